@@ -1,0 +1,12 @@
+# What one vehicle is to do. Repeats of a revision are harmless.
+
+uint8 FLY=0                  # fly `waypoints`, which end with a landing
+uint8 PAUSE=1                # stop in the air, or do not take off
+uint8 RELEASE=2              # the operator hands a taken-over vehicle back
+
+string vehicle
+uint32 revision              # rises with each order to this vehicle
+builtin_interfaces/Time expires   # not to be begun after this
+uint8 order
+float64 speed                # m/s
+Waypoint[] waypoints

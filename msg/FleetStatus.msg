@@ -1,0 +1,10 @@
+builtin_interfaces/Time telemetry_stamp   # of the newest telemetry that the planner has taken in
+float64 mission_time         # s since `start`
+bool started
+bool busy                    # a plan is due or being made, or an assignment is not yet answered
+bool finished                # all are down, and nothing is left to fly
+uint32 replans
+uint32 swaps
+uint32 targets
+uint32 targets_seen
+VehicleStatus[] vehicles

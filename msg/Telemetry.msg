@@ -1,0 +1,27 @@
+# One vehicle, as its bridge last heard it. Unknown numbers are NaN.
+
+builtin_interfaces/Time stamp
+string vehicle
+
+float64 silent_for           # s since the autopilot was heard; infinite if it never was
+float64 latitude             # degrees, WGS 84
+float64 longitude
+float64 altitude_amsl        # m above mean sea level
+float64 height_above_home    # m above where it last armed
+float64 ground_speed         # m/s
+float64 charge               # 0 to 1
+float64 voltage              # V
+
+bool armed
+bool airborne
+bool paused                  # holding at our request
+bool taken_over              # a pilot or a failsafe has it; nothing is commanded until `resume`
+string mode                  # the autopilot's own name for its flight mode
+string[] blockers            # why it must not take off; empty when ready
+string[] warnings            # what the operator should know before the go
+
+uint32 revision              # the assignment being flown, or last flown; 0 for none
+uint32 last_revision         # the highest revision that the bridge has been sent
+uint32 waypoint              # id of the waypoint being flown to or held at; 0 for none
+float64 held_for             # s of that waypoint's hold that are done
+bool completed               # `revision` was flown to its end

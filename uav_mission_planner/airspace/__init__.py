@@ -1,0 +1,1 @@
+"""Geodesy, routes round no-fly zones, travel times, pads and height layers."""

@@ -1,0 +1,1 @@
+"""Is a plan feasible, and what does it score? Shares no code with any planner."""

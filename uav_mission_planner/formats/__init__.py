@@ -1,0 +1,1 @@
+"""Reading and writing mission, plan, events and report files."""

@@ -1,0 +1,1 @@
+"""Flies assignments on PX4 and ArduPilot over MAVLink."""

@@ -1,0 +1,1 @@
+"""Missions, plans, fleet state and messages: frozen, typed, and free of I/O."""

@@ -1,0 +1,1 @@
+"""The ROS 2 shells round the executive, the pilots and the simulated world."""

@@ -1,0 +1,1 @@
+"""The planning methods, one file each, behind `solve.solve`."""

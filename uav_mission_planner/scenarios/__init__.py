@@ -1,0 +1,1 @@
+"""The papers' scenarios, as mission documents."""

@@ -1,0 +1,1 @@
+"""Simulated aircraft that speak MAVLink, their crew, and the virtual-time loop."""
