@@ -1,0 +1,19 @@
+"""The figures of the travel model (docs/planning.md), fitted to PX4 and ArduCopter in SITL.
+
+Only the figures are shared: the planners and the checker each do their own arithmetic with them.
+"""
+
+DEFAULT_CLIMB_RATE = 2.5  # m/s
+DEFAULT_SINK_RATE = 1.5  # m/s
+DEFAULT_FLOOR = 30.0  # m
+
+ACCELERATION = 2.5  # m/s²
+SETTLE_TIME = 2.5  # s, to come to rest at a place, on top of braking
+FLY_THROUGH_LOSS = 0.8  # share of a stop's braking loss that a picture taken on the move costs
+CORNER_LOSS = 0.5  # the same, for a corner of a detour
+SAME_PLACE = 0.01  # m; a shorter leg is no leg
+
+SPOOL_UP_TIME = 6.0  # s
+FINAL_DESCENT_HEIGHT = 10.0  # m
+FINAL_DESCENT_RATE = 0.55  # m/s
+TOUCH_DOWN_TIME = 3.5  # s

@@ -1,0 +1,123 @@
+"""What changes in a mission: updates that the planner is told, and faults that it is not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uav_mission_planner.model.mission import Mission, Target, Zone
+
+
+class RefusedError(Exception):
+    """An update or a command that cannot be honoured; the text says why."""
+
+
+@dataclass(frozen=True)
+class AddTarget:
+    target: Target
+
+
+@dataclass(frozen=True)
+class UpdateTarget:
+    id: str
+    changes: Mapping[str, Any]
+    """New values, by the name of the `Target` field."""
+
+
+@dataclass(frozen=True)
+class RemoveTarget:
+    id: str
+
+
+@dataclass(frozen=True)
+class AddBatteries:
+    station: str
+    type: str
+    count: int
+
+
+@dataclass(frozen=True)
+class CloseStation:
+    id: str
+
+
+@dataclass(frozen=True)
+class AddNoFly:
+    zone: Zone
+
+
+Update = AddTarget | UpdateTarget | RemoveTarget | AddBatteries | CloseStation | AddNoFly
+
+
+@dataclass(frozen=True)
+class LoseVehicle:
+    vehicle: str
+
+
+@dataclass(frozen=True)
+class Drain:
+    vehicle: str
+    factor: float
+
+
+@dataclass(frozen=True)
+class LinkDown:
+    vehicle: str
+    duration: float
+
+
+@dataclass(frozen=True)
+class PilotTakeover:
+    vehicle: str
+
+
+Fault = LoseVehicle | Drain | LinkDown | PilotTakeover
+
+
+@dataclass(frozen=True)
+class Event:
+    at: float
+    change: Update | Fault
+
+
+def updated(mission: Mission, update: Update) -> Mission:
+    """The mission after `update`. A repeat gives an equal mission, except for added batteries."""
+    match update:
+        case AddTarget(target):
+            known = mission.target_by_id.get(target.id)
+            if known is None:
+                return replace(mission, targets=(*mission.targets, target))
+            if known != target:
+                raise RefusedError(f"there is another target '{target.id}'; update it instead")
+            return mission
+        case UpdateTarget(target_id, changes):
+            _require(target_id, mission.target_by_id, "target")
+            targets = (replace(t, **changes) if t.id == target_id else t for t in mission.targets)
+            return replace(mission, targets=tuple(targets))
+        case RemoveTarget(target_id):
+            _require(target_id, mission.target_by_id, "target")
+            return replace(mission, targets=tuple(t for t in mission.targets if t.id != target_id))
+        case AddBatteries(station_id, type_name, count):
+            _require(station_id, mission.station_by_id, "station")
+            _require(type_name, mission.types, "vehicle type")
+            held = mission.station_by_id[station_id].batteries
+            batteries = {**held, type_name: held.get(type_name, 0) + count}
+            return _with_station(mission, station_id, batteries=batteries)
+        case CloseStation(station_id):
+            _require(station_id, mission.station_by_id, "station")
+            return _with_station(mission, station_id, open=False)
+        case AddNoFly(zone):
+            if zone in mission.no_fly:
+                return mission
+            if any(other.id == zone.id for other in mission.no_fly):
+                raise RefusedError(f"there is another no-fly zone '{zone.id}'; give a new id")
+            return replace(mission, no_fly=(*mission.no_fly, zone))
+
+
+def _require(name: str, known: Mapping[str, object], what: str) -> None:
+    if name not in known:
+        raise RefusedError(f"there is no {what} '{name}'")
+
+
+def _with_station(mission: Mission, station_id: str, **changes: Any) -> Mission:
+    stations = (replace(s, **changes) if s.id == station_id else s for s in mission.stations)
+    return replace(mission, stations=tuple(stations))

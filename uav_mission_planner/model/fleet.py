@@ -1,0 +1,89 @@
+"""What passes between the planner and a bridge. `msg/` holds the same fields, with their units."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class Telemetry(NamedTuple):
+    vehicle: str
+    silent_for: float = math.inf
+    latitude: float = math.nan
+    longitude: float = math.nan
+    altitude_amsl: float = math.nan
+    height_above_home: float = math.nan
+    ground_speed: float = math.nan
+    charge: float = math.nan
+    voltage: float = math.nan
+    armed: bool = False
+    airborne: bool = False
+    paused: bool = False
+    taken_over: bool = False
+    mode: str = ""
+    blockers: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    revision: int = 0
+    last_revision: int = 0
+    waypoint: int = 0
+    held_for: float = 0.0
+    completed: bool = False
+
+
+class WaypointAction(IntEnum):
+    FLY = 0
+    TAKE_OFF = 1
+    LAND = 2
+    PICTURE = 3
+    WATCH = 4
+
+
+class Waypoint(NamedTuple):
+    """A later revision that keeps a waypoint's id puts it on the same leg.
+
+    So a vehicle may change to that revision whenever the id it is flying to appears there.
+    """
+
+    id: int
+    action: WaypointAction
+    latitude: float
+    longitude: float
+    height_above_home: float
+    hold: float = 0.0
+    camera: int = 0
+    aim_latitude: float = 0.0
+    aim_longitude: float = 0.0
+    aim_height_above_home: float = 0.0
+
+
+class Order(IntEnum):
+    FLY = 0
+    PAUSE = 1
+    RELEASE = 2
+
+
+@dataclass(frozen=True)
+class Assignment:
+    vehicle: str
+    revision: int
+    expires: float
+    """On the receiver's clock."""
+    order: Order = Order.FLY
+    speed: float = 0.0
+    waypoints: tuple[Waypoint, ...] = ()
+
+
+class AssignmentState(IntEnum):
+    UPLOADING = 0
+    ACCEPTED = 1
+    FLYING = 2
+    DONE = 3
+    REFUSED = 4
+
+
+@dataclass(frozen=True)
+class AssignmentStatus:
+    vehicle: str
+    revision: int
+    state: AssignmentState
+    reason: str = ""

@@ -1,0 +1,166 @@
+"""What a crew asks for. All quantities are SI, and places are metres from the origin."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from uav_mission_planner.model import dynamics
+
+XY = tuple[float, float]
+
+
+class Point(NamedTuple):
+    """Metres east of, north of and above the origin."""
+
+    x: float
+    y: float
+    alt: float = 0.0
+
+    @property
+    def xy(self) -> XY:
+        return (self.x, self.y)
+
+
+@dataclass(frozen=True)
+class Origin:
+    lat: float
+    lon: float
+    alt: float = 0.0
+    """Metres above sea level."""
+
+
+@dataclass(frozen=True)
+class Safety:
+    reserve: float = 0.2
+    horizontal_separation: float = 10.0
+    vertical_separation: float = 5.0
+    max_height: float = 120.0
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    name: str
+    speed: float
+    endurance: float
+    swap_time: float = 0.0
+    service_time: float = 0.0
+    climb_rate: float = dynamics.DEFAULT_CLIMB_RATE
+    sink_rate: float = dynamics.DEFAULT_SINK_RATE
+    floor: float = dynamics.DEFAULT_FLOOR
+    ceiling: float = math.inf
+
+
+@dataclass(frozen=True)
+class Station:
+    id: str
+    place: Point
+    batteries: Mapping[str, int] = field(default_factory=dict)
+    open: bool = True
+    """A closed station takes no landings and swaps no batteries; a vehicle may still leave it."""
+
+
+@dataclass(frozen=True)
+class Sensor:
+    quality: float = 1.0
+    drain_per_hour: float = 0.0
+    range: float = math.inf
+    """Measured over the ground."""
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    id: str
+    type: VehicleType
+    start: str | Point
+    """A station's id, or a place in the air."""
+    end: str | None = None
+    charge: float = 1.0
+    sensors: Mapping[str, Sensor] = field(default_factory=dict)
+    sensor_energy: float = math.inf
+    link: str | None = None
+    system_id: int | None = None
+    autopilot: str | None = None
+    """Which autopilot a simulation gives it; a real aircraft says so itself."""
+
+
+@dataclass(frozen=True)
+class Target:
+    id: str
+    x: float
+    y: float
+    alt: float | None = None
+    """`monitor`: the height to take the picture from. `surveil`: the height to aim at."""
+    priority: float = 1.0
+    last_seen: float = 0.0
+    dwell: float = 60.0
+    max_visits: int | None = None
+    min_gap: float = 0.0
+    affinities: Mapping[str, float] | None = None
+    """By sensor name; None takes any sensor, at affinity 1."""
+
+    @property
+    def xy(self) -> XY:
+        return (self.x, self.y)
+
+    def affinity(self, sensor: str) -> float:
+        return 1.0 if self.affinities is None else self.affinities.get(sensor, 0.0)
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A no-fly zone at every height: a polygon, or one point with a radius."""
+
+    id: str
+    outline: tuple[XY, ...]
+    radius: float = 0.0
+
+
+@dataclass(frozen=True)
+class Mission:
+    kind: str
+    stations: tuple[Station, ...]
+    vehicles: tuple[Vehicle, ...]
+    targets: tuple[Target, ...]
+    types: Mapping[str, VehicleType]
+    name: str = ""
+    origin: Origin | None = None
+    """None for a mission that is nowhere on Earth, which can be planned and simulated only."""
+    duration: float | None = None
+    idealised: bool = False
+    safety: Safety = Safety()
+    mapping_interval: float = 0.0
+    no_fly: tuple[Zone, ...] = ()
+    fence: tuple[XY, ...] | None = None
+
+    @cached_property
+    def station_by_id(self) -> Mapping[str, Station]:
+        return {station.id: station for station in self.stations}
+
+    @cached_property
+    def vehicle_by_id(self) -> Mapping[str, Vehicle]:
+        return {vehicle.id: vehicle for vehicle in self.vehicles}
+
+    @cached_property
+    def target_by_id(self) -> Mapping[str, Target]:
+        return {target.id: target for target in self.targets}
+
+    @property
+    def pad_spacing(self) -> float:
+        return 1.5 * self.safety.horizontal_separation
+
+    @property
+    def station_radius(self) -> float:
+        """How far from a station's place its pads may lie: room for the whole fleet."""
+        if self.idealised:
+            return 0.0
+        return self.pad_spacing * math.ceil(math.sqrt(len(self.vehicles)))
+
+    def ceiling(self, vehicle_type: VehicleType) -> float:
+        return min(vehicle_type.ceiling, self.safety.max_height)
+
+
+IDEALISED_SAFETY = Safety(
+    reserve=0.0, horizontal_separation=0.0, vertical_separation=0.0, max_height=math.inf
+)

@@ -1,0 +1,61 @@
+"""What passes between the planner and the people who run the mission."""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+from typing import Literal
+
+Verb = Literal["start", "hold", "resume", "recall", "replan", "confirm_swap"]
+
+
+@dataclass(frozen=True)
+class Command:
+    verb: Verb
+    vehicle: str = ""
+    """Empty means all."""
+
+
+class Level(IntEnum):
+    INFO = 0
+    WARNING = 1
+    ERROR = 2
+
+
+@dataclass(frozen=True)
+class Notice:
+    level: Level
+    mission_time: float
+    text: str
+
+
+class Activity(str, Enum):
+    NOT_READY = "not ready"
+    READY = "ready"
+    STARTING = "starting"
+    FLYING = "flying"
+    HELD = "held"
+    AWAITING_SWAP = "awaiting swap"
+    PARKED = "parked"
+    SILENT = "silent"
+    TAKEN_OVER = "taken over"
+
+
+@dataclass(frozen=True)
+class VehicleStatus:
+    vehicle: str
+    activity: Activity
+    detail: str
+    station: str
+    charge: float
+
+
+@dataclass(frozen=True)
+class FleetStatus:
+    mission_time: float
+    started: bool
+    busy: bool
+    finished: bool
+    replans: int
+    swaps: int
+    targets: int
+    targets_seen: int
+    vehicles: tuple[VehicleStatus, ...]

@@ -1,0 +1,56 @@
+"""Who does what, and when. One shape for every kind and method."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from uav_mission_planner.model.mission import XY, Point
+
+Action = Literal["takeoff", "observe", "land", "swap"]
+
+
+class Step(NamedTuple):
+    """One action, from `start` to `end`. The time before it is travel and waiting."""
+
+    action: Action
+    start: float
+    end: float
+    station: str | None = None
+    target: str | None = None
+    place: Point | None = None
+    """Where it is in the air: the top of a take-off or landing, or where it observes from."""
+    via: tuple[XY, ...] = ()
+    sensors: tuple[str, ...] = ()
+    charge: float | None = None
+    """Predicted, at `end`."""
+
+
+@dataclass(frozen=True)
+class VehiclePlan:
+    id: str
+    steps: tuple[Step, ...]
+    sensors: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    value: float
+    bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Unserved:
+    target: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    kind: str
+    vehicles: tuple[VehiclePlan, ...]
+    objective: Objective | None = None
+    unserved: tuple[Unserved, ...] = ()
+    method: str = ""
+    seed: int = 0
+    solve_time: float = 0.0
+    status: str = "feasible"

@@ -1,0 +1,23 @@
+"""What happened on a flight."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from uav_mission_planner.model.plan import Objective
+
+
+@dataclass(frozen=True)
+class Report:
+    source: str
+    """`simulator` for ground truth, `telemetry` for what the planner was told."""
+    completed: bool
+    """False if the flight was interrupted."""
+    mission_time: float
+    stranded_vehicles: Sequence[str]
+    min_charge: float | None
+    separation_losses: int | None
+    no_fly_breaches: int | None
+    replans: int
+    swaps: int
+    objective: Objective
+    visits: Mapping[str, Sequence[float]]

@@ -1,0 +1,60 @@
+"""Where things stand when a plan begins: at the mission's start, or anywhere in mid-flight."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from uav_mission_planner.model.mission import Mission, Point
+
+Stock = Mapping[tuple[str, str], int]
+"""Charged spares, by station id and vehicle type."""
+
+
+class Visit(NamedTuple):
+    """An observation that has been made, or that is promised."""
+
+    target: str
+    vehicle: str
+    start: float
+    end: float
+    sensor: str | None = None
+
+
+@dataclass(frozen=True)
+class VehicleState:
+    """Where and when a vehicle comes free, and with what."""
+
+    ready_at: float
+    station: str | None
+    """None in the air."""
+    place: Point
+    charge: float
+    sensor_energy: float
+    last_target: str | None = None
+
+
+@dataclass(frozen=True)
+class Situation:
+    now: float
+    vehicles: Mapping[str, VehicleState]
+    """A vehicle that is left out cannot be given work."""
+    stock: Stock
+    visits: tuple[Visit, ...] = ()
+
+    @classmethod
+    def at_start(cls, mission: Mission) -> "Situation":
+        states = {}
+        for vehicle in mission.vehicles:
+            if isinstance(vehicle.start, str):
+                station, place = vehicle.start, mission.station_by_id[vehicle.start].place
+            else:
+                station, place = None, vehicle.start
+            states[vehicle.id] = VehicleState(
+                0.0, station, place, vehicle.charge, vehicle.sensor_energy
+            )
+        stock = {
+            (station.id, type_name): count
+            for station in mission.stations
+            for type_name, count in station.batteries.items()
+        }
+        return cls(0.0, states, stock)
