@@ -1,0 +1,72 @@
+"""Checks and scores any plan, from any source."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from uav_mission_planner.checking import observations, scores
+from uav_mission_planner.checking.flight import Flight, FlightWalker
+from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.verdict import Verdict, Violation
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.situation import Situation, Visit
+
+_RULES_OF_KIND = {"monitor": observations.check_pictures, "surveil": observations.check_surveils}
+
+
+def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> Verdict:
+    """`situation` is where the plan begins; by default, the mission's start."""
+    situation = situation or Situation.at_start(mission)
+    violations = list(_check_references(mission, plan, situation))
+    steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
+    boundaries = Boundaries(mission)
+    flights = [
+        FlightWalker(mission, boundaries, mission.vehicle_by_id[name], state).walk(
+            steps.get(name, ())
+        )
+        for name, state in situation.vehicles.items()
+    ]
+    visits = []
+    for flight in flights:
+        violations += flight.violations
+        violations += _RULES_OF_KIND[mission.kind](mission, flight)
+        for seen in flight.observations:
+            step = seen.step
+            sensor = step.sensors[0] if step.sensors else None
+            visits.append(Visit(str(step.target), flight.vehicle.id, step.start, step.end, sensor))
+    violations += observations.check_targets(mission, situation.visits, visits)
+    violations += _check_stock(situation, flights)
+
+    swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
+    end = scores.horizon(mission, situation, swaps)
+    return Verdict(
+        tuple(violations),
+        scores.score(mission, (*situation.visits, *visits), end),
+        min((flight.min_charge for flight in flights), default=1.0),
+    )
+
+
+def _check_references(mission: Mission, plan: Plan, situation: Situation) -> Iterator[Violation]:
+    if plan.kind != mission.kind:
+        yield Violation(
+            "reference", f"the plan is for '{plan.kind}', the mission for '{mission.kind}'"
+        )
+    for name, count in Counter(vehicle.id for vehicle in plan.vehicles).items():
+        if name not in mission.vehicle_by_id:
+            yield Violation("reference", f"the mission has no vehicle '{name}'")
+        elif name not in situation.vehicles:
+            yield Violation("reference", f"{name}: is not free to take work")
+        if count > 1:
+            yield Violation("reference", f"{name}: appears {count} times in the plan")
+
+
+def _check_stock(situation: Situation, flights: Sequence[Flight]) -> Iterator[Violation]:
+    taken: Counter[tuple[str, str]] = Counter()
+    for flight in flights:
+        for station, count in flight.swaps.items():
+            taken[station, flight.vehicle.type.name] += count
+    for (station, type_name), count in taken.items():
+        held = situation.stock.get((station, type_name), 0)
+        if count > held:
+            text = f"{station}: the plan takes {count} '{type_name}' batteries, and it has {held}"
+            yield Violation("stock", text)

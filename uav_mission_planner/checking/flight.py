@@ -1,0 +1,204 @@
+"""Walks one vehicle through its steps: order, time, battery, height and airspace."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from uav_mission_planner.checking import timing
+from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.verdict import TOLERANCE, Violation
+from uav_mission_planner.model.mission import Mission, Point, Station, Vehicle
+from uav_mission_planner.model.plan import Step
+from uav_mission_planner.model.situation import VehicleState
+
+
+@dataclass
+class Observation:
+    step: Step
+    place: Point
+    label: str
+    charge_on_landing: float | None = None
+    """Set if a landing comes straight after it."""
+
+
+@dataclass
+class Flight:
+    """One vehicle's part of a plan, as the checker found it."""
+
+    vehicle: Vehicle
+    start: VehicleState
+    min_charge: float
+    observations: list[Observation] = field(default_factory=list)
+    swaps: Counter[str] = field(default_factory=Counter)
+    violations: list[Violation] = field(default_factory=list)
+
+
+class FlightWalker:
+    def __init__(
+        self, mission: Mission, boundaries: Boundaries, vehicle: Vehicle, start: VehicleState
+    ) -> None:
+        self._mission, self._boundaries, self._type = mission, boundaries, vehicle.type
+        self._flight = Flight(vehicle, start, start.charge)
+        self._time, self._charge = start.ready_at, start.charge
+        self._station, self._place = start.station, start.place
+        self._label = vehicle.id
+        self._just_observed = False
+        # A zone may have appeared round a vehicle in the air, which then has to fly out of it.
+        self._escaping = set(boundaries.breaches([start.place.xy]) if start.station is None else ())
+
+    def walk(self, steps: tuple[Step, ...]) -> Flight:
+        vehicle = self._flight.vehicle
+        for number, step in enumerate(steps, start=1):
+            self._label = (
+                f"{vehicle.id}, step {number} ({step.action} {step.target or step.station})"
+            )
+            self._take(step)
+            self._just_observed = step.action == "observe"
+        self._label = vehicle.id
+        if self._station is None:
+            self._fail("sequence", "ends in the air; it must land at a station")
+        elif (
+            vehicle.end not in (None, self._station)
+            and self._mission.station_by_id[str(vehicle.end)].open
+        ):
+            self._fail("sequence", f"ends at '{self._station}', not at its end '{vehicle.end}'")
+        return self._flight
+
+    def _fail(self, rule: str, text: str) -> None:
+        self._flight.violations.append(Violation(rule, f"{self._label}: {text}"))
+
+    def _take(self, step: Step) -> None:
+        if not (math.isfinite(step.start) and math.isfinite(step.end)):
+            self._fail("time", "its times are not numbers")
+            return
+        if step.end < step.start - TOLERANCE:
+            self._fail("time", f"ends at {step.end:g} s, before it starts")
+        if step.start < self._time - TOLERANCE:
+            self._fail("time", f"starts at {step.start:g} s, but is busy until {self._time:g} s")
+        needs_air = step.action in ("observe", "land")
+        if needs_air != (self._station is None):
+            self._fail(
+                "sequence", "needs a take-off first" if needs_air else "needs a landing first"
+            )
+        if step.action == "observe":
+            self._observe(step)
+        elif (station := self._mission.station_by_id.get(step.station or "")) is None:
+            self._fail("reference", f"the mission has no station '{step.station}'")
+        elif step.action == "land":
+            self._land(step, station)
+        else:
+            if self._station not in (None, station.id):
+                self._fail("sequence", f"the vehicle stands at '{self._station}'")
+            (self._take_off if step.action == "takeoff" else self._swap)(step, station)
+        self._time = step.end
+
+    def _take_off(self, step: Step, station: Station) -> None:
+        self._place = self._over(station, step, self._type.floor)
+        for breach in self._boundaries.breaches([self._place.xy]):
+            self._fail("airspace", breach)
+        if not self._mission.idealised:
+            height = max(0.0, self._place.alt - station.place.alt)
+            self._lasts(step, timing.climb_out(self._type, height))
+        self._station = None
+        self._spend(step.end - step.start)
+
+    def _observe(self, step: Step) -> None:
+        target = self._mission.target_by_id.get(step.target or "")
+        if target is None:
+            self._fail("reference", f"the mission has no target '{step.target}'")
+            self._spend(step.end - self._time)
+            return
+        overhead = self._mission.kind == "monitor"
+        if step.place is not None:
+            place = step.place
+        elif overhead:
+            place = Point(*target.xy, self._place.alt if target.alt is None else target.alt)
+        else:
+            place = self._assumed_stand_off(step, Point(*target.xy, self._place.alt))
+        self._check_height(place)
+        self._fly_to(place, step, comes_to_rest=not overhead or self._type.service_time > 0)
+        self._flight.observations.append(Observation(step, place, self._label))
+
+    def _assumed_stand_off(self, step: Step, over_target: Point) -> Point:
+        """A plan that names no place flies straight at the target until it is in range."""
+        sensor = self._flight.vehicle.sensors.get(step.sensors[0]) if step.sensors else None
+        x, y = step.via[-1] if step.via else self._place.xy
+        away = math.dist((x, y), over_target.xy)
+        share = 1 - sensor.range / away if sensor and away > sensor.range else 0.0
+        return Point(
+            x + (over_target.x - x) * share, y + (over_target.y - y) * share, over_target.alt
+        )
+
+    def _land(self, step: Step, station: Station) -> None:
+        if not station.open:
+            self._fail("place", "the station is closed")
+        place = self._over(station, step, self._place.alt)
+        self._fly_to(place, step, comes_to_rest=True)
+        if not self._mission.idealised:
+            self._lasts(step, timing.let_down(self._type, max(0.0, place.alt - station.place.alt)))
+        reserve = self._mission.safety.reserve
+        short = (reserve - self._charge) * self._type.endurance
+        if short > TOLERANCE:
+            self._fail(
+                "battery",
+                f"lands with {self._charge:.1%} charge, {short:.3g} s short of the "
+                f"{reserve:.0%} reserve",
+            )
+        if self._just_observed and self._flight.observations:
+            self._flight.observations[-1].charge_on_landing = self._charge
+        self._station = station.id
+
+    def _swap(self, step: Step, station: Station) -> None:
+        if not station.open:
+            self._fail("place", "the station is closed")
+        self._lasts(step, self._type.swap_time)
+        self._flight.swaps[station.id] += 1
+        self._charge = 1.0
+
+    def _over(self, station: Station, step: Step, default_alt: float) -> Point:
+        place = step.place or Point(*station.place.xy, default_alt)
+        away = math.dist(place.xy, station.place.xy)
+        if away > self._mission.station_radius + TOLERANCE:
+            self._fail("place", f"is {away:.1f} m from the station")
+        if step.place is not None:
+            self._check_height(place)
+        return place
+
+    def _check_height(self, place: Point) -> None:
+        floor, ceiling = self._type.floor, self._mission.ceiling(self._type)
+        if (
+            not self._mission.idealised
+            and not floor - TOLERANCE <= place.alt <= ceiling + TOLERANCE
+        ):
+            self._fail("height", f"flies at {place.alt:g} m, outside {floor:g} to {ceiling:g} m")
+
+    def _fly_to(self, place: Point, step: Step, *, comes_to_rest: bool) -> None:
+        path = [self._place.xy, *step.via, place.xy]
+        found = set(self._boundaries.breaches(path[:2])) - self._escaping
+        if len(path) > 2 or self._escaping:
+            found.update(self._boundaries.breaches(path[1:]))
+        self._escaping = set()
+        for breach in sorted(found):
+            self._fail("airspace", f"the leg to it {breach}")
+        distance = sum(math.dist(a, b) for a, b in pairwise(path))
+        if self._mission.idealised:
+            level = distance / self._type.speed
+        else:
+            level = timing.cross(self._type, distance, len(step.via), comes_to_rest=comes_to_rest)
+        needed = max(level, timing.change_height(self._type, place.alt - self._place.alt))
+        allowed = step.start - self._time
+        if -TOLERANCE <= allowed < needed - TOLERANCE:
+            self._fail(
+                "time", f"the {distance:.0f} m leg to it takes {needed:.2f} s, not {allowed:.2f} s"
+            )
+        self._place = place
+        self._spend(step.end - self._time)
+
+    def _lasts(self, step: Step, needed: float) -> None:
+        if step.end - step.start < needed - TOLERANCE:
+            self._fail("time", f"takes {needed:.2f} s, not {step.end - step.start:.2f} s")
+
+    def _spend(self, seconds: float) -> None:
+        self._charge -= seconds / self._type.endurance
+        self._flight.min_charge = min(self._flight.min_charge, self._charge)

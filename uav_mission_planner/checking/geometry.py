@@ -1,0 +1,40 @@
+"""Tests legs against the true outlines of the zones and the fence."""
+
+from collections.abc import Iterator, Sequence
+
+import shapely
+
+from uav_mission_planner.checking.verdict import TOLERANCE
+from uav_mission_planner.model.mission import XY, Mission
+
+
+class Boundaries:
+    def __init__(self, mission: Mission) -> None:
+        self._zones = [
+            (
+                zone,
+                shapely.Point(zone.outline[0])
+                if zone.radius
+                else shapely.Polygon(zone.outline).buffer(-TOLERANCE),
+            )
+            for zone in mission.no_fly
+        ]
+        self._fence = shapely.Polygon(mission.fence).buffer(TOLERANCE) if mission.fence else None
+
+    def breaches(self, path: Sequence[XY]) -> list[str]:
+        """What the path runs into. One place is a path too."""
+        if not self._zones and self._fence is None:
+            return []
+        return list(self._breaches(path))
+
+    def _breaches(self, path: Sequence[XY]) -> Iterator[str]:
+        line = shapely.LineString(path) if len(set(path)) > 1 else shapely.Point(path[0])
+        for zone, shape in self._zones:
+            if zone.radius:
+                inside = shape.distance(line) < zone.radius - TOLERANCE
+            else:
+                inside = shape.intersects(line)
+            if inside:
+                yield f"enters the no-fly zone '{zone.id}'"
+        if self._fence is not None and not self._fence.covers(line):
+            yield "leaves the fence"

@@ -1,0 +1,52 @@
+"""The objectives, from visits alone, so that a plan and a flight are scored alike."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import Objective
+from uav_mission_planner.model.situation import Situation, Visit
+
+
+def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) -> float:
+    """`duration`, or else Mersheeva and Friedrich's horizon, given the swaps by vehicle id."""
+    if mission.duration is not None:
+        return mission.duration
+    longest = situation.now
+    spare = sum(
+        count * mission.types[name].endurance for (_, name), count in situation.stock.items()
+    )
+    for vehicle_id, state in situation.vehicles.items():
+        kind, count = mission.vehicle_by_id[vehicle_id].type, swaps.get(vehicle_id, 0)
+        own = state.charge * kind.endurance + count * (kind.endurance + kind.swap_time)
+        longest = max(longest, state.ready_at + own)
+        spare -= count * kind.endurance
+    return longest + max(0.0, spare)
+
+
+def score(
+    mission: Mission, visits: Iterable[Visit], end: float, ended_early: Mapping[str, float] = {}
+) -> Objective:
+    """`ended_early` gives the times at which targets were removed from the mission."""
+    by_target = defaultdict(list)
+    for visit in visits:
+        by_target[visit.target].append(visit)
+    total = 0.0
+    for target in mission.targets:
+        until = min(end, ended_early.get(target.id, end))
+        counted = sorted(
+            (v for v in by_target[target.id] if v.start <= until), key=lambda v: v.start
+        )
+        if mission.kind == "monitor":
+            times = [-target.last_seen, *(visit.start for visit in counted), until]
+            total += sum((target.priority * (b - a)) ** 2 for a, b in pairwise(times))
+            continue
+        for visit in counted[: target.max_visits]:
+            sensor = mission.vehicle_by_id[visit.vehicle].sensors.get(visit.sensor or "")
+            if sensor is not None:
+                done = min(1.0, max(0.0, min(visit.end, until) - visit.start) / target.dwell)
+                total += (
+                    target.priority * target.affinity(visit.sensor or "") * sensor.quality * done
+                )
+    return Objective("staleness" if mission.kind == "monitor" else "value", total)

@@ -1,0 +1,1 @@
+"""Keep every point's picture fresh on a limited stock of batteries."""

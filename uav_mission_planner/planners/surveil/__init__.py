@@ -1,0 +1,1 @@
+"""Which vehicle and sensor watches which target, as the day goes."""
