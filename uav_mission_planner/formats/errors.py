@@ -1,0 +1,105 @@
+"""What a user is told about bad input."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+_MOST_PROBLEMS_SHOWN = 20
+_MOST_CHOICES_SHOWN = 16
+_LONGEST_QUOTE = 60
+# Control characters, halves of surrogate pairs, and marks that break or reorder a line.
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
+
+
+class Problem(NamedTuple):
+    source: str
+    line: int | None
+    field: str
+    text: str
+    """What is wrong; what would be right."""
+
+    def __str__(self) -> str:
+        where = self.source if self.line is None else f"{self.source}:{self.line}"
+        return printable(": ".join(part for part in (where, self.field, self.text) if part))
+
+
+class InputError(Exception):
+    """Bad input. Its text has one problem a line: `file:line: field: what is wrong; remedy`."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
+
+    @classmethod
+    def about(cls, source: object, text: str, line: int | None = None) -> "InputError":
+        """A problem with a whole file, or with an option, rather than with a field."""
+        return cls(Problem(str(source), line, "", text))
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(lines):
+            lines.append(f"and {len(self.problems) - len(lines)} more")
+        return "\n".join(lines)
+
+
+class Problems:
+    """Gathers errors, so that one run tells the user about all of them."""
+
+    def __init__(self) -> None:
+        self._found: list[Problem] = []
+
+    def add(self, error: InputError) -> None:
+        self._found += error.problems
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(error)
+
+    def error(self) -> InputError:
+        return InputError(*self._found)
+
+    def raise_if_any(self) -> None:
+        if self._found:
+            raise self.error()
+
+
+def printable(text: str) -> str:
+    """`text` with everything that a terminal would act on spelled out."""
+    return UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."
+
+
+def quoted(value: object) -> str:
+    """A user's value, as a message names it."""
+    if value is None:
+        return "an empty value"
+    if isinstance(value, Mapping):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    return f"'{shortened(str(value))}'"
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    by_folded = {name.casefold(): name for name in known}
+    matches = difflib.get_close_matches(shortened(word).casefold(), by_folded, n=1)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The remedy for a name that is not one of `known`."""
+    names = list(known)
+    if match := nearest(word, names):
+        return f"did you mean '{match}'?"
+    if not names:
+        return "the mission has none, so add it there"
+    more = ", ..." if len(names) > _MOST_CHOICES_SHOWN else ""
+    return f"use one of: {', '.join(names[:_MOST_CHOICES_SHOWN])}{more}"

@@ -1,0 +1,134 @@
+"""Reads an events file: what happens during a flight, and when."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field, create_model
+
+from uav_mission_planner.formats import values
+from uav_mission_planner.formats.document import Spot, read_document
+from uav_mission_planner.formats.errors import Problems, quoted
+from uav_mission_planner.formats.updates import UPDATES, build_update, parse_id
+from uav_mission_planner.formats.validation import (
+    NOT_AVAILABLE,
+    Row,
+    Rows,
+    check_version,
+    require,
+    validate,
+)
+from uav_mission_planner.model.events import (
+    Drain,
+    Event,
+    Fault,
+    LinkDown,
+    LoseVehicle,
+    PilotTakeover,
+    RefusedError,
+    RemoveTarget,
+    UpdateTarget,
+    updated,
+)
+from uav_mission_planner.model.mission import Mission
+
+_FAULTS = ("lose_vehicle", "drain", "link_down", "pilot_takeover")
+
+
+class _EventsRow(Row):
+    version: object = None
+    events: Rows[object]
+
+
+class _TimedRow(Row):
+    example = "{at: 2 min, remove_target: t2}"
+    refused: ClassVar = {"wind": NOT_AVAILABLE}
+
+    at: values.Time
+
+
+_ANY_DETAILS: dict[str, Any] = dict.fromkeys((*UPDATES, *_FAULTS), (object, None))
+_EventRow = create_model("_EventRow", __base__=_TimedRow, **_ANY_DETAILS)
+
+
+class _DrainRow(Row):
+    example = "{vehicle: uav1, factor: 1.3}"
+
+    vehicle: values.Name
+    factor: values.Factor
+
+
+class _LinkDownRow(Row):
+    example = "{vehicle: uav1, for: 30 s}"
+
+    vehicle: values.Name
+    duration: Annotated[values.Duration, Field(alias="for")]
+
+
+def read_events(path: Path, mission: Mission) -> list[Event]:
+    """In order of time; events at one time keep the file's order."""
+    rows, at = read_document(path)
+    if isinstance(rows, dict) and "at" not in rows:
+        check_version(rows, at)
+        rows, at = validate(_EventsRow, rows, at).events, at / "events"
+    if not isinstance(rows, list):
+        fault = "the file is empty" if rows is None else f"{quoted(rows)} is not a list of events"
+        raise at.error(f"{fault}; write rows such as `- {_TimedRow.example}`, or [] for none")
+    problems = Problems()
+    events = []
+    for index, row in enumerate(rows):
+        with problems.gathering():
+            events.append(_event(row, mission, at / index))
+    problems.raise_if_any()
+    events.sort(key=lambda located: located[0].at)
+    _rehearse(events, mission)
+    return [event for event, _ in events]
+
+
+def _event(data: Any, mission: Mission, at: Spot) -> tuple[Event, Spot]:
+    time = validate(_EventRow, data, at).at
+    names = [key for key in data if key != "at"]
+    if not names:
+        raise at.error(f"names no event; add one of: {', '.join(_ANY_DETAILS)}")
+    if len(names) > 1:
+        raise at.error(f"has {' and '.join(names)}; give each event a row of its own")
+    (name,) = names
+    build = build_update if name in UPDATES else _build_fault
+    return Event(time, build(name, data[name], mission, at / name)), at / name
+
+
+def _build_fault(name: str, details: object, mission: Mission, at: Spot) -> Fault:
+    fault: Fault
+    if name == "drain":
+        drain = validate(_DrainRow, details, at)
+        fault, at = Drain(drain.vehicle, drain.factor), at / "vehicle"
+    elif name == "link_down":
+        outage = validate(_LinkDownRow, details, at)
+        fault, at = LinkDown(outage.vehicle, outage.duration), at / "vehicle"
+    else:
+        fault = (LoseVehicle if name == "lose_vehicle" else PilotTakeover)(parse_id(details, at))
+    require(fault.vehicle, mission.vehicle_by_id, "vehicle", at)
+    return fault
+
+
+def _rehearse(events: Sequence[tuple[Event, Spot]], mission: Mission) -> None:
+    """Applies the updates in turn, so that one that would be refused in flight is refused now."""
+    problems = Problems()
+    removed: set[str] = set()
+    for event, at in events:
+        change = event.change
+        if isinstance(change, Fault):
+            continue
+        with problems.gathering():
+            if isinstance(change, UpdateTarget | RemoveTarget):
+                is_repeat = isinstance(change, RemoveTarget) and change.id in removed
+                if is_repeat and change.id not in mission.target_by_id:
+                    continue
+                require(change.id, mission.target_by_id, f"target, at {event.at:g} s, named", at)
+            if isinstance(change, RemoveTarget):
+                removed.add(change.id)
+            try:
+                mission = updated(mission, change)
+            except RefusedError as refusal:
+                raise (at / "id").error(f"duplicate id: {refusal}") from None
+    problems.raise_if_any()

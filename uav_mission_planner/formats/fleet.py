@@ -1,0 +1,96 @@
+"""Builds vehicle types, stations and vehicles from their rows."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from uav_mission_planner.formats.document import Spot
+from uav_mission_planner.formats.errors import quoted
+from uav_mission_planner.formats.mission_rows import (
+    MissionRow,
+    SensorRow,
+    StationRow,
+    VehicleRow,
+    VehicleTypeRow,
+)
+from uav_mission_planner.formats.places import locate
+from uav_mission_planner.formats.validation import require
+from uav_mission_planner.model.mission import (
+    Mission,
+    Origin,
+    Point,
+    Sensor,
+    Station,
+    Vehicle,
+    VehicleType,
+)
+
+
+def build_type(name: str, row: VehicleTypeRow, *, idealised: bool) -> VehicleType:
+    instant = {"climb_rate": math.inf, "sink_rate": math.inf} if idealised else {}
+    return VehicleType(name, **{**instant, **row.given(*VehicleTypeRow.model_fields)})
+
+
+def build_station(row: StationRow, mission: MissionRow, origin: Origin | None, at: Spot) -> Station:
+    for type_name in row.batteries:
+        require(type_name, mission.vehicle_types, "vehicle type", at / "batteries" / type_name)
+    return Station(row.id, Point(*locate(row, origin, at), row.alt or 0.0), dict(row.batteries))
+
+
+def build_vehicle(
+    row: VehicleRow,
+    mission: MissionRow,
+    types: Mapping[str, VehicleType],
+    origin: Origin | None,
+    at: Spot,
+) -> Vehicle:
+    vehicle_type = types[require(row.type, types, "vehicle type", at / "type")]
+    stations = [station.id for station in mission.stations]
+    start: str | Point
+    if isinstance(row.start, str):
+        start = require(row.start, stations, "station", at / "start")
+    else:
+        height = vehicle_type.floor if row.start.alt is None else row.start.alt
+        start = Point(*locate(row.start, origin, at / "start"), height)
+    if row.end is not None:
+        require(row.end, stations, "station", at / "end")
+    if mission.kind == "surveil" and not row.sensors:
+        remedy = "add one, as in `sensors: {camera: {quality: 0.9}}`"
+        raise (at / "sensors").error(f"a vehicle cannot surveil without a sensor; {remedy}")
+    sensors = {
+        name: Sensor(**sensor.given(*SensorRow.model_fields))
+        for name, sensor in (row.sensors or {}).items()
+    }
+    others = row.given("end", "charge", "sensor_energy", "link", "system_id", "autopilot")
+    return Vehicle(row.id, vehicle_type, start, sensors=sensors, **others)
+
+
+def check_links(rows: Sequence[VehicleRow], at: Spot) -> None:
+    """Vehicles that share a link are told apart by their system ids alone."""
+    for index, row in enumerate(rows):
+        for other in rows[:index]:
+            if row.link is None or row.link != other.link:
+                continue
+            if row.system_id is None or other.system_id is None:
+                fault = f"{quoted(other.id)} is on the same link"
+            elif row.system_id == other.system_id:
+                fault = f"is a duplicate: {quoted(other.id)} has it too, on the same link"
+            else:
+                continue
+            raise (at / index / "system_id").error(f"{fault}; give each its own system_id")
+
+
+def check_floor(mission: Mission, vehicle_type: VehicleType, at: Spot) -> None:
+    floor, ceiling = vehicle_type.floor, mission.ceiling(vehicle_type)
+    if floor > ceiling:
+        limit = "ceiling" if ceiling == vehicle_type.ceiling else "safety.max_height"
+        text = f"{floor:g} m is above the {ceiling:g} m {limit}; set a lower floor, or raise that"
+        raise (at / "floor").error(text)
+
+
+def check_below_ceiling(mission: Mission, place: Point, vehicle: Vehicle, at: Spot) -> None:
+    ceiling = mission.ceiling(vehicle.type)
+    if not mission.idealised and place.alt > ceiling:
+        raise (at / "alt").error(
+            f"{place.alt:g} m is above the {ceiling:g} m that {quoted(vehicle.id)} may fly at; "
+            "alt is the height above the origin, not above sea level"
+        )

@@ -1,0 +1,184 @@
+"""Reads a mission file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.formats import fleet
+from uav_mission_planner.formats.document import Spot, read_document
+from uav_mission_planner.formats.errors import Problems, quoted
+from uav_mission_planner.formats.mission_rows import (
+    KINDS,
+    MAX_TARGETS,
+    UNAVAILABLE_KINDS,
+    MissionRow,
+    SafetyRow,
+)
+from uav_mission_planner.formats.places import build_zone, check_degrees, outline
+from uav_mission_planner.formats.targets import build_area, build_target
+from uav_mission_planner.formats.validation import check_version, validate
+from uav_mission_planner.model.mission import (
+    IDEALISED_SAFETY,
+    Mission,
+    Origin,
+    Point,
+    Safety,
+    Target,
+)
+
+_SHORTEST_MAPPING_INTERVAL = 0.1  # s
+_NEEDED = "a mission needs `kind`, `vehicle_types`, `stations`, `vehicles` and `targets`"
+
+RowT = TypeVar("RowT")
+BuiltT = TypeVar("BuiltT")
+
+
+def read_mission(path: Path) -> Mission:
+    """Raises InputError, with as many of the file's problems as can be told apart."""
+    data, at = read_document(path)
+    if data is None:
+        raise at.error(f"the file is empty; {_NEEDED}")
+    if not isinstance(data, dict):
+        raise at.error(f"the file holds {quoted(data)}, not a mission; {_NEEDED}")
+    check_version(data, at)
+    mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data, at)), at).build()
+    _check_room_to_fly(mission, at)
+    return mission
+
+
+def _kind(data: dict[str, Any], at: Spot) -> str | None:
+    kind = str(data.get("kind")).strip().lower()
+    if kind in UNAVAILABLE_KINDS:
+        text = f"'{kind}' missions are not available in this version; use {' or '.join(KINDS)}"
+        raise (at / "kind").error(text)
+    return kind if kind in KINDS else None
+
+
+class _MissionBuilder:
+    def __init__(self, row: MissionRow, at: Spot) -> None:
+        self._row, self._at = row, at
+        self._origin = _origin(row, at)
+        self._problems = Problems()
+
+    def build(self) -> Mission:
+        row, origin = self._row, self._origin
+        self._check_times()
+        for key in ("stations", "vehicles", "targets", "areas", "no_fly"):
+            self._check_ids((each.id for each in getattr(row, key)), self._at / key)
+        types = {
+            name: fleet.build_type(name, each, idealised=row.idealised)
+            for name, each in row.vehicle_types.items()
+        }
+        stations = self._each(
+            "stations", row.stations, lambda each, at: fleet.build_station(each, row, origin, at)
+        )
+        vehicles = self._each(
+            "vehicles",
+            row.vehicles,
+            lambda each, at: fleet.build_vehicle(each, row, types, origin, at),
+        )
+        with self._problems.gathering():
+            fleet.check_links(row.vehicles, self._at / "vehicles")
+        targets = self._targets()
+        zones = self._each("no_fly", row.no_fly, lambda each, at: build_zone(each, origin, at))
+        fence = None
+        if row.fence is not None:
+            with self._problems.gathering():
+                fence = outline(row.fence.polygon, origin, self._at / "fence" / "polygon")
+        self._problems.raise_if_any()
+        safety = Safety(**row.safety.given(*SafetyRow.model_fields)) if row.safety else Safety()
+        return Mission(
+            kind=row.kind,
+            stations=stations,
+            vehicles=vehicles,
+            targets=targets,
+            types=types,
+            name=row.name,
+            origin=origin,
+            duration=row.duration,
+            idealised=row.idealised,
+            safety=IDEALISED_SAFETY if row.idealised else safety,
+            mapping_interval=row.mapping_interval,
+            no_fly=zones,
+            fence=fence,
+        )
+
+    def _each(
+        self, key: str, rows: Sequence[RowT], build: Callable[[RowT, Spot], BuiltT]
+    ) -> tuple[BuiltT, ...]:
+        built = []
+        for index, row in enumerate(rows):
+            with self._problems.gathering():
+                built.append(build(row, self._at / key / index))
+        return tuple(built)
+
+    def _check_times(self) -> None:
+        if self._row.kind == "surveil" and self._row.duration is None:
+            text = "is missing; a surveil mission needs one, such as `duration: 2 h`"
+            self._problems.add((self._at / "duration").error(text))
+        if 0 < self._row.mapping_interval < _SHORTEST_MAPPING_INTERVAL:
+            text = f"is too short; give at least {_SHORTEST_MAPPING_INTERVAL} s, or 0 for no waits"
+            self._problems.add((self._at / "mapping_interval").error(text))
+
+    def _check_ids(self, ids: Iterable[str], at: Spot) -> None:
+        first: dict[str, int] = {}
+        for index, name in enumerate(ids):
+            if first.setdefault(name, index) != index:
+                line = (at / first[name] / "id").line
+                text = f"duplicate id {quoted(name)}, first used on line {line}; give each its own"
+                self._problems.add((at / index / "id").error(text))
+
+    def _targets(self) -> tuple[Target, ...]:
+        row, origin = self._row, self._origin
+        targets = list(
+            self._each("targets", row.targets, lambda t, at: build_target(t, origin, at))
+        )
+        listed = {target.id: index for index, target in enumerate(row.targets)}
+        for index, area in enumerate(row.areas):
+            at = self._at / "areas" / index
+            with self._problems.gathering():
+                points = build_area(area, origin, at)
+                targets += points
+                if clash := next((point.id for point in points if point.id in listed), None):
+                    raise (self._at / "targets" / listed[clash] / "id").error(
+                        f"duplicate id {quoted(clash)}, which the area on line {at.line} gives to "
+                        "one of its points; rename the target or the area"
+                    )
+            if len(targets) > MAX_TARGETS:
+                text = f"takes the mission past {MAX_TARGETS:,} targets; widen the spacing"
+                self._problems.add(at.error(text))
+                break
+        return tuple(targets)
+
+
+def _origin(row: MissionRow, at: Spot) -> Origin | None:
+    if row.origin is not None:
+        check_degrees(row.origin.lat, row.origin.lon, at / "origin")
+        return Origin(row.origin.lat, row.origin.lon, row.origin.alt)
+    first = row.stations[0]
+    if first.lat is None or first.lon is None:
+        return None
+    check_degrees(first.lat, first.lon, at / "stations" / 0)
+    return Origin(first.lat, first.lon)
+
+
+def _check_room_to_fly(mission: Mission, at: Spot) -> None:
+    problems = Problems()
+    for name, vehicle_type in mission.types.items():
+        with problems.gathering():
+            fleet.check_floor(mission, vehicle_type, at / "vehicle_types" / name)
+    airspace = Airspace.of(mission)
+    lowest = min(mission.vehicles, key=lambda vehicle: mission.ceiling(vehicle.type))
+    for index, station in enumerate(mission.stations):
+        with problems.gathering():
+            fleet.check_below_ceiling(mission, station.place, lowest, at / "stations" / index)
+            if reason := airspace.obstruction(station.place.xy):
+                text = f"the station {quoted(station.id)} is {reason}; move one of the two"
+                raise (at / "stations" / index).error(text)
+    for index, vehicle in enumerate(mission.vehicles):
+        if isinstance(vehicle.start, Point):
+            with problems.gathering():
+                start = at / "vehicles" / index / "start"
+                fleet.check_below_ceiling(mission, vehicle.start, vehicle, start)
+    problems.raise_if_any()

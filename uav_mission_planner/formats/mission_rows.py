@@ -1,0 +1,193 @@
+"""The keys of a mission file. Defaults that the model has are left to the model."""
+
+from typing import Annotated, ClassVar
+
+from pydantic import Field, PlainValidator
+
+from uav_mission_planner.formats import values
+from uav_mission_planner.formats.validation import (
+    NOT_AVAILABLE,
+    OR_EMPTY,
+    Row,
+    Rows,
+    belongs_to,
+    only_in,
+)
+from uav_mission_planner.formats.values import Name, one_of
+
+KINDS = ("monitor", "surveil")
+UNAVAILABLE_KINDS = ("collect", "cooperate")
+MAX_TARGETS = 10_000
+MAX_ROWS = 1000  # of stations, vehicles, areas or zones, and corners of one polygon
+
+_SURVEIL = only_in("surveil")
+_NO_FILES = {"file": "reading another file is not available in this version; list the places here"}
+
+
+class OriginRow(Row):
+    example = "{lat: 47.39774, lon: 8.54559, alt: 488}"
+
+    lat: values.Degrees
+    lon: values.Degrees
+    alt: values.Altitude = 0.0
+
+
+class GroundRow(Row):
+    example = "{x: 40, y: 90} or {lat: 47.39774, lon: 8.54559}"
+
+    x: values.Coordinate | None = None
+    y: values.Coordinate | None = None
+    lat: values.Degrees | None = None
+    lon: values.Degrees | None = None
+
+    @property
+    def has_place(self) -> bool:
+        return bool(self.given("x", "y", "lat", "lon"))
+
+
+class PlaceRow(GroundRow):
+    alt: values.Altitude | None = None
+
+
+Polygon = Annotated[list[PlaceRow], Field(max_length=MAX_ROWS)]
+
+
+class SafetyRow(Row):
+    example = "{reserve: 20 %, max_height: 120 m}"
+
+    reserve: values.Share | None = None
+    horizontal_separation: values.Separation | None = None
+    vertical_separation: values.Separation | None = None
+    max_height: values.Height | None = None
+
+
+class VehicleTypeRow(Row):
+    example = "quad: {speed: 8, endurance: 20 min}"
+    refused = dict.fromkeys(("slots", "max_load", "profiles"), NOT_AVAILABLE)
+
+    speed: values.Speed
+    endurance: values.Duration
+    swap_time: values.Time | None = None
+    service_time: values.Time | None = None
+    climb_rate: values.Speed | None = None
+    sink_rate: values.Speed | None = None
+    floor: values.Height | None = None
+    ceiling: values.Height | None = None
+
+
+class StationRow(PlaceRow):
+    example = "{id: north, x: 0, y: 0, batteries: {quad: 4}}"
+
+    id: Name
+    batteries: Annotated[dict[Name, values.Stock], OR_EMPTY] = Field(default_factory=dict)
+
+
+class SensorRow(Row):
+    example = "camera: {quality: 0.9}"
+    refused = dict.fromkeys(("speed", "fuel_per_km", "alt"), belongs_to("cooperate"))
+
+    quality: values.Fraction | None = None
+    drain_per_hour: values.Energy | None = None
+    range: values.Distance | None = None
+
+
+def _station_or_place(value: object) -> str | PlaceRow:
+    return PlaceRow.model_validate(value) if isinstance(value, dict) else values.parse_name(value)
+
+
+class VehicleRow(Row):
+    example = "{id: uav1, type: quad, start: north}"
+    refused: ClassVar = {"fuel": NOT_AVAILABLE}
+
+    id: Name
+    type: Name
+    start: Annotated[str | PlaceRow, PlainValidator(_station_or_place)]
+    end: Name | None = None
+    charge: values.Fraction | None = None
+    sensors: Annotated[dict[Name, Annotated[SensorRow, OR_EMPTY]] | None, _SURVEIL] = None
+    sensor_energy: Annotated[values.Energy | None, _SURVEIL] = None
+    link: values.Link | None = None
+    system_id: values.SystemId | None = None
+    autopilot: Annotated[str, one_of("px4", "ardupilot")] | None = None
+
+
+class AffinityRow(Row):
+    example = "camera: {affinity: 0.8}"
+    refused = dict.fromkeys(("value", "units", "unit_time"), belongs_to("collect"))
+
+    affinity: values.Fraction = 1.0
+
+
+class TargetKeysRow(Row):
+    """What a target and an area have in common."""
+
+    refused: ClassVar = {
+        **_NO_FILES,
+        "window": belongs_to("collect or cooperate"),
+        **dict.fromkeys(("value", "locations"), belongs_to("collect")),
+    }
+
+    id: Name
+    alt: values.Altitude | None = None
+    priority: values.Priority | None = None
+    last_seen: Annotated[values.Time | None, only_in("monitor")] = None
+    dwell: Annotated[values.Duration | None, _SURVEIL] = None
+    max_visits: Annotated[values.VisitCount | None, _SURVEIL] = None
+    min_gap: Annotated[values.Time | None, _SURVEIL] = None
+    sensors: Annotated[dict[Name, Annotated[AffinityRow, OR_EMPTY]] | None, _SURVEIL] = None
+
+
+class TargetRow(TargetKeysRow, GroundRow):
+    example = "{id: t1, x: 40, y: 90, priority: 3}"
+
+
+class FootprintRow(Row):
+    example = "{width: 60 m, height: 40 m, overlap: 20 %}"
+
+    width: values.Size
+    height: values.Size
+    overlap: values.Share = 0.0
+
+
+class AreaRow(TargetKeysRow):
+    example = "{id: yard, spacing: 40, polygon: [{x: 0, y: 0}, {x: 90, y: 0}, {x: 0, y: 90}]}"
+
+    polygon: Polygon
+    spacing: values.Size | None = None
+    footprint: FootprintRow | None = None
+
+
+class ZoneRow(GroundRow):
+    example = "{id: mast, x: 0, y: 50, radius: 40}"
+    refused: ClassVar = {**_NO_FILES, "alt": "a no-fly zone holds at every height; remove it"}
+
+    id: Name
+    polygon: Polygon | None = None
+    radius: values.Size | None = None
+
+
+class FenceRow(Row):
+    example = "{polygon: [{x: -500, y: -500}, {x: 500, y: -500}, {x: 0, y: 500}]}"
+    refused = _NO_FILES
+
+    polygon: Polygon
+
+
+class MissionRow(Row):
+    refused = dict.fromkeys(("wind", "sensors", "dependencies"), NOT_AVAILABLE)
+
+    version: object = None
+    name: values.FreeText = ""
+    kind: Annotated[str, one_of(*KINDS)]
+    origin: OriginRow | None = None
+    duration: values.Duration | None = None
+    idealised: values.Flag = False
+    safety: SafetyRow | None = None
+    mapping_interval: Annotated[values.Time, _SURVEIL] = 0.0
+    vehicle_types: Annotated[dict[Name, VehicleTypeRow], Field(min_length=1), OR_EMPTY]
+    stations: Annotated[Rows[StationRow], Field(min_length=1, max_length=MAX_ROWS)]
+    vehicles: Annotated[Rows[VehicleRow], Field(min_length=1, max_length=MAX_ROWS)]
+    targets: Annotated[Rows[TargetRow], Field(max_length=MAX_TARGETS)] = Field(default_factory=list)
+    areas: Annotated[Rows[AreaRow], Field(max_length=MAX_ROWS)] = Field(default_factory=list)
+    no_fly: Annotated[Rows[ZoneRow], Field(max_length=MAX_ROWS)] = Field(default_factory=list)
+    fence: FenceRow | None = None

@@ -1,0 +1,134 @@
+"""Writes a mission, or a part of one, in the form that the readers take."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import yaml
+
+from uav_mission_planner.formats.validation import VERSION
+from uav_mission_planner.model.mission import (
+    XY,
+    Mission,
+    Point,
+    Station,
+    Target,
+    Vehicle,
+    VehicleType,
+    Zone,
+)
+
+_TARGET_FIELDS = {
+    "monitor": ("alt", "priority", "last_seen"),
+    "surveil": ("alt", "priority", "dwell", "max_visits", "min_gap", "affinities"),
+}
+
+
+def mission_to_yaml(mission: Mission) -> str:
+    """One row a line. Areas have become targets by now, and every place is x and y."""
+    settings = {
+        "version": VERSION,
+        "name": mission.name or None,
+        "kind": mission.kind,
+        "origin": mission.origin and asdict(mission.origin),
+        "duration": mission.duration,
+        "idealised": mission.idealised or None,
+        "safety": None if mission.idealised else asdict(mission.safety),
+        "mapping_interval": mission.mapping_interval or None,
+        "fence": mission.fence and {"polygon": _polygon(mission.fence)},
+    }
+    lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value is not None]
+    lines.append("vehicle_types:")
+    lines += [f"  {_flow(name)}: {_flow(_type_row(each))}" for name, each in mission.types.items()]
+    tables = {
+        "stations": [_station_row(station) for station in mission.stations],
+        "vehicles": [_vehicle_row(vehicle) for vehicle in mission.vehicles],
+        "targets": [target_row(target, mission.kind) for target in mission.targets],
+        "no_fly": [zone_row(zone) for zone in mission.no_fly],
+    }
+    for key, rows in tables.items():
+        if rows:
+            lines += [f"{key}:", *(f"  - {_flow(row)}" for row in rows)]
+    return "\n".join(lines) + "\n"
+
+
+def target_row(target: Target, kind: str) -> dict[str, Any]:
+    return target_keys(_changed(target, ("id", "x", "y", *_TARGET_FIELDS[kind])))
+
+
+def target_keys(target_fields: Mapping[str, Any]) -> dict[str, Any]:
+    """From the names of `Target` fields to the keys of a file."""
+    row = dict(target_fields)
+    if "affinities" in row:
+        affinities = row.pop("affinities")
+        row["sensors"] = affinities and {name: {"affinity": a} for name, a in affinities.items()}
+    return row
+
+
+def zone_row(zone: Zone) -> dict[str, Any]:
+    if zone.radius:
+        return {"id": zone.id, **_polygon(zone.outline)[0], "radius": zone.radius}
+    return {"id": zone.id, "polygon": _polygon(zone.outline)}
+
+
+def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:
+    return [{"x": x, "y": y} for x, y in corners]
+
+
+def _type_row(vehicle_type: VehicleType) -> dict[str, Any]:
+    row = _changed(vehicle_type, ("speed", "endurance", "swap_time", "service_time", "floor"))
+    # What a missing rate means depends on `idealised`, so a finite one is always written.
+    for name in ("ceiling", "climb_rate", "sink_rate"):
+        if math.isfinite(value := getattr(vehicle_type, name)):
+            row[name] = value
+    return row
+
+
+def _station_row(station: Station) -> dict[str, Any]:
+    row = {"id": station.id, **station.place._asdict(), "batteries": dict(station.batteries)}
+    return {key: value for key, value in row.items() if value or key in ("x", "y")}
+
+
+def _vehicle_row(vehicle: Vehicle) -> dict[str, Any]:
+    row = {
+        "id": vehicle.id,
+        "type": vehicle.type.name,
+        "start": vehicle.start._asdict() if isinstance(vehicle.start, Point) else vehicle.start,
+        **_changed(vehicle, ("end", "charge", "sensor_energy", "link", "system_id", "autopilot")),
+    }
+    if vehicle.sensors:
+        row["sensors"] = {
+            name: _changed(sensor, ("quality", "drain_per_hour", "range"))
+            for name, sensor in vehicle.sensors.items()
+        }
+    return row
+
+
+def _changed(item: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Those of a dataclass's named fields that are not at their defaults."""
+    defaults = {field.name: field.default for field in fields(item)}
+    return {name: getattr(item, name) for name in names if getattr(item, name) != defaults[name]}
+
+
+def _flow(value: object) -> str:
+    # Dumped inside a list, a lone scalar gets no end-of-document mark.
+    text: str = yaml.safe_dump(
+        [_plain(value)],
+        default_flow_style=True,
+        sort_keys=False,
+        allow_unicode=True,
+        width=sys.maxsize,
+    )
+    return text.rstrip("\n")[1:-1]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else float(value)
+    return value

@@ -1,0 +1,89 @@
+"""Writes a result to a file, whole or not at all."""
+
+import os
+import secrets
+import shutil
+import sys
+from pathlib import Path
+
+from uav_mission_planner.formats.errors import InputError
+
+_STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+def is_standard_output(path: Path) -> bool:
+    return str(path) in _STANDARD_OUTPUT
+
+
+def check_writable(path: Path, *inputs: Path | None) -> None:
+    """Fails now, rather than after the work, if `path` cannot be written or is one of `inputs`."""
+    if is_standard_output(path):
+        return
+    try:
+        fault = _obstacle(path, [each for each in inputs if each is not None])
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    if fault:
+        raise InputError.about(path, fault)
+
+
+def _obstacle(path: Path, inputs: list[Path]) -> str | None:
+    if path.is_dir():
+        return "is a folder; give the name of a file"
+    if path.is_file() and any(each.exists() and path.samefile(each) for each in inputs):
+        return "is also an input, and would be overwritten; give another name"
+    folder = _real(path).parent
+    if not path.exists() and not folder.is_dir():
+        return f"cannot be written, as there is no folder {folder}; create it, or give another path"
+    if not os.access(path if path.exists() else folder, os.W_OK):
+        return "cannot be written (Permission denied); give a path that you may write to"
+    return None
+
+
+def write_text(path: Path, text: str) -> None:
+    """In UTF-8. `-` is standard output, and a symbolic link is written through."""
+    check_writable(path)
+    try:
+        if is_standard_output(path):
+            # Opened afresh, a file that the shell redirects to would be emptied.
+            sys.stdout.flush()
+            sys.stdout.buffer.write(text.encode())
+            sys.stdout.buffer.flush()
+        elif _can_be_replaced(path):
+            _replace(_real(path), text)
+        else:
+            path.write_text(text, encoding="utf-8")
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def _real(path: Path) -> Path:
+    # Before Python 3.13, Path.resolve raises RuntimeError on a loop of links.
+    return Path(os.path.realpath(path))
+
+
+def _can_be_replaced(path: Path) -> bool:
+    """Not so a device, a pipe, a descriptor, or a file in a folder that is closed to us."""
+    if path.parent == Path("/dev/fd") or path == Path("/dev/stderr"):
+        return False
+    return (path.is_file() or not path.exists()) and os.access(_real(path).parent, os.W_OK)
+
+
+def _replace(path: Path, text: str) -> None:
+    draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("x", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError.about(path, f"cannot be written ({error.strerror}); give another path")

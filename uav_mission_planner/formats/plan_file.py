@@ -1,0 +1,194 @@
+"""Writes and reads a plan file."""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, get_args
+
+from pydantic import BeforeValidator, Field, PlainValidator
+
+from uav_mission_planner.formats import values
+from uav_mission_planner.formats.document import Spot, read_document
+from uav_mission_planner.formats.errors import Problems, quoted
+from uav_mission_planner.formats.json_text import to_json
+from uav_mission_planner.formats.mission_rows import KINDS, UNAVAILABLE_KINDS, PlaceRow
+from uav_mission_planner.formats.places import locate
+from uav_mission_planner.formats.quantities import (
+    LENGTH,
+    NUMBER,
+    TIME,
+    Quantity,
+    WholeNumber,
+)
+from uav_mission_planner.formats.validation import (
+    VERSION,
+    Row,
+    Rows,
+    belongs_to,
+    check_version,
+    validate,
+)
+from uav_mission_planner.formats.values import FreeText, Name, one_of
+from uav_mission_planner.model.mission import Mission, Point
+from uav_mission_planner.model.plan import Action, Objective, Plan, Step, Unserved, VehiclePlan
+
+# A plan may outrun the limits of its mission: spares add up, and pads and detours lie further out.
+_FAR = 4 * values.MAX_DISTANCE
+_Time = Annotated[float, PlainValidator(Quantity(TIME, 0, 1e12).parse)]
+_Coordinate = Annotated[float, PlainValidator(Quantity(LENGTH, -_FAR, _FAR).parse)]
+_Number = Annotated[
+    float, PlainValidator(Quantity(NUMBER, -sys.float_info.max, sys.float_info.max).parse)
+]
+
+
+class _CornerRow(PlaceRow):
+    x: _Coordinate | None = None
+    y: _Coordinate | None = None
+
+
+class _AirRow(_CornerRow):
+    example = '{"x": 40, "y": 90, "alt": 30}'
+
+    alt: values.Altitude
+
+
+def _pair_as_place(value: object) -> object:
+    if isinstance(value, list) and len(value) == 2:
+        return {"x": value[0], "y": value[1]}
+    return value
+
+
+class _StepRow(Row):
+    example = '{"action": "observe", "target": "t1", "start": 52, "end": 55}'
+    refused: ClassVar = {
+        **dict.fromkeys(("units", "location"), belongs_to("collect")),
+        "profile": belongs_to("cooperate"),
+    }
+
+    action: Annotated[Action, one_of(*get_args(Action))]
+    start: _Time
+    end: _Time
+    station: Name | None = None
+    target: Name | None = None
+    place: _AirRow | None = None
+    via: Rows[Annotated[_CornerRow, BeforeValidator(_pair_as_place)]] = Field(default_factory=list)
+    sensors: Rows[Name] = Field(default_factory=list)
+    charge: _Number | None = None
+
+
+class _VehicleRow(Row):
+    example = '{"id": "uav1", "steps": []}'
+
+    id: Name
+    sensors: Rows[Name] = Field(default_factory=list)
+    steps: Rows[_StepRow]
+
+
+class _ObjectiveRow(Row):
+    example = '{"name": "staleness", "value": 1.2e10, "bound": null}'
+
+    name: FreeText = ""
+    value: _Number | None = None
+    bound: _Number | None = None
+
+
+class _UnservedRow(Row):
+    example = '{"target": "t7", "reason": "out of reach"}'
+
+    target: Name
+    reason: FreeText = ""
+
+
+class _PlanRow(Row):
+    version: object = None
+    kind: Annotated[str, one_of(*KINDS, *UNAVAILABLE_KINDS)] | None = None
+    method: FreeText | None = None
+    seed: Annotated[int, PlainValidator(WholeNumber().parse)] | None = None
+    solve_time: _Time | None = None
+    status: FreeText | None = None
+    objective: _ObjectiveRow | None = None
+    vehicles: Rows[_VehicleRow]
+    unserved: Rows[_UnservedRow] = Field(default_factory=list)
+
+
+def plan_to_json(plan: Plan) -> str:
+    data = {
+        "version": VERSION,
+        "kind": plan.kind,
+        "method": plan.method,
+        "seed": plan.seed,
+        "solve_time": plan.solve_time,
+        "status": plan.status,
+        "objective": plan.objective and asdict(plan.objective),
+        "vehicles": [
+            {"id": each.id, "sensors": each.sensors, "steps": [_step_row(s) for s in each.steps]}
+            for each in plan.vehicles
+        ],
+        "unserved": [asdict(each) for each in plan.unserved],
+    }
+    return to_json(data, open_levels=4)
+
+
+def _step_row(step: Step) -> dict[str, Any]:
+    row = {
+        "action": step.action,
+        "station": step.station,
+        "target": step.target,
+        "start": step.start,
+        "end": step.end,
+        "place": step.place and step.place._asdict(),
+        "via": [{"x": x, "y": y} for x, y in step.via] or None,
+        "sensors": step.sensors or None,
+        "charge": step.charge,
+    }
+    return {key: value for key, value in row.items() if value is not None}
+
+
+def read_plan(path: Path, mission: Mission) -> Plan:
+    """Only the form is judged here. Whether the plan fits the mission is for the checker."""
+    data, at = read_document(path)
+    if not isinstance(data, dict) or "vehicle_types" in data:
+        holds = "a mission" if isinstance(data, dict) else quoted(data)
+        fault = "is empty" if data is None else f"holds {holds}, not a plan"
+        raise at.error(f"the file {fault}; `uav-mission plan MISSION -o PLAN` writes one")
+    check_version(data, at)
+    row = validate(_PlanRow, data, at)
+    problems = Problems()
+    vehicles = []
+    for index, vehicle in enumerate(row.vehicles):
+        steps = []
+        for number, step in enumerate(vehicle.steps):
+            with problems.gathering():
+                steps.append(_step(step, mission, at / "vehicles" / index / "steps" / number))
+        vehicles.append(VehiclePlan(vehicle.id, tuple(steps), tuple(vehicle.sensors)))
+    problems.raise_if_any()
+    objective = None
+    if (claim := row.objective) and claim.value is not None:
+        objective = Objective(claim.name, claim.value, claim.bound)
+    return Plan(
+        row.kind or mission.kind,
+        tuple(vehicles),
+        objective,
+        tuple(Unserved(each.target, each.reason) for each in row.unserved),
+        **row.given("method", "seed", "solve_time", "status"),
+    )
+
+
+def _step(row: _StepRow, mission: Mission, at: Spot) -> Step:
+    needed = "target" if row.action == "observe" else "station"
+    if not row.given(needed):
+        raise (at / needed).error(f"is missing; every '{row.action}' step names its {needed}")
+    place = None
+    if row.place is not None:
+        place = Point(*locate(row.place, mission.origin, at / "place"), row.place.alt)
+    return Step(
+        row.action,
+        row.start,
+        row.end,
+        station=row.station,
+        target=row.target,
+        place=place,
+        via=tuple(locate(c, mission.origin, at / "via" / n) for n, c in enumerate(row.via)),
+        sensors=tuple(row.sensors),
+        charge=row.charge,
+    )

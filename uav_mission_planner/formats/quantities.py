@@ -1,0 +1,105 @@
+"""Numbers with units, and their limits. Each parser raises ValueError with a remedy."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from uav_mission_planner.formats.errors import quoted
+
+_FOOT = 0.3048
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*(.*)")
+_NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)\b")
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    units: Mapping[str, float]
+    """The size of each; the first is the unit of a bare number, if it has one."""
+    example: str
+
+    def show(self, value: float) -> str:
+        unit = next((f" {name}" for name, size in self.units.items() if size == 1), "")
+        return f"{value:,.12g}{unit}"
+
+
+TIME = Dimension("a time", {"s": 1, "min": 60, "h": 3600}, "90 or 20 min")
+LENGTH = Dimension(
+    "a length", {"m": 1, "km": 1000, "ft": _FOOT, "mi": 1609.344, "nmi": 1852}, "40 or 120 ft"
+)
+SPEED = Dimension(
+    "a speed",
+    {
+        "m/s": 1,
+        "km/h": 1 / 3.6,
+        "kn": 1852 / 3600,
+        "kt": 1852 / 3600,
+        "mph": 0.44704,
+        "ft/s": _FOOT,
+        "ft/min": _FOOT / 60,
+    },
+    "10 or 36 km/h",
+)
+FRACTION = Dimension("a fraction", {"%": 0.01}, "0.8 or 80 %")
+ANGLE = Dimension("decimal degrees", {"°": 1, "deg": 1}, "47.39774 or -8.5")
+NUMBER = Dimension("a number", {}, "2 or 0.5")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    dimension: Dimension
+    low: float
+    high: float
+
+    def parse(self, value: object) -> float:
+        """In SI. Takes a number, or text with or without a unit."""
+        number, unit = self._split(value)
+        size = self.dimension.units[unit] if unit else 1
+        # Dividing makes `70 %` exactly 0.7.
+        number = number / 100 if unit == "%" else number * size
+        show = self.dimension.show
+        if number < self.low:
+            fault = "negative" if number < 0 <= self.low else "too small"
+            raise ValueError(f"{quoted(value)} is {fault}; give at least {show(self.low)}")
+        if number > self.high:
+            remedy = f"give at most {show(self.high)}"
+            if self.dimension is FRACTION and not unit and 1 < number <= 100 * self.high:
+                remedy = f"a bare number is a fraction, so write `{number:g} %` or {number / 100:g}"
+            raise ValueError(f"{quoted(value)} is too large; {remedy}")
+        return number
+
+    def _split(self, value: object) -> tuple[float, str]:
+        dimension = self.dimension
+        remedy = f"give {dimension.name}, such as {dimension.example}"
+        text = str(value) if isinstance(value, str | int | float) else ""
+        text = text.strip().lower().replace("\N{MINUS SIGN}", "-")
+        if _NOT_FINITE.match(text):
+            raise ValueError(f"{quoted(value)} is not a finite number; {remedy}")
+        match = _NUMBER_AND_UNIT.fullmatch(text)
+        if match is None:
+            raise ValueError(f"{quoted(value)} is not a number; {remedy}")
+        unit = match[2]
+        if re.match(r"[,.'_]?[0-9]", unit):
+            remedy = "use a point for decimals, and nothing between thousands"
+            raise ValueError(f"{quoted(value)} is not a plain number; {remedy}")
+        if unit and unit not in dimension.units:
+            if dimension.units:
+                remedy += f" (units: {', '.join(dimension.units)})"
+            raise ValueError(f"unknown unit {quoted(unit)} in {quoted(value)}; {remedy}")
+        return float(match[1]), unit
+
+
+@dataclass(frozen=True)
+class WholeNumber:
+    low: float = -math.inf
+    high: float = math.inf
+
+    def parse(self, value: object) -> int:
+        text = str(value).strip() if isinstance(value, str | int | float) else ""
+        match = re.fullmatch(r"([-+]?[0-9]{1,40})(\.0*)?", text)
+        if match is None or not self.low <= int(match[1]) <= self.high:
+            fault = "is not a whole number" if match is None else "is out of range"
+            limits = f" from {self.low:,} to {self.high:,}" if math.isfinite(self.high) else ""
+            raise ValueError(f"{quoted(value)} {fault}; give a whole number{limits}")
+        return int(match[1])

@@ -1,0 +1,105 @@
+"""Turns YAML or JSON text into one stream of tokens, each with its line."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import yaml
+
+from uav_mission_planner.formats.errors import InputError, quoted
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_YAML_NULLS = {"", "~", "null", "Null", "NULL"}
+_PLAIN_TAGS = {None, "!"} | {
+    f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")
+}
+_NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
+_JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
+
+
+class Token(NamedTuple):
+    kind: Literal["mapping", "list", "end", "scalar", "merge", "alias"]
+    line: int
+    text: str | None = None
+    anchor: str | None = None
+
+
+def tokens(text: str, source: str) -> Iterator[Token]:
+    """Scalars stay text, so that an id such as `no` or `007` keeps its spelling."""
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if found := _NOT_TEXT.search(text):
+        problem = f"has the control character U+{ord(found[0]):04X}; remove it, or give a text file"
+        raise InputError.about(source, problem, text.count("\n", 0, found.start()) + 1)
+    # JSON is nearly YAML, but for tabs and some escapes.
+    if text.lstrip().startswith(("{", "[")):
+        try:
+            json.loads(text, parse_int=str, parse_float=str)
+        except json.JSONDecodeError as error:
+            if source.lower().endswith(".json"):
+                problem = (
+                    f"is not valid JSON at column {error.colno} ({error.msg.lower()}); "
+                    "check the commas, quotes and brackets up to there"
+                )
+                raise InputError.about(source, problem, error.lineno) from None
+        except RecursionError:
+            pass  # Whoever takes the tokens has a far lower limit on depth, and names the line.
+        else:
+            return _json_tokens(text)
+    return _yaml_tokens(text, source)
+
+
+def _json_tokens(valid_json: str) -> Iterator[Token]:
+    line = 1
+    for match in _JSON_TOKEN.finditer(valid_json):
+        word = match[0]
+        if word == "\n":
+            line += 1
+        elif word in ("{", "["):
+            yield Token("mapping" if word == "{" else "list", line)
+        elif word in ("}", "]"):
+            yield Token("end", line)
+        elif word.startswith('"'):
+            yield Token("scalar", line, json.loads(word) if "\\" in word else word[1:-1])
+        else:
+            yield Token("scalar", line, None if word == "null" else word)
+
+
+def _yaml_tokens(text: str, source: str) -> Iterator[Token]:
+    try:
+        for event in yaml.parse(text, Loader=_LOADER):
+            line = event.start_mark.line + 1 if event.start_mark else 1
+            if (tag := getattr(event, "tag", None)) not in _PLAIN_TAGS:
+                problem = f"YAML tags such as {quoted(tag)} are not read; remove it, or add quotes"
+                raise InputError.about(source, problem, line)
+            if isinstance(event, yaml.ScalarEvent):
+                bare = not event.style and tag is None
+                value = None if bare and event.value in _YAML_NULLS else event.value
+                merges = bare and value == "<<"
+                yield Token("merge" if merges else "scalar", line, value, event.anchor)
+            elif isinstance(event, yaml.AliasEvent):
+                yield Token("alias", line, anchor=event.anchor)
+            elif isinstance(event, yaml.CollectionStartEvent):
+                is_mapping = isinstance(event, yaml.MappingStartEvent)
+                yield Token("mapping" if is_mapping else "list", line, anchor=event.anchor)
+            elif isinstance(event, yaml.CollectionEndEvent):
+                yield Token("end", line)
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, source) from None
+    except (yaml.YAMLError, ValueError):
+        raise InputError.about(source, "is not YAML or JSON; check the file", 1) from None
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
+    opened = error.context_mark.line + 1 if error.context_mark else line
+    if re.match(r" *\t", lines[line - 1]):
+        remedy = "indent with spaces, not tabs"
+    elif "\xa0" in lines[line - 1]:
+        remedy = "replace the no-break spaces on this line with plain ones"
+    elif opened < line:
+        remedy = f"check the indentation, brackets and quotes from line {opened} on"
+    else:
+        remedy = "check the indentation and brackets, and put quotes round text with ': ' in it"
+    return InputError.about(source, f"is not valid YAML ({error.problem}); {remedy}", line)

@@ -1,0 +1,112 @@
+"""Updates to a running mission, as an events file and the ROS messages spell them."""
+
+from typing import Any
+
+from uav_mission_planner.formats import values
+from uav_mission_planner.formats.document import Spot, load_document
+from uav_mission_planner.formats.errors import suggestion
+from uav_mission_planner.formats.mission_rows import TargetRow, ZoneRow
+from uav_mission_planner.formats.mission_writer import target_keys, target_row, zone_row
+from uav_mission_planner.formats.places import build_zone, locate
+from uav_mission_planner.formats.targets import build_target, target_fields
+from uav_mission_planner.formats.validation import Row, require, validate
+from uav_mission_planner.model.events import (
+    AddBatteries,
+    AddNoFly,
+    AddTarget,
+    CloseStation,
+    RemoveTarget,
+    Update,
+    UpdateTarget,
+)
+from uav_mission_planner.model.mission import Mission
+
+UPDATES = (
+    "add_target",
+    "update_target",
+    "remove_target",
+    "add_batteries",
+    "close_station",
+    "add_no_fly",
+)
+# Keys that `null` clears in an update, and the `Target` field of each.
+_CLEARABLE = {"alt": "alt", "max_visits": "max_visits", "sensors": "affinities"}
+
+
+class _BatteriesRow(Row):
+    example = "{station: north, type: quad, count: 2}"
+
+    station: values.Name
+    type: values.Name
+    count: values.Delivery
+
+
+def load_details(text: str) -> object:
+    """YAML or JSON text as data for `parse_update`; None if it is blank."""
+    return load_document(text, "details")[0]
+
+
+def parse_update(event: str, details: object, mission: Mission) -> Update:
+    """Stations and types must exist. Whether a target does is left to whoever applies it."""
+    return build_update(event, details, mission, Spot("update") / event)
+
+
+def build_update(event: str, details: object, mission: Mission, at: Spot) -> Update:
+    match event:
+        case "add_target":
+            row = validate(TargetRow, details, at, mission.kind)
+            return AddTarget(build_target(row, mission.origin, at))
+        case "update_target":
+            return _target_change(validate(TargetRow, details, at, mission.kind), mission, at)
+        case "remove_target":
+            return RemoveTarget(parse_id(details, at))
+        case "add_batteries":
+            delivery = validate(_BatteriesRow, details, at)
+            require(delivery.station, mission.station_by_id, "station", at / "station")
+            require(delivery.type, mission.types, "vehicle type", at / "type")
+            return AddBatteries(delivery.station, delivery.type, delivery.count)
+        case "close_station":
+            station = parse_id(details, at)
+            return CloseStation(require(station, mission.station_by_id, "station", at))
+        case "add_no_fly":
+            return AddNoFly(build_zone(validate(ZoneRow, details, at), mission.origin, at))
+    raise at.error(f"is not an update; {suggestion(event, UPDATES)}")
+
+
+def parse_id(details: object, at: Spot) -> str:
+    """Takes `t1` or `{id: t1}`."""
+    if isinstance(details, dict) and list(details) == ["id"]:
+        details = details["id"]
+    try:
+        return values.parse_name(details)
+    except ValueError as error:
+        raise at.error(str(error)) from None
+
+
+def _target_change(row: TargetRow, mission: Mission, at: Spot) -> UpdateTarget:
+    changes: dict[str, Any] = {
+        field: None for key, field in _CLEARABLE.items() if key in row.model_fields_set
+    }
+    changes.update(target_fields(row))
+    if row.has_place:
+        changes["x"], changes["y"] = locate(row, mission.origin, at)
+    if not changes:
+        raise at.error("changes nothing; add a place or a key of the target, such as `priority: 3`")
+    return UpdateTarget(row.id, changes)
+
+
+def dump_update(update: Update, mission: Mission) -> tuple[str, object]:
+    """The event and the details, fit for JSON, that `parse_update` turns back into `update`."""
+    match update:
+        case AddTarget(target):
+            return "add_target", target_row(target, mission.kind)
+        case UpdateTarget(target_id, changes):
+            return "update_target", {"id": target_id, **target_keys(changes)}
+        case RemoveTarget(target_id):
+            return "remove_target", target_id
+        case AddBatteries(station, type_name, count):
+            return "add_batteries", {"station": station, "type": type_name, "count": count}
+        case CloseStation(station):
+            return "close_station", station
+        case AddNoFly(zone):
+            return "add_no_fly", zone_row(zone)
