@@ -1,0 +1,98 @@
+"""The commands that we give an autopilot, and who has authority over it."""
+
+from uav_mission_planner.mavlink.channel import Channel, Procedure
+from uav_mission_planner.mavlink.codec import Message, mav
+from uav_mission_planner.mavlink.flavours import Flavour
+from uav_mission_planner.mavlink.items import speed_parameters
+from uav_mission_planner.mavlink.layout import Layout
+from uav_mission_planner.mavlink.readings import STREAMS, Readings
+
+
+class Controls:
+    def __init__(self, channel: Channel, readings: Readings) -> None:
+        self._channel, self._readings = channel, readings
+        self._asked_modes: set[int] = set()
+        self._asked_to_arm = False
+
+    @property
+    def flavour(self) -> Flavour:
+        assert self._readings.flavour is not None
+        return self._readings.flavour
+
+    def asked_for_mode(self, mode: int) -> bool:
+        """Whether a change to `mode` is one that we asked for. Each request excuses one change."""
+        asked = mode in self._asked_modes
+        self._asked_modes.discard(mode)
+        return asked
+
+    def asked_for_arming(self) -> bool:
+        asked, self._asked_to_arm = self._asked_to_arm, False
+        return asked
+
+    def forget_requests(self) -> None:
+        self._asked_modes.clear()
+        self._asked_to_arm = False
+
+    def request_streams(self, kinds: list[str]) -> None:
+        for kind in kinds:
+            message_id = getattr(mav, f"MAVLINK_MSG_ID_{kind}")
+            self._channel.outbox.append(
+                self._channel.command(
+                    mav.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, STREAMS[kind] * 1e6
+                )
+            )
+
+    def mode_request(self, mode: int) -> Message:
+        self._expect(mode)
+        custom = mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+        parameters = self.flavour.mode_parameters(mode)
+        return self._channel.command(mav.MAV_CMD_DO_SET_MODE, custom, *parameters)
+
+    def set_mode(self, mode: int) -> Procedure[None]:
+        yield from self._channel.insist(
+            self.mode_request(mode),
+            lambda: self._readings.mode == mode,
+            f"to change to {self.flavour.mode_name(mode)}",
+        )
+
+    def set_armed(self, armed: bool) -> Procedure[None]:
+        """Never forced: the autopilot's checks stand, and it will not disarm in the air."""
+        self._asked_to_arm = armed
+        yield from self._channel.insist(
+            self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, armed),
+            lambda: self._readings.armed == armed,
+            "to arm" if armed else "to disarm",
+        )
+
+    def start_mission(self) -> Procedure[None]:
+        mode = self.flavour.mission_mode
+        self._expect(mode)
+        yield from self._channel.insist(
+            self._channel.command(mav.MAV_CMD_MISSION_START),
+            lambda: self._readings.mode == mode,
+            "to start the mission",
+        )
+
+    def jump_request(self, index: int) -> Message:
+        # The message, because PX4 does not take the command that replaces it.
+        return mav.MAVLink_mission_set_current_message(*self._channel.address, index)
+
+    def go_to_start(self, layout: Layout) -> Procedure[None]:
+        # A report from before the upload says nothing about this mission.
+        self._readings.item = None
+        yield from self._channel.insist(
+            self.jump_request(layout.first),
+            lambda: layout.waypoint_at(self._item()) == layout.owners[0],
+            "to go to the first item",
+        )
+
+    def set_speed(self, speed: float) -> Procedure[None]:
+        request = self._channel.command(mav.MAV_CMD_DO_CHANGE_SPEED, *speed_parameters(speed))
+        yield from self._channel.acknowledged(request, "to set the speed")
+
+    def _item(self) -> int:
+        return -1 if self._readings.item is None else self._readings.item
+
+    def _expect(self, mode: int) -> None:
+        if self._readings.mode != mode:
+            self._asked_modes.add(mode)

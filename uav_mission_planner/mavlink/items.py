@@ -1,0 +1,118 @@
+"""Waypoints as mission items."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from uav_mission_planner.mavlink.codec import Message, mav
+from uav_mission_planner.mavlink.flavours import Flavour
+from uav_mission_planner.model.fleet import Waypoint, WaypointAction
+
+_GROUND_SPEED = 1
+_LONGEST_HOLD = 65535  # s; ArduPilot stores 16 bits
+
+
+class Item(NamedTuple):
+    command: int
+    frame: int = mav.MAV_FRAME_MISSION
+    parameters: tuple[float, float, float, float] = (0, 0, 0, 0)
+    x: int = 0
+    y: int = 0
+    z: float = 0.0
+
+    @classmethod
+    def of(cls, message: Message) -> "Item":
+        parameters = (message.param1, message.param2, message.param3, message.param4)
+        return cls(message.command, message.frame, parameters, message.x, message.y, message.z)
+
+    def message(self, system: int, component: int, seq: int, *, current: bool = False) -> Message:
+        return mav.MAVLink_mission_item_int_message(
+            system, component, seq, self.frame, self.command, current, 1,
+            *self.parameters, self.x, self.y, self.z,
+        )  # fmt: skip
+
+    def was_stored_as(self, stored: "Item") -> bool:
+        """Autopilots round numbers, rename frames and rewrite the parameters they do not use."""
+        if stored.command != self.command:
+            return False
+        if self.command == mav.MAV_CMD_DO_CHANGE_SPEED:
+            return abs(stored.parameters[1] - self.parameters[1]) < 0.05
+        if self.frame == mav.MAV_FRAME_MISSION or (self.x, self.y) == (0, 0):
+            return True
+        holds = self.command == mav.MAV_CMD_NAV_WAYPOINT
+        return (
+            stored.frame in _ABOVE_HOME
+            and max(abs(stored.x - self.x), abs(stored.y - self.y)) <= 2
+            and abs(stored.z - self.z) < 0.05
+            and (not holds or abs(stored.parameters[0] - self.parameters[0]) < 0.05)
+        )
+
+
+_ABOVE_HOME = (mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT, mav.MAV_FRAME_GLOBAL_RELATIVE_ALT)
+
+HOME_SLOT = Item(mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_FRAME_GLOBAL)
+
+
+def speed_parameters(speed: float) -> tuple[float, float, float, float]:
+    return (_GROUND_SPEED, speed, -1, 0)
+
+
+def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[Item]:
+    hold = waypoint.hold
+    if flavour.whole_second_holds:
+        # A short stop for a picture must not round down to flying through.
+        hold = max(round(hold), hold > 0 and waypoint.action == WaypointAction.PICTURE)
+
+    def go(command: int, hold: float = 0.0) -> Item:
+        place = _place(waypoint.latitude, waypoint.longitude, waypoint.height_above_home)
+        return Item(command, _ABOVE_HOME[0], (hold, 0, 0, flavour.own_heading), *place)
+
+    match waypoint.action:
+        case WaypointAction.TAKE_OFF:
+            yield go(mav.MAV_CMD_NAV_TAKEOFF)
+            yield Item(mav.MAV_CMD_DO_CHANGE_SPEED, parameters=speed_parameters(speed))
+        case WaypointAction.LAND:
+            yield go(mav.MAV_CMD_NAV_LAND)
+        case WaypointAction.FLY:
+            yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
+        case WaypointAction.PICTURE:
+            yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
+            yield Item(mav.MAV_CMD_IMAGE_START_CAPTURE, parameters=(0, 0, 1, 0))
+        case WaypointAction.WATCH:
+            aim = _place(
+                waypoint.aim_latitude, waypoint.aim_longitude, waypoint.aim_height_above_home
+            )
+            camera = (waypoint.camera, 0, 0, 0)
+            yield Item(flavour.aim_command, _ABOVE_HOME[0], (0, 0, 0, 0), *aim)
+            yield Item(mav.MAV_CMD_VIDEO_START_CAPTURE, parameters=camera)
+            yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
+            yield Item(mav.MAV_CMD_VIDEO_STOP_CAPTURE, parameters=camera)
+            as_place = flavour.stop_aiming_command == flavour.aim_command
+            yield Item(
+                flavour.stop_aiming_command, _ABOVE_HOME[0] if as_place else mav.MAV_FRAME_MISSION
+            )
+
+
+def flaw(waypoints: tuple[Waypoint, ...], speed: float) -> str | None:
+    """Why these must not be sent to an aircraft, if so."""
+    if not waypoints or waypoints[-1].action != WaypointAction.LAND:
+        return "it does not end with a landing"
+    if not 0 < speed < 1000:
+        return f"its speed is {speed:g} m/s"
+    if len({waypoint.id for waypoint in waypoints} - {0}) < len(waypoints):
+        return "its waypoint ids must differ, and not be 0"
+    for at in waypoints:
+        on_earth = all(
+            abs(lat) <= 90 and abs(lon) <= 180 and abs(height) < 1e5
+            for lat, lon, height in (
+                (at.latitude, at.longitude, at.height_above_home),
+                (at.aim_latitude, at.aim_longitude, at.aim_height_above_home),
+            )
+        )
+        if not on_earth or math.isnan(at.hold) or not 0 <= at.hold <= _LONGEST_HOLD:
+            return f"waypoint {at.id} has a place or a hold that is out of range"
+    return None
+
+
+def _place(latitude: float, longitude: float, height: float) -> tuple[int, int, float]:
+    return (round(latitude * 1e7), round(longitude * 1e7), height)

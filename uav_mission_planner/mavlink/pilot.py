@@ -1,0 +1,254 @@
+"""Flies one vehicle's assignments, and gives way to anyone else who commands it."""
+
+import contextlib
+import math
+
+from uav_mission_planner.mavlink import items, transfer
+from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
+from uav_mission_planner.mavlink.codec import Message
+from uav_mission_planner.mavlink.controls import Controls
+from uav_mission_planner.mavlink.progress import Progress
+from uav_mission_planner.mavlink.readings import FRESH_FOR, Readings
+from uav_mission_planner.mavlink.sorties import Handover
+from uav_mission_planner.model.fleet import (
+    Assignment,
+    AssignmentState,
+    AssignmentStatus,
+    Order,
+    Telemetry,
+)
+
+_STREAM_RETRY = 2.0  # s
+_REPLIES = frozenset(
+    [
+        "COMMAND_ACK",
+        "MISSION_ACK",
+        "MISSION_COUNT",
+        "MISSION_ITEM_INT",
+        "MISSION_REQUEST",
+        "MISSION_REQUEST_INT",
+    ]
+)
+
+
+class Pilot:
+    def __init__(self, vehicle: str, system: int, *, starts_airborne: bool = False) -> None:
+        self.vehicle = vehicle
+        self.channel = Channel(system)
+        self.statuses: list[AssignmentStatus] = []
+        self.conflict = ""
+        """Set while its messages cannot be trusted; nothing is commanded then."""
+        self._readings = Readings()
+        self._controls = Controls(self.channel, self._readings)
+        self._may_be_armed_at_first = starts_airborne
+        self._latest = AssignmentStatus(vehicle, 0, AssignmentState.DONE)
+        self._waiting: tuple[Assignment, float] | None = None
+        self._procedure: Procedure[None] | None = None
+        self._handover: Handover | None = None
+        self._progress: Progress | None = None
+        self._revision = 0
+        self._completed = self._paused = self._taken_over = False
+        self._streams_asked_at = -math.inf
+
+    @property
+    def busy(self) -> bool:
+        return self._procedure is not None
+
+    def receive(self, message: Message, now: float) -> bool:
+        """False if the message's values are impossible."""
+        readings = self._readings
+        mode, armed, was_silent = readings.mode, readings.armed, now - readings.heard_at > FRESH_FOR
+        if not readings.take(message, now):
+            return False
+        if was_silent and self._progress:
+            self._progress.may_have_flown = True
+        if message.get_type() in _REPLIES:
+            self.channel.replies.append(message)
+        elif message.get_type() == "HEARTBEAT":
+            self._watch_authority(mode, armed)
+        return True
+
+    def assign(self, assignment: Assignment, deadline: float) -> None:
+        if assignment.revision <= self._latest.revision:
+            if assignment.revision == self._latest.revision:
+                self.statuses.append(self._latest)
+            return
+        if self._waiting:
+            self._report(self._waiting[0].revision, AssignmentState.REFUSED, "superseded")
+        self._waiting = (assignment, deadline)
+        self._report(assignment.revision, AssignmentState.UPLOADING)
+        if not (self._handover and self._handover.in_doubt):
+            self._abandon("superseded")
+        elif assignment.order == Order.PAUSE and self._readings.airborne and not self.conflict:
+            # Stopping cannot wait until the doubt is settled.
+            hold = self._controls.mode_request(self._controls.flavour.hold_mode)
+            self.channel.outbox.append(hold)
+
+    def tick(self, now: float) -> None:
+        self.channel.now = now
+        self._ask_for_streams(now)
+        if self.conflict:
+            self._abandon(self.conflict)
+        if self._progress and not (self._handover and self._handover.in_doubt):
+            self._progress.follow(self._readings, paused=self._paused)
+            self._end_sortie_if_down()
+        if self._procedure is None and self._waiting:
+            self._procedure, self._waiting = self._carry_out(*self._waiting), None
+        if self._procedure is not None:
+            try:
+                next(self._procedure)
+            except StopIteration:
+                self._procedure = None
+
+    def telemetry(self) -> Telemetry:
+        now, at, progress = self.channel.now, self._readings, self._progress
+        return Telemetry(
+            vehicle=self.vehicle,
+            silent_for=now - at.heard_at,
+            latitude=at.latitude,
+            longitude=at.longitude,
+            altitude_amsl=at.altitude_amsl,
+            height_above_home=at.height_above_home,
+            ground_speed=at.ground_speed,
+            charge=at.charge,
+            voltage=at.voltage,
+            armed=at.armed,
+            airborne=at.airborne,
+            paused=self._paused,
+            taken_over=self._taken_over,
+            mode=self._mode_name(),
+            blockers=(self.conflict,) if self.conflict else at.blockers(now),
+            warnings=at.complaints(now),
+            revision=self._revision,
+            last_revision=self._latest.revision,
+            waypoint=progress.waypoint.id if progress else 0,
+            held_for=progress.held_for if progress else 0.0,
+            completed=self._completed,
+        )
+
+    def _carry_out(self, assignment: Assignment, deadline: float) -> Procedure[None]:
+        try:
+            if self.conflict:
+                raise ProcedureError(self.conflict)
+            if self.channel.now > deadline:
+                raise ProcedureError("the assignment has expired")
+            if assignment.order == Order.RELEASE:
+                self._taken_over = False
+            elif self._taken_over:
+                raise ProcedureError("a pilot or a failsafe has the vehicle")
+            elif self._readings.flavour is None:
+                raise ProcedureError("no PX4 or ArduPilot autopilot has been heard")
+            elif assignment.order == Order.PAUSE:
+                yield from self._pause()
+            else:
+                yield from self._fly(assignment, deadline)
+                return
+            self._report(assignment.revision, AssignmentState.DONE)
+        except ProcedureError as error:
+            if self._handover:
+                transfer.cancel(self.channel)
+            self._handover = None
+            complaints = self._readings.complaints(self.channel.now)
+            reason = "; ".join((str(error), *complaints))
+            self._report(assignment.revision, AssignmentState.REFUSED, reason)
+            if self._readings.armed and not (
+                self._readings.airborne or self._progress or self._taken_over or self.conflict
+            ):
+                with contextlib.suppress(ProcedureError):
+                    yield from self._controls.set_armed(False)
+
+    def _fly(self, assignment: Assignment, deadline: float) -> Procedure[None]:
+        if flaw := items.flaw(assignment.waypoints, assignment.speed):
+            raise ProcedureError(flaw)
+
+        def on_flying(progress: Progress) -> None:
+            progress.may_have_flown = self._readings.airborne
+            self._progress, self._revision, self._completed = progress, assignment.revision, False
+            self._handover = None
+            self._report(assignment.revision, AssignmentState.FLYING)
+
+        self._handover = handover = Handover(
+            assignment,
+            deadline,
+            self.channel,
+            self._readings,
+            self._controls,
+            lambda: self._report(assignment.revision, AssignmentState.ACCEPTED),
+            on_flying,
+        )
+        if self._progress:
+            yield from handover.replace(self._progress)
+        elif self._readings.airborne:
+            self._paused = True
+            yield from handover.join_in_the_air()
+        else:
+            self._paused = False
+            yield from handover.launch()
+        # If this fails the vehicle stays paused, which telemetry shows.
+        if self._paused and not self._waiting:
+            with contextlib.suppress(ProcedureError):
+                yield from self._controls.set_mode(self._controls.flavour.mission_mode)
+                yield from self._controls.set_speed(assignment.speed)
+
+    def _pause(self) -> Procedure[None]:
+        if self._readings.armed:
+            yield from self._controls.set_mode(self._controls.flavour.hold_mode)
+        if self._readings.armed and not self._readings.airborne:
+            yield from self._controls.set_armed(False)
+        self._paused = self._readings.airborne
+
+    def _watch_authority(self, mode_before: int | None, was_armed: bool) -> None:
+        at, flavour = self._readings, self._readings.flavour
+        if flavour is None or at.mode is None:
+            return
+        if at.armed and not was_armed and not self._controls.asked_for_arming():
+            if not (mode_before is None and self._may_be_armed_at_first):
+                self._give_way("it was armed by someone else")
+        elif mode_before is None or at.mode == mode_before:
+            return
+        elif self._controls.asked_for_mode(at.mode):
+            self._paused = at.airborne and at.mode == flavour.hold_mode
+        elif at.armed or self._handover:
+            self._give_way(f"its mode was changed to {self._mode_name()}")
+
+    def _give_way(self, why: str) -> None:
+        self._taken_over, self._paused, self._progress = True, False, None
+        self._abandon(f"taken over: {why}")
+        self._controls.forget_requests()
+
+    def _abandon(self, why: str) -> None:
+        if self._procedure is not None:
+            self._procedure.close()
+        if self._handover:
+            transfer.cancel(self.channel)
+            self._report(self._handover.assignment.revision, AssignmentState.REFUSED, why)
+        elif self._latest.state == AssignmentState.UPLOADING and not self._waiting:
+            self._report(self._latest.revision, AssignmentState.REFUSED, why)
+        self._procedure = self._handover = None
+
+    def _end_sortie_if_down(self) -> None:
+        # After a silence, the position may be older than the heartbeat.
+        placed = self._readings.is_fresh("GLOBAL_POSITION_INT", self.channel.now)
+        if self._progress and not self._readings.armed and placed:
+            self._completed = self._progress.ended_as_planned(self._readings)
+            self._progress, self._paused = None, False
+            self._abandon("the vehicle has landed")
+            self._report(self._revision, AssignmentState.DONE)
+
+    def _ask_for_streams(self, now: float) -> None:
+        # Asked again whenever one dries up, since a reboot forgets them.
+        if now - self._streams_asked_at >= _STREAM_RETRY and self._readings.is_fresh(
+            "HEARTBEAT", now
+        ):
+            self._streams_asked_at = now
+            self._controls.request_streams(self._readings.missing_streams(now))
+
+    def _report(self, revision: int, state: AssignmentState, reason: str = "") -> None:
+        status = AssignmentStatus(self.vehicle, revision, state, reason)
+        self.statuses.append(status)
+        if revision >= self._latest.revision:
+            self._latest = status
+
+    def _mode_name(self) -> str:
+        flavour, mode = self._readings.flavour, self._readings.mode
+        return flavour.mode_name(mode) if flavour and mode is not None else ""
