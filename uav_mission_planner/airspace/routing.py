@@ -20,6 +20,9 @@ _IDEALISED_MARGIN = 0.01
 _GRAZE = 0.002  # m; a leg may run along the edge of the margin without counting as crossing it
 _CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
 _CIRCLE_SIDES = 12
+_TRUE_CIRCLE_SIDES = 256
+_EXIT_SEARCH = 2000.0  # m; how far to look for a way out, when the nearest crosses another zone
+_EXIT_SPACING = 5.0  # m between the ways out that are tried
 _WORLD = 5e7  # m; the edge of a mission without a fence
 
 
@@ -34,8 +37,11 @@ class Airspace:
     def __init__(self, zones: Sequence[Zone], fence: Sequence[XY] | None, margin: float) -> None:
         self._open_sky = not zones and fence is None
         self._margin = margin
-        self._zones = {zone.id: _grown(zone, margin) for zone in zones}
+        self._zones = {zone.id: _grown(zone, margin, _CIRCLE_SIDES) for zone in zones}
         outer = shapely.Polygon(fence) if fence else shapely.box(-_WORLD, -_WORLD, _WORLD, _WORLD)
+        self._forbidden = [_grown(zone, 0.0, _TRUE_CIRCLE_SIDES) for zone in zones]
+        if fence:
+            self._forbidden.append(outer.buffer(_WORLD).difference(outer.buffer(_GRAZE / 4)))
         self._free = outer.buffer(-margin, join_style="mitre", mitre_limit=2).difference(
             shapely.union_all(list(self._zones.values()))
         )
@@ -53,6 +59,12 @@ class Airspace:
 
     def is_free(self, place: XY) -> bool:
         return self._open_sky or bool(shapely.intersects_xy(self._loose, *place))
+
+    def is_forbidden(self, place: XY) -> bool:
+        """Whether `place` is in a zone or outside the fence, and not just within their margin."""
+        return not self.is_free(place) and bool(
+            shapely.intersects_xy(self._forbidden, *place).any()
+        )
 
     def obstruction(self, place: XY) -> str | None:
         """Why nothing may fly to `place`, if so."""
@@ -149,8 +161,23 @@ class Airspace:
     def _moved_out(self, places: Floats) -> Floats:
         moved = places.copy()
         for index in np.flatnonzero(~shapely.intersects_xy(self._loose, *places.T)):
-            moved[index] = _nearest(self._free, tuple(places[index]))
+            moved[index] = self._way_out(tuple(places[index]))
         return moved
+
+    def _way_out(self, place: XY) -> XY:
+        """The nearest free place, if possible one that is not beyond another zone."""
+        nearest = _nearest(self._free, place)
+        others = shapely.union_all(
+            [shape for shape in self._forbidden if not shapely.intersects_xy(shape, *place)]
+        )
+        if not others.intersects(shapely.LineString([place, nearest])):
+            return nearest
+        around = self._free.boundary.intersection(shapely.Point(place).buffer(_EXIT_SEARCH))
+        exits = shapely.get_coordinates(shapely.segmentize(around, _EXIT_SPACING))
+        for x, y in exits[np.argsort(np.hypot(*(exits - place).T))]:
+            if not others.intersects(shapely.LineString([place, (x, y)])):
+                return (x, y)
+        return nearest
 
     def _sight_lines(self, a: Floats, b: Floats) -> Floats:
         """Straight distances between free places; infinite where a wall is in the way."""
@@ -201,11 +228,11 @@ def _shared(
     return Airspace(zones, fence, margin)
 
 
-def _grown(zone: Zone, margin: float) -> Any:
+def _grown(zone: Zone, margin: float, sides: int) -> Any:
     if zone.radius:
         # The polygon's sides, not its corners, touch the circle.
-        radius = (zone.radius + margin) / math.cos(math.pi / _CIRCLE_SIDES)
-        return shapely.Point(zone.outline[0]).buffer(radius, quad_segs=_CIRCLE_SIDES // 4)
+        radius = (zone.radius + margin) / math.cos(math.pi / sides)
+        return shapely.Point(zone.outline[0]).buffer(radius, quad_segs=sides // 4)
     return shapely.Polygon(zone.outline).buffer(margin, join_style="mitre", mitre_limit=2)
 
 

@@ -79,18 +79,31 @@ class Travel:
             return math.inf
         return self.leg(start, self.above_pad(station)).time + self.landing_time(station)
 
+    def transfer_time(self, start: str, end: str) -> float:
+        """From standing at one station to standing at another; infinite if it may not."""
+        if not self.can_take_off_from(start) or not self.can_land_at(end):
+            return math.inf
+        if start == end:
+            return 0.0
+        return self.takeoff_time(start) + self.time_to_land(self.above_pad(start), end)
+
     def can_land_at(self, station: str) -> bool:
-        return self.mission.station_by_id[station].open
+        return self.mission.station_by_id[station].open and self.can_take_off_from(station)
+
+    def can_take_off_from(self, station: str) -> bool:
+        """False once a no-fly zone has come to cover its pad."""
+        return not self.airspace.is_forbidden(self._pads[station])
 
     def final_stations(self) -> list[str]:
-        """Where it may end the mission: its `end` while that is open, or else any open station."""
+        """Where it may end the mission: its `end` while it can land there, or else any station."""
         if self.vehicle.end is not None and self.can_land_at(self.vehicle.end):
             return [self.vehicle.end]
-        return [station.id for station in self.mission.stations if station.open]
+        return [station.id for station in self.mission.stations if self.can_land_at(station.id)]
 
     def way_home(self, start: Point) -> tuple[float, str]:
         """The time until it is down at the nearest of its final stations, and which that is."""
-        return min((self.time_to_land(start, each), each) for each in self.final_stations())
+        ways = ((self.time_to_land(start, each), each) for each in self.final_stations())
+        return min(ways, default=(math.inf, self.mission.stations[0].id))
 
     def _height_over(self, station: str) -> float:
         return max(0.0, self.layer - self.mission.station_by_id[station].place.alt)

@@ -58,12 +58,16 @@ class FlightWalker:
         self._label = vehicle.id
         if self._station is None:
             self._fail("sequence", "ends in the air; it must land at a station")
-        elif (
-            vehicle.end not in (None, self._station)
-            and self._mission.station_by_id[str(vehicle.end)].open
-        ):
+        elif vehicle.end not in (None, self._station) and self._takes_landings(str(vehicle.end)):
             self._fail("sequence", f"ends at '{self._station}', not at its end '{vehicle.end}'")
         return self._flight
+
+    def _takes_landings(self, station_id: str) -> bool:
+        """False if it is closed, or if a zone may cover the vehicle's pad there."""
+        station = self._mission.station_by_id[station_id]
+        return station.open and not self._boundaries.zone_within(
+            station.place.xy, self._mission.station_radius
+        )
 
     def _fail(self, rule: str, text: str) -> None:
         self._flight.violations.append(Violation(rule, f"{self._label}: {text}"))

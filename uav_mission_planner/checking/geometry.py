@@ -27,6 +27,13 @@ class Boundaries:
             return []
         return list(self._breaches(path))
 
+    def zone_within(self, place: XY, radius: float) -> bool:
+        centre = shapely.Point(place)
+        return any(
+            shape.distance(centre) <= zone.radius + radius + 2 * TOLERANCE
+            for zone, shape in self._zones
+        )
+
     def _breaches(self, path: Sequence[XY]) -> Iterator[str]:
         line = shapely.LineString(path) if len(set(path)) > 1 else shapely.Point(path[0])
         for zone, shape in self._zones:
