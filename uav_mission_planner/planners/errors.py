@@ -1,0 +1,9 @@
+"""Why there is no plan."""
+
+
+class InfeasibleError(Exception):
+    """No safe plan exists; the text says for which vehicle, and what it lacks."""
+
+
+class PlannerError(Exception):
+    """A method is at fault: its plan failed the checker, or it scored the plan differently."""

@@ -1,0 +1,82 @@
+"""Secures every vehicle's way home before any work is planned."""
+
+import math
+from collections import Counter, deque
+from dataclasses import dataclass
+
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.itinerary import Itinerary
+from uav_mission_planner.planners.request import Request
+
+
+@dataclass
+class Fleet:
+    itineraries: list[Itinerary]
+    """In the mission's order."""
+    stock: Counter[tuple[str, str]]
+    """The spares that no way home depends on."""
+    lifelines: dict[str, str]
+    """By vehicle: the station that holds the spare without which it cannot reach its `end`."""
+
+
+def muster(request: Request) -> Fleet:
+    """A vehicle that is several swaps from its `end` is flown on until one swap is left."""
+    mission, situation = request.mission, request.situation
+    fleet = Fleet([], Counter(situation.stock), {})
+    for vehicle in mission.vehicles:
+        if vehicle.id not in situation.vehicles:
+            continue
+        travel = Travel(mission, vehicle, request.berths[vehicle.id])
+        itinerary = Itinerary(travel, situation.vehicles[vehicle.id], situation.now)
+        fleet.itineraries.append(itinerary)
+        if itinerary.nearest_final_station() is None:
+            stops = _swaps_to_get_home(itinerary, fleet.stock)
+            fleet.stock.subtract((station, vehicle.type.name) for station in stops)
+            for station in stops[:-1]:
+                itinerary.swap_at(station)
+            fleet.lifelines[vehicle.id] = stops[-1]
+    return fleet
+
+
+def leads_home(travel: Travel, station: str) -> bool:
+    """Whether a vehicle that swaps at `station` can end the mission on that battery."""
+    return travel.can_land_at(station) and any(
+        travel.transfer_time(station, final) <= travel.flight_time(1.0)
+        for final in travel.final_stations()
+    )
+
+
+def _swaps_to_get_home(itinerary: Itinerary, stock: Counter[tuple[str, str]]) -> list[str]:
+    """The fewest, by a breadth-first search over the stations that have a spare."""
+    travel = itinerary.travel
+    stocked = [s.id for s in travel.mission.stations if stock[s.id, travel.type.name] > 0]
+    stocked.sort(key=itinerary.time_to)
+    chains = deque([station] for station in stocked if itinerary.can_reach(station))
+    found = {chain[0] for chain in chains}
+    while chains:
+        chain = chains.popleft()
+        if leads_home(travel, chain[-1]):
+            return chain
+        for station in stocked:
+            in_range = travel.transfer_time(chain[-1], station) <= travel.flight_time(1.0)
+            if in_range and station not in found:
+                found.add(station)
+                chains.append([*chain, station])
+    raise InfeasibleError(_why_stranded(itinerary))
+
+
+def _why_stranded(itinerary: Itinerary) -> str:
+    vehicle, finals = itinerary.vehicle, itinerary.travel.final_stations()
+    if not finals:
+        return f"{vehicle.id} cannot land: every station is closed or under a no-fly zone"
+    nearest = min(finals, key=itinerary.time_to)
+    goal = f"its end '{nearest}'" if nearest == vehicle.end else "a station"
+    needed = itinerary.time_to(nearest)
+    if math.isinf(needed):
+        return f"{vehicle.id} cannot reach {goal}: no-fly zones or the fence bar the way"
+    return (
+        f"{vehicle.id} cannot reach {goal}: it needs {needed:.0f} s of flight to land at "
+        f"'{nearest}', and its battery gives {max(0.0, itinerary.flight_time):.0f} s "
+        "above the reserve"
+    )

@@ -1,0 +1,112 @@
+"""Writes down one vehicle's steps, keeping its place, clock and charge."""
+
+import math
+
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model.mission import XY, Point
+from uav_mission_planner.model.plan import Step, VehiclePlan
+from uav_mission_planner.model.situation import VehicleState
+
+ROUNDING = 1e-4  # s by which a flight may overdraw its battery; a tenth of what the checker allows
+
+
+class Itinerary:
+    def __init__(self, travel: Travel, state: VehicleState, now: float) -> None:
+        self.travel = travel
+        self.vehicle = travel.vehicle
+        self.station = state.station
+        """None in the air."""
+        self.place = state.place if state.station is None else travel.above_pad(state.station)
+        self.time, self.charge = state.ready_at, state.charge
+        self.steps: list[Step] = []
+        self.swaps = 0
+        self.wait_until(now)
+
+    @property
+    def flight_time(self) -> float:
+        """What the battery still gives, above the reserve."""
+        return self.travel.flight_time(self.charge)
+
+    @property
+    def is_home(self) -> bool:
+        """Whether the mission may end with the vehicle where it is."""
+        end = self.vehicle.end
+        return self.station is not None and (
+            end is None or end == self.station or not self.travel.can_land_at(end)
+        )
+
+    def time_to(self, station: str) -> float:
+        """The flying it takes to stand at `station`; infinite if it cannot land there."""
+        if self.station is None:
+            return self.travel.time_to_land(self.place, station)
+        return self.travel.transfer_time(self.station, station)
+
+    def can_reach(self, station: str) -> bool:
+        needed = self.time_to(station)
+        stays = station == self.station and math.isfinite(needed)
+        return stays or needed <= self.flight_time + ROUNDING
+
+    def nearest_final_station(self) -> str | None:
+        """Where it can end the mission soonest on this battery, if anywhere."""
+        if self.is_home:
+            return self.station
+        within_reach = filter(self.can_reach, self.travel.final_stations())
+        return min(within_reach, key=self.time_to, default=None)
+
+    def wait_until(self, time: float) -> None:
+        if time > self.time:
+            if self.station is None:
+                self.charge -= (time - self.time) / self.vehicle.type.endurance
+            self.time = time
+
+    def take_off(self) -> None:
+        station, start = str(self.station), self.time
+        self.station = None
+        self.wait_until(start + self.travel.takeoff_time(station))
+        self.steps.append(
+            Step("takeoff", start, self.time, station, place=self.place, charge=self.charge)
+        )
+
+    def observe(
+        self,
+        target: str,
+        place: Point,
+        start: float,
+        end: float,
+        via: tuple[XY, ...],
+        sensors: tuple[str, ...] = (),
+    ) -> None:
+        self.wait_until(end)
+        self.place = place
+        self.steps.append(
+            Step("observe", start, end, None, target, place, via, sensors, self.charge)
+        )
+
+    def go_to(self, station: str) -> None:
+        """Ends with the vehicle on the ground at `station`."""
+        if self.station == station:
+            return
+        if self.station is not None:
+            self.take_off()
+        place = self.travel.above_pad(station)
+        leg = self.travel.leg(self.place, place)
+        start = self.time + leg.time
+        self.wait_until(start + self.travel.landing_time(station))
+        self.station, self.place = station, place
+        self.steps.append(
+            Step("land", start, self.time, station, place=place, via=leg.via, charge=self.charge)
+        )
+
+    def swap_at(self, station: str) -> None:
+        self.go_to(station)
+        start = self.time
+        self.wait_until(start + self.vehicle.type.swap_time)
+        self.charge = 1.0
+        self.swaps += 1
+        self.steps.append(Step("swap", start, self.time, station, charge=1.0))
+
+    def finish(self) -> VehiclePlan:
+        """Brings it home. If a method left no way there, the checker refuses the plan."""
+        if (station := self.nearest_final_station()) is not None:
+            self.go_to(station)
+        return VehiclePlan(self.vehicle.id, tuple(self.steps))

@@ -1,0 +1,54 @@
+"""IDIH-Reserve (Mersheeva and Friedrich, 2015): insertion, with reservations of batteries."""
+
+from functools import cache
+
+import numpy as np
+
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.model.mission import Mission, Point, Station, Target, Vehicle, VehicleType
+from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.situation import Situation
+from uav_mission_planner.planners.monitor import insertion_state
+from uav_mission_planner.planners.monitor.sorties import Instance, Routes, plan_with
+from uav_mission_planner.planners.request import Request
+
+_INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK = 500
+
+
+def plan(request: Request) -> Plan:
+    return plan_with(find_routes, request)
+
+
+def find_routes(instance: Instance) -> Routes:
+    # Imported here because Numba is slow to load, and only this method needs it.
+    from uav_mission_planner.planners.monitor import insertion_kernel as kernel
+
+    tables, rules = instance.tables, insertion_state.rules_of(instance)
+    fleet, spares = insertion_state.vehicles_of(instance), insertion_state.spares_of(instance)
+    log = insertion_state.log_of(instance)
+    first = int(log.rows[0])
+    kernel.make_first_reservations(tables, rules, fleet, spares)
+    more = True
+    while more and not instance.request.out_of_time():
+        more = kernel.insert_visits(
+            tables, rules, fleet, spares, log, _INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK
+        )
+    columns = (log.vehicle, log.point, log.station, log.start)
+    return Routes(
+        zip(*(column[first : log.rows[0]].tolist() for column in columns), strict=True),
+        {v: np.flatnonzero(row).tolist() for v, row in enumerate(spares.reserved) if row.any()},
+    )
+
+
+@cache
+def warm_up() -> None:
+    """Plans the smallest mission there is, which compiles the kernel or loads it."""
+    kind = VehicleType("any", speed=10, endurance=200)
+    mission = Mission(
+        "monitor",
+        (Station("base", Point(0, 0)),),
+        (Vehicle("vehicle", kind, "base"),),
+        (Target("target", 100, 0),),
+        {kind.name: kind},
+    )
+    plan(Request(mission, Situation.at_start(mission), assign_berths(mission)))

@@ -1,0 +1,283 @@
+"""The main loop of IDIH-Reserve (Mersheeva and Friedrich, algorithm 1), compiled.
+
+The paper weighs every pair of vehicle and point for each insertion. An insertion moves one vehicle
+and refreshes one point, so here each vehicle keeps its row of candidates and its best one, and
+works them out again only when they can have changed. The choice is the same.
+
+All compiled code is in this one file, because Numba's cache misses changes in any other.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from uav_mission_planner.airspace.routing import Floats
+from uav_mission_planner.planners.monitor.insertion_state import (
+    NO_TIME,
+    NONE,
+    Log,
+    Rules,
+    Spares,
+    Vehicles,
+)
+from uav_mission_planner.planners.monitor.tables import Flags, Ints, Tables
+
+REVISIT_PAUSE = 10.0  # s between the pictures of a vehicle that has only one spot to watch
+SAME_MOMENT = 2e-3  # s; two visits that start closer together collide
+SHORTEST_WAIT = 1.0  # s; what a vehicle waits when all its candidates collide
+TIE = 1e-9  # of two candidates this close in g the first wins, whatever the rounding
+
+compiled = njit(cache=True, nogil=True)
+
+
+class Candidates(NamedTuple):
+    cost: Floats  # [v, p]; the distance and arrival terms of g, infinite if it cannot go
+    arrival: Floats  # [v, p]
+    energy: Floats  # [v, p], after the visit
+    station: Ints  # [v, p]
+    outdated: Flags  # [v]
+
+
+@compiled
+def _can_reach(tables: Tables, fleet: Vehicles, v: int, s: int) -> bool:
+    node = fleet.node[v]
+    stands_there = node == len(tables.hop_length) + s
+    return bool(
+        tables.may_swap_at[v, s]
+        and (stands_there or tables.home_time[v, s, node] <= fleet.energy[v])
+    )
+
+
+@compiled
+def _release(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: int) -> None:
+    """Cancels its reservations, but for one if it cannot reach its `end` without."""
+    node, kept = fleet.node[v], NONE
+    if tables.exit_time[v, node] > max(fleet.energy[v], 0.0):
+        for s in range(spares.free.shape[1]):
+            if spares.reserved[v, s] and (
+                kept == NONE or tables.home_time[v, s, node] < tables.home_time[v, kept, node]
+            ):
+                kept = s
+    for s in range(spares.free.shape[1]):
+        if spares.reserved[v, s] and s != kept:
+            spares.reserved[v, s] = False
+            spares.free[rules.type_of[v], s] += 1
+
+
+@compiled
+def _reserve(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: int) -> int:
+    """ReserveBatteries. Returns the vehicle from which it took one over, if any."""
+    kind, reserved = rules.type_of[v], spares.reserved
+    for s in range(reserved.shape[1]):
+        if spares.free[kind, s] > 0 and not reserved[v, s] and _can_reach(tables, fleet, v, s):
+            spares.free[kind, s] -= 1
+            reserved[v, s] = True
+    if reserved[v].any():
+        return NONE
+    giver, station, best = NONE, NONE, (np.inf, 0)
+    for other in range(len(reserved)):
+        held = reserved[other].sum()
+        if rules.type_of[other] == kind and held > 1:
+            for s in range(reserved.shape[1]):
+                offer = (tables.home_length[v, s, fleet.node[v]], -held)
+                if reserved[other, s] and offer < best and _can_reach(tables, fleet, v, s):
+                    giver, station, best = other, s, offer
+    if giver != NONE:
+        reserved[giver, station], reserved[v, station] = False, True
+    return giver
+
+
+@compiled
+def _fill_row(
+    tables: Tables,
+    rules: Rules,
+    fleet: Vehicles,
+    spares: Spares,
+    log: Log,
+    rows: Candidates,
+    v: int,
+) -> None:
+    """NeedBatChange, ComputeStation and the vehicle's own terms of g, for every point."""
+    points, node, clock = len(tables.hop_length), fleet.node[v], fleet.clock[v]
+    if node < points:
+        times, lengths = tables.hop_time[tables.hop_class[v], node], tables.hop_length[node]
+    else:
+        times, lengths = tables.out_time[v, node - points], tables.out_length[v, node - points]
+    on_ground = points <= node < points + spares.free.shape[1]
+    held = np.flatnonzero(spares.reserved[v])
+    will_swap = spares.may_swap[v] and len(held) > 0
+    way_back = np.full(points, np.inf) if will_swap else tables.exit_time[v, :points].copy()
+    for s in held:
+        to_spare = tables.home_time[v, s]
+        for p in range(points):
+            way_back[p] = min(way_back[p], to_spare[p])
+    if fleet.energy[v] >= tables.battery[v]:
+        held = held[held != node - points]  # a full battery is not swapped for another
+
+    service, one_spot = tables.service_time[v], rules.has_one_spot[v]
+    for p in range(points):
+        rows.cost[v, p] = np.inf
+        is_loop = p == fleet.last_point[v] or (
+            node < points and times[p] < NO_TIME and log.newest[v, p] >= fleet.came_to_spot[v]
+        )
+        if not rules.servable[v, p] or (is_loop and not one_spot):
+            continue
+        not_before = log.busy_until[p] + REVISIT_PAUSE if one_spot else -np.inf
+        arrival = max(clock + fleet.wait[v] + times[p], not_before)
+        energy = fleet.energy[v] - (times[p] if on_ground else arrival - clock) - service
+        length, station = lengths[p], NONE
+        if not energy >= way_back[p]:
+            if not will_swap or len(held) == 0:
+                continue
+            station = held[0]
+            for s in held[1:]:
+                if tables.out_length[v, s, p] < tables.out_length[v, station, p]:
+                    station = s
+            flight = tables.out_time[v, station, p]
+            energy = tables.battery[v] - flight - service
+            if energy < tables.exit_time[v, p]:
+                continue
+            swapped = clock + tables.home_time[v, station, node] + tables.swap_time[v]
+            arrival = max(swapped + fleet.wait[v] + flight, not_before)
+            length = tables.home_length[v, station, node] + tables.out_length[v, station, p]
+        if arrival <= rules.horizon:
+            # The paper takes the fleet's earliest clock off every arrival, which changes no choice.
+            rows.cost[v, p] = rules.distance_weight * length + rules.arrival_weight * arrival
+            rows.arrival[v, p], rows.energy[v, p], rows.station[v, p] = arrival, energy, station
+
+
+@compiled
+def _collides(log: Log, v: int, p: int, start: float, end: float) -> bool:
+    for other in range(len(log.newest)):
+        row = NONE if other == v else log.newest[other, p]
+        while row != NONE and log.end[row] + SAME_MOMENT > start:
+            overlaps = start < log.end[row] and log.start[row] < end
+            if overlaps or abs(start - log.start[row]) < SAME_MOMENT:
+                return True
+            row = log.earlier[row]
+    return False
+
+
+@compiled
+def _best_in_row(
+    rules: Rules, log: Log, rows: Candidates, v: int, service: float, oldest: float
+) -> tuple[int, float]:
+    cost, weight, last_visit = rows.cost[v], rules.last_visit_weight, log.last_visit
+    best, least = NONE, np.inf
+    for p in range(len(cost)):
+        g = cost[p] + weight[p] * (last_visit[p] - oldest)
+        if g < least - TIE:
+            start = rows.arrival[v, p]
+            is_last = start >= log.busy_until[p] + SAME_MOMENT
+            if is_last or not _collides(log, v, p, start, start + service):
+                best, least = p, g
+    return best, least
+
+
+@compiled
+def _append(tables: Tables, fleet: Vehicles, log: Log, rows: Candidates, v: int, p: int) -> None:
+    row, node, start = log.rows[0], fleet.node[v], rows.arrival[v, p]
+    end = start + tables.service_time[v]
+    log.rows[0] += 1
+    log.vehicle[row], log.point[row], log.station[row] = v, p, rows.station[v, p]
+    log.start[row], log.end[row] = start, end
+    log.earlier[row], log.newest[v, p] = log.newest[v, p], row
+    log.last_visit[p] = max(log.last_visit[p], start)
+    log.busy_until[p] = max(log.busy_until[p], end)
+    if node >= len(tables.hop_length) or tables.hop_time[tables.hop_class[v], node, p] >= NO_TIME:
+        fleet.came_to_spot[v] = row
+    fleet.node[v], fleet.last_point[v], fleet.clock[v] = p, p, end
+    fleet.energy[v], fleet.wait[v] = rows.energy[v, p], 0.0
+
+
+@compiled
+def _update_reservations(
+    tables: Tables,
+    rules: Rules,
+    fleet: Vehicles,
+    spares: Spares,
+    outdated: Flags,
+    v: int,
+    used: int,
+) -> None:
+    kind = rules.type_of[v]
+    if used != NONE:
+        spares.reserved[v, used] = False
+        if not spares.has_swapped[v]:
+            spares.has_swapped[v] = True
+            spares.quota[kind] -= 1
+            for other in range(len(outdated)):
+                left_out = rules.type_of[other] == kind and not spares.has_swapped[other]
+                if left_out and spares.quota[kind] == 0:
+                    spares.may_swap[other], outdated[other] = False, True
+                    _release(tables, rules, fleet, spares, other)
+    for s in range(spares.free.shape[1]):
+        if spares.reserved[v, s] and not _can_reach(tables, fleet, v, s):
+            spares.reserved[v, s] = False
+            spares.free[kind, s] += 1
+    if not spares.may_swap[v]:
+        _release(tables, rules, fleet, spares, v)
+        return
+    giver = _reserve(tables, rules, fleet, spares, v)
+    if giver != NONE:
+        outdated[giver] = True
+
+
+@compiled
+def make_first_reservations(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares) -> None:
+    for v in range(len(fleet.node)):
+        _reserve(tables, rules, fleet, spares, v)
+
+
+@compiled
+def insert_visits(
+    tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, log: Log, most: int
+) -> bool:
+    """Makes up to `most` insertions. Returns whether more may be possible."""
+    count, points = rules.servable.shape
+    shape = (count, points)
+    rows = Candidates(
+        np.empty(shape),
+        np.empty(shape),
+        np.empty(shape),
+        np.empty(shape, np.int64),
+        np.ones(count, np.bool_),
+    )
+    best, least = np.full(count, NONE), np.full(count, np.inf)
+    oldest, stalest, p = -np.inf, NONE, NONE
+    for _ in range(most):
+        if log.rows[0] == len(log.start):
+            return False
+        before = oldest
+        if stalest == p:
+            stalest = int(np.where(rules.wanted, log.last_visit, np.inf).argmin())
+            oldest = log.last_visit[stalest]
+        chosen, lowest = NONE, np.inf
+        for v in range(count):
+            rescan = rows.outdated[v] or rules.has_one_spot[v] or best[v] == p or oldest != before
+            while rescan:
+                if rows.outdated[v] or rules.has_one_spot[v]:
+                    _fill_row(tables, rules, fleet, spares, log, rows, v)
+                service = tables.service_time[v]
+                best[v], least[v] = _best_in_row(rules, log, rows, v, service, oldest)
+                stuck = best[v] == NONE
+                if stuck and rows.cost[v].min() < np.inf:
+                    fleet.wait[v] += max(SHORTEST_WAIT, service)
+                elif stuck and spares.may_swap[v] and spares.reserved[v].any():
+                    # Its spares lead nowhere, so it gives them up and flies out this battery.
+                    spares.may_swap[v] = False
+                    _release(tables, rules, fleet, spares, v)
+                else:
+                    stuck = False
+                rescan = rows.outdated[v] = stuck
+            if least[v] < lowest - TIE:
+                chosen, lowest = v, least[v]
+        if chosen == NONE:
+            return False
+        p = best[chosen]
+        _append(tables, fleet, log, rows, chosen, p)
+        rows.outdated[chosen] = True
+        used = rows.station[chosen, p]
+        _update_reservations(tables, rules, fleet, spares, rows.outdated, chosen, used)
+    return True

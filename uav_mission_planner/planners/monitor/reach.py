@@ -1,0 +1,67 @@
+"""Which points a vehicle can serve at all, and why a point gets no visit."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from uav_mission_planner.airspace.routing import Floats
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.planners.homing import Fleet
+from uav_mission_planner.planners.itinerary import Itinerary
+from uav_mission_planner.planners.monitor.tables import Flags, Tables, within_height_limits
+
+
+def start_base(mission: Mission, itinerary: Itinerary) -> int:
+    if itinerary.station is None:
+        return len(mission.stations)
+    return [station.id for station in mission.stations].index(itinerary.station)
+
+
+class Reach:
+    """The least demanding sortie to each point: from the start, or from a station with a spare."""
+
+    def __init__(self, mission: Mission, fleet: Fleet, tables: Tables) -> None:
+        self._mission, self._tables = mission, tables
+        self._itineraries: Sequence[Itinerary] = fleet.itineraries
+        rows = [self._easiest_sorties(v, fleet) for v in range(len(fleet.itineraries))]
+        self._needed, self._available = map(np.array, zip(*rows, strict=True))
+        self.servable: Flags = self._needed <= self._available
+        """By vehicle and point."""
+
+    def obstacle(self, point: int) -> str | None:
+        """Why no vehicle can serve the point, if none can."""
+        if self.servable[:, point].any():
+            return None
+        heights = self._tables.height[:, point : point + 1]
+        if not any(
+            within_height_limits(itinerary.travel, height).all()
+            for itinerary, height in zip(self._itineraries, heights, strict=True)
+        ):
+            return f"its height of {heights[0, 0]:g} m is outside every vehicle's floor and ceiling"
+        closest = int(np.argmin(self._needed[:, point] - self._available[:, point]))
+        needed, available = self._needed[closest, point], self._available[closest, point]
+        if math.isinf(needed):
+            return "no-fly zones, the fence or closed stations leave no way there and back"
+        return (
+            f"needs {needed:.0f} s of flight; the best battery for it gives "
+            f"{max(0.0, available):.0f} s"
+        )
+
+    def _easiest_sorties(self, v: int, fleet: Fleet) -> tuple[Floats, Floats]:
+        tables, itinerary = self._tables, self._itineraries[v]
+        points, vehicle = tables.height.shape[1], itinerary.vehicle
+        stocked = tables.may_swap_at[v] & [
+            fleet.stock[station.id, vehicle.type.name] > 0
+            or fleet.lifelines.get(vehicle.id) == station.id
+            for station in self._mission.stations
+        ]
+        to_spare = tables.home_time[v, stocked, :points].min(axis=0, initial=np.inf)
+        rest = tables.service_time[v] + np.minimum(tables.exit_time[v, :points], to_spare)
+        as_it_is = tables.out_time[v, start_base(self._mission, itinerary)] + rest
+        swapped = tables.out_time[v, :-1][stocked].min(axis=0, initial=np.inf) + rest
+        better = swapped - tables.battery[v] < as_it_is - itinerary.flight_time
+        return (
+            np.where(better, swapped, as_it_is),
+            np.where(better, tables.battery[v], itinerary.flight_time),
+        )

@@ -1,0 +1,134 @@
+"""What the monitoring methods share: from a request to arrays, and from visits to a plan."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.model.mission import Point, Target
+from uav_mission_planner.model.plan import Objective, Plan, Unserved
+from uav_mission_planner.planners.homing import Fleet, muster
+from uav_mission_planner.planners.monitor.reach import Reach, start_base
+from uav_mission_planner.planners.monitor.tables import Tables, build_tables
+from uav_mission_planner.planners.request import Request
+
+NO_SWAP = -1
+
+
+@dataclass(frozen=True)
+class Instance:
+    request: Request
+    fleet: Fleet
+    points: Sequence[Target]
+    """The targets that lie in free airspace."""
+    tables: Tables
+    reach: Reach
+
+
+class Routes(NamedTuple):
+    visits: Iterable[tuple[int, int, int, float]]
+    """Vehicle, point, the station of a swap before it (or NO_SWAP) and the arrival time."""
+    held_spares: Mapping[int, Sequence[int]]
+    """By vehicle: the stations where it may still swap, if it has to on the way to its `end`."""
+
+
+def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
+    mission, fleet = request.mission, muster(request)
+    airspace = Airspace.of(mission)
+    obstacles = {target.id: airspace.obstruction(target.xy) for target in mission.targets}
+    points = [target for target in mission.targets if obstacles[target.id] is None]
+    if points and fleet.itineraries:
+        tables = build_tables(mission, fleet.itineraries, points)
+        instance = Instance(request, fleet, points, tables, Reach(mission, fleet, tables))
+        routes = find_routes(instance)
+        _write_visits(instance, routes.visits)
+        obstacles |= {target.id: instance.reach.obstacle(p) for p, target in enumerate(points)}
+        for v, held in routes.held_spares.items():
+            itinerary = fleet.itineraries[v]
+            spares = (mission.stations[station].id for station in held)
+            fleet.lifelines[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
+    for itinerary in fleet.itineraries:
+        if itinerary.nearest_final_station() is None:
+            itinerary.swap_at(fleet.lifelines[itinerary.vehicle.id])
+    vehicles = tuple(itinerary.finish() for itinerary in fleet.itineraries)
+
+    seen = _visit_times(request, fleet)
+    otherwise = _why_passed_over(request, fleet)
+    unserved = tuple(
+        Unserved(target.id, obstacles[target.id] or otherwise)
+        for target in mission.targets
+        if target.id not in seen
+    )
+    staleness = _staleness(mission.targets, seen, _horizon(request, fleet))
+    return Plan(mission.kind, vehicles, Objective("staleness", staleness), unserved)
+
+
+def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, float]]) -> None:
+    mission, tables = instance.request.mission, instance.tables
+    itineraries, heights = instance.fleet.itineraries, tables.height.tolist()
+    previous: list[int | None] = [None] * len(itineraries)
+    for v, point, station, arrival in visits:
+        itinerary, target, before = itineraries[v], instance.points[point], previous[v]
+        if station != NO_SWAP:
+            itinerary.swap_at(mission.stations[station].id)
+        if itinerary.station is not None:
+            flight = float(tables.out_time[v, start_base(mission, itinerary), point])
+            itinerary.wait_until(arrival - flight)
+            itinerary.take_off()
+            before = None
+        place = Point(target.x, target.y, heights[v][point])
+        is_straight = before is not None and not tables.hop_corners[before, point]
+        via = () if is_straight else itinerary.travel.leg(itinerary.place, place).via
+        end = arrival + itinerary.vehicle.type.service_time
+        itinerary.observe(target.id, place, arrival, end, via)
+        previous[v] = point
+
+
+def _visit_times(request: Request, fleet: Fleet) -> Mapping[str | None, list[float]]:
+    times: dict[str | None, list[float]] = defaultdict(list)
+    for visit in request.situation.visits:
+        times[visit.target].append(visit.start)
+    for itinerary in fleet.itineraries:
+        for step in itinerary.steps:
+            times[step.target].append(step.start)
+    return dict(times)
+
+
+def _why_passed_over(request: Request, fleet: Fleet) -> str:
+    duration = request.mission.duration
+    if not fleet.itineraries:
+        return "no vehicle is free to take work"
+    if duration is not None and request.situation.now >= duration:
+        return "the mission's duration is over"
+    if request.out_of_time():
+        return "the time limit ended the planning before it had a visit"
+    limits = "the batteries" if duration is None else "the batteries or the mission's duration"
+    return f"{limits} ran out before the method gave it a visit"
+
+
+def _horizon(request: Request, fleet: Fleet) -> float:
+    mission, situation = request.mission, request.situation
+    if mission.duration is not None:
+        return mission.duration
+    unused = sum(n * mission.types[name].endurance for (_, name), n in situation.stock.items())
+    ends = [situation.now]
+    for itinerary in fleet.itineraries:
+        kind, state = itinerary.vehicle.type, situation.vehicles[itinerary.vehicle.id]
+        batteries = state.charge + itinerary.swaps
+        ends.append(state.ready_at + batteries * kind.endurance + itinerary.swaps * kind.swap_time)
+        unused -= itinerary.swaps * kind.endurance
+    return max(ends) + unused
+
+
+def _staleness(
+    targets: Sequence[Target], seen: Mapping[str | None, list[float]], horizon: float
+) -> float:
+    total = 0.0
+    for target in targets:
+        counted = sorted(time for time in seen.get(target.id, ()) if time <= horizon)
+        gaps = np.diff([-target.last_seen, *counted, horizon])
+        total += target.priority**2 * float(gaps @ gaps)
+    return total

@@ -1,0 +1,81 @@
+"""The one way to a plan: run a method, then have the checker pass what it made."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+
+from uav_mission_planner.airspace.berths import Berth, assign_berths
+from uav_mission_planner.checking.checker import check
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.situation import Situation
+from uav_mission_planner.planners.errors import PlannerError
+from uav_mission_planner.planners.methods import METHODS
+from uav_mission_planner.planners.request import Request
+
+_SCORE_TOLERANCE = 1e-6
+_VIOLATIONS_SHOWN = 3
+
+
+def method_names(kind: str) -> tuple[str, ...]:
+    """The default comes first. Empty for a kind that has no planner."""
+    return tuple(METHODS.get(kind, ()))
+
+
+def warm_up() -> None:
+    """Compiles the kernels, or loads them from the cache, so that no solve has to."""
+    for methods in METHODS.values():
+        for method in methods.values():
+            if method.warm_up:
+                method.warm_up()
+
+
+def solve(
+    mission: Mission,
+    situation: Situation | None = None,
+    *,
+    method: str | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    berths: Mapping[str, Berth] | None = None,
+) -> Plan:
+    """A checked plan from `situation` on; by default, from the mission's start.
+
+    After `time_limit` seconds no more work is added, and everyone is still brought home.
+    Raises InfeasibleError if a vehicle cannot be, and ValueError for an unknown method.
+    """
+    name = _chosen_method(mission.kind, method)
+    chosen = METHODS[mission.kind][name]
+    if chosen.warm_up:
+        chosen.warm_up()
+    began = time.perf_counter()
+    request = Request(
+        mission,
+        situation or Situation.at_start(mission),
+        assign_berths(mission) if berths is None else berths,
+        seed,
+        math.inf if time_limit is None else began + time_limit,
+    )
+    plan = chosen.plan(request)
+    _verify(request, plan, name)
+    return replace(plan, method=name, seed=seed, solve_time=time.perf_counter() - began)
+
+
+def _chosen_method(kind: str, method: str | None) -> str:
+    names = method_names(kind)
+    if not names:
+        raise ValueError(f"the kind '{kind}' is not available; use {' or '.join(METHODS)}")
+    if method is not None and method not in names:
+        raise ValueError(f"'{kind}' has no method '{method}'; use one of {', '.join(names)}")
+    return method or names[0]
+
+
+def _verify(request: Request, plan: Plan, method: str) -> None:
+    verdict = check(request.mission, plan, request.situation)
+    if not verdict.feasible:
+        faults = "; ".join(each.text for each in verdict.violations[:_VIOLATIONS_SHOWN])
+        raise PlannerError(f"the plan of '{method}' failed the check: {faults}")
+    claimed, found = plan.objective.value if plan.objective else math.nan, verdict.objective.value
+    if not math.isclose(claimed, found, rel_tol=_SCORE_TOLERANCE, abs_tol=_SCORE_TOLERANCE):
+        raise PlannerError(f"'{method}' scores its plan {claimed:.9g}, the checker {found:.9g}")
