@@ -90,7 +90,7 @@ class Airspace:
         )
         if self.is_free(direct):
             return start if share == 1.0 else direct
-        region = self._free.intersection(shapely.Point(centre).buffer(radius))
+        region = self._free.intersection(shapely.Point(centre).buffer(min(radius, _WORLD)))
         return None if region.is_empty else _nearest(region, start)
 
     def route(self, start: XY, end: XY) -> Route | None:

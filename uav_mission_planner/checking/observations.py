@@ -61,7 +61,9 @@ def _timing_faults(
         yield f"is longer than the {dwell:g} s dwell"
     # In the papers' world, only an empty battery is a reason to go home.
     must_go_home = seen.charge_on_landing is not None and (
-        not mission.idealised or seen.charge_on_landing * flight.vehicle.type.endurance <= TOLERANCE
+        not mission.idealised
+        or seen.charge_on_landing - mission.safety.reserve
+        <= TOLERANCE / flight.vehicle.type.endurance
     )
     cut_short = step.end - step.start < dwell - TOLERANCE
     if cut_short and not (drained or must_go_home or step.end >= end - TOLERANCE):

@@ -43,7 +43,8 @@ def score(
             total += sum((target.priority * (b - a)) ** 2 for a, b in pairwise(times))
             continue
         for visit in counted[: target.max_visits]:
-            sensor = mission.vehicle_by_id[visit.vehicle].sensors.get(visit.sensor or "")
+            vehicle = mission.vehicle_by_id.get(visit.vehicle)
+            sensor = vehicle.sensors.get(visit.sensor or "") if vehicle else None
             if sensor is not None:
                 done = min(1.0, max(0.0, min(visit.end, until) - visit.start) / target.dwell)
                 total += (

@@ -1,10 +1,31 @@
 """The methods of each kind of mission. The first of a kind is its default."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.request import Method
+from uav_mission_planner.planners.surveil import (
+    day,
+    max_value,
+    max_value_per_energy,
+    max_value_per_time,
+    metaheuristic,
+    random_any_sensor,
+    random_best_sensor,
+)
+from uav_mission_planner.planners.surveil.event import Mapper
+
+MAPPERS: Mapping[str, Mapper] = {
+    "metaheuristic": metaheuristic.map_event,
+    "random": random_any_sensor.map_event,
+    "random-best-sensor": random_best_sensor.map_event,
+    "max-value": max_value.map_event,
+    "max-value-per-time": max_value_per_time.map_event,
+    "max-value-per-energy": max_value_per_energy.map_event,
+}
 
 METHODS: Mapping[str, Mapping[str, Method]] = {
     "monitor": {"idih-reserve": Method(idih_reserve.plan, idih_reserve.warm_up)},
+    "surveil": {name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
 }

@@ -1,0 +1,136 @@
+"""Plays the mission forward from one mapping event to the next, and lets a method map at each."""
+
+import math
+
+import numpy as np
+
+from uav_mission_planner.model.plan import Objective, Plan
+from uav_mission_planner.model.situation import Visit
+from uav_mission_planner.planners.homing import muster
+from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.surveil.bounds import Bounds
+from uav_mission_planner.planners.surveil.event import Mapper, MappingEvent
+from uav_mission_planner.planners.surveil.reasons import unserved_targets
+from uav_mission_planner.planners.surveil.valuation import Valuation, value_earned, visits_left
+from uav_mission_planner.planners.surveil.watcher import INSTANT, Watcher, next_mapping_event
+
+MAX_SURVEILS = 50_000
+_SAME_MOMENT = 2e-3  # s; the least time from one start at a target to the next
+_EMPTY = 1e-9  # of sensor energy
+
+
+def plan_with(mapper: Mapper, request: Request) -> Plan:
+    mission, day = request.mission, Day(request)
+    now = next_mapping_event(mission, request.situation.now)
+    while now < day.end and len(day.visits) < MAX_SURVEILS and not request.out_of_time():
+        day.hold_event(now, mapper)
+        now = day.event_after(now)
+    visits = (*request.situation.visits, *day.visits)
+    bound = Bounds(mission, request.situation).on_the_mission()
+    return Plan(
+        mission.kind,
+        tuple(watcher.finish() for watcher in day.watchers),
+        Objective("value", value_earned(mission, visits), bound),
+        unserved_targets(request, visits),
+    )
+
+
+class Day:
+    def __init__(self, request: Request) -> None:
+        mission, situation, fleet = request.mission, request.situation, muster(request)
+        self._mission, self._random = mission, np.random.default_rng(abs(request.seed))
+        self.end = math.inf if mission.duration is None else mission.duration
+        self.visits: list[Visit] = []
+        vehicles = [itinerary.vehicle for itinerary in fleet.itineraries]
+        self.watchers = [
+            Watcher(
+                itinerary,
+                situation.vehicles[vehicle.id].sensor_energy,
+                fleet.stock,
+                fleet.lifelines.get(vehicle.id),
+            )
+            for itinerary, vehicle in zip(fleet.itineraries, vehicles, strict=True)
+        ]
+        self._valuation = Valuation(mission, vehicles)
+        # Whether a vehicle can fly a surveil is found out only when a method asks for it.
+        # What it cannot fly now it cannot fly later either, until it has moved.
+        self._possible = np.zeros(self._valuation.value.shape, dtype=bool)
+        self._free_at, self._waits_until, self._energy_share = np.zeros((3, len(vehicles)))
+        for v in range(len(vehicles)):
+            self._take_note_of(v)
+
+        self._visits_left = np.array(visits_left(mission, situation.visits), dtype=float)
+        self._due_at = np.full(len(mission.targets), -np.inf)
+        index = {target.id: t for t, target in enumerate(mission.targets)}
+        for visit in situation.visits:
+            if visit.target in index:
+                self._rest_after(index[visit.target], visit)
+
+    def hold_event(self, now: float, mapper: Mapper) -> None:
+        for v in np.flatnonzero(self._waits_until <= now).tolist():
+            self._send_home(v)
+        vehicles = np.flatnonzero(self._free_at <= now + INSTANT)
+        targets = np.flatnonzero((self._due_at <= now + INSTANT) & (self._visits_left > 0))
+        among = np.ix_(vehicles, targets)
+        valid = self._possible[among]
+        unmapped = set(vehicles.tolist())
+
+        def try_to_start(v: int, t: int, s: int) -> bool:
+            started = self._start(int(vehicles[v]), int(targets[t]), s, now)
+            if started:
+                unmapped.remove(vehicles[v])
+            return started
+
+        if valid.any():
+            valuation = self._valuation
+            event = MappingEvent(
+                valid,
+                valuation.value[among],
+                valuation.value_per_energy[among],
+                valuation.dwell[targets],
+                self._energy_share[vehicles],
+                1 - now / self.end,
+                self._random,
+                try_to_start,
+            )
+            mapper(event)
+        if not self._mission.idealised:
+            for v in unmapped:
+                if self.watchers[v].itinerary.station is None:
+                    self._send_home(v)
+
+    def event_after(self, now: float) -> float:
+        """Events at which nothing has changed are skipped, as nothing could be mapped at them."""
+        changes = np.concatenate([self._free_at, self._due_at[self._visits_left > 0]])
+        coming = changes[changes > now + INSTANT].min(initial=np.inf)
+        coming = min(coming, self._waits_until.min(initial=np.inf))
+        return next_mapping_event(self._mission, max(float(coming), now + 2 * INSTANT))
+
+    def _start(self, v: int, t: int, s: int, now: float) -> bool:
+        target, sensor = self._mission.targets[t], self._valuation.sensors[s]
+        visit = self.watchers[v].surveil(target, sensor, now)
+        if visit is None:
+            self._possible[v, t, s] = False
+            return False
+        self.visits.append(visit)
+        self._visits_left[t] -= 1
+        self._rest_after(t, visit)
+        self._take_note_of(v)
+        return True
+
+    def _rest_after(self, t: int, visit: Visit) -> None:
+        rested = visit.end + self._mission.targets[t].min_gap
+        self._due_at[t] = max(self._due_at[t], rested, visit.start + _SAME_MOMENT)
+
+    def _send_home(self, v: int) -> None:
+        self.watchers[v].go_home()
+        self._take_note_of(v)
+
+    def _take_note_of(self, v: int) -> None:
+        watcher = self.watchers[v]
+        energy, at_first = watcher.sensor_energy, watcher.itinerary.vehicle.sensor_energy
+        self._free_at[v], self._waits_until[v] = watcher.itinerary.time, watcher.waits_until
+        self._energy_share[v] = energy / at_first if 0 < at_first < math.inf else energy
+        self._possible[v] = self._valuation.value[v] > 0
+        if energy <= _EMPTY:
+            self._possible[v] &= self._valuation.drain[v] == 0

@@ -1,0 +1,86 @@
+"""Why a target gets no surveil."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model.mission import Target
+from uav_mission_planner.model.plan import Unserved
+from uav_mission_planner.model.situation import Situation, Visit
+from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.surveil.watcher import stand_off
+
+
+def unserved_targets(request: Request, visits: Iterable[Visit]) -> tuple[Unserved, ...]:
+    mission, seen = request.mission, {visit.target for visit in visits}
+    travels = [
+        Travel(mission, vehicle, request.berths[vehicle.id])
+        for vehicle in mission.vehicles
+        if vehicle.id in request.situation.vehicles
+    ]
+    return tuple(
+        Unserved(target.id, _obstacle(request.situation, travels, target) or _otherwise(request))
+        for target in mission.targets
+        if target.id not in seen
+    )
+
+
+def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> str | None:
+    if not travels:
+        return "no vehicle is free to take work"
+    if target.max_visits == 0 or target.priority <= 0:
+        return "it asks for no visit: its max_visits or its priority is 0"
+    fitting = [
+        (travel, name)
+        for travel in travels
+        for name, sensor in travel.vehicle.sensors.items()
+        if target.affinity(name) * sensor.quality > 0
+    ]
+    if not fitting:
+        return "no free vehicle carries a sensor that it takes"
+    powered = [
+        (travel, name)
+        for travel, name in fitting
+        if situation.vehicles[travel.vehicle.id].sensor_energy > 0
+        or not travel.vehicle.sensors[name].drain_per_hour
+    ]
+    if not powered:
+        return "the vehicles with a sensor that it takes have no sensor energy left"
+    shortfall, needed, available = math.inf, math.inf, 0.0
+    for travel, name in powered:
+        for flight, battery in _sorties(situation, travel, target, name):
+            if flight < battery:
+                return None
+            if flight - battery < shortfall:
+                shortfall, needed, available = flight - battery, flight, max(0.0, battery)
+    if math.isinf(needed):
+        return "no-fly zones, the fence or closed stations leave no way into a sensor's range"
+    return f"needs {needed:.0f} s of flight; the best battery for it gives {available:.0f} s"
+
+
+def _sorties(
+    situation: Situation, travel: Travel, target: Target, sensor: str
+) -> Iterator[tuple[float, float]]:
+    """The flight there and back, and the battery for it: as it is, and after each swap."""
+    state, stations = situation.vehicles[travel.vehicle.id], travel.mission.stations
+    starts = [(state.station, state.charge)] + [
+        (station.id, 1.0)
+        for station in stations
+        if station.open and situation.stock.get((station.id, travel.type.name), 0) > 0
+    ]
+    for station, charge in starts:
+        origin = state.place if station is None else travel.above_pad(station)
+        place = stand_off(travel, origin, target, sensor)
+        if place is not None and (station is None or travel.can_take_off_from(station)):
+            climb = 0.0 if station is None else travel.takeoff_time(station)
+            back = min(travel.time_to_land(place, each.id) for each in stations)
+            yield climb + travel.leg(origin, place).time + back, travel.flight_time(charge)
+
+
+def _otherwise(request: Request) -> str:
+    duration = request.mission.duration
+    if duration is not None and request.situation.now >= duration:
+        return "the mission's duration is over"
+    if request.out_of_time():
+        return "the time limit ended the planning before it had a visit"
+    return "time, sensor energy or batteries ran out before the method mapped a vehicle to it"

@@ -1,0 +1,171 @@
+"""The flying behind a surveil: a swap if need be, out to a stand-off point, and home again."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from uav_mission_planner.airspace.travel import Leg, Travel
+from uav_mission_planner.model.mission import Mission, Point, Target
+from uav_mission_planner.model.plan import VehiclePlan
+from uav_mission_planner.model.situation import Visit
+from uav_mission_planner.planners.homing import leads_home
+from uav_mission_planner.planners.itinerary import Itinerary
+from uav_mission_planner.planners.surveil.valuation import HOUR
+
+INSTANT = 1e-6  # s
+_SHORTEST_WATCH = 0.01  # s
+_SHORTEST_FLOWN_WATCH = 5.0  # s; no real aircraft is sent out for less, if its battery is the limit
+
+
+class Watch(NamedTuple):
+    swap_at: str | None
+    set_off: float
+    place: Point
+    leg: Leg
+    start: float
+    length: float
+    empties_battery: bool
+    refuge: str
+    """The station for which it keeps enough battery."""
+    way_back: float
+
+
+def next_mapping_event(mission: Mission, time: float) -> float:
+    interval = mission.mapping_interval
+    if not interval or math.isinf(time):
+        return time
+    return math.ceil((time - INSTANT) / interval) * interval
+
+
+def stand_off(travel: Travel, start: Point, target: Target, sensor: str) -> Point | None:
+    reach = travel.vehicle.sensors[sensor].range
+    place = travel.airspace.nearest_within(target.xy, reach, start.xy)
+    height = start.alt if travel.mission.idealised else travel.layer
+    return None if place is None else Point(*place, height)
+
+
+class Watcher:
+    def __init__(
+        self,
+        itinerary: Itinerary,
+        sensor_energy: float,
+        stock: Counter[tuple[str, str]],
+        lifeline: str | None,
+    ) -> None:
+        self.itinerary, self.sensor_energy = itinerary, sensor_energy
+        self._travel, self._mission = itinerary.travel, itinerary.travel.mission
+        self._type, self._stock = itinerary.vehicle.type, stock
+        self._finals = self._travel.final_stations()
+        self._lifeline = lifeline
+        """Where it holds the spare that gets it to its `end`, if it depends on one."""
+        self._refuge = str(lifeline or itinerary.nearest_final_station())
+        self._way_back = itinerary.time_to(self._refuge)
+
+    @property
+    def waits_until(self) -> float:
+        """For how long it stays in the air without work."""
+        itinerary = self.itinerary
+        if itinerary.station is not None:
+            return math.inf
+        patience = itinerary.flight_time - self._way_back
+        if not self._mission.idealised or self._way_back == 0:
+            patience = min(patience, self._way_back + self._travel.takeoff_time(self._refuge))
+        return itinerary.time + max(patience, 2 * INSTANT)
+
+    def go_home(self) -> None:
+        """It leaves as soon as it came free, since waiting turned out to be for nothing."""
+        self.itinerary.go_to(self._refuge)
+
+    def finish(self) -> VehiclePlan:
+        if self._lifeline is not None and self.itinerary.nearest_final_station() is None:
+            self.itinerary.swap_at(self._lifeline)
+        return self.itinerary.finish()
+
+    def surveil(self, target: Target, sensor: str, now: float) -> Visit | None:
+        """Flies the surveil that is mapped to it at `now`; None if it cannot."""
+        watch = self._watch(target, sensor, now, None)
+        if (watch is None or watch.empties_battery) and self.itinerary.charge < 1:
+            reachable = filter(self.itinerary.can_reach, self._stations_with_spare(None))
+            options = (self._watch(target, sensor, now, station) for station in reachable)
+            fresh = max(filter(None, options), key=lambda w: (w.length, -w.start), default=None)
+            if fresh is not None and (watch is None or watch.length < fresh.length / 2):
+                watch = fresh
+        if watch is None:
+            return None
+        self._fly(watch, target, sensor)
+        end = watch.start + watch.length
+        return Visit(target.id, self.itinerary.vehicle.id, watch.start, end, sensor)
+
+    def _stations_with_spare(self, just_taken_at: str | None) -> list[str]:
+        def spares(station: str) -> int:
+            own = (station == self._lifeline) - (station == just_taken_at)
+            return self._stock[station, self._type.name] + own
+
+        stations = (station.id for station in self._mission.stations)
+        return [each for each in stations if spares(each) > 0 and leads_home(self._travel, each)]
+
+    def _watch(self, target: Target, name: str, now: float, swap_at: str | None) -> Watch | None:
+        itinerary, travel, mission = self.itinerary, self._travel, self._mission
+        station, origin = itinerary.station, itinerary.place
+        ready, battery = itinerary.time, itinerary.flight_time
+        if swap_at is not None:
+            station, origin, battery = swap_at, travel.above_pad(swap_at), travel.flight_time(1.0)
+            ready += itinerary.time_to(swap_at) + self._type.swap_time
+        place = stand_off(travel, origin, target, name)
+        if place is None or (station is not None and not travel.can_take_off_from(station)):
+            return None
+        leg = travel.leg(origin, place)
+        flight = leg.time + (0.0 if station is None else travel.takeoff_time(station))
+        start = max(now, ready) + flight
+        sensor = itinerary.vehicle.sensors[name]
+        if mission.idealised and math.isinf(sensor.range):
+            start = next_mapping_event(mission, start)
+        if math.isinf(start):
+            return None
+        battery -= start - ready if station is None else flight
+
+        day_left = math.inf if mission.duration is None else mission.duration - start
+        drain = sensor.drain_per_hour / HOUR
+        useful = min(target.dwell, day_left, self.sensor_energy / drain if drain else math.inf)
+        way_back, refuge = self._refuge_from(place, battery, useful, day_left, swap_at)
+        empties_battery = battery - way_back < useful - INSTANT
+        length = battery - way_back if empties_battery else useful
+        is_flown = empties_battery and not mission.idealised
+        if length < (_SHORTEST_FLOWN_WATCH if is_flown else min(_SHORTEST_WATCH, target.dwell)):
+            return None
+        return Watch(
+            swap_at, start - flight, place, leg, start, length, empties_battery, refuge, way_back
+        )
+
+    def _refuge_from(
+        self, place: Point, battery: float, useful: float, day_left: float, swap_at: str | None
+    ) -> tuple[float, str]:
+        """A station with a spare, unless the day ends first or that would halve the watch."""
+        travel = self._travel
+        home = travel.way_home(place)
+        longest = min(useful, battery - home[0])
+        if longest >= day_left:
+            return home
+        ways = ((travel.time_to_land(place, s), s) for s in self._stations_with_spare(swap_at))
+        stocked = min(ways, default=home)
+        return stocked if battery - stocked[0] >= longest / 2 else home
+
+    def _fly(self, watch: Watch, target: Target, sensor: str) -> None:
+        itinerary, kind = self.itinerary, self._type.name
+        if self._lifeline is not None:
+            self._stock[self._lifeline, kind] += 1
+        self._refuge, self._way_back = watch.refuge, watch.way_back
+        self._lifeline = None if watch.refuge in self._finals else watch.refuge
+        if self._lifeline is not None:
+            self._stock[self._lifeline, kind] -= 1
+        if watch.swap_at is not None:
+            self._stock[watch.swap_at, kind] -= 1
+            itinerary.swap_at(watch.swap_at)
+        if itinerary.station is not None:
+            itinerary.wait_until(watch.set_off)
+            itinerary.take_off()
+        end = watch.start + watch.length
+        itinerary.observe(target.id, watch.place, watch.start, end, watch.leg.via, (sensor,))
+        self.sensor_energy -= watch.length * itinerary.vehicle.sensors[sensor].drain_per_hour / HOUR
+        if watch.empties_battery:
+            self.go_home()
