@@ -1,0 +1,97 @@
+"""`uav-mission generate`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from uav_mission_planner.cli import options, terminal
+from uav_mission_planner.formats.errors import InputError, quoted, suggestion
+from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
+from uav_mission_planner.formats.quantities import NUMBER
+
+if TYPE_CHECKING:
+    from uav_mission_planner.model.mission import Mission
+
+
+def register(commands: options.Commands) -> None:
+    summary = "write a random mission like those in the papers"
+    parser = commands.add_parser("generate", help=summary, description=summary)
+    parser.set_defaults(run=run)
+    kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
+
+    monitor = _add_kind(kinds, "monitor", "scattered points, after Mersheeva and Friedrich")
+    monitor.set_defaults(make=_monitor)
+    for name, default, most in (("--points", 100, 10_000), ("--vehicles", 4, 1000)):
+        monitor.add_argument(
+            name,
+            type=options.whole_number(1, most),
+            default=default,
+            metavar="N",
+            help=f"how many (default: {default})",
+        )
+
+    surveil = _add_kind(kinds, "surveil", "a day of surveillance, after Machovec et al.")
+    surveil.set_defaults(make=_surveil)
+    surveil.add_argument(
+        "--sweep",
+        metavar="NAME",
+        help="what to vary from the baseline: min-gap, targets, vehicles, drain or energy",
+    )
+    surveil.add_argument(
+        "--value",
+        type=options.quantity(NUMBER, 0, 1000),
+        metavar="X",
+        help="the point of the sweep; leave it out to be told the paper's",
+    )
+
+
+def _add_kind(kinds: options.Commands, name: str, summary: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = kinds.add_parser(name, help=summary, description=summary)
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("-"),
+        metavar="FILE",
+        help="write the mission here (default: standard output)",
+    )
+    options.add_seed(parser)
+    return parser
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from uav_mission_planner.cli.summary import describe_mission
+    from uav_mission_planner.formats.mission_writer import mission_to_yaml
+
+    check_writable(arguments.output)
+    mission = arguments.make(arguments)
+    write_text(arguments.output, mission_to_yaml(mission))
+    if not is_standard_output(arguments.output):
+        terminal.say(describe_mission(mission))
+        terminal.say(f"Wrote {arguments.output}")
+    return 0
+
+
+def _monitor(arguments: argparse.Namespace) -> "Mission":
+    from uav_mission_planner.scenarios.monitor import generate
+
+    return generate(points=arguments.points, vehicles=arguments.vehicles, seed=arguments.seed)
+
+
+def _surveil(arguments: argparse.Namespace) -> "Mission":
+    from uav_mission_planner.scenarios.surveil import SWEEPS, generate
+
+    sweep, value = arguments.sweep, arguments.value
+    if sweep is None and value is not None:
+        text = f"needs a sweep to apply to; add --sweep with one of: {', '.join(SWEEPS)}"
+        raise InputError.about("--value", text)
+    if sweep is not None and sweep not in SWEEPS:
+        text = f"there is no sweep {quoted(sweep)}; {suggestion(sweep, SWEEPS)}"
+        raise InputError.about("--sweep", text)
+    if sweep is not None and value is None:
+        points = ", ".join(f"{each:g}" for each in SWEEPS[sweep])
+        raise InputError.about("--sweep", f"needs --value; the paper's are {points}")
+    try:
+        return generate(seed=arguments.seed, sweep=sweep, value=value)
+    except ValueError as error:
+        raise InputError.about("--value", str(error)) from None

@@ -1,0 +1,91 @@
+"""`uav-mission`: picks the command, and turns its failures into exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from uav_mission_planner.cli import check, generate, plan, terminal
+from uav_mission_planner.formats.errors import InputError, printable
+from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
+
+# Each offers `register(commands)`, and imports what is slow to load only when it runs.
+COMMANDS = (plan, check, generate)
+UNAVAILABLE = ("replay", "import", "export", "plot", "fleet-size")
+
+FAILED = 1
+BAD_INPUT = 2
+# What a shell reports for a program that SIGINT or SIGPIPE ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
+class _ShowVersion(argparse.Action):
+    """argparse's own action would have every command pay for looking the version up."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib import metadata
+
+        try:
+            version = metadata.version("uav-mission-planner")
+        except metadata.PackageNotFoundError:
+            version = "(not installed, so of unknown version)"
+        terminal.say(f"{parser.prog} {version}")
+        parser.exit()
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(sys.argv[1:] if argv is None else argv)
+        sys.stdout.flush()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    except InfeasibleError as error:
+        terminal.complain(f"infeasible: {error}")
+        return FAILED
+    except PlannerError as error:
+        terminal.complain(f"no plan, through a fault in the planner; please report it: {error}")
+        return FAILED
+    except KeyboardInterrupt:
+        terminal.complain("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain of the pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
+    return status
+
+
+def _run(argv: Sequence[str]) -> int:
+    if argv and argv[0] in UNAVAILABLE:
+        text = "is not available in this version; `uav-mission --help` lists the commands that are"
+        raise InputError.about(f"uav-mission {argv[0]}", text)
+    try:
+        arguments = _parser().parse_args(argv)
+    except SystemExit as stop:
+        return BAD_INPUT if stop.code else 0
+    status: int = arguments.run(arguments)
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="uav-mission",
+        description="Plans and flies observation missions for a fleet of drones.",
+        epilog="Exit status: 0 done; 1 infeasible, or a check failed; 2 bad input or usage.",
+    )
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.register(commands)
+    return parser

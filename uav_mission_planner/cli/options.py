@@ -1,0 +1,42 @@
+"""Types of command-line values, for argparse."""
+
+import argparse
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from uav_mission_planner.formats.quantities import Dimension, Quantity, WholeNumber
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[Any]
+else:
+    Commands = argparse._SubParsersAction
+
+ValueT = TypeVar("ValueT")
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    return _keeping_its_message(WholeNumber(low, high).parse)
+
+
+def quantity(dimension: Dimension, low: float, high: float) -> Callable[[str], float]:
+    return _keeping_its_message(Quantity(dimension, low, high).parse)
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        type=whole_number(0, 2**32 - 1),
+        default=0,
+        metavar="N",
+        help="the same seed gives the same result (default: 0)",
+    )
+
+
+def _keeping_its_message(parse: Callable[[str], ValueT]) -> Callable[[str], ValueT]:
+    def convert(text: str) -> ValueT:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert

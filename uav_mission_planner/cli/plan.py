@@ -1,0 +1,84 @@
+"""`uav-mission plan`."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from uav_mission_planner.cli import options, terminal
+from uav_mission_planner.formats.errors import InputError, quoted
+from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
+from uav_mission_planner.formats.quantities import TIME
+
+_UNAVAILABLE_METHODS = ("search", "lookahead")
+
+
+def register(commands: options.Commands) -> None:
+    summary = "plan a mission, check the plan and print a summary"
+    parser = commands.add_parser("plan", help=summary, description=summary)
+    parser.add_argument("mission", type=Path, metavar="MISSION", help="a YAML or JSON file")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="PLAN",
+        help="write the plan here, as JSON; with -, that is all that goes to standard output",
+    )
+    parser.add_argument("--method", metavar="M", help="the default depends on the mission's kind")
+    parser.add_argument(
+        "--time-limit",
+        type=options.quantity(TIME, 0.001, 1e7),
+        metavar="S",
+        help="stop adding work to the plan after this many seconds of solving",
+    )
+    options.add_seed(parser)
+    parser.add_argument(
+        "--threads",
+        type=options.whole_number(1, 1024),
+        metavar="N",
+        help="use at most this many threads; the plan does not depend on it",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.threads is not None:
+        _limit_threads(arguments.threads)
+    from uav_mission_planner.cli import summary
+    from uav_mission_planner.formats.mission_file import read_mission
+    from uav_mission_planner.formats.plan_file import plan_to_json
+
+    mission = read_mission(arguments.mission)
+    output: Path | None = arguments.output
+    if output is not None:
+        check_writable(output, arguments.mission)
+
+    # Numba is slow to load, and a mistake in a file need not wait for it.
+    from uav_mission_planner.planners.solve import method_names, solve
+
+    _check_method(arguments.method, mission.kind, method_names(mission.kind))
+    summary.warn_about(mission)
+    plan = solve(
+        mission, method=arguments.method, seed=arguments.seed, time_limit=arguments.time_limit
+    )
+    if output is not None:
+        write_text(output, plan_to_json(plan))
+        if is_standard_output(output):
+            return 0
+    summary.show_plan(mission, plan)
+    terminal.say("Add -o PLAN.json to keep the plan." if output is None else f"Wrote {output}")
+    return 0
+
+
+def _limit_threads(count: int) -> None:
+    """The numerical libraries size their thread pools as they are imported."""
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
+        os.environ[variable] = str(min(count, os.cpu_count() or 1))
+
+
+def _check_method(method: str | None, kind: str, known: Sequence[str]) -> None:
+    if method is None or method in known:
+        return
+    unavailable = method in _UNAVAILABLE_METHODS
+    fault = "is not available in this version" if unavailable else f"is no method for {kind}"
+    raise InputError.about("--method", f"{quoted(method)} {fault}; use one of: {', '.join(known)}")

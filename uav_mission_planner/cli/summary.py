@@ -1,0 +1,87 @@
+"""A mission and a plan, told in a few lines."""
+
+from collections import Counter, defaultdict
+
+from uav_mission_planner.airspace.berths import assign_berths, crowding
+from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
+
+_MOST_IDS_SHOWN = 10
+_MOST_REASONS_SHOWN = 20
+
+
+def describe_mission(mission: Mission) -> str:
+    parts = [
+        f"idealised {mission.kind}" if mission.idealised else mission.kind,
+        counted(len(mission.vehicles), "vehicle"),
+        counted(len(mission.stations), "station"),
+        counted(len(mission.targets), "target"),
+    ]
+    if mission.no_fly:
+        parts.append(counted(len(mission.no_fly), "no-fly zone"))
+    if mission.duration is not None:
+        parts.append(f"{clock(mission.duration)} long")
+    return f"{mission.name or 'Mission'}: {', '.join(parts)}"
+
+
+def describe_objective(objective: Objective) -> str:
+    better = "lower" if objective.name == "staleness" else "higher"
+    bound = "" if objective.bound is None else f"; bound {objective.bound:.7g}"
+    return f"{objective.name} {objective.value:.7g} ({better} is better{bound})"
+
+
+def warn_about(mission: Mission) -> None:
+    """What is allowed, but probably not meant."""
+    warnings = crowding(mission, assign_berths(mission))
+    if not mission.targets:
+        warnings.append("the mission has no targets or areas, so there is nothing to fly to yet")
+    for warning in warnings:
+        complain(f"warning: {warning}")
+
+
+def show_plan(mission: Mission, plan: Plan) -> None:
+    say(describe_mission(mission))
+    say(f"Planned by {plan.method} in {plan.solve_time:.2f} s, and checked: {plan.status}")
+    if plan.objective is not None:
+        say(f"Objective: {describe_objective(plan.objective)}")
+    say()
+    header = ("vehicle", "sorties", "observations", "swaps", "done at", "lowest charge")
+    say_table(header, [_vehicle_row(vehicle) for vehicle in plan.vehicles])
+    say()
+    say(describe_coverage(mission, plan))
+    _show_unserved(plan)
+
+
+def describe_coverage(mission: Mission, plan: Plan) -> str:
+    seen = {s.target for each in plan.vehicles for s in each.steps if s.action == "observe"}
+    count = sum(target.id in seen for target in mission.targets)
+    return f"Targets observed: {count:,} of {len(mission.targets):,}"
+
+
+def _vehicle_row(vehicle: VehiclePlan) -> tuple[object, ...]:
+    actions = Counter(step.action for step in vehicle.steps)
+    charges = [step.charge for step in vehicle.steps if step.charge is not None]
+    return (
+        vehicle.id,
+        actions["land"],
+        actions["observe"],
+        actions["swap"],
+        clock(vehicle.steps[-1].end) if vehicle.steps else "-",
+        f"{round(100 * min(charges))} %" if charges else "-",
+    )
+
+
+def _show_unserved(plan: Plan) -> None:
+    if not plan.unserved:
+        return
+    by_reason = defaultdict(list)
+    for each in plan.unserved:
+        by_reason[each.reason].append(each.target)
+    say("Unserved:")
+    groups = list(by_reason.items())
+    for reason, ids in groups[:_MOST_REASONS_SHOWN]:
+        more = f" and {len(ids) - _MOST_IDS_SHOWN:,} more" if len(ids) > _MOST_IDS_SHOWN else ""
+        say(f"  {', '.join(ids[:_MOST_IDS_SHOWN])}{more}: {reason}")
+    if left_out := sum(len(ids) for _, ids in groups[_MOST_REASONS_SHOWN:]):
+        say(f"  and {left_out:,} more; the plan file lists them all")

@@ -1,0 +1,32 @@
+"""Plain lines for the terminal. Whatever they quote from a user's file stays mere text."""
+
+import sys
+from collections.abc import Sequence
+
+from uav_mission_planner.formats.errors import printable
+
+
+def say(line: str = "") -> None:
+    print(printable(line))
+
+
+def complain(line: str) -> None:
+    print(printable(line), file=sys.stderr)
+
+
+def say_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """The first column, of names, is set to the left; the others to the right."""
+    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for name, *figures in cells:
+        aligned = (cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=True))
+        say("  ".join((name.ljust(widths[0]), *aligned)))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
