@@ -3,6 +3,7 @@ float64 mission_time         # s since `start`
 bool started
 bool busy                    # a plan is due or being made, or an assignment is not yet answered
 bool finished                # all are down, and nothing is left to fly
+float64 quiet_for            # s until the next take-off that is planned; infinite if none is
 uint32 replans
 uint32 swaps
 uint32 targets

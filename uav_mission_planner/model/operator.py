@@ -54,6 +54,7 @@ class FleetStatus:
     started: bool
     busy: bool
     finished: bool
+    quiet_for: float
     replans: int
     swaps: int
     targets: int

@@ -1,0 +1,91 @@
+"""Sends assignments, and repeats them until they are answered."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.executive.aircraft import Aircraft, Offer
+from uav_mission_planner.executive.board import Board
+from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.model.fleet import Assignment, AssignmentState, AssignmentStatus, Order
+from uav_mission_planner.model.operator import Level
+
+_LEAST_LEAD, _MOST_LEAD = 8.0, 120.0  # s
+_VALID_FOR = 30.0  # s
+_VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
+_RESEND_AFTER = 2.0  # s
+_LAUNCH_TRIES = 3
+
+
+class Dispatcher:
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._frame = Frame(board.mission.origin)
+        self._leads: defaultdict[str, float] = defaultdict(lambda: _LEAST_LEAD)
+        self._failed_launches: Counter[str] = Counter()
+        self.refused_at: dict[str, float] = {}
+
+    def lead(self, aircraft: Aircraft) -> float:
+        """How long a change of plan may take to get on board."""
+        return self._leads[aircraft.id]
+
+    def allow_longer(self, aircraft: Aircraft) -> None:
+        self._leads[aircraft.id] = min(_MOST_LEAD, 2 * self._leads[aircraft.id])
+
+    def send(self, aircraft: Aircraft, order: Order, legs: Sequence[Leg] = ()) -> None:
+        board, vehicle = self._board, aircraft.vehicle
+        aircraft.last_revision += 1
+        assignment = Assignment(
+            aircraft.id,
+            aircraft.last_revision,
+            board.caller_time + _VALID_FOR + _VALID_PER_WAYPOINT * len(legs),
+            order,
+            vehicle.type.speed,
+            tuple(leg.waypoint(vehicle, self._frame, aircraft.home_alt) for leg in legs),
+        )
+        if legs:
+            aircraft.offered_legs[assignment.revision] = list(legs)
+        aircraft.offer = Offer(assignment, board.clock.watched, board.clock.watched)
+        board.outputs.assignments.append(assignment)
+
+    def tend(self, aircraft: Aircraft) -> None:
+        offer, watched = aircraft.offer, self._board.clock.watched
+        if offer is None:
+            return
+        if aircraft.revision == offer.assignment.revision:
+            took = watched - offer.made_at
+            self._leads[aircraft.id] = min(_MOST_LEAD, max(_LEAST_LEAD, 1.5 * took + 2))
+            self._failed_launches[aircraft.id] = 0
+            aircraft.offer = None
+        elif watched - offer.sent_at >= _RESEND_AFTER:
+            offer.sent_at = watched
+            # A step back of the caller's clock must not make an old order good again.
+            valid_for = _VALID_FOR + _VALID_PER_WAYPOINT * len(offer.assignment.waypoints)
+            expires = self._board.caller_time + valid_for - (watched - offer.made_at)
+            expires = min(expires, offer.assignment.expires)
+            self._board.outputs.assignments.append(replace(offer.assignment, expires=expires))
+
+    def take(self, aircraft: Aircraft, status: AssignmentStatus) -> None:
+        offer, board = aircraft.offer, self._board
+        if offer is None or status.revision != offer.assignment.revision:
+            return
+        order = offer.assignment.order
+        if status.state == AssignmentState.DONE and order != Order.FLY:
+            aircraft.offer = None
+        if status.state != AssignmentState.REFUSED:
+            return
+        aircraft.offer, aircraft.going_home = None, False
+        self.refused_at[aircraft.id] = board.clock.watched
+        board.tell(f"{aircraft.id} refused its assignment: {status.reason}", Level.WARNING)
+        if order != Order.FLY:
+            return
+        aircraft.queue, aircraft.alarm_level = [], 1.0
+        self.allow_longer(aircraft)
+        if not aircraft.on_sortie:
+            self._failed_launches[aircraft.id] += 1
+        if self._failed_launches[aircraft.id] >= _LAUNCH_TRIES:
+            # Someone will now walk up to it, so it must not try again by itself.
+            self._failed_launches[aircraft.id], aircraft.recalled = 0, True
+            board.tell(f"{aircraft.id} will not start; it stays down until resume", Level.ERROR)
+        board.want_plan(f"{aircraft.id} refused its assignment")

@@ -1,0 +1,128 @@
+"""A sortie as the executive follows it: one leg for each waypoint."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
+
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model.fleet import Waypoint, WaypointAction
+from uav_mission_planner.model.mission import Point, Target, Vehicle
+from uav_mission_planner.model.plan import Step
+
+_SHORTEST_WAIT = 0.5  # s
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Two legs are equal if an aircraft would fly them alike."""
+
+    action: WaypointAction
+    place: Point
+    hold: float = 0.0
+    station: str | None = None
+    target: Target | None = None
+    sensor: str | None = None
+    id: int = field(default=0, compare=False)
+    origin: Point = field(default=Point(0, 0), compare=False)
+    travel_time: float = field(default=0.0, compare=False)
+    due: float = field(default=0.0, compare=False)
+    """When the plan has it end."""
+
+    def share_left(self, here: Point) -> float:
+        length = math.dist(self.origin, self.place)
+        return min(1.0, math.dist(here, self.place) / length) if length > 1 else 0.0
+
+    def point_at(self, share: float) -> Point:
+        return Point(*(a + (b - a) * share for a, b in zip(self.origin, self.place, strict=True)))
+
+    def cut_at(self, share: float) -> "Leg":
+        """Ends early, on the same line."""
+        return Leg(
+            WaypointAction.FLY,
+            self.point_at(share),
+            id=self.id,
+            origin=self.origin,
+            travel_time=self.travel_time * share,
+        )
+
+    def waypoint(self, vehicle: Vehicle, frame: Frame, home_alt: float) -> Waypoint:
+        latitude, longitude = frame.to_global(*self.place.xy)
+        height = self.place.alt - home_alt
+        waypoint = Waypoint(self.id, self.action, latitude, longitude, height, self.hold)
+        if self.target is None or self.sensor is None:
+            return waypoint
+        aim_latitude, aim_longitude = frame.to_global(*self.target.xy)
+        return waypoint._replace(
+            camera=list(vehicle.sensors).index(self.sensor) + 1,
+            aim_latitude=aim_latitude,
+            aim_longitude=aim_longitude,
+            aim_height_above_home=(self.target.alt or 0.0) - home_alt,
+        )
+
+
+def first_sortie(steps: Sequence[Step]) -> tuple[list[Step], list[Step]]:
+    """The steps up to and with the first landing, and the rest."""
+    count = next((n for n, step in enumerate(steps, 1) if step.action == "land"), len(steps))
+    return list(steps[:count]), list(steps[count:])
+
+
+def legs_for(
+    steps: Sequence[Step], travel: Travel, place: Point, time: float, ids: Iterator[int]
+) -> list[Leg]:
+    """The legs of one sortie, or of the rest of one, for a vehicle at `place` at `time`."""
+    legs: list[Leg] = []
+    for step in steps:
+        for leg in _legs_of_step(step, travel, place, time):
+            legs.append(replace(leg, id=next(ids), origin=place))
+            place = leg.place
+        time = step.end
+    return legs
+
+
+def _legs_of_step(step: Step, travel: Travel, place: Point, time: float) -> Iterator[Leg]:
+    assert step.place is not None
+    lasts = step.end - step.start
+    if step.action == "takeoff":
+        yield Leg(
+            WaypointAction.TAKE_OFF, step.place, 0, step.station, travel_time=lasts, due=step.end
+        )
+        return
+    picture = step.action == "observe" and not step.sensors
+    needed = travel.leg(place, step.place, stops=not picture or lasts > 0).time
+    needed = min(needed, step.start - time)
+    if (wait := step.start - time - needed) >= _SHORTEST_WAIT:
+        yield Leg(WaypointAction.FLY, place, wait, due=time + wait)
+    *corners, arrival = _path(place, step, needed)
+    yield from corners
+    target = travel.mission.target_by_id.get(step.target or "")
+    if picture:
+        yield replace(
+            arrival, action=WaypointAction.PICTURE, hold=lasts, target=target, due=step.end
+        )
+        return
+    if corners or place != step.place:
+        yield arrival
+    if step.station is None:
+        yield Leg(
+            WaypointAction.WATCH, step.place, lasts, None, target, step.sensors[0], due=step.end
+        )
+    else:
+        pad = step.place._replace(alt=travel.mission.station_by_id[step.station].place.alt)
+        yield Leg(WaypointAction.LAND, pad, 0, step.station, travel_time=lasts, due=step.end)
+
+
+def _path(start: Point, step: Step, time: float) -> Iterator[Leg]:
+    """Shares the height change and the time among the pieces of a detour, by their lengths."""
+    assert step.place is not None
+    points = [start.xy, *step.via, step.place.xy]
+    reached = [0.0, *accumulate(math.dist(a, b) for a, b in pairwise(points))]
+    shares = [length / reached[-1] if reached[-1] else 0.0 for length in reached[:-1]] + [1.0]
+    for xy, (before, share) in zip(points[1:], pairwise(shares), strict=True):
+        yield Leg(
+            WaypointAction.FLY,
+            Point(*xy, step.place.alt - (step.place.alt - start.alt) * (1 - share)),
+            travel_time=time * (share - before),
+            due=step.start - time * (1 - share),
+        )

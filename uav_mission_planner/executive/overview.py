@@ -1,0 +1,113 @@
+"""The fleet as the operator sees it."""
+
+import math
+from collections import Counter
+
+from uav_mission_planner.checking.scores import horizon, score
+from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
+from uav_mission_planner.model.report import Report
+from uav_mission_planner.model.situation import Situation
+
+
+def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
+    fleet, started = board.fleet.values(), board.started_at is not None
+    take_offs = (each.queue[0].start for each in fleet if each.queue and not each.on_sortie)
+    return FleetStatus(
+        mission_time=board.now,
+        started=started,
+        busy=planning or any(each.offer and not each.silent for each in fleet),
+        finished=started and not planning and all(_is_done(board, each) for each in fleet),
+        quiet_for=max(0.0, min(take_offs, default=math.inf) - board.now),
+        replans=replans,
+        swaps=len(board.ledger.swaps),
+        targets=len(board.mission.targets),
+        targets_seen=len(board.seen & board.mission.target_by_id.keys()),
+        vehicles=tuple(
+            VehicleStatus(each.id, *_activity(board, each), each.station or "", each.charge)
+            for each in fleet
+        ),
+    )
+
+
+def telemetry_report(board: Board, status: FleetStatus) -> Report:
+    """For a real flight, where there is no ground truth."""
+    mission = board.mission
+    swaps = Counter(swap.vehicle for swap in board.ledger.swaps)
+    times: dict[str, list[float]] = {target.id: [] for target in mission.targets}
+    for visit in sorted(board.visits, key=lambda visit: visit.start):
+        times.setdefault(visit.target, []).append(visit.start)
+    return Report(
+        source="telemetry",
+        completed=status.finished,
+        mission_time=board.now,
+        stranded_vehicles=[
+            each.id
+            for each in board.fleet.values()
+            if each.revision and not (each.on_sortie or each.station or each.telemetry.taken_over)
+        ],
+        min_charge=board.min_charge,
+        separation_losses=None,
+        no_fly_breaches=None,
+        replans=status.replans,
+        swaps=status.swaps,
+        objective=score(
+            mission, board.visits, horizon(mission, Situation.at_start(mission), swaps)
+        ),
+        visits=times,
+    )
+
+
+def _wants_swap(board: Board, each: Aircraft) -> bool:
+    return each.awaiting_swap and not (each.recalled or (board.past_duration and not each.queue))
+
+
+def _is_done(board: Board, each: Aircraft) -> bool:
+    if each.telemetry.taken_over:
+        return not each.offer
+    if _wants_swap(board, each):
+        return False
+    if each.silent_for > GIVEN_UP_AFTER:
+        times = each.forecast(each.legs, each.travel(board.mission))
+        return not times or board.now > times[-1][1] + GIVEN_UP_AFTER
+    may_be_resumed = each.held and not (each.recalled or board.past_duration)
+    return not (
+        each.offer or each.on_sortie or each.telemetry.armed or each.queue or may_be_resumed
+    )
+
+
+def _activity(board: Board, each: Aircraft) -> tuple[Activity, str]:
+    told, hindrance = each.telemetry, board.hindrance(each)
+    if told.taken_over and not each.silent:
+        return Activity.TAKEN_OVER, f"in {told.mode} mode"
+    if _wants_swap(board, each):
+        return Activity.AWAITING_SWAP, "change its battery, then confirm_swap"
+    if each.silent and math.isfinite(each.silent_for):
+        return Activity.SILENT, f"not heard for {each.silent_for:.0f} s"
+    if each.held:
+        return Activity.HELD, "until resume"
+    if each.legs:
+        return Activity.FLYING, "stopped for a new plan" if told.paused else _next_errand(each)
+    if each.offer:
+        return Activity.STARTING, "uploading its sortie"
+    if each.recalled:
+        return Activity.PARKED, "until resume"
+    if hindrance:
+        return Activity.NOT_READY, "; ".join((hindrance, *told.warnings))
+    if board.started_at is None:
+        return Activity.READY, "; ".join(told.warnings)
+    if each.queue:
+        return Activity.READY, f"takes off in {max(0.0, each.queue[0].start - board.now):.0f} s"
+    return Activity.PARKED, "the plan has no more work for it"
+
+
+def _next_errand(each: Aircraft) -> str:
+    leg = next(leg for leg in each.legs if leg.action != WaypointAction.FLY)
+    if leg.target:
+        watching = leg is each.legs[0] and leg.action == WaypointAction.WATCH
+        return f"{'watching' if watching else 'to'} {leg.target.id}"
+    if leg.action == WaypointAction.TAKE_OFF:
+        return "taking off"
+    return f"{'landing at' if leg is each.legs[0] else 'home to'} {leg.station}"

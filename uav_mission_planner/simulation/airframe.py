@@ -1,0 +1,105 @@
+"""A multicopter as a point mass with a battery. It shares nothing with the planners' model."""
+
+import math
+
+from uav_mission_planner.model.mission import Point, VehicleType
+from uav_mission_planner.simulation.habits import Habits
+
+_SLOW_BELOW = 10.0  # m above home
+_SWING_OUT = 1.5  # m; the most that a corner may be overshot by
+_PASSES_WITHIN = 2.0  # m
+_STOPS_WITHIN = 0.3  # m
+_PASSING_SPEED = 0.6  # of the cruise speed
+
+# Power, where 1 empties the battery in its stated endurance.
+_IDLE, _HOVER, _CRUISE, _CLIMB, _SINK = 0.2, 0.96, 0.03, 0.2, -0.12
+
+
+class Airframe:
+    def __init__(
+        self, kind: VehicleType, habits: Habits, place: Point, charge: float, *, ideal: bool
+    ) -> None:
+        self.kind, self._habits, self.ideal = kind, habits, ideal
+        self.x, self.y, self.z = place
+        self.vx = self.vy = self.vz = 0.0
+        self.charge = charge
+        self.drain_factor = 1.0
+        self.cruise_speed = kind.speed
+
+    @property
+    def place(self) -> Point:
+        return Point(self.x, self.y, self.z)
+
+    @property
+    def at_rest(self) -> bool:
+        return self.vx == self.vy == self.vz == 0
+
+    def steer(self, goal: Point, then: Point | None, dt: float) -> bool:
+        """Flies towards `goal`, to stop there or to go on to `then`. True once it is there."""
+        east, north, rise = goal.x - self.x, goal.y - self.y, goal.alt - self.z
+        away = math.hypot(east, north)
+        climbing = abs(rise) / (self.kind.climb_rate if rise > 0 else self.kind.sink_rate)
+        speed = min(self.cruise_speed, away / climbing) if climbing > 1 else self.cruise_speed
+        if self.ideal:
+            needed = max(away / self.cruise_speed, climbing)
+            share = min(1.0, dt / needed) if needed else 1.0
+            self._move(east * share / dt, north * share / dt, rise * share / dt, dt)
+            return share == 1.0
+        exit_speed = self._corner_speed(goal, then) if then else 0.0
+        braking = 0.9 * self._habits.acceleration
+        speed = min(speed, math.sqrt(exit_speed**2 + 2 * braking * away))
+        if then is None:
+            speed = min(speed, 0.25 + self._habits.approach_gain * away)
+        scale = speed / away if away else 0.0
+        vx, vy = self._accelerated(east * scale, north * scale, dt)
+        self._move(vx, vy, self._vertical_speed(rise, dt), dt)
+        within = max(_STOPS_WITHIN if then is None else _PASSES_WITHIN, math.hypot(vx, vy) * dt)
+        return away <= within and abs(goal.alt - self.z) <= _STOPS_WITHIN
+
+    def brake(self, dt: float) -> None:
+        self._move(*((0.0, 0.0) if self.ideal else self._accelerated(0.0, 0.0, dt)), 0.0, dt)
+
+    def descend(self, ground: float, home: float, dt: float) -> bool:
+        """True once it is down."""
+        rate = self.kind.sink_rate
+        if self.z - max(ground, home) <= _SLOW_BELOW or self.z - ground <= _SLOW_BELOW:
+            rate = min(rate, self._habits.final_descent_rate)
+        if self.ideal or self.z - rate * dt <= ground:
+            self.z, self.vx, self.vy, self.vz = ground, 0.0, 0.0, 0.0
+            return True
+        self._move(*self._accelerated(0.0, 0.0, dt), -rate, dt)
+        return False
+
+    def consume(self, dt: float, *, flying: bool) -> None:
+        if self.ideal:
+            power = float(flying)
+        elif flying:
+            vertical = self.vz / (self.kind.climb_rate if self.vz > 0 else self.kind.sink_rate)
+            power = _HOVER + _CRUISE * math.hypot(self.vx, self.vy) / self.kind.speed
+            power += _CLIMB * vertical if vertical > 0 else -_SINK * vertical
+        else:
+            power = _IDLE
+        self.charge = max(0.0, self.charge - power * self.drain_factor * dt / self.kind.endurance)
+
+    def _corner_speed(self, goal: Point, then: Point) -> float:
+        heading = math.atan2(goal.y - self.y, goal.x - self.x)
+        turn = abs(math.remainder(math.atan2(then.y - goal.y, then.x - goal.x) - heading, math.tau))
+        sideways = math.sqrt(2 * self._habits.acceleration * _SWING_OUT)
+        by_turn = sideways / max(2 * math.sin(turn / 2), 1e-6)
+        by_next_leg = math.sqrt(self._habits.acceleration * math.dist(goal.xy, then.xy))
+        return min(_PASSING_SPEED * self.cruise_speed, by_turn, by_next_leg)
+
+    def _accelerated(self, vx: float, vy: float, dt: float) -> tuple[float, float]:
+        change = math.hypot(vx - self.vx, vy - self.vy)
+        if change <= self._habits.acceleration * dt:
+            return vx, vy
+        share = self._habits.acceleration * dt / change
+        return self.vx + (vx - self.vx) * share, self.vy + (vy - self.vy) * share
+
+    def _vertical_speed(self, rise: float, dt: float) -> float:
+        wanted = max(-self.kind.sink_rate, min(self.kind.climb_rate, 1.5 * rise))
+        return max(self.vz - 2 * dt, min(self.vz + 2 * dt, wanted))
+
+    def _move(self, vx: float, vy: float, vz: float, dt: float) -> None:
+        self.vx, self.vy, self.vz = vx, vy, vz
+        self.x, self.y, self.z = self.x + vx * dt, self.y + vy * dt, self.z + vz * dt

@@ -1,0 +1,88 @@
+"""The whole closed loop in virtual time: the same executive and bridge as in flight."""
+
+from collections.abc import Callable, Hashable, Sequence
+
+from uav_mission_planner.executive.executive import Executive
+from uav_mission_planner.mavlink.bridge import Bridge, system_ids
+from uav_mission_planner.model.events import Event, RefusedError
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.operator import Command, Level, Notice
+from uav_mission_planner.model.report import Report
+from uav_mission_planner.simulation.world import TICK, World
+
+_ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
+
+
+class Radio:
+    """A link to one simulated vehicle, in memory."""
+
+    datagrams = True
+
+    def __init__(self, world: World, vehicle: str) -> None:
+        self._world, self._vehicle = world, vehicle
+
+    def receive(self) -> list[tuple[bytes, Hashable]]:
+        return [(packet, self._vehicle) for packet in self._world.transmissions(self._vehicle)]
+
+    def send(self, data: bytes, peer: Hashable | None) -> None:
+        self._world.transmit(self._vehicle, data)
+
+    def fileno(self) -> int:
+        return -1
+
+    def close(self) -> None:
+        """There is nothing to give back."""
+
+
+class Simulation:
+    def __init__(
+        self,
+        mission: Mission,
+        script: Sequence[Event] = (),
+        *,
+        seed: int = 0,
+        method: str | None = None,
+        on_notice: Callable[[Notice], None] = lambda notice: None,
+    ) -> None:
+        self.world = World(mission, script, seed)
+        self.executive = Executive(mission, method=method, seed=seed)
+        radios = [(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles]
+        self.bridge = Bridge(radios, system_ids(mission))
+        self._on_notice = on_notice
+        self._reported_at = -TICK
+
+    def run(self) -> Report:
+        while not (self.world.finished or self.world.overdue):
+            self.step()
+        return self.world.report()
+
+    def step(self) -> None:
+        world, executive = self.world, self.executive
+        updates = world.advance(_ROUND_TRIP if self.bridge.busy else world.next_step())
+        statuses = self.bridge.tick(world.now)
+        if not (updates or statuses) and world.now - self._reported_at < TICK - 1e-6:
+            return
+        self._reported_at = world.now
+        executive.set_time(world.now)
+        for telemetry in self.bridge.telemetry():
+            executive.take_telemetry(telemetry)
+        for status in statuses:
+            executive.take_status(status)
+        for update in updates:
+            executive.take_update(update)
+        if request := executive.decide():
+            executive.take_outcome(request.solve())
+            executive.decide()
+        for command in world.observe(executive.status()):
+            self.command(command)
+        outputs = executive.collect()
+        for assignment in outputs.assignments:
+            self.bridge.assign(assignment, world.now)
+        for notice in outputs.notices:
+            self._on_notice(notice)
+
+    def command(self, command: Command) -> None:
+        try:
+            self.executive.take_command(command)
+        except RefusedError as refusal:
+            self._on_notice(Notice(Level.WARNING, self.world.mission_time, str(refusal)))

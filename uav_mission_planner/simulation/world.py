@@ -1,0 +1,206 @@
+"""Everything on the far side of the radio: aircraft, crew, scripted events and ground truth."""
+
+import math
+import random
+from collections import deque
+from collections.abc import Sequence
+
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.mavlink.bridge import system_ids
+from uav_mission_planner.model import events
+from uav_mission_planner.model.mission import XY, Mission, Point
+from uav_mission_planner.model.operator import Command, FleetStatus
+from uav_mission_planner.model.report import Report
+from uav_mission_planner.simulation import habits
+from uav_mission_planner.simulation.airframe import Airframe
+from uav_mission_planner.simulation.autopilot import Autopilot
+from uav_mission_planner.simulation.crew import Crew
+from uav_mission_planner.simulation.truth import Truth
+
+TICK = 0.5  # s, while anything moves
+_LONGEST_STRIDE = 60.0  # s
+_CALM_AFTER = 8.0  # s of ticks after anything has happened, for the other side to react
+_BATTERY_SPREAD = 0.02
+_PILOT_HOVERS_FOR = 20.0  # s, and then lands where it is
+_GIVES_UP_ON_START = 300.0  # s
+
+
+class World:
+    def __init__(self, mission: Mission, script: Sequence[events.Event], seed: int = 0) -> None:
+        self.now = 0.0
+        self.truth = Truth(mission)
+        self._script = deque(sorted(script, key=lambda event: event.at))
+        self._stations = mission.stations
+        self.autopilots = self._build_fleet(mission, random.Random(seed))
+        self._crew = Crew(self.autopilots)
+        self._status: FleetStatus | None = None
+        self._started_at: float | None = None
+        self._calm_at = _CALM_AFTER
+        self._cut_until: dict[str, float] = {}
+        self._lost: set[str] = set()
+        self._pilot_lands_at: dict[str, float] = {}
+        self._latest_end = _latest_end(mission, script)
+
+    @property
+    def mission_time(self) -> float:
+        return 0.0 if self._started_at is None else self.now - self._started_at
+
+    @property
+    def started(self) -> bool:
+        return self._started_at is not None
+
+    @property
+    def finished(self) -> bool:
+        settled = self.now >= self._calm_at and not self._script
+        return settled and self._status is not None and self._status.finished and self._all_down()
+
+    @property
+    def overdue(self) -> bool:
+        return (
+            self.mission_time > self._latest_end if self.started else self.now > _GIVES_UP_ON_START
+        )
+
+    def next_step(self) -> float:
+        """A tick, or a longer stride while nothing can happen."""
+        status = self._status
+        if status is None or status.busy or self.now < self._calm_at or not self.started:
+            return TICK
+        quiet = min(
+            status.quiet_for - (self.mission_time - status.mission_time),
+            self._crew.idle_for(self.now),
+            self._script[0].at - self.mission_time if self._script else math.inf,
+            *(each.still_for for each in self._present().values()),
+        )
+        return max(TICK, min(quiet - TICK, _LONGEST_STRIDE))
+
+    def advance(self, dt: float) -> list[events.Update]:
+        """Returns the updates that the planner is now to be told."""
+        self.now += dt
+        for name, autopilot in self._present().items():
+            if self.now >= self._pilot_lands_at.get(name, math.inf) and autopilot.armed:
+                autopilot.change_mode("land")
+            before = (autopilot.armed, autopilot.navigator.index)
+            # A vehicle that starts in the air has the charge that the mission says at the start.
+            autopilot.advance(dt, frozen=not self.started)
+            if before != (autopilot.armed, autopilot.navigator.index):
+                self._calm_at = max(self._calm_at, self.now + 2 * TICK)
+            self._collect_shots(name)
+        ours = {n: a for n, a in self._present().items() if n not in self._pilot_lands_at}
+        self.truth.watch({n: a.airframe.place for n, a in ours.items() if a.navigator.flying})
+        charges = (autopilot.airframe.charge for autopilot in ours.values())
+        self.truth.min_charge = min([self.truth.min_charge, *charges])
+        updates = []
+        while self.started and self._script and self._script[0].at <= self.mission_time:
+            self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
+            change = self._script.popleft().change
+            if isinstance(change, events.Fault):
+                self._suffer(change)
+            else:
+                self.learn(change)
+                updates.append(change)
+        return updates
+
+    def learn(self, update: events.Update) -> None:
+        """Takes in an update, scripted or from elsewhere, so that it counts in the report."""
+        try:
+            mission = events.updated(self.truth.mission, update)
+        except events.RefusedError:
+            return  # the planner refuses it too, and tells the operator
+        self.truth.change(mission, self.mission_time)
+
+    def observe(self, status: FleetStatus) -> list[Command]:
+        """What the crew says, on reading the planner's status."""
+        self._status = status
+        if status.started and self._started_at is None:
+            self._started_at = self.now - status.mission_time
+        commands = self._crew.act(status, self.now)
+        self.truth.swaps.update(self._crew.new_swaps)
+        self._crew.new_swaps.clear()
+        if commands:
+            self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
+        return commands
+
+    def transmit(self, vehicle: str, data: bytes) -> None:
+        if self._in_contact(vehicle):
+            self.autopilots[vehicle].receive(data)
+
+    def transmissions(self, vehicle: str) -> list[bytes]:
+        autopilot = self.autopilots[vehicle]
+        packets, autopilot.outbox = autopilot.outbox, []
+        return packets if self._in_contact(vehicle) else []
+
+    def report(self) -> Report:
+        down_at = {
+            name: autopilot.airframe.place.xy
+            for name, autopilot in self._present().items()
+            if not autopilot.navigator.flying and name not in self._pilot_lands_at
+        }
+        replans = self._status.replans if self._status else 0
+        return self.truth.report(self.mission_time, down_at, replans, self.finished)
+
+    def _build_fleet(self, mission: Mission, chance: random.Random) -> dict[str, Autopilot]:
+        berths, ids, frame = assign_berths(mission), system_ids(mission), Frame(mission.origin)
+        fleet = {}
+        for position, vehicle in enumerate(mission.vehicles):
+            make = habits.BY_NAME[vehicle.autopilot or ("px4", "ardupilot")[position % 2]]
+            place = vehicle.start
+            if isinstance(place, str):
+                place = Point(
+                    *berths[vehicle.id].pads[place], mission.station_by_id[place].place.alt
+                )
+            body = Airframe(vehicle.type, make, place, vehicle.charge, ideal=mission.idealised)
+            if not mission.idealised:
+                body.drain_factor += chance.uniform(-_BATTERY_SPREAD, _BATTERY_SPREAD)
+            airborne = not isinstance(vehicle.start, str)
+            fleet[vehicle.id] = Autopilot(
+                ids[vehicle.id], make, body, frame, self._ground_at, airborne=airborne
+            )
+        return fleet
+
+    def _ground_at(self, place: XY) -> float:
+        return min(self._stations, key=lambda each: math.dist(each.place.xy, place)).place.alt
+
+    def _suffer(self, fault: events.Fault) -> None:
+        name, autopilot = fault.vehicle, self.autopilots[fault.vehicle]
+        match fault:
+            case events.LoseVehicle():
+                autopilot.navigator.stop_recording(self.now)
+                self._collect_shots(name)
+                self._lost.add(name)
+            case events.Drain(_, factor):
+                autopilot.airframe.drain_factor = factor
+            case events.LinkDown(_, duration):
+                self._cut_until[name] = max(self._cut_until.get(name, 0.0), self.now + duration)
+                self._calm_at = max(self._calm_at, self._cut_until[name] + _CALM_AFTER)
+            case events.PilotTakeover():
+                autopilot.change_mode("manual")
+                if not autopilot.armed:
+                    autopilot.arm()
+                self._pilot_lands_at[name] = self.now + _PILOT_HOVERS_FOR
+
+    def _collect_shots(self, name: str) -> None:
+        shots, zero = self.autopilots[name].navigator.shots, self._started_at or 0.0
+        for shot in shots:
+            self.truth.take(name, shot._replace(start=shot.start - zero, end=shot.end - zero))
+        shots.clear()
+
+    def _present(self) -> dict[str, Autopilot]:
+        return {name: each for name, each in self.autopilots.items() if name not in self._lost}
+
+    def _in_contact(self, name: str) -> bool:
+        return name not in self._lost and self.now >= self._cut_until.get(name, 0.0)
+
+    def _all_down(self) -> bool:
+        return not any(autopilot.armed for autopilot in self._present().values())
+
+
+def _latest_end(mission: Mission, script: Sequence[events.Event]) -> float:
+    """A time by which every battery must have been flown, one after the other, twice over."""
+    changes = [event.change for event in script]
+    spares = sum(count for station in mission.stations for count in station.batteries.values())
+    spares += sum(change.count for change in changes if isinstance(change, events.AddBatteries))
+    outages = sum(change.duration for change in changes if isinstance(change, events.LinkDown))
+    cycle = max((kind.endurance + kind.swap_time for kind in mission.types.values()), default=0.0)
+    last = max([mission.duration or 0.0, *(event.at for event in script)])
+    return last + outages + 2 * (spares + 1) * (cycle + 60) + 600
