@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 MARGIN = 5.0  # m kept from zones and the fence: autopilots cut corners, and GNSS wanders
 _IDEALISED_MARGIN = 0.01
 _GRAZE = 0.002  # m; a leg may run along the edge of the margin without counting as crossing it
+_FENCE_LINE = 0.001  # m; a place on the fence is inside it
 _CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
 _CIRCLE_SIDES = 12
 _TRUE_CIRCLE_SIDES = 256
@@ -41,7 +42,7 @@ class Airspace:
         outer = shapely.Polygon(fence) if fence else shapely.box(-_WORLD, -_WORLD, _WORLD, _WORLD)
         self._forbidden = [_grown(zone, 0.0, _TRUE_CIRCLE_SIDES) for zone in zones]
         if fence:
-            self._forbidden.append(outer.buffer(_WORLD).difference(outer.buffer(_GRAZE / 4)))
+            self._forbidden.append(outer.buffer(_WORLD).difference(outer.buffer(_FENCE_LINE)))
         self._free = outer.buffer(-margin, join_style="mitre", mitre_limit=2).difference(
             shapely.union_all(list(self._zones.values()))
         )

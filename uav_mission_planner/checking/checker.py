@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from uav_mission_planner.checking import observations, scores
 from uav_mission_planner.checking.flight import Flight, FlightWalker
 from uav_mission_planner.checking.geometry import Boundaries
-from uav_mission_planner.checking.verdict import Verdict, Violation
+from uav_mission_planner.checking.verdict import TOLERANCE, Verdict, Violation
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation, Visit
@@ -16,14 +16,15 @@ _RULES_OF_KIND = {"monitor": observations.check_pictures, "surveil": observation
 
 def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> Verdict:
     """`situation` is where the plan begins; by default, the mission's start."""
+    is_replan = situation is not None
     situation = situation or Situation.at_start(mission)
     violations = list(_check_references(mission, plan, situation))
     steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
     boundaries = Boundaries(mission)
     flights = [
-        FlightWalker(mission, boundaries, mission.vehicle_by_id[name], state).walk(
-            steps.get(name, ())
-        )
+        FlightWalker(
+            mission, boundaries, mission.vehicle_by_id[name], state, is_replan=is_replan
+        ).walk(steps.get(name, ()))
         for name, state in situation.vehicles.items()
     ]
     visits = []
@@ -35,6 +36,7 @@ def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> V
             sensor = step.sensors[0] if step.sensors else None
             visits.append(Visit(str(step.target), flight.vehicle.id, step.start, step.end, sensor))
     violations += observations.check_targets(mission, situation.visits, visits)
+    violations += _check_beginnings(plan, situation.now) if is_replan else ()
     violations += _check_stock(situation, flights)
 
     swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
@@ -58,6 +60,12 @@ def _check_references(mission: Mission, plan: Plan, situation: Situation) -> Ite
             yield Violation("reference", f"{name}: is not free to take work")
         if count > 1:
             yield Violation("reference", f"{name}: appears {count} times in the plan")
+
+
+def _check_beginnings(plan: Plan, now: float) -> Iterator[Violation]:
+    for vehicle in plan.vehicles:
+        if vehicle.steps and vehicle.steps[0].start < now - TOLERANCE:
+            yield Violation("time", f"{vehicle.id}: begins in the past, before {now:g} s")
 
 
 def _check_stock(situation: Situation, flights: Sequence[Flight]) -> Iterator[Violation]:

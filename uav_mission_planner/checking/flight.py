@@ -36,8 +36,15 @@ class Flight:
 
 class FlightWalker:
     def __init__(
-        self, mission: Mission, boundaries: Boundaries, vehicle: Vehicle, start: VehicleState
+        self,
+        mission: Mission,
+        boundaries: Boundaries,
+        vehicle: Vehicle,
+        start: VehicleState,
+        *,
+        is_replan: bool,
     ) -> None:
+        self._is_replan = is_replan
         self._mission, self._boundaries, self._type = mission, boundaries, vehicle.type
         self._flight = Flight(vehicle, start, start.charge)
         self._time, self._charge = start.ready_at, start.charge
@@ -63,11 +70,10 @@ class FlightWalker:
         return self._flight
 
     def _takes_landings(self, station_id: str) -> bool:
-        """False if it is closed, or if a zone may cover the vehicle's pad there."""
         station = self._mission.station_by_id[station_id]
-        return station.open and not self._boundaries.zone_within(
-            station.place.xy, self._mission.station_radius
-        )
+        # Pads are laid out clear of the first zones, but a later one may cover any of them.
+        radius = self._mission.station_radius if self._is_replan else 0.0
+        return station.open and not self._boundaries.bars_ground(station.place.xy, radius)
 
     def _fail(self, rule: str, text: str) -> None:
         self._flight.violations.append(Violation(rule, f"{self._label}: {text}"))

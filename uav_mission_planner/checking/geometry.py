@@ -7,6 +7,8 @@ import shapely
 from uav_mission_planner.checking.verdict import TOLERANCE
 from uav_mission_planner.model.mission import XY, Mission
 
+_PAD_RADIUS = 0.5  # m
+
 
 class Boundaries:
     def __init__(self, mission: Mission) -> None:
@@ -27,10 +29,11 @@ class Boundaries:
             return []
         return list(self._breaches(path))
 
-    def zone_within(self, place: XY, radius: float) -> bool:
+    def bars_ground(self, place: XY, radius: float) -> bool:
+        """Whether `place` is outside the fence, or a zone comes within `radius` of it."""
         centre = shapely.Point(place)
-        return any(
-            shape.distance(centre) <= zone.radius + radius + 2 * TOLERANCE
+        return (self._fence is not None and not self._fence.covers(centre)) or any(
+            shape.distance(centre) <= zone.radius + radius + _PAD_RADIUS
             for zone, shape in self._zones
         )
 
