@@ -1,0 +1,83 @@
+"""Whatever the mission and the situation, a plan passes the checker and can be flown as given."""
+
+from itertools import pairwise
+
+import pytest
+from builders import flights_under_way, missions, steps_of
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
+
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.checking.checker import check
+from uav_mission_planner.model.situation import Situation
+from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.solve import method_names, solve
+
+EXAMPLES = 150
+
+
+def someone_is_cut_off(mission, situation, berths):
+    for name, state in situation.vehicles.items():
+        vehicle = mission.vehicle_by_id[name]
+        travel = Travel(mission, vehicle, berths[name])
+        battery = travel.flight_time(state.charge)
+        if state.station is None:
+            needed = travel.way_home(state.place)[0] + max(0, situation.now - state.ready_at)
+        elif vehicle.end not in (None, state.station):
+            needed = travel.transfer_time(state.station, vehicle.end)
+        else:
+            continue
+        if needed > battery:
+            return True
+    return False
+
+
+def assert_sound_plans(mission, situation, berths):
+    for method in method_names(mission.kind):
+        try:
+            plan = solve(mission, situation, method=method, berths=berths)
+        except InfeasibleError:
+            assert someone_is_cut_off(mission, situation, berths)
+            reject()
+        verdict = check(mission, plan, situation)
+        assert verdict.violations == ()
+        assert plan.objective.value == pytest.approx(verdict.objective.value)
+        assert plan.objective.bound is None or plan.objective.value <= plan.objective.bound + 1e-6
+        assert {vehicle.id for vehicle in plan.vehicles} == set(situation.vehicles)
+        seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
+        assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
+        for vehicle in plan.vehicles:
+            travel = Travel(mission, mission.vehicle_by_id[vehicle.id], berths[vehicle.id])
+            assert_flyable(travel, vehicle.steps, situation.now)
+
+
+def assert_flyable(travel, steps, now):
+    for step in steps:
+        assert step.start >= now - 1e-5
+        assert step.charge >= travel.mission.safety.reserve - 1e-6
+        if step.action in ("takeoff", "land"):
+            assert step.place == travel.above_pad(step.station)
+    for before, step in pairwise(steps):
+        if step.action in ("observe", "land"):
+            spent = (step.end - before.end) / travel.type.endurance
+            assert step.charge == pytest.approx(before.charge - spent, abs=1e-9)
+        if step.action == "land":
+            leg = travel.leg(before.place, step.place)
+            assert step.start == pytest.approx(before.end + leg.time)
+
+
+@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+@settings(max_examples=EXAMPLES)
+@given(data=st.data())
+def test_from_the_start(kind, data):
+    mission = data.draw(missions(kind))
+    assert_sound_plans(mission, Situation.at_start(mission), assign_berths(mission))
+
+
+@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+@settings(max_examples=EXAMPLES)
+@given(data=st.data())
+def test_from_mid_flight(kind, data):
+    began, mission, situation = data.draw(flights_under_way(kind))
+    assert_sound_plans(mission, situation, assign_berths(began))

@@ -1,0 +1,142 @@
+"""What holds for both kinds: the way home, the time limit, and the check on every plan."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from builders import (
+    CAMERA,
+    WALKER,
+    mission_of,
+    shared_mission,
+    situation_of,
+    small_monitor,
+    small_surveil,
+    station,
+    steps_of,
+)
+
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.checking.checker import check
+from uav_mission_planner.model.mission import Point, Vehicle, Zone
+from uav_mission_planner.model.plan import Objective, VehiclePlan
+from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
+from uav_mission_planner.planners.methods import METHODS
+from uav_mission_planner.planners.request import Method
+from uav_mission_planner.planners.solve import method_names, solve
+
+both_kinds = pytest.mark.parametrize("build", [small_monitor, small_surveil])
+ALOFT = {"station": None, "place": Point(50, 80, 30), "charge": 0.6}
+
+
+def actions(plan):
+    return [[step.action for step in vehicle.steps] for vehicle in plan.vehicles]
+
+
+@pytest.mark.parametrize("name", ["monitor.yaml", "surveil.yaml"])
+def test_the_examples_plan_with_every_method(name):
+    mission = shared_mission(name)
+    for method in method_names(mission.kind):
+        plan = solve(mission, method=method, seed=3)
+        assert (plan.method, plan.seed) == (method, 3)
+        assert check(mission, plan).feasible
+        assert len(plan.unserved) <= 2
+
+
+def test_the_defaults_come_first_and_other_names_are_refused():
+    assert solve(small_monitor()).method == "idih-reserve"
+    assert solve(small_surveil()).method == "metaheuristic"
+    with pytest.raises(ValueError, match="use one of idih-reserve"):
+        solve(small_monitor(), method="max-value")
+    with pytest.raises(ValueError, match="'collect' is not available"):
+        solve(small_monitor(kind="collect"))
+
+
+@both_kinds
+@pytest.mark.parametrize(
+    ("now", "limit", "reason"), [(10, 0.0, "time limit"), (1000, None, "duration is over")]
+)
+def test_with_no_time_left_everyone_just_lands(build, now, limit, reason):
+    mission = build()
+    plan = solve(mission, situation_of(mission, now, a=ALOFT), time_limit=limit)
+    assert actions(plan) == [["land"], []]
+    assert [reason in each.reason for each in plan.unserved] == [True] * len(mission.targets)
+
+
+@both_kinds
+def test_with_no_vehicles_every_target_is_unserved(build):
+    mission = build()
+    plan = solve(mission, replace(situation_of(mission), vehicles={}))
+    assert plan.vehicles == ()
+    assert {each.reason for each in plan.unserved} == {"no vehicle is free to take work"}
+
+
+@both_kinds
+def test_a_vehicle_under_the_reserve_swaps_before_it_flies(build):
+    mission = build()
+    plan = solve(mission, situation_of(mission, a={"charge": 0.05}, b={"ready_at": 800}))
+    assert actions(plan)[0][:2] == ["swap", "takeoff"]
+
+
+@both_kinds
+def test_a_vehicle_that_cannot_get_down_is_named_with_what_it_lacks(build):
+    mission = build()
+    situation = situation_of(mission, a={**ALOFT, "charge": 0.25})
+    with pytest.raises(InfeasibleError, match=r"a cannot reach a station: it needs 51 s .* 30 s"):
+        solve(mission, situation)
+
+
+@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+def test_an_idle_vehicle_is_ferried_to_its_end_over_as_many_swaps_as_it_takes(kind):
+    stations = [station("a"), station("b", 90, walker=1), station("c", 180, walker=1)]
+    stations.append(station("d", 270))
+    fleet = [Vehicle("v", WALKER, "a", end="d", sensors=CAMERA)]
+    mission = mission_of(kind, stations, fleet, [], idealised=True, duration=50.0)
+    assert [step.station for step in steps_of(solve(mission), "land")] == ["b", "c", "d"]
+    with pytest.raises(InfeasibleError, match="cannot reach its end 'd': it needs 270 s"):
+        solve(replace(mission, stations=(*stations[:2], stations[3])))
+
+
+def test_a_closed_station_is_left_and_never_used_again():
+    mission = small_monitor()
+    west, east = mission.stations
+    plan = solve(replace(mission, stations=(replace(west, open=False), east)))
+    assert steps_of(plan, "takeoff", "a")[0].station == "west"
+    assert {step.station for step in steps_of(plan, "land") + steps_of(plan, "swap")} == {"east"}
+
+
+def test_a_pad_under_a_new_zone_is_given_up_even_at_the_vehicles_end():
+    began = small_monitor()
+    began = replace(began, vehicles=tuple(replace(v, end="west") for v in began.vehicles))
+    berths = assign_berths(began)
+    mission = replace(began, no_fly=(Zone("crane", (berths["b"].pads["west"],), 3),))
+    plan = solve(mission, situation_of(mission, 10), berths=berths)
+    assert steps_of(plan, "land", "a")[-1].station == "west"
+    assert {step.station for step in steps_of(plan, "land", "b")} == {"east"}
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda plan: replace(plan, objective=Objective("staleness", 1.0)), "the checker"),
+        (
+            lambda plan: replace(plan, vehicles=(VehiclePlan("a", plan.vehicles[0].steps[:2]),)),
+            "ends in the air",
+        ),
+    ],
+)
+def test_a_faulty_method_gets_no_plan_out(monkeypatch, spoil, message):
+    sound = METHODS["monitor"]["idih-reserve"].plan
+    monkeypatch.setitem(METHODS["monitor"], "faulty", Method(lambda asked: spoil(sound(asked))))
+    with pytest.raises(PlannerError, match=message):
+        solve(small_monitor(), method="faulty")
+
+
+def test_a_surveil_plan_does_not_load_numba():
+    script = (
+        "import sys; from uav_mission_planner.planners.solve import solve;"
+        "from uav_mission_planner.scenarios.surveil import generate;"
+        "solve(generate(seed=0)); sys.exit('numba' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
