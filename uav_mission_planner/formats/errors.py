@@ -85,7 +85,7 @@ def quoted(value: object) -> str:
         return "a mapping"
     if isinstance(value, list | tuple):
         return "a list"
-    return f"'{shortened(str(value))}'"
+    return f"'{printable(shortened(str(value)))}'"
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:

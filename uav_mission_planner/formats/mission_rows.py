@@ -8,6 +8,7 @@ from uav_mission_planner.formats import values
 from uav_mission_planner.formats.validation import (
     NOT_AVAILABLE,
     OR_EMPTY,
+    Defaulted,
     Row,
     Rows,
     belongs_to,
@@ -55,10 +56,10 @@ Polygon = Annotated[list[PlaceRow], Field(max_length=MAX_ROWS)]
 class SafetyRow(Row):
     example = "{reserve: 20 %, max_height: 120 m}"
 
-    reserve: values.Share | None = None
-    horizontal_separation: values.Separation | None = None
-    vertical_separation: values.Separation | None = None
-    max_height: values.Height | None = None
+    reserve: Defaulted[values.Share] = None
+    horizontal_separation: Defaulted[values.Separation] = None
+    vertical_separation: Defaulted[values.Separation] = None
+    max_height: Defaulted[values.Height] = None
 
 
 class VehicleTypeRow(Row):
@@ -67,11 +68,11 @@ class VehicleTypeRow(Row):
 
     speed: values.Speed
     endurance: values.Duration
-    swap_time: values.Time | None = None
-    service_time: values.Time | None = None
-    climb_rate: values.Speed | None = None
-    sink_rate: values.Speed | None = None
-    floor: values.Height | None = None
+    swap_time: Defaulted[values.Time] = None
+    service_time: Defaulted[values.Time] = None
+    climb_rate: Defaulted[values.Speed] = None
+    sink_rate: Defaulted[values.Speed] = None
+    floor: Defaulted[values.Height] = None
     ceiling: values.Height | None = None
 
 
@@ -86,8 +87,8 @@ class SensorRow(Row):
     example = "camera: {quality: 0.9}"
     refused = dict.fromkeys(("speed", "fuel_per_km", "alt"), belongs_to("cooperate"))
 
-    quality: values.Fraction | None = None
-    drain_per_hour: values.Energy | None = None
+    quality: Defaulted[values.Fraction] = None
+    drain_per_hour: Defaulted[values.Energy] = None
     range: values.Distance | None = None
 
 
@@ -103,7 +104,7 @@ class VehicleRow(Row):
     type: Name
     start: Annotated[str | PlaceRow, PlainValidator(_station_or_place)]
     end: Name | None = None
-    charge: values.Fraction | None = None
+    charge: Defaulted[values.Fraction] = None
     sensors: Annotated[dict[Name, Annotated[SensorRow, OR_EMPTY]] | None, _SURVEIL] = None
     sensor_energy: Annotated[values.Energy | None, _SURVEIL] = None
     link: values.Link | None = None
@@ -129,11 +130,11 @@ class TargetKeysRow(Row):
 
     id: Name
     alt: values.Altitude | None = None
-    priority: values.Priority | None = None
-    last_seen: Annotated[values.Time | None, only_in("monitor")] = None
-    dwell: Annotated[values.Duration | None, _SURVEIL] = None
+    priority: Defaulted[values.Priority] = None
+    last_seen: Annotated[Defaulted[values.Time], only_in("monitor")] = None
+    dwell: Annotated[Defaulted[values.Duration], _SURVEIL] = None
     max_visits: Annotated[values.VisitCount | None, _SURVEIL] = None
-    min_gap: Annotated[values.Time | None, _SURVEIL] = None
+    min_gap: Annotated[Defaulted[values.Time], _SURVEIL] = None
     sensors: Annotated[dict[Name, Annotated[AffinityRow, OR_EMPTY]] | None, _SURVEIL] = None
 
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from uav_mission_planner.formats.errors import quoted
 
 _FOOT = 0.3048
-_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*(.*)")
+_NUMBER_AND_UNIT = re.compile(
+    r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*(.*)", re.S
+)
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)\b")
 
 

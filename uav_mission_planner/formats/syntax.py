@@ -16,6 +16,11 @@ _PLAIN_TAGS = {None, "!"} | {
 }
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
+_STRAYS = (
+    (re.compile(r"^```"), "remove the ``` lines"),
+    (re.compile(r"^\s*(//|/\*)"), "remove this comment; only YAML has them, and they begin with #"),
+    (re.compile(r"^ *\xa0|[:-]\xa0"), "replace the no-break spaces on this line with plain ones"),
+)
 
 
 class Token(NamedTuple):
@@ -43,7 +48,8 @@ def tokens(text: str, source: str) -> Iterator[Token]:
                 )
                 raise InputError.about(source, problem, error.lineno) from None
         except RecursionError:
-            pass  # Whoever takes the tokens has a far lower limit on depth, and names the line.
+            # Whoever takes the tokens stops at a far lower depth, and names the line.
+            return _json_tokens(text)
         else:
             return _json_tokens(text)
     return _yaml_tokens(text, source)
@@ -96,10 +102,18 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
     opened = error.context_mark.line + 1 if error.context_mark else line
     if re.match(r" *\t", lines[line - 1]):
         remedy = "indent with spaces, not tabs"
-    elif "\xa0" in lines[line - 1]:
-        remedy = "replace the no-break spaces on this line with plain ones"
+    elif found := next(_strays(lines[:line]), None):
+        line, remedy = found
     elif opened < line:
         remedy = f"check the indentation, brackets and quotes from line {opened} on"
     else:
         remedy = "check the indentation and brackets, and put quotes round text with ': ' in it"
     return InputError.about(source, f"is not valid YAML ({error.problem}); {remedy}", line)
+
+
+def _strays(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """What copying and pasting leaves behind. The parser may trip on it only lines later."""
+    for number, line in enumerate(lines, start=1):
+        for pattern, remedy in _STRAYS:
+            if pattern.search(line):
+                yield number, remedy

@@ -14,6 +14,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
+    (True, False, True, False): "utf-16-be",
+    (False, True, False, True): "utf-16-le",
+}
 
 
 def read_text(path: Path) -> str:
@@ -40,7 +44,6 @@ def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    # YAML's own rule: without a mark the first character is ASCII, so its zero byte tells.
-    if len(content) >= 2 and (content[0] == 0) != (content[1] == 0):
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    return "utf-8"
+    # Without a mark, a file begins in ASCII, so the zero bytes tell.
+    zeros = tuple(byte == 0 for byte in content[:4])
+    return _ZERO_PATTERNS.get(zeros, "utf-8")

@@ -1,6 +1,6 @@
 """Validates a document against pydantic models, and words what they find."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo
@@ -38,6 +38,16 @@ ItemT = TypeVar("ItemT")
 # A key with nothing after it, as when all its rows are commented out, is an empty collection.
 OR_EMPTY = BeforeValidator(lambda value: {} if value is None else value)
 Rows = Annotated[list[ItemT], BeforeValidator(lambda value: [] if value is None else value)]
+
+
+def _refuse_blank(value: object) -> object:
+    if value is None:
+        raise ValueError("has no value; give one, or remove the key to take its default")
+    return value
+
+
+# May be left out, but not left blank: a forgotten `charge:` must not mean a full battery.
+Defaulted = Annotated[ItemT | None, BeforeValidator(_refuse_blank)]
 
 
 def belongs_to(kind: str) -> str:
@@ -81,18 +91,25 @@ def validate(model: type[RowT], data: object, at: Spot, kind: str | None = None)
         return model.model_validate(data, context=kind)
     except ValidationError as error:
         details = error.errors(include_url=False)
-    # A key that is misspelt is missing too, but that is one mistake.
-    misspelt = {
-        (*each["loc"][:-1], nearest(str(each["loc"][-1]), row.known_keys()))
-        for each in details
-        if each["type"] == "extra_forbidden" and (row := _row_at(model, each["loc"][:-1]))
-    }
+    explained = set(_explained_absences(model, details))
     problems = Problems()
     for each in details:
-        if each["type"] != "missing" or each["loc"] not in misspelt:
+        if each["type"] != "missing" or each["loc"] not in explained:
             path = (*at.path, *(key for key in each["loc"] if key != "[key]"))
             problems.add(Spot(at.source, at.root, path).error(_wording(model, each)))
     raise problems.error()
+
+
+def _explained_absences(
+    model: type[Row], details: Sequence[ErrorDetails]
+) -> Iterator[tuple[str | int, ...]]:
+    """Keys that are missing only because a misspelt or a refused key stands in their place."""
+    for detail in details:
+        path = detail["loc"][:-1]
+        if detail["type"] == "extra_forbidden" and (row := _row_at(model, path)):
+            key, known = str(detail["loc"][-1]), row.known_keys()
+            meant = known if key in row.refused else [nearest(key, known)]
+            yield from ((*path, name) for name in meant if name)
 
 
 def _wording(model: type[Row], detail: ErrorDetails) -> str:

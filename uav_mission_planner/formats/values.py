@@ -1,6 +1,7 @@
 """The kinds of value that the files hold, as pydantic field types."""
 
 import re
+import unicodedata
 from typing import Annotated
 
 from pydantic import PlainValidator
@@ -31,7 +32,8 @@ _SERIAL_LINK = re.compile(r"(?:/dev(?:/\w[\w.+-]*)+|COM[0-9]+)(?:,[1-9][0-9]{2,6
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f"{quoted(value)} is not text; give a word or a few")
-    return str(value).strip()
+    # Names that look the same are the same, whichever system or keyboard they were typed on.
+    return unicodedata.normalize("NFC", str(value)).replace("\xa0", " ").strip()
 
 
 def _free_text(value: object) -> str:
