@@ -2,18 +2,25 @@
 
 import argparse
 import io
-import os
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from uav_mission_planner.cli import check, generate, plan, terminal
+from uav_mission_planner.cli import check, fly, generate, plan, simulate, terminal
 from uav_mission_planner.formats.errors import InputError, printable
 from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
-COMMANDS = (plan, check, generate)
-UNAVAILABLE = ("replay", "import", "export", "plot", "fleet-size")
+COMMANDS = (plan, check, simulate, fly, generate)
+UNAVAILABLE = (
+    "replay",
+    "import",
+    "export",
+    "plot",
+    "fleet-size",
+    "generate collect",
+    "generate cooperate",
+)
 
 FAILED = 1
 BAD_INPUT = 2
@@ -46,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = _run(sys.argv[1:] if argv is None else argv)
-        sys.stdout.flush()
+        print(end="", flush=True)  # A closed pipe shows here, where it can be caught.
     except InputError as error:
         print(error, file=sys.stderr)
         return BAD_INPUT
@@ -60,16 +67,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.complain("interrupted")
         return INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more as it exits, and would complain of the pipe again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        terminal.abandon_output()
         return PIPE_CLOSED
     return status
 
 
 def _run(argv: Sequence[str]) -> int:
-    if argv and argv[0] in UNAVAILABLE:
-        text = "is not available in this version; `uav-mission --help` lists the commands that are"
-        raise InputError.about(f"uav-mission {argv[0]}", text)
+    for command in (" ".join(argv[:1]), " ".join(argv[:2])):
+        if command in UNAVAILABLE:
+            text = "is not available in this version; --help lists what is"
+            raise InputError.about(f"uav-mission {command}", text)
     try:
         arguments = _parser().parse_args(argv)
     except SystemExit as stop:

@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     # Numba is slow to load, and a mistake in a file need not wait for it.
     from uav_mission_planner.planners.solve import method_names, solve
 
-    _check_method(arguments.method, mission.kind, method_names(mission.kind))
+    check_method(arguments.method, mission.kind, method_names(mission.kind))
     summary.warn_about(mission)
     plan = solve(
         mission, method=arguments.method, seed=arguments.seed, time_limit=arguments.time_limit
@@ -76,7 +76,7 @@ def _limit_threads(count: int) -> None:
         os.environ[variable] = str(min(count, os.cpu_count() or 1))
 
 
-def _check_method(method: str | None, kind: str, known: Sequence[str]) -> None:
+def check_method(method: str | None, kind: str, known: Sequence[str]) -> None:
     if method is None or method in known:
         return
     unavailable = method in _UNAVAILABLE_METHODS

@@ -1,13 +1,26 @@
 """Plain lines for the terminal. Whatever they quote from a user's file stays mere text."""
 
+import os
 import sys
 from collections.abc import Sequence
 
-from uav_mission_planner.formats.errors import printable
+from uav_mission_planner.formats.errors import InputError, printable
 
 
 def say(line: str = "") -> None:
-    print(printable(line))
+    try:
+        print(printable(line), flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        abandon_output()
+        text = f"cannot be written ({error.strerror}); send it elsewhere"
+        raise InputError.about("standard output", text) from None
+
+
+def abandon_output() -> None:
+    """Python flushes once more as it exits, and would meet the same failure again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def complain(line: str) -> None:
