@@ -1,0 +1,78 @@
+import json
+import os
+
+import pytest
+from formats.samples import MONITOR, SURVEIL, edited, saved, shared_mission
+
+from uav_mission_planner.cli.main import main
+
+
+@pytest.fixture
+def plan(tmp_path, capsys):
+    def run(text, *options):
+        status = main(["plan", str(saved(tmp_path, text)), *map(str, options)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize("text", [MONITOR, SURVEIL], ids=["monitor", "surveil"])
+def test_a_written_plan_passes_the_check_with_the_score_it_claims(plan, tmp_path, capsys, text):
+    status, out, err = plan(text, "-o", tmp_path / "plan.json")
+    assert (status, err) == (0, "")
+    assert "uav1" in out
+    assert main(["check", str(tmp_path / "mission.yaml"), str(tmp_path / "plan.json")]) == 0
+    assert "claims" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+def test_the_reference_missions_plan_and_pass(tmp_path, kind):
+    mission, output = str(shared_mission(kind)), str(tmp_path / "plan.json")
+    assert (main(["plan", mission, "-o", output]), main(["check", mission, output])) == (0, 0)
+
+
+def test_a_dash_gives_only_json_and_warnings_go_aside(plan):
+    status, out, err = plan(edited(MONITOR, "reserve: 25 %", "max_height: 31"), "-o", "-")
+    assert (status, json.loads(out)["status"]) == (0, "feasible")
+    assert "warning: there are more vehicles than height layers" in err
+
+
+def test_the_options_reach_the_planner(plan, monkeypatch):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    options = ["--method", "random", "--seed", 7, "--time-limit", "1 min", "--threads", 1]
+    data = json.loads(plan(SURVEIL, "-o", "-", *options)[1])
+    assert (data["method"], data["seed"], os.environ["OMP_NUM_THREADS"]) == ("random", 7, "1")
+
+
+def test_an_unserved_target_is_listed_as_plain_text(plan):
+    status, out, _ = plan(edited(MONITOR, "barn, x: 100, y: 50", "'[red]a', x: 150, y: 30"))
+    assert status == 0
+    assert "[red]a: inside the no-fly zone 'mast'" in out
+
+
+def test_a_vehicle_that_cannot_get_home_is_infeasible(plan, tmp_path):
+    text = edited(MONITOR, "start: north, charge", "start: {x: 9 km, y: 0}, charge")
+    status, _, err = plan(text, "-o", tmp_path / "plan.json")
+    assert (status, (tmp_path / "plan.json").exists()) == (1, False)
+    assert "uav2" in err
+
+
+def test_the_mission_is_never_overwritten(plan, tmp_path):
+    assert plan(MONITOR, "-o", tmp_path / "mission.yaml")[0] == 2
+    assert (tmp_path / "mission.yaml").read_text() == MONITOR
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "message"),
+    [
+        ("--method", "search", "not available"),
+        ("--method", "max-value", "is no method for monitor; use one of: idih-reserve"),
+        ("--time-limit", "nan", "not a finite number"),
+        ("--seed", "-1", "out of range"),
+        ("--threads", "0", "out of range"),
+    ],
+)
+def test_bad_options(plan, option, value, message):
+    status, out, err = plan(MONITOR, option, value)
+    assert (status, out) == (2, "")
+    assert message in err

@@ -1,0 +1,71 @@
+import textwrap
+
+import pytest
+from formats.samples import EVENTS, complaint, edited, saved
+
+from uav_mission_planner.formats.events_file import read_events
+from uav_mission_planner.model import events
+from uav_mission_planner.model.mission import Target, Zone
+
+
+@pytest.fixture
+def read(tmp_path, monitor):
+    return lambda text: read_events(saved(tmp_path, text, "events.yaml"), monitor)
+
+
+def test_every_event(read):
+    assert [(event.at, event.change) for event in read(EVENTS)] == [
+        (120, events.AddTarget(Target("t9", 40, 90, priority=3))),
+        (130, events.UpdateTarget("t9", {"priority": 5})),
+        (150, events.RemoveTarget("barn")),
+        (200, events.LoseVehicle("uav2")),
+        (220, events.Drain("uav1", 1.3)),
+        (260, events.LinkDown("uav1", 30)),
+        (300, events.PilotTakeover("uav1")),
+        (320, events.AddBatteries("north", "quad", 2)),
+        (340, events.CloseStation("north")),
+        (360, events.AddNoFly(Zone("helicopter", ((0, 50),), 40))),
+    ]
+
+
+def test_time_decides_the_order_and_the_references(read):
+    assert read("\n".join(reversed(EVENTS.splitlines()))) == read(EVENTS)
+
+
+def test_the_form_with_a_version(read):
+    assert read("version: 1\nevents:\n" + textwrap.indent(EVENTS, "  ")) == read(EVENTS)
+    assert "newer than this program" in complaint(read, "version: 2\nevents: []")
+
+
+def test_repeats_are_harmless(read):
+    add, _, remove, *_ = EVENTS.splitlines(keepends=True)
+    assert len(read(add + add + remove + remove)) == 4
+
+
+def test_no_events_must_be_said_outright(read):
+    assert read("[]") == []
+    assert "the file is empty" in complaint(read, "")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("at: 2 min", "at: -5", ":1: [0].at: '-5' is negative"),
+        ("at: 2 min, ", "", ":1: [0].at: is missing"),
+        ("id: t9, x", "id: barn, x", ":1: [0].add_target.id: duplicate id"),
+        ("at: 130", "at: 100", ":2: [1].update_target: there is no target, at 100 s, named 't9'"),
+        (", priority: 5", "", ":2: [1].update_target: changes nothing"),
+        ("remove_target", "remove_traget", "did you mean 'remove_target'?"),
+        (", remove_target: barn", "", ":3: [2]: names no event"),
+        ("barn", "barn, close_station: north", "give each event a row of its own"),
+        ("lose_vehicle: uav2", "lose_vehicle: uav9", ":4: [3].lose_vehicle: there is no vehicle"),
+        ("lose_vehicle: uav2", "wind: {speed: 4}", ":4: [3].wind: is not available"),
+        ("factor: 1.3", "factor: .nan", ":5: [4].drain.factor: '.nan' is not a finite"),
+        (", for: 30", "", ":6: [5].link_down.for: is missing"),
+        ("type: quad", "type: hexa", ":8: [7].add_batteries.type: there is no vehicle type"),
+        ("close_station: north", "close_station: x", ":9: [8].close_station: there is no station"),
+        ("id: helicopter", "id: mast", ":10: [9].add_no_fly.id: duplicate id"),
+    ],
+)
+def test_mistakes(read, old, new, message):
+    assert message in complaint(read, edited(EVENTS, old, new))
