@@ -99,6 +99,7 @@ class Aircraft:
         self.age(watched)
         if self.silent:
             return []
+        now = max(self._measured_at, now - telemetry.silent_for)
         if telemetry.revision in self.offered_legs:
             self._adopt(telemetry.revision)
         visits = self._follow(before, now)
@@ -121,6 +122,8 @@ class Aircraft:
                 holding = max(0.0, holding - self.telemetry.held_for)
                 if leg.action == WaypointAction.LAND:
                     flying = travel.descent_time(max(0.0, self.place.alt - leg.place.alt))
+                elif leg.action == WaypointAction.TAKE_OFF and self.place.alt > self.home_alt + 1:
+                    flying = max(0.0, leg.place.alt - self.place.alt) / travel.type.climb_rate
                 else:
                     flying *= leg.share_left(self.place)
             times.append((time + flying, time + flying + holding))

@@ -17,14 +17,19 @@ _HEARTBEAT_PERIOD = 1.0  # s
 _CONFLICT_LASTS = 5.0  # s
 
 
-def system_ids(mission: Mission) -> dict[str, int]:
-    """As given, or else the vehicle's place in the mission file, or the next id that is free."""
+def system_ids(mission: Mission, *, one_link: bool = False) -> dict[str, int]:
+    """As given, or else the vehicle's place in the mission file, or the next id that is free.
+
+    A simulation puts all vehicles on `one_link`, where an id cannot be used twice.
+    """
     given = {v.id: v.system_id for v in mission.vehicles if v.system_id is not None}
+    if one_link and len(set(given.values())) < len(given):
+        given = {}
     free = [number for number in range(1, 255) if number not in (*given.values(), SYSTEM_ID)]
     for position, vehicle in enumerate(mission.vehicles, start=1):
         if vehicle.id not in given:
             if not free:
-                raise ValueError("MAVLink has too few system ids for so many vehicles")
+                raise ValueError("has more vehicles than MAVLink has system ids; fly at most 253")
             given[vehicle.id] = position if position in free else free[0]
             free.remove(given[vehicle.id])
     return given

@@ -104,7 +104,7 @@ class Pilot:
         now, at, progress = self.channel.now, self._readings, self._progress
         return Telemetry(
             vehicle=self.vehicle,
-            silent_for=now - at.heard_at,
+            silent_for=at.age(now),
             latitude=at.latitude,
             longitude=at.longitude,
             altitude_amsl=at.altitude_amsl,

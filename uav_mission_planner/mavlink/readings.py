@@ -16,6 +16,8 @@ STREAMS = {
     "EXTENDED_SYS_STATE": 1.0,
     "GPS_RAW_INT": 1.0,
 }
+# With the seconds by which each may lag behind the position.
+_FLIGHT_STREAMS = {"GLOBAL_POSITION_INT": 0.0, "MISSION_CURRENT": 2.0, "SYS_STATUS": 2.0}
 
 
 class Readings:
@@ -67,6 +69,13 @@ class Readings:
 
     def is_fresh(self, kind: str, now: float) -> bool:
         return now - self.received_at.get(kind, -math.inf) <= FRESH_FOR
+
+    def age(self, now: float) -> float:
+        """In flight, that of the oldest stream: after a gap, a heartbeat alone is no news."""
+        if not self.armed:
+            return now - self.heard_at
+        ages = {kind: now - self.received_at.get(kind, -math.inf) for kind in _FLIGHT_STREAMS}
+        return max(0.0, *(ages[kind] - allowed for kind, allowed in _FLIGHT_STREAMS.items()))
 
     def missing_streams(self, now: float) -> list[str]:
         return [kind for kind in STREAMS if not self.is_fresh(kind, now)]

@@ -47,7 +47,7 @@ class Simulation:
         self.world = World(mission, script, seed)
         self.executive = Executive(mission, method=method, seed=seed)
         radios = [(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles]
-        self.bridge = Bridge(radios, system_ids(mission))
+        self.bridge = Bridge(radios, system_ids(mission, one_link=True))
         self._on_notice = on_notice
         self._reported_at = -TICK
 

@@ -140,7 +140,8 @@ class World:
         return self.truth.report(self.mission_time, down_at, replans, self.finished)
 
     def _build_fleet(self, mission: Mission, chance: random.Random) -> dict[str, Autopilot]:
-        berths, ids, frame = assign_berths(mission), system_ids(mission), Frame(mission.origin)
+        berths, frame = assign_berths(mission), Frame(mission.origin)
+        ids = system_ids(mission, one_link=True)
         fleet = {}
         for position, vehicle in enumerate(mission.vehicles):
             make = habits.BY_NAME[vehicle.autopilot or ("px4", "ardupilot")[position % 2]]

@@ -1,0 +1,117 @@
+"""A flight in the terminal: notices as they come, the fleet at a glance, and the report."""
+
+import json
+import math
+import sys
+import time
+from types import TracebackType
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.cli.main import FAILED
+from uav_mission_planner.cli.summary import describe_objective
+from uav_mission_planner.cli.terminal import clock, say, say_table
+from uav_mission_planner.formats.errors import printable
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.operator import FleetStatus, Level, Notice, VehicleStatus
+from uav_mission_planner.model.plan import Objective
+
+_STYLES = {Level.INFO: "", Level.WARNING: "yellow", Level.ERROR: "bold red"}
+_LINE_PERIOD = 5.0  # s
+
+
+class Progress:
+    """With `redraws`, a table that stays below the notices; otherwise a line now and then."""
+
+    def __init__(self, *, redraws: bool) -> None:
+        self._console = Console(highlight=False, soft_wrap=True)
+        live = redraws and self._console.is_terminal
+        self._live = Live(console=self._console, auto_refresh=False) if live else None
+        self._line_at = 0.0
+        self._last_line = ""
+
+    def __enter__(self) -> "Progress":
+        if self._live:
+            self._live.start()
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        if self._live:
+            self._live.stop()
+
+    def tell(self, notice: Notice) -> None:
+        when = clock(notice.mission_time) if math.isfinite(notice.mission_time) else ""
+        label = "" if notice.level == Level.INFO else f"{notice.level.name.lower()}: "
+        self._console.print(Text(printable(f"{when}  {label}{notice.text}"), _STYLES[notice.level]))
+
+    def show(self, status: FleetStatus, *, now: bool = False) -> None:
+        if self._live:
+            self._live.update(_table(status), refresh=True)
+        elif now or time.monotonic() - self._line_at >= _LINE_PERIOD:
+            self._line_at = time.monotonic()
+            line = " | ".join([_totals(status), *(_in_brief(each) for each in status.vehicles)])
+            if now or line != self._last_line:
+                self._console.print(Text(printable(line), "dim"))
+            self._last_line = line
+
+
+def show_berths(mission: Mission) -> None:
+    """The crew has to put each vehicle on its pad, and keep its other pads clear."""
+    frame, berths = Frame(mission.origin), assign_berths(mission)
+    rows = []
+    for vehicle in mission.vehicles:
+        for station in mission.stations:
+            x, y = berths[vehicle.id].pads[station.id]
+            offset = f"{x - station.place.x:+.0f}, {y - station.place.y:+.0f}"
+            name = f"{station.id} (start)" if station.id == vehicle.start else station.id
+            place = "{:.6f}, {:.6f}".format(*frame.to_global(x, y))
+            rows.append((vehicle.id, f"{berths[vehicle.id].layer:g} m", name, offset, place))
+    say_table(("vehicle", "flies at", "station", "pad: m east, north", "lat, lon"), rows)
+
+
+def show_report(text: str) -> int:
+    """Takes a report file's text, and gives the exit status."""
+    report = json.loads(text)
+    seen = sum(bool(times) for times in report["visits"].values())
+    lowest = "unknown" if report["min_charge"] is None else f"{report['min_charge']:.0%}"
+    say()
+    say(f"{'Flown' if report['completed'] else 'Broken off'} after {clock(report['mission_time'])}")
+    say(f"  targets seen: {seen} of {len(report['visits'])}")
+    say(f"  {describe_objective(Objective(**report['objective']))}")
+    say(f"  re-plans: {report['replans']}, swaps: {report['swaps']}, lowest charge: {lowest}")
+    say(f"  stranded: {', '.join(report['stranded_vehicles']) or 0}")
+    if report["separation_losses"] is not None:
+        say(f"  separation losses: {report['separation_losses']}")
+        say(f"  no-fly breaches: {report['no_fly_breaches']}")
+    sys.stdout.flush()
+    return 0 if report["completed"] and not report["stranded"] else FAILED
+
+
+def _totals(status: FleetStatus) -> str:
+    when = clock(status.mission_time) if status.started else "not started"
+    seen = f"seen {status.targets_seen}/{status.targets}"
+    return f"{when}  {seen}, re-plans {status.replans}, swaps {status.swaps}"
+
+
+def _charge(vehicle: VehicleStatus) -> str:
+    return "?" if math.isnan(vehicle.charge) else f"{vehicle.charge:.0%}"
+
+
+def _in_brief(vehicle: VehicleStatus) -> str:
+    detail = f" ({vehicle.detail})" if vehicle.detail else ""
+    return f"{vehicle.vehicle} {_charge(vehicle)} {vehicle.activity.value}{detail}"
+
+
+def _table(status: FleetStatus) -> Group:
+    table = Table("vehicle", "charge", "state", "at", "", box=None)
+    for each in status.vehicles:
+        cells = (each.vehicle, _charge(each), each.activity.value, each.station, each.detail)
+        table.add_row(*(Text(printable(cell)) for cell in cells))
+    return Group(Text(), Text(_totals(status), "bold"), table)

@@ -1,0 +1,90 @@
+"""`uav-mission simulate`."""
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from uav_mission_planner.cli import options, terminal
+from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
+
+if TYPE_CHECKING:
+    from uav_mission_planner.model.events import Event
+    from uav_mission_planner.model.mission import Mission
+
+
+def register(commands: options.Commands) -> None:
+    summary = "fly a mission with simulated autopilots in virtual time; needs no ROS"
+    parser = commands.add_parser("simulate", help=summary, description=summary)
+    add_mission_and_events(parser)
+    add_flight_options(parser)
+    parser.set_defaults(run=run)
+
+
+def add_mission_and_events(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("mission", type=Path, metavar="MISSION", help="a YAML or JSON file")
+    parser.add_argument("--events", type=Path, metavar="FILE", help="what happens, and when")
+
+
+def add_flight_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help="write the report here, as JSON"
+    )
+    parser.add_argument("--method", metavar="M", help="the default depends on the mission's kind")
+    options.add_seed(parser)
+
+
+def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
+    """Finds every fault in the files and options before anything flies."""
+    from uav_mission_planner.cli.plan import check_method
+    from uav_mission_planner.formats.events_file import read_events
+    from uav_mission_planner.formats.mission_file import read_mission
+    from uav_mission_planner.mavlink.bridge import system_ids
+    from uav_mission_planner.planners.solve import method_names
+
+    mission = read_mission(arguments.mission)
+    script = read_events(arguments.events, mission) if arguments.events else []
+    if arguments.report:
+        check_writable(arguments.report, arguments.mission, arguments.events)
+    check_method(arguments.method, mission.kind, method_names(mission.kind))
+    try:
+        system_ids(mission, one_link=True)
+    except ValueError as error:
+        raise InputError.about(arguments.mission, str(error)) from None
+    return mission, script
+
+
+@contextlib.contextmanager
+def talking_beside(report: Path | None) -> Iterator[None]:
+    """Leaves standard output to the report, if that is where it goes."""
+    aside = report is not None and is_standard_output(report)
+    with contextlib.redirect_stdout(sys.stderr if aside else sys.stdout):
+        yield
+
+
+def run(arguments: argparse.Namespace) -> int:
+    mission, script = read_inputs(arguments)
+    from uav_mission_planner.cli import progress, summary
+    from uav_mission_planner.formats.report_file import report_to_json
+    from uav_mission_planner.simulation.loop import Simulation
+
+    with talking_beside(arguments.report):
+        terminal.say(summary.describe_mission(mission))
+        tell = progress.Progress(redraws=False).tell
+        flight = Simulation(
+            mission, script, seed=arguments.seed, method=arguments.method, on_notice=tell
+        )
+        text = report_to_json(flight.run())
+    return finish(text, arguments.report)
+
+
+def finish(report_text: str, path: Path | None) -> int:
+    from uav_mission_planner.cli.progress import show_report
+
+    if path:
+        write_text(path, report_text)
+    with talking_beside(path):
+        return show_report(report_text)

@@ -1,0 +1,81 @@
+"""Runs the nodes as child processes that never outlive their parent."""
+
+import ctypes
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from types import TracebackType
+
+import yaml
+
+from uav_mission_planner.nodes.graph import PACKAGE, NodeSpec
+
+_PR_SET_PDEATHSIG = 1
+_GRACE = 8.0  # s
+
+# The console shows what they have to say, so they keep no log files and print nothing.
+QUIET = ("--log-level", "fatal", "--disable-external-lib-logs")
+
+
+class NodeProcesses:
+    def __init__(self, specs: Sequence[NodeSpec], folder: Path) -> None:
+        self._specs, self._folder = specs, folder
+        self._children: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> "NodeProcesses":
+        try:
+            for spec in self._specs:
+                self._children[spec.name] = self._start(spec)
+        except BaseException:
+            self.stop()
+            raise
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.stop()
+
+    def ended(self) -> dict[str, int]:
+        """The exit statuses of those that have ended."""
+        polled = {name: child.poll() for name, child in self._children.items()}
+        return {name: status for name, status in polled.items() if status is not None}
+
+    def stop(self) -> None:
+        for child in self._children.values():
+            child.terminate()
+        for child in self._children.values():
+            try:
+                child.wait(_GRACE)
+            except subprocess.TimeoutExpired:
+                child.kill()
+                child.wait()
+
+    def _start(self, spec: NodeSpec) -> subprocess.Popen[bytes]:
+        parameters = self._folder / f"{spec.name}.yaml"
+        content = {"/**": {"ros__parameters": dict(spec.parameters)}}
+        parameters.write_text(yaml.dump(content, Dumper=_QuotingDumper))
+        module = f"{PACKAGE}.nodes.{spec.name}"
+        return subprocess.Popen(
+            [sys.executable, "-m", module, "--ros-args", "--params-file", str(parameters), *QUIET],
+            cwd=self._folder,
+            stdin=subprocess.DEVNULL,
+            # Ctrl-C is the console's to answer, which may be to ask whether it was meant.
+            start_new_session=True,
+            preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+        )
+
+
+class _QuotingDumper(yaml.SafeDumper):
+    """ROS guesses the type of a bare scalar by other rules than PyYAML."""
+
+
+_QuotingDumper.add_representer(
+    str, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", text, style='"')
+)
+
+
+def _end_with_parent() -> None:
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)

@@ -1,0 +1,39 @@
+"""Every topic's name, type and quality of service, so that both of its ends agree."""
+
+from typing import Any, NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from visualization_msgs.msg import MarkerArray
+
+import uav_mission_planner.msg as msg
+from uav_mission_planner.model.operator import Verb
+
+
+class Topic(NamedTuple):
+    name: str
+    type: Any
+    qos: QoSProfile
+
+
+BEST_EFFORT = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
+RELIABLE = QoSProfile(depth=500)
+
+
+def _latched(depth: int) -> QoSProfile:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+TELEMETRY = Topic("fleet/telemetry", msg.Telemetry, BEST_EFFORT)
+ASSIGNMENTS = Topic("fleet/assignments", msg.Assignment, RELIABLE)
+ASSIGNMENT_STATUS = Topic("fleet/assignment_status", msg.AssignmentStatus, RELIABLE)
+STATUS = Topic("fleet/status", msg.FleetStatus, _latched(1))
+TARGET_UPDATES = Topic("targets/updates", msg.TargetUpdate, RELIABLE)
+MISSION_UPDATES = Topic("mission/updates", msg.MissionUpdate, RELIABLE)
+PLAN = Topic("plan", msg.Plan, _latched(1))
+NOTICES = Topic("notices", msg.Notice, _latched(200))
+MARKERS = Topic("markers", MarkerArray, _latched(1))
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)
+
+FLEET_SERVICES: tuple[Verb, ...] = ("start", "replan")
+VEHICLE_SERVICES: tuple[Verb, ...] = ("hold", "resume", "recall", "confirm_swap")
