@@ -99,3 +99,13 @@ def test_a_route_is_the_shortest_of_all_ways_over_the_corners(start, end):
         if not solid.intersects(shapely.LineString(path))
     )
     assert airspace.route(start, end).length == pytest.approx(shortest)
+
+
+def test_a_large_table_from_places_to_themselves_is_the_same_as_row_by_row():
+    airspace = Airspace([WALL], None, MARGIN)
+    grid = [(x, y) for x in range(-160, 161, 20) for y in range(-160, 161, 20)]
+    length, corners = airspace.table(grid, grid)
+    for row in (0, 150, len(grid) - 1):
+        alone = airspace.table([grid[row]], grid)
+        assert length[row] == pytest.approx(alone[0][0])
+        assert corners[row].tolist() == alone[1][0].tolist()

@@ -22,12 +22,16 @@ class Boundaries:
             for zone in mission.no_fly
         ]
         self._fence = shapely.Polygon(mission.fence).buffer(TOLERANCE) if mission.fence else None
+        self._known: dict[tuple[XY, ...], list[str]] = {}
 
     def breaches(self, path: Sequence[XY]) -> list[str]:
         """What the path runs into. One place is a path too."""
         if not self._zones and self._fence is None:
             return []
-        return list(self._breaches(path))
+        key = tuple(path)
+        if key not in self._known:
+            self._known[key] = list(self._breaches(path))
+        return self._known[key]
 
     def bars_ground(self, place: XY, radius: float) -> bool:
         """Whether `place` is outside the fence, or a zone comes within `radius` of it."""

@@ -10,6 +10,9 @@ from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 
+MAX_VISITS = 100_000
+_TIME_TO_FINISH_A_VISIT = 40e-6  # s
+
 
 @dataclass(frozen=True)
 class Request:
@@ -20,8 +23,22 @@ class Request:
     deadline: float = math.inf
     """On the clock of `time.perf_counter`."""
 
-    def out_of_time(self) -> bool:
-        return time.perf_counter() >= self.deadline
+    def out_of_time(self, visits: int) -> bool:
+        """Whether only enough time is left to write down and check a plan of so many visits."""
+        return time.perf_counter() + visits * _TIME_TO_FINISH_A_VISIT >= self.deadline
+
+    def why_work_stopped(self, visits: int) -> str | None:
+        """What kept any further target from a visit, if it was not the mission's own limits."""
+        duration = self.mission.duration
+        if not self.situation.vehicles:
+            return "no vehicle is free to take work"
+        if duration is not None and self.situation.now >= duration:
+            return "the mission's duration is over"
+        if self.out_of_time(visits):
+            return "the time limit ended the planning before it had a visit"
+        if visits >= MAX_VISITS:
+            return f"the plan reached its greatest length, {MAX_VISITS:,} visits"
+        return None
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def find_routes(instance: Instance) -> Routes:
     first = int(log.rows[0])
     kernel.make_first_reservations(tables, rules, fleet, spares)
     more = True
-    while more and not instance.request.out_of_time():
+    while more and not instance.request.out_of_time(int(log.rows[0]) - first):
         more = kernel.insert_visits(
             tables, rules, fleet, spares, log, _INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK
         )

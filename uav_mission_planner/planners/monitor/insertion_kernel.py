@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from uav_mission_planner.airspace.routing import Floats
+from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.insertion_state import (
     NO_TIME,
     NONE,

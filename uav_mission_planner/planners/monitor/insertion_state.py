@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.routing import Floats
+from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.monitor.reach import start_base
 from uav_mission_planner.planners.monitor.sorties import Instance
 from uav_mission_planner.planners.monitor.tables import Flags, Ints
+from uav_mission_planner.planners.request import MAX_VISITS
 
 NONE = -1
 BETA = 0.7
-MAX_VISITS = 100_000
 NO_TIME = 0.05  # s; points that are less far apart than this are one spot
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_mission_planner.airspace.routing import Floats
+from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.homing import Fleet
 from uav_mission_planner.planners.itinerary import Itinerary

@@ -98,15 +98,9 @@ def _visit_times(request: Request, fleet: Fleet) -> Mapping[str | None, list[flo
 
 
 def _why_passed_over(request: Request, fleet: Fleet) -> str:
-    duration = request.mission.duration
-    if not fleet.itineraries:
-        return "no vehicle is free to take work"
-    if duration is not None and request.situation.now >= duration:
-        return "the mission's duration is over"
-    if request.out_of_time():
-        return "the time limit ended the planning before it had a visit"
-    limits = "the batteries" if duration is None else "the batteries or the mission's duration"
-    return f"{limits} ran out before the method gave it a visit"
+    planned = sum(step.action == "observe" for each in fleet.itineraries for step in each.steps)
+    limits = "the batteries" if request.mission.duration is None else "the batteries or the time"
+    return request.why_work_stopped(planned) or f"{limits} ran out before its turn came"
 
 
 def _horizon(request: Request, fleet: Fleet) -> float:

@@ -5,26 +5,30 @@ last the place in the air where it starts. Its *bases* are the nodes from P on.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.routing import Airspace, Floats
+from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.airspace.visibility import Counts, Floats
+from uav_mission_planner.model.mission import XY, Mission, Target
 from uav_mission_planner.planners.homing import leads_home
 from uav_mission_planner.planners.itinerary import Itinerary
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+_ROWS_AT_ONCE = 32  # keeps the intermediate arrays of a large mission small
+
 
 class Tables(NamedTuple):
     """Indices: v vehicle, p and q points, s station, b base, n node. Infinite means no way."""
 
     hop_length: Floats  # [p, q]
-    hop_corners: NDArray[np.int16]  # [p, q]
+    hop_corners: Counts  # [p, q]
     hop_time: Floats  # [hop_class[v], p, q]
     hop_class: Ints  # [v]; vehicles that fly alike share one matrix
     height: Floats  # [v, p]
@@ -42,8 +46,11 @@ class Tables(NamedTuple):
 def build_tables(
     mission: Mission, itineraries: Sequence[Itinerary], targets: Sequence[Target]
 ) -> Tables:
-    places = [target.xy for target in targets]
-    hop_length, hop_corners = Airspace.of(mission).table(places, places)
+    airspace, places = Airspace.of(mission), tuple(target.xy for target in targets)
+    if mission.no_fly or mission.fence:
+        hop_length, hop_corners = _hops_round_obstacles(airspace, places)
+    else:
+        hop_length, hop_corners = airspace.table(places, places)
     travels = [itinerary.travel for itinerary in itineraries]
     height = np.array([[t.layer if p.alt is None else p.alt for p in targets] for t in travels])
     hop_time, hop_class = _hop_times(travels, height, hop_length, hop_corners)
@@ -78,22 +85,30 @@ def within_height_limits(travel: Travel, heights: Floats) -> Flags:
     return (heights >= travel.type.floor) & (heights <= travel.mission.ceiling(travel.type))
 
 
+@lru_cache(maxsize=1)
+def _hops_round_obstacles(airspace: Airspace, places: tuple[XY, ...]) -> tuple[Floats, Counts]:
+    """The slowest part of a solve among no-fly zones, and most re-plans keep the targets."""
+    return airspace.table(places, places)
+
+
 def _hop_times(
-    travels: Sequence[Travel], height: Floats, length: Floats, corners: NDArray[np.int16]
+    travels: Sequence[Travel], height: Floats, length: Floats, corners: Counts
 ) -> tuple[Floats, Ints]:
     classes: dict[object, int] = {}
-    matrices: list[Floats] = []
     class_of = []
     for travel, heights in zip(travels, height, strict=True):
-        kind, relative = travel.type, heights - heights[0]
-        stops = kind.service_time > 0
-        key = (kind.speed, kind.climb_rate, kind.sink_rate, stops, relative.tobytes())
-        if key not in classes:
-            classes[key] = len(matrices)
-            rise = relative - relative[:, None] if relative.any() else 0.0
-            matrices.append(travel.leg_time(length, corners, rise, stops=stops))
-        class_of.append(classes[key])
-    return np.array(matrices), np.array(class_of, dtype=np.int64)
+        kind, profile = travel.type, (heights - heights[0]).tobytes()
+        key = (kind.speed, kind.climb_rate, kind.sink_rate, kind.service_time > 0, profile)
+        class_of.append(classes.setdefault(key, len(classes)))
+    times = np.empty((len(classes), *length.shape))
+    for index, matrix in enumerate(times):
+        v = class_of.index(index)
+        stops = travels[v].type.service_time > 0
+        for top in range(0, len(length), _ROWS_AT_ONCE):
+            rows = slice(top, top + _ROWS_AT_ONCE)
+            rise = height[v] - height[v, rows, None]
+            matrix[rows] = travels[v].leg_time(length[rows], corners[rows], rise, stops=stops)
+    return times, np.array(class_of, dtype=np.int64)
 
 
 def _legs_at_bases(

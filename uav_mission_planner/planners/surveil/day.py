@@ -7,14 +7,13 @@ import numpy as np
 from uav_mission_planner.model.plan import Objective, Plan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import muster
-from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.request import MAX_VISITS, Request
 from uav_mission_planner.planners.surveil.bounds import Bounds
 from uav_mission_planner.planners.surveil.event import Mapper, MappingEvent
 from uav_mission_planner.planners.surveil.reasons import unserved_targets
 from uav_mission_planner.planners.surveil.valuation import Valuation, value_earned, visits_left
 from uav_mission_planner.planners.surveil.watcher import INSTANT, Watcher, next_mapping_event
 
-MAX_SURVEILS = 50_000
 _SAME_MOMENT = 2e-3  # s; the least time from one start at a target to the next
 _EMPTY = 1e-9  # of sensor energy
 
@@ -22,7 +21,9 @@ _EMPTY = 1e-9  # of sensor energy
 def plan_with(mapper: Mapper, request: Request) -> Plan:
     mission, day = request.mission, Day(request)
     now = next_mapping_event(mission, request.situation.now)
-    while now < day.end and len(day.visits) < MAX_SURVEILS and not request.out_of_time():
+    while now < day.end and len(day.visits) < MAX_VISITS:
+        if request.out_of_time(len(day.visits)):
+            break
         day.hold_event(now, mapper)
         now = day.event_after(now)
     visits = (*request.situation.visits, *day.visits)

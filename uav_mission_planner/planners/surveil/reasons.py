@@ -1,7 +1,7 @@
 """Why a target gets no surveil."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Target
@@ -11,15 +11,19 @@ from uav_mission_planner.planners.request import Request
 from uav_mission_planner.planners.surveil.watcher import stand_off
 
 
-def unserved_targets(request: Request, visits: Iterable[Visit]) -> tuple[Unserved, ...]:
+def unserved_targets(request: Request, visits: Sequence[Visit]) -> tuple[Unserved, ...]:
     mission, seen = request.mission, {visit.target for visit in visits}
     travels = [
         Travel(mission, vehicle, request.berths[vehicle.id])
         for vehicle in mission.vehicles
         if vehicle.id in request.situation.vehicles
     ]
+    otherwise = (
+        request.why_work_stopped(len(visits) - len(request.situation.visits))
+        or "time, sensor energy or batteries ran out before a vehicle was mapped to it"
+    )
     return tuple(
-        Unserved(target.id, _obstacle(request.situation, travels, target) or _otherwise(request))
+        Unserved(target.id, _obstacle(request.situation, travels, target) or otherwise)
         for target in mission.targets
         if target.id not in seen
     )
@@ -27,7 +31,7 @@ def unserved_targets(request: Request, visits: Iterable[Visit]) -> tuple[Unserve
 
 def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> str | None:
     if not travels:
-        return "no vehicle is free to take work"
+        return None
     if target.max_visits == 0 or target.priority <= 0:
         return "it asks for no visit: its max_visits or its priority is 0"
     fitting = [
@@ -75,12 +79,3 @@ def _sorties(
             climb = 0.0 if station is None else travel.takeoff_time(station)
             back = min(travel.time_to_land(place, each.id) for each in stations)
             yield climb + travel.leg(origin, place).time + back, travel.flight_time(charge)
-
-
-def _otherwise(request: Request) -> str:
-    duration = request.mission.duration
-    if duration is not None and request.situation.now >= duration:
-        return "the mission's duration is over"
-    if request.out_of_time():
-        return "the time limit ended the planning before it had a visit"
-    return "time, sensor energy or batteries ran out before the method mapped a vehicle to it"
