@@ -1,16 +1,17 @@
 """Whatever the mission and the situation, a plan passes the checker and can be flown as given."""
 
 from itertools import pairwise
+from operator import attrgetter
 
 import pytest
-from builders import flights_under_way, missions, steps_of
+from builders import HOUR, flights_under_way, missions, steps_of
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
-from uav_mission_planner.model.situation import Situation
+from uav_mission_planner.model.situation import Situation, VehicleState, Visit
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.solve import method_names, solve
 
@@ -81,3 +82,40 @@ def test_from_the_start(kind, data):
 def test_from_mid_flight(kind, data):
     began, mission, situation = data.draw(flights_under_way(kind))
     assert_sound_plans(mission, situation, assign_berths(began))
+
+
+def situation_along(mission, plan, now):
+    """Each vehicle finishes the step that it has set out on by `now`."""
+    start = Situation.at_start(mission)
+    states, stock, visits = dict(start.vehicles), dict(start.stock), []
+    for vehicle in plan.vehicles:
+        kind, sensors = attrgetter("type.name", "sensors")(mission.vehicle_by_id[vehicle.id])
+        state = states[vehicle.id]
+        for step in vehicle.steps:
+            if (step.start if state.station else state.ready_at) >= now:
+                break
+            sensor, energy = next(iter(step.sensors), None), state.sensor_energy
+            if sensor:
+                energy -= sensors[sensor].drain_per_hour * (step.end - step.start) / HOUR
+            if step.action == "observe":
+                visits.append(Visit(step.target, vehicle.id, step.start, step.end, sensor))
+            if step.action == "swap":
+                stock[step.station, kind] -= 1
+            at = None if step.action == "takeoff" else step.station
+            place = step.place or state.place
+            state = VehicleState(step.end, at, place, step.charge, energy, step.target)
+        states[vehicle.id] = state
+    return Situation(now, states, stock, tuple(visits))
+
+
+@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+@settings(max_examples=EXAMPLES // 2)
+@given(data=st.data())
+def test_from_anywhere_along_a_plan_there_is_another(kind, data):
+    mission = data.draw(missions(kind))
+    try:
+        plan = solve(mission)
+    except InfeasibleError:
+        reject()
+    situation = situation_along(mission, plan, data.draw(st.integers(1, 1200)))
+    assert check(mission, solve(mission, situation), situation).feasible
