@@ -66,7 +66,7 @@ def _prepare(
         domain = stack.enter_context(isolation.own_domain(os.environ.get("ROS_DOMAIN_ID", "")))
     os.environ.update(isolation.local_environment(domain))
     terminal.say(f"Simulated, on this machine only, with ROS_DOMAIN_ID={domain}. Ctrl-C stops it.")
-    return graph.simulated_flight(**settings, simulator_port=isolation.free_port())
+    return graph.simulated_flight(**settings)
 
 
 class _Watch:

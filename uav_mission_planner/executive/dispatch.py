@@ -35,6 +35,9 @@ class Dispatcher:
 
     def send(self, aircraft: Aircraft, order: Order, legs: Sequence[Leg] = ()) -> None:
         board, vehicle = self._board, aircraft.vehicle
+        if aircraft.offer and order != Order.FLY:
+            # What was planned to follow the superseded sortie, its swap above all, no longer holds.
+            aircraft.queue = []
         aircraft.last_revision += 1
         assignment = Assignment(
             aircraft.id,

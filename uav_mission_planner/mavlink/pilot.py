@@ -162,7 +162,6 @@ class Pilot:
             raise ProcedureError(flaw)
 
         def on_flying(progress: Progress) -> None:
-            progress.may_have_flown = self._readings.airborne
             self._progress, self._revision, self._completed = progress, assignment.revision, False
             self._handover = None
             self._report(assignment.revision, AssignmentState.FLYING)

@@ -12,11 +12,13 @@ _LANDED_WITHIN = 10.0  # m
 class Progress:
     """Goes by the current item and the position: "item reached" is skipped, or sent many times."""
 
-    def __init__(self, layout: Layout, index: int, held_for: float = 0.0) -> None:
+    def __init__(
+        self, layout: Layout, index: int, held_for: float = 0.0, *, may_have_flown: bool = True
+    ) -> None:
         self.layout = layout
         self.index = index
         self.held_for = held_for
-        self.may_have_flown = False
+        self.may_have_flown = may_have_flown
         self._holding_at: float | None = None
 
     @property

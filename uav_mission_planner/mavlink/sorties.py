@@ -43,17 +43,20 @@ class Handover:
         self._require_fit_to_launch(first)
         yield from self.controls.set_armed(True)
         self.in_doubt = True
-        while self.readings.armed and self.readings.mode != self.controls.flavour.mission_mode:
+        mission_mode = self.controls.flavour.mission_mode
+        while self.readings.armed and self.readings.mode != mission_mode:
             try:
                 yield from self.controls.start_mission()
             except ProcedureError:
                 if self._link_is_up():
                     raise
                 yield from self._wait_for_link()
-                self._require_in_time()
-        if not self.readings.armed:
+                if self.readings.mode != mission_mode:
+                    self._require_in_time()
+        if self.readings.mode != mission_mode:
             raise ProcedureError("it disarmed before the mission began")
-        self.on_flying(Progress(layout, layout.first))
+        # If it is down already, it has flown the whole sortie while the link was dead.
+        self.on_flying(Progress(layout, layout.first, may_have_flown=not self.readings.armed))
 
     def join_in_the_air(self) -> Procedure[None]:
         layout = yield from self._load_afresh()

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from uav_mission_planner.nodes.isolation import free_port
+
 PACKAGE = "uav_mission_planner"
 
 # config/params.yaml explains each of these, and a test keeps the two alike.
@@ -33,11 +35,20 @@ def node(name: str, **settings: Any) -> NodeSpec:
     return NodeSpec(name, {k: v for k, v in settings.items() if k in known and v is not None})
 
 
+def planner_alone(**settings: Any) -> list[NodeSpec]:
+    return [node("planner", **settings)]
+
+
+def bridge_alone(**settings: Any) -> list[NodeSpec]:
+    return [node("bridge", **settings)]
+
+
 def real_flight(**settings: Any) -> list[NodeSpec]:
     return [node("planner", **settings), node("bridge", **settings)]
 
 
 def simulated_flight(**settings: Any) -> list[NodeSpec]:
     """The simulator keeps the clock, and writes the report from its ground truth."""
+    settings = {**settings, "simulator_port": free_port()}
     flown = {**settings, "use_sim_time": True, "report": None}
     return [*real_flight(**flown), node("simulator", **{**settings, "use_sim_time": False})]

@@ -34,6 +34,8 @@ class World:
         self._stations = mission.stations
         self.autopilots = self._build_fleet(mission, random.Random(seed))
         self._crew = Crew(self.autopilots)
+        self.crew_is_there = True
+        """Without it, someone else has to give the go and change the batteries."""
         self._status: FleetStatus | None = None
         self._started_at: float | None = None
         self._calm_at = _CALM_AFTER
@@ -64,7 +66,9 @@ class World:
     def next_step(self) -> float:
         """A tick, or a longer stride while nothing can happen."""
         status = self._status
-        if status is None or status.busy or self.now < self._calm_at or not self.started:
+        if status is None or status.busy or self.now < self._calm_at:
+            return TICK
+        if not (self.started and self.crew_is_there):
             return TICK
         quiet = min(
             status.quiet_for - (self.mission_time - status.mission_time),
@@ -114,7 +118,7 @@ class World:
         self._status = status
         if status.started and self._started_at is None:
             self._started_at = self.now - status.mission_time
-        commands = self._crew.act(status, self.now)
+        commands = self._crew.act(status, self.now) if self.crew_is_there else []
         self.truth.swaps.update(self._crew.new_swaps)
         self._crew.new_swaps.clear()
         if commands:

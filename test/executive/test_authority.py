@@ -1,0 +1,148 @@
+"""The operator's commands, with no simulated crew to give them."""
+
+import math
+
+import pytest
+from builders import small_monitor
+
+from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.model import events
+from uav_mission_planner.model.events import RefusedError
+from uav_mission_planner.model.mission import Target, Zone
+from uav_mission_planner.model.operator import Activity, Command
+from uav_mission_planner.simulation.loop import Simulation
+
+
+class Desk:
+    def __init__(self, mission=None):
+        self.notices = []
+        self.flight = Simulation(mission or small_monitor(), on_notice=self.notices.append)
+        self.flight.world.crew_is_there = False
+        self.autopilots = self.flight.world.autopilots
+        self.run(60)
+
+    def say(self, verb, vehicle=""):
+        return self.flight.executive.take_command(Command(verb, vehicle))
+
+    def activity(self, name):
+        return {v.vehicle: v.activity for v in self.flight.executive.status().vehicles}[name]
+
+    def run(self, seconds):
+        end = self.flight.world.now + seconds
+        self.run_until(lambda: self.flight.world.now >= end, seconds + 100)
+
+    def run_until(self, condition, within=900):
+        deadline = self.flight.world.now + within
+        while not condition():
+            assert self.flight.world.now < deadline, self.notices[-5:]
+            self.flight.step()
+
+    def airborne(self):
+        self.say("start")
+        self.run(40)
+        return self
+
+    def all_down(self):
+        self.run_until(lambda: not any(each.armed for each in self.autopilots.values()))
+        return self.flight.world.report()
+
+
+def test_nothing_arms_before_start():
+    desk = Desk()
+    desk.flight.executive.take_update(events.AddTarget(Target("new", 50, 50)))
+    for verb in ("hold", "resume"):
+        desk.say(verb)
+    desk.run(120)
+    assert not any(each.armed for each in desk.autopilots.values())
+    assert desk.activity("a") == Activity.READY
+
+
+def test_start_is_refused_while_no_vehicle_is_ready():
+    with pytest.raises(RefusedError, match="no vehicle is ready"):
+        Simulation(small_monitor()).executive.take_command(Command("start"))
+
+
+def test_a_swap_waits_for_its_confirmation():
+    desk = Desk().airborne()
+    with pytest.raises(RefusedError, match="not waiting"):
+        desk.say("confirm_swap", "a")
+    desk.run_until(lambda: desk.activity("a") == Activity.AWAITING_SWAP)
+    desk.autopilots["a"].airframe.charge = 1.0
+    desk.say("replan")
+    desk.run(100)
+    assert not desk.autopilots["a"].armed
+    desk.say("confirm_swap", "a")
+    desk.run_until(lambda: desk.autopilots["a"].navigator.flying, within=30)
+
+
+def test_a_confirmed_swap_that_was_not_made_launches_no_long_sortie():
+    desk = Desk().airborne()
+    desk.run_until(lambda: desk.activity("a") == Activity.AWAITING_SWAP)
+    desk.say("confirm_swap", "a")
+    desk.run(300)
+    assert desk.autopilots["a"].airframe.charge >= 0.2
+
+
+def test_hold_stops_one_vehicle_and_resume_sends_it_on():
+    desk = Desk().airborne()
+    desk.say("hold", "a")
+    desk.run(8)
+    places = {name: each.airframe.place for name, each in desk.autopilots.items()}
+    desk.run(25)
+    assert math.dist(places["a"], desk.autopilots["a"].airframe.place) < 0.1
+    assert math.dist(places["b"], desk.autopilots["b"].airframe.place) > 1
+    desk.say("resume", "a")
+    desk.run_until(lambda: math.dist(places["a"], desk.autopilots["a"].airframe.place) > 30, 40)
+
+
+def test_a_hold_gives_way_to_the_reserve():
+    desk = Desk().airborne()
+    desk.say("hold")
+    report = desk.all_down()
+    assert not report.stranded_vehicles
+    assert report.min_charge >= 0.2
+
+
+@pytest.mark.parametrize("after", [0.6, 5, 40])
+def test_recall_brings_everyone_down_for_good(after):
+    desk = Desk()
+    desk.say("start")
+    desk.run(after)
+    desk.say("recall")
+    desk.run(160)
+    assert not desk.flight.world.report().stranded_vehicles
+    assert not any(each.armed for each in desk.autopilots.values())
+    assert desk.flight.executive.status().finished
+    desk.say("resume", "b")
+    desk.run_until(lambda: desk.autopilots["b"].navigator.flying, within=30)
+
+
+def test_a_takeover_lasts_until_that_vehicle_is_resumed_by_name():
+    desk = Desk().airborne()
+    desk.autopilots["a"].change_mode("manual")
+    desk.run(5)
+    for verb in ("recall", "resume"):
+        desk.say(verb)
+        desk.run(10)
+    assert (desk.autopilots["a"].mode, desk.activity("a")) == ("manual", Activity.TAKEN_OVER)
+    desk.say("resume", "a")
+    desk.run_until(lambda: desk.autopilots["a"].mode == "mission", within=20)
+
+
+def test_an_unknown_vehicle_is_named():
+    with pytest.raises(RefusedError, match="no vehicle 'c'; the fleet is a, b"):
+        Desk().say("hold", "c")
+
+
+def test_when_planning_fails_the_last_plan_stays_unless_it_is_unsafe(monkeypatch):
+    desk = Desk(small_monitor(targets=(Target("t1", 0, 900), Target("t2", 0, 800)))).airborne()
+    monkeypatch.setattr(SolveRequest, "solve", lambda self: Outcome(self.mission, None, "broken"))
+    desk.say("replan")
+    desk.run(3)
+    assert "planning failed" in desk.notices[-1].text
+    assert desk.activity("a") == Activity.FLYING
+    zone = events.AddNoFly(Zone("wall", ((0, 700),), 80))
+    desk.flight.world.learn(zone)
+    desk.flight.executive.take_update(zone)
+    report = desk.all_down()
+    assert (report.no_fly_breaches, report.stranded_vehicles) == (0, [])

@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import pytest
+from builders import small_monitor, small_surveil
+
+from uav_mission_planner.model.mission import Point, Zone
+from uav_mission_planner.simulation.navigator import Shot
+from uav_mission_planner.simulation.truth import Truth
+
+
+def report(truth, **down_at):
+    return truth.report(900, down_at, 0, True)
+
+
+@pytest.mark.parametrize(("rise", "losses"), [(4, 1), (6, 0)])
+def test_a_near_miss_between_two_samples_counts_once(rise, losses):
+    truth = Truth(small_monitor())
+    for x in (-30, 15, 17, 60):
+        truth.watch({"a": Point(x, 300, 30), "b": Point(0, 305, 30 + rise)})
+    assert report(truth).separation_losses == losses
+
+
+def test_a_breach_counts_but_being_caught_in_a_new_zone_does_not():
+    mission = small_monitor()
+    truth = Truth(mission)
+    for x in (150, 190, 210, 250):
+        truth.watch({"a": Point(x, 0, 30)})
+    truth.change(replace(mission, no_fly=(Zone("new", ((250, 0),), 10),)), 5)
+    truth.watch({"a": Point(280, 0, 30)})
+    assert report(truth).no_fly_breaches == 1
+
+
+def test_only_a_picture_over_a_target_is_a_visit():
+    truth = Truth(small_monitor())
+    truth.take("a", Shot(52, 52, Point(101, 0, 30)))
+    truth.take("a", Shot(70, 70, Point(320, 0, 30)))
+    assert report(truth).visits == {"t1": [50], "t2": [], "t3": []}
+
+
+def test_a_recording_counts_only_in_range_and_while_the_sensor_has_energy():
+    mission = small_surveil()
+    truth = Truth(
+        replace(mission, vehicles=[replace(v, sensor_energy=30 / 3600) for v in mission.vehicles])
+    )
+    truth.take("a", Shot(0, 60, Point(160, 0, 30), 1, (200, 0)))
+    truth.take("b", Shot(0, 20, Point(0, 0, 30), 1, (0, 200)))
+    assert report(truth).objective.value == pytest.approx(3 * 0.8 * 0.5)
+
+
+def test_down_away_from_every_station_is_stranded():
+    assert report(Truth(small_monitor()), a=(415, 0), b=(200, 90)).stranded_vehicles == ["b"]
