@@ -1,9 +1,12 @@
 """IDIH-Reserve on 800 points and 8 vehicles: compiled, with the check, and in plain Python."""
 
+from dataclasses import replace
+
 import plain_idih
 from stopwatch import median_of, print_table, timed, use_one_core
 
 from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.model.mission import Safety, Zone
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.request import Request
@@ -12,6 +15,7 @@ from uav_mission_planner.scenarios.monitor import generate
 
 SEEDS = range(2)
 REPEATS = 7
+ZONE_CENTRES = ((0, 0), (200, 100), (-200, 250), (-100, -300), (300, -300))
 
 
 def measure(seed):
@@ -31,6 +35,15 @@ def measure(seed):
     ]
 
 
+def measure_among_zones():
+    """A mission for real flight. A later solve finds the routes between its targets remembered."""
+    zones = tuple(Zone(f"zone{n}", (centre,), 40.0) for n, centre in enumerate(ZONE_CENTRES))
+    idealised = generate(points=800, vehicles=8, seed=0)
+    mission = replace(idealised, idealised=False, safety=Safety(), no_fly=zones)
+    timings = [timed(solve, mission)[1] for _ in range(1 + REPEATS)]
+    return [f"{each.wall:.2f} ({each.cpu:.2f})" for each in (timings[0], median_of(timings[1:]))]
+
+
 if __name__ == "__main__":
     use_one_core()
     warm_up()
@@ -39,3 +52,4 @@ if __name__ == "__main__":
         ["seed", "visits", "method, s", "`solve()`, s", "plain Python, s", "times faster"],
         [measure(seed) for seed in SEEDS],
     )
+    print_table(["first `solve()`, s", "later ones, s"], [measure_among_zones()])
