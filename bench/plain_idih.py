@@ -89,7 +89,7 @@ class PlainIdihReserve:
             swap_time=vehicle.type.swap_time,
             battery=float(tables.battery[v]),
             time=self.hop_time[tables.hop_class[v]] + tables.out_time[v].tolist(),
-            length=self.hop_length + tables.out_length[v].tolist(),
+            length=self.hop_length[tables.hop_class[v]] + tables.out_length[v].tolist(),
             home_time=tables.home_time[v].tolist(),
             home_length=tables.home_length[v].tolist(),
             exit_time=tables.exit_time[v].tolist(),

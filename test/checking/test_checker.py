@@ -85,7 +85,7 @@ BROKEN_PLANS = {
     "into the reserve": (plan_of(*SOUND[:3], DOWN._replace(start=445, end=481)), "battery"),
     "one spare too many": (plan_of(*SOUND, SWAP._replace(start=156, end=186)), "stock"),
     "beside the target": (with_step(1, place=Point(99, 0, 30)), "place"),
-    "beside the station": (with_step(0, place=Point(31, 0, 30)), "place"),
+    "beside the station": (with_step(0, place=Point(41, 0, 30)), "place"),
     "under the floor": (with_step(1, place=Point(100, 0, 29)), "height"),
     "over the ceiling": (with_step(1, place=Point(100, 0, 121)), "height"),
     "through the zone": (with_step(2, via=()), "airspace"),

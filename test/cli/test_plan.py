@@ -34,7 +34,7 @@ def test_the_reference_missions_plan_and_pass(tmp_path, kind):
 def test_a_dash_gives_only_json_and_warnings_go_aside(plan):
     status, out, err = plan(edited(MONITOR, "reserve: 25 %", "max_height: 31"), "-o", "-")
     assert (status, json.loads(out)["status"]) == (0, "feasible")
-    assert "warning: there are more vehicles than height layers" in err
+    assert "warning: uav2 will not fly: the height layers" in err
 
 
 def test_the_options_reach_the_planner(plan, monkeypatch):

@@ -59,7 +59,7 @@ def test_no_events_must_be_said_outright(read):
         (", remove_target: barn", "", ":3: [2]: names no event"),
         ("barn", "barn, close_station: north", "give each event a row of its own"),
         ("lose_vehicle: uav2", "lose_vehicle: uav9", ":4: [3].lose_vehicle: there is no vehicle"),
-        ("lose_vehicle: uav2", "wind: {speed: 4}", ":4: [3].wind: is not available"),
+        ("lose_vehicle: uav2", "wind: {speed: 4}", ":4: [3].wind.from: is missing"),
         ("factor: 1.3", "factor: .nan", ":5: [4].drain.factor: '.nan' is not a finite"),
         (", for: 30", "", ":6: [5].link_down.for: is missing"),
         ("type: quad", "type: hexa", ":8: [7].add_batteries.type: there is no vehicle type"),

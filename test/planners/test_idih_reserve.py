@@ -167,7 +167,7 @@ def test_a_vehicle_that_needs_a_swap_to_reach_its_end_works_on_the_way():
     assert steps_of(plan, "land")[-1].station == "b"
 
 
-def test_a_target_is_flown_at_its_height_by_a_type_that_may():
+def test_a_target_is_pictured_from_a_layer_at_or_above_it():
     low = replace(QUAD, name="low", ceiling=50)
     mission = mission_of(
         "monitor",
@@ -184,7 +184,7 @@ def test_a_target_is_flown_at_its_height_by_a_type_that_may():
     ("target", "reason"),
     [
         (Target("x", 200, 10), "inside the no-fly zone 'mast'"),
-        (Target("x", 0, 50, alt=200), "200 m is outside every vehicle's floor and ceiling"),
+        (Target("x", 0, 50, alt=200), "200 m is above every free vehicle's layer"),
         # Two legs of 506.5 s, 18 s up, 35 s down and 2 s for the picture.
         (Target("x", -5000, 0), "needs 1068 s of flight; the best battery for it gives 480 s"),
     ],

@@ -83,7 +83,7 @@ def test_a_vehicle_under_the_reserve_swaps_before_it_flies(build):
 def test_a_vehicle_that_cannot_get_down_is_named_with_what_it_lacks(build):
     mission = build()
     situation = situation_of(mission, a={**ALOFT, "charge": 0.25})
-    with pytest.raises(InfeasibleError, match=r"a cannot reach a station: it needs 51 s .* 30 s"):
+    with pytest.raises(InfeasibleError, match=r"a cannot reach a station: it needs 53 s .* 30 s"):
         solve(mission, situation)
 
 

@@ -1,15 +1,21 @@
-"""Gives each vehicle a height layer, and a pad at every station."""
+"""Keeps vehicles apart without any timing: a height layer each, and a pad at every station.
 
-import math
-from collections.abc import Mapping
+A vehicle flies only at its layer, and climbs and descends only over its pads. That takes it through
+the layers below, so the vehicles of those keep out of the space round its pads.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
+from uav_mission_planner.airspace import layers as heights
+from uav_mission_planner.airspace.pads import Pad, lay_out
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.model.mission import XY, Mission, Station
+from uav_mission_planner.model.mission import XY, Mission, Vehicle, Zone
 
-STATION_CLEARANCE = 10.0  # m; the least that a layer lies above the highest station
-_LAYER_ALLOWANCE = 2.0  # m on top of the vertical separation, for height-keeping error
+_MOST_NAMED = 10
+
+_Pads = dict[str, dict[str, Pad]]
+"""By vehicle and station."""
 
 
 @dataclass(frozen=True)
@@ -17,77 +23,126 @@ class Berth:
     layer: float
     """Its cruising height above the origin."""
     pads: Mapping[str, XY]
-    """By station id."""
+    """By station id. It cannot land at a station that is left out."""
+    keep_out: tuple[Zone, ...] = ()
+    """The space round the pads of every vehicle with a higher layer."""
+    grounded: bool = False
+    """There is no layer for it, or no pad at its start, so it must not fly."""
+    why_grounded: str = ""
 
 
 def assign_berths(mission: Mission) -> dict[str, Berth]:
-    """Worked out once, on the mission as it starts: a crew cannot have its pads move."""
-    layers = _layers(mission)
-    pads = {station.id: _pads(mission, station) for station in mission.stations}
-    return {
-        vehicle.id: Berth(layers[vehicle.id], {sid: at[vehicle.id] for sid, at in pads.items()})
-        for vehicle in mission.vehicles
-    }
+    """Worked out once, on the mission as it starts: a crew cannot have its pads move.
+
+    Raises NoLayerError if there is no layer for a vehicle that starts in the air.
+    """
+    if not mission.keeps_apart:
+        places = {station.id: station.place.xy for station in mission.stations}
+        return {v.id: Berth(heights.common_layer(mission, v), places) for v in mission.vehicles}
+    padless: set[str] = set()
+    while True:
+        candidates = [vehicle for vehicle in mission.vehicles if vehicle.id not in padless]
+        layers = heights.assign_layers(mission, candidates)
+        pads = _assign_pads(mission, candidates, layers)
+        flying = [vehicle for vehicle in candidates if vehicle.id in layers]
+        if not (lacking := _without_start(flying, pads)):
+            _drop_shut_in(mission, layers, pads)
+            # One at a time, because the pads of one may be all that shuts the others in.
+            lacking = _without_start(flying, pads)[-1:]
+        if not lacking:
+            break
+        padless.update(lacking)
+
+    berths, keep_out = {}, _keep_out(mission, layers, pads)
+    for vehicle in mission.vehicles:
+        places = {station: pad.place for station, pad in pads.get(vehicle.id, {}).items()}
+        if vehicle.id in layers:
+            berths[vehicle.id] = Berth(layers[vehicle.id], places, keep_out[vehicle.id])
+        else:
+            layerless = heights.no_layer_left(mission.layer_gap)
+            why = _no_pad_at(mission, str(vehicle.start)) if vehicle.id in padless else layerless
+            berths[vehicle.id] = Berth(
+                heights.lowest_layer(mission, vehicle), places, (), True, why
+            )
+    return berths
 
 
-def _layers(mission: Mission) -> dict[str, float]:
-    if mission.idealised:
-        return {vehicle.id: vehicle.type.floor for vehicle in mission.vehicles}
-    gap = mission.safety.vertical_separation + _LAYER_ALLOWANCE
-    lowest = max(station.place.alt for station in mission.stations) + STATION_CLEARANCE
-    layers: dict[str, float] = {}
-    for vehicle in sorted(mission.vehicles, key=lambda v: mission.ceiling(v.type)):
-        ceiling = mission.ceiling(vehicle.type)
-        floor = min(max(vehicle.type.floor, lowest), ceiling)
-        taken = list(layers.values())
-        options = sorted({floor, *(h + gap for h in taken if floor <= h + gap <= ceiling)})
-        # When the layers run out, the least crowded one is shared.
-        layers[vehicle.id] = min(options, key=lambda h: sum(abs(h - t) < gap - 1e-6 for t in taken))
-    return layers
+def _assign_pads(
+    mission: Mission, vehicles: Sequence[Vehicle], layers: Mapping[str, float]
+) -> _Pads:
+    """First for those that start or end at a station. A grounded one gets a pad to stand on."""
+    pads: _Pads = {vehicle.id: {} for vehicle in vehicles}
+    taken: list[XY] = []
+    starts = {vehicle.start for vehicle in vehicles}
+    for station in sorted(mission.stations, key=lambda each: each.id not in starts):
+        name = station.id
+        users = sorted(
+            (v for v in vehicles if v.id in layers or v.start == name),
+            key=lambda v: (
+                v.id not in layers,
+                v.start != name,
+                v.end != name,
+                isinstance(v.start, str),
+            ),
+        )
+        for vehicle, pad in zip(users, lay_out(mission, station, len(users), taken), strict=False):
+            pads[vehicle.id][name] = pad
+            taken.append(pad.place)
+    return pads
 
 
-def _pads(mission: Mission, station: Station) -> dict[str, XY]:
-    """A hexagonal lattice, filled from the centre, and first by the vehicles that start there."""
-    spots = [station.place.xy]
-    if not mission.idealised:
-        airspace = Airspace.of(mission)
-        rings = round(mission.station_radius / mission.pad_spacing)
-        lattice = [
-            (column + row % 2 / 2, row * math.sqrt(3) / 2)
-            for row in range(-rings - 1, rings + 2)
-            for column in range(-rings - 1, rings + 2)
-        ]
-        lattice.sort(key=lambda p: (round(math.hypot(*p), 6), math.atan2(p[1], p[0]) % math.tau))
-        around = [
-            (station.place.x + x * mission.pad_spacing, station.place.y + y * mission.pad_spacing)
-            for x, y in lattice[1:]
-            if math.hypot(x, y) <= rings
-        ]
-        spots += [
-            spot
-            for spot in around
-            if airspace.is_free(spot)
-            and (route := airspace.route(station.place.xy, spot))
-            and route.length <= 2 * mission.station_radius
-        ]
-    order = sorted(mission.vehicles, key=lambda vehicle: vehicle.start != station.id)
-    return {vehicle.id: spots[index % len(spots)] for index, vehicle in enumerate(order)}
+def _without_start(vehicles: Sequence[Vehicle], pads: _Pads) -> list[str]:
+    return [v.id for v in vehicles if isinstance(v.start, str) and v.start not in pads[v.id]]
+
+
+def _keep_out(
+    mission: Mission, layers: Mapping[str, float], pads: _Pads
+) -> dict[str, tuple[Zone, ...]]:
+    above: tuple[Zone, ...] = ()
+    keep_out, half_side = {}, mission.safety.horizontal_separation
+    for name in sorted(layers, key=lambda each: -layers[each]):
+        keep_out[name] = above
+        above += tuple(
+            Zone(f"the pad of {name} at '{station}'", pad.square(half_side))
+            for station, pad in pads[name].items()
+        )
+    return keep_out
+
+
+def _drop_shut_in(mission: Mission, layers: Mapping[str, float], pads: _Pads) -> None:
+    for name, zones in _keep_out(mission, layers, pads).items():
+        airspace = Airspace.of(mission, zones)
+        pads[name] = {at: p for at, p in pads[name].items() if not airspace.is_shut_in(p.place)}
+
+
+def _no_pad_at(mission: Mission, station: str) -> str:
+    return (
+        f"station '{station}' has too little free ground for a pad each, {mission.pad_spacing:g} m "
+        "apart; move it away from zones, the fence and other stations, or lower "
+        "horizontal_separation"
+    )
+
+
+def barred_from_end(mission: Mission, berths: Mapping[str, Berth]) -> set[str]:
+    """The vehicles whose berths give them no way to their `end`."""
+    ending = ((v, berths[v.id]) for v in mission.vehicles if v.end is not None and v.id in berths)
+    return {vehicle.id for vehicle, b in ending if b.grounded or vehicle.end not in b.pads}
 
 
 def crowding(mission: Mission, berths: Mapping[str, Berth]) -> list[str]:
-    """Warnings about vehicles that had to share a layer or a pad."""
-    if mission.idealised:
-        return []
-    warnings = []
-    layers = sorted(berth.layer for berth in berths.values())
-    if any(b - a < mission.safety.vertical_separation for a, b in pairwise(layers)):
-        warnings.append(
-            "there are more vehicles than height layers, so some share one and nothing keeps "
-            "them apart; lower a floor, or raise a ceiling or max_height"
-        )
-    warnings += [
-        f"station '{station.id}' has too little free ground for a pad each, so some share one"
-        for station in mission.stations
-        if len({berth.pads[station.id] for berth in berths.values()}) < len(berths)
-    ]
-    return warnings
+    """Warnings about vehicles that have no layer or lack a pad, with what to change."""
+    affected: dict[str, list[str]] = {}
+    for name, berth in berths.items():
+        if berth.grounded:
+            affected.setdefault(f"will not fly: {berth.why_grounded}", []).append(name)
+            continue
+        for station in mission.stations:
+            if station.id not in berth.pads:
+                text = f"cannot land at '{station.id}': {_no_pad_at(mission, station.id)}"
+                affected.setdefault(text, []).append(name)
+    return [f"{_listed(names)} {text}" for text, names in affected.items()]
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

@@ -1,11 +1,10 @@
 """How long one vehicle takes over a leg, a take-off or a landing: every planner's one model."""
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.pace import Pace
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
@@ -22,11 +21,44 @@ class Travel:
         self.vehicle = vehicle
         self.type = vehicle.type
         self.layer = berth.layer
-        self.airspace = Airspace.of(mission)
-        self._pads = berth.pads
+        self.berth = berth
+        self.airspace = Airspace.of(mission, berth.keep_out)
+        self.is_windbound = (
+            not mission.idealised and mission.wind.speed >= dynamics.WIND_LIMIT * self.type.speed
+        )
+        self._stopping = Pace.of(mission, self.type, stops=True)
+        self._passing = Pace.of(mission, self.type, stops=False)
+        self._usable_pads: dict[str, bool] = {}
+
+    @property
+    def hindrance(self) -> str | None:
+        """Why it can be given no work, if so."""
+        if self.berth.grounded:
+            return f"{self.vehicle.id} is grounded: {self.berth.why_grounded}"
+        if self.is_windbound:
+            return (
+                f"{self.vehicle.id} cannot make way against a wind of "
+                f"{self.mission.wind.speed:.1f} m/s at its {self.type.speed:g} m/s"
+            )
+        return None
+
+    @property
+    def required_end(self) -> str | None:
+        """Its `end`, for as long as it can be held to that."""
+        end = self.vehicle.end
+        return end if end is not None and not self.is_windbound and self.can_land_at(end) else None
+
+    def pace(self, *, stops: bool) -> Pace:
+        return self._stopping if stops else self._passing
 
     def above_pad(self, station: str) -> Point:
-        return Point(*self._pads[station], self.layer)
+        """Where it has no pad, which it may then not use, the station's own place stands in."""
+        x, y = self.berth.pads.get(station) or self.mission.station_by_id[station].place.xy
+        return Point(x, y, self.layer)
+
+    def can_picture(self, height: float | None) -> bool:
+        """Whether its layer is high enough for a `monitor` target."""
+        return height is None or height <= self.layer or self.mission.idealised
 
     def flight_time(self, charge: float) -> float:
         """How long `charge` lasts before the reserve is touched."""
@@ -53,25 +85,25 @@ class Travel:
         """The way from `start` to `end`; its time is infinite if there is none."""
         if start == end:
             return Leg(0.0)
-        route = self.airspace.route(start.xy, end.xy)
+        a, b = start[:2], end[:2]
+        route = self.airspace.route(a, b)
         if route is None:
             return Leg(math.inf)
-        time = self.leg_time(route.length, len(route.via), end.alt - start.alt, stops=stops)
-        return Leg(float(time), route.via)
+        length, via = route
+        delay = self._stopping.delay((a, *via, b))
+        return Leg(
+            self.leg_time(length, len(via), end.alt - start.alt, stops=stops, delay=delay), via
+        )
 
-    def leg_time(self, length: Any, corners: Any, rise: Any, *, stops: bool) -> Any:
-        """The longer of the horizontal and the vertical time. Takes numbers or arrays."""
-        speed = self.type.speed
-        if self.mission.idealised:
-            level = length / speed
-        else:
-            reach = np.maximum(length, dynamics.SAME_PLACE) * dynamics.ACCELERATION
-            peak = np.minimum(speed, np.sqrt(reach))
-            losses = corners * dynamics.CORNER_LOSS + (1 if stops else dynamics.FLY_THROUGH_LOSS)
-            level = length / peak + losses * peak / dynamics.ACCELERATION
-            level = np.where(length < dynamics.SAME_PLACE, 0, level + stops * dynamics.SETTLE_TIME)
-        vertical = np.maximum(rise / self.type.climb_rate, -rise / self.type.sink_rate)
-        return np.maximum(level, vertical)
+    def leg_time(
+        self, length: float, corners: int, rise: float, *, stops: bool, delay: float = 0.0
+    ) -> float:
+        """The longer of the horizontal time, with the wind's `delay`, and the vertical time."""
+        level = (self._stopping if stops else self._passing).time(length, corners, delay)
+        return max(level, self.height_change_time(rise)) if rise else level
+
+    def height_change_time(self, rise: float) -> float:
+        return max(rise / self.type.climb_rate, -rise / self.type.sink_rate)
 
     def time_to_land(self, start: Point, station: str) -> float:
         """From `start` until it stands on its pad; infinite if it may not land there."""
@@ -88,22 +120,28 @@ class Travel:
         return self.takeoff_time(start) + self.time_to_land(self.above_pad(start), end)
 
     def can_land_at(self, station: str) -> bool:
-        return self.mission.station_by_id[station].open and self.can_take_off_from(station)
+        return self.mission.station_by_id[station].open and self._has_usable_pad(station)
 
     def can_take_off_from(self, station: str) -> bool:
-        """False once a no-fly zone has come to cover its pad."""
-        return not self.airspace.is_forbidden(self._pads[station])
+        return not self.is_windbound and self._has_usable_pad(station)
 
     def final_stations(self) -> list[str]:
-        """Where it may end the mission: its `end` while it can land there, or else any station."""
-        if self.vehicle.end is not None and self.can_land_at(self.vehicle.end):
-            return [self.vehicle.end]
+        """Where it may end the mission: its `end` while it is held to that, or else any station."""
+        if (end := self.required_end) is not None:
+            return [end]
         return [station.id for station in self.mission.stations if self.can_land_at(station.id)]
 
     def way_home(self, start: Point) -> tuple[float, str]:
         """The time until it is down at the nearest of its final stations, and which that is."""
         ways = ((self.time_to_land(start, each), each) for each in self.final_stations())
         return min(ways, default=(math.inf, self.mission.stations[0].id))
+
+    def _has_usable_pad(self, station: str) -> bool:
+        """False once a no-fly zone has come to cover it."""
+        if station not in self._usable_pads:
+            pad = None if self.berth.grounded else self.berth.pads.get(station)
+            self._usable_pads[station] = pad is not None and not self.airspace.is_forbidden(pad)
+        return self._usable_pads[station]
 
     def _height_over(self, station: str) -> float:
         return max(0.0, self.layer - self.mission.station_by_id[station].place.alt)

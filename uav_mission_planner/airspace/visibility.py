@@ -1,133 +1,126 @@
 """Shortest paths between free places, over the corners that jut into free space."""
 
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
-from shapely.geometry.polygon import orient
+
+from uav_mission_planner.airspace.pace import Pace
+from uav_mission_planner.model.mission import XY
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int16]
 
-_CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
-_LINES_AT_ONCE = 50_000
-_REMEMBERED_NUMBERS = 2_000_000  # places times corners
+_WALLS_IN_A_BOX = 12
+_BOX_SLACK = 1e-3  # m, for rounding
+_TABLES_REMEMBERED = 32
+_MOST_PLACES_REMEMBERED = 1500  # 4.5 MB a table
 
 
-class _View(NamedTuple):
-    """From one place, or from several, to each corner."""
+class Views(NamedTuple):
+    """What each of some places p sees of the corners c."""
 
-    seen: Floats
-    """The straight distance; infinite where a wall is in the way."""
-    reach: Floats
-    """The cost over other corners."""
-    first: NDArray[np.intp]
-    """The first corner on that way."""
+    given: Floats  # [p]
+    free: Floats  # [p]; where it gets into free space, or NaN if it is not to be flown to
+    in_sight: NDArray[np.int64]  # [p]; how many corners
+    seen: Counts  # [p, in_sight]
+    away: Floats  # [p, in_sight]
+    reach: Floats  # [p, c]; the cost over other corners
+    first: Counts  # [p, c]; the first corner on that way
+
+
+class Table(NamedTuple):
+    """By start and end. Length and time are infinite where there is no way."""
+
+    length: Floats
+    time: Floats
+    corners: Counts
 
 
 class VisibilityGraph:
-    def __init__(self, free: Any, walls: Any) -> None:
-        """`walls` lie just outside `free`, so that a leg may run along its edge."""
-        self._walls = walls
-        shapely.prepare(walls)
-        self._corners = _reflex_corners(free)
-        self._between, self._hops, self._before = self._connect_corners()
-        self._views: dict[bytes, _View] = {}
+    """Any thread may use it: its arrays are never changed."""
 
-    def path(self, start: Floats, end: Floats) -> list[Floats] | None:
+    def __init__(self, edges: Sequence[Floats], walls: Sequence[Floats]) -> None:
+        """Both are closed rings, with free space on the left.
+
+        `walls` lie just outside `edges`, so that a leg may run along those.
+        """
+        # Imported here because Numba is slow to load, and open sky needs none of it.
+        from uav_mission_planner.airspace import visibility_kernel
+
+        self._kernel = visibility_kernel
+        self._walls, self._boxes = _boxed(walls)
+        self._corners = np.concatenate([np.zeros((0, 6)), *map(_reflex_corners, edges)])
+
+    @cached_property
+    def _links(self) -> tuple[Floats, Counts, Counts]:
+        links: tuple[Floats, Counts, Counts]
+        links = self._kernel.connect(self._walls, self._boxes, self._corners)
+        return links
+
+    def contains(self, place: XY) -> bool:
+        return bool(self._kernel.is_inside(self._walls, float(place[0]), float(place[1])))
+
+    def path(self, start: XY, end: XY) -> list[XY] | None:
         """The corners on the way; None if there is no way."""
-        if not shapely.intersects(self._walls, shapely.linestrings([start, end])):
-            return []
-        if not len(self._corners):
-            return None
-        view = self._view_from(np.array([start, end]))
-        total = view.reach[0] + view.seen[1]
-        corner = int(total.argmin())
-        if np.isinf(total[corner]):
-            return None
-        entry, backwards = view.first[0, corner], []
-        while corner >= 0:
-            backwards.append(self._corners[corner])
-            corner = self._before[entry, corner]
-        return backwards[::-1]
+        cost, before, _ = self._links
+        via: list[XY] | None = self._kernel.way(
+            self._walls, self._boxes, self._corners, cost, before, *map(float, (*start, *end))
+        )
+        return via
 
-    def table(self, a: Floats, b: Floats) -> tuple[Floats, Counts]:
-        """Length and number of corners of `path` for every pair; infinite where there is none."""
-        length = self._sight_lines(a, b)
-        corners = np.zeros(length.shape, dtype=np.int16)
-        hidden = np.isinf(length)
-        if hidden.any() and len(self._corners):
-            view, leave = self._view_from(a), self._view_from(b).seen
-            for row in np.flatnonzero(hidden.any(axis=1)):
-                columns = np.flatnonzero(hidden[row])
-                through = view.reach[row] + leave[columns]
-                last = through.argmin(axis=1)
-                hops = self._hops[view.first[row, last], last]
-                length[row, columns] = through.min(axis=1) - hops * _CORNER_COST
-                corners[row, columns] = hops + 1
-        return length, corners
+    def views(self, given: Floats, free: Floats) -> Views:
+        found = self._kernel.look(self._walls, self._boxes, self._corners, self._links[0], free)
+        return Views(given, free, *found)
 
-    def _sight_lines(self, a: Floats, b: Floats) -> Floats:
-        """Straight distances; infinite where a wall is in the way."""
-        length, mirrored = distances(a, b), np.array_equal(a, b)
-        rows_at_once = max(1, _LINES_AT_ONCE // max(1, len(b)))
-        for top in range(0, len(a), rows_at_once):
-            rows, left = slice(top, top + rows_at_once), top if mirrored else 0
-            pairs = np.stack(np.broadcast_arrays(a[rows, None], b[None, left:]), axis=2)
-            lines = shapely.linestrings(pairs.reshape(-1, 2, 2))
-            block = length[rows, left:]
-            block[shapely.intersects(self._walls, lines).reshape(block.shape)] = np.inf
-            if mirrored:
-                length[rows, :left] = length[:left, rows].T
-        return length
+    def table(self, a: Views, b: Views, pace: Pace, into: Table | None = None) -> Table:
+        """`path` for every pair, measured."""
+        last, (_, before, order) = self._last_corners(a, b), self._links
+        table = into or Table(np.empty(last.shape), np.empty(last.shape), np.empty_like(last))
+        self._kernel.measure(self._corners, before, order, a, b, last, pace, *table)
+        return table
 
-    def _view_from(self, places: Floats) -> _View:
-        """Remembered by place, as every vehicle and every re-plan asks about the same targets."""
-        if len(self._views) * len(self._corners) > _REMEMBERED_NUMBERS:
-            self._views.clear()
-        new = places[[place.tobytes() not in self._views for place in places]]
-        for place, seen in zip(new, self._sight_lines(new, self._corners), strict=True):
-            through = seen[:, None] + self._between
-            self._views[place.tobytes()] = _View(seen, through.min(axis=0), through.argmin(axis=0))
-        views = (self._views[place.tobytes()] for place in places)
-        return _View(*map(np.array, zip(*views, strict=True)))
-
-    def _connect_corners(self) -> tuple[Floats, Counts, NDArray[np.int32]]:
-        """Cost, number of hops and predecessor, for every pair of corners."""
-        count = len(self._corners)
-        hops = np.zeros((count, count), dtype=np.int16)
-        if not count:
-            return np.zeros((0, 0)), hops, np.zeros((0, 0), dtype=np.int32)
-        # Imported here because it is slow to load, and many missions have no corners.
-        from scipy.sparse.csgraph import shortest_path
-
-        edges = self._sight_lines(self._corners, self._corners) + _CORNER_COST
-        cost, before = shortest_path(edges, return_predecessors=True)
-        rows = np.arange(count)[:, None]
-        walker = before
-        while (going := walker >= 0).any():
-            hops += going
-            walker = np.where(going, before[rows, np.maximum(walker, 0)], -1)
-        return cost, hops, before
+    def _last_corners(self, a: Views, b: Views) -> Counts:
+        """Remembered among one set of places, as a re-plan keeps nearly all of its targets."""
+        kernel, shape = self._kernel, (len(a.free), len(b.free))
+        if a is not b or not len(self._walls) or len(a.free) > _MOST_PLACES_REMEMBERED:
+            last: Counts = np.full(shape, kernel.UNKNOWN, dtype=np.int16)
+            kernel.choose_ways(self._walls, self._boxes, a, b, a is b, last)
+            return last
+        memory, keys = _memory_of(self), a.free.view("V16").ravel().tolist()
+        rows, known = memory[0]
+        last = kernel.carry_over(known, np.array([rows.get(key, -1) for key in keys], np.int64))
+        kernel.choose_ways(self._walls, self._boxes, a, b, True, last)
+        memory[0] = ({key: row for row, key in enumerate(keys)}, last)
+        return last
 
 
-def _reflex_corners(free: Any) -> Floats:
-    """The only places where a shortest path can bend."""
-    found = [np.zeros((0, 2))]
-    for part in shapely.get_parts(free):
-        if part.is_empty:
-            continue
-        for ring in shapely.get_rings(orient(part)):
-            points = shapely.get_coordinates(ring)[:-1]
-            back, on = points - np.roll(points, 1, axis=0), np.roll(points, -1, axis=0) - points
-            found.append(points[back[:, 0] * on[:, 1] - back[:, 1] * on[:, 0] < 0])
-    return np.concatenate(found)
+@lru_cache(maxsize=_TABLES_REMEMBERED)
+def _memory_of(graph: VisibilityGraph) -> list[Any]:
+    """One slot, which is replaced whole: the rows by place, and the table of last corners."""
+    return [({}, np.zeros((0, 0), dtype=np.int16))]
 
 
-def distances(a: Floats, b: Floats) -> Floats:
-    east, north = a[:, :1] - b[:, 0], a[:, 1:] - b[:, 1]
-    east *= east
-    north *= north
-    east += north
-    return np.sqrt(east, out=east)
+def _boxed(rings: Sequence[Floats]) -> tuple[Floats, Floats]:
+    walls, boxes, count = [np.zeros((0, 4))], [], 0
+    for ring in rings:
+        for top in range(0, len(ring) - 1, _WALLS_IN_A_BOX):
+            run = ring[top : top + _WALLS_IN_A_BOX + 1]
+            low, high = run.min(axis=0), run.max(axis=0)
+            walls.append(np.hstack([run[:-1], run[1:]]))
+            half = (high - low) / 2 + _BOX_SLACK
+            boxes.append([*(low + high) / 2, *half, count, count + len(run) - 1])
+            count += len(run) - 1
+    return np.concatenate(walls), np.array(boxes, dtype=float).reshape(-1, 6)
+
+
+def _reflex_corners(ring: Floats) -> Floats:
+    """The only places where a shortest path can bend, each with the normals of its edges."""
+    on = ring[1:] - ring[:-1]
+    on = on[:, ::-1] * (-1, 1) / np.hypot(*on.T)[:, None]
+    back = np.concatenate([on[-1:], on[:-1]])
+    is_reflex = back[:, 0] * on[:, 1] - back[:, 1] * on[:, 0] < -1e-9
+    corners: Floats = np.hstack([ring[:-1], back, on])[is_reflex]
+    return corners

@@ -1,11 +1,12 @@
 """Checks and scores any plan, from any source."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from uav_mission_planner.checking import observations, scores
 from uav_mission_planner.checking.flight import Flight, FlightWalker
 from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.separation import check_separation
 from uav_mission_planner.checking.verdict import TOLERANCE, Verdict, Violation
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
@@ -14,8 +15,17 @@ from uav_mission_planner.model.situation import Situation, Visit
 _RULES_OF_KIND = {"monitor": observations.check_pictures, "surveil": observations.check_surveils}
 
 
-def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> Verdict:
-    """`situation` is where the plan begins; by default, the mission's start."""
+def check(
+    mission: Mission,
+    plan: Plan,
+    situation: Situation | None = None,
+    *,
+    may_end_anywhere: Collection[str] = (),
+) -> Verdict:
+    """`situation` is where the plan begins; by default, the mission's start.
+
+    `may_end_anywhere` names the vehicles that are grounded, or have no pad at their `end`.
+    """
     is_replan = situation is not None
     situation = situation or Situation.at_start(mission)
     violations = list(_check_references(mission, plan, situation))
@@ -23,7 +33,12 @@ def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> V
     boundaries = Boundaries(mission)
     flights = [
         FlightWalker(
-            mission, boundaries, mission.vehicle_by_id[name], state, is_replan=is_replan
+            mission,
+            boundaries,
+            mission.vehicle_by_id[name],
+            state,
+            is_replan=is_replan,
+            may_end_anywhere=name in may_end_anywhere,
         ).walk(steps.get(name, ()))
         for name, state in situation.vehicles.items()
     ]
@@ -38,6 +53,9 @@ def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> V
     violations += observations.check_targets(mission, situation.visits, visits)
     violations += _check_beginnings(plan, situation.now) if is_replan else ()
     violations += _check_stock(situation, flights)
+    flown = [flight for flight in flights if flight.track.pieces] if mission.keeps_apart else []
+    tracks = {flight.vehicle.id: flight.track.pieces for flight in flown if flight.has_places}
+    violations += check_separation(mission.safety, tracks)
 
     swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
     end = scores.horizon(mission, situation, swaps)
@@ -45,7 +63,15 @@ def check(mission: Mission, plan: Plan, situation: Situation | None = None) -> V
         tuple(violations),
         scores.score(mission, (*situation.visits, *visits), end),
         min((flight.min_charge for flight in flights), default=1.0),
+        tuple(_gaps_in_separation(flown)) if len(flown) > 1 else (),
     )
+
+
+def _gaps_in_separation(flights: Sequence[Flight]) -> Iterator[str]:
+    if names := ", ".join(each.vehicle.id for each in flights if not each.has_places):
+        yield f"separation is not checked for {names}: give every step in the air a `place`"
+    if names := ", ".join(each.vehicle.id for each in flights if each.joins_its_height):
+        yield f"separation is not checked on the first leg of {names}, which changes height"
 
 
 def _check_references(mission: Mission, plan: Plan, situation: Situation) -> Iterator[Violation]:

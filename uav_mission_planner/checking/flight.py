@@ -1,4 +1,4 @@
-"""Walks one vehicle through its steps: order, time, battery, height and airspace."""
+"""Walks one vehicle through its steps: order, time, battery, height, wind and airspace."""
 
 import math
 from collections import Counter
@@ -7,8 +7,10 @@ from itertools import pairwise
 
 from uav_mission_planner.checking import timing
 from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE, Violation
-from uav_mission_planner.model.mission import Mission, Point, Station, Vehicle
+from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.mission import XY, Mission, Point, Station, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import VehicleState
 
@@ -32,6 +34,11 @@ class Flight:
     observations: list[Observation] = field(default_factory=list)
     swaps: Counter[str] = field(default_factory=Counter)
     violations: list[Violation] = field(default_factory=list)
+    track: Track = field(default_factory=Track)
+    has_places: bool = True
+    """Whether the track is the plan's own, and not assumed."""
+    joins_its_height: bool = False
+    """It starts in the air and changes height on its first leg, which the track leaves out."""
 
 
 class FlightWalker:
@@ -43,6 +50,7 @@ class FlightWalker:
         start: VehicleState,
         *,
         is_replan: bool,
+        may_end_anywhere: bool = False,
     ) -> None:
         self._is_replan = is_replan
         self._mission, self._boundaries, self._type = mission, boundaries, vehicle.type
@@ -51,8 +59,18 @@ class FlightWalker:
         self._station, self._place = start.station, start.place
         self._label = vehicle.id
         self._just_observed = False
+        self._wind = None if mission.idealised or not mission.wind.speed else mission.wind
+        self._windbound = bool(
+            self._wind and self._wind.speed >= dynamics.WIND_LIMIT * self._type.speed
+        )
+        self._end = None if may_end_anywhere or self._windbound else vehicle.end
+        self._heights = (self._type.floor, mission.ceiling(self._type))
+        self._keeps_track = mission.keeps_apart
+        self._on_first_leg = start.station is None
         # A zone may have appeared round a vehicle in the air, which then has to fly out of it.
-        self._escaping = set(boundaries.breaches([start.place.xy]) if start.station is None else ())
+        self._escaping = boundaries.breaches([start.place.xy]) if start.station is None else []
+        self._pieces: list[tuple[XY, XY]] = []
+        self._piece_labels: list[str] = []
 
     def walk(self, steps: tuple[Step, ...]) -> Flight:
         vehicle = self._flight.vehicle
@@ -62,12 +80,23 @@ class FlightWalker:
             )
             self._take(step)
             self._just_observed = step.action == "observe"
+        self._check_airspace()
         self._label = vehicle.id
         if self._station is None:
             self._fail("sequence", "ends in the air; it must land at a station")
-        elif vehicle.end not in (None, self._station) and self._takes_landings(str(vehicle.end)):
+        elif self._end not in (None, self._station) and self._takes_landings(str(self._end)):
             self._fail("sequence", f"ends at '{self._station}', not at its end '{vehicle.end}'")
         return self._flight
+
+    def _check_airspace(self) -> None:
+        """All at once, which is many times quicker than leg by leg."""
+        found = sorted(self._boundaries.breaches_among(self._pieces))
+        texts = (
+            f"{self._piece_labels[index]} {breach}"
+            for index, breach in found
+            if index > 0 or breach not in self._escaping
+        )
+        self._flight.violations += (Violation("airspace", text) for text in dict.fromkeys(texts))
 
     def _takes_landings(self, station_id: str) -> bool:
         station = self._mission.station_by_id[station_id]
@@ -91,6 +120,10 @@ class FlightWalker:
             self._fail(
                 "sequence", "needs a take-off first" if needs_air else "needs a landing first"
             )
+        if self._windbound and step.action in ("takeoff", "observe"):
+            self._fail("wind", "the wind is too strong for it to do anything but land")
+        if step.place is None and step.action != "swap":
+            self._flight.has_places = False
         if step.action == "observe":
             self._observe(step)
         elif (station := self._mission.station_by_id.get(step.station or "")) is None:
@@ -105,8 +138,10 @@ class FlightWalker:
 
     def _take_off(self, step: Step, station: Station) -> None:
         self._place = self._over(station, step, self._type.floor)
-        for breach in self._boundaries.breaches([self._place.xy]):
-            self._fail("airspace", breach)
+        self._pieces.append((self._place.xy, self._place.xy))
+        self._piece_labels.append(f"{self._label}:")
+        pad = (*self._place.xy, station.place.alt)
+        self._flight.track.move(step.start, step.end, pad, self._place)
         if not self._mission.idealised:
             height = max(0.0, self._place.alt - station.place.alt)
             self._lasts(step, timing.climb_out(self._type, height))
@@ -123,11 +158,14 @@ class FlightWalker:
         if step.place is not None:
             place = step.place
         elif overhead:
-            place = Point(*target.xy, self._place.alt if target.alt is None else target.alt)
+            least = -math.inf if target.alt is None or self._mission.idealised else target.alt
+            place = Point(*target.xy, max(self._place.alt, least))
         else:
             place = self._assumed_stand_off(step, Point(*target.xy, self._place.alt))
         self._check_height(place)
         self._fly_to(place, step, comes_to_rest=not overhead or self._type.service_time > 0)
+        if self._keeps_track:
+            self._flight.track.move(step.start, step.end, place, place)
         self._flight.observations.append(Observation(step, place, self._label))
 
     def _assumed_stand_off(self, step: Step, over_target: Point) -> Point:
@@ -145,6 +183,7 @@ class FlightWalker:
             self._fail("place", "the station is closed")
         place = self._over(station, step, self._place.alt)
         self._fly_to(place, step, comes_to_rest=True)
+        self._flight.track.move(step.start, step.end, place, (*place.xy, station.place.alt))
         if not self._mission.idealised:
             self._lasts(step, timing.let_down(self._type, max(0.0, place.alt - station.place.alt)))
         reserve = self._mission.safety.reserve
@@ -176,7 +215,7 @@ class FlightWalker:
         return place
 
     def _check_height(self, place: Point) -> None:
-        floor, ceiling = self._type.floor, self._mission.ceiling(self._type)
+        floor, ceiling = self._heights
         if (
             not self._mission.idealised
             and not floor - TOLERANCE <= place.alt <= ceiling + TOLERANCE
@@ -184,26 +223,43 @@ class FlightWalker:
             self._fail("height", f"flies at {place.alt:g} m, outside {floor:g} to {ceiling:g} m")
 
     def _fly_to(self, place: Point, step: Step, *, comes_to_rest: bool) -> None:
-        path = [self._place.xy, *step.via, place.xy]
-        found = set(self._boundaries.breaches(path[:2])) - self._escaping
-        if len(path) > 2 or self._escaping:
-            found.update(self._boundaries.breaches(path[1:]))
-        self._escaping = set()
-        for breach in sorted(found):
-            self._fail("airspace", f"the leg to it {breach}")
-        distance = sum(math.dist(a, b) for a, b in pairwise(path))
+        path = [self._place[:2], *step.via, place[:2]]
+        self._pieces += pairwise(path)
+        self._piece_labels += [f"{self._label}: the leg to it"] * (len(path) - 1)
+        distance = sum(map(math.dist, path, path[1:]))
         if self._mission.idealised:
             level = distance / self._type.speed
         else:
             level = timing.cross(self._type, distance, len(step.via), comes_to_rest=comes_to_rest)
+            if self._wind and level:
+                level += timing.lost_to_wind(self._type, self._wind, path)
         needed = max(level, timing.change_height(self._type, place.alt - self._place.alt))
         allowed = step.start - self._time
         if -TOLERANCE <= allowed < needed - TOLERANCE:
             self._fail(
                 "time", f"the {distance:.0f} m leg to it takes {needed:.2f} s, not {allowed:.2f} s"
             )
-        self._place = place
+        if self._keeps_track:
+            self._trace(place, step, distance, step.start - needed)
+        self._place, self._on_first_leg = place, False
         self._spend(step.end - self._time)
+
+    def _trace(self, place: Point, step: Step, distance: float, set_off: float) -> None:
+        origin, mission = self._place, self._mission
+        if self._on_first_leg and abs(place.alt - origin.alt) > TOLERANCE:
+            self._flight.joins_its_height = True
+            return
+        # One that finds itself over the pads, or in a zone, can only leave by the nearest way.
+        leaving = self._on_first_leg and (
+            bool(self._escaping)
+            or any(
+                math.dist(origin.xy, station.place.xy)
+                < mission.station_radius + 2 * mission.pad_spacing
+                for station in mission.stations
+            )
+        )
+        times = (self._time, set_off, step.start)
+        self._flight.track.leg(times, origin, step.via, place, distance, leaving)
 
     def _lasts(self, step: Step, needed: float) -> None:
         if step.end - step.start < needed - TOLERANCE:

@@ -1,13 +1,16 @@
 """Tests legs against the true outlines of the zones and the fence."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
+import numpy as np
 import shapely
 
 from uav_mission_planner.checking.verdict import TOLERANCE
-from uav_mission_planner.model.mission import XY, Mission
+from uav_mission_planner.model.mission import XY, Mission, Zone
 
 _PAD_RADIUS = 0.5  # m
+_LEAVING = "leaves the fence"
 
 
 class Boundaries:
@@ -22,16 +25,36 @@ class Boundaries:
             for zone in mission.no_fly
         ]
         self._fence = shapely.Polygon(mission.fence).buffer(TOLERANCE) if mission.fence else None
-        self._known: dict[tuple[XY, ...], list[str]] = {}
+        self._bounds = shapely.bounds([shape for _, shape in self._zones])
+        shapely.prepare([self._fence, *(shape for _, shape in self._zones)])
 
     def breaches(self, path: Sequence[XY]) -> list[str]:
         """What the path runs into. One place is a path too."""
         if not self._zones and self._fence is None:
             return []
-        key = tuple(path)
-        if key not in self._known:
-            self._known[key] = list(self._breaches(path))
-        return self._known[key]
+        line = shapely.linestrings(path) if len(set(path)) > 1 else shapely.points(path[0])
+        found = [_entering(zone) for zone, shape in self._zones if _enters(zone, shape, line)]
+        if self._fence is not None and not shapely.covers(self._fence, line):
+            found.append(_LEAVING)
+        return found
+
+    def breaches_among(self, pieces: Sequence[tuple[XY, XY]]) -> Iterator[tuple[int, str]]:
+        """The same for many straight pieces at once, each with its index."""
+        if not pieces or (not self._zones and self._fence is None):
+            return
+        ends = np.array([(*a, *b) for a, b in pieces], dtype=float).reshape(-1, 2, 2)
+        lines = shapely.linestrings(ends)
+        is_point = (ends[:, 0] == ends[:, 1]).all(axis=1)
+        lines[is_point] = shapely.points(ends[is_point, 0])
+        low, high = ends.min(axis=1), ends.max(axis=1)
+        for (zone, shape), bounds in zip(self._zones, self._bounds, strict=True):
+            is_near = (low <= bounds[2:] + zone.radius) & (high >= bounds[:2] - zone.radius)
+            near = np.flatnonzero(is_near.all(axis=1))
+            for index in near[_enters(zone, shape, lines[near])].tolist() if len(near) else ():
+                yield index, _entering(zone)
+        if self._fence is not None:
+            for index in np.flatnonzero(~shapely.covers(self._fence, lines)).tolist():
+                yield index, _LEAVING
 
     def bars_ground(self, place: XY, radius: float) -> bool:
         """Whether `place` is outside the fence, or a zone comes within `radius` of it."""
@@ -41,14 +64,12 @@ class Boundaries:
             for zone, shape in self._zones
         )
 
-    def _breaches(self, path: Sequence[XY]) -> Iterator[str]:
-        line = shapely.LineString(path) if len(set(path)) > 1 else shapely.Point(path[0])
-        for zone, shape in self._zones:
-            if zone.radius:
-                inside = shape.distance(line) < zone.radius - TOLERANCE
-            else:
-                inside = shape.intersects(line)
-            if inside:
-                yield f"enters the no-fly zone '{zone.id}'"
-        if self._fence is not None and not self._fence.covers(line):
-            yield "leaves the fence"
+
+def _enters(zone: Zone, shape: Any, lines: Any) -> Any:
+    if zone.radius:
+        return shapely.distance(shape, lines) < zone.radius - TOLERANCE
+    return shapely.intersects(shape, lines)
+
+
+def _entering(zone: Zone) -> str:
+    return f"enters the no-fly zone '{zone.id}'"

@@ -16,8 +16,9 @@ def check_pictures(mission: Mission, flight: Flight) -> Iterator[Violation]:
         away = math.dist(seen.place.xy, target.xy)
         if away > TOLERANCE:
             yield Violation("place", f"{seen.label}: is {away:.1f} m from the target")
-        if target.alt is not None and abs(seen.place.alt - target.alt) > TOLERANCE:
-            yield Violation("height", f"{seen.label}: the target asks for {target.alt:g} m")
+        is_under = target.alt is not None and seen.place.alt < target.alt - TOLERANCE
+        if is_under and not mission.idealised:
+            yield Violation("height", f"{seen.label}: is below the target, at {target.alt:g} m")
         needed = flight.vehicle.type.service_time
         if seen.step.end - seen.step.start < needed - TOLERANCE:
             yield Violation("time", f"{seen.label}: is shorter than the {needed:g} s service time")

@@ -1,9 +1,11 @@
 """The least time that each movement takes, worked out apart from the planners' travel model."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.mission import VehicleType
+from uav_mission_planner.model.mission import XY, VehicleType, Wind
 
 
 def climb_out(vehicle: VehicleType, height: float) -> float:
@@ -20,6 +22,18 @@ def let_down(vehicle: VehicleType, height: float) -> float:
 
 def change_height(vehicle: VehicleType, rise: float) -> float:
     return rise / vehicle.climb_rate if rise > 0 else -rise / vehicle.sink_rate
+
+
+def lost_to_wind(vehicle: VehicleType, wind: Wind, path: Sequence[XY]) -> float:
+    """By the wind triangle of each straight piece. Ground speed never exceeds `speed`."""
+    lost, speed, source = 0.0, vehicle.speed, math.radians(wind.direction)
+    for a, b in pairwise(path):
+        off_the_nose = source - math.atan2(b[0] - a[0], b[1] - a[1])
+        head, side = wind.speed * math.cos(off_the_nose), wind.speed * math.sin(off_the_nose)
+        ground = math.sqrt(max(0.0, speed**2 - side**2)) - head
+        if ground < speed:
+            lost += math.dist(a, b) * (1 / max(ground, dynamics.LEAST_HEADWAY * speed) - 1 / speed)
+    return lost
 
 
 def cross(vehicle: VehicleType, distance: float, corners: int, *, comes_to_rest: bool) -> float:

@@ -10,7 +10,7 @@ TOLERANCE = 1e-3  # s or m; plan files round their numbers
 @dataclass(frozen=True)
 class Violation:
     rule: str
-    """reference, sequence, time, battery, stock, place, height, airspace, target or sensor."""
+    """One of those in the table of docs/planning.md."""
     text: str
 
 
@@ -20,6 +20,8 @@ class Verdict:
     objective: Objective
     """As the checker computes it, whatever the plan claims."""
     min_charge: float
+    notes: tuple[str, ...] = ()
+    """What could not be checked, which does not fail the plan."""
 
     @property
     def feasible(self) -> bool:

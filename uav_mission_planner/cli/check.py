@@ -20,6 +20,7 @@ def register(commands: options.Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
     from uav_mission_planner.checking.checker import check
     from uav_mission_planner.cli import summary
     from uav_mission_planner.formats.mission_file import read_mission
@@ -33,7 +34,9 @@ def run(arguments: argparse.Namespace) -> int:
         say("The mission is valid.")
         return 0
 
-    verdict = check(mission, plan)
+    verdict = check(
+        mission, plan, may_end_anywhere=barred_from_end(mission, assign_berths(mission))
+    )
     violations = verdict.violations
     if violations:
         say(f"The plan fails the check, with {counted(len(violations), 'violation')}:")
@@ -43,6 +46,8 @@ def run(arguments: argparse.Namespace) -> int:
             say(f"  and {len(violations) - _MOST_VIOLATIONS_SHOWN:,} more")
     else:
         say("The plan is feasible.")
+    for note in verdict.notes:
+        say(f"Note: {note}.")
     say(f"Objective: {summary.describe_objective(verdict.objective)}")
     claim = plan.objective
     if claim and not math.isclose(claim.value, verdict.objective.value, rel_tol=_SCORE_TOLERANCE):

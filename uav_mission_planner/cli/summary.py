@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 
 from uav_mission_planner.airspace.berths import assign_berths, crowding
+from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
@@ -20,6 +21,8 @@ def describe_mission(mission: Mission) -> str:
     ]
     if mission.no_fly:
         parts.append(counted(len(mission.no_fly), "no-fly zone"))
+    if mission.wind.speed:
+        parts.append(f"wind {mission.wind.speed:.3g} m/s from {mission.wind.direction:.0f} degrees")
     if mission.duration is not None:
         parts.append(f"{clock(mission.duration)} long")
     return f"{mission.name or 'Mission'}: {', '.join(parts)}"
@@ -33,7 +36,12 @@ def describe_objective(objective: Objective) -> str:
 
 def warn_about(mission: Mission) -> None:
     """What is allowed, but probably not meant."""
-    warnings = crowding(mission, assign_berths(mission))
+    berths = assign_berths(mission)
+    warnings = crowding(mission, berths)
+    travels = (
+        Travel(mission, v, berths[v.id]) for v in mission.vehicles if not berths[v.id].grounded
+    )
+    warnings += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
     if not mission.targets:
         warnings.append("the mission has no targets or areas, so there is nothing to fly to yet")
     for warning in warnings:

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
 from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, read_document
-from uav_mission_planner.formats.errors import Problems, quoted
+from uav_mission_planner.formats.errors import Problems, quoted, suggestion
+from uav_mission_planner.formats.mission_rows import NO_IDEALISED_WIND, WindRow
 from uav_mission_planner.formats.updates import UPDATES, build_update, parse_id
 from uav_mission_planner.formats.validation import (
-    NOT_AVAILABLE,
     Row,
     Rows,
     check_version,
@@ -27,12 +27,14 @@ from uav_mission_planner.model.events import (
     PilotTakeover,
     RefusedError,
     RemoveTarget,
+    SetWind,
+    Update,
     UpdateTarget,
     updated,
 )
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Wind
 
-_FAULTS = ("lose_vehicle", "drain", "link_down", "pilot_takeover")
+_FAULTS = ("lose_vehicle", "drain", "link_down", "pilot_takeover", "wind")
 
 
 class _EventsRow(Row):
@@ -42,7 +44,6 @@ class _EventsRow(Row):
 
 class _TimedRow(Row):
     example = "{at: 2 min, remove_target: t2}"
-    refused: ClassVar = {"wind": NOT_AVAILABLE}
 
     at: values.Time
 
@@ -93,12 +94,30 @@ def _event(data: Any, mission: Mission, at: Spot) -> tuple[Event, Spot]:
     if len(names) > 1:
         raise at.error(f"has {' and '.join(names)}; give each event a row of its own")
     (name,) = names
-    build = build_update if name in UPDATES else _build_fault
-    return Event(time, build(name, data[name], mission, at / name)), at / name
+    return Event(time, _build_change(name, data[name], mission, at / name)), at / name
 
 
-def _build_fault(name: str, details: object, mission: Mission, at: Spot) -> Fault:
-    fault: Fault
+def parse_change(event: str, details: object, mission: Mission) -> Update | Fault:
+    """One event as a topic carries it. Whether a target exists is left to whoever applies it."""
+    at = Spot("update") / event
+    if event not in _ANY_DETAILS:
+        raise at.error(f"is not an event; {suggestion(event, tuple(_ANY_DETAILS))}")
+    return _build_change(event, details, mission, at)
+
+
+def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Update | Fault:
+    if name in UPDATES:
+        return build_update(name, details, mission, at)
+    if name != "wind":
+        return _build_vehicle_fault(name, details, mission, at)
+    if mission.idealised:
+        raise at.error(NO_IDEALISED_WIND)
+    row = validate(WindRow, details, at)
+    return SetWind(Wind(row.speed, row.direction))
+
+
+def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot) -> Fault:
+    fault: Drain | LinkDown | LoseVehicle | PilotTakeover
     if name == "drain":
         drain = validate(_DrainRow, details, at)
         fault, at = Drain(drain.vehicle, drain.factor), at / "vehicle"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from uav_mission_planner.airspace.layers import NoLayerError, assign_layers
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.formats import fleet
 from uav_mission_planner.formats.document import Spot, read_document
@@ -11,6 +12,7 @@ from uav_mission_planner.formats.errors import Problems, quoted
 from uav_mission_planner.formats.mission_rows import (
     KINDS,
     MAX_TARGETS,
+    NO_IDEALISED_WIND,
     UNAVAILABLE_KINDS,
     MissionRow,
     SafetyRow,
@@ -25,6 +27,7 @@ from uav_mission_planner.model.mission import (
     Point,
     Safety,
     Target,
+    Wind,
 )
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
@@ -44,6 +47,7 @@ def read_mission(path: Path) -> Mission:
     check_version(data, at)
     mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data, at)), at).build()
     _check_room_to_fly(mission, at)
+    _check_layers(mission, at)
     return mission
 
 
@@ -64,6 +68,8 @@ class _MissionBuilder:
     def build(self) -> Mission:
         row, origin = self._row, self._origin
         self._check_times()
+        if row.idealised and row.wind is not None:
+            self._problems.add((self._at / "wind").error(NO_IDEALISED_WIND))
         for key in ("stations", "vehicles", "targets", "areas", "no_fly"):
             self._check_ids((each.id for each in getattr(row, key)), self._at / key)
         types = {
@@ -102,6 +108,7 @@ class _MissionBuilder:
             mapping_interval=row.mapping_interval,
             no_fly=zones,
             fence=fence,
+            wind=Wind(row.wind.speed, row.wind.direction) if row.wind else Wind(),
         )
 
     def _each(
@@ -161,6 +168,15 @@ def _origin(row: MissionRow, at: Spot) -> Origin | None:
         return None
     check_degrees(first.lat, first.lon, at / "stations" / 0)
     return Origin(first.lat, first.lon)
+
+
+def _check_layers(mission: Mission, at: Spot) -> None:
+    aloft = [vehicle for vehicle in mission.vehicles if isinstance(vehicle.start, Point)]
+    try:
+        assign_layers(mission, aloft if mission.keeps_apart else [])
+    except NoLayerError as error:
+        index = list(mission.vehicle_by_id).index(error.vehicle)
+        raise (at / "vehicles" / index / "start").error(str(error)) from None
 
 
 def _check_room_to_fly(mission: Mission, at: Spot) -> None:

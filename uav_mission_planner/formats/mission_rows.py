@@ -16,6 +16,7 @@ from uav_mission_planner.formats.validation import (
 )
 from uav_mission_planner.formats.values import Name, one_of
 
+NO_IDEALISED_WIND = "an idealised mission has still air; remove the wind, or `idealised`"
 KINDS = ("monitor", "surveil")
 UNAVAILABLE_KINDS = ("collect", "cooperate")
 MAX_TARGETS = 10_000
@@ -60,6 +61,13 @@ class SafetyRow(Row):
     horizontal_separation: Defaulted[values.Separation] = None
     vertical_separation: Defaulted[values.Separation] = None
     max_height: Defaulted[values.Height] = None
+
+
+class WindRow(Row):
+    example = "{speed: 4, from: 270}"
+
+    speed: values.WindSpeed
+    direction: Annotated[values.Bearing, Field(alias="from")]
 
 
 class VehicleTypeRow(Row):
@@ -175,7 +183,7 @@ class FenceRow(Row):
 
 
 class MissionRow(Row):
-    refused = dict.fromkeys(("wind", "sensors", "dependencies"), NOT_AVAILABLE)
+    refused = dict.fromkeys(("sensors", "dependencies"), NOT_AVAILABLE)
 
     version: object = None
     name: values.FreeText = ""
@@ -184,6 +192,7 @@ class MissionRow(Row):
     duration: values.Duration | None = None
     idealised: values.Flag = False
     safety: SafetyRow | None = None
+    wind: WindRow | None = None
     mapping_interval: Annotated[values.Time, _SURVEIL] = 0.0
     vehicle_types: Annotated[dict[Name, VehicleTypeRow], Field(min_length=1), OR_EMPTY]
     stations: Annotated[Rows[StationRow], Field(min_length=1, max_length=MAX_ROWS)]

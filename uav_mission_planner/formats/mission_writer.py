@@ -17,6 +17,7 @@ from uav_mission_planner.model.mission import (
     Target,
     Vehicle,
     VehicleType,
+    Wind,
     Zone,
 )
 
@@ -28,6 +29,7 @@ _TARGET_FIELDS = {
 
 def mission_to_yaml(mission: Mission) -> str:
     """One row a line. Areas have become targets by now, and every place is x and y."""
+    wind = mission.wind
     settings = {
         "version": VERSION,
         "name": mission.name or None,
@@ -36,6 +38,7 @@ def mission_to_yaml(mission: Mission) -> str:
         "duration": mission.duration,
         "idealised": mission.idealised or None,
         "safety": None if mission.idealised else asdict(mission.safety),
+        "wind": None if wind == Wind() else {"speed": wind.speed, "from": wind.direction},
         "mapping_interval": mission.mapping_interval or None,
         "fence": mission.fence and {"polygon": _polygon(mission.fence)},
     }

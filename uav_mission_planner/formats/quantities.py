@@ -45,6 +45,7 @@ SPEED = Dimension(
 )
 FRACTION = Dimension("a fraction", {"%": 0.01}, "0.8 or 80 %")
 ANGLE = Dimension("decimal degrees", {"°": 1, "deg": 1}, "47.39774 or -8.5")
+BEARING = Dimension("degrees clockwise from north", ANGLE.units, "270 for a west wind")
 NUMBER = Dimension("a number", {}, "2 or 0.5")
 
 

@@ -9,6 +9,7 @@ from pydantic import PlainValidator
 from uav_mission_planner.formats.errors import UNPRINTABLE, quoted, suggestion
 from uav_mission_planner.formats.quantities import (
     ANGLE,
+    BEARING,
     FRACTION,
     LENGTH,
     NUMBER,
@@ -86,10 +87,12 @@ Link = Annotated[str, PlainValidator(_link)]
 Time = Annotated[float, PlainValidator(Quantity(TIME, 0, MAX_TIME).parse)]
 Duration = Annotated[float, PlainValidator(Quantity(TIME, 0.001, MAX_TIME).parse)]
 Speed = Annotated[float, PlainValidator(Quantity(SPEED, 0.01, 1000).parse)]
+WindSpeed = Annotated[float, PlainValidator(Quantity(SPEED, 0, 100).parse)]
+Bearing = Annotated[float, PlainValidator(Quantity(BEARING, 0, 360).parse)]
 Coordinate = Annotated[float, PlainValidator(Quantity(LENGTH, -MAX_DISTANCE, MAX_DISTANCE).parse)]
 Size = Annotated[float, PlainValidator(Quantity(LENGTH, 0.01, MAX_DISTANCE).parse)]
 Distance = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_DISTANCE).parse)]
-Separation = Annotated[float, PlainValidator(Quantity(LENGTH, 0.1, 1000).parse)]
+Separation = Annotated[float, PlainValidator(Quantity(LENGTH, 0, 1000).parse)]
 Altitude = Annotated[float, PlainValidator(Quantity(LENGTH, -10_000, MAX_HEIGHT).parse)]
 Height = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_HEIGHT).parse)]
 # The true limits are applied to the pair, where a swap can be recognised.

@@ -13,6 +13,9 @@ FLY_THROUGH_LOSS = 0.8  # share of a stop's braking loss that a picture taken on
 CORNER_LOSS = 0.5  # the same, for a corner of a detour
 SAME_PLACE = 0.01  # m; a shorter leg is no leg
 
+WIND_LIMIT = 0.9  # share of its airspeed from which a vehicle cannot make way against the wind
+LEAST_HEADWAY = 0.1  # share of its airspeed that it is taken to make good in any wind
+
 SPOOL_UP_TIME = 6.0  # s
 FINAL_DESCENT_HEIGHT = 10.0  # m
 FINAL_DESCENT_RATE = 0.55  # m/s

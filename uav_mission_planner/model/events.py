@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from uav_mission_planner.model.mission import Mission, Target, Zone
+from uav_mission_planner.model.mission import Mission, Target, Wind, Zone
 
 
 class RefusedError(Exception):
@@ -70,7 +70,14 @@ class PilotTakeover:
     vehicle: str
 
 
-Fault = LoseVehicle | Drain | LinkDown | PilotTakeover
+@dataclass(frozen=True)
+class SetWind:
+    """The true wind changes."""
+
+    wind: Wind
+
+
+Fault = LoseVehicle | Drain | LinkDown | PilotTakeover | SetWind
 
 
 @dataclass(frozen=True)

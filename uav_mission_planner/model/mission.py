@@ -10,6 +10,9 @@ from uav_mission_planner.model import dynamics
 
 XY = tuple[float, float]
 
+_PAD_ALLOWANCE = 10.0  # m on top of the horizontal separation: a routing margin for each of two
+_LAYER_ALLOWANCE = 2.0  # m on top of the vertical separation, for height-keeping error
+
 
 class Point(NamedTuple):
     """Metres east of, north of and above the origin."""
@@ -40,9 +43,29 @@ class Safety:
 
 
 @dataclass(frozen=True)
+class Wind:
+    speed: float = 0.0
+    direction: float = 0.0
+    """Where it blows from, in degrees clockwise from north."""
+
+    @cached_property
+    def velocity(self) -> XY:
+        """East and north, the way it blows."""
+        angle = math.radians(self.direction)
+        return (-self.speed * math.sin(angle), -self.speed * math.cos(angle))
+
+    @classmethod
+    def from_velocity(cls, east: float, north: float) -> "Wind":
+        if not (east or north):
+            return cls()
+        return cls(math.hypot(east, north), math.degrees(math.atan2(-east, -north)) % 360)
+
+
+@dataclass(frozen=True)
 class VehicleType:
     name: str
     speed: float
+    """Through the air."""
     endurance: float
     swap_time: float = 0.0
     service_time: float = 0.0
@@ -91,7 +114,7 @@ class Target:
     x: float
     y: float
     alt: float | None = None
-    """`monitor`: the height to take the picture from. `surveil`: the height to aim at."""
+    """Its own height. `monitor` takes its picture from there or above; `surveil` aims at it."""
     priority: float = 1.0
     last_seen: float = 0.0
     dwell: float = 60.0
@@ -133,6 +156,7 @@ class Mission:
     mapping_interval: float = 0.0
     no_fly: tuple[Zone, ...] = ()
     fence: tuple[XY, ...] | None = None
+    wind: Wind = Wind()
 
     @cached_property
     def station_by_id(self) -> Mapping[str, Station]:
@@ -147,15 +171,26 @@ class Mission:
         return {target.id: target for target in self.targets}
 
     @property
-    def pad_spacing(self) -> float:
-        return 1.5 * self.safety.horizontal_separation
+    def keeps_apart(self) -> bool:
+        """If either separation is 0, no two places are too close."""
+        least = min(self.safety.horizontal_separation, self.safety.vertical_separation)
+        return least > 0 and not self.idealised
 
     @property
+    def pad_spacing(self) -> float:
+        return self.safety.horizontal_separation + _PAD_ALLOWANCE
+
+    @property
+    def layer_gap(self) -> float:
+        return self.safety.vertical_separation + _LAYER_ALLOWANCE
+
+    @cached_property
     def station_radius(self) -> float:
-        """How far from a station's place its pads may lie: room for the whole fleet."""
-        if self.idealised:
+        """How far from a station's place its pads may lie: two rows, for as many as can fly."""
+        if not self.keeps_apart:
             return 0.0
-        return self.pad_spacing * math.ceil(math.sqrt(len(self.vehicles)))
+        flying = min(len(self.vehicles), self.safety.max_height / self.layer_gap + 1)
+        return self.pad_spacing * (math.ceil(flying / 4) + 1)
 
     def ceiling(self, vehicle_type: VehicleType) -> float:
         return min(vehicle_type.ceiling, self.safety.max_height)

@@ -40,6 +40,8 @@ class Situation:
     """A vehicle that is left out cannot be given work."""
     stock: Stock
     visits: tuple[Visit, ...] = ()
+    urgent: tuple[str, ...] = ()
+    """The ids of targets that must not wait, the most pressing first."""
 
     @classmethod
     def at_start(cls, mission: Mission) -> "Situation":

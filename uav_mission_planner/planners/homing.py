@@ -2,9 +2,11 @@
 
 import math
 from collections import Counter, deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import VehiclePlan
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.itinerary import Itinerary
 from uav_mission_planner.planners.request import Request
@@ -13,11 +15,31 @@ from uav_mission_planner.planners.request import Request
 @dataclass
 class Fleet:
     itineraries: list[Itinerary]
-    """In the mission's order."""
+    """Of those that can take work, in the mission's order."""
     stock: Counter[tuple[str, str]]
     """The spares that no way home depends on."""
     lifelines: dict[str, str]
     """By vehicle: the station that holds the spare without which it cannot reach its `end`."""
+    off_duty: list[Itinerary] = field(default_factory=list)
+    """Grounded or beaten by the wind: they stay where they stand, or land."""
+
+    def finish(self, mission: Mission) -> tuple[VehiclePlan, ...]:
+        """Brings everyone home."""
+        for itinerary in self.itineraries:
+            lifeline = self.lifelines.get(itinerary.vehicle.id)
+            if lifeline is not None and itinerary.nearest_final_station() is None:
+                itinerary.swap_at(lifeline)
+        plans = {each.vehicle.id: each.finish() for each in (*self.itineraries, *self.off_duty)}
+        return tuple(plans[vehicle.id] for vehicle in mission.vehicles if vehicle.id in plans)
+
+    def with_absences(self, reason: str | None) -> str:
+        """Adds to why the working vehicles leave a target out why the others do not help."""
+        hindrances = [str(each.travel.hindrance) for each in self.off_duty[:1]]
+        if len(self.off_duty) > 1:
+            hindrances[0] += f" ({len(self.off_duty) - 1} more cannot fly either)"
+        return "; ".join(
+            filter(None, [reason if self.itineraries or not hindrances else None, *hindrances])
+        )
 
 
 def muster(request: Request) -> Fleet:
@@ -29,7 +51,7 @@ def muster(request: Request) -> Fleet:
             continue
         travel = Travel(mission, vehicle, request.berths[vehicle.id])
         itinerary = Itinerary(travel, situation.vehicles[vehicle.id], situation.now)
-        fleet.itineraries.append(itinerary)
+        (fleet.off_duty if travel.hindrance else fleet.itineraries).append(itinerary)
         if itinerary.nearest_final_station() is None:
             stops = _swaps_to_get_home(itinerary, fleet.stock)
             fleet.stock.subtract((station, vehicle.type.name) for station in stops)
@@ -68,13 +90,15 @@ def _swaps_to_get_home(itinerary: Itinerary, stock: Counter[tuple[str, str]]) ->
 
 def _why_stranded(itinerary: Itinerary) -> str:
     vehicle, finals = itinerary.vehicle, itinerary.travel.final_stations()
+    if itinerary.travel.berth.grounded:
+        return f"{vehicle.id} is in the air, though {itinerary.travel.berth.why_grounded}"
     if not finals:
-        return f"{vehicle.id} cannot land: every station is closed or under a no-fly zone"
+        return f"{vehicle.id} cannot land: every station is closed, or has no free pad for it"
     nearest = min(finals, key=itinerary.time_to)
     goal = f"its end '{nearest}'" if nearest == vehicle.end else "a station"
     needed = itinerary.time_to(nearest)
     if math.isinf(needed):
-        return f"{vehicle.id} cannot reach {goal}: no-fly zones or the fence bar the way"
+        return f"{vehicle.id} cannot reach {goal}: no-fly zones, the fence or pads bar the way"
     return (
         f"{vehicle.id} cannot reach {goal}: it needs {needed:.0f} s of flight to land at "
         f"'{nearest}', and its battery gives {max(0.0, itinerary.flight_time):.0f} s "

@@ -30,10 +30,7 @@ class Itinerary:
     @property
     def is_home(self) -> bool:
         """Whether the mission may end with the vehicle where it is."""
-        end = self.vehicle.end
-        return self.station is not None and (
-            end is None or end == self.station or not self.travel.can_land_at(end)
-        )
+        return self.station is not None and self.travel.required_end in (None, self.station)
 
     def time_to(self, station: str) -> float:
         """The flying it takes to stand at `station`; infinite if it cannot land there."""

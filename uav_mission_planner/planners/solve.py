@@ -5,12 +5,14 @@ import time
 from collections.abc import Mapping
 from dataclasses import replace
 
-from uav_mission_planner.airspace.berths import Berth, assign_berths
+from uav_mission_planner.airspace import routing
+from uav_mission_planner.airspace.berths import Berth, assign_berths, barred_from_end
+from uav_mission_planner.airspace.layers import NoLayerError
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
-from uav_mission_planner.planners.errors import PlannerError
+from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
 from uav_mission_planner.planners.request import Request
 
@@ -25,6 +27,7 @@ def method_names(kind: str) -> tuple[str, ...]:
 
 def warm_up() -> None:
     """Compiles the kernels, or loads them from the cache, so that no solve has to."""
+    routing.warm_up()
     for methods in METHODS.values():
         for method in methods.values():
             if method.warm_up:
@@ -49,11 +52,17 @@ def solve(
     chosen = METHODS[mission.kind][name]
     if chosen.warm_up:
         chosen.warm_up()
+    if mission.no_fly or mission.fence or (mission.keeps_apart and len(mission.vehicles) > 1):
+        routing.warm_up()
     began = time.perf_counter()
+    try:
+        berths = assign_berths(mission) if berths is None else berths
+    except NoLayerError as error:
+        raise InfeasibleError(str(error)) from None
     request = Request(
         mission,
         situation or Situation.at_start(mission),
-        assign_berths(mission) if berths is None else berths,
+        berths,
         seed,
         math.inf if time_limit is None else began + time_limit,
     )
@@ -72,7 +81,8 @@ def _chosen_method(kind: str, method: str | None) -> str:
 
 
 def _verify(request: Request, plan: Plan, method: str) -> None:
-    verdict = check(request.mission, plan, request.situation)
+    excused = barred_from_end(request.mission, request.berths)
+    verdict = check(request.mission, plan, request.situation, may_end_anywhere=excused)
     if not verdict.feasible:
         faults = "; ".join(each.text for each in verdict.violations[:_VIOLATIONS_SHOWN])
         raise PlannerError(f"the plan of '{method}' failed the check: {faults}")

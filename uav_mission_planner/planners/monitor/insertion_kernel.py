@@ -42,7 +42,7 @@ class Candidates(NamedTuple):
 @compiled
 def _can_reach(tables: Tables, fleet: Vehicles, v: int, s: int) -> bool:
     node = fleet.node[v]
-    stands_there = node == len(tables.hop_length) + s
+    stands_there = node == tables.hop_time.shape[1] + s
     return bool(
         tables.may_swap_at[v, s]
         and (stands_there or tables.home_time[v, s, node] <= fleet.energy[v])
@@ -99,9 +99,10 @@ def _fill_row(
     v: int,
 ) -> None:
     """NeedBatChange, ComputeStation and the vehicle's own terms of g, for every point."""
-    points, node, clock = len(tables.hop_length), fleet.node[v], fleet.clock[v]
+    points, node, clock = tables.hop_time.shape[1], fleet.node[v], fleet.clock[v]
     if node < points:
-        times, lengths = tables.hop_time[tables.hop_class[v], node], tables.hop_length[node]
+        own = tables.hop_class[v]
+        times, lengths = tables.hop_time[own, node], tables.hop_length[own, node]
     else:
         times, lengths = tables.out_time[v, node - points], tables.out_length[v, node - points]
     on_ground = points <= node < points + spares.free.shape[1]
@@ -185,7 +186,7 @@ def _append(tables: Tables, fleet: Vehicles, log: Log, rows: Candidates, v: int,
     log.earlier[row], log.newest[v, p] = log.newest[v, p], row
     log.last_visit[p] = max(log.last_visit[p], start)
     log.busy_until[p] = max(log.busy_until[p], end)
-    if node >= len(tables.hop_length) or tables.hop_time[tables.hop_class[v], node, p] >= NO_TIME:
+    if node >= tables.hop_time.shape[1] or tables.hop_time[tables.hop_class[v], node, p] >= NO_TIME:
         fleet.came_to_spot[v] = row
     fleet.node[v], fleet.last_point[v], fleet.clock[v] = p, p, end
     fleet.energy[v], fleet.wait[v] = rows.energy[v, p], 0.0

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_mission_planner.airspace.visibility import Floats
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.homing import Fleet
 from uav_mission_planner.planners.itinerary import Itinerary
-from uav_mission_planner.planners.monitor.tables import Flags, Tables, within_height_limits
+from uav_mission_planner.planners.monitor.tables import Flags, Tables
 
 
 def start_base(mission: Mission, itinerary: Itinerary) -> int:
@@ -29,20 +29,24 @@ class Reach:
         self.servable: Flags = self._needed <= self._available
         """By vehicle and point."""
 
-    def obstacle(self, point: int) -> str | None:
+    def obstacle(self, point: int, target: Target) -> str | None:
         """Why no vehicle can serve the point, if none can."""
         if self.servable[:, point].any():
             return None
-        heights = self._tables.height[:, point : point + 1]
-        if not any(
-            within_height_limits(itinerary.travel, height).all()
-            for itinerary, height in zip(self._itineraries, heights, strict=True)
-        ):
-            return f"its height of {heights[0, 0]:g} m is outside every vehicle's floor and ceiling"
+        travels = [itinerary.travel for itinerary in self._itineraries]
+        high_enough = [travel for travel in travels if travel.can_picture(target.alt)]
+        if not high_enough:
+            return (
+                f"its height of {target.alt:g} m is above every free vehicle's layer; the highest "
+                f"is at {max(travel.layer for travel in travels):g} m"
+            )
+        if not any(travel.airspace.is_free(target.xy) for travel in high_enough):
+            top = max(high_enough, key=lambda travel: travel.layer)
+            return f"for every free vehicle it is {top.airspace.obstruction(target.xy)}"
         closest = int(np.argmin(self._needed[:, point] - self._available[:, point]))
         needed, available = self._needed[closest, point], self._available[closest, point]
         if math.isinf(needed):
-            return "no-fly zones, the fence or closed stations leave no way there and back"
+            return "no-fly zones, the fence, pads or closed stations leave no way there and back"
         return (
             f"needs {needed:.0f} s of flight; the best battery for it gives "
             f"{max(0.0, available):.0f} s"
@@ -50,7 +54,7 @@ class Reach:
 
     def _easiest_sorties(self, v: int, fleet: Fleet) -> tuple[Floats, Floats]:
         tables, itinerary = self._tables, self._itineraries[v]
-        points, vehicle = tables.height.shape[1], itinerary.vehicle
+        points, vehicle = tables.hop_time.shape[1], itinerary.vehicle
         stocked = tables.may_swap_at[v] & [
             fleet.stock[station.id, vehicle.type.name] > 0
             or fleet.lifelines.get(vehicle.id) == station.id

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model.mission import Point, Target
@@ -13,6 +12,7 @@ from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, muster
 from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
+from uav_mission_planner.planners.monitor.urgent import serve_urgent
 from uav_mission_planner.planners.request import Request
 
 NO_SWAP = -1
@@ -38,27 +38,32 @@ class Routes(NamedTuple):
 def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
     mission, fleet = request.mission, muster(request)
     airspace = Airspace.of(mission)
-    obstacles = {target.id: airspace.obstruction(target.xy) for target in mission.targets}
-    points = [target for target in mission.targets if obstacles[target.id] is None]
+    is_free = airspace.are_free([target.xy for target in mission.targets]).tolist()
+    points = [target for target, free in zip(mission.targets, is_free, strict=True) if free]
+    after_urgent = serve_urgent(request, fleet)
+    instance = None
     if points and fleet.itineraries:
         tables = build_tables(mission, fleet.itineraries, points)
-        instance = Instance(request, fleet, points, tables, Reach(mission, fleet, tables))
+        instance = Instance(after_urgent, fleet, points, tables, Reach(mission, fleet, tables))
         routes = find_routes(instance)
         _write_visits(instance, routes.visits)
-        obstacles |= {target.id: instance.reach.obstacle(p) for p, target in enumerate(points)}
         for v, held in routes.held_spares.items():
             itinerary = fleet.itineraries[v]
             spares = (mission.stations[station].id for station in held)
             fleet.lifelines[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
-    for itinerary in fleet.itineraries:
-        if itinerary.nearest_final_station() is None:
-            itinerary.swap_at(fleet.lifelines[itinerary.vehicle.id])
-    vehicles = tuple(itinerary.finish() for itinerary in fleet.itineraries)
+    vehicles = fleet.finish(mission)
 
     seen = _visit_times(request, fleet)
     otherwise = _why_passed_over(request, fleet)
+    reasons = {
+        target.id: fleet.with_absences(
+            (instance and instance.reach.obstacle(p, target)) or otherwise
+        )
+        for p, target in enumerate(points)
+        if target.id not in seen
+    }
     unserved = tuple(
-        Unserved(target.id, obstacles[target.id] or otherwise)
+        Unserved(target.id, reasons.get(target.id) or str(airspace.obstruction(target.xy)))
         for target in mission.targets
         if target.id not in seen
     )
@@ -68,7 +73,8 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
 
 def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, float]]) -> None:
     mission, tables = instance.request.mission, instance.tables
-    itineraries, heights = instance.fleet.itineraries, tables.height.tolist()
+    itineraries = instance.fleet.itineraries
+    corners = [tables.hop_corners[own] for own in tables.hop_class]
     previous: list[int | None] = [None] * len(itineraries)
     for v, point, station, arrival in visits:
         itinerary, target, before = itineraries[v], instance.points[point], previous[v]
@@ -79,11 +85,13 @@ def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, floa
             itinerary.wait_until(arrival - flight)
             itinerary.take_off()
             before = None
-        place = Point(target.x, target.y, heights[v][point])
-        is_straight = before is not None and not tables.hop_corners[before, point]
-        via = () if is_straight else itinerary.travel.leg(itinerary.place, place).via
+        place = Point(target.x, target.y, itinerary.travel.layer)
+        is_straight = before is not None and not corners[v][before, point]
+        route = (
+            None if is_straight else itinerary.travel.airspace.route(itinerary.place.xy, place.xy)
+        )
         end = arrival + itinerary.vehicle.type.service_time
-        itinerary.observe(target.id, place, arrival, end, via)
+        itinerary.observe(target.id, place, arrival, end, route.via if route else ())
         previous[v] = point
 
 
@@ -109,7 +117,7 @@ def _horizon(request: Request, fleet: Fleet) -> float:
         return mission.duration
     unused = sum(n * mission.types[name].endurance for (_, name), n in situation.stock.items())
     ends = [situation.now]
-    for itinerary in fleet.itineraries:
+    for itinerary in (*fleet.itineraries, *fleet.off_duty):
         kind, state = itinerary.vehicle.type, situation.vehicles[itinerary.vehicle.id]
         batteries = state.charge + itinerary.swaps
         ends.append(state.ready_at + batteries * kind.endurance + itinerary.swaps * kind.swap_time)
@@ -123,6 +131,6 @@ def _staleness(
     total = 0.0
     for target in targets:
         counted = sorted(time for time in seen.get(target.id, ()) if time <= horizon)
-        gaps = np.diff([-target.last_seen, *counted, horizon])
-        total += target.priority**2 * float(gaps @ gaps)
+        times = (-target.last_seen, *counted, horizon)
+        total += target.priority**2 * sum((b - a) ** 2 for a, b in pairwise(times))
     return total

@@ -4,34 +4,35 @@ A vehicle is at a *node*: one of the P points, then one of the S stations (on th
 last the place in the air where it starts. Its *bases* are the nodes from P on.
 """
 
+import os
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.airspace.pace import Pace
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Counts, Floats
-from uav_mission_planner.model.mission import XY, Mission, Target
+from uav_mission_planner.airspace.visibility import Counts, Floats, Table, Views
+from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.homing import leads_home
 from uav_mission_planner.planners.itinerary import Itinerary
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-_ROWS_AT_ONCE = 32  # keeps the intermediate arrays of a large mission small
+_BYTES_A_HOP = 18
 
 
 class Tables(NamedTuple):
     """Indices: v vehicle, p and q points, s station, b base, n node. Infinite means no way."""
 
-    hop_length: Floats  # [p, q]
-    hop_corners: Counts  # [p, q]
+    hop_length: Floats  # [hop_class[v], p, q]
+    hop_corners: Counts  # [hop_class[v], p, q]
     hop_time: Floats  # [hop_class[v], p, q]
-    hop_class: Ints  # [v]; vehicles that fly alike share one matrix
-    height: Floats  # [v, p]
+    hop_class: Ints  # [v]; vehicles that fly alike in one airspace share a matrix
     out_length: Floats  # [v, b, p]
     out_time: Floats  # [v, b, p], the take-off included
     home_length: Floats  # [v, s, n]
@@ -46,27 +47,29 @@ class Tables(NamedTuple):
 def build_tables(
     mission: Mission, itineraries: Sequence[Itinerary], targets: Sequence[Target]
 ) -> Tables:
-    airspace, places = Airspace.of(mission), tuple(target.xy for target in targets)
-    if mission.no_fly or mission.fence:
-        hop_length, hop_corners = _hops_round_obstacles(airspace, places)
-    else:
-        hop_length, hop_corners = airspace.table(places, places)
+    places = np.array([target.xy for target in targets], dtype=float)
+    heights = np.array([-np.inf if t.alt is None or mission.idealised else t.alt for t in targets])
     travels = [itinerary.travel for itinerary in itineraries]
-    height = np.array([[t.layer if p.alt is None else p.alt for p in targets] for t in travels])
-    hop_time, hop_class = _hop_times(travels, height, hop_length, hop_corners)
+    views = {a: a.views(places, only_free=True) for a in {travel.airspace for travel in travels}}
+    classes: dict[tuple[Airspace, Pace], int] = {}
+    hop_class = [classes.setdefault((t.airspace, _picture_pace(t)), len(classes)) for t in travels]
+    hops = _room_for_hops(len(classes), len(places))
+    for (airspace, pace), index in classes.items():
+        into = Table(hops.length[index], hops.time[index], hops.corners[index])
+        airspace.graph.table(views[airspace], views[airspace], pace, into)
     per_vehicle = [
-        _legs_at_bases(itinerary, targets, heights)
-        for itinerary, heights in zip(itineraries, height, strict=True)
+        _legs_at_bases(each, views[each.travel.airspace], heights > each.travel.layer)
+        for each in itineraries
     ]
     out_length, out_time, home_length, home_time = map(np.array, zip(*per_vehicle, strict=True))
     stations = [station.id for station in mission.stations]
-    final = np.array([np.isin(stations, travel.final_stations()) for travel in travels])
+    finals = [travel.final_stations() for travel in travels]
+    final = np.array([[station in own for station in stations] for own in finals])
     return Tables(
-        hop_length,
-        hop_corners,
-        hop_time,
-        hop_class,
-        height.astype(float),
+        hops.length,
+        hops.corners,
+        hops.time,
+        np.array(hop_class, dtype=np.int64),
         out_length,
         out_time,
         home_length,
@@ -79,61 +82,46 @@ def build_tables(
     )
 
 
-def within_height_limits(travel: Travel, heights: Floats) -> Flags:
-    if travel.mission.idealised:
-        return np.ones(len(heights), dtype=bool)
-    return (heights >= travel.type.floor) & (heights <= travel.mission.ceiling(travel.type))
+def _picture_pace(travel: Travel) -> Pace:
+    return travel.pace(stops=travel.type.service_time > 0)
 
 
-@lru_cache(maxsize=1)
-def _hops_round_obstacles(airspace: Airspace, places: tuple[XY, ...]) -> tuple[Floats, Counts]:
-    """The slowest part of a solve among no-fly zones, and most re-plans keep the targets."""
-    return airspace.table(places, places)
-
-
-def _hop_times(
-    travels: Sequence[Travel], height: Floats, length: Floats, corners: Counts
-) -> tuple[Floats, Ints]:
-    classes: dict[object, int] = {}
-    class_of = []
-    for travel, heights in zip(travels, height, strict=True):
-        kind, profile = travel.type, (heights - heights[0]).tobytes()
-        key = (kind.speed, kind.climb_rate, kind.sink_rate, kind.service_time > 0, profile)
-        class_of.append(classes.setdefault(key, len(classes)))
-    times = np.empty((len(classes), *length.shape))
-    for index, matrix in enumerate(times):
-        v = class_of.index(index)
-        stops = travels[v].type.service_time > 0
-        for top in range(0, len(length), _ROWS_AT_ONCE):
-            rows = slice(top, top + _ROWS_AT_ONCE)
-            rise = height[v] - height[v, rows, None]
-            matrix[rows] = travels[v].leg_time(length[rows], corners[rows], rise, stops=stops)
-    return times, np.array(class_of, dtype=np.int64)
+def _room_for_hops(classes: int, points: int) -> Table:
+    """Refuses what the system would grant, only to kill the process once it is filled in."""
+    needed = classes * points**2 * _BYTES_A_HOP
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if needed > memory:
+        raise InfeasibleError(
+            f"the travel tables for {points:,} targets need {needed / 1e9:.1f} GB, and this "
+            f"computer has {memory / 1e9:.1f} GB; widen the spacing, or split the mission"
+        )
+    shape = (classes, points, points)
+    return Table(np.empty(shape), np.empty(shape), np.empty(shape, dtype=np.int16))
 
 
 def _legs_at_bases(
-    itinerary: Itinerary, targets: Sequence[Target], heights: Floats
+    itinerary: Itinerary, points: Views, too_high: Flags
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """One vehicle's `out_length`, `out_time`, `home_length` and `home_time`."""
-    travel = itinerary.travel
-    stations = [station.id for station in travel.mission.stations]
-    bases = [*map(travel.above_pad, stations), itinerary.place]
-    base_places, base_heights = [base.xy for base in bases], np.array([b.alt for b in bases])
-    places = [target.xy for target in targets]
+    travel, count = itinerary.travel, len(too_high)
+    graph, stations = travel.airspace.graph, [station.id for station in travel.mission.stations]
+    places = [*(travel.above_pad(station).xy for station in stations), itinerary.place.xy]
+    bases = travel.airspace.views(places)
+    to_layer = travel.height_change_time(travel.layer - itinerary.place.alt)
 
-    out_length, corners = travel.airspace.table(base_places, places)
-    rise = heights - base_heights[:, None]
-    out_time = travel.leg_time(out_length, corners, rise, stops=travel.type.service_time > 0)
+    out_length, out_time, _ = graph.table(bases, points, _picture_pace(travel))
+    out_time[-1] = np.maximum(out_time[-1], to_layer)
     climb = [travel.takeoff_time(s) if travel.can_take_off_from(s) else np.inf for s in stations]
     out_time[:-1] += np.array(climb)[:, None]
+    out_time[:, too_high] = np.inf
 
-    home_length, corners = travel.airspace.table(places + base_places, base_places[:-1])
-    rise = travel.layer - np.concatenate([heights, base_heights])[:, None]
-    home_time = travel.leg_time(home_length, corners, rise, stops=True)
+    from_points = graph.table(points, bases, travel.pace(stops=True))
+    # A copy, so that this small table does not displace the remembered one of the points.
+    from_bases = graph.table(bases, Views(*bases), travel.pace(stops=True))
+    home_length = np.concatenate([from_points.length, from_bases.length])[:, :-1]
+    home_time = np.concatenate([from_points.time, from_bases.time])[:, :-1]
+    home_time[-1] = np.maximum(home_time[-1], to_layer)
     home_time += [travel.landing_time(s) if travel.can_land_at(s) else np.inf for s in stations]
-    home_time[len(places) : -1] = [[travel.transfer_time(a, b) for b in stations] for a in stations]
-
-    barred = ~within_height_limits(travel, heights)
-    out_time[:, barred] = np.inf
-    home_time[: len(places)][barred] = np.inf
+    home_time[count:-1] = [[travel.transfer_time(a, b) for b in stations] for a in stations]
+    home_time[:count][too_high] = np.inf
     return out_length, out_time, home_length.T.copy(), home_time.T.copy()

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uav_mission_planner.model.plan import Objective, Plan
+from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import muster
 from uav_mission_planner.planners.request import MAX_VISITS, Request
@@ -12,7 +12,7 @@ from uav_mission_planner.planners.surveil.bounds import Bounds
 from uav_mission_planner.planners.surveil.event import Mapper, MappingEvent
 from uav_mission_planner.planners.surveil.reasons import unserved_targets
 from uav_mission_planner.planners.surveil.valuation import Valuation, value_earned, visits_left
-from uav_mission_planner.planners.surveil.watcher import INSTANT, Watcher, next_mapping_event
+from uav_mission_planner.planners.surveil.watcher import INSTANT, Watch, Watcher, next_mapping_event
 
 _SAME_MOMENT = 2e-3  # s; the least time from one start at a target to the next
 _EMPTY = 1e-9  # of sensor energy
@@ -20,6 +20,8 @@ _EMPTY = 1e-9  # of sensor energy
 
 def plan_with(mapper: Mapper, request: Request) -> Plan:
     mission, day = request.mission, Day(request)
+    for target_id in dict.fromkeys(request.situation.urgent):
+        day.serve_at_once(target_id, request.situation.now)
     now = next_mapping_event(mission, request.situation.now)
     while now < day.end and len(day.visits) < MAX_VISITS:
         if request.out_of_time(len(day.visits)):
@@ -30,9 +32,9 @@ def plan_with(mapper: Mapper, request: Request) -> Plan:
     bound = Bounds(mission, request.situation).on_the_mission()
     return Plan(
         mission.kind,
-        tuple(watcher.finish() for watcher in day.watchers),
+        day.finish(),
         Objective("value", value_earned(mission, visits), bound),
-        unserved_targets(request, visits),
+        unserved_targets(request, day.fleet, visits),
     )
 
 
@@ -41,6 +43,7 @@ class Day:
         mission, situation, fleet = request.mission, request.situation, muster(request)
         self._mission, self._random = mission, np.random.default_rng(abs(request.seed))
         self.end = math.inf if mission.duration is None else mission.duration
+        self.fleet = fleet
         self.visits: list[Visit] = []
         vehicles = [itinerary.vehicle for itinerary in fleet.itineraries]
         self.watchers = [
@@ -62,10 +65,32 @@ class Day:
 
         self._visits_left = np.array(visits_left(mission, situation.visits), dtype=float)
         self._due_at = np.full(len(mission.targets), -np.inf)
-        index = {target.id: t for t, target in enumerate(mission.targets)}
+        self._index = {target.id: t for t, target in enumerate(mission.targets)}
         for visit in situation.visits:
-            if visit.target in index:
-                self._rest_after(index[visit.target], visit)
+            if visit.target in self._index:
+                self._rest_after(self._index[visit.target], visit)
+
+    def serve_at_once(self, target_id: str, now: float) -> None:
+        """Gives a target that is due to whoever can begin soonest, each with its best sensor."""
+        t = self._index.get(target_id)
+        if t is None or self._due_at[t] > now + INSTANT or self._visits_left[t] <= 0:
+            return
+        target, offers = self._mission.targets[t], []
+        for v, watcher in enumerate(self.watchers):
+            value = self._valuation.value[v, t]
+            for s in sorted(np.flatnonzero(self._possible[v, t]).tolist(), key=lambda s: -value[s]):
+                if watch := watcher.best_watch(target, self._valuation.sensors[s], now):
+                    offers.append((watch.start, -value[s], v, s, watch))
+                    break
+        if offers:
+            _, _, v, s, watch = min(offers)
+            self._fly(v, t, s, watch)
+
+    def finish(self) -> tuple[VehiclePlan, ...]:
+        self.fleet.lifelines = {
+            each.itinerary.vehicle.id: each.lifeline for each in self.watchers if each.lifeline
+        }
+        return self.fleet.finish(self._mission)
 
     def hold_event(self, now: float, mapper: Mapper) -> None:
         for v in np.flatnonzero(self._waits_until <= now).tolist():
@@ -109,15 +134,19 @@ class Day:
 
     def _start(self, v: int, t: int, s: int, now: float) -> bool:
         target, sensor = self._mission.targets[t], self._valuation.sensors[s]
-        visit = self.watchers[v].surveil(target, sensor, now)
-        if visit is None:
+        watch = self.watchers[v].best_watch(target, sensor, now)
+        if watch is None:
             self._possible[v, t, s] = False
             return False
+        self._fly(v, t, s, watch)
+        return True
+
+    def _fly(self, v: int, t: int, s: int, watch: Watch) -> None:
+        visit = self.watchers[v].fly(watch, self._mission.targets[t], self._valuation.sensors[s])
         self.visits.append(visit)
         self._visits_left[t] -= 1
         self._rest_after(t, visit)
         self._take_note_of(v)
-        return True
 
     def _rest_after(self, t: int, visit: Visit) -> None:
         rested = visit.end + self._mission.targets[t].min_gap

@@ -7,23 +7,25 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.plan import Unserved
 from uav_mission_planner.model.situation import Situation, Visit
+from uav_mission_planner.planners.homing import Fleet
 from uav_mission_planner.planners.request import Request
 from uav_mission_planner.planners.surveil.watcher import stand_off
 
 
-def unserved_targets(request: Request, visits: Sequence[Visit]) -> tuple[Unserved, ...]:
+def unserved_targets(
+    request: Request, fleet: Fleet, visits: Sequence[Visit]
+) -> tuple[Unserved, ...]:
     mission, seen = request.mission, {visit.target for visit in visits}
-    travels = [
-        Travel(mission, vehicle, request.berths[vehicle.id])
-        for vehicle in mission.vehicles
-        if vehicle.id in request.situation.vehicles
-    ]
+    travels = [itinerary.travel for itinerary in fleet.itineraries]
     otherwise = (
         request.why_work_stopped(len(visits) - len(request.situation.visits))
         or "time, sensor energy or batteries ran out before a vehicle was mapped to it"
     )
     return tuple(
-        Unserved(target.id, _obstacle(request.situation, travels, target) or otherwise)
+        Unserved(
+            target.id,
+            fleet.with_absences(_obstacle(request.situation, travels, target) or otherwise),
+        )
         for target in mission.targets
         if target.id not in seen
     )
@@ -58,7 +60,7 @@ def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> st
             if flight - battery < shortfall:
                 shortfall, needed, available = flight - battery, flight, max(0.0, battery)
     if math.isinf(needed):
-        return "no-fly zones, the fence or closed stations leave no way into a sensor's range"
+        return "no-fly zones, the fence, pads or closed stations leave no way into a sensor's range"
     return f"needs {needed:.0f} s of flight; the best battery for it gives {available:.0f} s"
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from uav_mission_planner.airspace.travel import Leg, Travel
 from uav_mission_planner.model.mission import Mission, Point, Target
-from uav_mission_planner.model.plan import VehiclePlan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import leads_home
 from uav_mission_planner.planners.itinerary import Itinerary
@@ -56,7 +55,10 @@ class Watcher:
         self._travel, self._mission = itinerary.travel, itinerary.travel.mission
         self._type, self._stock = itinerary.vehicle.type, stock
         self._finals = self._travel.final_stations()
-        self._lifeline = lifeline
+        self._swap_stations = [
+            s.id for s in self._mission.stations if leads_home(self._travel, s.id)
+        ]
+        self.lifeline = lifeline
         """Where it holds the spare that gets it to its `end`, if it depends on one."""
         self._refuge = str(lifeline or itinerary.nearest_final_station())
         self._way_back = itinerary.time_to(self._refuge)
@@ -76,13 +78,8 @@ class Watcher:
         """It leaves as soon as it came free, since waiting turned out to be for nothing."""
         self.itinerary.go_to(self._refuge)
 
-    def finish(self) -> VehiclePlan:
-        if self._lifeline is not None and self.itinerary.nearest_final_station() is None:
-            self.itinerary.swap_at(self._lifeline)
-        return self.itinerary.finish()
-
-    def surveil(self, target: Target, sensor: str, now: float) -> Visit | None:
-        """Flies the surveil that is mapped to it at `now`; None if it cannot."""
+    def best_watch(self, target: Target, sensor: str, now: float) -> Watch | None:
+        """How it would fly the surveil, if that were mapped to it at `now`; None if it cannot."""
         watch = self._watch(target, sensor, now, None)
         if (watch is None or watch.empties_battery) and self.itinerary.charge < 1:
             reachable = filter(self.itinerary.can_reach, self._stations_with_spare(None))
@@ -90,19 +87,14 @@ class Watcher:
             fresh = max(filter(None, options), key=lambda w: (w.length, -w.start), default=None)
             if fresh is not None and (watch is None or watch.length < fresh.length / 2):
                 watch = fresh
-        if watch is None:
-            return None
-        self._fly(watch, target, sensor)
-        end = watch.start + watch.length
-        return Visit(target.id, self.itinerary.vehicle.id, watch.start, end, sensor)
+        return watch
 
     def _stations_with_spare(self, just_taken_at: str | None) -> list[str]:
         def spares(station: str) -> int:
-            own = (station == self._lifeline) - (station == just_taken_at)
+            own = (station == self.lifeline) - (station == just_taken_at)
             return self._stock[station, self._type.name] + own
 
-        stations = (station.id for station in self._mission.stations)
-        return [each for each in stations if spares(each) > 0 and leads_home(self._travel, each)]
+        return [each for each in self._swap_stations if spares(each) > 0]
 
     def _watch(self, target: Target, name: str, now: float, swap_at: str | None) -> Watch | None:
         itinerary, travel, mission = self.itinerary, self._travel, self._mission
@@ -150,14 +142,14 @@ class Watcher:
         stocked = min(ways, default=home)
         return stocked if battery - stocked[0] >= longest / 2 else home
 
-    def _fly(self, watch: Watch, target: Target, sensor: str) -> None:
+    def fly(self, watch: Watch, target: Target, sensor: str) -> Visit:
         itinerary, kind = self.itinerary, self._type.name
-        if self._lifeline is not None:
-            self._stock[self._lifeline, kind] += 1
+        if self.lifeline is not None:
+            self._stock[self.lifeline, kind] += 1
         self._refuge, self._way_back = watch.refuge, watch.way_back
-        self._lifeline = None if watch.refuge in self._finals else watch.refuge
-        if self._lifeline is not None:
-            self._stock[self._lifeline, kind] -= 1
+        self.lifeline = None if watch.refuge in self._finals else watch.refuge
+        if self.lifeline is not None:
+            self._stock[self.lifeline, kind] -= 1
         if watch.swap_at is not None:
             self._stock[watch.swap_at, kind] -= 1
             itinerary.swap_at(watch.swap_at)
@@ -169,3 +161,4 @@ class Watcher:
         self.sensor_energy -= watch.length * itinerary.vehicle.sensors[sensor].drain_per_hour / HOUR
         if watch.empties_battery:
             self.go_home()
+        return Visit(target.id, itinerary.vehicle.id, watch.start, end, sensor)

@@ -1,0 +1,142 @@
+"""The shape of free space: inside the fence and outside the zones, less a margin."""
+
+import math
+import threading
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+
+from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.model.mission import XY, Zone
+
+_GRAZE = 0.002  # m; a leg may run along the edge of the margin without counting as crossing it
+_FENCE_LINE = 0.001  # m; a place on the fence is inside it
+_IN_LINE = 1e-6  # m; a vertex this near the line between its neighbours is no corner
+_CIRCLE_SIDES = 12
+_TRUE_CIRCLE_SIDES = 256
+_EXIT_SEARCH = 2000.0  # m; how far to look for a way out, when the nearest crosses another zone
+_EXIT_SPACING = 5.0  # m between the ways out that are tried
+_WORLD = 5e7  # m; the edge of a mission without a fence
+
+Zones = tuple[Zone, ...]
+Fence = tuple[XY, ...] | None
+
+# Shapes are shared between threads, and GEOS builds their indexes lazily, without a lock.
+_GEOS = threading.RLock()
+
+
+class FreeSpace:
+    def __init__(self, zones: Zones, fence: Fence, margin: float, keep_out: Zones) -> None:
+        self._zones, self._fence, self._margin, self._keep_out = zones, fence, margin, keep_out
+        with _GEOS:
+            free = _shared_space(zones, fence, margin)
+            if keep_out:
+                free = free.difference(_united(keep_out, margin))
+            self._free = free.simplify(_IN_LINE)
+            self._loose = self._free.buffer(_GRAZE, join_style="mitre")
+            shapely.prepare(self._loose)
+            self.is_empty = bool(self._free.is_empty)
+
+    def outlines(self) -> tuple[list[Floats], list[Floats]]:
+        """The rings of free space, and those just outside it that no leg may cross."""
+        with _GEOS:
+            edges, walls = _rings(self._free), _rings(self._loose)
+        return edges, walls
+
+    def contains(self, places: Floats) -> Any:
+        """For one place, or for each of several."""
+        with _GEOS:
+            return shapely.intersects_xy(self._loose, *places.T)
+
+    def covers(self, start: XY, end: XY) -> bool:
+        with _GEOS:
+            return bool(self._loose.covers(shapely.linestrings([start, end])))
+
+    def forbids(self, place: XY) -> bool:
+        with _GEOS:
+            return bool(shapely.intersects_xy(self._forbidden, *place).any())
+
+    def zone_at(self, place: XY) -> Zone | None:
+        """The first that covers `place`, with its margin."""
+        with _GEOS:
+            for zone in (*self._zones, *self._keep_out):
+                if shapely.intersects_xy(_grown(zone, self._margin, _CIRCLE_SIDES), *place):
+                    return zone
+        return None
+
+    def is_shut_in(self, place: XY) -> bool:
+        """Whether the keep-out cuts `place` off from the greater part of the space round it."""
+        with _GEOS:
+            parts, point = shapely.get_parts(self._loose), shapely.Point(place)
+            own = parts[shapely.intersects(parts, point)]
+            if not len(own) or len(parts) == 1:
+                return not len(own)
+            shared = shapely.get_parts(_shared_space(self._zones, self._fence, self._margin))
+            around = shared[shapely.distance(shared, point).argmin()]
+            return bool(own[0].area < shapely.area(parts[shapely.intersects(parts, around)]).max())
+
+    def nearest_within(self, centre: XY, radius: float, start: XY) -> XY | None:
+        with _GEOS:
+            region = self._free.intersection(shapely.Point(centre).buffer(min(radius, _WORLD)))
+            return None if region.is_empty else _nearest(region, start)
+
+    def way_out(self, place: XY) -> XY:
+        """The nearest free place, if possible one that is not beyond another zone."""
+        with _GEOS:
+            nearest = _nearest(self._free, place)
+            others = self._forbidden[~shapely.intersects_xy(self._forbidden, *place)]
+            if not shapely.intersects(others, shapely.LineString([place, nearest])).any():
+                return nearest
+            around = self._free.boundary.intersection(shapely.Point(place).buffer(_EXIT_SEARCH))
+            exits = shapely.get_coordinates(shapely.segmentize(around, _EXIT_SPACING))
+            for x, y in exits[np.argsort(np.hypot(*(exits - place).T))].tolist():
+                if not shapely.intersects(others, shapely.LineString([place, (x, y)])).any():
+                    return (x, y)
+            return nearest
+
+    @cached_property
+    def _forbidden(self) -> Any:
+        shapes = [_grown(z, 0.0, _TRUE_CIRCLE_SIDES) for z in (*self._zones, *self._keep_out)]
+        if self._fence:
+            inside = shapely.Polygon(self._fence)
+            shapes.append(inside.buffer(_WORLD).difference(inside.buffer(_FENCE_LINE)))
+        return np.array(shapes, dtype=object)
+
+
+@lru_cache(maxsize=8)
+def _shared_space(zones: Zones, fence: Fence, margin: float) -> Any:
+    outer = shapely.Polygon(fence) if fence else shapely.box(-_WORLD, -_WORLD, _WORLD, _WORLD)
+    inner = outer.buffer(-margin, join_style="mitre", mitre_limit=2)
+    return inner.difference(_united(zones, margin))
+
+
+@lru_cache(maxsize=128)
+def _united(zones: Zones, margin: float) -> Any:
+    return shapely.union_all([_grown(zone, margin, _CIRCLE_SIDES) for zone in zones])
+
+
+@lru_cache(maxsize=2048)
+def _grown(zone: Zone, margin: float, sides: int) -> Any:
+    if zone.radius:
+        # The polygon's sides, not its corners, touch the circle.
+        radius = (zone.radius + margin) / math.cos(math.pi / sides)
+        return shapely.Point(zone.outline[0]).buffer(radius, quad_segs=sides // 4)
+    return shapely.Polygon(zone.outline).buffer(margin, join_style="mitre", mitre_limit=2)
+
+
+def _rings(region: Any) -> list[Floats]:
+    """Each runs with the region on its left."""
+    found = []
+    for part in shapely.get_parts(region):
+        rings = shapely.get_rings(part)
+        for index, (ring, is_ccw) in enumerate(zip(rings, shapely.is_ccw(rings), strict=True)):
+            points = shapely.get_coordinates(ring)
+            found.append(points if is_ccw == (index == 0) else points[::-1])
+    return found
+
+
+def _nearest(region: Any, place: XY) -> XY:
+    x, y = shapely.shortest_line(region, shapely.Point(place)).coords[0]
+    return (x, y)
