@@ -17,6 +17,7 @@ from uav_mission_planner.model.mission import (
     Target,
     Vehicle,
     VehicleType,
+    Wind,
     Zone,
 )
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
@@ -106,6 +107,7 @@ coordinates = st.integers(-6, 6).map(lambda n: 50.0 * n) | st.floats(-300, 300).
     lambda x: round(x, 2)
 )
 places = st.tuples(coordinates, coordinates)
+winds = st.builds(Wind, one_of(0.0, 2.0, 0.0, 4.6), one_of(270.0, 0.0, 37.0))
 FENCES = (
     box(-340, -340, 340, 340),
     ((-340, -340), (340, -340), (340, 120), (120, 120), (120, 340), (-340, 340)),
@@ -191,7 +193,8 @@ def missions(draw, kind):
         [draw(targets(f"t{index}")) for index in range(draw(one_of(4, 7, 2, 1, 0)))],
         types=types,
         idealised=idealised,
-        safety=Safety(reserve=draw(one_of(0.2, 0.0))),
+        safety=Safety(draw(one_of(0.2, 0.0)), draw(one_of(10.0, 10.0, 25.0, 0.0))),
+        wind=Wind() if idealised else draw(winds),
         duration=draw(one_of(1200.0, 400.0, None if kind == "monitor" else 2500.0)),
         mapping_interval=draw(one_of(0.0, 25.0, 200.0)),
         no_fly=draw(zones()),
@@ -232,4 +235,5 @@ def flights_under_way(draw, kind):
         target = draw(one_of("removed", *(target.id for target in mission.targets)))
         sensor = min(vehicle.sensors, default=None)
         visits.append(Visit(target, vehicle.id, start, start + draw(one_of(2, 0, 60)), sensor))
-    return began, mission, Situation(now, states, stock, tuple(visits))
+    urgent = draw(st.lists(one_of("t1", "t0", "t3", "removed"), max_size=3))
+    return began, mission, Situation(now, states, stock, tuple(visits), tuple(urgent))

@@ -101,6 +101,16 @@ def test_a_route_is_the_shortest_of_all_ways_over_the_corners(start, end):
     assert airspace.route(start, end).length == pytest.approx(shortest)
 
 
+def test_a_table_is_the_same_after_places_have_come_gone_and_moved():
+    grid = [(x, y) for x in range(-60, 61, 30) for y in range(-90, 121, 30)]
+    later = [(77, 3), *grid[9:], (-41, 8), *grid[:4]]
+    airspace = Airspace([WALL], None, MARGIN)
+    airspace.table(grid, grid)
+    fresh = Airspace([WALL], None, MARGIN).table(later, list(later))
+    for remembered, expected in zip(airspace.table(later, later), fresh, strict=True):
+        assert remembered.tolist() == expected.tolist()
+
+
 def test_a_large_table_from_places_to_themselves_is_the_same_as_row_by_row():
     airspace = Airspace([WALL], None, MARGIN)
     grid = [(x, y) for x in range(-160, 161, 20) for y in range(-160, 161, 20)]

@@ -2,11 +2,13 @@ import math
 from dataclasses import replace
 
 import pytest
-from builders import small_monitor
+from builders import one_of, places, small_monitor, winds, zones
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.mission import Point, Wind
 
 
 def travel_in(mission):
@@ -49,3 +51,28 @@ def test_the_way_home_avoids_a_closed_station():
     one_open = replace(mission, stations=(west, mission.stations[1]))
     assert travel_in(one_open).way_home(near_west)[1] == "east"
     assert travel_in(replace(mission, stations=(west, east))).way_home(near_west)[0] == math.inf
+
+
+@pytest.mark.parametrize(
+    ("wind", "ground_speed"),
+    [(Wind(4, 0), 6), (Wind(4, 180), 10), (Wind(6, 90), 8), (Wind(30, 0), 1), (Wind(30, 270), 1)],
+)
+def test_a_leg_north_in_the_wind(wind, ground_speed):
+    leg = travel_in(small_monitor(wind=wind)).leg(Point(0, 0, 30), Point(0, 120, 30))
+    assert leg.time == pytest.approx(120 / ground_speed + 4 + 2.5)
+
+
+def test_a_west_wind_blows_east():
+    assert Wind(4, 270).velocity == pytest.approx((4, 0))
+    assert Wind.from_velocity(0, 3) == Wind(3, 180)
+
+
+@settings(max_examples=60)
+@given(zones(), winds, one_of(True, False), st.lists(places, min_size=2, max_size=5))
+def test_the_table_gives_the_times_of_the_legs(no_fly, wind, stops, ends):
+    travel = travel_in(small_monitor(no_fly=no_fly, wind=wind))
+    views = travel.airspace.views(ends)
+    times = travel.airspace.graph.table(views, views, travel.pace(stops=stops)).time
+    points = [Point(*end, travel.layer) for end in ends]
+    for start, row in zip(points, times, strict=True):
+        assert row == pytest.approx([travel.leg(start, end, stops=stops).time for end in points])

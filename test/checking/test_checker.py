@@ -19,7 +19,7 @@ from hypothesis import assume, given, reject, settings
 from hypothesis import strategies as st
 
 from uav_mission_planner.checking.checker import check
-from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle, Zone
+from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle, Wind, Zone
 from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.errors import InfeasibleError
@@ -105,6 +105,8 @@ STRICTER_MISSIONS = {
     "fence": (replace(MISSION, fence=box(-50, -20, 450, 200)), "airspace"),
     "polygon": (replace(MISSION, no_fly=(Zone("z", box(40, -5, 60, 5)),)), "airspace"),
     "closed station": (replace(MISSION, stations=(WEST, replace(EAST, open=False))), "place"),
+    "head wind": (replace(MISSION, wind=Wind(1, 90)), "time"),
+    "gale from behind": (replace(MISSION, wind=Wind(9, 270)), "wind"),
     "other end": (with_vehicle(end="west"), "sequence"),
     "low charge": (with_vehicle(charge=0.4), "battery"),
     "no spare of its type": (with_vehicle(type=replace(QUAD, name="hexa")), "stock"),

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from formats.samples import MONITOR, PLAN, edited, saved
 
@@ -62,3 +64,15 @@ def test_a_plan_that_cannot_be_read_is_bad_input(check):
 
 def test_a_name_cannot_drive_the_terminal(check):
     assert "\x1b" not in check(edited(MONITOR, "Barn fire", '"\\e[2Jfire"'))[1]
+
+
+def test_a_plan_without_places_passes_with_a_note_on_separation(check):
+    plan = json.loads(PLAN)
+    steps = [
+        {"action": "takeoff", "station": "north", "start": 0, "end": 30},
+        {"action": "land", "station": "north", "start": 30, "end": 90},
+    ]
+    plan["vehicles"] = [{"id": name, "steps": steps} for name in ("uav1", "uav2")]
+    status, out, _ = check(MONITOR, json.dumps(plan))
+    assert status == 0
+    assert "Note: separation is not checked for uav1, uav2" in out

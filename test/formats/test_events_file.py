@@ -1,11 +1,13 @@
 import textwrap
+from dataclasses import replace
 
 import pytest
 from formats.samples import EVENTS, complaint, edited, saved
 
-from uav_mission_planner.formats.events_file import read_events
+from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.events_file import parse_change, read_events
 from uav_mission_planner.model import events
-from uav_mission_planner.model.mission import Target, Zone
+from uav_mission_planner.model.mission import Target, Wind, Zone
 
 
 @pytest.fixture
@@ -26,6 +28,21 @@ def test_every_event(read):
         (340, events.CloseStation("north")),
         (360, events.AddNoFly(Zone("helicopter", ((0, 50),), 40))),
     ]
+
+
+def test_the_wind_from_a_file_or_a_topic(read, monitor):
+    details, expected = {"speed": "4 m/s", "from": 270}, events.SetWind(Wind(4, 270))
+    assert read(f"- {{at: 9, wind: {details}}}")[0].change == expected
+    assert parse_change("wind", details, monitor) == expected
+    with pytest.raises(InputError, match="still air"):
+        parse_change("wind", details, replace(monitor, idealised=True))
+
+
+def test_a_topic_carries_updates_and_faults(monitor):
+    assert parse_change("close_station", "north", monitor) == events.CloseStation("north")
+    assert parse_change("lose_vehicle", "uav2", monitor) == events.LoseVehicle("uav2")
+    with pytest.raises(InputError, match="did you mean 'drain'"):
+        parse_change("drian", {}, monitor)
 
 
 def test_time_decides_the_order_and_the_references(read):

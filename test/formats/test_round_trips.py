@@ -58,6 +58,9 @@ def missions(draw):
         origin=draw(st.none() | st.builds(m.Origin, st.floats(-90, 90), shares, coordinates)),
         duration=draw(times),
         idealised=idealised,
+        wind=m.Wind()
+        if idealised
+        else draw(st.builds(m.Wind, st.floats(0, 30), st.floats(0, 360))),
         safety=m.IDEALISED_SAFETY if idealised else m.Safety(draw(st.floats(0, 0.9))),
         no_fly=zones[: draw(st.integers(0, 2))],
         fence=draw(st.sampled_from([None, ((-9e3, -9e3), (9e3, -9e3), (0, 9e3))])),

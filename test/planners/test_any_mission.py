@@ -8,7 +8,7 @@ from builders import HOUR, flights_under_way, missions, steps_of
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
@@ -25,7 +25,7 @@ def someone_is_cut_off(mission, situation, berths):
         battery = travel.flight_time(state.charge)
         if state.station is None:
             needed = travel.way_home(state.place)[0] + max(0, situation.now - state.ready_at)
-        elif vehicle.end not in (None, state.station):
+        elif travel.required_end not in (None, state.station):
             needed = travel.transfer_time(state.station, vehicle.end)
         else:
             continue
@@ -41,7 +41,8 @@ def assert_sound_plans(mission, situation, berths):
         except InfeasibleError:
             assert someone_is_cut_off(mission, situation, berths)
             reject()
-        verdict = check(mission, plan, situation)
+        excused = barred_from_end(mission, berths)
+        verdict = check(mission, plan, situation, may_end_anywhere=excused)
         assert verdict.violations == ()
         assert plan.objective.value == pytest.approx(verdict.objective.value)
         assert plan.objective.bound is None or plan.objective.value <= plan.objective.bound + 1e-6
@@ -54,7 +55,10 @@ def assert_sound_plans(mission, situation, berths):
 
 
 def assert_flyable(travel, steps, now):
+    if travel.hindrance:
+        assert [step.action for step in steps] in ([], ["land"])
     for step in steps:
+        assert step.place is None or step.place.alt == travel.layer or travel.mission.idealised
         assert step.start >= now - 1e-5
         assert step.charge >= travel.mission.safety.reserve - 1e-6
         if step.action in ("takeoff", "land"):
@@ -118,4 +122,5 @@ def test_from_anywhere_along_a_plan_there_is_another(kind, data):
     except InfeasibleError:
         reject()
     situation = situation_along(mission, plan, data.draw(st.integers(1, 1200)))
-    assert check(mission, solve(mission, situation), situation).feasible
+    excused = barred_from_end(mission, assign_berths(mission))
+    assert check(mission, solve(mission, situation), situation, may_end_anywhere=excused).feasible

@@ -1,5 +1,6 @@
 """What holds for both kinds: the way home, the time limit, and the check on every plan."""
 
+import math
 import subprocess
 import sys
 from dataclasses import replace
@@ -19,7 +20,7 @@ from builders import (
 
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.checking.checker import check
-from uav_mission_planner.model.mission import Point, Vehicle, Zone
+from uav_mission_planner.model.mission import Point, Vehicle, Wind, Zone
 from uav_mission_planner.model.plan import Objective, VehiclePlan
 from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
@@ -140,3 +141,21 @@ def test_a_surveil_plan_does_not_load_numba():
         "solve(generate(seed=0)); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
+
+
+@both_kinds
+def test_in_a_wind_that_beats_them_those_aloft_land_and_the_rest_stay(build):
+    mission = build(wind=Wind(9, 0))
+    plan = solve(mission, situation_of(mission, 10, a=ALOFT))
+    assert actions(plan) == [["land"], []]
+    assert all("cannot make way against a wind of 9.0 m/s" in each.reason for each in plan.unserved)
+    assert len(plan.unserved) == len(mission.targets)
+
+
+def test_a_target_over_a_higher_vehicles_pad_is_watched_from_outside():
+    mission = small_surveil()
+    pad = assign_berths(mission)["b"].pads["base"]
+    mission = replace(mission, targets=(replace(mission.targets[0], x=pad[0], y=pad[1]),))
+    situation = situation_of(mission, a={**ALOFT, "place": Point(*pad, 30)}, b={"ready_at": 900})
+    watch = steps_of(solve(mission, situation), "observe", "a")[0]
+    assert math.dist(watch.place.xy, pad) == pytest.approx(15)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from uav_mission_planner.airspace import layers as heights
 from uav_mission_planner.airspace.pads import Pad, lay_out
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.model.mission import XY, Mission, Vehicle, Zone
+from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle, Zone
 
 _MOST_NAMED = 10
 
@@ -130,17 +130,31 @@ def barred_from_end(mission: Mission, berths: Mapping[str, Berth]) -> set[str]:
 
 
 def crowding(mission: Mission, berths: Mapping[str, Berth]) -> list[str]:
-    """Warnings about vehicles that have no layer or lack a pad, with what to change."""
+    """Warnings about vehicles that lack a layer or a pad, or start away from theirs, with what to change."""
     affected: dict[str, list[str]] = {}
     for name, berth in berths.items():
         if berth.grounded:
             affected.setdefault(f"will not fly: {berth.why_grounded}", []).append(name)
             continue
+        start = mission.vehicle_by_id[name].start
+        if mission.keeps_apart and isinstance(start, Point) and _is_astray(mission, berth, start):
+            text = (
+                f"is not kept apart from the others on its first leg; start it at its layer, "
+                f"{berth.layer:g} m, and away from the pads"
+            )
+            affected[text] = [name]
         for station in mission.stations:
             if station.id not in berth.pads:
                 text = f"cannot land at '{station.id}': {_no_pad_at(mission, station.id)}"
                 affected.setdefault(text, []).append(name)
     return [f"{_listed(names)} {text}" for text, names in affected.items()]
+
+
+def _is_astray(mission: Mission, berth: Berth, start: Point) -> bool:
+    shared, own = (
+        Airspace.of(mission, zones).are_free([start.xy])[0] for zones in ((), berth.keep_out)
+    )
+    return start.alt != berth.layer or bool(shared and not own)
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import XY, Mission, VehicleType
 
@@ -37,6 +40,14 @@ class Pace(NamedTuple):
         peak = min(self.speed, math.sqrt(length * self.acceleration))
         losses = (corners * self.corner_loss + self.end_loss) * peak / self.acceleration
         return length / peak + losses + self.settle_time + delay
+
+    def least_times(self, lengths: NDArray[np.float64]) -> NDArray[np.float64]:
+        """No leg that gets so far is quicker, whatever its corners and the wind."""
+        braking = self.speed / self.acceleration
+        overhead = self.end_loss * braking + self.settle_time
+        return lengths / self.speed + overhead * (
+            lengths > max(self.speed * braking, self.same_place)
+        )
 
     def delay(self, path: Sequence[XY]) -> float:
         """What the wind adds. An autopilot holds its ground speed, so a tail wind saves nothing."""

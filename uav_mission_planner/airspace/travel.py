@@ -29,6 +29,7 @@ class Travel:
         self._stopping = Pace.of(mission, self.type, stops=True)
         self._passing = Pace.of(mission, self.type, stops=False)
         self._usable_pads: dict[str, bool] = {}
+        self._transfers: dict[tuple[str, str], float] = {}
 
     @property
     def hindrance(self) -> str | None:
@@ -117,7 +118,10 @@ class Travel:
             return math.inf
         if start == end:
             return 0.0
-        return self.takeoff_time(start) + self.time_to_land(self.above_pad(start), end)
+        if (start, end) not in self._transfers:
+            flight = self.time_to_land(self.above_pad(start), end)
+            self._transfers[start, end] = self.takeoff_time(start) + flight
+        return self._transfers[start, end]
 
     def can_land_at(self, station: str) -> bool:
         return self.mission.station_by_id[station].open and self._has_usable_pad(station)

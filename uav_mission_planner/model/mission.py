@@ -190,7 +190,8 @@ class Mission:
         if not self.keeps_apart:
             return 0.0
         flying = min(len(self.vehicles), self.safety.max_height / self.layer_gap + 1)
-        return self.pad_spacing * (math.ceil(flying / 4) + 1)
+        # Up to 13 pads fit on one side of the station; more need both.
+        return self.pad_spacing * min(max(2, flying // 2), math.ceil(flying / 4) + 2)
 
     def ceiling(self, vehicle_type: VehicleType) -> float:
         return min(vehicle_type.ceiling, self.safety.max_height)

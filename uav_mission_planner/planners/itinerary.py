@@ -20,6 +20,7 @@ class Itinerary:
         self.time, self.charge = state.ready_at, state.charge
         self.steps: list[Step] = []
         self.swaps = 0
+        self._landings: dict[tuple[Point, str], float] = {}
         self.wait_until(now)
 
     @property
@@ -34,9 +35,11 @@ class Itinerary:
 
     def time_to(self, station: str) -> float:
         """The flying it takes to stand at `station`; infinite if it cannot land there."""
-        if self.station is None:
-            return self.travel.time_to_land(self.place, station)
-        return self.travel.transfer_time(self.station, station)
+        if self.station is not None:
+            return self.travel.transfer_time(self.station, station)
+        if (self.place, station) not in self._landings:
+            self._landings[self.place, station] = self.travel.time_to_land(self.place, station)
+        return self._landings[self.place, station]
 
     def can_reach(self, station: str) -> bool:
         needed = self.time_to(station)

@@ -1,5 +1,6 @@
 """The one way to a plan: run a method, then have the checker pass what it made."""
 
+import gc
 import math
 import time
 from collections.abc import Mapping
@@ -32,6 +33,9 @@ def warm_up() -> None:
         for method in methods.values():
             if method.warm_up:
                 method.warm_up()
+    # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
+    gc.collect()
+    gc.freeze()
 
 
 def solve(

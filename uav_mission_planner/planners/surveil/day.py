@@ -15,6 +15,7 @@ from uav_mission_planner.planners.surveil.valuation import Valuation, value_earn
 from uav_mission_planner.planners.surveil.watcher import INSTANT, Watch, Watcher, next_mapping_event
 
 _SAME_MOMENT = 2e-3  # s; the least time from one start at a target to the next
+_REFUSALS_BEFORE_RULING_OUT = 3  # which takes about as long as these did
 _EMPTY = 1e-9  # of sensor energy
 
 
@@ -59,6 +60,8 @@ class Day:
         # Whether a vehicle can fly a surveil is found out only when a method asks for it.
         # What it cannot fly now it cannot fly later either, until it has moved.
         self._possible = np.zeros(self._valuation.value.shape, dtype=bool)
+        self._places = np.array([target.xy for target in mission.targets], dtype=float)
+        self._refusals = [0] * len(vehicles)
         self._free_at, self._waits_until, self._energy_share = np.zeros((3, len(vehicles)))
         for v in range(len(vehicles)):
             self._take_note_of(v)
@@ -105,6 +108,8 @@ class Day:
             started = self._start(int(vehicles[v]), int(targets[t]), s, now)
             if started:
                 unmapped.remove(vehicles[v])
+            elif self._rule_out_the_far(int(vehicles[v]), now):
+                valid[v] &= self._possible[vehicles[v], targets]
             return started
 
         if valid.any():
@@ -148,6 +153,16 @@ class Day:
         self._rest_after(t, visit)
         self._take_note_of(v)
 
+    def _rule_out_the_far(self, v: int, now: float) -> bool:
+        """Spares a vehicle that is running out of time or battery from trying every target."""
+        self._refusals[v] += 1
+        if self._mission.idealised or self._refusals[v] != _REFUSALS_BEFORE_RULING_OUT:
+            return False
+        for s, sensor in enumerate(self._valuation.sensors):
+            if self._possible[v, :, s].any():
+                self._possible[v, :, s] &= self.watchers[v].might_reach(self._places, sensor, now)
+        return True
+
     def _rest_after(self, t: int, visit: Visit) -> None:
         rested = visit.end + self._mission.targets[t].min_gap
         self._due_at[t] = max(self._due_at[t], rested, visit.start + _SAME_MOMENT)
@@ -161,6 +176,6 @@ class Day:
         energy, at_first = watcher.sensor_energy, watcher.itinerary.vehicle.sensor_energy
         self._free_at[v], self._waits_until[v] = watcher.itinerary.time, watcher.waits_until
         self._energy_share[v] = energy / at_first if 0 < at_first < math.inf else energy
-        self._possible[v] = self._valuation.value[v] > 0
+        self._possible[v], self._refusals[v] = self._valuation.value[v] > 0, 0
         if energy <= _EMPTY:
             self._possible[v] &= self._valuation.drain[v] == 0

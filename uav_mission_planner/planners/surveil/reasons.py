@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Target
@@ -36,29 +37,25 @@ def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> st
         return None
     if target.max_visits == 0 or target.priority <= 0:
         return "it asks for no visit: its max_visits or its priority is 0"
-    fitting = [
-        (travel, name)
-        for travel in travels
-        for name, sensor in travel.vehicle.sensors.items()
-        if target.affinity(name) * sensor.quality > 0
-    ]
-    if not fitting:
-        return "no free vehicle carries a sensor that it takes"
-    powered = [
-        (travel, name)
-        for travel, name in fitting
-        if situation.vehicles[travel.vehicle.id].sensor_energy > 0
-        or not travel.vehicle.sensors[name].drain_per_hour
-    ]
-    if not powered:
-        return "the vehicles with a sensor that it takes have no sensor energy left"
+    fits = powered = False
     shortfall, needed, available = math.inf, math.inf, 0.0
-    for travel, name in powered:
+    for travel, name in ((each, name) for each in travels for name in each.vehicle.sensors):
+        sensor = travel.vehicle.sensors[name]
+        if target.affinity(name) * sensor.quality <= 0:
+            continue
+        fits = True
+        if sensor.drain_per_hour and situation.vehicles[travel.vehicle.id].sensor_energy <= 0:
+            continue
+        powered = True
         for flight, battery in _sorties(situation, travel, target, name):
             if flight < battery:
                 return None
             if flight - battery < shortfall:
                 shortfall, needed, available = flight - battery, flight, max(0.0, battery)
+    if not fits:
+        return "no free vehicle carries a sensor that it takes"
+    if not powered:
+        return "the vehicles with a sensor that it takes have no sensor energy left"
     if math.isinf(needed):
         return "no-fly zones, the fence, pads or closed stations leave no way into a sensor's range"
     return f"needs {needed:.0f} s of flight; the best battery for it gives {available:.0f} s"
@@ -67,17 +64,18 @@ def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> st
 def _sorties(
     situation: Situation, travel: Travel, target: Target, sensor: str
 ) -> Iterator[tuple[float, float]]:
-    """The flight there and back, and the battery for it: as it is, and after each swap."""
+    """The flight there and on to each station, and its battery: as it is, and after each swap."""
     state, stations = situation.vehicles[travel.vehicle.id], travel.mission.stations
-    starts = [(state.station, state.charge)] + [
+    swapped = (
         (station.id, 1.0)
         for station in stations
         if station.open and situation.stock.get((station.id, travel.type.name), 0) > 0
-    ]
-    for station, charge in starts:
+    )
+    for station, charge in chain([(state.station, state.charge)], swapped):
         origin = state.place if station is None else travel.above_pad(station)
         place = stand_off(travel, origin, target, sensor)
         if place is not None and (station is None or travel.can_take_off_from(station)):
             climb = 0.0 if station is None else travel.takeoff_time(station)
-            back = min(travel.time_to_land(place, each.id) for each in stations)
-            yield climb + travel.leg(origin, place).time + back, travel.flight_time(charge)
+            out = climb + travel.leg(origin, place).time
+            for each in stations:
+                yield out + travel.time_to_land(place, each.id), travel.flight_time(charge)

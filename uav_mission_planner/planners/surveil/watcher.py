@@ -4,7 +4,11 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from uav_mission_planner.airspace.travel import Leg, Travel
+from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission, Point, Target
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import leads_home
@@ -82,12 +86,39 @@ class Watcher:
         """How it would fly the surveil, if that were mapped to it at `now`; None if it cannot."""
         watch = self._watch(target, sensor, now, None)
         if (watch is None or watch.empties_battery) and self.itinerary.charge < 1:
-            reachable = filter(self.itinerary.can_reach, self._stations_with_spare(None))
+            reachable = (
+                station
+                for station in self._stations_with_spare(None)
+                if self.itinerary.can_reach(station) and self._is_swapped_in_time(station)
+            )
             options = (self._watch(target, sensor, now, station) for station in reachable)
             fresh = max(filter(None, options), key=lambda w: (w.length, -w.start), default=None)
             if fresh is not None and (watch is None or watch.length < fresh.length / 2):
                 watch = fresh
         return watch
+
+    def might_reach(self, places: Floats, sensor: str, now: float) -> NDArray[np.bool_]:
+        """False where even straight legs in still air leave no time or battery for a watch."""
+        itinerary, travel, mission = self.itinerary, self._travel, self._mission
+        reach, pace = itinerary.vehicle.sensors[sensor].range, travel.pace(stops=True)
+
+        def flight_from(place: Point) -> Floats:
+            return pace.least_times(np.maximum(np.hypot(*(places - place.xy).T) - reach, 0.0))
+
+        pads = {
+            station.id: flight_from(travel.above_pad(station.id)) for station in mission.stations
+        }
+        back = np.min([flight + travel.landing_time(s) for s, flight in pads.items()], axis=0)
+        out, battery = flight_from(itinerary.place), itinerary.flight_time
+        if itinerary.station is not None:
+            out += travel.takeoff_time(itinerary.station)
+        end = math.inf if mission.duration is None else mission.duration
+        possible = (max(now, itinerary.time) + out < end) & (out + back < battery)
+        for station in filter(itinerary.can_reach, self._stations_with_spare(None)):
+            ready = itinerary.time + itinerary.time_to(station) + self._type.swap_time
+            out = pads[station] + travel.takeoff_time(station)
+            possible |= (max(now, ready) + out < end) & (out + back < travel.flight_time(1.0))
+        return possible
 
     def _stations_with_spare(self, just_taken_at: str | None) -> list[str]:
         def spares(station: str) -> int:
@@ -95,6 +126,10 @@ class Watcher:
             return self._stock[station, self._type.name] + own
 
         return [each for each in self._swap_stations if spares(each) > 0]
+
+    def _is_swapped_in_time(self, station: str) -> bool:
+        swapped = self.itinerary.time + self.itinerary.time_to(station) + self._type.swap_time
+        return self._mission.duration is None or swapped < self._mission.duration
 
     def _watch(self, target: Target, name: str, now: float, swap_at: str | None) -> Watch | None:
         itinerary, travel, mission = self.itinerary, self._travel, self._mission
@@ -119,6 +154,8 @@ class Watcher:
         day_left = math.inf if mission.duration is None else mission.duration - start
         drain = sensor.drain_per_hour / HOUR
         useful = min(target.dwell, day_left, self.sensor_energy / drain if drain else math.inf)
+        if min(useful, battery + INSTANT) < min(_SHORTEST_WATCH, target.dwell):
+            return None
         way_back, refuge = self._refuge_from(place, battery, useful, day_left, swap_at)
         empties_battery = battery - way_back < useful - INSTANT
         length = battery - way_back if empties_battery else useful
@@ -134,11 +171,15 @@ class Watcher:
     ) -> tuple[float, str]:
         """A station with a spare, unless the day ends first or that would halve the watch."""
         travel = self._travel
-        home = travel.way_home(place)
+        landings = {s: travel.time_to_land(place, s) for s in self._finals}
+        home = min(((time, s) for s, time in landings.items()), default=(math.inf, self._refuge))
         longest = min(useful, battery - home[0])
         if longest >= day_left:
             return home
-        ways = ((travel.time_to_land(place, s), s) for s in self._stations_with_spare(swap_at))
+        ways = (
+            (landings[s] if s in landings else travel.time_to_land(place, s), s)
+            for s in self._stations_with_spare(swap_at)
+        )
         stocked = min(ways, default=home)
         return stocked if battery - stocked[0] >= longest / 2 else home
 
