@@ -130,7 +130,7 @@ def barred_from_end(mission: Mission, berths: Mapping[str, Berth]) -> set[str]:
 
 
 def crowding(mission: Mission, berths: Mapping[str, Berth]) -> list[str]:
-    """Warnings about vehicles that lack a layer or a pad, or start away from theirs, with what to change."""
+    """Warnings about vehicles that lack a layer or a pad, or start away from their layer."""
     affected: dict[str, list[str]] = {}
     for name, berth in berths.items():
         if berth.grounded:
