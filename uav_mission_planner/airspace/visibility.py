@@ -85,8 +85,9 @@ class VisibilityGraph:
     def _last_corners(self, a: Views, b: Views) -> Counts:
         """Remembered among one set of places, as a re-plan keeps nearly all of its targets."""
         kernel, shape = self._kernel, (len(a.free), len(b.free))
+        last: Counts
         if a is not b or not len(self._walls) or len(a.free) > _MOST_PLACES_REMEMBERED:
-            last: Counts = np.full(shape, kernel.UNKNOWN, dtype=np.int16)
+            last = np.full(shape, kernel.UNKNOWN, dtype=np.int16)
             kernel.choose_ways(self._walls, self._boxes, a, b, a is b, last)
             return last
         memory, keys = _memory_of(self), a.free.view("V16").ravel().tolist()

@@ -118,7 +118,7 @@ class Watcher:
             ready = itinerary.time + itinerary.time_to(station) + self._type.swap_time
             out = pads[station] + travel.takeoff_time(station)
             possible |= (max(now, ready) + out < end) & (out + back < travel.flight_time(1.0))
-        return possible
+        return np.asarray(possible)
 
     def _stations_with_spare(self, just_taken_at: str | None) -> list[str]:
         def spares(station: str) -> int:
