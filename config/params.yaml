@@ -10,7 +10,16 @@
   ros__parameters:
     mission: ""
     vehicles: ""       # ids, with commas between; empty: all
-    simulator_port: 0  # not 0: ignore the mission's links, and listen here, on loopback
+    system_id: 245     # our own, in MAVLink
+    give_up_after: 10.0  # s for which a request is repeated without an answer
+    simulated_links: ""  # set by simulations: JSON, a link by vehicle, in place of the mission's
+
+/**/sitl:
+  ros__parameters:
+    mission: ""
+    px4: ""            # the programs; with both, vehicles take turns unless they have an `autopilot`
+    ardupilot: ""
+    speed: 1.0         # times real time; the machine has to keep up
 
 /**/simulator:
   ros__parameters:
@@ -18,5 +27,5 @@
     events: ""
     seed: 0
     speed: 1.0         # at most this many times real time
-    simulator_port: 0  # the bridge's
+    simulator_port: 0  # where the bridge listens, on loopback
     report: ""         # a report from ground truth is written here when the node ends

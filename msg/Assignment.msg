@@ -10,3 +10,5 @@ builtin_interfaces/Time expires   # not to be begun after this
 uint8 order
 float64 speed                # m/s
 Waypoint[] waypoints
+Boundary[] geofence          # these two go up before a take-off, unless they are empty
+Place[] rally_points

@@ -18,7 +18,8 @@ bool paused                  # holding at our request
 bool taken_over              # a pilot or a failsafe has it; nothing is commanded until `resume`
 string mode                  # the autopilot's own name for its flight mode
 string[] blockers            # why it must not take off; empty when ready
-string[] warnings            # what the operator should know before the go
+string[] warnings            # the autopilot's own recent complaints, and ours
+string[] failsafes           # how each is set; empty until the autopilot has answered
 
 uint32 revision              # the assignment being flown, or last flown; 0 for none
 uint32 last_revision         # the highest revision that the bridge has been sent

@@ -3,7 +3,7 @@
 import random
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.mavlink.bridge import Bridge
+from uav_mission_planner.mavlink.bridge import Bridge, Connection
 from uav_mission_planner.model.fleet import Assignment, Order, Waypoint, WaypointAction
 from uav_mission_planner.model.mission import Point, Vehicle, VehicleType
 from uav_mission_planner.simulation import habits
@@ -39,9 +39,9 @@ class Rig:
 
     datagrams = True
 
-    def __init__(self, flavour, *, seed=0, boot=True):
+    def __init__(self, flavour, *, seed=0, boot=True, key=None):
         self.autopilot = simulated_autopilot(flavour)
-        self.bridge = Bridge([(self, [Vehicle("uav", QUAD, "base")])], {"uav": 1})
+        self.bridge = Bridge([Connection(self, [Vehicle("uav", QUAD, "base")], key)], {"uav": 1})
         self.now, self.revision = 0.0, 0
         self.loss = self.duplicates = self.jitter = 0.0
         self.cut = False
@@ -63,14 +63,16 @@ class Rig:
         answers = [status for status in self.statuses if status.revision == revision]
         return answers[-1].state.name if answers else None
 
-    def order(self, order=Order.FLY, waypoints=(), valid_for=600):
+    def order(self, order=Order.FLY, waypoints=(), valid_for=600, **more):
         self.revision += 1
-        assignment = Assignment("uav", self.revision, self.now + valid_for, order, 8, waypoints)
+        assignment = Assignment(
+            "uav", self.revision, self.now + valid_for, order, 8, waypoints, **more
+        )
         self.bridge.assign(assignment, self.now)
         return assignment
 
-    def fly(self, waypoints, valid_for=600):
-        return self.order(Order.FLY, tuple(waypoints), valid_for)
+    def fly(self, waypoints, valid_for=600, **more):
+        return self.order(Order.FLY, tuple(waypoints), valid_for, **more)
 
     def inject(self, data, peer="radio"):
         self._down.append((self.now, data, peer))

@@ -95,7 +95,10 @@ class Watcher:
         return future.result()
 
     def wait_for(self, condition, within=PATIENCE):
-        return wait_for(condition, lambda: self._executor.spin_once(0.02), within)
+        return wait_for(condition, self.spin, within)
+
+    def spin(self):
+        self._executor.spin_once(0.02)
 
 
 @contextlib.contextmanager

@@ -83,6 +83,7 @@ def test_an_autopilot_that_sends_no_streams_is_reported():
 def test_an_unknown_charge_is_nan_and_blocks_the_launch(percent):
     rig = Rig("px4")
     rig.cut = True
+    rig.run(1.1)
     rig.inject(
         packet(mav.MAVLink_sys_status_message(0, 0, 0, 0, 65535, -1, percent, 0, 0, 0, 0, 0, 0))
     )
@@ -107,3 +108,68 @@ def test_system_ids_that_are_not_given_avoid_those_that_are():
     a, b = mission.vehicles
     assert system_ids(mission) == {"a": 1, "b": 2}
     assert system_ids(replace(mission, vehicles=(a, replace(b, system_id=1)))) == {"a": 2, "b": 1}
+
+
+def test_two_aircraft_on_one_id_are_noticed_behind_one_radio_too():
+    rig, twin = Rig("px4"), simulated_autopilot("px4")
+    twin.airframe.x, twin.uptime = 20, rig.autopilot.uptime
+    for _ in range(10):
+        twin.advance(0.6)
+        while twin.outbox:
+            rig.inject(twin.outbox.pop(0))
+        rig.run(0.6)
+    assert rig.telemetry.blockers == ("two aircraft use system id 1",)
+
+
+def test_a_heartbeat_that_was_overtaken_is_no_takeover():
+    rig = Rig("ardupilot")
+    rig.fly(sortie((60, 0)))
+    rig.run_until(lambda: rig.autopilot.armed)
+    late = rig.autopilot._encoder.encode(streams.heartbeat(rig.autopilot))
+    rig.run_until(lambda: rig.telemetry.mode == "Auto")
+    rig.inject(late)
+    rig.run(1)
+    assert not rig.telemetry.taken_over
+
+
+def test_ardupilot_is_not_ready_until_it_can_fly_by_its_position():
+    rig = Rig("ardupilot", boot=False)
+    rig.run(30)
+    assert rig.autopilot.checks_pass
+    assert rig.telemetry.blockers == ("no position fix",)
+
+
+def test_failsafes_are_reported_and_never_written():
+    rig = Rig("ardupilot", boot=False)
+    rig.autopilot.parameters.update(FS_GCS_ENABLE=1, BATT_FS_LOW_ACT=2)
+    rig.run_until(lambda: not rig.telemetry.blockers)
+    rig.fly(sortie((60, 0)))
+    rig.land()
+    assert rig.telemetry.failsafes == (
+        "link-loss failsafe watches system 255, and we are 245 (FS_GCS_ENABLE = 1)",
+        "low-battery failsafe on (BATT_FS_LOW_ACT = 2)",
+        "geofence failsafe OFF (FENCE_ENABLE = 0)",
+    )
+    decoder = Decoder(datagrams=True)
+    assert "PARAM_SET" not in {m.get_type() for data in rig.sent for m in decoder.decode(data)}
+
+
+def test_px4s_integer_parameters_are_read_from_their_bits():
+    assert Rig("px4").telemetry.failsafes[1] == "low-battery failsafe on (COM_LOW_BAT_ACT = 3)"
+
+
+def test_a_long_text_is_put_together():
+    rig = Rig("px4")
+    for number, piece in enumerate([b"a" * 50, b"b"]):
+        rig.inject(packet(mav.MAVLink_statustext_message(2, piece, 7, number)))
+    rig.step()
+    assert rig.telemetry.warnings == ("a" * 50 + "b",)
+
+
+def test_a_mission_that_is_taken_but_not_flown_is_never_called_flying():
+    rig = Rig("px4")
+    rig.autopilot.navigator.follow_mission = lambda now, dt: None
+    rig.fly(sortie((60, 0)))
+    rig.run(30)
+    assert [status.state.name for status in rig.statuses] == ["UPLOADING", "ACCEPTED", "DONE"]
+    assert not rig.telemetry.completed

@@ -16,6 +16,9 @@ from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
 SILENT_AFTER = 5.0  # s
+_ON_PAD = 5.0  # m
+_FULL = 0.95
+_SAGGED = 0.95  # of the voltage when full; for a lithium cell, about 80 % charge
 _AT_STATION = 15.0  # m beyond the pads
 
 
@@ -40,6 +43,8 @@ class Aircraft:
         self.home_alt = 0.0
         self.charge = math.nan
         self.drain = DrainEstimate(vehicle.type.endurance)
+        self.full_voltage = math.nan
+        """At rest, as last seen before a sortie on a full battery."""
         self.sensor_energy = vehicle.sensor_energy
         self.last_target: str | None = None
         self._measured_at = self._heard_at = 0.0
@@ -85,6 +90,28 @@ class Aircraft:
         told = self.telemetry
         foreign = told.waypoint != 0 and told.revision != self.revision
         return not (self.silent or told.taken_over or foreign or math.isnan(self.place.x))
+
+    def off_its_pad(self) -> str | None:
+        assert self.station is not None
+        x, y = self.berth.pads[self.station]
+        if self._at_start.idealised or math.dist((x, y), self.place.xy) <= _ON_PAD:
+            return None
+        return (
+            f"off its pad: move it {x - self.place.x:+.0f} m east, {y - self.place.y:+.0f} m north"
+        )
+
+    def note_full_voltage(self) -> None:
+        if self.charge >= _FULL:
+            self.full_voltage = self.telemetry.voltage
+
+    def doubtful_battery(self) -> str | None:
+        """An autopilot that only counts current reads full after any power-up."""
+        volts = self.telemetry.voltage
+        if self.charge >= _FULL and volts < _SAGGED * self.full_voltage and not self.swap_at:
+            return (
+                f"reads full at {volts:.1f} V, not {self.full_voltage:.1f} V; check it, or resume"
+            )
+        return None
 
     def travel(self, mission: Mission) -> Travel:
         return Travel(mission, mission.vehicle_by_id[self.id], self.berth)

@@ -86,6 +86,8 @@ class Board:
             return None
         if aircraft.station is None:
             return "not at a station"
+        if fault := aircraft.off_its_pad() or aircraft.doubtful_battery():
+            return fault
         if told.armed and not aircraft.offer:
             return "armed on the ground"
         blocked = Airspace.of(self.mission).obstruction(aircraft.berth.pads[aircraft.station])

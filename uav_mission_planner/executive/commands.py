@@ -28,6 +28,8 @@ def obey(command: Command, board: Board, dispatcher: Dispatcher) -> str:
         # A recall stands through a hold, so that only `resume` puts a vehicle back to work.
         each.recalled = command.verb == "recall" or (each.recalled and each.held)
         each.going_home = False
+        if command.verb == "resume" and command.vehicle and each.doubtful_battery():
+            each.note_full_voltage()
         if command.verb == "resume" and each.telemetry.taken_over:
             if command.vehicle:
                 dispatcher.send(each, Order.RELEASE)

@@ -8,7 +8,15 @@ from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.executive.aircraft import Aircraft, Offer
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.legs import Leg
-from uav_mission_planner.model.fleet import Assignment, AssignmentState, AssignmentStatus, Order
+from uav_mission_planner.model.fleet import (
+    Assignment,
+    AssignmentState,
+    AssignmentStatus,
+    Boundary,
+    Order,
+    Place,
+    WaypointAction,
+)
 from uav_mission_planner.model.operator import Level
 
 _LEAST_LEAD, _MOST_LEAD = 8.0, 120.0  # s
@@ -47,19 +55,41 @@ class Dispatcher:
             vehicle.type.speed,
             tuple(leg.waypoint(vehicle, self._frame, aircraft.home_alt) for leg in legs),
         )
+        if legs and legs[0].action == WaypointAction.TAKE_OFF and not board.mission.idealised:
+            assignment = replace(
+                assignment, geofence=self._geofence(), rally_points=self._rally_points(aircraft)
+            )
         if legs:
             aircraft.offered_legs[assignment.revision] = list(legs)
         aircraft.offer = Offer(assignment, board.clock.watched, board.clock.watched)
         board.outputs.assignments.append(assignment)
 
+    def _geofence(self) -> tuple[Boundary, ...]:
+        mission = self._board.mission
+        parts = [(False, zone.outline, zone.radius) for zone in mission.no_fly]
+        if mission.fence:
+            parts.append((True, mission.fence, 0.0))
+        return tuple(
+            Boundary(keep_in, tuple(Place(*self._frame.to_global(*xy)) for xy in outline), radius)
+            for keep_in, outline, radius in parts
+        )
+
+    def _rally_points(self, aircraft: Aircraft) -> tuple[Place, ...]:
+        travel = aircraft.travel(self._board.mission)
+        pads = (travel.above_pad(s.id) for s in travel.mission.stations if travel.can_land_at(s.id))
+        return tuple(
+            Place(*self._frame.to_global(*pad.xy), pad.alt - aircraft.home_alt) for pad in pads
+        )
+
     def tend(self, aircraft: Aircraft) -> None:
         offer, watched = aircraft.offer, self._board.clock.watched
+        if aircraft.telemetry.airborne:
+            self._failed_launches.pop(aircraft.id, None)
         if offer is None:
             return
         if aircraft.revision == offer.assignment.revision:
             took = watched - offer.made_at
             self._leads[aircraft.id] = min(_MOST_LEAD, max(_LEAST_LEAD, 1.5 * took + 2))
-            self._failed_launches[aircraft.id] = 0
             aircraft.offer = None
         elif watched - offer.sent_at >= _RESEND_AFTER:
             offer.sent_at = watched
@@ -86,9 +116,13 @@ class Dispatcher:
         aircraft.queue, aircraft.alarm_level = [], 1.0
         self.allow_longer(aircraft)
         if not aircraft.on_sortie:
-            self._failed_launches[aircraft.id] += 1
+            self.launch_failed(aircraft)
+        board.want_plan(f"{aircraft.id} refused its assignment")
+
+    def launch_failed(self, aircraft: Aircraft) -> None:
+        self._failed_launches[aircraft.id] += 1
         if self._failed_launches[aircraft.id] >= _LAUNCH_TRIES:
             # Someone will now walk up to it, so it must not try again by itself.
             self._failed_launches[aircraft.id], aircraft.recalled = 0, True
-            board.tell(f"{aircraft.id} will not start; it stays down until resume", Level.ERROR)
-        board.want_plan(f"{aircraft.id} refused its assignment")
+            text = f"{aircraft.id} will not start; it stays down until resume"
+            self._board.tell(text, Level.ERROR)

@@ -10,6 +10,7 @@ from uav_mission_planner.airspace.berths import crowding
 from uav_mission_planner.executive import commands, margins, overview
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board, Outputs
+from uav_mission_planner.executive.briefing import Briefing
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.replanning import Replanner
@@ -33,7 +34,7 @@ class Executive:
         self._replanner = Replanner(board, self._dispatcher, method, seed)
         self._guard = Guard(board, self._dispatcher, self._replanner)
         self._go = False
-        self._silent: set[str] = set()
+        self._briefing = Briefing(board)
         for warning in crowding(mission, board.berths):
             board.tell(warning, Level.WARNING)
 
@@ -62,7 +63,9 @@ class Executive:
         elif was_flying and not each.legs and telemetry.completed:
             board.tell(f"{each.id} landed at {each.station} with {each.charge:.0%} charge")
         elif was_flying and not each.legs and not telemetry.taken_over:
-            board.tell(f"{each.id} did not finish its sortie", Level.WARNING)
+            why = "".join(f"; {text}" for text in telemetry.warnings)
+            board.tell(f"{each.id} did not finish its sortie{why}", Level.WARNING)
+            self._dispatcher.launch_failed(each)
             board.want_plan(f"{each.id} did not finish its sortie")
         elif each.legs and not was_flying:
             board.tell(f"{each.id} sets off with {each.charge:.0%} charge")
@@ -125,7 +128,7 @@ class Executive:
         for each in board.fleet.values():
             each.age(watched)
             self._dispatcher.tend(each)
-            self._notice_silence(each)
+            self._briefing.follow(each)
         if board.started_at is None:
             if not self._go:
                 return None
@@ -168,14 +171,6 @@ class Executive:
         if name not in self._board.fleet:
             raise RefusedError(f"the mission has no vehicle {name!r}")
         return self._board.fleet[name]
-
-    def _notice_silence(self, each: Aircraft) -> None:
-        if each.silent and each.on_sortie and each.id not in self._silent:
-            self._silent.add(each.id)
-            self._board.tell(f"{each.id} is not heard; it flies its sortie out", Level.WARNING)
-        elif not each.silent and each.id in self._silent:
-            self._silent.remove(each.id)
-            self._board.tell(f"{each.id} is heard again")
 
     def _notice_unplanned_swap(self, each: Aircraft) -> None:
         board = self._board

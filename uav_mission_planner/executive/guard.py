@@ -157,6 +157,7 @@ class Guard:
             travel = each.travel(board.mission)
             legs = legs_for(sortie, travel, each.place, sortie[0].start, each.waypoint_ids)
             each.queue = rest
+            each.note_full_voltage()
             self._dispatcher.send(each, Order.FLY, legs)
         elif board.clock.watched - each.swapped_at > _CHARGE_SHOWS_WITHIN:
             self._ask_for_plan(each, f"{each.id} has only {each.charge:.0%} charge")

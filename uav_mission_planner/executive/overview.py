@@ -61,7 +61,7 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
 
 
 def _wants_swap(board: Board, each: Aircraft) -> bool:
-    return each.awaiting_swap and not (each.recalled or (board.past_duration and not each.queue))
+    return each.awaiting_swap and not each.recalled and bool(each.queue)
 
 
 def _is_done(board: Board, each: Aircraft) -> bool:

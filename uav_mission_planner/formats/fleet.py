@@ -60,7 +60,9 @@ def build_vehicle(
         name: Sensor(**sensor.given(*SensorRow.model_fields))
         for name, sensor in (row.sensors or {}).items()
     }
-    others = row.given("end", "charge", "sensor_energy", "link", "system_id", "autopilot")
+    others = row.given(
+        "end", "charge", "sensor_energy", "link", "system_id", "signing_key_file", "autopilot"
+    )
     return Vehicle(row.id, vehicle_type, start, sensors=sensors, **others)
 
 
@@ -70,6 +72,9 @@ def check_links(rows: Sequence[VehicleRow], at: Spot) -> None:
         for other in rows[:index]:
             if row.link is None or row.link != other.link:
                 continue
+            if row.signing_key_file != other.signing_key_file:
+                fault = f"{quoted(other.id)} is on the same link; give both the same key"
+                raise (at / index / "signing_key_file").error(fault)
             if row.system_id is None or other.system_id is None:
                 fault = f"{quoted(other.id)} is on the same link"
             elif row.system_id == other.system_id:

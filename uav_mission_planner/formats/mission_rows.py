@@ -109,6 +109,7 @@ class VehicleRow(Row):
     sensor_energy: Annotated[values.Energy | None, _SURVEIL] = None
     link: values.Link | None = None
     system_id: values.SystemId | None = None
+    signing_key_file: values.FreeText | None = None
     autopilot: Annotated[str, one_of("px4", "ardupilot")] | None = None
 
 

@@ -96,7 +96,18 @@ def _vehicle_row(vehicle: Vehicle) -> dict[str, Any]:
         "id": vehicle.id,
         "type": vehicle.type.name,
         "start": vehicle.start._asdict() if isinstance(vehicle.start, Point) else vehicle.start,
-        **_changed(vehicle, ("end", "charge", "sensor_energy", "link", "system_id", "autopilot")),
+        **_changed(
+            vehicle,
+            (
+                "end",
+                "charge",
+                "sensor_energy",
+                "link",
+                "system_id",
+                "signing_key_file",
+                "autopilot",
+            ),
+        ),
     }
     if vehicle.sensors:
         row["sensors"] = {

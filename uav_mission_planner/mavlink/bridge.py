@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from uav_mission_planner.mavlink.channel import COMPONENT
-from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav
+from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, Channel
+from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav, signing_with
+from uav_mission_planner.mavlink.identity import Identity
 from uav_mission_planner.mavlink.links import Link
-from uav_mission_planner.mavlink.pilot import Pilot
+from uav_mission_planner.mavlink.pilot import REPLIES, Pilot
 from uav_mission_planner.model.clock import WatchClock
 from uav_mission_planner.model.fleet import Assignment, AssignmentStatus, Telemetry
 from uav_mission_planner.model.mission import Mission, Vehicle
 
 SYSTEM_ID = 245  # QGroundControl and Mission Planner take 255
 _HEARTBEAT_PERIOD = 1.0  # s
-_CONFLICT_LASTS = 5.0  # s
 
 
 def system_ids(mission: Mission, *, one_link: bool = False) -> dict[str, int]:
@@ -35,16 +36,17 @@ def system_ids(mission: Mission, *, one_link: bool = False) -> dict[str, int]:
     return given
 
 
+class Connection(NamedTuple):
+    link: Link
+    vehicles: Sequence[Vehicle]
+    signing_key: bytes | None = None
+
+
 @dataclass
 class _Seat:
     pilot: Pilot
-    peer: Hashable | None = None
-    former_peer: Hashable | None = None
-    moved_at: float = -math.inf
-    conflict_until: float = -math.inf
-    encoder: Encoder = field(
-        default_factory=lambda: Encoder(SYSTEM_ID, mav.MAV_COMP_ID_MISSIONPLANNER)
-    )
+    identity: Identity
+    encoder: Encoder
 
 
 @dataclass
@@ -56,21 +58,28 @@ class _Port:
 
 class Bridge:
     def __init__(
-        self, links: Iterable[tuple[Link, Sequence[Vehicle]]], ids: Mapping[str, int]
+        self,
+        connections: Iterable[Connection],
+        ids: Mapping[str, int],
+        *,
+        own_system: int = SYSTEM_ID,
+        give_up_after: float = GIVE_UP_AFTER,
     ) -> None:
-        self._ports = [
-            _Port(
-                link,
-                Decoder(datagrams=link.datagrams),
-                {
-                    ids[v.id]: _Seat(
-                        Pilot(v.id, ids[v.id], starts_airborne=not isinstance(v.start, str))
-                    )
-                    for v in vehicles
-                },
+        self._own_system = own_system
+        self._ports = []
+        for link, vehicles, key in connections:
+            signing = signing_with(key) if key else None
+            seats = {
+                ids[vehicle.id]: _Seat(
+                    Pilot(vehicle, Channel(ids[vehicle.id], give_up_after), own_system),
+                    Identity(),
+                    Encoder(own_system, mav.MAV_COMP_ID_MISSIONPLANNER, signing),
+                )
+                for vehicle in vehicles
+            }
+            self._ports.append(
+                _Port(link, Decoder(datagrams=link.datagrams, signing=signing), seats)
             )
-            for link, vehicles in links
-        ]
         self._pilots = {
             seat.pilot.vehicle: seat.pilot for port in self._ports for seat in port.seats.values()
         }
@@ -87,6 +96,9 @@ class Bridge:
     @property
     def busy(self) -> bool:
         return any(pilot.busy for pilot in self._pilots.values())
+
+    def badly_signed(self, link: Link) -> int:
+        return sum(port.decoder.badly_signed for port in self._ports if port.link is link)
 
     def assign(self, assignment: Assignment, now: float) -> None:
         """One for a vehicle that is not ours is left to its own bridge."""
@@ -107,12 +119,12 @@ class Bridge:
                     self._deliver(port, message, peer, now)
             for system, seat in port.seats.items():
                 pilot = seat.pilot
-                in_conflict = now < seat.conflict_until
+                in_conflict = seat.identity.in_conflict(now)
                 pilot.conflict = f"two aircraft use system id {system}" if in_conflict else ""
                 pilot.tick(now)
                 outgoing, pilot.channel.outbox = pilot.channel.outbox, []
                 for message in [*outgoing, _heartbeat()] if beats else outgoing:
-                    port.link.send(seat.encoder.encode(message), seat.peer)
+                    port.link.send(seat.encoder.encode(message), seat.identity.peer)
                 statuses += pilot.statuses
                 pilot.statuses.clear()
         return statuses
@@ -121,25 +133,25 @@ class Bridge:
         return [pilot.telemetry() for pilot in self._pilots.values()]
 
     def _deliver(self, port: _Port, message: Message, peer: Hashable, now: float) -> None:
-        # A message of another dialect cannot be checked, so not even its sender is believed.
-        if message.get_srcComponent() != COMPONENT or message.get_type().startswith("UNKNOWN"):
+        kind = message.get_type()
+        if message.get_srcComponent() != COMPONENT:
             return
-        beat = message.get_type() == "HEARTBEAT"
-        if beat and message.autopilot == mav.MAV_AUTOPILOT_INVALID:
+        if kind == "HEARTBEAT" and message.autopilot == mav.MAV_AUTOPILOT_INVALID:
             return
         seat = port.seats.get(message.get_srcSystem())
         if seat is None:
-            if beat:
+            if kind == "HEARTBEAT":
                 self.strangers.add(message.get_srcSystem())
             return
-        if getattr(message, "target_system", 0) not in (0, SYSTEM_ID):
+        if getattr(message, "target_system", 0) not in (0, self._own_system):
             return
-        if peer != seat.peer:
-            # One move is a reboot or a new address; moving back and forth is two aircraft.
-            if peer == seat.former_peer and now - seat.moved_at < _CONFLICT_LASTS:
-                seat.conflict_until = now + _CONFLICT_LASTS
-            seat.former_peer, seat.peer, seat.moved_at = seat.peer, peer, now
-        if now >= seat.conflict_until:
+        seat.identity.note(message, peer, now)
+        outdated = seat.identity.is_overtaken(message, now) and kind not in (
+            *REPLIES,
+            "PARAM_VALUE",
+            "STATUSTEXT",
+        )
+        if not (outdated or seat.identity.in_conflict(now)):
             self._impossible += not seat.pilot.receive(message, now)
 
 

@@ -15,17 +15,57 @@ Procedure: TypeAlias = Generator[None, None, T]
 
 COMPONENT = mav.MAV_COMP_ID_AUTOPILOT1
 GIVE_UP_AFTER = 10.0  # s without progress
-_COMMAND_RETRY = 1.0  # s
+_COMMAND_RETRY = 0.5  # s
+_SHORTEST_RETRY, _LONGEST_RETRY = 0.06, 1.5  # s
+_TEMPORARY = 3.0  # s for which a passing refusal is waited out, as PX4's just after it boots
+_UNSTICK_EVERY = 3  # repeats
 
 
 class ProcedureError(Exception):
     """The autopilot refused or did not answer; the text says which."""
 
 
+class NoAnswerError(ProcedureError):
+    """The link, rather than the autopilot, is to blame."""
+
+
+class Exchange:
+    """One message, repeated at a pace that suits the link until it is answered."""
+
+    def __init__(self, channel: "Channel", message: Message) -> None:
+        self._channel, self._message = channel, message
+        self._began_at = self._sent_at = channel.now
+        self.repeats = 0
+        channel.outbox.append(message)
+
+    @property
+    def expired(self) -> bool:
+        return self._channel.now - self._began_at > self._channel.give_up_after
+
+    def repeat_if_due(self) -> bool:
+        channel = self._channel
+        wait = min(_LONGEST_RETRY, max(_SHORTEST_RETRY, 1.5 * channel.round_trip))
+        if channel.now - self._sent_at < wait:
+            return False
+        self._sent_at, self.repeats = channel.now, self.repeats + 1
+        channel.outbox.append(self._message)
+        return True
+
+    def answered(self) -> None:
+        channel = self._channel
+        took = channel.now - self._began_at
+        if self.repeats:
+            # There is no telling which copy was answered: the link may be lossy, or have slowed.
+            channel.round_trip = min(took, _LONGEST_RETRY, 1.05 * channel.round_trip + 0.002)
+        else:
+            channel.round_trip += 0.3 * (took - channel.round_trip)
+
+
 class Channel:
-    def __init__(self, system: int) -> None:
-        self.system = system
+    def __init__(self, system: int, give_up_after: float = GIVE_UP_AFTER) -> None:
+        self.system, self.give_up_after = system, give_up_after
         self.now = 0.0
+        self.round_trip = 0.2
         self.outbox: list[Message] = []
         self.replies: deque[Message] = deque(maxlen=256)
 
@@ -33,52 +73,60 @@ class Channel:
     def address(self) -> tuple[int, int]:
         return (self.system, COMPONENT)
 
+    def begin(self, message: Message) -> Exchange:
+        return Exchange(self, message)
+
     def ask(
-        self, request: Message, answers: Callable[[Message], bool], what: str, retry: float
+        self,
+        request: Message,
+        answers: Callable[[Message], bool],
+        what: str,
+        unstick: Callable[[], None] = lambda: None,
     ) -> Procedure[Message]:
         self.replies.clear()
-        deadline, resend_at = self.now + GIVE_UP_AFTER, self.now
-        while self.now < deadline:
-            if self.now >= resend_at:
-                self.outbox.append(request)
-                resend_at = self.now + retry
+        exchange = self.begin(request)
+        while not exchange.expired:
             yield
             while self.replies:
                 if answers(reply := self.replies.popleft()):
+                    exchange.answered()
                     return reply
-        raise ProcedureError(f"no answer when asked {what}")
+            if exchange.repeat_if_due() and exchange.repeats % _UNSTICK_EVERY == 0:
+                repeat = self.outbox.pop()
+                unstick()
+                self.outbox.append(repeat)
+        raise NoAnswerError(f"no answer when asked {what}")
 
     def insist(self, request: Message, done: Callable[[], bool], what: str) -> Procedure[None]:
-        """Repeats a request until telemetry shows its effect, which an ACK alone does not prove."""
+        """Repeats a request until telemetry shows its effect, which an ACK alone does not prove.
+
+        Once it is acknowledged it is not repeated: that could undo what a pilot has done since.
+        """
         self.replies.clear()
-        deadline, resend_at = self.now + GIVE_UP_AFTER, self.now
+        deadline, resend_at, accepted = self.now + self.give_up_after, self.now, False
+        patient_until = self.now + _TEMPORARY
         while not done():
             while self.replies:
-                self._raise_if_refused(self.replies.popleft(), request, what)
+                if not _acknowledges(reply := self.replies.popleft(), request):
+                    continue
+                passing = reply.result == mav.MAV_RESULT_TEMPORARILY_REJECTED
+                if not passing or self.now >= patient_until:
+                    _raise_if_refused(reply, what)
+                    accepted = True
             if self.now >= deadline:
-                raise ProcedureError(f"nothing happened when asked {what}")
-            if self.now >= resend_at:
+                raise NoAnswerError(f"nothing happened when asked {what}")
+            if self.now >= resend_at and not accepted:
                 self.outbox.append(request)
-                resend_at = self.now + _COMMAND_RETRY
+                resend_at = self.now + max(_COMMAND_RETRY, 2 * self.round_trip)
             yield
 
     def command(self, command: int, *parameters: float) -> Message:
         padded = (*parameters, 0, 0, 0, 0, 0, 0, 0)[:7]
         return mav.MAVLink_command_long_message(*self.address, command, 0, *padded)
 
-    def acknowledged(self, request: Message, what: str) -> Procedure[int]:
-        """The command's result."""
-        reply = yield from self.ask(
-            request, lambda reply: _acknowledges(reply, request), what, _COMMAND_RETRY
-        )
-        return int(reply.result)
-
-    @staticmethod
-    def _raise_if_refused(reply: Message, request: Message, what: str) -> None:
-        fine = (mav.MAV_RESULT_ACCEPTED, mav.MAV_RESULT_IN_PROGRESS)
-        if _acknowledges(reply, request) and reply.result not in fine:
-            result = enum_name("MAV_RESULT", reply.result)
-            raise ProcedureError(f"the autopilot refused {what} ({result})")
+    def acknowledged(self, request: Message, what: str) -> Procedure[None]:
+        reply = yield from self.ask(request, lambda reply: _acknowledges(reply, request), what)
+        _raise_if_refused(reply, what)
 
 
 def enum_name(enum: str, value: int) -> str:
@@ -92,3 +140,10 @@ def _acknowledges(reply: Message, request: Message) -> bool:
     return bool(
         reply.get_type() == "COMMAND_ACK" and reply.command == getattr(request, "command", None)
     )
+
+
+def _raise_if_refused(ack: Message, what: str) -> None:
+    if ack.result not in (mav.MAV_RESULT_ACCEPTED, mav.MAV_RESULT_IN_PROGRESS):
+        raise ProcedureError(
+            f"the autopilot refused {what} ({enum_name('MAV_RESULT', ack.result)})"
+        )

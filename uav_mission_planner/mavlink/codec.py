@@ -1,30 +1,57 @@
-"""MAVLink 2 framing, by pymavlink."""
+"""MAVLink 2 framing and signing, by pymavlink."""
 
+import time
 from typing import Any, TypeAlias
 
-from pymavlink.dialects.v20 import common as mav
+from pymavlink.dialects.v20 import ardupilotmega as mav  # the common messages, and ArduPilot's
 
-__all__ = ["Decoder", "Encoder", "Message", "mav"]
+__all__ = ["Decoder", "Encoder", "Message", "mav", "signing_with"]
 
 Message: TypeAlias = Any
 
+_SIGNING_EPOCH = 1420070400  # 2015-01-01
+_STAMPS_A_SECOND = 100_000
+
+
+def signing_with(key: bytes) -> Any:
+    """To be shared by the encoders and the decoder of one link."""
+    signing = mav.MAVLinkSigning()
+    signing.secret_key, signing.sign_outgoing, signing.timestamp = key, True, _signing_time()
+    return signing
+
 
 class Encoder:
-    def __init__(self, system: int, component: int) -> None:
+    def __init__(self, system: int, component: int, signing: Any = None) -> None:
         self._framing = mav.MAVLink(None, system, component)
+        self._framing.signing = signing or self._framing.signing
 
     def encode(self, message: Message) -> bytes:
+        signing = self._framing.signing
+        if signing.sign_outgoing:
+            # An autopilot that has rebooted takes no stamp that is a minute behind its own.
+            signing.timestamp = max(signing.timestamp, _signing_time())
         packet = bytes(message.pack(self._framing))
         self._framing.seq = (self._framing.seq + 1) % 256
         return packet
 
 
-class Decoder:
-    """Bytes in, messages out. What cannot be read is dropped and counted."""
+class _Parser(mav.MAVLink):
+    def check_signature(self, msgbuf: bytearray, system: int, component: int) -> bool:
+        # pymavlink notes a packet's stamp before it checks the signature, so one forged packet
+        # from the far future would shut the real aircraft out.
+        stamps = dict(self.signing.stream_timestamps)
+        genuine = bool(super().check_signature(msgbuf, system, component))
+        if not genuine:
+            self.signing.stream_timestamps = stamps
+        return genuine
 
-    def __init__(self, *, datagrams: bool) -> None:
-        self.dropped = 0
-        self._datagrams = datagrams
+
+class Decoder:
+    """Bytes in, messages out. What cannot be read or is not signed is dropped and counted."""
+
+    def __init__(self, *, datagrams: bool, signing: Any = None) -> None:
+        self.dropped = self.badly_signed = 0
+        self._datagrams, self._signing = datagrams, signing
         self._restart()
 
     def decode(self, data: bytes) -> list[Message]:
@@ -34,14 +61,21 @@ class Decoder:
             self._restart()
             self.dropped += 1
             return []
-        good = [message for message in parsed if message.get_type() != "BAD_DATA"]
+        bad = [message for message in parsed if message.get_type() == "BAD_DATA"]
         # A datagram that stops short must not swallow the start of the next one.
         cut_off = self._datagrams and self._parser.buf_len() > 0
         if cut_off:
             self._restart()
-        self.dropped += cut_off or len(good) < len(parsed)
-        return good
+        self.dropped += cut_off or bool(bad)
+        self.badly_signed += sum("signature" in message.reason for message in bad)
+        # A message of another dialect cannot be checked, so not even its sender is believed.
+        return [message for message in parsed if message.get_msgId() >= 0]
 
     def _restart(self) -> None:
-        self._parser = mav.MAVLink(None)
+        self._parser = _Parser(None)
         self._parser.robust_parsing = True
+        self._parser.signing = self._signing or self._parser.signing
+
+
+def _signing_time() -> int:
+    return max(0, int((time.time() - _SIGNING_EPOCH) * _STAMPS_A_SECOND))

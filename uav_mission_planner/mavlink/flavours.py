@@ -23,6 +23,12 @@ class Flavour:
     """The yaw parameter that leaves the heading to the autopilot."""
     aim_command: int
     stop_aiming_command: int
+    failsafes: Mapping[str, tuple[str, tuple[int, ...]]]
+    """The parameter for each, and the values at which it does not act."""
+    ground_station_parameter: str
+    """Names the only system whose heartbeats count as the link, if there is such a thing."""
+    bytewise_parameters: bool
+    """An integer parameter comes as its bits, rather than its value, in a float."""
 
     def mode_name(self, mode: int) -> str:
         return self.mode_names.get(mode, f"mode {mode}")
@@ -56,6 +62,13 @@ PX4 = Flavour(
     own_heading=float("nan"),
     aim_command=mav.MAV_CMD_DO_SET_ROI_LOCATION,
     stop_aiming_command=mav.MAV_CMD_DO_SET_ROI_NONE,
+    failsafes={
+        "link-loss": ("NAV_DLL_ACT", (0,)),
+        "low-battery": ("COM_LOW_BAT_ACT", (0,)),
+        "geofence": ("GF_ACTION", (0, 1)),
+    },
+    ground_station_parameter="",
+    bytewise_parameters=True,
 )
 
 ARDUCOPTER = Flavour(
@@ -82,6 +95,13 @@ ARDUCOPTER = Flavour(
     own_heading=0.0,
     aim_command=mav.MAV_CMD_DO_SET_ROI,
     stop_aiming_command=mav.MAV_CMD_DO_SET_ROI,
+    failsafes={
+        "link-loss": ("FS_GCS_ENABLE", (0,)),
+        "low-battery": ("BATT_FS_LOW_ACT", (0,)),
+        "geofence": ("FENCE_ENABLE", (0,)),
+    },
+    ground_station_parameter="SYSID_MYGCS",
+    bytewise_parameters=False,
 )
 
 BY_AUTOPILOT = {mav.MAV_AUTOPILOT_PX4: PX4, mav.MAV_AUTOPILOT_ARDUPILOTMEGA: ARDUCOPTER}

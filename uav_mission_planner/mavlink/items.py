@@ -1,12 +1,11 @@
 """Waypoints as mission items."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.flavours import Flavour
-from uav_mission_planner.model.fleet import Waypoint, WaypointAction
+from uav_mission_planner.model.fleet import Assignment, Waypoint, WaypointAction
 
 _GROUND_SPEED = 1
 _LONGEST_HOLD = 65535  # s; ArduPilot stores 16 bits
@@ -25,10 +24,10 @@ class Item(NamedTuple):
         parameters = (message.param1, message.param2, message.param3, message.param4)
         return cls(message.command, message.frame, parameters, message.x, message.y, message.z)
 
-    def message(self, system: int, component: int, seq: int, *, current: bool = False) -> Message:
+    def message(self, system: int, component: int, seq: int, store: int = 0) -> Message:
         return mav.MAVLink_mission_item_int_message(
-            system, component, seq, self.frame, self.command, current, 1,
-            *self.parameters, self.x, self.y, self.z,
+            system, component, seq, self.frame, self.command, 0, 1,
+            *self.parameters, self.x, self.y, self.z, store,
         )  # fmt: skip
 
     def was_stored_as(self, stored: "Item") -> bool:
@@ -39,10 +38,15 @@ class Item(NamedTuple):
             return abs(stored.parameters[1] - self.parameters[1]) < 0.05
         if self.frame == mav.MAV_FRAME_MISSION or (self.x, self.y) == (0, 0):
             return True
+        in_place = max(abs(stored.x - self.x), abs(stored.y - self.y)) <= 2
+        if self.frame == mav.MAV_FRAME_GLOBAL:  # a fence: no height, but a count or a radius
+            return in_place and abs(stored.parameters[0] - self.parameters[0]) < 1
+        if self.command == mav.MAV_CMD_NAV_RALLY_POINT:  # ArduPilot keeps whole metres
+            return in_place and abs(stored.z - self.z) < 1
         holds = self.command == mav.MAV_CMD_NAV_WAYPOINT
         return (
             stored.frame in _ABOVE_HOME
-            and max(abs(stored.x - self.x), abs(stored.y - self.y)) <= 2
+            and in_place
             and abs(stored.z - self.z) < 0.05
             and (not holds or abs(stored.parameters[0] - self.parameters[0]) < 0.05)
         )
@@ -64,7 +68,7 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
         hold = max(round(hold), hold > 0 and waypoint.action == WaypointAction.PICTURE)
 
     def go(command: int, hold: float = 0.0) -> Item:
-        place = _place(waypoint.latitude, waypoint.longitude, waypoint.height_above_home)
+        place = coordinates(waypoint.latitude, waypoint.longitude, waypoint.height_above_home)
         return Item(command, _ABOVE_HOME[0], (hold, 0, 0, flavour.own_heading), *place)
 
     match waypoint.action:
@@ -79,7 +83,7 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
             yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
             yield Item(mav.MAV_CMD_IMAGE_START_CAPTURE, parameters=(0, 0, 1, 0))
         case WaypointAction.WATCH:
-            aim = _place(
+            aim = coordinates(
                 waypoint.aim_latitude, waypoint.aim_longitude, waypoint.aim_height_above_home
             )
             camera = (waypoint.camera, 0, 0, 0)
@@ -93,8 +97,19 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
             )
 
 
-def flaw(waypoints: tuple[Waypoint, ...], speed: float) -> str | None:
-    """Why these must not be sent to an aircraft, if so."""
+def flaw(assignment: Assignment) -> str | None:
+    """Why it must not be sent to an aircraft, if so."""
+    waypoints, speed = assignment.waypoints, assignment.speed
+    for fence in assignment.geofence:
+        corners = len(fence.outline)
+        if not ((corners == 1 and 0 < fence.radius < 1e7) or (corners >= 3 and fence.radius == 0)):
+            return "a part of its geofence is neither a circle nor a polygon"
+    places = [
+        *assignment.rally_points,
+        *(p for fence in assignment.geofence for p in fence.outline),
+    ]
+    if not all(_on_earth(*place) for place in places):
+        return "a place of its geofence or its rally points is out of range"
     if not waypoints or waypoints[-1].action != WaypointAction.LAND:
         return "it does not end with a landing"
     if not 0 < speed < 1000:
@@ -102,17 +117,16 @@ def flaw(waypoints: tuple[Waypoint, ...], speed: float) -> str | None:
     if len({waypoint.id for waypoint in waypoints} - {0}) < len(waypoints):
         return "its waypoint ids must differ, and not be 0"
     for at in waypoints:
-        on_earth = all(
-            abs(lat) <= 90 and abs(lon) <= 180 and abs(height) < 1e5
-            for lat, lon, height in (
-                (at.latitude, at.longitude, at.height_above_home),
-                (at.aim_latitude, at.aim_longitude, at.aim_height_above_home),
-            )
-        )
-        if not on_earth or math.isnan(at.hold) or not 0 <= at.hold <= _LONGEST_HOLD:
+        aim = (at.aim_latitude, at.aim_longitude, at.aim_height_above_home)
+        on_earth = _on_earth(at.latitude, at.longitude, at.height_above_home) and _on_earth(*aim)
+        if not (on_earth and 0 <= at.hold <= _LONGEST_HOLD):
             return f"waypoint {at.id} has a place or a hold that is out of range"
     return None
 
 
-def _place(latitude: float, longitude: float, height: float) -> tuple[int, int, float]:
+def coordinates(latitude: float, longitude: float, height: float) -> tuple[int, int, float]:
     return (round(latitude * 1e7), round(longitude * 1e7), height)
+
+
+def _on_earth(latitude: float, longitude: float, height: float) -> bool:
+    return abs(latitude) <= 90 and abs(longitude) <= 180 and abs(height) < 1e5

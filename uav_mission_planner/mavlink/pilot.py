@@ -3,13 +3,16 @@
 import contextlib
 import math
 
-from uav_mission_planner.mavlink import items, transfer
+from uav_mission_planner.mavlink import items
 from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import Message
 from uav_mission_planner.mavlink.controls import Controls
+from uav_mission_planner.mavlink.failsafes import Failsafes
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.readings import FRESH_FOR, Readings
+from uav_mission_planner.mavlink.safety_net import SafetyNet
 from uav_mission_planner.mavlink.sorties import Handover
+from uav_mission_planner.mavlink.transfer import Transfer
 from uav_mission_planner.model.fleet import (
     Assignment,
     AssignmentState,
@@ -17,9 +20,10 @@ from uav_mission_planner.model.fleet import (
     Order,
     Telemetry,
 )
+from uav_mission_planner.model.mission import Vehicle
 
 _STREAM_RETRY = 2.0  # s
-_REPLIES = frozenset(
+REPLIES = frozenset(
     [
         "COMMAND_ACK",
         "MISSION_ACK",
@@ -32,22 +36,23 @@ _REPLIES = frozenset(
 
 
 class Pilot:
-    def __init__(self, vehicle: str, system: int, *, starts_airborne: bool = False) -> None:
-        self.vehicle = vehicle
-        self.channel = Channel(system)
+    def __init__(self, vehicle: Vehicle, channel: Channel, own_system: int) -> None:
+        self.vehicle, self.channel = vehicle.id, channel
         self.statuses: list[AssignmentStatus] = []
         self.conflict = ""
         """Set while its messages cannot be trusted; nothing is commanded then."""
         self._readings = Readings()
         self._controls = Controls(self.channel, self._readings)
-        self._may_be_armed_at_first = starts_airborne
-        self._latest = AssignmentStatus(vehicle, 0, AssignmentState.DONE)
+        self._may_be_armed_at_first = not isinstance(vehicle.start, str)
+        self._failsafes = Failsafes(channel, own_system)
+        self._net = SafetyNet(channel)
+        self._latest = AssignmentStatus(vehicle.id, 0, AssignmentState.DONE)
         self._waiting: tuple[Assignment, float] | None = None
         self._procedure: Procedure[None] | None = None
         self._handover: Handover | None = None
         self._progress: Progress | None = None
         self._revision = 0
-        self._completed = self._paused = self._taken_over = False
+        self._completed = self._paused = self._taken_over = self._reported_flying = False
         self._streams_asked_at = -math.inf
 
     @property
@@ -58,12 +63,17 @@ class Pilot:
         """False if the message's values are impossible."""
         readings = self._readings
         mode, armed, was_silent = readings.mode, readings.armed, now - readings.heard_at > FRESH_FOR
+        uptime = readings.uptime
         if not readings.take(message, now):
             return False
+        if readings.uptime < uptime - FRESH_FOR or (was_silent and not armed):
+            self._failsafes.forget()  # it may have rebooted, or be another airframe
         if was_silent and self._progress:
             self._progress.may_have_flown = True
-        if message.get_type() in _REPLIES:
+        if message.get_type() in REPLIES:
             self.channel.replies.append(message)
+        elif message.get_type() == "PARAM_VALUE" and readings.flavour:
+            self._failsafes.take(message, readings.flavour)
         elif message.get_type() == "HEARTBEAT":
             self._watch_authority(mode, armed)
         return True
@@ -86,11 +96,12 @@ class Pilot:
 
     def tick(self, now: float) -> None:
         self.channel.now = now
-        self._ask_for_streams(now)
+        self._ask_for_what_is_missing(now)
         if self.conflict:
             self._abandon(self.conflict)
         if self._progress and not (self._handover and self._handover.in_doubt):
             self._progress.follow(self._readings, paused=self._paused)
+            self._report_lift_off()
             self._end_sortie_if_down()
         if self._procedure is None and self._waiting:
             self._procedure, self._waiting = self._carry_out(*self._waiting), None
@@ -118,7 +129,8 @@ class Pilot:
             taken_over=self._taken_over,
             mode=self._mode_name(),
             blockers=(self.conflict,) if self.conflict else at.blockers(now),
-            warnings=at.complaints(now),
+            warnings=(*self._net.warnings, *at.complaints(now)),
+            failsafes=self._failsafes.report(at.flavour) if at.flavour else (),
             revision=self._revision,
             last_revision=self._latest.revision,
             waypoint=progress.waypoint.id if progress else 0,
@@ -146,7 +158,7 @@ class Pilot:
             self._report(assignment.revision, AssignmentState.DONE)
         except ProcedureError as error:
             if self._handover:
-                transfer.cancel(self.channel)
+                Transfer(self.channel, ()).cancel()
             self._handover = None
             complaints = self._readings.complaints(self.channel.now)
             reason = "; ".join((str(error), *complaints))
@@ -158,13 +170,13 @@ class Pilot:
                     yield from self._controls.set_armed(False)
 
     def _fly(self, assignment: Assignment, deadline: float) -> Procedure[None]:
-        if flaw := items.flaw(assignment.waypoints, assignment.speed):
+        if flaw := items.flaw(assignment):
             raise ProcedureError(flaw)
 
         def on_flying(progress: Progress) -> None:
             self._progress, self._revision, self._completed = progress, assignment.revision, False
-            self._handover = None
-            self._report(assignment.revision, AssignmentState.FLYING)
+            self._handover, self._reported_flying = None, False
+            self._report_lift_off()
 
         self._handover = handover = Handover(
             assignment,
@@ -182,7 +194,7 @@ class Pilot:
             yield from handover.join_in_the_air()
         else:
             self._paused = False
-            yield from handover.launch()
+            yield from handover.launch(self._net)
         # If this fails the vehicle stays paused, which telemetry shows.
         if self._paused and not self._waiting:
             with contextlib.suppress(ProcedureError):
@@ -219,7 +231,7 @@ class Pilot:
         if self._procedure is not None:
             self._procedure.close()
         if self._handover:
-            transfer.cancel(self.channel)
+            Transfer(self.channel, ()).cancel()
             self._report(self._handover.assignment.revision, AssignmentState.REFUSED, why)
         elif self._latest.state == AssignmentState.UPLOADING and not self._waiting:
             self._report(self._latest.revision, AssignmentState.REFUSED, why)
@@ -234,13 +246,21 @@ class Pilot:
             self._abandon("the vehicle has landed")
             self._report(self._revision, AssignmentState.DONE)
 
-    def _ask_for_streams(self, now: float) -> None:
+    def _report_lift_off(self) -> None:
+        # An autopilot may take a mission and arm, and still not fly it.
+        if self._readings.airborne and not self._reported_flying:
+            self._reported_flying = True
+            self._report(self._revision, AssignmentState.FLYING)
+
+    def _ask_for_what_is_missing(self, now: float) -> None:
+        at = self._readings
+        if at.flavour is None or not at.is_fresh("HEARTBEAT", now):
+            return
+        self._failsafes.ask(at.flavour)
         # Asked again whenever one dries up, since a reboot forgets them.
-        if now - self._streams_asked_at >= _STREAM_RETRY and self._readings.is_fresh(
-            "HEARTBEAT", now
-        ):
+        if now - self._streams_asked_at >= _STREAM_RETRY:
             self._streams_asked_at = now
-            self._controls.request_streams(self._readings.missing_streams(now))
+            self._controls.request_streams(at.missing_streams(now))
 
     def _report(self, revision: int, state: AssignmentState, reason: str = "") -> None:
         status = AssignmentStatus(self.vehicle, revision, state, reason)

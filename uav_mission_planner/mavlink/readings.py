@@ -5,7 +5,7 @@ import math
 from uav_mission_planner.mavlink import flavours
 from uav_mission_planner.mavlink.codec import Message, mav
 
-FRESH_FOR = 3.0  # s
+FRESH_FOR = 5.0  # s; long enough for a few lost packets in a row
 _TEXT_KEPT_FOR = 15.0  # s
 
 # With the seconds between two of each. ArduPilot sends none of them unasked.
@@ -15,6 +15,7 @@ STREAMS = {
     "SYS_STATUS": 1.0,
     "EXTENDED_SYS_STATE": 1.0,
     "GPS_RAW_INT": 1.0,
+    "EKF_STATUS_REPORT": 1.0,
 }
 # With the seconds by which each may lag behind the position.
 _FLIGHT_STREAMS = {"GLOBAL_POSITION_INT": 0.0, "MISSION_CURRENT": 2.0, "SYS_STATUS": 2.0}
@@ -33,7 +34,7 @@ class Readings:
         self.uptime = 0.0
         self.received_at: dict[str, float] = {}
         self._landed_state = mav.MAV_LANDED_STATE_UNDEFINED
-        self._has_fix = self._is_rotorcraft = self._checks_fail = False
+        self._has_fix = self._navigates = self._is_rotorcraft = self._checks_fail = False
         self._texts: dict[str, float] = {}
 
     @property
@@ -57,13 +58,14 @@ class Readings:
             self._take_status(message)
         elif kind == "GPS_RAW_INT":
             self._has_fix = message.fix_type >= mav.GPS_FIX_TYPE_3D_FIX
+        elif kind == "EKF_STATUS_REPORT":
+            self._navigates = bool(message.flags & mav.EKF_POS_HORIZ_ABS)
         elif kind == "EXTENDED_SYS_STATE":
             self._landed_state = message.landed_state
         elif kind == "MISSION_CURRENT":
             self.item = message.seq
         elif kind == "STATUSTEXT" and message.severity <= mav.MAV_SEVERITY_WARNING:
-            self._texts = {text: self._texts[text] for text in self.complaints(now)[-4:]}
-            self._texts["".join(filter(str.isprintable, str(message.text))).strip()] = now
+            self._take_text(message, now)
         self.heard_at = self.received_at[kind] = now
         return True
 
@@ -78,7 +80,8 @@ class Readings:
         return max(0.0, *(ages[kind] - allowed for kind, allowed in _FLIGHT_STREAMS.items()))
 
     def missing_streams(self, now: float) -> list[str]:
-        return [kind for kind in STREAMS if not self.is_fresh(kind, now)]
+        absent = () if self._reports_estimator() else ("EKF_STATUS_REPORT",)
+        return [kind for kind in STREAMS if kind not in absent and not self.is_fresh(kind, now)]
 
     def complaints(self, now: float) -> tuple[str, ...]:
         """The autopilot's own recent warnings."""
@@ -92,12 +95,24 @@ class Readings:
         if not self.is_fresh("GLOBAL_POSITION_INT", now) and not self.is_fresh("SYS_STATUS", now):
             return ("heartbeat only",)
         placed = self.is_fresh("GLOBAL_POSITION_INT", now) and not math.isnan(self.latitude)
+        placed &= self._navigates or not self._reports_estimator()
         found = {
             "no position fix": not (placed and self._has_fix),
             "charge unknown": math.isnan(self.charge) or not self.is_fresh("SYS_STATUS", now),
             "the autopilot's own checks fail": self._checks_fail and not self.armed,
         }
         return tuple(text for text, holds in found.items() if holds)
+
+    def _reports_estimator(self) -> bool:
+        # In a manual mode, ArduPilot's checks pass some 20 s before it can fly by its position.
+        return self.flavour is flavours.ARDUCOPTER
+
+    def _take_text(self, message: Message, now: float) -> None:
+        """A long text comes in pieces."""
+        self._texts = {text: self._texts[text] for text in self.complaints(now)[-4:]}
+        piece = "".join(filter(str.isprintable, str(message.text)))
+        start = self._texts.popitem()[0] if message.chunk_seq and self._texts else ""
+        self._texts[(start + piece)[:200]] = now
 
     def _take_position(self, message: Message) -> None:
         known = (message.lat, message.lon) != (0, 0)

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 
 from uav_mission_planner.airspace.geodesy import ground_distance
 from uav_mission_planner.mavlink import layout as layouts
-from uav_mission_planner.mavlink import transfer
 from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.controls import Controls
 from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.readings import Readings
+from uav_mission_planner.mavlink.safety_net import SafetyNet
+from uav_mission_planner.mavlink.transfer import Transfer
 from uav_mission_planner.model.fleet import Assignment, Waypoint, WaypointAction
 
 _TAKE_OFF_WITHIN = 30.0  # m of where the assignment says
+_PASSING_BLOCKER = 3.0  # s
 _JUMP_RETRY = 1.0  # s
 _JUMP_TRIES = 10
 _MOVED_ON = "the vehicle has flown past the part that both sorties share"
@@ -34,13 +36,14 @@ class Handover:
     in_doubt: bool = False
     """Which sortie the aircraft flies is unknown, so this must be seen through."""
 
-    def launch(self) -> Procedure[None]:
+    def launch(self, net: SafetyNet) -> Procedure[None]:
         first = self.assignment.waypoints[0]
         if first.action != WaypointAction.TAKE_OFF:
             raise ProcedureError("the vehicle is on the ground, and this has no take-off")
-        self._require_fit_to_launch(first)
+        yield from self._require_fit_to_launch(first)
+        yield from net.install(self.assignment)
         layout = yield from self._load_afresh()
-        self._require_fit_to_launch(first)
+        yield from self._require_fit_to_launch(first)
         yield from self.controls.set_armed(True)
         self.in_doubt = True
         mission_mode = self.controls.flavour.mission_mode
@@ -89,15 +92,19 @@ class Handover:
                 raise ProcedureError(_MOVED_ON)
             self.in_doubt = True
 
-        objection = yield from transfer.upload(self.channel, layout.items, last_chance)
+        transfer = Transfer(self.channel, layout.items)
+        try:
+            objection = yield from transfer.send(last_chance)
+        except ProcedureError as error:
+            if not self.in_doubt:
+                raise
+            objection = str(error)
         while True:
             with contextlib.suppress(ProcedureError):
-                difference = yield from transfer.differs(self.channel, layout.items)
+                difference = yield from transfer.difference()
                 break
             yield from self._wait_for_link()
         if difference:
-            # A last item that comes late must not complete the upload behind our back.
-            transfer.cancel(self.channel)
             raise ProcedureError(objection or difference)
         self.on_accepted()
 
@@ -128,15 +135,16 @@ class Handover:
         return layout
 
     def _store(self, layout: Layout) -> Procedure[None]:
-        objection = yield from transfer.upload(self.channel, layout.items)
-        if difference := (yield from transfer.differs(self.channel, layout.items, layout.first)):
-            raise ProcedureError(objection or difference)
+        yield from Transfer(self.channel, layout.items).put(layout.first)
         self.on_accepted()
 
-    def _require_fit_to_launch(self, take_off: Waypoint) -> None:
+    def _require_fit_to_launch(self, take_off: Waypoint) -> Procedure[None]:
+        patient_until = self.channel.now + _PASSING_BLOCKER
+        while blockers := self.readings.blockers(self.channel.now):
+            if self.channel.now > patient_until:
+                raise ProcedureError(", ".join(blockers))
+            yield
         self._require_in_time()
-        if blockers := self.readings.blockers(self.channel.now):
-            raise ProcedureError(", ".join(blockers))
         at = self.readings
         away = ground_distance(at.latitude, at.longitude, take_off.latitude, take_off.longitude)
         if not away <= _TAKE_OFF_WITHIN:

@@ -1,10 +1,10 @@
-"""The mission protocol, from the ground's side."""
+"""The mission protocol, from the ground's side: missions, geofences and rally points."""
 
 from collections.abc import Callable, Sequence
 
 from uav_mission_planner.mavlink.channel import (
-    GIVE_UP_AFTER,
     Channel,
+    NoAnswerError,
     Procedure,
     ProcedureError,
     enum_name,
@@ -12,91 +12,149 @@ from uav_mission_planner.mavlink.channel import (
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.items import Item
 
-_RETRY = 0.5  # s
-_FINAL_ACK_WAIT = 3.0  # s
+MISSION, FENCE, RALLY = (
+    mav.MAV_MISSION_TYPE_MISSION,
+    mav.MAV_MISSION_TYPE_FENCE,
+    mav.MAV_MISSION_TYPE_RALLY,
+)
+
 _REQUESTS = ("MISSION_REQUEST", "MISSION_REQUEST_INT")
+# Autopilots answer a late duplicate with one of these, and carry on.
+_PASSING = (
+    mav.MAV_MISSION_ERROR,
+    mav.MAV_MISSION_DENIED,
+    mav.MAV_MISSION_INVALID_SEQUENCE,
+    mav.MAV_MISSION_OPERATION_CANCELLED,
+)
+_TRIES = 4
+_READ_TRIES = 20
+_OBJECTIONS_BELIEVED = 4  # in a row, with no request between
 
 
-def upload(
-    channel: Channel, items: Sequence[Item], before_last_item: Callable[[], None] = lambda: None
-) -> Procedure[str | None]:
-    """Sends the items. Only `differs` can tell whether they were stored, since an ACK may be lost.
-
-    Raises if the last item never went out. Otherwise returns the autopilot's objection, if any.
-    """
-    channel.replies.clear()
-    pending = mav.MAVLink_mission_count_message(*channel.address, len(items))
-    highest, progress_at, resend_at = -1, channel.now, channel.now
-    while True:
-        while channel.replies:
-            reply = channel.replies.popleft()
-            all_sent = highest == len(items) - 1
-            if _is(reply, *_REQUESTS) and reply.seq < len(items):
-                if reply.seq == len(items) - 1:
-                    before_last_item()
-                item = items[reply.seq].message(*channel.address, reply.seq)
-                channel.outbox.append(item)
-                if reply.seq >= highest:
-                    pending, resend_at = item, channel.now + _RETRY
-                if reply.seq > highest:
-                    highest, progress_at = reply.seq, channel.now
-            elif not _is(reply, "MISSION_ACK") or reply.type == mav.MAV_MISSION_INVALID_SEQUENCE:
-                continue  # ArduPilot objects to a duplicate, and carries on
-            elif reply.type != mav.MAV_MISSION_ACCEPTED:
-                result = enum_name("MAV_MISSION_RESULT", reply.type)
-                objection = f"the autopilot refused item {max(highest, 0)} ({result})"
-                if all_sent:
-                    return objection
-                raise ProcedureError(objection)
-            elif all_sent:
-                return None
-        if highest == len(items) - 1 and channel.now - progress_at > _FINAL_ACK_WAIT:
-            return None
-        if channel.now - progress_at > GIVE_UP_AFTER:
-            raise ProcedureError(f"the upload stalled at item {highest + 1} of {len(items)}")
-        if channel.now >= resend_at:
-            channel.outbox.append(pending)
-            resend_at = channel.now + _RETRY
-        yield
+class _BrokenOffError(ProcedureError):
+    """The autopilot is there, but has dropped out of the transfer."""
 
 
-def differs(channel: Channel, items: Sequence[Item], first: int = 0) -> Procedure[str | None]:
-    """Reads the mission back from item `first`, and says how it differs from `items`, if so."""
-    count = yield from channel.ask(
-        mav.MAVLink_mission_request_list_message(*channel.address),
-        lambda reply: _is(reply, "MISSION_COUNT"),
-        "for its mission",
-        _RETRY,
-    )
-    difference = None
-    if count.count != len(items):
-        difference = f"the autopilot holds {count.count} items, not {len(items)}"
-    seq = first
-    while difference is None and seq < len(items):
-        if not items[seq].was_stored_as((yield from _read_item(channel, seq))):
-            difference = f"item {seq} was not stored as sent"
-        seq += 1
-    channel.outbox.append(
-        mav.MAVLink_mission_ack_message(*channel.address, mav.MAV_MISSION_ACCEPTED)
-    )
-    return difference
+class Transfer:
+    def __init__(self, channel: Channel, items: Sequence[Item], store: int = MISSION) -> None:
+        self._channel, self._items, self._store = channel, items, store
+
+    def put(self, first: int = 0) -> Procedure[None]:
+        """Returns once the items from `first` on have been read back as they were sent."""
+        for _ in range(_TRIES):
+            objection = yield from self.send()
+            if not (difference := (yield from self.difference(first))):
+                return
+        raise ProcedureError(objection or difference)
+
+    def send(self, before_last_item: Callable[[], None] = lambda: None) -> Procedure[str | None]:
+        """Raises if the last item never went out. Otherwise returns the objection to it, if any.
+
+        Only `difference` can tell whether they were stored: an ACK may be lost, or be an old one.
+        """
+        for _ in range(_TRIES - 1):
+            try:
+                return (yield from self._send_once(before_last_item))
+            except _BrokenOffError:
+                self.cancel()
+        return (yield from self._send_once(before_last_item))
+
+    def difference(self, first: int = 0) -> Procedure[str | None]:
+        """Reads the store back from item `first`, and says how it differs, if it does."""
+        for _ in range(_READ_TRIES):
+            try:
+                difference = yield from self._read_once(first)
+            except _BrokenOffError:
+                continue
+            self._acknowledge(mav.MAV_MISSION_ACCEPTED)
+            return difference
+        raise NoAnswerError("the autopilot keeps breaking off the read-back")
+
+    def count(self) -> Procedure[int]:
+        request = mav.MAVLink_mission_request_list_message(*self._channel.address, self._store)
+
+        def answers(reply: Message) -> bool:
+            self._raise_if_refused(reply)
+            return self._is(reply, "MISSION_COUNT")
+
+        # PX4 ignores the request while it thinks that another transfer is going on.
+        reply = yield from self._channel.ask(request, answers, "for its items", self.cancel)
+        return int(reply.count)
+
+    def cancel(self) -> None:
+        self._acknowledge(mav.MAV_MISSION_OPERATION_CANCELLED)
+
+    def _send_once(self, before_last_item: Callable[[], None]) -> Procedure[str | None]:
+        channel, last = self._channel, len(self._items) - 1
+        channel.replies.clear()
+        announcement = mav.MAVLink_mission_count_message(*channel.address, last + 1, self._store)
+        exchange = channel.begin(announcement)
+        wanted = highest = -1
+        objections: list[str] = []
+        while True:
+            while channel.replies:
+                reply = channel.replies.popleft()
+                if self._is(reply, *_REQUESTS) and reply.seq <= last:
+                    if reply.seq == last:
+                        before_last_item()
+                    item = self._items[reply.seq].message(*channel.address, reply.seq, self._store)
+                    objections.clear()
+                    # ArduPilot starts over on a late duplicate of the count.
+                    if reply.seq > wanted or reply.seq == 0 < wanted:
+                        exchange.answered()
+                        exchange, wanted = channel.begin(item), reply.seq
+                        highest = max(highest, wanted)
+                    else:
+                        channel.outbox.append(item)
+                elif self._is(reply, "MISSION_ACK"):
+                    if reply.type == mav.MAV_MISSION_ACCEPTED and wanted == last:
+                        return None
+                    self._raise_if_refused(reply, wanted)
+                    if reply.type not in (mav.MAV_MISSION_ACCEPTED, _PASSING[2]):
+                        objections.append(_objection(reply, wanted))
+            gone = len(objections) >= _OBJECTIONS_BELIEVED
+            if highest == last and (gone or exchange.expired):
+                return objections[-1] if objections else None
+            if gone:
+                raise _BrokenOffError(objections[-1])
+            if exchange.expired:
+                raise NoAnswerError(f"the upload stalled at item {wanted + 1} of {last + 1}")
+            exchange.repeat_if_due()
+            yield
+
+    def _read_once(self, first: int) -> Procedure[str | None]:
+        count = yield from self.count()
+        if count != len(self._items):
+            return f"the autopilot holds {count} items, not {len(self._items)}"
+        for seq in range(first, count):
+            if not self._items[seq].was_stored_as((yield from self._read_item(seq))):
+                return f"item {seq} was not stored as sent"
+        return None
+
+    def _read_item(self, seq: int) -> Procedure[Item]:
+        def answers(reply: Message) -> bool:
+            if self._is(reply, "MISSION_ACK") and reply.type == mav.MAV_MISSION_ERROR and seq:
+                raise _BrokenOffError  # PX4 does so on a request that comes out of order
+            return self._is(reply, "MISSION_ITEM_INT") and bool(reply.seq == seq)
+
+        request = mav.MAVLink_mission_request_int_message(*self._channel.address, seq, self._store)
+        try:
+            return Item.of((yield from self._channel.ask(request, answers, f"for item {seq}")))
+        except NoAnswerError as error:
+            raise _BrokenOffError from error
+
+    def _raise_if_refused(self, reply: Message, seq: int = -1) -> None:
+        if self._is(reply, "MISSION_ACK") and reply.type not in (0, *_PASSING):
+            raise ProcedureError(_objection(reply, seq))
+
+    def _acknowledge(self, result: int) -> None:
+        ack = mav.MAVLink_mission_ack_message(*self._channel.address, result, self._store)
+        self._channel.outbox.append(ack)
+
+    def _is(self, message: Message, *types: str) -> bool:
+        return message.get_type() in types and message.mission_type == self._store
 
 
-def cancel(channel: Channel) -> None:
-    channel.outbox.append(
-        mav.MAVLink_mission_ack_message(*channel.address, mav.MAV_MISSION_OPERATION_CANCELLED)
-    )
-
-
-def _read_item(channel: Channel, seq: int) -> Procedure[Item]:
-    reply = yield from channel.ask(
-        mav.MAVLink_mission_request_int_message(*channel.address, seq),
-        lambda reply: _is(reply, "MISSION_ITEM_INT") and reply.seq == seq,
-        f"for item {seq}",
-        _RETRY,
-    )
-    return Item.of(reply)
-
-
-def _is(message: Message, *types: str) -> bool:
-    return message.get_type() in types and message.mission_type == mav.MAV_MISSION_TYPE_MISSION
+def _objection(ack: Message, seq: int) -> str:
+    what = "the list" if seq < 0 else f"item {seq}"
+    return f"the autopilot refused {what} ({enum_name('MAV_MISSION_RESULT', ack.type)})"

@@ -23,6 +23,7 @@ class Telemetry(NamedTuple):
     mode: str = ""
     blockers: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    failsafes: tuple[str, ...] = ()
     revision: int = 0
     last_revision: int = 0
     waypoint: int = 0
@@ -56,6 +57,18 @@ class Waypoint(NamedTuple):
     aim_height_above_home: float = 0.0
 
 
+class Place(NamedTuple):
+    latitude: float
+    longitude: float
+    height_above_home: float = 0.0
+
+
+class Boundary(NamedTuple):
+    keep_in: bool
+    outline: tuple[Place, ...]
+    radius: float = 0.0
+
+
 class Order(IntEnum):
     FLY = 0
     PAUSE = 1
@@ -71,6 +84,8 @@ class Assignment:
     order: Order = Order.FLY
     speed: float = 0.0
     waypoints: tuple[Waypoint, ...] = ()
+    geofence: tuple[Boundary, ...] = ()
+    rally_points: tuple[Place, ...] = ()
 
 
 class AssignmentState(IntEnum):

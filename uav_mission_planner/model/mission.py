@@ -81,6 +81,8 @@ class Vehicle:
     sensor_energy: float = math.inf
     link: str | None = None
     system_id: int | None = None
+    signing_key_file: str | None = None
+    """The name of the file that holds it, from the mission file's folder."""
     autopilot: str | None = None
     """Which autopilot a simulation gives it; a real aircraft says so itself."""
 

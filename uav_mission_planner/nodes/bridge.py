@@ -1,24 +1,30 @@
 """The bridge node: MAVLink on one side, telemetry and assignments on the other."""
 
+import json
+import math
 import select
 import time
 from collections import defaultdict
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from sensor_msgs.msg import BatteryState, NavSatFix
 
 from uav_mission_planner.formats.errors import InputError, suggestion
-from uav_mission_planner.mavlink.bridge import Bridge, system_ids
+from uav_mission_planner.formats.key_file import read_key
+from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.mavlink.links import open_link
 from uav_mission_planner.mavlink.readings import FRESH_FOR
 from uav_mission_planner.model.mission import Vehicle
-from uav_mission_planner.nodes import base, conversions, standard_messages, topics
+from uav_mission_planner.model.operator import Level, Notice
+from uav_mission_planner.nodes import base, conversions, graph, standard_messages, topics
 from uav_mission_planner.nodes.flyable import require_flyable
 
 _POLL = 0.01  # s
 _REPLY_WAIT = 0.004  # s; a transfer would crawl if each item had to wait for the next poll
 _LONGEST_BURST = 0.05  # s
+_QUIET_LINK_TOLD_AFTER = 8.0  # s
 _TELEMETRY_PERIOD = 0.49  # s; just under the simulator's tick
 _STANDARD_PERIOD = 0.2  # s of wall time, however fast a simulation runs
 
@@ -26,15 +32,21 @@ _STANDARD_PERIOD = 0.2  # s of wall time, however fast a simulation runs
 class BridgeNode(base.MissionNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("bridge", **options)
-        vehicles, port = self._chosen_vehicles(), self.settings["simulator_port"]
-        if not port:
-            require_flyable(self.mission, self.settings["mission"], vehicles)
-        by_address = defaultdict(list)
-        for vehicle in vehicles:
-            by_address[f"udpin:127.0.0.1:{port}" if port else str(vehicle.link)].append(vehicle)
-        self._links = [open_link(address) for address in by_address]
-        ids = system_ids(self.mission, one_link=bool(port))
-        self._bridge = Bridge(zip(self._links, by_address.values(), strict=True), ids)
+        vehicles = self._chosen_vehicles()
+        self._connections = self._connect(vehicles)
+        self._links = [connection.link for connection in self._connections.values()]
+        ids = system_ids(self.mission, one_link=bool(self.settings["simulated_links"]))
+        own_system, give_up_after = self.settings["system_id"], self.settings["give_up_after"]
+        if not 0 < own_system < 256 or own_system in ids.values():
+            raise InputError.about(
+                "system_id", "give the bridge one from 1 to 255 that no vehicle has"
+            )
+        if not give_up_after >= 1:
+            raise InputError.about("give_up_after", "must be at least 1 s")
+        self._bridge = Bridge(
+            self._connections.values(), ids, own_system=own_system, give_up_after=give_up_after
+        )
+        self._unheard = dict(ids)
         self._strangers_told: set[int] = set()
         self._published_at = self._standard_published_at = 0.0
 
@@ -49,6 +61,7 @@ class BridgeNode(base.MissionNode):
             )
         self.listen(topics.ASSIGNMENTS, self._on_assignment)
         self.every(_POLL, self._poll)
+        self.every(_QUIET_LINK_TOLD_AFTER, self._tell_of_quiet_links)
 
     def figures(self) -> dict[str, object]:
         links = {t.vehicle: ", ".join(t.blockers) or t.mode for t in self._bridge.telemetry()}
@@ -67,6 +80,41 @@ class BridgeNode(base.MissionNode):
                     "vehicles", f"there is no '{name}'; {suggestion(name, known)}"
                 )
         return [known[name] for name in dict.fromkeys(names or known)]
+
+    def _connect(self, vehicles: list[Vehicle]) -> dict[str, Connection]:
+        source, simulated = self.settings["mission"], self._simulated_links()
+        if not simulated:
+            require_flyable(self.mission, source, vehicles)
+        by_address = defaultdict(list)
+        for vehicle in vehicles:
+            stand_in = simulated.get(vehicle.id, simulated.get(graph.ANY_VEHICLE, ""))
+            by_address[stand_in if simulated else str(vehicle.link)].append(vehicle)
+        connections = {}
+        for address, sharing in by_address.items():
+            key_file = None if simulated else sharing[0].signing_key_file
+            key = read_key(Path(source).parent / Path(key_file).expanduser()) if key_file else None
+            connections[address] = Connection(open_link(address), sharing, key)
+        return connections
+
+    def _simulated_links(self) -> dict[str, str]:
+        try:
+            return {
+                k: str(v) for k, v in json.loads(self.settings["simulated_links"] or "{}").items()
+            }
+        except (ValueError, AttributeError):
+            raise InputError.about("simulated_links", "must be a JSON object") from None
+
+    def _tell_of_quiet_links(self) -> None:
+        """Once for each vehicle that has never been heard."""
+        silences = {told.vehicle: told.silent_for for told in self._bridge.telemetry()}
+        for address, (link, vehicles, _) in self._connections.items():
+            cause = "check the address, the radio and its system_id"
+            if self._bridge.badly_signed(link):
+                cause = "packets arrive there, but are not signed with the link's key"
+            for name in (vehicle.id for vehicle in vehicles if math.isinf(silences[vehicle.id])):
+                if system := self._unheard.pop(name, None):
+                    text = f"{name} (system id {system}) is not heard on '{address}': {cause}"
+                    self.tell(Notice(Level.ERROR, self.mission_time, text))
 
     def _link_time(self) -> float:
         return self.ros_time() if self.simulated else time.monotonic()

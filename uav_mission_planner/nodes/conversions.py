@@ -14,7 +14,9 @@ from uav_mission_planner.model.fleet import (
     Assignment,
     AssignmentState,
     AssignmentStatus,
+    Boundary,
     Order,
+    Place,
     Telemetry,
     Waypoint,
     WaypointAction,
@@ -56,7 +58,7 @@ def telemetry_from(message: Any) -> Telemetry:
         raise ValueError("silent_for and held_for must be times, not below 0")
     if message.last_revision > _HIGHEST_REVISION:
         raise ValueError(f"last_revision is {message.last_revision}")
-    values.update(blockers=tuple(message.blockers), warnings=tuple(message.warnings))
+    values.update({name: tuple(values[name]) for name in ("blockers", "warnings", "failsafes")})
     return Telemetry(**values)
 
 
@@ -68,6 +70,11 @@ def assignment_message(assignment: Assignment) -> Any:
         order=int(assignment.order),
         speed=float(assignment.speed),
         waypoints=[_filled(msg.Waypoint(), each._asdict()) for each in assignment.waypoints],
+        geofence=[
+            msg.Boundary(keep_in=keep_in, radius=float(radius), outline=_place_messages(outline))
+            for keep_in, outline, radius in assignment.geofence
+        ],
+        rally_points=_place_messages(assignment.rally_points),
     )
 
 
@@ -87,7 +94,17 @@ def assignment_from(message: Any) -> Assignment:
         Order(message.order),
         message.speed,
         tuple(waypoints),
+        tuple(Boundary(b.keep_in, _places_from(b.outline), b.radius) for b in message.geofence),
+        _places_from(message.rally_points),
     )
+
+
+def _place_messages(places: tuple[Place, ...]) -> list[Any]:
+    return [_filled(msg.Place(), place._asdict()) for place in places]
+
+
+def _places_from(messages: list[Any]) -> tuple[Place, ...]:
+    return tuple(Place(each.latitude, each.longitude, each.height_above_home) for each in messages)
 
 
 def assignment_status_message(status: AssignmentStatus, stamp: Time) -> Any:

@@ -1,17 +1,29 @@
 """Which nodes run, with which parameters. `fly` and the launch files both read this."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.nodes.isolation import free_port
+from uav_mission_planner.simulation.sitl import instances
 
 PACKAGE = "uav_mission_planner"
+ANY_VEHICLE = ""
 
 # config/params.yaml explains each of these, and a test keeps the two alike.
 DEFAULTS: Mapping[str, Mapping[str, Any]] = {
     "planner": {"mission": "", "method": "", "seed": 0, "report": ""},
-    "bridge": {"mission": "", "vehicles": "", "simulator_port": 0},
+    "bridge": {
+        "mission": "",
+        "vehicles": "",
+        "system_id": 245,
+        "give_up_after": 10.0,
+        "simulated_links": "",
+    },
+    "sitl": {"mission": "", "px4": "", "ardupilot": "", "speed": 1.0},
     "simulator": {
         "mission": "",
         "events": "",
@@ -49,6 +61,17 @@ def real_flight(**settings: Any) -> list[NodeSpec]:
 
 def simulated_flight(**settings: Any) -> list[NodeSpec]:
     """The simulator keeps the clock, and writes the report from its ground truth."""
-    settings = {**settings, "simulator_port": free_port()}
-    flown = {**settings, "use_sim_time": True, "report": None}
-    return [*real_flight(**flown), node("simulator", **{**settings, "use_sim_time": False})]
+    port = free_port()
+    links = json.dumps({ANY_VEHICLE: f"udpin:127.0.0.1:{port}"})
+    flown = {**settings, "use_sim_time": True, "report": None, "simulated_links": links}
+    return [*real_flight(**flown), node("simulator", **settings, simulator_port=port)]
+
+
+def sitl_flight(**settings: Any) -> list[NodeSpec]:
+    """The mission's own links are never used, since they may lead to real aircraft."""
+    if not settings.get("mission"):
+        raise ValueError("give the mission file, with mission:=PATH")
+    fleet = instances(read_mission(Path(settings["mission"])), settings)
+    links = json.dumps({instance.vehicle.id: instance.link for instance in fleet})
+    flown = {**settings, "use_sim_time": True, "simulated_links": links}
+    return [*real_flight(**flown), node("sitl", **settings)]

@@ -4,9 +4,10 @@ import ctypes
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from types import TracebackType
+from typing import BinaryIO
 
 import yaml
 
@@ -44,28 +45,45 @@ class NodeProcesses:
         return {name: status for name, status in polled.items() if status is not None}
 
     def stop(self) -> None:
-        for child in self._children.values():
-            child.terminate()
-        for child in self._children.values():
-            try:
-                child.wait(_GRACE)
-            except subprocess.TimeoutExpired:
-                child.kill()
-                child.wait()
+        end_all(list(self._children.values()))
 
     def _start(self, spec: NodeSpec) -> subprocess.Popen[bytes]:
         parameters = self._folder / f"{spec.name}.yaml"
         content = {"/**": {"ros__parameters": dict(spec.parameters)}}
         parameters.write_text(yaml.dump(content, Dumper=_QuotingDumper))
         module = f"{PACKAGE}.nodes.{spec.name}"
-        return subprocess.Popen(
-            [sys.executable, "-m", module, "--ros-args", "--params-file", str(parameters), *QUIET],
-            cwd=self._folder,
-            stdin=subprocess.DEVNULL,
-            # Ctrl-C is the console's to answer, which may be to ask whether it was meant.
-            start_new_session=True,
-            preexec_fn=_end_with_parent if sys.platform == "linux" else None,
-        )
+        command = [sys.executable, "-m", module, "--ros-args", "--params-file", str(parameters)]
+        return start_child([*command, *QUIET], self._folder)
+
+
+def start_child(
+    command: Sequence[str],
+    folder: Path,
+    environment: Mapping[str, str] | None = None,
+    output: BinaryIO | None = None,
+) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=output,
+        stderr=output,
+        # Ctrl-C is the parent's to answer, which may be to ask whether it was meant.
+        start_new_session=True,
+        preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+    )
+
+
+def end_all(children: Sequence[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+    for child in children:
+        try:
+            child.wait(_GRACE)
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
 
 
 class _QuotingDumper(yaml.SafeDumper):

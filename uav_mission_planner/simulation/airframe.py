@@ -24,6 +24,8 @@ class Airframe:
         self.vx = self.vy = self.vz = 0.0
         self.charge = charge
         self.drain_factor = 1.0
+        self.gauge_error = 0.0
+        """How much more charge is reported than there is."""
         self.cruise_speed = kind.speed
 
     @property

@@ -30,6 +30,7 @@ class Autopilot:
         self.system, self.habits, self.airframe, self.frame = system, habits, airframe, frame
         self.navigator = Navigator(airframe, habits, frame, ground)
         self.store = MissionStore(habits, self._send, self._mission_changed)
+        self.parameters = dict(habits.parameters)
         self.outbox: list[bytes] = []
         self.now = self.uptime = 0.0
         self.armed = airborne
@@ -43,6 +44,7 @@ class Autopilot:
         if habits.streams_unasked:
             self._intervals = dict.fromkeys(streams.BY_ID, 1.0)
             self._intervals[mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT] = 0.5
+            del self._intervals[mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT]
         self._sent_at = dict.fromkeys(streams.BY_ID, -math.inf)
         self._announced: dict[int, object] = {}
         if airborne:
@@ -52,6 +54,15 @@ class Autopilot:
     @property
     def ready(self) -> bool:
         return self.uptime >= self.habits.ready_after
+
+    @property
+    def has_fix(self) -> bool:
+        return self.uptime >= self.habits.ready_after / 2
+
+    @property
+    def checks_pass(self) -> bool:
+        """ArduPilot checks only what its present mode needs."""
+        return self.ready or (self.has_fix and self.mode == "manual" and self.habits.has_home_item)
 
     @property
     def still_for(self) -> float:
@@ -70,6 +81,8 @@ class Autopilot:
             if kind == "COMMAND_LONG":
                 result = self._command(message)
                 self._send(mav.MAVLink_command_ack_message(message.command, result))
+            elif kind == "PARAM_REQUEST_READ" and message.param_id in self.parameters:
+                self._send(streams.parameter(self, message.param_id))
             elif kind == "MISSION_SET_CURRENT":
                 self._jump(message.seq)
             elif kind.startswith("MISSION_"):
@@ -183,7 +196,9 @@ class Autopilot:
         return armed == self.armed
 
     def _jump(self, index: int) -> None:
-        if 0 <= index < len(self.store.items):
+        if self.store.busy:
+            self._complain("WPM: IGN WP CURR CMD: Busy")
+        elif 0 <= index < len(self.store.items):
             self.navigator.jump(max(index, int(self.habits.has_home_item)))
             self._send(streams.current_item(self))
 

@@ -38,7 +38,7 @@ class Crew:
                 name, now + autopilot.airframe.kind.swap_time
             ):
                 if name not in self._swapped:
-                    autopilot.airframe.charge = 1.0
+                    autopilot.airframe.charge, autopilot.airframe.gauge_error = 1.0, 0.0
                     self._swapped.add(name)
                     self.new_swaps.append(name)
                 self._swap_done_at[name] = now + _REPEATS_AFTER

@@ -20,6 +20,9 @@ class Habits:
     atomic_upload: bool
     request_again_after: float
     upload_timeout: float
+    capacity: tuple[int, int, int]
+    """Mission, fence and rally items."""
+    parameters: dict[str, int]
     disarm_after: float
     low_battery: tuple[float, float] | None
     """The charges at which it returns, and at which it lands."""
@@ -41,6 +44,8 @@ ARDUPILOT = Habits(
     atomic_upload=False,
     request_again_after=1.0,
     upload_timeout=8.0,
+    capacity=(655, 84, 10),
+    parameters={"FS_GCS_ENABLE": 0, "BATT_FS_LOW_ACT": 0, "FENCE_ENABLE": 0, "SYSID_MYGCS": 255},
     disarm_after=1.0,
     low_battery=None,
     acceleration=2.3,
@@ -66,6 +71,8 @@ PX4 = Habits(
     atomic_upload=True,
     request_again_after=0.25,
     upload_timeout=5.0,
+    capacity=(10000, 64, 32),
+    parameters={"NAV_DLL_ACT": 0, "COM_LOW_BAT_ACT": 3, "GF_ACTION": 2},
     disarm_after=2.0,
     low_battery=(0.07, 0.05),
     acceleration=2.8,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 
 from uav_mission_planner.executive.executive import Executive
-from uav_mission_planner.mavlink.bridge import Bridge, system_ids
+from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Command, Level, Notice
@@ -46,7 +46,9 @@ class Simulation:
     ) -> None:
         self.world = World(mission, script, seed)
         self.executive = Executive(mission, method=method, seed=seed)
-        radios = [(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles]
+        radios = [
+            Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles
+        ]
         self.bridge = Bridge(radios, system_ids(mission, one_link=True))
         self._on_notice = on_notice
         self._reported_at = -TICK

@@ -1,6 +1,7 @@
 """The telemetry of a simulated autopilot."""
 
 import math
+import struct
 from typing import TYPE_CHECKING
 
 from uav_mission_planner.mavlink.codec import Message, mav
@@ -27,7 +28,7 @@ def heartbeat(of: "Autopilot") -> Message:
 
 def position(of: "Autopilot") -> Message:
     body = of.airframe
-    lat, lon = of.frame.to_global(body.x, body.y) if of.ready else (0.0, 0.0)
+    lat, lon = of.frame.to_global(body.x, body.y) if of.has_fix else (0.0, 0.0)
     north, east, down = (
         max(-32767, min(32767, round(speed * 100))) for speed in (body.vy, body.vx, -body.vz)
     )
@@ -47,18 +48,23 @@ def position(of: "Autopilot") -> Message:
 def status(of: "Autopilot") -> Message:
     check, charge = mav.MAV_SYS_STATUS_PREARM_CHECK, of.airframe.charge
     millivolts = round(13200 + 3600 * charge)
-    percent = math.floor(charge * 100 + 1e-6)
+    percent = max(0, min(100, math.floor((charge + of.airframe.gauge_error) * 100 + 1e-6)))
     return mav.MAVLink_sys_status_message(
-        check, check, check if of.ready else 0, 0, millivolts, -1, percent, 0, 0, 0, 0, 0, 0
+        check, check, check if of.checks_pass else 0, 0, millivolts, -1, percent, 0, 0, 0, 0, 0, 0
     )
 
 
 def gps(of: "Autopilot") -> Message:
-    fix = mav.GPS_FIX_TYPE_3D_FIX if of.ready else mav.GPS_FIX_TYPE_NO_FIX
+    fix = mav.GPS_FIX_TYPE_3D_FIX if of.has_fix else mav.GPS_FIX_TYPE_NO_FIX
     at = position(of)
     return mav.MAVLink_gps_raw_int_message(
         round(of.uptime * 1e6), fix, at.lat, at.lon, at.alt, 100, 150, 65535, 65535, 10
     )
+
+
+def estimator(of: "Autopilot") -> Message:
+    flags = mav.EKF_ATTITUDE | (mav.EKF_POS_HORIZ_ABS if of.ready else mav.EKF_CONST_POS_MODE)
+    return mav.MAVLink_ekf_status_report_message(flags, 0, 0, 0, 0, 0)
 
 
 def landed_state(of: "Autopilot") -> Message:
@@ -75,10 +81,20 @@ def current_item(of: "Autopilot") -> Message:
     return mav.MAVLink_mission_current_message(index if count > 1 else 0, count - 1, state)
 
 
+def parameter(of: "Autopilot", name: str) -> Message:
+    value: float = of.parameters[name]
+    if not of.habits.has_home_item:
+        (value,) = struct.unpack("<f", struct.pack("<i", value))
+    return mav.MAVLink_param_value_message(
+        name.encode(), value, mav.MAV_PARAM_TYPE_INT32, 1000, 65535
+    )
+
+
 BY_ID = {
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: position,
     mav.MAVLINK_MSG_ID_SYS_STATUS: status,
     mav.MAVLINK_MSG_ID_GPS_RAW_INT: gps,
+    mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT: estimator,
     mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: landed_state,
     mav.MAVLINK_MSG_ID_MISSION_CURRENT: current_item,
     mav.MAVLINK_MSG_ID_HEARTBEAT: heartbeat,

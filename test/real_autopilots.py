@@ -1,0 +1,211 @@
+"""For the tests that fly PX4's and ArduPilot's own simulators."""
+
+import contextlib
+import math
+import os
+import random
+import time
+from collections import defaultdict
+from pathlib import Path
+
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.formats.mission_file import read_mission
+from uav_mission_planner.mavlink.bridge import Bridge, Connection
+from uav_mission_planner.mavlink.codec import Decoder, Encoder, mav
+from uav_mission_planner.mavlink.links import open_link
+from uav_mission_planner.model.fleet import Assignment, Order
+from uav_mission_planner.nodes.isolation import free_port
+from uav_mission_planner.nodes.processes import end_all, start_child
+from uav_mission_planner.simulation.sitl import instances
+
+SPEED = 5.0
+PILOTS_MODE = {"px4": (4, 3), "ardupilot": (17, 0)}  # Hold and Brake: these need no sticks
+
+
+def mission_from(folder, text):
+    path = folder / "mission.yaml"
+    path.write_text("kind: monitor\norigin: {lat: 47.39774, lon: 8.54559, alt: 488}\n" + text)
+    return read_mission(path)
+
+
+class Witness:
+    """A second ground station, which believes only what the autopilots say of themselves."""
+
+    def __init__(self, mission, fleet, ardupilot_port=2):
+        self._frame, self._fleet = Frame(mission.origin), {each.system: each for each in fleet}
+        addresses = {
+            "udpin:127.0.0.1:14550"
+            if each.autopilot == "px4"
+            else each.ardupilot_port(ardupilot_port)
+            for each in fleet
+        }
+        links = map(open_link, addresses)
+        self._links = [(link, Decoder(datagrams=link.datagrams)) for link in links]
+        self._encoder, self._routes, self._asked_at = Encoder(255, 190), {}, 0.0
+        self.tracks = defaultdict(list)
+        """By system id: seconds since boot, x, y and height."""
+        self.armed, self.modes, self.texts = defaultdict(bool), {}, []
+        self.sorties = defaultdict(list)
+        """By system id: when it armed, and when it disarmed."""
+
+    def poll(self):
+        for link, decoder in self._links:
+            for data, peer in link.receive():
+                for message in decoder.decode(data):
+                    if message.get_srcSystem() in self._fleet and message.get_srcComponent() == 1:
+                        self._routes[message.get_srcSystem()] = (link, peer)
+                        self._take(message.get_srcSystem(), message)
+        if time.monotonic() - self._asked_at > 1:
+            self._asked_at = time.monotonic()
+            for system in self._routes:
+                for stream in (
+                    mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT,
+                    mav.MAVLINK_MSG_ID_HEARTBEAT,
+                ):
+                    self.command(system, mav.MAV_CMD_SET_MESSAGE_INTERVAL, stream, 200_000)
+
+    def _take(self, system, message):
+        kind = message.get_type()
+        if kind == "GLOBAL_POSITION_INT" and message.lat:
+            place = self._frame.to_local(message.lat / 1e7, message.lon / 1e7)
+            self.tracks[system].append(
+                (message.time_boot_ms / 1e3, *place, message.relative_alt / 1e3)
+            )
+        elif kind == "HEARTBEAT":
+            armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
+            if armed and not self.armed[system]:
+                self.sorties[system].append([self.time(system), None])
+            elif self.armed[system] and not armed:
+                self.sorties[system][-1][1] = self.time(system)
+            self.armed[system], self.modes[system] = armed, message.custom_mode
+        elif kind == "STATUSTEXT":
+            self.texts.append((system, self.time(system), message.text))
+
+    def send(self, system, message):
+        link, peer = self._routes[system]
+        link.send(self._encoder.encode(message), peer)
+
+    def command(self, system, command, *parameters):
+        padded = (*parameters, 0, 0, 0, 0, 0, 0, 0)[:7]
+        self.send(system, mav.MAVLink_command_long_message(system, 1, command, 0, *padded))
+
+    def take_over(self, system):
+        self.command(
+            system, mav.MAV_CMD_DO_SET_MODE, 1, *PILOTS_MODE[self._fleet[system].autopilot]
+        )
+
+    def time(self, system):
+        return self.tracks[system][-1][0] if self.tracks[system] else 0.0
+
+    def place(self, system):
+        return self.tracks[system][-1][1:] if self.tracks[system] else (math.nan,) * 3
+
+    def was_over(self, system, place, within=3.0):
+        return any(
+            math.dist(row[1:3], place) < within and row[3] > 5 for row in self.tracks[system]
+        )
+
+    def close(self):
+        for link, _ in self._links:
+            link.close()
+
+
+class Relay:
+    """Stands between the bridge and an autopilot, on loopback, and loses whole packets."""
+
+    def __init__(self, autopilot_link, seed=0):
+        self.loss, self.passed, self.lost = 0.0, 0, 0
+        port = free_port()
+        self.address = f"udpin:127.0.0.1:{port}"
+        self._air, self._ground = open_link(autopilot_link), open_link(f"udpout:127.0.0.1:{port}")
+        self._decoder, self._chance = Decoder(datagrams=self._air.datagrams), random.Random(seed)
+        self._peer = None
+
+    def poll(self):
+        for data, peer in self._air.receive():
+            self._peer = peer
+            for message in self._decoder.decode(data):
+                self._pass(self._ground, bytes(message.get_msgbuf()), None)
+        for data, _ in self._ground.receive():
+            self._pass(self._air, data, self._peer)
+
+    def _pass(self, link, data, peer):
+        if self._chance.random() < self.loss:
+            self.lost += 1
+        else:
+            self.passed += 1
+            link.send(data, peer)
+
+    def close(self):
+        self._air.close()
+        self._ground.close()
+
+
+class Field:
+    """Autopilots and the bridge, with no ROS between them and the test."""
+
+    def __init__(self, mission, binaries, folder, stack, *, relayed=False, speed=SPEED, **witness):
+        self.fleet, self.speed, self._stack = instances(mission, binaries), speed, stack
+        self.children, self._folder, self._binaries = {}, folder, binaries
+        stack.callback(lambda: end_all(list(self.children.values())))
+        for each in self.fleet:
+            self.boot(each)
+        self.relays = [self.keep(Relay(each.link, each.system)) for each in self.fleet if relayed]
+        self.witness = self.keep(Witness(mission, self.fleet, **witness))
+        self.statuses, self._revision, self._began = [], 0, time.monotonic()
+        self.connect([each.address for each in self.relays] or [each.link for each in self.fleet])
+
+    def boot(self, instance):
+        folder = self._folder / instance.vehicle.id
+        folder.mkdir(exist_ok=True)
+        binary = Path(self._binaries[instance.autopilot])
+        command, environment = instance.prepare(binary, folder, self.speed)
+        with (folder / "output").open("wb") as log:
+            child = start_child(command, folder, {**os.environ, **environment}, log)
+        self.children[instance.vehicle.id] = child
+
+    def keep(self, thing):
+        return self._stack.enter_context(contextlib.closing(thing))
+
+    def connect(self, addresses, key=None):
+        self.links = [self.keep(open_link(address)) for address in addresses]
+        pairs = zip(self.links, self.fleet, strict=True)
+        ids = {each.vehicle.id: each.system for each in self.fleet}
+        self.bridge = Bridge([Connection(link, [each.vehicle], key) for link, each in pairs], ids)
+
+    @property
+    def now(self):
+        return (time.monotonic() - self._began) * self.speed
+
+    def telemetry(self, name):
+        return next(told for told in self.bridge.telemetry() if told.vehicle == name)
+
+    def fly(self, name, waypoints, **more):
+        self._revision += 1
+        self.bridge.assign(
+            Assignment(
+                name, self._revision, self.now + 120, Order.FLY, 8, tuple(waypoints), **more
+            ),
+            self.now,
+        )
+        return self._revision
+
+    def run_until(self, condition, within=300):
+        deadline = self.now + within
+        while not condition():
+            refusals = [
+                status for status in self.statuses if status.reason not in ("", "superseded")
+            ]
+            assert not refusals, (refusals, self.witness.texts[-8:])
+            assert self.now < deadline, (self.bridge.telemetry(), self.witness.texts[-8:])
+            for part in (*self.relays, self.witness):
+                part.poll()
+            self.statuses += self.bridge.tick(self.now)
+            time.sleep(0.002)
+
+    def run(self, seconds):
+        end = self.now + seconds
+        self.run_until(lambda: self.now > end, seconds + 60)
+
+    def wait_until_ready(self):
+        self.run_until(lambda: not any(told.blockers for told in self.bridge.telemetry()))

@@ -1,0 +1,65 @@
+"""The autopilot's own geofence and rally points, which stand whatever becomes of us.
+
+They go up before a take-off only. PX4 checks its whole mission against a new fence, flown items
+too, and on a conflict stops in the air.
+"""
+
+from collections.abc import Iterator
+
+from uav_mission_planner.mavlink.channel import Channel, NoAnswerError, Procedure, ProcedureError
+from uav_mission_planner.mavlink.codec import mav
+from uav_mission_planner.mavlink.items import Item, coordinates
+from uav_mission_planner.mavlink.transfer import FENCE, RALLY, Transfer
+from uav_mission_planner.model.fleet import Assignment, Boundary
+
+_NAMES = {FENCE: "geofence", RALLY: "rally points"}
+_COMMANDS = {  # by whether it is a circle, and whether the vehicle is kept in
+    (False, True): mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION,
+    (False, False): mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_EXCLUSION,
+    (True, True): mav.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION,
+    (True, False): mav.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION,
+}
+
+
+class SafetyNet:
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._refused: dict[int, str] = {}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._refused.values())
+
+    def install(self, assignment: Assignment) -> Procedure[None]:
+        """With nothing to put in a store, what the crew has put there is left alone."""
+        lists = {
+            FENCE: [item for boundary in assignment.geofence for item in _fence_items(boundary)],
+            RALLY: [
+                Item(
+                    mav.MAV_CMD_NAV_RALLY_POINT,
+                    mav.MAV_FRAME_GLOBAL_RELATIVE_ALT,
+                    (0, 0, 0, 0),
+                    *coordinates(*place),
+                )
+                for place in assignment.rally_points
+            ],
+        }
+        for store, items in lists.items():
+            transfer = Transfer(self._channel, items, store)
+            try:
+                if items and (yield from transfer.difference()):
+                    yield from transfer.put()
+                self._refused.pop(store, None)
+            except NoAnswerError:
+                raise
+            except ProcedureError as refusal:
+                # The sortie itself respects the airspace, so it may fly without.
+                self._refused[store] = f"it flies without the mission's {_NAMES[store]}: {refusal}"
+
+
+def _fence_items(boundary: Boundary) -> Iterator[Item]:
+    command = _COMMANDS[boundary.radius > 0, boundary.keep_in]
+    size = boundary.radius or len(boundary.outline)
+    for place in boundary.outline:
+        x, y, _ = coordinates(*place)
+        yield Item(command, mav.MAV_FRAME_GLOBAL, (size, 0, 0, 0), x, y)

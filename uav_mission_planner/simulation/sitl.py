@@ -1,0 +1,115 @@
+"""How PX4's and ArduPilot's own simulators are started for a mission."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.mavlink.bridge import system_ids
+from uav_mission_planner.model.mission import Mission, Vehicle
+
+_ARDUPILOT_PORT, _ARDUPILOT_PORT_STEP = 5760, 10
+_PX4_PORT, _PX4_LAST_PORT = 14540, 14549
+_ARDUPILOT_MAH_A_SECOND = 7.9  # what its quadcopter draws
+
+# The least with which ArduCopter takes its simulated frame for calibrated.
+_ARDUPILOT_FRAME = {
+    "FRAME_CLASS": 1,
+    "FRAME_TYPE": 0,
+    "BATT_MONITOR": 4,
+    "MOT_THST_HOVER": 0.39,
+    **{f"INS_ACC{n}OFFS_{axis}": 0.001 for n in ("", "2") for axis in "XYZ"},
+    **{f"INS_ACC{n}SCAL_{axis}": 1.001 for n in ("", "2") for axis in "XYZ"},
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    vehicle: Vehicle
+    autopilot: str
+    system: int
+    home: tuple[float, float, float]
+
+    @property
+    def number(self) -> int:
+        """PX4 derives its system id from this, and ArduPilot is made to match."""
+        return self.system - 1
+
+    @property
+    def link(self) -> str:
+        if self.autopilot == "px4":
+            return f"udpin:127.0.0.1:{min(_PX4_PORT + self.number, _PX4_LAST_PORT)}"
+        return self.ardupilot_port(0)
+
+    def ardupilot_port(self, offset: int) -> str:
+        return f"tcp:127.0.0.1:{_ARDUPILOT_PORT + _ARDUPILOT_PORT_STEP * self.number + offset}"
+
+    def prepare(self, binary: Path, folder: Path, speed: float) -> tuple[list[str], dict[str, str]]:
+        """Its command and what it adds to the environment. It is to be run in `folder`."""
+        kind = self.vehicle.type
+        if self.autopilot == "px4":
+            parameters = {
+                "SIM_BAT_DRAIN": kind.endurance,
+                "SIM_BAT_MIN_PCT": 0,
+                "MPC_Z_V_AUTO_UP": kind.climb_rate,
+                "MPC_Z_V_AUTO_DN": kind.sink_rate,
+            }
+            environment = {
+                "PX4_SYS_AUTOSTART": 10040,
+                "PX4_SIMULATOR": "sihsim",
+                "PX4_SIM_MODEL": "quadx",
+                "PX4_SIM_SPEED_FACTOR": f"{speed:g}",
+                **dict(
+                    zip(("PX4_HOME_LAT", "PX4_HOME_LON", "PX4_HOME_ALT"), self.home, strict=True)
+                ),
+                **{f"PX4_PARAM_{name}": value for name, value in parameters.items()},
+            }
+            command = [binary, "-d", "-i", self.number, "-w", folder, binary.parent.parent / "etc"]
+            return list(map(str, command)), {k: str(v) for k, v in environment.items()}
+        defaults = {
+            **_ARDUPILOT_FRAME,
+            "BATT_CAPACITY": round(_ARDUPILOT_MAH_A_SECOND * kind.endurance),
+            "WPNAV_SPEED_UP": 100 * kind.climb_rate,
+            "WPNAV_SPEED_DN": 100 * kind.sink_rate,
+        }
+        (folder / "defaults.parm").write_text("".join(f"{k} {v}\n" for k, v in defaults.items()))
+        options = {
+            "model": "+",
+            "instance": self.number,
+            "sysid": self.system,
+            "home": "{:.8f},{:.8f},{:g},0".format(*self.home),
+            "speedup": f"{speed:g}",
+            "defaults": "defaults.parm",
+        }
+        return [str(binary), *(str(p) for k, v in options.items() for p in (f"--{k}", v))], {}
+
+
+def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
+    """`binaries` are by autopilot. Raises ValueError with the remedy."""
+    offered = [name for name in ("px4", "ardupilot") if binaries.get(name)]
+    if not offered:
+        raise ValueError("name a SITL binary, with px4:=PATH or ardupilot:=PATH")
+    if mission.idealised:
+        raise ValueError("an idealised mission cannot be flown by a real autopilot")
+    berths, frame, ids = (
+        assign_berths(mission),
+        Frame(mission.origin),
+        system_ids(mission, one_link=True),
+    )
+    found = []
+    for position, vehicle in enumerate(mission.vehicles):
+        autopilot = vehicle.autopilot or offered[position % len(offered)]
+        if autopilot not in offered:
+            raise ValueError(
+                f"{vehicle.id} has {autopilot}; name its binary with {autopilot}:=PATH"
+            )
+        if not isinstance(vehicle.start, str):
+            raise ValueError(
+                f"{vehicle.id} starts in the air, which SITL cannot; give it a station"
+            )
+        station = mission.station_by_id[vehicle.start]
+        pad = berths[vehicle.id].pads.get(station.id, station.place.xy)
+        home = (*frame.to_global(*pad), frame.origin.alt + station.place.alt)
+        found.append(Instance(vehicle, autopilot, ids[vehicle.id], home))
+    return found
