@@ -1,7 +1,7 @@
 # What one vehicle is to do. Repeats of a revision are harmless.
 
 uint8 FLY=0                  # fly `waypoints`, which end with a landing
-uint8 PAUSE=1                # stop in the air, or do not take off
+uint8 PAUSE=1                # stop at once, or do not take off; in the air, then fly any `waypoints`
 uint8 RELEASE=2              # the operator hands a taken-over vehicle back
 
 string vehicle

@@ -16,7 +16,7 @@ def report(truth, **down_at):
 def test_a_near_miss_between_two_samples_counts_once(rise, losses):
     truth = Truth(small_monitor())
     for x in (-30, 15, 17, 60):
-        truth.watch({"a": Point(x, 300, 30), "b": Point(0, 305, 30 + rise)})
+        truth.watch({"a": Point(x, 300, 30), "b": Point(0, 305, 30 + rise)}, 0.5, ())
     assert report(truth).separation_losses == losses
 
 
@@ -24,9 +24,9 @@ def test_a_breach_counts_but_being_caught_in_a_new_zone_does_not():
     mission = small_monitor()
     truth = Truth(mission)
     for x in (150, 190, 210, 250):
-        truth.watch({"a": Point(x, 0, 30)})
+        truth.watch({"a": Point(x, 0, 30)}, 0.5, ())
     truth.change(replace(mission, no_fly=(Zone("new", ((250, 0),), 10),)), 5)
-    truth.watch({"a": Point(280, 0, 30)})
+    truth.watch({"a": Point(280, 0, 30)}, 0.5, ())
     assert report(truth).no_fly_breaches == 1
 
 

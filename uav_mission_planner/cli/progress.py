@@ -68,6 +68,8 @@ def show_berths(mission: Mission) -> None:
     rows = []
     for vehicle in mission.vehicles:
         for station in mission.stations:
+            if station.id not in berths[vehicle.id].pads:
+                continue
             x, y = berths[vehicle.id].pads[station.id]
             offset = f"{x - station.place.x:+.0f}, {y - station.place.y:+.0f}"
             name = f"{station.id} (start)" if station.id == vehicle.start else station.id
@@ -89,7 +91,9 @@ def show_report(text: str) -> int:
     say(f"  stranded: {', '.join(report['stranded_vehicles']) or 0}")
     if report["separation_losses"] is not None:
         say(f"  separation losses: {report['separation_losses']}")
-        say(f"  no-fly breaches: {report['no_fly_breaches']}")
+        apart = report["unavoidable_breaches"]
+        aside = f", and {apart} that nothing could have prevented" if apart else ""
+        say(f"  no-fly breaches: {report['no_fly_breaches']}{aside}")
     sys.stdout.flush()
     return 0 if report["completed"] and not report["stranded"] else FAILED
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.executive.drain import DrainEstimate
+from uav_mission_planner.executive.charge import ChargeEstimate
 from uav_mission_planner.executive.legs import Leg
 from uav_mission_planner.model.fleet import Assignment, Telemetry, WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
@@ -16,9 +16,6 @@ from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
 SILENT_AFTER = 5.0  # s
-_ON_PAD = 5.0  # m
-_FULL = 0.95
-_SAGGED = 0.95  # of the voltage when full; for a lithium cell, about 80 % charge
 _AT_STATION = 15.0  # m beyond the pads
 
 
@@ -34,20 +31,20 @@ class Offer:
 class Aircraft:
     def __init__(self, vehicle: Vehicle, berth: Berth, mission: Mission) -> None:
         self.id, self.vehicle, self.berth = vehicle.id, vehicle, berth
-        self._at_start, self._frame = mission, Frame(mission.origin)
+        self.travel = Travel(mission, vehicle, berth)
+        self._frame = Frame(mission.origin)
 
         self.telemetry = Telemetry(vehicle.id)
         self.silent_for = math.inf
         self.place = Point(math.nan, math.nan)
         self.station: str | None = None
         self.home_alt = 0.0
-        self.charge = math.nan
-        self.drain = DrainEstimate(vehicle.type.endurance)
+        self.energy = ChargeEstimate(vehicle.type.endurance)
         self.full_voltage = math.nan
         """At rest, as last seen before a sortie on a full battery."""
         self.sensor_energy = vehicle.sensor_energy
         self.last_target: str | None = None
-        self._measured_at = self._heard_at = 0.0
+        self.measured_at = self._heard_at = 0.0
 
         self.legs: list[Leg] = []
         """What is left of the sortie on board; the first is being flown."""
@@ -56,7 +53,7 @@ class Aircraft:
         """The station where a battery waits for it, now or when this sortie ends."""
         self.queue: list[Step] = []
         """What the plan has for it after that."""
-        self.landed_at = 0.0
+        self.landed_at = self.adopted_at = 0.0
         self.swapped_at = -math.inf
         self.swap_unseen = False
         """A swap was confirmed, and it has not flown since: its charge may yet jump."""
@@ -66,10 +63,19 @@ class Aircraft:
         self.last_revision = 0
         self.waypoint_ids: Iterator[int] = itertools.count(1)
         self._done: set[int] = set()
+        self._rest: tuple[Leg | None, Leg | None, float] = (None, None, 0.0)
 
-        self.held = self.recalled = self.going_home = False
+        self.held = self.recalled = False
+        self.going_home = False
+        """It is given no more work on this sortie, whatever the readings say later."""
+        self.hover: int | None = None
+        """The id of the waypoint at which it was last told to wait."""
         self.alarm_level = 1.0
-        """The forecast charge on landing below which the guard speaks up again."""
+        """The forecast charge on landing below which it is planned for again."""
+
+    @property
+    def charge(self) -> float:
+        return self.energy.charge
 
     @property
     def silent(self) -> bool:
@@ -89,32 +95,15 @@ class Aircraft:
         """Whether an order would reach it, and we know what it is flying."""
         told = self.telemetry
         foreign = told.waypoint != 0 and told.revision != self.revision
-        return not (self.silent or told.taken_over or foreign or math.isnan(self.place.x))
+        unknown = math.isnan(self.place.x + self.charge)
+        return not (self.silent or told.taken_over or foreign or unknown)
 
-    def off_its_pad(self) -> str | None:
-        assert self.station is not None
-        x, y = self.berth.pads[self.station]
-        if self._at_start.idealised or math.dist((x, y), self.place.xy) <= _ON_PAD:
-            return None
-        return (
-            f"off its pad: move it {x - self.place.x:+.0f} m east, {y - self.place.y:+.0f} m north"
-        )
-
-    def note_full_voltage(self) -> None:
-        if self.charge >= _FULL:
-            self.full_voltage = self.telemetry.voltage
-
-    def doubtful_battery(self) -> str | None:
-        """An autopilot that only counts current reads full after any power-up."""
-        volts = self.telemetry.voltage
-        if self.charge >= _FULL and volts < _SAGGED * self.full_voltage and not self.swap_at:
-            return (
-                f"reads full at {volts:.1f} V, not {self.full_voltage:.1f} V; check it, or resume"
-            )
-        return None
-
-    def travel(self, mission: Mission) -> Travel:
-        return Travel(mission, mission.vehicle_by_id[self.id], self.berth)
+    def learn(self, mission: Mission) -> None:
+        """Of a changed mission. A new wind changes how long the legs on board will take."""
+        before, self.travel = self.travel, Travel(mission, self.vehicle, self.berth)
+        if mission.wind != before.mission.wind:
+            for legs in (self.legs, *self.offered_legs.values()):
+                legs[:] = [leg.retimed(before, self.travel) for leg in legs]
 
     def age(self, watched: float) -> None:
         self.silent_for = self.telemetry.silent_for + watched - self._heard_at
@@ -126,40 +115,49 @@ class Aircraft:
         self.age(watched)
         if self.silent:
             return []
-        now = max(self._measured_at, now - telemetry.silent_for)
+        now = max(self.measured_at, now - telemetry.silent_for)
+        flying_until = now if telemetry.airborne else min(now, self.lands_at())
         if telemetry.revision in self.offered_legs:
-            self._adopt(telemetry.revision)
+            self._adopt(telemetry.revision, now)
         visits = self._follow(before, now)
-        if not math.isnan(telemetry.charge):
-            if before.airborne and telemetry.airborne and not math.isnan(self.charge):
-                self.drain.learn(now - self._measured_at, self.charge - telemetry.charge)
-            self.charge = telemetry.charge
-        elif telemetry.airborne:
-            self.charge -= (now - self._measured_at) / self.drain.endurance
-        self._measured_at = now
+        flying = before.airborne and flying_until > self.measured_at
+        seconds = (flying_until if flying else now) - self.measured_at
+        swapping = not telemetry.armed and (self.swap_unseen or self.swap_at is not None)
+        self.energy.take(telemetry.charge, seconds, flying=flying, may_rise=swapping)
+        self.measured_at = now
         self._locate(telemetry)
         return visits
 
-    def forecast(self, legs: Sequence[Leg], travel: Travel) -> list[tuple[float, float]]:
+    def forecast(self, legs: Sequence[Leg]) -> list[tuple[float, float]]:
         """When it will reach, and leave, each of `legs`, going on from where it was last seen."""
-        times, time = [], self._measured_at
+        times, time = [], self.measured_at
         for index, leg in enumerate(legs):
             flying, holding = leg.travel_time, leg.hold
             if index == 0 and self.legs and leg.id == self.legs[0].id:
                 holding = max(0.0, holding - self.telemetry.held_for)
                 if leg.action == WaypointAction.LAND:
-                    flying = travel.descent_time(max(0.0, self.place.alt - leg.place.alt))
+                    flying = self.travel.descent_time(max(0.0, self.place.alt - leg.place.alt))
                 elif leg.action == WaypointAction.TAKE_OFF and self.place.alt > self.home_alt + 1:
-                    flying = max(0.0, leg.place.alt - self.place.alt) / travel.type.climb_rate
+                    flying = max(0.0, leg.place.alt - self.place.alt) / self.vehicle.type.climb_rate
                 else:
                     flying *= leg.share_left(self.place)
             times.append((time + flying, time + flying + holding))
             time += flying + holding
         return times
 
-    def charge_at(self, time: float) -> float:
+    def lands_at(self) -> float:
+        """When the sortie on board will end. This is asked at every telemetry message."""
+        if not self.legs:
+            return self.measured_at
+        first, last, rest = self._rest
+        if first is not self.legs[0] or last is not self.legs[-1]:
+            rest = sum(leg.travel_time + leg.hold for leg in self.legs[1:])
+            self._rest = (self.legs[0], self.legs[-1], rest)
+        return self.forecast(self.legs[:1])[0][1] + rest
+
+    def charge_at(self, time: float, endurance: float | None = None) -> float:
         """If it stays in the air until then."""
-        return self.charge - (time - self._measured_at) / self.drain.endurance
+        return self.charge - (time - self.measured_at) / (endurance or self.energy.endurance)
 
     def drop_plans(self) -> None:
         """It keeps the sortie on board, and the battery that waits at the end of it."""
@@ -171,70 +169,68 @@ class Aircraft:
             self.swap_at = self.queue.pop(0).station
 
     def visit(self, leg: Leg, end: float) -> Visit | None:
-        if leg.target is None:
+        if leg.sight is None:
             return None
-        return Visit(leg.target.id, self.id, end - leg.hold, end, leg.sensor)
+        return Visit(leg.sight.target, self.id, end - leg.hold, end, leg.sensor)
 
     def energy_for(self, leg: Leg) -> float:
-        return (
-            self.vehicle.sensors[leg.sensor].drain_per_hour * leg.hold / 3600 if leg.sensor else 0
-        )
+        if leg.sensor is None:
+            return 0.0
+        return self.vehicle.sensors[leg.sensor].drain_per_hour * leg.hold / 3600
 
-    def _adopt(self, revision: int) -> None:
-        self.legs = [leg for leg in self.offered_legs[revision] if leg.id not in self._done]
-        self.revision, self.swap_unseen = revision, False
+    def has_passed(self, leg: Leg) -> bool:
+        return leg.id in self._done
+
+    def _adopt(self, revision: int, now: float) -> None:
+        self.legs = [leg for leg in self.offered_legs[revision] if not self.has_passed(leg)]
+        self.revision, self.swap_unseen, self.adopted_at = revision, False, now
         self.offered_legs = {r: legs for r, legs in self.offered_legs.items() if r > revision}
 
     def _follow(self, before: Telemetry, now: float) -> list[Visit]:
-        told, ids = self.telemetry, [leg.id for leg in self.legs]
-        if not ids:
-            return []
+        told, legs = self.telemetry, self.legs
         ours = told.revision == self.revision
+        if not legs or (ours and told.waypoint == legs[0].id):
+            return []
         if ours and told.waypoint:
+            ids = [leg.id for leg in legs]
             return self._finish(
                 ids.index(told.waypoint) if told.waypoint in ids else 0, before, now
             )
         if ours and told.completed:
-            visits = self._finish(len(ids), before, now)
+            visits = self._finish(len(legs), before, now)
         else:
-            broken_off = self.legs[0].action == WaypointAction.WATCH and before.held_for > 0
-            self.legs[0] = replace(self.legs[0], hold=before.held_for)
+            broken_off = legs[0].action == WaypointAction.WATCH and before.held_for > 0
+            legs[0] = replace(legs[0], hold=before.held_for)
             visits = self._finish(int(broken_off), before, now)
             self.legs, self.queue, self.swap_at = [], [], None
-        self.landed_at, self.going_home, self.alarm_level = now, False, 1.0
+        self.landed_at, self.going_home, self.hover, self.alarm_level = now, False, None, 1.0
         self._done.clear()
         return visits
 
     def _finish(self, count: int, before: Telemetry, now: float) -> list[Visit]:
         # After a silence several legs end at once, and only their lengths tell when each did.
-        ends, time = [], self._measured_at
+        visits, time = [], self.measured_at
         for index, leg in enumerate(self.legs[:count]):
-            if index == 0:
-                time += leg.travel_time * leg.share_left(self.place) - min(
-                    leg.hold, before.held_for
-                )
-            time += leg.hold + (leg.travel_time if index else 0.0)
-            ends.append(min(now, time))
-        visits = []
-        for leg, end in zip(self.legs, ends, strict=False):
+            time += leg.hold + leg.travel_time * (1 if index else leg.share_left(self.place))
+            time -= 0 if index else min(leg.hold, before.held_for)
             self._done.add(leg.id)
             self.sensor_energy = max(0.0, self.sensor_energy - self.energy_for(leg))
-            if visit := self.visit(leg, end):
+            if visit := self.visit(leg, min(now, time)):
                 visits.append(visit)
                 self.last_target = visit.target
         del self.legs[:count]
         return visits
 
-    def _locate(self, telemetry: Telemetry) -> None:
-        if math.isnan(telemetry.latitude + telemetry.longitude):
+    def _locate(self, told: Telemetry) -> None:
+        if math.isnan(told.latitude + told.longitude):
             return
-        xy = self._frame.to_local(telemetry.latitude, telemetry.longitude)
+        xy, mission = self._frame.to_local(told.latitude, told.longitude), self.travel.mission
         if self.on_sortie:
-            height = 0.0 if math.isnan(telemetry.height_above_home) else telemetry.height_above_home
+            height = 0.0 if math.isnan(told.height_above_home) else told.height_above_home
             self.station, self.place = None, Point(*xy, self.home_alt + height)
             return
-        nearest = min(self._at_start.stations, key=lambda s: math.dist(self.berth.pads[s.id], xy))
-        near = math.dist(nearest.place.xy, xy) <= self._at_start.station_radius + _AT_STATION
+        nearest = min(mission.stations, key=lambda s: math.dist(self.travel.above_pad(s.id).xy, xy))
+        near = math.dist(nearest.place.xy, xy) <= mission.station_radius + _AT_STATION
         self.station = nearest.id if near else None
         self.home_alt = nearest.place.alt
         self.place = Point(*xy, self.home_alt)

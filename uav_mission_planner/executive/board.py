@@ -1,18 +1,21 @@
 """The state that the parts of the executive share, and what they have to say to the outside."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.berths import assign_berths
-from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
-from uav_mission_planner.executive.ledger import Ledger
+from uav_mission_planner.executive.history import History
+from uav_mission_planner.executive.ledger import Ledger, Shelf
+from uav_mission_planner.executive.margins import Levels
+from uav_mission_planner.executive.wind import WindEstimate
 from uav_mission_planner.model.clock import WatchClock
 from uav_mission_planner.model.fleet import Assignment
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.model.plan import Plan
-from uav_mission_planner.model.situation import Visit
 
 GIVEN_UP_AFTER = 45.0  # s without a usable vehicle, before its work goes to others
 
@@ -30,22 +33,40 @@ class Outputs:
     plans: list[PlanChange] = field(default_factory=list)
 
 
+@dataclass
+class Wishes:
+    """What the next plan is for."""
+
+    reasons: dict[str, None] = field(default_factory=dict)
+    since: float = 0.0
+    freed: set[str] = field(default_factory=set)
+    """Vehicles whose sorties may be changed, though they could be flown as they are."""
+    pressing: bool = False
+    """It must not wait for uploads that are under way."""
+    opportunity: bool = False
+    """Changing other sorties too may pay, which is to be tried afterwards."""
+
+
 class Board:
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
+        """As it is now, with the wind as it has been learnt."""
+        self.levels = Levels.of(mission)
         self.berths = assign_berths(mission)
         self.fleet = {v.id: Aircraft(v, self.berths[v.id], mission) for v in mission.vehicles}
         self.ledger = Ledger(mission)
-        self.visits: list[Visit] = []
-        self.seen: set[str] = set()
-        self.removed: set[str] = set()
+        self.history = History()
+        slowest = min((vehicle.type.speed for vehicle in mission.vehicles), default=1.0)
+        self.wind = WindEstimate(mission.wind, slowest)
+        self.urgent: dict[str, float] = {}
+        """Targets that must not wait, and since when."""
+        self.planned_at = -1.0
         self.min_charge: float | None = None
         self.outputs = Outputs()
+        self.wishes = Wishes()
         self.clock = WatchClock()
         self.caller_time = 0.0
         self.started_at: float | None = None
-        self.reasons: dict[str, float] = {}
-        """Why a new plan is wanted, and since when."""
 
     @property
     def now(self) -> float:
@@ -60,35 +81,36 @@ class Board:
         self.started_at = self.clock.elapsed
         self.want_plan("start")
 
+    def change(self, mission: Mission) -> None:
+        self.mission = mission
+        for each in self.fleet.values():
+            each.learn(mission)
+
     def tell(self, text: str, level: Level = Level.INFO) -> None:
         self.outputs.notices.append(Notice(level, self.now, text))
 
-    def want_plan(self, reason: str) -> None:
-        if self.started_at is not None:
-            self.reasons.setdefault(reason, self.clock.watched)
+    def want_plan(
+        self,
+        reason: str,
+        freed: Iterable[str] = (),
+        *,
+        pressing: bool = False,
+        opportunity: bool = False,
+    ) -> None:
+        if self.started_at is None:
+            return
+        wishes = self.wishes
+        if not wishes.reasons:
+            wishes.since = self.clock.watched
+        wishes.reasons[reason] = None
+        wishes.freed.update(freed)
+        wishes.pressing |= pressing
+        wishes.opportunity |= opportunity
 
     def hindrance(self, aircraft: Aircraft) -> str | None:
-        """Why it can be given no work now, if so."""
-        told = aircraft.telemetry
-        if aircraft.recalled or aircraft.held:
-            return "recalled" if aircraft.recalled else "held"
-        if told.taken_over:
-            return "taken over"
-        # It is switched off while its battery is changed.
-        if not aircraft.awaiting_swap:
-            if aircraft.silent:
-                return "not heard"
-            if told.blockers and not aircraft.legs:
-                return ", ".join(told.blockers)
-            if not aircraft.commandable:
-                return "flying an assignment that is not ours"
-        if aircraft.on_sortie:
-            return None
-        if aircraft.station is None:
-            return "not at a station"
-        if fault := aircraft.off_its_pad() or aircraft.doubtful_battery():
-            return fault
-        if told.armed and not aircraft.offer:
-            return "armed on the ground"
-        blocked = Airspace.of(self.mission).obstruction(aircraft.berth.pads[aircraft.station])
-        return blocked and f"its pad is {blocked}"
+        return readiness.hindrance(aircraft, self.fleet.values())
+
+    def spare_batteries(self, asking: Aircraft) -> dict[Shelf, int]:
+        """Those that no other vehicle is on its way to."""
+        others = (each for each in self.fleet.values() if each is not asking)
+        return self.ledger.unreserved((e.swap_at, e.vehicle.type.name) for e in others if e.swap_at)

@@ -35,3 +35,10 @@ class Briefing:
         passed = f"position fix, {each.charge:.0%} charge, {where}, its own checks pass"
         text = f"{each.id} preflight: {'; '.join((passed, *each.telemetry.failsafes))}"
         self._board.tell(text)
+        level, reserve = each.telemetry.failsafe_charge, self._board.levels.reserve
+        if level >= reserve:
+            text = (
+                f"{each.id}'s low-battery failsafe acts at {level:.0%}, before the {reserve:.0%} "
+                "reserve; lower it, or raise the reserve"
+            )
+            self._board.tell(text, Level.WARNING)

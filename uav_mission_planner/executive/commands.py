@@ -1,5 +1,6 @@
 """What the operator's commands do. `start` is the executive's own."""
 
+from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.dispatch import Dispatcher
@@ -17,19 +18,23 @@ def obey(command: Command, board: Board, dispatcher: Dispatcher) -> str:
     if command.verb == "replan":
         if board.started_at is None:
             raise RefusedError("the mission has not been started")
-        board.want_plan("the operator asked")
+        board.want_plan("the operator asked", board.fleet)
         return "planning again"
     if command.verb == "confirm_swap":
         if not command.vehicle:
             raise RefusedError("name the vehicle whose battery was changed")
         return _confirm_swap(board.fleet[command.vehicle], board)
     for each in [board.fleet[command.vehicle]] if command.vehicle else board.fleet.values():
-        each.held = command.verb == "hold"
+        if command.verb == "hold" and not each.held:
+            each.hover = None
+        was_recalled, each.held = each.recalled, command.verb == "hold"
         # A recall stands through a hold, so that only `resume` puts a vehicle back to work.
         each.recalled = command.verb == "recall" or (each.recalled and each.held)
-        each.going_home = False
-        if command.verb == "resume" and command.vehicle and each.doubtful_battery():
-            each.note_full_voltage()
+        each.going_home &= each.recalled == was_recalled
+        if was_recalled and not each.recalled:
+            board.want_plan(f"{each.id} is resumed", [each.id], opportunity=True)
+        if command.verb == "resume" and command.vehicle and readiness.doubtful_battery(each):
+            readiness.note_full_voltage(each)
         if command.verb == "resume" and each.telemetry.taken_over:
             if command.vehicle:
                 dispatcher.send(each, Order.RELEASE)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.executive.aircraft import Aircraft, Offer
 from uav_mission_planner.executive.board import Board
+from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.legs import Leg
 from uav_mission_planner.model.fleet import (
     Assignment,
@@ -19,7 +20,8 @@ from uav_mission_planner.model.fleet import (
 )
 from uav_mission_planner.model.operator import Level
 
-_LEAST_LEAD, _MOST_LEAD = 8.0, 120.0  # s
+_LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
+_LONGEST_UPLOAD = 20.0  # s; one that took longer says more of an outage than of the link
 _VALID_FOR = 30.0  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
 _RESEND_AFTER = 2.0  # s
@@ -34,9 +36,8 @@ class Dispatcher:
         self._failed_launches: Counter[str] = Counter()
         self.refused_at: dict[str, float] = {}
 
-    def lead(self, aircraft: Aircraft) -> float:
-        """How long a change of plan may take to get on board."""
-        return self._leads[aircraft.id]
+    def course(self, aircraft: Aircraft) -> Course:
+        return Course(aircraft, self._board.now, self._leads[aircraft.id])
 
     def allow_longer(self, aircraft: Aircraft) -> None:
         self._leads[aircraft.id] = min(_MOST_LEAD, 2 * self._leads[aircraft.id])
@@ -61,8 +62,19 @@ class Dispatcher:
             )
         if legs:
             aircraft.offered_legs[assignment.revision] = list(legs)
+            self._tell_of_emergency(aircraft, legs[-1])
         aircraft.offer = Offer(assignment, board.clock.watched, board.clock.watched)
         board.outputs.assignments.append(assignment)
+
+    def _tell_of_emergency(self, aircraft: Aircraft, landing: Leg) -> None:
+        board = self._board
+        if landing.station is None:
+            place = "{:.6f}, {:.6f}".format(*self._frame.to_global(*landing.place.xy))
+            text = f"{aircraft.id} can reach no station, and will land at {place}; keep it clear"
+            board.tell(text, Level.ERROR)
+        elif not board.mission.station_by_id[landing.station].open:
+            text = f"{aircraft.id} can reach no open station, and will land at {landing.station}"
+            board.tell(f"{text}; clear its pad", Level.ERROR)
 
     def _geofence(self) -> tuple[Boundary, ...]:
         mission = self._board.mission
@@ -75,7 +87,7 @@ class Dispatcher:
         )
 
     def _rally_points(self, aircraft: Aircraft) -> tuple[Place, ...]:
-        travel = aircraft.travel(self._board.mission)
+        travel = aircraft.travel
         pads = (travel.above_pad(s.id) for s in travel.mission.stations if travel.can_land_at(s.id))
         return tuple(
             Place(*self._frame.to_global(*pad.xy), pad.alt - aircraft.home_alt) for pad in pads
@@ -88,7 +100,7 @@ class Dispatcher:
         if offer is None:
             return
         if aircraft.revision == offer.assignment.revision:
-            took = watched - offer.made_at
+            took = min(watched - offer.made_at, _LONGEST_UPLOAD)
             self._leads[aircraft.id] = min(_MOST_LEAD, max(_LEAST_LEAD, 1.5 * took + 2))
             aircraft.offer = None
         elif watched - offer.sent_at >= _RESEND_AFTER:
@@ -103,21 +115,21 @@ class Dispatcher:
         offer, board = aircraft.offer, self._board
         if offer is None or status.revision != offer.assignment.revision:
             return
-        order = offer.assignment.order
-        if status.state == AssignmentState.DONE and order != Order.FLY:
+        # A sortie counts as on board only once telemetry shows it.
+        if status.state == AssignmentState.DONE and not offer.assignment.waypoints:
             aircraft.offer = None
         if status.state != AssignmentState.REFUSED:
             return
-        aircraft.offer, aircraft.going_home = None, False
+        aircraft.offer, aircraft.going_home, aircraft.hover = None, False, None
         self.refused_at[aircraft.id] = board.clock.watched
         board.tell(f"{aircraft.id} refused its assignment: {status.reason}", Level.WARNING)
-        if order != Order.FLY:
+        if not offer.assignment.waypoints:
             return
         aircraft.queue, aircraft.alarm_level = [], 1.0
         self.allow_longer(aircraft)
-        if not aircraft.on_sortie:
+        if not aircraft.on_sortie and not aircraft.silent:
             self.launch_failed(aircraft)
-        board.want_plan(f"{aircraft.id} refused its assignment")
+        board.want_plan(f"{aircraft.id} refused its assignment", [aircraft.id])
 
     def launch_failed(self, aircraft: Aircraft) -> None:
         self._failed_launches[aircraft.id] += 1

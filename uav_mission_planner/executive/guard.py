@@ -1,177 +1,173 @@
-"""Watches each vehicle against its plan, and steps in when the plan no longer fits."""
+"""Keeps each vehicle in the air able to land, and out of new zones. It never waits for a solve."""
 
 import math
+from dataclasses import dataclass
 
-from uav_mission_planner.executive import margins
 from uav_mission_planner.executive.aircraft import Aircraft
-from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.dispatch import Dispatcher
-from uav_mission_planner.executive.legs import first_sortie, legs_for
-from uav_mission_planner.executive.replanning import Replanner
+from uav_mission_planner.executive.homing import Homing
+from uav_mission_planner.executive.legs import Leg
 from uav_mission_planner.model.fleet import Order
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 
-_OFF_SCHEDULE = 30.0  # s
-_LAUNCH_AHEAD = 1.0  # s
-_CHARGE_SHOWS_WITHIN = 3.0  # s of a swap
-_RETRY_AFTER = 3.0  # s
-_ZONE_LOOKAHEAD = 2  # lead times
+_RETRY_AFTER = 1.0  # s
+_LOOKAHEAD = 2.0  # s
+_WORTH_DIVERTING = 0.02  # of a battery
+_LOOKS_AGAIN_WITHIN = 0.01  # of a battery
+_MOST_WIND_DOUBT = 0.2  # of the time home
+_STOPPING_TIME = 4.0  # s
+_WAIT_FOR_PLAN = 20.0  # s
+
+
+@dataclass
+class _Finding:
+    """It is safe until its charge is down to `holds_until`, or the mission or sortie changes."""
+
+    holds_until: float = math.inf
+    mission: Mission | None = None
+    revision: int = 0
 
 
 class Guard:
-    def __init__(self, board: Board, dispatcher: Dispatcher, replanner: Replanner) -> None:
-        self._board, self._dispatcher, self._replanner = board, dispatcher, replanner
-        self._hindered_since: dict[str, float] = {}
-        self._quiet_until: dict[str, float] = {}
+    def __init__(self, board: Board, dispatcher: Dispatcher) -> None:
+        self._board, self._dispatcher = board, dispatcher
+        self._findings = {name: _Finding() for name in board.fleet}
         self._zones_seen = dict.fromkeys(board.fleet, len(board.mission.no_fly))
 
     def watch(self, each: Aircraft) -> None:
-        board, watched = self._board, self._board.clock.watched
-        hindrance = board.hindrance(each)
-        self._watch_availability(each, hindrance)
-        if not each.commandable:
+        """To be called on every telemetry message, and whenever the mission changes."""
+        board = self._board
+        refused_at = self._dispatcher.refused_at.get(each.id, -math.inf)
+        if board.started_at is None or not each.commandable:
             return
-        if watched - self._dispatcher.refused_at.get(each.id, -math.inf) < _RETRY_AFTER:
+        if board.clock.watched - refused_at < _RETRY_AFTER:
             return
-        if self._must_stop(each):
-            self._dispatcher.send(each, Order.PAUSE)
-        elif each.offer or watched < self._quiet_until.get(each.id, 0.0):
-            return
-        elif each.on_sortie and each.recalled and not each.going_home:
+        offered = each.offer.assignment.order if each.offer else None
+        if not each.on_sortie:
+            self._watch_launch(each, offered)
+        elif self._meets_new_zone(each):
+            self._stop(each, _WAIT_FOR_PLAN)
+            board.want_plan(f"{each.id} stopped for a zone", pressing=True)
+        elif each.held and each.hover is None:
+            self._stop(each, math.inf)
+        elif each.recalled and not each.held and not self._is_homing(each):
             self.send_home(each)
-        elif each.on_sortie and each.held:
-            self._watch_hover(each)
-        elif each.on_sortie and each.recalled:
-            each.going_home = not each.telemetry.paused
-        elif hindrance or board.reasons or self._replanner.solving:
-            return
-        elif each.on_sortie:
-            self._watch_sortie(each)
-        else:
-            self._launch_if_due(each)
+        elif not (each.offer and each.going_home) and offered != Order.PAUSE:
+            self._watch_hold(each)
+            self._watch_reserve(each)
 
     def send_home(self, each: Aircraft) -> None:
-        board = self._board
-        legs = self._replanner.committer(each).straight_home(margins.guard_level(board.mission))
-        if not legs:
-            board.tell(f"{each.id} has no way to an open station; take it over", Level.ERROR)
-            self._quiet_until[each.id] = board.clock.watched + GIVEN_UP_AFTER
-            return
-        each.queue, each.swap_at, each.going_home = [], None, True
-        each.alarm_level = -math.inf
-        self._quiet_until[each.id] = board.clock.watched + _RETRY_AFTER
-        if legs != each.legs or each.telemetry.paused:
-            self._dispatcher.send(each, Order.FLY, legs)
+        course = self._dispatcher.course(each)
+        kept = course.prefix(working=False)
+        self._go_down(each, Homing(course, self._board).after(kept, for_good=each.recalled))
 
-    def is_endangered(self, each: Aircraft) -> bool:
-        """Whether it must not go on with the sortie that it has."""
-        if not each.legs or each.telemetry.paused:
-            return each.on_sortie
-        travel = each.travel(self._board.mission)
-        return (
-            self._blocked_within(each, math.inf)
-            or not travel.can_land_at(str(each.legs[-1].station))
-            or self._landing_charge(each) < margins.guard_level(self._board.mission)
-        )
+    def _is_homing(self, each: Aircraft) -> bool:
+        return each.going_home and bool(each.offer or self._dispatcher.course(each).can_go_on())
 
-    def _watch_availability(self, each: Aircraft, hindrance: str | None) -> None:
-        board, watched = self._board, self._board.clock.watched
-        in_plan = each.id in self._replanner.planned_for
-        if hindrance is None:
-            self._hindered_since.pop(each.id, None)
-        if self._replanner.solving or board.reasons:
-            return
-        if hindrance is None:
-            if not (in_plan or each.offer or (board.past_duration and not each.on_sortie)):
-                self._ask_for_plan(each, f"{each.id} is free for work")
-            return
-        lasted = watched - self._hindered_since.setdefault(each.id, watched)
-        for_good = each.held or each.recalled or each.telemetry.taken_over
-        if in_plan and (for_good or lasted > GIVEN_UP_AFTER):
-            board.want_plan(f"{each.id} is out ({hindrance})")
-
-    def _must_stop(self, each: Aircraft) -> bool:
-        offered = each.offer.assignment.order if each.offer else None
-        if offered == Order.PAUSE:
-            return False
-        launching = offered == Order.FLY and not each.on_sortie
-        moving = offered == Order.FLY or (bool(each.legs) and not each.telemetry.paused)
-        if (each.held and moving) or (each.recalled and launching):
-            return True
+    def _watch_launch(self, each: Aircraft, offered: Order | None) -> None:
         zones = len(self._board.mission.no_fly)
-        if self._zones_seen[each.id] == zones:
-            return False
-        self._zones_seen[each.id] = zones
-        each.going_home = False
-        # An upload takes longer than a stop, and one under way knows nothing of the zone.
-        near = self._blocked_within(each, _ZONE_LOOKAHEAD * self._dispatcher.lead(each))
-        return moving and (offered == Order.FLY or near)
-
-    def _blocked_within(self, each: Aircraft, seconds: float) -> bool:
-        travel, left_at = each.travel(self._board.mission), self._board.now
-        for leg, (_, leaves) in zip(each.legs, each.forecast(each.legs, travel), strict=True):
-            if left_at > self._board.now + seconds:
-                break
-            done = 1 - leg.share_left(each.place) if leg is each.legs[0] else 0.0
-            if not travel.airspace.is_clear(leg.point_at(done).xy, leg.place.xy):
-                return True
-            left_at = leaves
-        return False
-
-    def _watch_hover(self, each: Aircraft) -> None:
-        mission, committer = self._board.mission, self._replanner.committer(each)
-        legs = committer.straight_home(margins.guard_level(mission))
-        self._quiet_until[each.id] = self._board.clock.watched + 1.0
-        if legs and committer.landing_charge(legs) < mission.safety.reserve + margins.margin(
-            mission
+        if offered == Order.FLY and (
+            each.held or each.recalled or self._zones_seen[each.id] < zones
         ):
-            each.held, each.recalled = False, True
-            self._board.tell(
-                f"{each.id} has no charge to hold longer, and comes home", Level.WARNING
-            )
+            self._dispatcher.send(each, Order.PAUSE)
+            self._board.want_plan(f"{each.id}'s take-off was called off")
+        self._zones_seen[each.id] = zones
 
-    def _watch_sortie(self, each: Aircraft) -> None:
-        board = self._board
-        if not each.legs or each.telemetry.paused:
-            self._ask_for_plan(each, f"{each.id} hovers with nothing to fly")
+    def _meets_new_zone(self, each: Aircraft) -> bool:
+        """Whether a zone is too near for an upload to come in time."""
+        zones = len(self._board.mission.no_fly)
+        if self._zones_seen[each.id] == zones and not self._has_unchecked_legs(each, zones):
+            return False
+        is_news, self._zones_seen[each.id] = self._zones_seen[each.id] < zones, zones
+        course = self._dispatcher.course(each)
+        clear_for = course.clear_for()
+        if each.offer:
+            # A stop overtakes an upload, unless that is a stop itself, and knows of the zone.
+            offered = each.offered_legs.get(each.offer.assignment.revision, [])
+            if each.offer.assignment.order == Order.PAUSE and not is_news:
+                return False
+            is_outdated = any(leg.zones_known < zones for leg in offered[1:])
+            return clear_for < _STOPPING_TIME + (course.lead if is_outdated else 0.0)
+        return clear_for < course.lead + _STOPPING_TIME or (each.held and math.isfinite(clear_for))
+
+    @staticmethod
+    def _has_unchecked_legs(each: Aircraft, zones: int) -> bool:
+        return bool(each.legs) and each.legs[-1].zones_known < zones
+
+    def _stop(self, each: Aircraft, seconds: float) -> None:
+        """At once, by a change of mode; the sortie that follows lands even if we fall silent."""
+        course = self._dispatcher.course(each)
+        kept = course.stop()
+        if not each.travel.airspace.is_free(course.end_of(kept)[0].xy):
+            seconds = 0.0
+        elif each.held:
+            seconds = math.inf
+        each.queue, each.swap_at, each.going_home = [], None, False
+        self._dispatcher.send(each, Order.PAUSE, Homing(course, self._board).waiting(kept, seconds))
+
+    def _watch_hold(self, each: Aircraft) -> None:
+        if not each.held or each.offer:
             return
-        charge = self._landing_charge(each)
-        late = each.forecast(each.legs[:1], each.travel(board.mission))[0][1] - each.legs[0].due
-        if charge < min(each.alarm_level, margins.guard_level(board.mission)):
-            self._ask_for_plan(each, f"{each.id} would land with {charge:.0%} charge")
-        elif abs(late) > _OFF_SCHEDULE and not each.going_home:
-            self._ask_for_plan(each, _off_schedule(each, late))
+        if each.telemetry.paused or not self._dispatcher.course(each).can_go_on():
+            self._stop(each, math.inf)
+        elif all(leg.id != each.hover for leg in each.legs):
+            self._end_hold(each)
+            each.going_home = True
 
-    def _launch_if_due(self, each: Aircraft) -> None:
-        board = self._board
-        if each.swap_at or not each.queue or each.queue[0].start > board.now + _LAUNCH_AHEAD:
+    def _end_hold(self, each: Aircraft) -> None:
+        each.held, each.recalled = False, True
+        self._board.tell(f"{each.id} can be held no longer, and comes home", Level.WARNING)
+
+    def _watch_reserve(self, each: Aircraft) -> None:
+        board, finding = self._board, self._findings[each.id]
+        unchanged = finding.mission is board.mission and finding.revision == each.last_revision
+        if unchanged and each.charge > finding.holds_until:
             return
-        sortie, rest = first_sortie(each.queue)
-        late = board.now - sortie[0].start
-        needed = (sortie[-1].end - sortie[0].start) / each.drain.endurance
-        if each.station != sortie[0].station:
-            self._ask_for_plan(each, f"{each.id} is at another station")
-        elif late > _OFF_SCHEDULE:
-            self._ask_for_plan(each, _off_schedule(each, late))
-        elif each.charge - needed >= margins.guard_level(board.mission):
-            travel = each.travel(board.mission)
-            legs = legs_for(sortie, travel, each.place, sortie[0].start, each.waypoint_ids)
-            each.queue = rest
-            each.note_full_voltage()
-            self._dispatcher.send(each, Order.FLY, legs)
-        elif board.clock.watched - each.swapped_at > _CHARGE_SHOWS_WITHIN:
-            self._ask_for_plan(each, f"{each.id} has only {each.charge:.0%} charge")
+        course = self._dispatcher.course(each)
+        sortie_stands = course.can_go_on()
+        spare = self._spare(each, each.lands_at()) if sortie_stands else -math.inf
+        if spare < 0:
+            homing, kept = Homing(course, board), course.prefix(working=False)
+            spare = self._spare(each, homing.soonest_landing(kept) + _LOOKAHEAD)
+            if spare < 0:
+                self._bring_down(each, homing, kept, sortie_stands=sortie_stands)
+        # The spare charge shrinks at most a few times as fast as the charge does.
+        step = _LOOKS_AGAIN_WITHIN if spare < 0 else min(_LOOKS_AGAIN_WITHIN, spare / 4)
+        self._findings[each.id] = _Finding(each.charge - step, board.mission, each.last_revision)
 
-    def _landing_charge(self, each: Aircraft) -> float:
-        return each.charge_at(each.forecast(each.legs, each.travel(self._board.mission))[-1][1])
+    def _spare(self, each: Aircraft, lands_at: float) -> float:
+        """The charge above the reserve, if the drain and the wind are on the bad side."""
+        board, seconds = self._board, lands_at - each.measured_at
+        if not board.mission.idealised:
+            seconds *= 1 + min(_MOST_WIND_DOUBT, board.wind.doubt / each.vehicle.type.speed / 2)
+        return each.charge - seconds / each.energy.least_endurance - board.levels.reserve
 
-    def _ask_for_plan(self, each: Aircraft, reason: str) -> None:
-        """Not at every tick, in case the new plan does not help."""
-        watched = self._board.clock.watched
-        if watched >= self._quiet_until.get(each.id, 0.0):
-            self._quiet_until[each.id] = watched + _RETRY_AFTER
-            self._board.want_plan(reason)
+    def _bring_down(
+        self, each: Aircraft, homing: Homing, kept: list[Leg], *, sortie_stands: bool
+    ) -> None:
+        board, legs = self._board, homing.after(kept, for_good=each.recalled)
+        if sortie_stands and not each.offer:
+            gain = homing.landing_charge(legs) - each.charge_at(each.lands_at())
+            comes_short = (legs[-1].station is None, each.legs[-1].station is None)
+            if comes_short == (False, True):
+                gain = homing.landing_charge(legs) - 2 * _WORTH_DIVERTING
+            has_work = any(leg.sight or leg.hold > _LOOKAHEAD for leg in each.legs[len(kept) :])
+            has_work |= kept != each.legs[: len(kept)] and bool(kept and kept[-1].hold)
+            if comes_short == (True, True) or (gain < _WORTH_DIVERTING and not has_work):
+                each.going_home = True
+                return
+        if each.held:
+            self._end_hold(each)
+        self._go_down(each, legs)
+        board.want_plan(f"{each.id} goes home to keep its reserve")
 
-
-def _off_schedule(each: Aircraft, late: float) -> str:
-    return f"{each.id} is {abs(late):.0f} s {'late' if late > 0 else 'early'}"
+    def _go_down(self, each: Aircraft, legs: list[Leg]) -> None:
+        _board, station = self._board, legs[-1].station
+        each.queue, each.going_home, each.hover = [], True, None
+        if station != each.swap_at or each.recalled:
+            each.swap_at = None
+        if legs == each.legs and not (each.telemetry.paused or each.offer):
+            return
+        self._dispatcher.send(each, Order.FLY, legs)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.situation import Situation, Stock
+from uav_mission_planner.model.situation import Situation
 
 Shelf = tuple[str, str]
 """A station's id and a vehicle type."""
@@ -30,5 +30,5 @@ class Ledger:
         self._stock -= Counter([(swap.station, type_name)])
         self.swaps.append(swap)
 
-    def unreserved(self, reservations: Iterable[Shelf]) -> Stock:
+    def unreserved(self, reservations: Iterable[Shelf]) -> dict[Shelf, int]:
         return dict(self._stock - Counter(reservations))

@@ -4,14 +4,28 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
-from uav_mission_planner.model.mission import Point, Target, Vehicle
+from uav_mission_planner.model.mission import XY, Point, Target, Vehicle
 from uav_mission_planner.model.plan import Step
 
+_STEADY_MARGIN = 3.0  # m
 _SHORTEST_WAIT = 0.5  # s
+
+
+class Sight(NamedTuple):
+    """What a leg is for: a target, where it was when the leg was planned."""
+
+    target: str
+    place: Point
+
+    @classmethod
+    def of(cls, target: Target) -> "Sight":
+        return cls(target.id, Point(*target.xy, target.alt or 0.0))
 
 
 @dataclass(frozen=True)
@@ -22,13 +36,31 @@ class Leg:
     place: Point
     hold: float = 0.0
     station: str | None = None
-    target: Target | None = None
+    sight: Sight | None = None
     sensor: str | None = None
     id: int = field(default=0, compare=False)
     origin: Point = field(default=Point(0, 0), compare=False)
     travel_time: float = field(default=0.0, compare=False)
     due: float = field(default=0.0, compare=False)
     """When the plan has it end."""
+    zones_known: int = field(default=0, compare=False)
+    """How many of the mission's zones it is known to respect. Zones are only ever added."""
+
+    def retimed(self, before: Travel, after: Travel) -> "Leg":
+        """For another wind."""
+        old, new = (
+            t.pace(stops=True).delay((self.origin.xy, self.place.xy)) for t in (before, after)
+        )
+        return replace(self, travel_time=max(0.0, self.travel_time + new - old))
+
+    def heading_at_cruise(self, here: Point, speed: float) -> XY | None:
+        """Its direction, if `here` is far enough from both ends for the speed to be steady."""
+        run_up = speed**2 / dynamics.ACCELERATION + _STEADY_MARGIN
+        (ax, ay, az), (bx, by, bz) = self.origin, self.place
+        if min(math.dist(here.xy, (ax, ay)), math.dist(here.xy, (bx, by))) < run_up:
+            return None
+        length = math.hypot(bx - ax, by - ay)
+        return ((bx - ax) / length, (by - ay) / length) if abs(bz - az) < 2 < length else None
 
     def share_left(self, here: Point) -> float:
         length = math.dist(self.origin, self.place)
@@ -45,20 +77,21 @@ class Leg:
             id=self.id,
             origin=self.origin,
             travel_time=self.travel_time * share,
+            zones_known=self.zones_known,
         )
 
     def waypoint(self, vehicle: Vehicle, frame: Frame, home_alt: float) -> Waypoint:
         latitude, longitude = frame.to_global(*self.place.xy)
         height = self.place.alt - home_alt
         waypoint = Waypoint(self.id, self.action, latitude, longitude, height, self.hold)
-        if self.target is None or self.sensor is None:
+        if self.sight is None or self.sensor is None:
             return waypoint
-        aim_latitude, aim_longitude = frame.to_global(*self.target.xy)
+        aim_latitude, aim_longitude = frame.to_global(*self.sight.place.xy)
         return waypoint._replace(
             camera=list(vehicle.sensors).index(self.sensor) + 1,
             aim_latitude=aim_latitude,
             aim_longitude=aim_longitude,
-            aim_height_above_home=(self.target.alt or 0.0) - home_alt,
+            aim_height_above_home=self.sight.place.alt - home_alt,
         )
 
 
@@ -75,7 +108,9 @@ def legs_for(
     legs: list[Leg] = []
     for step in steps:
         for leg in _legs_of_step(step, travel, place, time):
-            legs.append(replace(leg, id=next(ids), origin=place))
+            legs.append(
+                replace(leg, id=next(ids), origin=place, zones_known=len(travel.mission.no_fly))
+            )
             place = leg.place
         time = step.end
     return legs
@@ -97,16 +132,15 @@ def _legs_of_step(step: Step, travel: Travel, place: Point, time: float) -> Iter
     *corners, arrival = _path(place, step, needed)
     yield from corners
     target = travel.mission.target_by_id.get(step.target or "")
+    sight = Sight.of(target) if target else None
     if picture:
-        yield replace(
-            arrival, action=WaypointAction.PICTURE, hold=lasts, target=target, due=step.end
-        )
+        yield replace(arrival, action=WaypointAction.PICTURE, hold=lasts, sight=sight, due=step.end)
         return
     if corners or place != step.place:
         yield arrival
     if step.station is None:
         yield Leg(
-            WaypointAction.WATCH, step.place, lasts, None, target, step.sensors[0], due=step.end
+            WaypointAction.WATCH, step.place, lasts, None, sight, step.sensors[0], due=step.end
         )
     else:
         pad = step.place._replace(alt=travel.mission.station_by_id[step.station].place.alt)

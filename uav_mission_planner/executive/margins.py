@@ -1,46 +1,29 @@
-"""The mission as it is planned in flight: a little more careful than the one that was asked for."""
+"""How much charge a vehicle is to land with, for each purpose."""
 
 import math
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from typing import NamedTuple
 
-from uav_mission_planner.airspace.berths import Berth
-from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.model.mission import Mission
 
 _LEAST_MARGIN = 0.03  # of a battery
 _LEAST_MARGIN_TIME = 5.0  # s
+_LAST_RESORT = 0.1  # above the levels at which autopilots' failsafes come set
 
 
-def margin(mission: Mission) -> float:
-    """Kept on top of the reserve, so that the small errors of every flight do not eat into it."""
-    shortest = min((vehicle.type.endurance for vehicle in mission.vehicles), default=math.inf)
-    return max(_LEAST_MARGIN, _LEAST_MARGIN_TIME / shortest)
+class Levels(NamedTuple):
+    """From high to low. The gaps between them are what keeps decisions from flapping."""
 
-
-def guard_level(mission: Mission) -> float:
+    planned: float
+    """Sorties are planned to this, so that the small errors of every flight cost no reserve."""
+    alarm: float
     """A sortie that is forecast to land with less is planned again."""
-    return mission.safety.reserve + margin(mission) / 3
+    reserve: float
+    """The guard sends a vehicle home when it could only just land with this."""
+    last_resort: float
+    """Rather than land with less, a vehicle goes to a station that is closed."""
 
-
-def with_usable_stations(mission: Mission, berths: Collection[Berth]) -> Mission:
-    """Closes the stations that a no-fly zone has since covered a pad of."""
-    airspace = Airspace.of(mission)
-    stations = (
-        station
-        if all(airspace.is_free(berth.pads[station.id]) for berth in berths)
-        else replace(station, open=False)
-        for station in mission.stations
-    )
-    return replace(mission, stations=tuple(stations))
-
-
-def for_planning(mission: Mission, fleet: Iterable[Aircraft]) -> Mission:
-    """With the margin, and each vehicle's endurance as it has been measured."""
-    vehicles = (
-        replace(each.vehicle, type=replace(each.vehicle.type, endurance=each.drain.endurance))
-        for each in fleet
-    )
-    safety = replace(mission.safety, reserve=mission.safety.reserve + margin(mission))
-    return replace(mission, vehicles=tuple(vehicles), safety=safety)
+    @classmethod
+    def of(cls, mission: Mission) -> "Levels":
+        shortest = min((vehicle.type.endurance for vehicle in mission.vehicles), default=math.inf)
+        margin, reserve = max(_LEAST_MARGIN, _LEAST_MARGIN_TIME / shortest), mission.safety.reserve
+        return cls(reserve + margin, reserve + margin / 3, reserve, min(reserve, _LAST_RESORT))

@@ -11,6 +11,8 @@ from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleSta
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
 
+_SHORT_SORTIE = 60.0  # s
+
 
 def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
     fleet, started = board.fleet.values(), board.started_at is not None
@@ -24,7 +26,7 @@ def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
         replans=replans,
         swaps=len(board.ledger.swaps),
         targets=len(board.mission.targets),
-        targets_seen=len(board.seen & board.mission.target_by_id.keys()),
+        targets_seen=len(board.history.latest.keys() & board.mission.target_by_id.keys()),
         vehicles=tuple(
             VehicleStatus(each.id, *_activity(board, each), each.station or "", each.charge)
             for each in fleet
@@ -37,7 +39,7 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
     mission = board.mission
     swaps = Counter(swap.vehicle for swap in board.ledger.swaps)
     times: dict[str, list[float]] = {target.id: [] for target in mission.targets}
-    for visit in sorted(board.visits, key=lambda visit: visit.start):
+    for visit in sorted(board.history, key=lambda visit: visit.start):
         times.setdefault(visit.target, []).append(visit.start)
     return Report(
         source="telemetry",
@@ -54,7 +56,7 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
         replans=status.replans,
         swaps=status.swaps,
         objective=score(
-            mission, board.visits, horizon(mission, Situation.at_start(mission), swaps)
+            mission, board.history, horizon(mission, Situation.at_start(mission), swaps)
         ),
         visits=times,
     )
@@ -70,8 +72,7 @@ def _is_done(board: Board, each: Aircraft) -> bool:
     if _wants_swap(board, each):
         return False
     if each.silent_for > GIVEN_UP_AFTER:
-        times = each.forecast(each.legs, each.travel(board.mission))
-        return not times or board.now > times[-1][1] + GIVEN_UP_AFTER
+        return not each.legs or board.now > each.lands_at() + GIVEN_UP_AFTER
     may_be_resumed = each.held and not (each.recalled or board.past_duration)
     return not (
         each.offer or each.on_sortie or each.telemetry.armed or each.queue or may_be_resumed
@@ -89,7 +90,7 @@ def _activity(board: Board, each: Aircraft) -> tuple[Activity, str]:
     if each.held:
         return Activity.HELD, "until resume"
     if each.legs:
-        return Activity.FLYING, "stopped for a new plan" if told.paused else _next_errand(each)
+        return Activity.FLYING, "stopped for a new plan" if each.hover else _next_errand(each)
     if each.offer:
         return Activity.STARTING, "uploading its sortie"
     if each.recalled:
@@ -100,14 +101,29 @@ def _activity(board: Board, each: Aircraft) -> tuple[Activity, str]:
         return Activity.READY, "; ".join(told.warnings)
     if each.queue:
         return Activity.READY, f"takes off in {max(0.0, each.queue[0].start - board.now):.0f} s"
-    return Activity.PARKED, "the plan has no more work for it"
+    return Activity.PARKED, _why_idle(board, each)
+
+
+def _why_idle(board: Board, each: Aircraft) -> str:
+    kind, travel, station = each.vehicle.type, each.travel, str(each.station)
+    if board.past_duration:
+        return "the mission's time is up"
+    if travel.hindrance:
+        return travel.hindrance
+    if board.mission.kind == "surveil" and each.sensor_energy <= 0:
+        return "its sensor energy is spent"
+    needed = travel.takeoff_time(station) + travel.landing_time(station)
+    left = max(0.0, (each.charge - board.levels.planned) * each.energy.endurance)
+    if left < needed + _SHORT_SORTIE and not board.spare_batteries(each).get((station, kind.name)):
+        return f"it has {left:.0f} s of flight above its reserve, and no spare is free at {station}"
+    return "no target is left that it can serve in time, and that another vehicle does not"
 
 
 def _next_errand(each: Aircraft) -> str:
     leg = next(leg for leg in each.legs if leg.action != WaypointAction.FLY)
-    if leg.target:
+    if leg.sight:
         watching = leg is each.legs[0] and leg.action == WaypointAction.WATCH
-        return f"{'watching' if watching else 'to'} {leg.target.id}"
+        return f"{'watching' if watching else 'to'} {leg.sight.target}"
     if leg.action == WaypointAction.TAKE_OFF:
         return "taking off"
-    return f"{'landing at' if leg is each.legs[0] else 'home to'} {leg.station}"
+    return f"{'landing at' if leg is each.legs[0] else 'home to'} {leg.station or 'no station'}"

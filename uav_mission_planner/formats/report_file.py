@@ -18,6 +18,7 @@ def report_to_json(report: Report) -> str:
         "min_charge": report.min_charge,
         "separation_losses": report.separation_losses,
         "no_fly_breaches": report.no_fly_breaches,
+        "unavoidable_breaches": report.unavoidable_breaches,
         "replans": report.replans,
         "swaps": report.swaps,
         "objective": asdict(report.objective),

@@ -16,10 +16,11 @@ class Failsafes:
         self._channel, self._own_system = channel, own_system
         self._values: dict[str, float] = {}
         self._asked_at, self._tries = -math.inf, 0
+        self._report: tuple[str, ...] = ()
 
     def forget(self) -> None:
         self._values.clear()
-        self._tries = 0
+        self._tries, self._report = 0, ()
 
     def take(self, message: Message, flavour: Flavour) -> None:
         if message.param_id not in _names(flavour):
@@ -28,6 +29,7 @@ class Failsafes:
         if flavour.bytewise_parameters and message.param_type != mav.MAV_PARAM_TYPE_REAL32:
             (value,) = struct.unpack("<i", struct.pack("<f", value))
         self._values[message.param_id] = value
+        self._report = ()
 
     def ask(self, flavour: Flavour) -> None:
         channel = self._channel
@@ -39,8 +41,15 @@ class Failsafes:
                 if name not in self._values
             ]
 
+    def acting_charge(self, flavour: Flavour) -> float:
+        name, idle_values = flavour.failsafes["low-battery"]
+        acts = self._values.get(name, idle_values[0]) not in idle_values
+        return self._values.get(flavour.low_charge_parameter, math.nan) if acts else math.nan
+
     def report(self, flavour: Flavour) -> tuple[str, ...]:
         """Empty until the answers are in, or have been given up on."""
+        if self._report:
+            return self._report
         if len(self._values) < len(_names(flavour)) and self._tries < _TRIES:
             return ()
         lines = []
@@ -52,9 +61,10 @@ class Failsafes:
             if what == "link-loss" and state == "on" and watched != self._own_system:
                 state = f"watches system {watched:g}, and we are {self._own_system}"
             lines.append(f"{what} failsafe {state} ({detail})")
-        return tuple(lines)
+        self._report = tuple(lines)
+        return self._report
 
 
 def _names(flavour: Flavour) -> list[str]:
     names = [name for name, _ in flavour.failsafes.values()]
-    return [*names, flavour.ground_station_parameter] if flavour.ground_station_parameter else names
+    return [*names, *filter(None, (flavour.ground_station_parameter, flavour.low_charge_parameter))]

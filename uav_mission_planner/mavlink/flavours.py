@@ -25,6 +25,8 @@ class Flavour:
     stop_aiming_command: int
     failsafes: Mapping[str, tuple[str, tuple[int, ...]]]
     """The parameter for each, and the values at which it does not act."""
+    low_charge_parameter: str
+    """The share of a battery at which its failsafe acts, if it goes by that."""
     ground_station_parameter: str
     """Names the only system whose heartbeats count as the link, if there is such a thing."""
     bytewise_parameters: bool
@@ -67,6 +69,7 @@ PX4 = Flavour(
         "low-battery": ("COM_LOW_BAT_ACT", (0,)),
         "geofence": ("GF_ACTION", (0, 1)),
     },
+    low_charge_parameter="BAT_CRIT_THR",
     ground_station_parameter="",
     bytewise_parameters=True,
 )
@@ -100,6 +103,7 @@ ARDUCOPTER = Flavour(
         "low-battery": ("BATT_FS_LOW_ACT", (0,)),
         "geofence": ("FENCE_ENABLE", (0,)),
     },
+    low_charge_parameter="",
     ground_station_parameter="SYSID_MYGCS",
     bytewise_parameters=False,
 )

@@ -131,6 +131,7 @@ class Pilot:
             blockers=(self.conflict,) if self.conflict else at.blockers(now),
             warnings=(*self._net.warnings, *at.complaints(now)),
             failsafes=self._failsafes.report(at.flavour) if at.flavour else (),
+            failsafe_charge=self._failsafes.acting_charge(at.flavour) if at.flavour else math.nan,
             revision=self._revision,
             last_revision=self._latest.revision,
             waypoint=progress.waypoint.id if progress else 0,
@@ -152,6 +153,9 @@ class Pilot:
                 raise ProcedureError("no PX4 or ArduPilot autopilot has been heard")
             elif assignment.order == Order.PAUSE:
                 yield from self._pause()
+                if assignment.waypoints:
+                    yield from self._fly_on_from_a_stop(assignment, deadline)
+                    return
             else:
                 yield from self._fly(assignment, deadline)
                 return
@@ -195,11 +199,20 @@ class Pilot:
         else:
             self._paused = False
             yield from handover.launch(self._net)
-        # If this fails the vehicle stays paused, which telemetry shows.
-        if self._paused and not self._waiting:
+        # It must not be left hovering, so this goes on through an outage.
+        while self._paused and not self._waiting:
             with contextlib.suppress(ProcedureError):
                 yield from self._controls.set_mode(self._controls.flavour.mission_mode)
                 yield from self._controls.set_speed(assignment.speed)
+            retry_at = self.channel.now + _STREAM_RETRY
+            while self._paused and self.channel.now < retry_at:
+                yield
+
+    def _fly_on_from_a_stop(self, assignment: Assignment, deadline: float) -> Procedure[None]:
+        """A hover in a mission ends by itself, and one in a holding mode does not."""
+        if not self._readings.airborne:
+            raise ProcedureError("it was stopped on the ground")
+        yield from self._fly(assignment, deadline)
 
     def _pause(self) -> Procedure[None]:
         if self._readings.armed:

@@ -24,6 +24,7 @@ class Telemetry(NamedTuple):
     blockers: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     failsafes: tuple[str, ...] = ()
+    failsafe_charge: float = math.nan
     revision: int = 0
     last_revision: int = 0
     waypoint: int = 0

@@ -21,3 +21,5 @@ class Report:
     swaps: int
     objective: Objective
     visits: Mapping[str, Sequence[float]]
+    unavoidable_breaches: int | None = None
+    """Of a zone that appeared round a vehicle, or before one that could not be reached."""

@@ -1,8 +1,9 @@
 """A multicopter as a point mass with a battery. It shares nothing with the planners' model."""
 
 import math
+from collections.abc import Callable
 
-from uav_mission_planner.model.mission import Point, VehicleType
+from uav_mission_planner.model.mission import XY, Point, VehicleType
 from uav_mission_planner.simulation.habits import Habits
 
 _SLOW_BELOW = 10.0  # m above home
@@ -26,6 +27,8 @@ class Airframe:
         self.drain_factor = 1.0
         self.gauge_error = 0.0
         """How much more charge is reported than there is."""
+        self.gauge_noise: Callable[[], float] = lambda: 0.0
+        self.wind: XY = (0.0, 0.0)
         self.cruise_speed = kind.speed
 
     @property
@@ -52,6 +55,8 @@ class Airframe:
         speed = min(speed, math.sqrt(exit_speed**2 + 2 * braking * away))
         if then is None:
             speed = min(speed, 0.25 + self._habits.approach_gain * away)
+        if away and self.wind != (0, 0):
+            speed = min(speed, self._headway(east / away, north / away))
         scale = speed / away if away else 0.0
         vx, vy = self._accelerated(east * scale, north * scale, dt)
         self._move(vx, vy, self._vertical_speed(rise, dt), dt)
@@ -77,11 +82,17 @@ class Airframe:
             power = float(flying)
         elif flying:
             vertical = self.vz / (self.kind.climb_rate if self.vz > 0 else self.kind.sink_rate)
-            power = _HOVER + _CRUISE * math.hypot(self.vx, self.vy) / self.kind.speed
+            power = _HOVER + _CRUISE * math.dist((self.vx, self.vy), self.wind) / self.kind.speed
             power += _CLIMB * vertical if vertical > 0 else -_SINK * vertical
         else:
             power = _IDLE
         self.charge = max(0.0, self.charge - power * self.drain_factor * dt / self.kind.endurance)
+
+    def _headway(self, east: float, north: float) -> float:
+        """The ground speed that its airspeed makes good. In a gale it still creeps on."""
+        behind = self.wind[0] * east + self.wind[1] * north
+        abeam = self.wind[0] * north - self.wind[1] * east
+        return max(0.5, behind + math.sqrt(max(0.0, self.kind.speed**2 - abeam**2)))
 
     def _corner_speed(self, goal: Point, then: Point) -> float:
         heading = math.atan2(goal.y - self.y, goal.x - self.x)

@@ -117,7 +117,7 @@ class Autopilot:
         if self.airframe.charge <= 0 or self.mode == "land":
             navigator.land_at(None, dt)
         elif self.mode == "return":
-            navigator.land_at(navigator.home.xy, dt)
+            navigator.land_at(self._return_place(), dt)
         elif self.mode == "mission" and (self._started or was_flying):
             navigator.follow_mission(self.now, dt)
         else:
@@ -130,6 +130,15 @@ class Autopilot:
             self._disarm_at = self.now + (0 if self.airframe.ideal else self.habits.disarm_after)
         if self.now >= self._disarm_at:
             self._disarm()
+
+    def _return_place(self) -> XY:
+        """Home, or a rally point that is nearer."""
+        points = self.store.lists[mav.MAV_MISSION_TYPE_RALLY]
+        places = [
+            self.navigator.home.xy,
+            *(self.frame.to_local(p.x / 1e7, p.y / 1e7) for p in points),
+        ]
+        return min(places, key=lambda place: math.dist(place, self.airframe.place.xy))
 
     def _watch_battery(self) -> None:
         if self.habits.low_battery and self.navigator.flying and not self.airframe.ideal:

@@ -22,7 +22,7 @@ class Habits:
     upload_timeout: float
     capacity: tuple[int, int, int]
     """Mission, fence and rally items."""
-    parameters: dict[str, int]
+    parameters: dict[str, float]
     disarm_after: float
     low_battery: tuple[float, float] | None
     """The charges at which it returns, and at which it lands."""
@@ -72,7 +72,7 @@ PX4 = Habits(
     request_again_after=0.25,
     upload_timeout=5.0,
     capacity=(10000, 64, 32),
-    parameters={"NAV_DLL_ACT": 0, "COM_LOW_BAT_ACT": 3, "GF_ACTION": 2},
+    parameters={"NAV_DLL_ACT": 0, "COM_LOW_BAT_ACT": 3, "GF_ACTION": 2, "BAT_CRIT_THR": 0.07},
     disarm_after=2.0,
     low_battery=(0.07, 0.05),
     acceleration=2.8,

@@ -8,7 +8,7 @@ from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Command, Level, Notice
 from uav_mission_planner.model.report import Report
-from uav_mission_planner.simulation.world import TICK, World
+from uav_mission_planner.simulation.world import TICK, Conditions, World
 
 _ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
 
@@ -42,9 +42,10 @@ class Simulation:
         *,
         seed: int = 0,
         method: str | None = None,
+        conditions: Conditions = Conditions(),  # noqa: B008
         on_notice: Callable[[Notice], None] = lambda notice: None,
     ) -> None:
-        self.world = World(mission, script, seed)
+        self.world = World(mission, script, seed, conditions)
         self.executive = Executive(mission, method=method, seed=seed)
         radios = [
             Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles

@@ -48,7 +48,13 @@ def position(of: "Autopilot") -> Message:
 def status(of: "Autopilot") -> Message:
     check, charge = mav.MAV_SYS_STATUS_PREARM_CHECK, of.airframe.charge
     millivolts = round(13200 + 3600 * charge)
-    percent = max(0, min(100, math.floor((charge + of.airframe.gauge_error) * 100 + 1e-6)))
+    percent = max(
+        0,
+        min(
+            100,
+            math.floor((charge + of.airframe.gauge_error + of.airframe.gauge_noise()) * 100 + 1e-6),
+        ),
+    )
     return mav.MAVLink_sys_status_message(
         check, check, check if of.checks_pass else 0, 0, millivolts, -1, percent, 0, 0, 0, 0, 0, 0
     )
@@ -82,12 +88,12 @@ def current_item(of: "Autopilot") -> Message:
 
 
 def parameter(of: "Autopilot", name: str) -> Message:
-    value: float = of.parameters[name]
-    if not of.habits.has_home_item:
+    value = of.parameters[name]
+    whole = isinstance(value, int)
+    if whole and not of.habits.has_home_item:
         (value,) = struct.unpack("<f", struct.pack("<i", value))
-    return mav.MAVLink_param_value_message(
-        name.encode(), value, mav.MAV_PARAM_TYPE_INT32, 1000, 65535
-    )
+    kind = mav.MAV_PARAM_TYPE_INT32 if whole else mav.MAV_PARAM_TYPE_REAL32
+    return mav.MAVLink_param_value_message(name.encode(), value, kind, 1000, 65535)
 
 
 BY_ID = {

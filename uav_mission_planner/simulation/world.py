@@ -4,7 +4,10 @@ import math
 import random
 from collections import deque
 from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
+from uav_mission_planner.airspace.admission import admitted
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import system_ids
@@ -26,13 +29,29 @@ _PILOT_HOVERS_FOR = 20.0  # s, and then lands where it is
 _GIVES_UP_ON_START = 300.0  # s
 
 
+class Conditions(NamedTuple):
+    packet_loss: float = 0.0
+    """Each way."""
+    gauge_noise: float = 0.0
+    """The standard deviation of a battery reading, as a share of a battery."""
+    tick: float = TICK
+
+
 class World:
-    def __init__(self, mission: Mission, script: Sequence[events.Event], seed: int = 0) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        script: Sequence[events.Event],
+        seed: int = 0,
+        conditions: Conditions = Conditions(),  # noqa: B008
+    ) -> None:
         self.now = 0.0
+        self.tick, self._conditions, self._chance = conditions.tick, conditions, random.Random(seed)
+        self._berths = assign_berths(mission)
         self.truth = Truth(mission)
         self._script = deque(sorted(script, key=lambda event: event.at))
         self._stations = mission.stations
-        self.autopilots = self._build_fleet(mission, random.Random(seed))
+        self.autopilots = self._build_fleet(mission, self._chance)
         self._crew = Crew(self.autopilots)
         self.crew_is_there = True
         """Without it, someone else has to give the go and change the batteries."""
@@ -67,16 +86,16 @@ class World:
         """A tick, or a longer stride while nothing can happen."""
         status = self._status
         if status is None or status.busy or self.now < self._calm_at:
-            return TICK
+            return self.tick
         if not (self.started and self.crew_is_there):
-            return TICK
+            return self.tick
         quiet = min(
             status.quiet_for - (self.mission_time - status.mission_time),
             self._crew.idle_for(self.now),
             self._script[0].at - self.mission_time if self._script else math.inf,
             *(each.still_for for each in self._present().values()),
         )
-        return max(TICK, min(quiet - TICK, _LONGEST_STRIDE))
+        return max(self.tick, min(quiet - self.tick, _LONGEST_STRIDE))
 
     def advance(self, dt: float) -> list[events.Update]:
         """Returns the updates that the planner is now to be told."""
@@ -88,10 +107,11 @@ class World:
             # A vehicle that starts in the air has the charge that the mission says at the start.
             autopilot.advance(dt, frozen=not self.started)
             if before != (autopilot.armed, autopilot.navigator.index):
-                self._calm_at = max(self._calm_at, self.now + 2 * TICK)
+                self._calm_at = max(self._calm_at, self.now + 2 * self.tick)
             self._collect_shots(name)
         ours = {n: a for n, a in self._present().items() if n not in self._pilot_lands_at}
-        self.truth.watch({n: a.airframe.place for n, a in ours.items() if a.navigator.flying})
+        flying = {name: each.airframe.place for name, each in ours.items() if each.navigator.flying}
+        self.truth.watch(flying, dt, [name for name in ours if not self._in_contact(name)])
         charges = (autopilot.airframe.charge for autopilot in ours.values())
         self.truth.min_charge = min([self.truth.min_charge, *charges])
         updates = []
@@ -99,7 +119,7 @@ class World:
             self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
             change = self._script.popleft().change
             if isinstance(change, events.Fault):
-                self._suffer(change)
+                self.suffer(change)
             else:
                 self.learn(change)
                 updates.append(change)
@@ -108,7 +128,7 @@ class World:
     def learn(self, update: events.Update) -> None:
         """Takes in an update, scripted or from elsewhere, so that it counts in the report."""
         try:
-            mission = events.updated(self.truth.mission, update)
+            mission = admitted(self.truth.mission, update, self._berths)
         except events.RefusedError:
             return  # the planner refuses it too, and tells the operator
         self.truth.change(mission, self.mission_time)
@@ -126,13 +146,13 @@ class World:
         return commands
 
     def transmit(self, vehicle: str, data: bytes) -> None:
-        if self._in_contact(vehicle):
+        if self._in_contact(vehicle) and self._gets_through():
             self.autopilots[vehicle].receive(data)
 
     def transmissions(self, vehicle: str) -> list[bytes]:
         autopilot = self.autopilots[vehicle]
         packets, autopilot.outbox = autopilot.outbox, []
-        return packets if self._in_contact(vehicle) else []
+        return [p for p in packets if self._gets_through()] if self._in_contact(vehicle) else []
 
     def report(self) -> Report:
         down_at = {
@@ -144,19 +164,21 @@ class World:
         return self.truth.report(self.mission_time, down_at, replans, self.finished)
 
     def _build_fleet(self, mission: Mission, chance: random.Random) -> dict[str, Autopilot]:
-        berths, frame = assign_berths(mission), Frame(mission.origin)
+        berths, frame = self._berths, Frame(mission.origin)
         ids = system_ids(mission, one_link=True)
         fleet = {}
         for position, vehicle in enumerate(mission.vehicles):
             make = habits.BY_NAME[vehicle.autopilot or ("px4", "ardupilot")[position % 2]]
             place = vehicle.start
             if isinstance(place, str):
-                place = Point(
-                    *berths[vehicle.id].pads[place], mission.station_by_id[place].place.alt
-                )
+                station = mission.station_by_id[place].place
+                place = Point(*berths[vehicle.id].pads.get(place, station.xy), station.alt)
             body = Airframe(vehicle.type, make, place, vehicle.charge, ideal=mission.idealised)
             if not mission.idealised:
                 body.drain_factor += chance.uniform(-_BATTERY_SPREAD, _BATTERY_SPREAD)
+            body.wind = mission.wind.velocity
+            if noise := self._conditions.gauge_noise:
+                body.gauge_noise = partial(chance.gauss, 0.0, noise)
             airborne = not isinstance(vehicle.start, str)
             fleet[vehicle.id] = Autopilot(
                 ids[vehicle.id], make, body, frame, self._ground_at, airborne=airborne
@@ -166,7 +188,12 @@ class World:
     def _ground_at(self, place: XY) -> float:
         return min(self._stations, key=lambda each: math.dist(each.place.xy, place)).place.alt
 
-    def _suffer(self, fault: events.Fault) -> None:
+    def suffer(self, fault: events.Fault) -> None:
+        self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
+        if isinstance(fault, events.SetWind):
+            for each in self.autopilots.values():
+                each.airframe.wind = fault.wind.velocity
+            return
         name, autopilot = fault.vehicle, self.autopilots[fault.vehicle]
         match fault:
             case events.LoseVehicle():
@@ -195,6 +222,10 @@ class World:
 
     def _in_contact(self, name: str) -> bool:
         return name not in self._lost and self.now >= self._cut_until.get(name, 0.0)
+
+    def _gets_through(self) -> bool:
+        loss = self._conditions.packet_loss
+        return not loss or self._chance.random() >= loss
 
     def _all_down(self) -> bool:
         return not any(autopilot.armed for autopilot in self._present().values())

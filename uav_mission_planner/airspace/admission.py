@@ -1,0 +1,50 @@
+"""Whether an update can be honoured by a fleet that may be in the air."""
+
+from collections.abc import Mapping
+
+import shapely
+
+from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model import events
+from uav_mission_planner.model.events import RefusedError, Update
+from uav_mission_planner.model.mission import Mission, Target
+
+
+def admitted(mission: Mission, update: Update, berths: Mapping[str, Berth]) -> Mission:
+    """The mission after `update`. Raises RefusedError with the reason."""
+    after = events.updated(mission, update)
+    if isinstance(update, events.AddTarget):
+        _require_within_fence(after, update.target)
+    elif isinstance(update, events.UpdateTarget) and "x" in update.changes:
+        _require_within_fence(after, after.target_by_id[update.id])
+    elif isinstance(update, events.AddNoFly | events.CloseStation):
+        homeless = [
+            name
+            for name in _able_to_land(mission, berths)
+            if name not in _able_to_land(after, berths)
+        ]
+        if homeless:
+            who = "the fleet" if len(homeless) == len(berths) else ", ".join(homeless)
+            raise RefusedError(f"it would leave {who} nowhere to land; recall the fleet instead")
+    return after
+
+
+def _able_to_land(mission: Mission, berths: Mapping[str, Berth]) -> list[str]:
+    travels = (Travel(mission, vehicle, berths[vehicle.id]) for vehicle in mission.vehicles)
+    return [travel.vehicle.id for travel in travels if travel.final_stations()]
+
+
+def _require_within_fence(mission: Mission, target: Target) -> None:
+    if mission.fence is None:
+        return
+    ranges = (
+        sensor.range
+        for vehicle in mission.vehicles
+        for name, sensor in vehicle.sensors.items()
+        if target.affinity(name) > 0
+    )
+    away = shapely.Polygon(mission.fence).distance(shapely.Point(target.xy))
+    if away > max(ranges, default=0.0):
+        beyond = ", and no sensor reaches so far" if mission.kind == "surveil" else ""
+        raise RefusedError(f"it is {away:.0f} m outside the fence{beyond}")

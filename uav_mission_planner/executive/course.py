@@ -1,0 +1,157 @@
+"""What a vehicle in the air keeps of its sortie while a change is made and uploaded.
+
+Anything new begins where that part ends, so the vehicle flies only legs that some plan meant.
+"""
+
+import math
+from dataclasses import replace
+
+from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.legs import Leg, Sight
+from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.mission import Point
+
+_WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
+_REACTION = 0.7  # s
+_OFF_LAYER = 1.5  # m
+_VERTICAL = (WaypointAction.TAKE_OFF, WaypointAction.LAND)
+
+
+class Course:
+    """`lead` is how long a change may take to get on board."""
+
+    def __init__(self, aircraft: Aircraft, now: float, lead: float) -> None:
+        self.aircraft, self.now, self.lead = aircraft, now, lead
+        self._travel, self._mission = aircraft.travel, aircraft.travel.mission
+
+    def end_of(self, legs: list[Leg]) -> tuple[Point, float]:
+        """Where and when it is done with `legs`."""
+        if not legs:
+            return self.aircraft.place, self.now
+        return legs[-1].place, max(self.now, self.aircraft.forecast(legs)[-1][1])
+
+    def can_go_on(self) -> bool:
+        """Whether the sortie on board is clear of zones, and ends where it may land."""
+        each = self.aircraft
+        if not each.legs or each.telemetry.paused or math.isfinite(self.clear_for()):
+            return False
+        station = each.legs[-1].station
+        return each.going_home or len(each.legs) == 1 or self._travel.can_land_at(str(station))
+
+    def is_still_wanted(self) -> bool:
+        return all(map(self._is_wanted, self.aircraft.legs))
+
+    def clear_for(self) -> float:
+        """The seconds until it would reach a zone that its legs were planned without."""
+        each, left_at = self.aircraft, self.now
+        if all(leg.zones_known == len(self._mission.no_fly) for leg in each.legs):
+            return math.inf
+        for index, (leg, (arrives, leaves)) in enumerate(
+            zip(each.legs, each.forecast(each.legs), strict=True)
+        ):
+            done = 0.0 if index else 1 - leg.share_left(each.place)
+            if self._is_blocked(leg, done):
+                clear = (self._clear_until(leg, done, 1.0) - done) / max(1 - done, 1e-9)
+                return max(0.0, left_at + clear * (arrives - left_at) - self.now)
+            left_at = leaves
+        each.legs[:] = [replace(leg, zones_known=len(self._mission.no_fly)) for leg in each.legs]
+        return math.inf
+
+    def prefix(self, *, working: bool) -> list[Leg]:
+        """Through the lead time. If `working`, a watch that has begun is kept whole."""
+        each, kept, until = self.aircraft, list[Leg](), self.now + self.lead
+        if each.telemetry.paused:
+            return self.stop()
+        left_at = self.now
+        for leg, (arrives, leaves) in zip(each.legs, each.forecast(each.legs), strict=True):
+            if leg.action in _VERTICAL:
+                if kept and not (leg.station and self._travel.can_land_at(leg.station)):
+                    break
+                kept.append(leg)
+                left_at = leaves
+                continue
+            done = 0.0 if kept else 1 - leg.share_left(each.place)
+            blocked, watch = self._is_blocked(leg, done), leg.action == WaypointAction.WATCH
+            wanted = working and self._is_wanted(leg)
+            if kept and (blocked or left_at >= until or (watch and not wanted)):
+                break
+            if (blocked or arrives > until + _WORTH_CUTTING) and not watch:
+                ahead = (until - left_at) / max(leg.travel_time, 1e-9)
+                return [*kept, leg.cut_at(self._clear_until(leg, done, min(1.0, done + ahead)))]
+            if leg.action == WaypointAction.PICTURE:
+                leg = leg if self._is_wanted(leg) else leg.cut_at(1.0)
+            elif blocked or not (watch and wanted):
+                shorter = self.shortened(leg, 0.0)
+                if shorter.hold < leg.hold:
+                    return [*kept, shorter]
+            kept.append(leg)
+            left_at = leaves
+        return kept
+
+    def stop(self) -> list[Leg]:
+        """The present leg, ending where the vehicle comes to rest if it is stopped now."""
+        each = self.aircraft
+        if not each.legs:
+            return []
+        leg = each.legs[0]
+        if leg.action == WaypointAction.WATCH:
+            return [replace(leg, hold=min(leg.hold, each.telemetry.held_for))]
+        if leg.action in _VERTICAL:
+            # Not so low that the autopilot takes it for a landing.
+            height = max(each.place.alt, min(leg.origin.alt, leg.place.alt) + 3)
+            place = leg.place._replace(alt=height)
+            return [Leg(WaypointAction.FLY, place, id=leg.id, origin=place)]
+        speed = 0.0 if math.isnan(each.telemetry.ground_speed) else each.telemetry.ground_speed
+        runs_on = speed * _REACTION + speed**2 / (2 * dynamics.ACCELERATION)
+        done = 1 - leg.share_left(each.place)
+        share = min(1.0, done + runs_on / max(1.0, math.dist(leg.origin, leg.place)))
+        return [leg.cut_at(self._clear_until(leg, done, share))]
+
+    def levelled(self, legs: list[Leg]) -> list[Leg]:
+        """`legs`, and then straight up or down to the vehicle's layer, if they end away from it."""
+        place, time = self.end_of(legs)
+        rise = self._travel.layer - place.alt
+        if abs(rise) <= _OFF_LAYER or not self._mission.keeps_apart:
+            return legs
+        takes = self._travel.height_change_time(rise) + dynamics.SETTLE_TIME
+        # The hold makes the autopilot finish the climb before it sets off.
+        level = self.new_leg(place, place._replace(alt=self._travel.layer), hold=1.0)
+        return [*legs, replace(level, travel_time=takes, due=time + takes + 1)]
+
+    def new_leg(self, origin: Point, place: Point, *, hold: float = 0.0) -> Leg:
+        number, zones = next(self.aircraft.waypoint_ids), len(self._mission.no_fly)
+        return Leg(WaypointAction.FLY, place, hold, id=number, origin=origin, zones_known=zones)
+
+    def shortened(self, leg: Leg, hold: float) -> Leg:
+        """Never so short that it is over before the change can be on board."""
+        each = self.aircraft
+        held = each.telemetry.held_for if leg.id == each.legs[0].id else 0.0
+        return replace(leg, hold=min(leg.hold, max(hold, held + self.lead)))
+
+    def _is_wanted(self, leg: Leg) -> bool:
+        target = leg.sight and self._mission.target_by_id.get(leg.sight.target)
+        return leg.sight == (target and Sight.of(target))
+
+    def _is_blocked(self, leg: Leg, done: float) -> bool:
+        if leg.zones_known == len(self._mission.no_fly):
+            return False
+        if leg.action in _VERTICAL:
+            return (
+                leg.action == WaypointAction.LAND
+                and leg is not self.aircraft.legs[0]
+                and (self._travel.airspace.is_forbidden(leg.place.xy))
+            )
+        return not self._travel.airspace.is_clear(leg.point_at(done).xy, leg.place.xy)
+
+    def _clear_until(self, leg: Leg, done: float, share: float) -> float:
+        """The furthest share of `leg`, up to `share`, that can be flown from `done`."""
+        start, is_clear = leg.point_at(done).xy, self._travel.airspace.is_clear
+        if not self._is_blocked(leg, done) or is_clear(start, leg.point_at(share).xy):
+            return share
+        for _ in range(10):
+            middle = (done + share) / 2
+            done, share = (
+                (middle, share) if is_clear(start, leg.point_at(middle).xy) else (done, middle)
+            )
+        return done

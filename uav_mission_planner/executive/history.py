@@ -1,0 +1,52 @@
+"""The observations that have been made. A planner gets only those that still matter to it."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.situation import Visit
+
+
+class History:
+    def __init__(self) -> None:
+        self.latest: dict[str, Visit] = {}
+        self._pictures: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        self._watches: defaultdict[str, list[Visit]] = defaultdict(list)
+
+    def add(self, visit: Visit) -> None:
+        if visit.sensor is None:
+            self._pictures[visit.target].append(visit.start)
+        else:
+            self._watches[visit.target].append(visit)
+        if visit.start >= self.latest.get(visit.target, visit).start:
+            self.latest[visit.target] = visit
+
+    def __iter__(self) -> Iterator[Visit]:
+        for target, times in self._pictures.items():
+            yield from (Visit(target, "", time, time) for time in times)
+        for watches in self._watches.values():
+            yield from watches
+
+    def binding(self, mission: Mission) -> list[Visit]:
+        """The last visit to each target, and all that count towards a `max_visits`."""
+        visits = []
+        for target in mission.targets:
+            if target.max_visits is not None and target.id in self._watches:
+                visits += self._watches[target.id]
+            elif target.id in self.latest:
+                visits.append(self.latest[target.id])
+        return visits
+
+    def from_the_latest(self, mission: Mission) -> Mission:
+        """So that staleness is counted from each last picture, and not over the gap before it."""
+        if mission.kind != "monitor":
+            return mission
+        targets = (
+            replace(target, last_seen=-self.latest[target.id].start)
+            if target.id in self.latest
+            else target
+            for target in mission.targets
+        )
+        return replace(mission, targets=tuple(targets))

@@ -1,0 +1,87 @@
+"""Whether a vehicle can be given work now."""
+
+import math
+from collections.abc import Iterable
+
+import shapely
+
+from uav_mission_planner.executive.aircraft import Aircraft
+
+_ON_PAD = 5.0  # m
+_FULL = 0.95
+_SAGGED = 0.95  # of the voltage when full; for a lithium cell, about 80 % charge
+_ON_LAYER = 2.0  # m
+_CROSSING_TIME = 45.0  # s on top of the climb or descent itself
+
+
+def hindrance(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
+    """Why it can be given no work now, if so."""
+    told = each.telemetry
+    if each.recalled or each.held:
+        return "recalled" if each.recalled else "held"
+    if told.taken_over:
+        return "taken over"
+    if each.berth.grounded:
+        return each.berth.why_grounded
+    # It is switched off while its battery is changed.
+    if not each.awaiting_swap:
+        if each.silent:
+            return "not heard"
+        if told.blockers and not each.legs:
+            return ", ".join(told.blockers)
+        if not each.commandable:
+            return "flying an assignment that is not ours"
+    if each.on_sortie:
+        return None if each.legs else _traffic_to_cross(each, fleet)
+    if each.station is None:
+        return "not at a station"
+    if told.armed and not each.offer:
+        return "armed on the ground"
+    pad = each.travel.above_pad(each.station).xy
+    if each.travel.airspace.is_forbidden(pad):
+        return f"its pad is {each.travel.airspace.obstruction(pad)}"
+    east, north = pad[0] - each.place.x, pad[1] - each.place.y
+    if math.hypot(east, north) > _ON_PAD and not each.travel.mission.idealised:
+        return f"off its pad: move it {round(east):+d} m east, {round(north):+d} m north"
+    return doubtful_battery(each)
+
+
+def doubtful_battery(each: Aircraft) -> str | None:
+    """An autopilot that only counts current reads full after any power-up."""
+    volts = each.telemetry.voltage
+    if each.charge >= _FULL and volts < _SAGGED * each.full_voltage and not each.swap_at:
+        return f"reads full at {volts:.1f} V, not {each.full_voltage:.1f} V; check it, or resume"
+    return None
+
+
+def note_full_voltage(each: Aircraft) -> None:
+    if each.charge >= _FULL:
+        each.full_voltage = each.telemetry.voltage
+
+
+def _traffic_to_cross(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
+    """Handed to us away from its layer, it has to cross others' layers: only timing can do that."""
+    mission, rise = each.travel.mission, each.berth.layer - each.place.alt
+    if abs(rise) <= _ON_LAYER or not mission.keeps_apart:
+        return None
+    low, high = sorted((each.place.alt, each.berth.layer))
+    until = each.measured_at + each.travel.height_change_time(rise) + _CROSSING_TIME
+    for other in fleet:
+        if (
+            other is each
+            or not low - mission.layer_gap < other.berth.layer < high + mission.layer_gap - 1e-6
+        ):
+            continue
+        leaves = [other.measured_at, *(end for _, end in other.forecast(other.legs))]
+        path = [
+            leg.place.xy
+            for leg, sets_off in zip(other.legs, leaves, strict=False)
+            if sets_off < until
+        ]
+        if path:
+            away = shapely.LineString([other.place.xy, *path]).distance(
+                shapely.Point(each.place.xy)
+            )
+            if away < mission.pad_spacing:
+                return f"waits for {other.id} to pass, to get to its own layer"
+    return None

@@ -1,0 +1,141 @@
+"""Turns the fleet's state into the situation that a planner starts from."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from uav_mission_planner.executive import commitment as commitments
+from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.commitment import Commitment
+from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.ledger import Shelf
+from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.mission import Mission, Point, Target
+from uav_mission_planner.model.situation import Situation, Visit
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    mission: Mission
+    """As it is planned: with the margin, and each vehicle's endurance as it has been learnt."""
+    situation: Situation
+    commitments: dict[str, Commitment]
+    kept: set[str]
+    """Those whose sorties are kept only because nothing was wrong with them."""
+
+
+def may_come_back(each: Aircraft, now: float) -> bool:
+    """A silent vehicle may be flying for as long as its battery could last."""
+    if each.recalled or each.telemetry.taken_over:
+        return False
+    if each.silent and each.on_sortie:
+        return each.charge_at(now, each.vehicle.type.endurance) > 0
+    return each.silent_for < GIVEN_UP_AFTER
+
+
+def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Snapshot:
+    bound: dict[str, Commitment] = {}
+    kept, visits, reserved = set(), board.history.binding(board.mission), list[Shelf]()
+    for name, each in board.fleet.items():
+        if each.offer or board.hindrance(each):
+            continue
+        course = dispatcher.course(each)
+        if not each.on_sortie:
+            bound[name] = commitments.on_the_ground(each, board.now)
+        elif (
+            each.hover is None
+            and course.can_go_on()
+            and (each.going_home or (name not in freed and course.is_still_wanted()))
+        ):
+            bound[name] = commitments.whole_sortie(course)
+            kept.update([] if each.going_home else [name])
+        else:
+            bound[name] = commitments.least_possible(course, board)
+    urgent = _free_for_urgent_targets(board, dispatcher, bound, kept)
+    for name, each in board.fleet.items():
+        if name in bound:
+            visits += bound[name].visits
+            stations = [each.swap_at] if bound[name].keeps_swap else []
+        else:
+            visits += _promised_by(each)
+            stations = [each.swap_at, *(s.station for s in each.queue[:1] if s.action == "swap")]
+            stations = stations if each.awaiting_swap or may_come_back(each, board.now) else []
+        reserved += [(station, each.vehicle.type.name) for station in stations if station]
+    states = {name: each.state for name, each in bound.items() if not _lands_short(each)}
+    stock = board.ledger.unreserved(reserved)
+    situation = Situation(board.now, states, stock, tuple(visits), urgent)
+    return Snapshot(_for_planning(board), situation, bound, kept)
+
+
+def _for_planning(board: Board) -> Mission:
+    mission = board.history.from_the_latest(board.mission)
+    vehicles = (
+        replace(each.vehicle, type=replace(each.vehicle.type, endurance=each.energy.endurance))
+        for each in board.fleet.values()
+    )
+    safety = replace(mission.safety, reserve=board.levels.planned)
+    return replace(mission, vehicles=tuple(vehicles), safety=safety)
+
+
+def _lands_short(commitment: Commitment) -> bool:
+    legs = commitment.legs
+    return bool(legs) and legs[-1].action == WaypointAction.LAND and legs[-1].station is None
+
+
+def _promised_by(each: Aircraft) -> list[Visit]:
+    if each.silent_for > GIVEN_UP_AFTER:
+        return []
+    revision = each.offer.assignment.revision if each.offer else 0
+    legs = [leg for leg in each.offered_legs.get(revision, each.legs) if not each.has_passed(leg)]
+    times = each.forecast(legs)
+    visits = (each.visit(leg, end) for leg, (_, end) in zip(legs, times, strict=True))
+    return [visit for visit in visits if visit]
+
+
+def _free_for_urgent_targets(
+    board: Board, dispatcher: Dispatcher, bound: dict[str, Commitment], kept: set[str]
+) -> tuple[str, ...]:
+    """Cuts short the sortie of whoever could be at each soonest. Returns those still waiting."""
+    waiting = []
+    for name, since in list(board.urgent.items()):
+        target, latest = board.mission.target_by_id.get(name), board.history.latest.get(name)
+        if target is None or (latest and latest.end >= since):
+            del board.urgent[name]
+            continue
+        flying_there = (each for each in board.fleet.values() if each.id not in bound)
+        promised = [v for each in flying_there for v in _promised_by(each)]
+        promised += [visit for each in bound.values() for visit in each.visits]
+        if since < board.planned_at and any(visit.target == name for visit in promised):
+            continue
+        waiting.append(name)
+        options = {
+            other: commitments.least_possible(dispatcher.course(board.fleet[other]), board)
+            if other in kept
+            else bound[other]
+            for other in sorted(bound, key=lambda v: math.dist(board.fleet[v].place.xy, target.xy))
+        }
+        arrivals = {v: _arrival(board, board.fleet[v], at, target) for v, at in options.items()}
+        soonest = min(arrivals, key=lambda v: arrivals[v], default=None)
+        if soonest is not None and soonest in kept and math.isfinite(arrivals[soonest]):
+            bound[soonest] = options[soonest]
+            kept.remove(soonest)
+    return tuple(sorted(waiting, key=lambda name: -board.mission.target_by_id[name].priority))
+
+
+def _arrival(board: Board, each: Aircraft, commitment: Commitment, target: Target) -> float:
+    """Roughly; the planner has the last word."""
+    state, travel = commitment.state, each.travel
+    place: Point | None = Point(*target.xy, travel.layer)
+    if board.mission.kind == "surveil":
+        ranges = [s.range for name, s in each.vehicle.sensors.items() if target.affinity(name) > 0]
+        spot = ranges and travel.airspace.nearest_within(target.xy, max(ranges), state.place.xy)
+        place = Point(*spot, travel.layer) if spot and state.sensor_energy > 0 else None
+    elif not (travel.can_picture(target.alt) and travel.airspace.is_free(target.xy)):
+        place = None
+    if place is None:
+        return math.inf
+    out = travel.leg(state.place._replace(alt=travel.layer), place).time
+    out += travel.takeoff_time(state.station) if state.station else 0.0
+    needed = (out + travel.way_home(place)[0]) / each.energy.endurance
+    return state.ready_at + out if state.charge - needed >= board.levels.planned else math.inf

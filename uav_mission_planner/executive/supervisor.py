@@ -1,0 +1,100 @@
+"""Launches each vehicle when it is due, and asks for a plan when it strays from its own."""
+
+import math
+from collections.abc import Iterable
+
+from uav_mission_planner.executive import readiness
+from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.legs import first_sortie, legs_for
+from uav_mission_planner.executive.replanning import Replanner
+from uav_mission_planner.executive.situating import may_come_back
+from uav_mission_planner.model.fleet import Order
+
+_OFF_SCHEDULE = 30.0  # s
+_LAUNCH_AHEAD = 1.0  # s
+_CHARGE_SHOWS_WITHIN = 4.0  # s of a swap
+_RETRY_AFTER = 3.0  # s
+
+
+class Supervisor:
+    def __init__(self, board: Board, dispatcher: Dispatcher, replanner: Replanner) -> None:
+        self._board, self._dispatcher, self._replanner = board, dispatcher, replanner
+        self._hindered_since: dict[str, float] = {}
+        self._quiet_until: dict[str, float] = {}
+
+    def watch(self, each: Aircraft) -> None:
+        board, watched = self._board, self._board.clock.watched
+        each.claim_swap()
+        hindrance = board.hindrance(each)
+        if hindrance is None:
+            self._hindered_since.pop(each.id, None)
+        if self._replanner.is_due or watched < self._quiet_until.get(each.id, 0.0):
+            return
+        if watched - self._dispatcher.refused_at.get(each.id, -math.inf) < _RETRY_AFTER:
+            return
+        if hindrance is not None:
+            self._watch_absence(each, hindrance)
+        elif each.offer or not each.commandable:
+            return
+        elif each.id not in self._replanner.planned_for:
+            if each.on_sortie or not board.past_duration:
+                self._ask_for_plan(each, f"{each.id} is free for work")
+        elif each.on_sortie:
+            self._watch_sortie(each)
+        else:
+            self._launch_if_due(each)
+
+    def _watch_absence(self, each: Aircraft, hindrance: str) -> None:
+        board, watched = self._board, self._board.clock.watched
+        lasted = watched - self._hindered_since.setdefault(each.id, watched)
+        for_good = each.held or each.recalled or each.telemetry.taken_over
+        if each.id in self._replanner.planned_for and (for_good or lasted > GIVEN_UP_AFTER):
+            board.want_plan(f"{each.id} is out ({hindrance})", opportunity=True)
+        elif each.silent and each.legs and each.swap_at and not may_come_back(each, board.now):
+            each.swap_at = None
+            board.want_plan(f"{each.id} must be down by now, so its battery is free")
+
+    def _watch_sortie(self, each: Aircraft) -> None:
+        board = self._board
+        if each.hover is not None or not self._dispatcher.course(each).can_go_on():
+            self._ask_for_plan(each, f"{each.id} has no sortie to go on with")
+            return
+        if each.going_home:
+            return
+        # The guard sees to safety, so this waits until the shortfall is beyond doubt.
+        charge = each.charge_at(each.lands_at(), each.energy.most_endurance)
+        late = each.forecast(each.legs[:1])[0][1] - each.legs[0].due
+        if charge < min(each.alarm_level, board.levels.alarm):
+            self._ask_for_plan(each, f"{each.id} would land with {charge:.0%} charge", [each.id])
+        elif abs(late) > _OFF_SCHEDULE:
+            self._ask_for_plan(each, _off_schedule(each, late))
+
+    def _launch_if_due(self, each: Aircraft) -> None:
+        board = self._board
+        if each.swap_at or not each.queue or each.queue[0].start > board.now + _LAUNCH_AHEAD:
+            return
+        sortie, rest = first_sortie(each.queue)
+        late = board.now - sortie[0].start
+        needed = (sortie[-1].end - sortie[0].start) / each.energy.endurance
+        if each.station != sortie[0].station:
+            self._ask_for_plan(each, f"{each.id} is at another station")
+        elif late > _OFF_SCHEDULE:
+            self._ask_for_plan(each, _off_schedule(each, late))
+        elif each.charge - needed >= board.levels.alarm:
+            legs = legs_for(sortie, each.travel, each.place, sortie[0].start, each.waypoint_ids)
+            each.queue = rest
+            readiness.note_full_voltage(each)
+            self._dispatcher.send(each, Order.FLY, legs)
+        elif board.clock.watched - each.swapped_at > _CHARGE_SHOWS_WITHIN:
+            self._ask_for_plan(each, f"{each.id} has only {each.charge:.0%} charge")
+
+    def _ask_for_plan(self, each: Aircraft, reason: str, freed: Iterable[str] = ()) -> None:
+        """Not at every tick, in case the new plan does not help."""
+        self._quiet_until[each.id] = self._board.clock.watched + _RETRY_AFTER
+        self._board.want_plan(reason, freed)
+
+
+def _off_schedule(each: Aircraft, late: float) -> str:
+    return f"{each.id} is {abs(late):.0f} s {'late' if late > 0 else 'early'}"

@@ -1,0 +1,113 @@
+"""Counts the times that simulated vehicles come too close to each other, or enter a zone."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import shapely
+
+from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.model.mission import XY, Mission, Point, Zone
+
+_REACTION = 2.0  # s
+_BRAKING = 2.3  # m/s²
+_TIME_TO_TELL = 15.0  # s of contact that an upload may take
+
+
+@dataclass
+class _NewZone:
+    """What may excuse a vehicle for entering it."""
+
+    shape: Boundaries
+    caught: set[str]
+    """Those that were too near to stop when it appeared, and have not been clear of it since."""
+    contact: dict[str, float]
+    cut_off: set[str]
+    zone: Zone
+
+
+class AirspaceWatch:
+    def __init__(self, mission: Mission) -> None:
+        self.separation_losses = self.breaches = self.unavoidable_breaches = 0
+        self._mission, self._original = mission, Boundaries(mission)
+        self._new_zones: list[_NewZone] = []
+        self._places: Mapping[str, Point] = {}
+        self._too_close: set[tuple[str, str]] = set()
+        self._breaching: set[tuple[str, str]] = set()
+
+    def change(self, mission: Mission) -> None:
+        for zone in mission.no_fly[len(self._mission.no_fly) :]:
+            shape = Boundaries(replace(mission, no_fly=(zone,), fence=None))
+            caught = {
+                name for name, at in self._places.items() if self._too_near(name, at.xy, zone)
+            }
+            contact = dict.fromkeys(mission.vehicle_by_id, 0.0)
+            self._new_zones.append(_NewZone(shape, caught, contact, set(), zone))
+        self._mission = mission
+
+    def watch(self, places: Mapping[str, Point], dt: float, unreachable: Collection[str]) -> None:
+        before = {name: self._places.get(name, place) for name, place in places.items()}
+        self._places = places
+        if not self._mission.idealised:
+            too_close = set(self._pairs_too_close(before, places))
+            self.separation_losses += len(too_close - self._too_close)
+            self._too_close = too_close
+        names = list(places)
+        pieces = [(before[name].xy, places[name].xy) for name in names]
+        breaching = {(names[index], what) for index, what in self._original.breaches_among(pieces)}
+        self.breaches += len(breaching - self._breaching)
+        for new in self._new_zones:
+            for index, what in new.shape.breaches_among(pieces):
+                name = names[index]
+                if (name, what) not in self._breaching:
+                    untold = name in new.cut_off and new.contact[name] < _TIME_TO_TELL
+                    self.unavoidable_breaches += untold or name in new.caught
+                    self.breaches += not (untold or name in new.caught)
+                breaching.add((name, what))
+            new.caught = {
+                n for n in new.caught if n in places and self._too_near(n, places[n].xy, new.zone)
+            }
+            new.cut_off.update(unreachable)
+            for name in new.contact.keys() - set(unreachable):
+                new.contact[name] += dt
+        self._breaching = breaching
+
+    def _too_near(self, name: str, place: XY, zone: Zone) -> bool:
+        speed = self._mission.vehicle_by_id[name].type.speed
+        outline = shapely.Point(zone.outline[0]) if zone.radius else shapely.Polygon(zone.outline)
+        away = float(outline.distance(shapely.Point(place))) - zone.radius
+        return away < speed * _REACTION + speed**2 / (2 * _BRAKING)
+
+    def _pairs_too_close(
+        self, before: Mapping[str, Point], places: Mapping[str, Point]
+    ) -> Iterator[tuple[str, str]]:
+        safety = self._mission.safety
+        by_height = sorted(places, key=lambda name: min(before[name].alt, places[name].alt))
+        for index, low in enumerate(by_height if self._mission.keeps_apart else ()):
+            top = max(before[low].alt, places[low].alt) + safety.vertical_separation
+            for high in by_height[index + 1 :]:
+                if min(before[high].alt, places[high].alt) >= top:
+                    break
+                if self._came_close(
+                    _offset(before[low], before[high]), _offset(places[low], places[high])
+                ):
+                    yield min(low, high), max(low, high)
+
+    def _came_close(self, start: Point, end: Point) -> bool:
+        """Whether one vehicle, moving so relative to another, came within its separation."""
+        safety, moved = self._mission.safety, math.dist(start, end)
+        if math.hypot(*start.xy) > moved + safety.horizontal_separation:
+            return False
+        samples = 1 + int(moved / 0.25)
+        for index in range(1, samples + 1):
+            x, y, z = (a + (b - a) * index / samples for a, b in zip(start, end, strict=True))
+            if (
+                abs(z) < safety.vertical_separation
+                and math.hypot(x, y) < safety.horizontal_separation
+            ):
+                return True
+        return False
+
+
+def _offset(a: Point, b: Point) -> Point:
+    return Point(a.x - b.x, a.y - b.y, a.alt - b.alt)
