@@ -16,7 +16,7 @@ from uav_mission_planner.model.mission import XY, Mission, Zone
 MARGIN = 5.0  # m kept from zones and the fence: autopilots cut corners, and GNSS wanders
 _IDEALISED_MARGIN = 0.01
 _AIRSPACES_REMEMBERED = 256  # each layer has its own
-_WAYS_OUT_REMEMBERED = 1024
+_WAYS_OUT_REMEMBERED = 64  # each keeps its airspace alive
 
 
 class Route(NamedTuple):
