@@ -85,14 +85,14 @@ class VisibilityGraph:
     def _last_corners(self, a: Views, b: Views) -> Counts:
         """Remembered among one set of places, as a re-plan keeps nearly all of its targets."""
         kernel, shape = self._kernel, (len(a.free), len(b.free))
-        last: Counts
         if a is not b or not len(self._walls) or len(a.free) > _MOST_PLACES_REMEMBERED:
-            last = np.full(shape, kernel.UNKNOWN, dtype=np.int16)
-            kernel.choose_ways(self._walls, self._boxes, a, b, a is b, last)
-            return last
+            fresh = np.full(shape, kernel.UNKNOWN, dtype=np.int16)
+            kernel.choose_ways(self._walls, self._boxes, a, b, a is b, fresh)
+            return fresh
         memory, keys = _memory_of(self), a.free.view("V16").ravel().tolist()
         rows, known = memory[0]
-        last = kernel.carry_over(known, np.array([rows.get(key, -1) for key in keys], np.int64))
+        index = np.array([rows.get(key, -1) for key in keys], np.int64)
+        last: Counts = kernel.carry_over(known, index)
         kernel.choose_ways(self._walls, self._boxes, a, b, True, last)
         memory[0] = ({key: row for row, key in enumerate(keys)}, last)
         return last
