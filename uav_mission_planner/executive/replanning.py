@@ -153,7 +153,12 @@ class Replanner:
         if all(current.target_by_id.get(target.id) is target for target in then.targets):
             return False
         changed = replace(planned, targets=current.targets)
-        return not check(changed, plan, pending.snapshot.situation, may_end_anywhere=barred_from_end(changed, board.berths)).feasible
+        return not check(
+            changed,
+            plan,
+            pending.snapshot.situation,
+            may_end_anywhere=barred_from_end(changed, board.berths),
+        ).feasible
 
     def _assign(self, each: Aircraft, commitment: Commitment, steps: list[Step]) -> None:
         each.queue = steps

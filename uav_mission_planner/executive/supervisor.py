@@ -75,7 +75,7 @@ class Supervisor:
         board = self._board
         if each.swap_at or not each.queue or each.queue[0].start > board.now + _LAUNCH_AHEAD:
             return
-        sortie, rest = first_sortie(each.queue)
+        sortie, _ = first_sortie(each.queue)
         late = board.now - sortie[0].start
         needed = (sortie[-1].end - sortie[0].start) / each.energy.endurance
         if each.station != sortie[0].station:
@@ -83,12 +83,15 @@ class Supervisor:
         elif late > _OFF_SCHEDULE:
             self._ask_for_plan(each, _off_schedule(each, late))
         elif each.charge - needed >= board.levels.alarm:
-            legs = legs_for(sortie, each.travel, each.place, sortie[0].start, each.waypoint_ids)
-            each.queue = rest
-            readiness.note_full_voltage(each)
-            self._dispatcher.send(each, Order.FLY, legs)
+            self._launch(each)
         elif board.clock.watched - each.swapped_at > _CHARGE_SHOWS_WITHIN:
             self._ask_for_plan(each, f"{each.id} has only {each.charge:.0%} charge")
+
+    def _launch(self, each: Aircraft) -> None:
+        sortie, each.queue = first_sortie(each.queue)
+        legs = legs_for(sortie, each.travel, each.place, sortie[0].start, each.waypoint_ids)
+        readiness.note_full_voltage(each)
+        self._dispatcher.send(each, Order.FLY, legs)
 
     def _ask_for_plan(self, each: Aircraft, reason: str, freed: Iterable[str] = ()) -> None:
         """Not at every tick, in case the new plan does not help."""

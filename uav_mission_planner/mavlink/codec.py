@@ -9,6 +9,7 @@ __all__ = ["Decoder", "Encoder", "Message", "mav", "signing_with"]
 
 Message: TypeAlias = Any
 
+_FRAMING = 12  # bytes
 _SIGNING_EPOCH = 1420070400  # 2015-01-01
 _STAMPS_A_SECOND = 100_000
 
@@ -56,6 +57,9 @@ class Decoder:
 
     def decode(self, data: bytes) -> list[Message]:
         try:
+            if self._datagrams and _is_one_plain_packet(data) and not self._signing:
+                message = self._parser.decode(bytearray(data))
+                return [message] if message.get_msgId() >= 0 else []
             parsed = self._parser.parse_buffer(data) or []
         except (mav.MAVError, ValueError, IndexError):
             self._restart()
@@ -75,6 +79,16 @@ class Decoder:
         self._parser = _Parser(None)
         self._parser.robust_parsing = True
         self._parser.signing = self._signing or self._parser.signing
+
+
+def _is_one_plain_packet(data: bytes) -> bool:
+    """Most datagrams are, and need no search for where packets begin and end."""
+    return (
+        len(data) > 2
+        and data[0] == mav.PROTOCOL_MARKER_V2
+        and not data[2]
+        and len(data) == data[1] + _FRAMING
+    )
 
 
 def _signing_time() -> int:

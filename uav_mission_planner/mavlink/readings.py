@@ -14,8 +14,8 @@ STREAMS = {
     "MISSION_CURRENT": 0.5,
     "SYS_STATUS": 1.0,
     "EXTENDED_SYS_STATE": 1.0,
-    "GPS_RAW_INT": 1.0,
-    "EKF_STATUS_REPORT": 1.0,
+    "GPS_RAW_INT": 2.0,
+    "EKF_STATUS_REPORT": 2.0,
 }
 # With the seconds by which each may lag behind the position.
 _FLIGHT_STREAMS = {"GLOBAL_POSITION_INT": 0.0, "MISSION_CURRENT": 2.0, "SYS_STATUS": 2.0}

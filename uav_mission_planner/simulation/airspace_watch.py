@@ -3,6 +3,8 @@
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
 
 import shapely
 
@@ -32,6 +34,7 @@ class AirspaceWatch:
         self._mission, self._original = mission, Boundaries(mission)
         self._new_zones: list[_NewZone] = []
         self._places: Mapping[str, Point] = {}
+        self._clearances: dict[str, tuple[XY, float]] = {}
         self._too_close: set[tuple[str, str]] = set()
         self._breaching: set[tuple[str, str]] = set()
 
@@ -44,6 +47,7 @@ class AirspaceWatch:
             contact = dict.fromkeys(mission.vehicle_by_id, 0.0)
             self._new_zones.append(_NewZone(shape, caught, contact, set(), zone))
         self._mission = mission
+        self._clearances.clear()
 
     def watch(self, places: Mapping[str, Point], dt: float, unreachable: Collection[str]) -> None:
         before = {name: self._places.get(name, place) for name, place in places.items()}
@@ -52,7 +56,9 @@ class AirspaceWatch:
             too_close = set(self._pairs_too_close(before, places))
             self.separation_losses += len(too_close - self._too_close)
             self._too_close = too_close
-        names = list(places)
+        names = [
+            name for name in places if self._may_touch_an_edge(name, before[name], places[name])
+        ]
         pieces = [(before[name].xy, places[name].xy) for name in names]
         breaching = {(names[index], what) for index, what in self._original.breaches_among(pieces)}
         self.breaches += len(breaching - self._breaching)
@@ -72,10 +78,22 @@ class AirspaceWatch:
                 new.contact[name] += dt
         self._breaching = breaching
 
+    def _may_touch_an_edge(self, name: str, start: Point, end: Point) -> bool:
+        """Most of the time it is still within the clearance that was last measured."""
+        centre, clearance = self._clearances.get(name, (start.xy, 0.0))
+        if max(math.dist(centre, start.xy), math.dist(centre, end.xy)) < clearance:
+            return False
+        here, zones = shapely.Point(end.xy), self._mission.no_fly
+        distances = [_outline(zone).distance(here) - zone.radius for zone in zones]
+        if self._mission.fence:
+            fence = shapely.Polygon(self._mission.fence)
+            distances.append(fence.exterior.distance(here) if fence.contains(here) else 0.0)
+        self._clearances[name] = (end.xy, min(distances, default=math.inf))
+        return True
+
     def _too_near(self, name: str, place: XY, zone: Zone) -> bool:
         speed = self._mission.vehicle_by_id[name].type.speed
-        outline = shapely.Point(zone.outline[0]) if zone.radius else shapely.Polygon(zone.outline)
-        away = float(outline.distance(shapely.Point(place))) - zone.radius
+        away = float(_outline(zone).distance(shapely.Point(place))) - zone.radius
         return away < speed * _REACTION + speed**2 / (2 * _BRAKING)
 
     def _pairs_too_close(
@@ -107,6 +125,11 @@ class AirspaceWatch:
             ):
                 return True
         return False
+
+
+@lru_cache(maxsize=256)
+def _outline(zone: Zone) -> Any:
+    return shapely.Point(zone.outline[0]) if zone.radius else shapely.Polygon(zone.outline)
 
 
 def _offset(a: Point, b: Point) -> Point:

@@ -11,6 +11,7 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation.world import TICK, Conditions, World
 
 _ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
+_TRIPS_A_STEP = 5
 
 
 class Radio:
@@ -61,8 +62,11 @@ class Simulation:
 
     def step(self) -> None:
         world, executive = self.world, self.executive
-        updates = world.advance(_ROUND_TRIP if self.bridge.busy else world.next_step())
-        statuses = self.bridge.tick(world.now)
+        statuses, talking = [], self.bridge.busy
+        for trip in range(1, _TRIPS_A_STEP if talking else 0):
+            statuses += self.bridge.tick(world.now + trip * _ROUND_TRIP)
+        updates = world.advance(_TRIPS_A_STEP * _ROUND_TRIP if talking else world.next_step())
+        statuses += self.bridge.tick(world.now)
         if not (updates or statuses) and world.now - self._reported_at < TICK - 1e-6:
             return
         self._reported_at = world.now

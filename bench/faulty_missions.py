@@ -1,0 +1,168 @@
+"""Seeded missions of both kinds, and the faults that befall them."""
+
+import math
+import random
+from dataclasses import dataclass, replace
+
+from uav_mission_planner.airspace.berths import assign_berths, crowding
+from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.model import events
+from uav_mission_planner.model.events import Event
+from uav_mission_planner.model.mission import (
+    Mission,
+    Point,
+    Sensor,
+    Station,
+    Target,
+    Vehicle,
+    VehicleType,
+    Wind,
+    Zone,
+)
+from uav_mission_planner.simulation.world import Conditions
+
+FAULTS = ("drain", "wind", "link", "loss", "gauge", "lost", "closure", "zone", "target")
+
+
+@dataclass(frozen=True)
+class Severity:
+    """The worst of each fault. Half of those drawn are the worst, the rest half as bad or more."""
+
+    drain: float = 1.3
+    wind: float = 1 / 3
+    """As a share of the slowest airspeed."""
+    outage: float = 200.0
+    packet_loss: float = 0.2
+    gauge_noise: float = 0.015
+
+
+def mission_for(seed: int) -> Mission:
+    """Even seeds monitor, and odd ones surveil."""
+    chance = random.Random(f"mission {seed}")
+    while True:
+        mission = _draw_mission("surveil" if seed % 2 else "monitor", chance)
+        airspace = Airspace.of(mission)
+        free = all(airspace.is_free(station.place.xy) for station in mission.stations)
+        if free and not crowding(mission, assign_berths(mission)):
+            return mission
+
+
+def _draw_mission(kind: str, chance: random.Random) -> Mission:
+    reach = chance.uniform(250, 600)
+    types = {
+        name: VehicleType(
+            name,
+            speed=chance.uniform(8, 13),
+            endurance=60 * chance.uniform(8, 14),
+            swap_time=chance.uniform(30, 90),
+            service_time=chance.choice((0.0, 2.0, 2.0, 4.0)),
+            floor=chance.choice((20.0, 30.0)),
+        )
+        for name in ("quad", "hexa")
+    }
+    stations = [
+        Station(
+            f"s{n}",
+            Point(*_place(chance, 0.8 * reach), chance.choice((0.0, 0.0, 6.0))),
+            {name: chance.randint(0, 2) for name in types},
+        )
+        for n in range(chance.choice((1, 2, 2, 3)))
+    ]
+    vehicles = [
+        Vehicle(
+            f"v{n}",
+            chance.choice(list(types.values())),
+            chance.choice(stations).id,
+            charge=chance.choice((1.0, 1.0, 0.7)),
+            sensors=_sensors(chance) if kind == "surveil" else {},
+            autopilot=chance.choice(("px4", "ardupilot")),
+        )
+        for n in range(chance.randint(2, 4))
+    ]
+    count = chance.randint(10, 25) if kind == "monitor" else chance.randint(4, 9)
+    edge = 1.25 * reach
+    notched = ((-edge, -edge), (edge, -edge), (edge, edge), (0, 0.6 * edge), (-edge, edge))
+    return Mission(
+        kind,
+        tuple(stations),
+        tuple(vehicles),
+        tuple(_target(f"t{n}", chance, reach) for n in range(count)),
+        types,
+        duration=60 * chance.uniform(10, 15),
+        no_fly=tuple(_zone(f"z{n}", chance, reach) for n in range(chance.randint(0, 3))),
+        fence=chance.choice((None, notched)),
+    )
+
+
+def faults_for(
+    mission: Mission, seed: int, severity: Severity, kinds: tuple[str, ...] | None = None
+) -> tuple[list[Event], Conditions]:
+    """Of four to seven kinds, unless `kinds` are given."""
+    chance = random.Random(f"faults {seed}")
+    kinds = tuple(chance.sample(FAULTS, chance.randint(4, 7))) if kinds is None else kinds
+    names = [vehicle.id for vehicle in mission.vehicles]
+    reach = max(max(map(abs, target.xy)) for target in mission.targets)
+    changes: list[events.Update | events.Fault] = []
+
+    def share() -> float:
+        return chance.choice((1.0, chance.uniform(0.5, 1)))
+
+    def some() -> list[str]:
+        return chance.sample(names, chance.randint(1, len(names)))
+
+    if "drain" in kinds:
+        changes += [events.Drain(name, 1 + (severity.drain - 1) * share()) for name in some()]
+    if "wind" in kinds:
+        slowest = min(vehicle.type.speed for vehicle in mission.vehicles)
+        for _ in range(chance.randint(1, 2)):
+            wind = Wind(severity.wind * slowest * share(), chance.uniform(0, 360))
+            changes.append(events.SetWind(wind))
+    if "link" in kinds:
+        changes += [events.LinkDown(name, severity.outage * share()) for name in some()]
+    if "lost" in kinds:
+        changes.append(events.LoseVehicle(chance.choice(names)))
+    if "closure" in kinds:
+        changes.append(events.CloseStation(chance.choice(mission.stations).id))
+    if "zone" in kinds:
+        changes += [
+            events.AddNoFly(_zone(f"new{n}", chance, reach)) for n in range(chance.randint(1, 3))
+        ]
+    if "target" in kinds:
+        changes.append(events.AddTarget(replace(_target("urgent", chance, reach), priority=5.0)))
+        changes.append(events.RemoveTarget(chance.choice(mission.targets).id))
+    script = [Event(chance.uniform(0, 0.9 * (mission.duration or 0)), each) for each in changes]
+    conditions = Conditions(
+        packet_loss=severity.packet_loss * ("loss" in kinds),
+        gauge_noise=severity.gauge_noise * ("gauge" in kinds),
+    )
+    return sorted(script, key=lambda event: event.at), conditions
+
+
+def _place(chance: random.Random, reach: float) -> tuple[float, float]:
+    return (chance.uniform(-reach, reach), chance.uniform(-reach, reach))
+
+
+def _sensors(chance: random.Random) -> dict[str, Sensor]:
+    names = chance.choice((("vis",), ("vis", "ir")))
+    return {name: Sensor(chance.uniform(0.5, 1), range=chance.uniform(40, 200)) for name in names}
+
+
+def _target(name: str, chance: random.Random, reach: float) -> Target:
+    return Target(
+        name,
+        *_place(chance, reach),
+        priority=float(chance.randint(1, 4)),
+        dwell=chance.uniform(40, 150),
+        max_visits=chance.randint(2, 4),
+        min_gap=chance.uniform(0, 120),
+        affinities=chance.choice((None, {"vis": 0.6, "ir": 1.0})),
+    )
+
+
+def _zone(name: str, chance: random.Random, reach: float) -> Zone:
+    (x, y), size = _place(chance, reach), chance.uniform(25, 80)
+    if chance.random() < 0.5:
+        return Zone(name, ((x, y),), size)
+    turn = complex(math.cos(angle := chance.uniform(0, math.tau)), math.sin(angle)) * size
+    corners = (turn * each for each in (-1 - 1j, 1 - 1j, 1 - 0.3j, -0.3 - 0.3j, -0.3 + 1j, -1 + 1j))
+    return Zone(name, tuple((x + each.real, y + each.imag) for each in corners))
