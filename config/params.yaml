@@ -12,6 +12,7 @@
     vehicles: ""       # ids, with commas between; empty: all
     system_id: 245     # our own, in MAVLink
     give_up_after: 10.0  # s for which a request is repeated without an answer
+    telemetry_rate: 2.0  # Hz, from 2 to 20
     simulated_links: ""  # set by simulations: JSON, a link by vehicle, in place of the mission's
 
 /**/sitl:
@@ -27,5 +28,6 @@
     events: ""
     seed: 0
     speed: 1.0         # at most this many times real time
+    telemetry_rate: 2.0  # Hz: how often the clock steps; give the bridge the same
     simulator_port: 0  # where the bridge listens, on loopback
     report: ""         # a report from ground truth is written here when the node ends

@@ -21,6 +21,7 @@ string[] blockers            # why it must not take off; empty when ready
 string[] warnings            # the autopilot's own recent complaints, and ours
 string[] failsafes           # how each is set; empty until the autopilot has answered
 float64 failsafe_charge      # 0 to 1, at which the low-battery failsafe acts
+float64 exchange_time        # s that a request and its answer take lately, repeats included
 
 uint32 revision              # the assignment being flown, or last flown; 0 for none
 uint32 last_revision         # the highest revision that the bridge has been sent

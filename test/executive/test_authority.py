@@ -4,6 +4,7 @@ import math
 
 import pytest
 from builders import small_monitor
+from desk import Desk
 
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.model import events
@@ -11,40 +12,6 @@ from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.mission import Target, Zone
 from uav_mission_planner.model.operator import Activity, Command
 from uav_mission_planner.simulation.loop import Simulation
-
-
-class Desk:
-    def __init__(self, mission=None):
-        self.notices = []
-        self.flight = Simulation(mission or small_monitor(), on_notice=self.notices.append)
-        self.flight.world.crew_is_there = False
-        self.autopilots = self.flight.world.autopilots
-        self.run(60)
-
-    def say(self, verb, vehicle=""):
-        return self.flight.executive.take_command(Command(verb, vehicle))
-
-    def activity(self, name):
-        return {v.vehicle: v.activity for v in self.flight.executive.status().vehicles}[name]
-
-    def run(self, seconds):
-        end = self.flight.world.now + seconds
-        self.run_until(lambda: self.flight.world.now >= end, seconds + 100)
-
-    def run_until(self, condition, within=900):
-        deadline = self.flight.world.now + within
-        while not condition():
-            assert self.flight.world.now < deadline, self.notices[-5:]
-            self.flight.step()
-
-    def airborne(self):
-        self.say("start")
-        self.run(40)
-        return self
-
-    def all_down(self):
-        self.run_until(lambda: not any(each.armed for each in self.autopilots.values()))
-        return self.flight.world.report()
 
 
 def test_nothing_arms_before_start():
@@ -141,9 +108,7 @@ def test_when_planning_fails_the_last_plan_stays_unless_it_is_unsafe(monkeypatch
     desk.run(3)
     assert "planning failed" in desk.notices[-1].text
     assert desk.activity("a") == Activity.FLYING
-    zone = events.AddNoFly(Zone("wall", ((0, 700),), 80))
-    desk.flight.world.learn(zone)
-    desk.flight.executive.take_update(zone)
+    desk.tell(events.AddNoFly(Zone("wall", ((0, 700),), 80)))
     report = desk.all_down()
     assert (report.no_fly_breaches, report.stranded_vehicles) == (0, [])
 

@@ -173,3 +173,10 @@ def test_a_mission_that_is_taken_but_not_flown_is_never_called_flying():
     rig.run(30)
     assert [status.state.name for status in rig.statuses] == ["UPLOADING", "ACCEPTED", "DONE"]
     assert not rig.telemetry.completed
+
+
+def test_a_mission_that_would_start_over_after_a_hold_is_a_blocker():
+    rig = Rig("ardupilot", boot=False)
+    rig.autopilot.parameters["MIS_RESTART"] = 1
+    rig.run(50)
+    assert rig.telemetry.blockers == ("set MIS_RESTART to 0, or a hold would restart its sortie",)

@@ -196,3 +196,23 @@ def test_a_repeat_is_answered_and_not_flown_twice(flavour):
     rig.run(10)
     assert rig.state_of(1) == "DONE"
     assert not rig.autopilot.armed
+
+
+@pytest.mark.parametrize("towards", [3, 40])
+def test_the_way_home_is_as_quick_to_send_however_long_the_sortie_is(flavour, towards):
+    rig, long = Rig(flavour), sortie(*((40 * (n % 2), 40 + n) for n in range(80)))
+    rig.fly(long)
+    rig.run_until(lambda: rig.telemetry.waypoint == towards)
+    sent = len(rig.sent)
+    rig.fly([long[towards - 1], waypoint(900, FLY, 0, 0), waypoint(901, LAND, 0, 0)])
+    rig.run_until(lambda: rig.telemetry.revision == 2, within=5)
+    assert len(rig.sent) - sent < 25
+    rig.land()
+    assert len(rig.pictures) == towards - 1
+
+
+def test_a_change_further_on_waits_until_the_vehicle_gets_there(flavour):
+    rig = under_way(flavour)
+    rig.fly(diverted(OUTWARD[1:4]))
+    rig.land()
+    assert rig.pictures == [(100, 0), (200, 0), (300, 0), (200, 100)]

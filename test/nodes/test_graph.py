@@ -68,6 +68,7 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
         updates.publish(msg.TargetUpdate(id="nowhere", frame=2, x=math.nan))
         updates.publish(msg.TargetUpdate(id="t1", action=9))
         changes.publish(msg.MissionUpdate(event="close_station", details="{"))
+        changes.publish(msg.MissionUpdate(event="drain", details="{vehicle: uav1, factor: 1.25}"))
         telemetry.publish(msg.Telemetry(vehicle="uav1", charge=55.0))
         assignments.publish(msg.Assignment(vehicle="uav1", revision=99, order=7))
         ros.wait_for(lambda: fly.poll() is not None)
@@ -78,6 +79,9 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
     assert report["visits"]["scripted"]
     assert report["visits"]["late"]
     assert sum("new target late" in plan.reason for plan in plans) == 1
+    assert any(
+        "uav1 would land" in plan.reason or "uav1 goes home" in plan.reason for plan in plans
+    )
     assert json.loads(plans[-1].json)["kind"] == "monitor"
     assert figure(diagnostics, "planner", "dropped_messages") >= 3
     assert figure(diagnostics, "bridge", "dropped_messages") == 1

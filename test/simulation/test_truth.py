@@ -25,9 +25,9 @@ def test_a_breach_counts_but_being_caught_in_a_new_zone_does_not():
     truth = Truth(mission)
     for x in (150, 190, 210, 250):
         truth.watch({"a": Point(x, 0, 30)}, 0.5, ())
-    truth.change(replace(mission, no_fly=(Zone("new", ((250, 0),), 10),)), 5)
+    truth.change(replace(mission, no_fly=(*mission.no_fly, Zone("new", ((250, 0),), 10))), 5)
     truth.watch({"a": Point(280, 0, 30)}, 0.5, ())
-    assert report(truth).no_fly_breaches == 1
+    assert (report(truth).no_fly_breaches, report(truth).unavoidable_breaches) == (1, 1)
 
 
 def test_only_a_picture_over_a_target_is_a_visit():
@@ -49,3 +49,14 @@ def test_a_recording_counts_only_in_range_and_while_the_sensor_has_energy():
 
 def test_down_away_from_every_station_is_stranded():
     assert report(Truth(small_monitor()), a=(415, 0), b=(200, 90)).stranded_vehicles == ["b"]
+
+
+@pytest.mark.parametrize(("unreachable", "counts"), [((), (1, 0)), (("a",), (0, 1))])
+def test_a_new_zone_far_ahead_is_excused_only_while_the_vehicle_cannot_be_told(unreachable, counts):
+    mission = small_monitor()
+    truth = Truth(mission)
+    truth.watch({"a": Point(0, 300, 30)}, 0.5, ())
+    truth.change(replace(mission, no_fly=(*mission.no_fly, Zone("new", ((200, 300),), 20))), 5)
+    for x in range(0, 260, 5):
+        truth.watch({"a": Point(x, 300, 30)}, 0.5, unreachable)
+    assert (report(truth).no_fly_breaches, report(truth).unavoidable_breaches) == counts

@@ -21,8 +21,10 @@ from uav_mission_planner.model.fleet import (
 from uav_mission_planner.model.operator import Level
 
 _LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
-_LONGEST_UPLOAD = 20.0  # s; one that took longer says more of an outage than of the link
-_VALID_FOR = 30.0  # s
+_SOLVE_AND_SWITCH = 4.0  # s
+_EXCHANGES_A_WAYPOINT = 6  # two items, each announced, written and read back
+_WAY_HOME = 6  # waypoints
+_VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
 _RESEND_AFTER = 2.0  # s
 _LAUNCH_TRIES = 3
@@ -32,15 +34,19 @@ class Dispatcher:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._frame = Frame(board.mission.origin)
-        self._leads: defaultdict[str, float] = defaultdict(lambda: _LEAST_LEAD)
+        self._caution: defaultdict[str, float] = defaultdict(lambda: 1.0)
         self._failed_launches: Counter[str] = Counter()
         self.refused_at: dict[str, float] = {}
 
-    def course(self, aircraft: Aircraft) -> Course:
-        return Course(aircraft, self._board.now, self._leads[aircraft.id])
+    def course(self, aircraft: Aircraft, *, homing: bool = False) -> Course:
+        """With as much lead as the link needs for a sortie like the present one, or a way home."""
+        waypoints = _WAY_HOME + (0 if homing else len(aircraft.legs))
+        pace = aircraft.telemetry.exchange_time if aircraft.telemetry.exchange_time > 0 else 0.0
+        lead = max(_LEAST_LEAD, _SOLVE_AND_SWITCH + _EXCHANGES_A_WAYPOINT * waypoints * pace)
+        return Course(aircraft, self._board.now, min(_MOST_LEAD, lead * self._caution[aircraft.id]))
 
     def allow_longer(self, aircraft: Aircraft) -> None:
-        self._leads[aircraft.id] = min(_MOST_LEAD, 2 * self._leads[aircraft.id])
+        self._caution[aircraft.id] = min(_MOST_LEAD / _LEAST_LEAD, 1.5 * self._caution[aircraft.id])
 
     def send(self, aircraft: Aircraft, order: Order, legs: Sequence[Leg] = ()) -> None:
         board, vehicle = self._board, aircraft.vehicle
@@ -100,8 +106,7 @@ class Dispatcher:
         if offer is None:
             return
         if aircraft.revision == offer.assignment.revision:
-            took = min(watched - offer.made_at, _LONGEST_UPLOAD)
-            self._leads[aircraft.id] = min(_MOST_LEAD, max(_LEAST_LEAD, 1.5 * took + 2))
+            self._caution.pop(aircraft.id, None)
             aircraft.offer = None
         elif watched - offer.sent_at >= _RESEND_AFTER:
             offer.sent_at = watched

@@ -19,7 +19,7 @@ from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.supervisor import Supervisor
 from uav_mission_planner.executive.updates import Updates
 from uav_mission_planner.model.events import RefusedError, Update
-from uav_mission_planner.model.fleet import AssignmentStatus, Telemetry
+from uav_mission_planner.model.fleet import Assignment, AssignmentStatus, Telemetry
 from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, FleetStatus, Level
 from uav_mission_planner.model.report import Report
@@ -123,6 +123,12 @@ class Executive:
     def collect(self) -> Outputs:
         outputs, self._board.outputs = self._board.outputs, Outputs()
         return outputs
+
+    def collect_assignments(self) -> list[Assignment]:
+        """The most pressing part of `collect`."""
+        outputs = self._board.outputs
+        assignments, outputs.assignments = outputs.assignments, []
+        return assignments
 
     def status(self) -> FleetStatus:
         replans = max(0, self._replanner.revision - 1)

@@ -59,7 +59,7 @@ class Guard:
             self._watch_reserve(each)
 
     def send_home(self, each: Aircraft) -> None:
-        course = self._dispatcher.course(each)
+        course = self._dispatcher.course(each, homing=True)
         kept = course.prefix(working=False)
         self._go_down(each, Homing(course, self._board).after(kept, for_good=each.recalled))
 
@@ -125,7 +125,7 @@ class Guard:
         unchanged = finding.mission is board.mission and finding.revision == each.last_revision
         if unchanged and each.charge > finding.holds_until:
             return
-        course = self._dispatcher.course(each)
+        course = self._dispatcher.course(each, homing=True)
         sortie_stands = course.can_go_on()
         spare = self._spare(each, each.lands_at()) if sortie_stands else -math.inf
         if spare < 0:

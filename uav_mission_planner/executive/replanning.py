@@ -71,7 +71,9 @@ class Replanner:
         taken = snapshot(board, self._dispatcher, board.fleet if must_pay else wishes.freed)
         revisions = {name: each.last_revision for name, each in board.fleet.items()}
         self._pending = _Pending(taken, wishes, revisions, board.mission, must_pay)
-        self._asked_at, board.wishes = watched, Wishes()
+        board.wishes = Wishes()
+        if not must_pay:
+            self._asked_at = watched
         return SolveRequest(taken.mission, taken.situation, board.berths, self._method, self._seed)
 
     def take(self, outcome: Outcome) -> bool:
@@ -80,6 +82,9 @@ class Replanner:
         assert pending is not None
         self._pending = self._to_beat = None
         taken, wishes, plan = pending.snapshot, pending.wishes, outcome.plan
+        if pending.must_pay and board.wishes.reasons:
+            board.wishes.opportunity = True
+            return True
         if plan is None:
             board.tell(f"planning failed, so the last plan stays: {outcome.problem}", Level.ERROR)
             self.planned_for = set(taken.commitments)

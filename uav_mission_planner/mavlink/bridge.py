@@ -64,6 +64,7 @@ class Bridge:
         *,
         own_system: int = SYSTEM_ID,
         give_up_after: float = GIVE_UP_AFTER,
+        telemetry_rate: float = 2.0,
     ) -> None:
         self._own_system = own_system
         self._ports = []
@@ -71,7 +72,12 @@ class Bridge:
             signing = signing_with(key) if key else None
             seats = {
                 ids[vehicle.id]: _Seat(
-                    Pilot(vehicle, Channel(ids[vehicle.id], give_up_after), own_system),
+                    Pilot(
+                        vehicle,
+                        Channel(ids[vehicle.id], give_up_after),
+                        own_system,
+                        1 / telemetry_rate,
+                    ),
                     Identity(),
                     Encoder(own_system, mav.MAV_COMP_ID_MISSIONPLANNER, signing),
                 )
@@ -129,8 +135,8 @@ class Bridge:
                 pilot.statuses.clear()
         return statuses
 
-    def telemetry(self) -> list[Telemetry]:
-        return [pilot.telemetry() for pilot in self._pilots.values()]
+    def telemetry(self, vehicles: Iterable[str] | None = None) -> list[Telemetry]:
+        return [self._pilots[name].telemetry() for name in vehicles or self._pilots]
 
     def _deliver(self, port: _Port, message: Message, peer: Hashable, now: float) -> None:
         kind = message.get_type()

@@ -39,8 +39,12 @@ class Exchange:
         channel.outbox.append(message)
 
     @property
+    def age(self) -> float:
+        return self._channel.now - self._began_at
+
+    @property
     def expired(self) -> bool:
-        return self._channel.now - self._began_at > self._channel.give_up_after
+        return self.age > self._channel.give_up_after
 
     def repeat_if_due(self) -> bool:
         channel = self._channel
@@ -51,9 +55,15 @@ class Exchange:
         channel.outbox.append(self._message)
         return True
 
+    def renewed(self) -> "Exchange":
+        """The other side is there, and it is we who are waiting."""
+        self._began_at, self.repeats = self._channel.now, self.repeats + 1
+        return self
+
     def answered(self) -> None:
         channel = self._channel
         took = channel.now - self._began_at
+        channel.exchange_time += 0.05 * (min(took, _LONGEST_RETRY) - channel.exchange_time)
         if self.repeats:
             # There is no telling which copy was answered: the link may be lossy, or have slowed.
             channel.round_trip = min(took, _LONGEST_RETRY, 1.05 * channel.round_trip + 0.002)
@@ -66,6 +76,8 @@ class Channel:
         self.system, self.give_up_after = system, give_up_after
         self.now = 0.0
         self.round_trip = 0.2
+        self.exchange_time = 0.1
+        """With the repeats that lost packets cost."""
         self.outbox: list[Message] = []
         self.replies: deque[Message] = deque(maxlen=256)
 

@@ -9,7 +9,8 @@ from uav_mission_planner.mavlink.readings import STREAMS, Readings
 
 
 class Controls:
-    def __init__(self, channel: Channel, readings: Readings) -> None:
+    def __init__(self, channel: Channel, readings: Readings, telemetry_period: float) -> None:
+        self._periods = {**STREAMS, "GLOBAL_POSITION_INT": telemetry_period}
         self._channel, self._readings = channel, readings
         self._asked_modes: set[int] = set()
         self._asked_to_arm = False
@@ -38,7 +39,7 @@ class Controls:
             message_id = getattr(mav, f"MAVLINK_MSG_ID_{kind}")
             self._channel.outbox.append(
                 self._channel.command(
-                    mav.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, STREAMS[kind] * 1e6
+                    mav.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, self._periods[kind] * 1e6
                 )
             )
 

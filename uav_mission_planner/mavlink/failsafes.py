@@ -41,6 +41,11 @@ class Failsafes:
                 if name not in self._values
             ]
 
+    def blockers(self, flavour: Flavour | None) -> tuple[str, ...]:
+        if flavour and self._values.get(flavour.restart_parameter):
+            return (f"set {flavour.restart_parameter} to 0, or a hold would restart its sortie",)
+        return ()
+
     def acting_charge(self, flavour: Flavour) -> float:
         name, idle_values = flavour.failsafes["low-battery"]
         acts = self._values.get(name, idle_values[0]) not in idle_values
@@ -66,5 +71,9 @@ class Failsafes:
 
 
 def _names(flavour: Flavour) -> list[str]:
-    names = [name for name, _ in flavour.failsafes.values()]
-    return [*names, *filter(None, (flavour.ground_station_parameter, flavour.low_charge_parameter))]
+    others = (
+        flavour.ground_station_parameter,
+        flavour.low_charge_parameter,
+        flavour.restart_parameter,
+    )
+    return [*(name for name, _ in flavour.failsafes.values()), *filter(None, others)]

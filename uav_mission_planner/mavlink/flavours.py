@@ -27,6 +27,8 @@ class Flavour:
     """The parameter for each, and the values at which it does not act."""
     low_charge_parameter: str
     """The share of a battery at which its failsafe acts, if it goes by that."""
+    restart_parameter: str
+    """If set, a mission starts over when it is resumed, which a hold in flight cannot have."""
     ground_station_parameter: str
     """Names the only system whose heartbeats count as the link, if there is such a thing."""
     bytewise_parameters: bool
@@ -70,6 +72,7 @@ PX4 = Flavour(
         "geofence": ("GF_ACTION", (0, 1)),
     },
     low_charge_parameter="BAT_CRIT_THR",
+    restart_parameter="",
     ground_station_parameter="",
     bytewise_parameters=True,
 )
@@ -104,6 +107,7 @@ ARDUCOPTER = Flavour(
         "geofence": ("FENCE_ENABLE", (0,)),
     },
     low_charge_parameter="",
+    restart_parameter="MIS_RESTART",
     ground_station_parameter="SYSID_MYGCS",
     bytewise_parameters=False,
 )

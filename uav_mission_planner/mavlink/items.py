@@ -24,9 +24,11 @@ class Item(NamedTuple):
         parameters = (message.param1, message.param2, message.param3, message.param4)
         return cls(message.command, message.frame, parameters, message.x, message.y, message.z)
 
-    def message(self, system: int, component: int, seq: int, store: int = 0) -> Message:
+    def message(
+        self, system: int, component: int, seq: int, store: int = 0, current: bool = False
+    ) -> Message:
         return mav.MAVLink_mission_item_int_message(
-            system, component, seq, self.frame, self.command, 0, 1,
+            system, component, seq, self.frame, self.command, int(current), 1,
             *self.parameters, self.x, self.y, self.z, store,
         )  # fmt: skip
 

@@ -3,7 +3,7 @@
 import contextlib
 import math
 
-from uav_mission_planner.mavlink import items
+from uav_mission_planner.mavlink import items, replacement
 from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import Message
 from uav_mission_planner.mavlink.controls import Controls
@@ -36,13 +36,15 @@ REPLIES = frozenset(
 
 
 class Pilot:
-    def __init__(self, vehicle: Vehicle, channel: Channel, own_system: int) -> None:
+    def __init__(
+        self, vehicle: Vehicle, channel: Channel, own_system: int, telemetry_period: float
+    ) -> None:
         self.vehicle, self.channel = vehicle.id, channel
         self.statuses: list[AssignmentStatus] = []
         self.conflict = ""
         """Set while its messages cannot be trusted; nothing is commanded then."""
         self._readings = Readings()
-        self._controls = Controls(self.channel, self._readings)
+        self._controls = Controls(self.channel, self._readings, telemetry_period)
         self._may_be_armed_at_first = not isinstance(vehicle.start, str)
         self._failsafes = Failsafes(channel, own_system)
         self._net = SafetyNet(channel)
@@ -128,10 +130,13 @@ class Pilot:
             paused=self._paused,
             taken_over=self._taken_over,
             mode=self._mode_name(),
-            blockers=(self.conflict,) if self.conflict else at.blockers(now),
+            blockers=(self.conflict,)
+            if self.conflict
+            else (*at.blockers(now), *self._failsafes.blockers(at.flavour)),
             warnings=(*self._net.warnings, *at.complaints(now)),
             failsafes=self._failsafes.report(at.flavour) if at.flavour else (),
             failsafe_charge=self._failsafes.acting_charge(at.flavour) if at.flavour else math.nan,
+            exchange_time=self.channel.exchange_time,
             revision=self._revision,
             last_revision=self._latest.revision,
             waypoint=progress.waypoint.id if progress else 0,
@@ -192,7 +197,7 @@ class Pilot:
             on_flying,
         )
         if self._progress:
-            yield from handover.replace(self._progress)
+            yield from replacement.replace(handover, self._progress)
         elif self._readings.airborne:
             self._paused = True
             yield from handover.join_in_the_air()

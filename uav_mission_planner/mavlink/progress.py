@@ -13,17 +13,27 @@ class Progress:
     """Goes by the current item and the position: "item reached" is skipped, or sent many times."""
 
     def __init__(
-        self, layout: Layout, index: int, held_for: float = 0.0, *, may_have_flown: bool = True
+        self,
+        layout: Layout,
+        index: int,
+        held_for: float = 0.0,
+        *,
+        may_have_flown: bool = True,
+        holding_since: float | None = None,
     ) -> None:
         self.layout = layout
         self.index = index
         self.held_for = held_for
         self.may_have_flown = may_have_flown
-        self._holding_at: float | None = None
+        self._holding_at = holding_since
 
     @property
     def waypoint(self) -> Waypoint:
         return self.layout.owners[self.index - self.layout.first]
+
+    @property
+    def is_holding(self) -> bool:
+        return self._holding_at is not None
 
     def follow(self, readings: Readings, *, paused: bool) -> None:
         self.may_have_flown |= readings.airborne

@@ -18,7 +18,10 @@ STREAMS = {
     "EKF_STATUS_REPORT": 2.0,
 }
 # With the seconds by which each may lag behind the position.
-_FLIGHT_STREAMS = {"GLOBAL_POSITION_INT": 0.0, "MISSION_CURRENT": 2.0, "SYS_STATUS": 2.0}
+_FLIGHT_STREAMS = {
+    "GLOBAL_POSITION_INT": 0.0,
+    **dict.fromkeys(("HEARTBEAT", "MISSION_CURRENT", "SYS_STATUS", "EXTENDED_SYS_STATE"), 2.0),
+}
 
 
 class Readings:
@@ -69,8 +72,8 @@ class Readings:
         self.heard_at = self.received_at[kind] = now
         return True
 
-    def is_fresh(self, kind: str, now: float) -> bool:
-        return now - self.received_at.get(kind, -math.inf) <= FRESH_FOR
+    def is_fresh(self, kind: str, now: float, within: float = FRESH_FOR) -> bool:
+        return now - self.received_at.get(kind, -math.inf) <= within
 
     def age(self, now: float) -> float:
         """In flight, that of the oldest stream: after a gap, a heartbeat alone is no news."""

@@ -1,6 +1,7 @@
 """The mission protocol, from the ground's side: missions, geofences and rally points."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from uav_mission_planner.mavlink.channel import (
     Channel,
@@ -28,6 +29,7 @@ _PASSING = (
 )
 _TRIES = 4
 _READ_TRIES = 20
+_STILL_TRUE_FOR = 1.0  # s
 _OBJECTIONS_BELIEVED = 4  # in a row, with no request between
 
 
@@ -47,23 +49,51 @@ class Transfer:
                 return
         raise ProcedureError(objection or difference)
 
-    def send(self, before_last_item: Callable[[], None] = lambda: None) -> Procedure[str | None]:
+    def patch(self, first: int) -> Procedure[None]:
+        """As `put`, but leaves the items before `first` and after ours alone. ArduPilot only."""
+        problem = ""
+        for _ in range(_TRIES):
+            start, stored = first, (yield from self.count())
+            try:
+                while start < len(self._items):
+                    # It lets a range reach one item past its last, and no further.
+                    last = min(len(self._items) - 1, max(start, stored))
+                    announcement = mav.MAVLink_mission_write_partial_list_message(
+                        *self._channel.address, start, last, self._store
+                    )
+                    yield from self._send_once(announcement, range(start, last + 1))
+                    start = last + 1
+            except _BrokenOffError as error:
+                problem = str(error)
+                continue
+            if not (problem := (yield from self.difference(first, whole=False)) or ""):
+                return
+        raise ProcedureError(problem)
+
+    def send(
+        self, may_finish: Callable[[], bool] | None = None, current: int | None = None
+    ) -> Procedure[str | None]:
         """Raises if the last item never went out. Otherwise returns the objection to it, if any.
 
         Only `difference` can tell whether they were stored: an ACK may be lost, or be an old one.
+        The last item waits for `may_finish`, and is then repeated only briefly.
         """
+        count = mav.MAVLink_mission_count_message(
+            *self._channel.address, len(self._items), self._store
+        )
+        once = partial(self._send_once, count, range(len(self._items)), may_finish, current)
         for _ in range(_TRIES - 1):
             try:
-                return (yield from self._send_once(before_last_item))
+                return (yield from once())
             except _BrokenOffError:
                 self.cancel()
-        return (yield from self._send_once(before_last_item))
+        return (yield from once())
 
-    def difference(self, first: int = 0) -> Procedure[str | None]:
+    def difference(self, first: int = 0, *, whole: bool = True) -> Procedure[str | None]:
         """Reads the store back from item `first`, and says how it differs, if it does."""
         for _ in range(_READ_TRIES):
             try:
-                difference = yield from self._read_once(first)
+                difference = yield from self._read_once(first, whole)
             except _BrokenOffError:
                 continue
             self._acknowledge(mav.MAV_MISSION_ACCEPTED)
@@ -84,49 +114,65 @@ class Transfer:
     def cancel(self) -> None:
         self._acknowledge(mav.MAV_MISSION_OPERATION_CANCELLED)
 
-    def _send_once(self, before_last_item: Callable[[], None]) -> Procedure[str | None]:
-        channel, last = self._channel, len(self._items) - 1
+    def _send_once(
+        self,
+        announcement: Message,
+        span: range,
+        may_finish: Callable[[], bool] | None = None,
+        current: int | None = None,
+    ) -> Procedure[str | None]:
+        channel, last = self._channel, span.stop - 1
+
+        def item(seq: int) -> Message:
+            return self._items[seq].message(*channel.address, seq, self._store, seq == current)
+
         channel.replies.clear()
-        announcement = mav.MAVLink_mission_count_message(*channel.address, last + 1, self._store)
         exchange = channel.begin(announcement)
-        wanted = highest = -1
-        objections: list[str] = []
+        sent, objections, last_is_due = span.start - 1, list[str](), False
         while True:
             while channel.replies:
                 reply = channel.replies.popleft()
-                if self._is(reply, *_REQUESTS) and reply.seq <= last:
-                    if reply.seq == last:
-                        before_last_item()
-                    item = self._items[reply.seq].message(*channel.address, reply.seq, self._store)
+                if self._is(reply, *_REQUESTS) and reply.seq in span:
                     objections.clear()
-                    # ArduPilot starts over on a late duplicate of the count.
-                    if reply.seq > wanted or reply.seq == 0 < wanted:
+                    if reply.seq == last and sent < last and may_finish:
+                        # The item before is repeated meanwhile, which keeps the transfer alive.
+                        exchange, last_is_due = exchange.renewed(), True
+                    elif reply.seq > sent or reply.seq == span.start < sent:
+                        # ArduPilot starts over on a late duplicate of the announcement.
                         exchange.answered()
-                        exchange, wanted = channel.begin(item), reply.seq
-                        highest = max(highest, wanted)
+                        exchange, sent = channel.begin(item(reply.seq)), reply.seq
                     else:
-                        channel.outbox.append(item)
+                        channel.outbox.append(item(reply.seq))
                 elif self._is(reply, "MISSION_ACK"):
-                    if reply.type == mav.MAV_MISSION_ACCEPTED and wanted == last:
+                    if reply.type == mav.MAV_MISSION_ACCEPTED and sent == last:
                         return None
-                    self._raise_if_refused(reply, wanted)
-                    if reply.type not in (mav.MAV_MISSION_ACCEPTED, _PASSING[2]):
-                        objections.append(_objection(reply, wanted))
-            gone = len(objections) >= _OBJECTIONS_BELIEVED
-            if highest == last and (gone or exchange.expired):
+                    self._raise_if_refused(reply, sent)
+                    if reply.type not in (
+                        mav.MAV_MISSION_ACCEPTED,
+                        mav.MAV_MISSION_INVALID_SEQUENCE,
+                    ):
+                        objections.append(_objection(reply, sent))
+            if last_is_due and may_finish and may_finish():
+                exchange, sent, last_is_due = channel.begin(item(last)), last, False
+            outdated = may_finish is not None and exchange.age > max(
+                _STILL_TRUE_FOR, 4 * channel.round_trip
+            )
+            if sent == last and (objections or outdated or exchange.expired):
                 return objections[-1] if objections else None
-            if gone:
+            if len(objections) >= _OBJECTIONS_BELIEVED:
                 raise _BrokenOffError(objections[-1])
             if exchange.expired:
-                raise NoAnswerError(f"the upload stalled at item {wanted + 1} of {last + 1}")
-            exchange.repeat_if_due()
+                raise NoAnswerError(f"the upload stalled at item {sent + 1} of {last + 1}")
+            # If it was their request that got lost, autopilots take up to a second to ask again.
+            if exchange.repeat_if_due() and span.start <= sent < last - 1:
+                channel.outbox.append(item(sent + 1))
             yield
 
-    def _read_once(self, first: int) -> Procedure[str | None]:
+    def _read_once(self, first: int, whole: bool) -> Procedure[str | None]:
         count = yield from self.count()
-        if count != len(self._items):
+        if count < len(self._items) or (whole and count > len(self._items)):
             return f"the autopilot holds {count} items, not {len(self._items)}"
-        for seq in range(first, count):
+        for seq in range(first, len(self._items)):
             if not self._items[seq].was_stored_as((yield from self._read_item(seq))):
                 return f"item {seq} was not stored as sent"
         return None

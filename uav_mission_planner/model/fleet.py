@@ -25,6 +25,7 @@ class Telemetry(NamedTuple):
     warnings: tuple[str, ...] = ()
     failsafes: tuple[str, ...] = ()
     failsafe_charge: float = math.nan
+    exchange_time: float = 0.0
     revision: int = 0
     last_revision: int = 0
     waypoint: int = 0

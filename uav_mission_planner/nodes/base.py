@@ -10,7 +10,7 @@ from typing import Any
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.exceptions import InvalidParameterTypeException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -38,6 +38,8 @@ class MissionNode(Node):
         if not self.settings["mission"]:
             raise InputError.about(name, "set the parameter `mission` to a mission file")
         self.mission = read_mission(Path(self.settings["mission"]))
+        if not 2 <= self.settings.get("telemetry_rate", 2) <= 20:
+            raise InputError.about("telemetry_rate", "must be from 2 to 20 Hz")
         self.simulated = bool(self.get_parameter("use_sim_time").value)
         self.mission_time = 0.0
         self.exit_status: int | None = None
@@ -57,7 +59,9 @@ class MissionNode(Node):
         self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def publisher(self, topic: topics.Topic) -> Any:
-        return self.create_publisher(topic.type, topic.name, topic.qos)
+        # rclpy's default handlers are waited on at every spin, and a fleet has many publishers.
+        events = PublisherEventCallbacks(use_default_callbacks=False)
+        return self.create_publisher(topic.type, topic.name, topic.qos, event_callbacks=events)
 
     def listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
         def guarded(message: Any) -> None:
@@ -71,7 +75,18 @@ class MissionNode(Node):
             self.warn(f"a publisher on {topic.name} is not heard: its QoS does not match")
 
         events = SubscriptionEventCallbacks(incompatible_qos=mismatched)
-        self.create_subscription(topic.type, topic.name, guarded, topic.qos, event_callbacks=events)
+
+        def drain(first: Any) -> None:
+            # One message for each pass of rclpy's executor would not keep up with a large fleet.
+            guarded(first)
+            for _ in range(topic.qos.depth):
+                if not (taken := subscription.handle.take_message(topic.type, False)):
+                    return
+                guarded(taken[0])
+
+        subscription = self.create_subscription(
+            topic.type, topic.name, drain, topic.qos, event_callbacks=events
+        )
 
     def drop(self, topic: topics.Topic, why: str) -> None:
         self.dropped[topic.name] += 1

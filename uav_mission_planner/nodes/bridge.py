@@ -16,6 +16,7 @@ from uav_mission_planner.formats.key_file import read_key
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.mavlink.links import open_link
 from uav_mission_planner.mavlink.readings import FRESH_FOR
+from uav_mission_planner.model.fleet import Telemetry
 from uav_mission_planner.model.mission import Vehicle
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, graph, standard_messages, topics
@@ -25,8 +26,8 @@ _POLL = 0.01  # s
 _REPLY_WAIT = 0.004  # s; a transfer would crawl if each item had to wait for the next poll
 _LONGEST_BURST = 0.05  # s
 _QUIET_LINK_TOLD_AFTER = 8.0  # s
-_TELEMETRY_PERIOD = 0.49  # s; just under the simulator's tick
-_STANDARD_PERIOD = 0.2  # s of wall time, however fast a simulation runs
+_EARLY = 0.98  # of a period, so that no tick of a simulation is missed
+_STANDARD_PERIOD = 0.9  # s of wall time, however fast a simulation runs
 
 
 class BridgeNode(base.MissionNode):
@@ -44,10 +45,15 @@ class BridgeNode(base.MissionNode):
         if not give_up_after >= 1:
             raise InputError.about("give_up_after", "must be at least 1 s")
         self._bridge = Bridge(
-            self._connections.values(), ids, own_system=own_system, give_up_after=give_up_after
+            self._connections.values(),
+            ids,
+            own_system=own_system,
+            give_up_after=give_up_after,
+            telemetry_rate=self.settings["telemetry_rate"],
         )
         self._unheard = dict(ids)
         self._strangers_told: set[int] = set()
+        self._last_stamp = conversions.to_stamp(0)
         self._published_at = self._standard_published_at = 0.0
 
         self._telemetry = self.publisher(topics.TELEMETRY)
@@ -56,8 +62,8 @@ class BridgeNode(base.MissionNode):
         for vehicle in vehicles:
             token = standard_messages.topic_token(vehicle.id)
             self._standard[vehicle.id] = (
-                self.create_publisher(NavSatFix, f"{token}/fix", 10),
-                self.create_publisher(BatteryState, f"{token}/battery_state", 10),
+                self.publisher(topics.Topic(f"{token}/fix", NavSatFix, topics.RECENT)),
+                self.publisher(topics.Topic(f"{token}/battery_state", BatteryState, topics.RECENT)),
             )
         self.listen(topics.ASSIGNMENTS, self._on_assignment)
         self.every(_POLL, self._poll)
@@ -135,10 +141,13 @@ class BridgeNode(base.MissionNode):
         for status in statuses:
             self._statuses.publish(conversions.assignment_status_message(status, stamp))
         # In a simulation, it speaks again even while the clock waits for the planner to hear it.
-        overdue = time.monotonic() - self._standard_published_at > 1.0
-        if statuses or overdue or abs(now - self._published_at) >= _TELEMETRY_PERIOD:
+        overdue = time.monotonic() - self._standard_published_at > 1.5
+        if overdue or abs(now - self._published_at) >= _EARLY / self.settings["telemetry_rate"]:
             self._published_at = now
-            self._publish_telemetry(stamp)
+            self._publish_telemetry(stamp, self._bridge.telemetry())
+        elif concerned := {status.vehicle for status in statuses}:
+            for told in self._bridge.telemetry(concerned):
+                self._telemetry.publish(conversions.telemetry_message(told, self._last_stamp))
         for system in self._bridge.strangers - self._strangers_told:
             self._strangers_told.add(system)
             self.warn(f"an autopilot is heard with system id {system}, which no vehicle there has")
@@ -147,11 +156,12 @@ class BridgeNode(base.MissionNode):
         waitable = [link for link in self._links if link.fileno() >= 0]
         return bool(select.select(waitable, [], [], _REPLY_WAIT)[0])
 
-    def _publish_telemetry(self, stamp: Any) -> None:
+    def _publish_telemetry(self, stamp: Any, fleet: list[Telemetry]) -> None:
+        self._last_stamp = stamp
         with_standard = time.monotonic() - self._standard_published_at >= _STANDARD_PERIOD
         if with_standard:
             self._standard_published_at = time.monotonic()
-        for telemetry in self._bridge.telemetry():
+        for telemetry in fleet:
             self._telemetry.publish(conversions.telemetry_message(telemetry, stamp))
             if with_standard and telemetry.silent_for <= FRESH_FOR:
                 fixes, batteries = self._standard[telemetry.vehicle]

@@ -8,8 +8,9 @@ from typing import Any
 from builtin_interfaces.msg import Time
 
 import uav_mission_planner.msg as msg
+from uav_mission_planner.formats.events_file import parse_change
 from uav_mission_planner.formats.updates import dump_update, load_details, parse_update
-from uav_mission_planner.model.events import AddTarget, RemoveTarget, Update, UpdateTarget
+from uav_mission_planner.model.events import AddTarget, Fault, RemoveTarget, Update, UpdateTarget
 from uav_mission_planner.model.fleet import (
     Assignment,
     AssignmentState,
@@ -33,6 +34,7 @@ _TELEMETRY_RANGES = {
     "longitude": (-180, 180),
     "height_above_home": (-1e5, 1e5),
     "charge": (0, 1),
+    "exchange_time": (0, 1e3),
 }
 
 
@@ -117,9 +119,9 @@ def assignment_status_from(message: Any) -> AssignmentStatus:
 
 
 def fleet_status_message(status: FleetStatus, telemetry_stamp: Time) -> Any:
-    values = asdict(status)
+    values = dict(vars(status))
     vehicles = [
-        _filled(msg.VehicleStatus(), {**each, "activity": each["activity"].value})
+        _filled(msg.VehicleStatus(), {**vars(each), "activity": each.activity.value})
         for each in values.pop("vehicles")
     ]
     return _filled(msg.FleetStatus(telemetry_stamp=telemetry_stamp, vehicles=vehicles), values)
@@ -175,8 +177,8 @@ def target_update_from(message: Any, mission: Mission) -> Update:
     return parse_update(_TARGET_EVENTS[message.action], details, mission)
 
 
-def mission_update_from(message: Any, mission: Mission) -> Update:
-    return parse_update(message.event, load_details(message.details), mission)
+def mission_update_from(message: Any, mission: Mission) -> Update | Fault:
+    return parse_change(message.event, load_details(message.details), mission)
 
 
 def _filled(message: Any, values: dict[str, Any]) -> Any:

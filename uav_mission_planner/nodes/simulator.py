@@ -19,11 +19,11 @@ from uav_mission_planner.formats.events_file import read_events
 from uav_mission_planner.formats.output import check_writable, write_text
 from uav_mission_planner.formats.report_file import report_to_json
 from uav_mission_planner.mavlink.links import open_link
-from uav_mission_planner.model.events import Update
+from uav_mission_planner.model.events import Fault, Update
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, topics
 from uav_mission_planner.nodes.operator_client import OperatorClient
-from uav_mission_planner.simulation.world import TICK, World
+from uav_mission_planner.simulation.world import Conditions, World
 
 _POLL = 0.005  # s
 _REPLY_WAIT = 0.003  # s
@@ -46,7 +46,12 @@ class SimulatorNode(base.MissionNode):
         if report:
             check_writable(report, Path(self.settings["mission"]), events or None)
         script = read_events(events, self.mission) if events else []
-        self._world = World(self.mission, script, self.settings["seed"])
+        self._world = World(
+            self.mission,
+            script,
+            self.settings["seed"],
+            Conditions(tick=1 / self.settings["telemetry_rate"]),
+        )
         self._radios = {
             name: open_link(f"udpout:127.0.0.1:{port}") for name in self._world.autopilots
         }
@@ -78,7 +83,10 @@ class SimulatorNode(base.MissionNode):
             conversions.from_stamp(message.telemetry_stamp),
         )
         # The simulated crew must never give the go to a planner that has real aircraft.
-        if stamp > self._world.now + TICK or self.count_publishers(topics.STATUS.name) > 1:
+        if (
+            stamp > self._world.now + self._world.tick
+            or self.count_publishers(topics.STATUS.name) > 1
+        ):
             self._give_up("another planner is running here; use another domain or namespace")
         elif [each.vehicle for each in status.vehicles] != list(self._world.autopilots):
             raise ValueError("it is about another fleet")
@@ -103,7 +111,11 @@ class SimulatorNode(base.MissionNode):
         convert = conversions.target_update_from if is_target else conversions.mission_update_from
         # The planner tells the operator what is wrong with it.
         with contextlib.suppress(InputError, ValueError):
-            self._world.learn(convert(message, self._world.truth.mission))
+            change = convert(message, self._world.truth.mission)
+            if isinstance(change, Fault):
+                self._world.suffer(change)
+            else:
+                self._world.learn(change)
 
     def _poll(self) -> None:
         burst_ends = time.monotonic() + _LONGEST_BURST
@@ -120,15 +132,19 @@ class SimulatorNode(base.MissionNode):
             # Packets first, so that the bridge has them by the time it sees the clock.
             self._exchange()
             self._publish_clock()
-        elif time.monotonic() - self._progressed_at > _PATIENCE + TICK / self._speed:
+        elif time.monotonic() - self._progressed_at > _PATIENCE + self._world.tick / self._speed:
             self._give_up("the planner or the bridge does not answer")
 
     def _step_due(self) -> float | None:
         world, wall = self._world, time.monotonic()
         step, behind = world.next_step(), world.now - self._planner_time
-        step = max(TICK, min(step, self._speed * _LONGEST_PAUSE))
-        alone = step > TICK or self._planner_time < self._stride_ends - 1e-3 or world.finished
-        if behind > (0 if alone else _TICKS_AHEAD * TICK) + 1e-3:
+        step = max(self._world.tick, min(step, self._speed * _LONGEST_PAUSE))
+        alone = (
+            step > self._world.tick
+            or self._planner_time < self._stride_ends - 1e-3
+            or world.finished
+        )
+        if behind > (0 if alone else _TICKS_AHEAD * self._world.tick) + 1e-3:
             return None
         speed = min(1.0, self._speed) if self._planner_busy else self._speed
         takes = step / speed if world.started else 0.0
@@ -138,7 +154,7 @@ class SimulatorNode(base.MissionNode):
             max(self._stepped_at + takes, wall - _CATCH_UP),
             wall,
         )
-        if step > TICK:
+        if step > self._world.tick:
             self._stride_ends = world.now + step
         return step
 

@@ -18,6 +18,7 @@ class Topic(NamedTuple):
 
 BEST_EFFORT = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 RELIABLE = QoSProfile(depth=500)
+RECENT = QoSProfile(depth=10)
 
 
 def _latched(depth: int) -> QoSProfile:

@@ -43,7 +43,7 @@ class Autopilot:
         self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         if habits.streams_unasked:
             self._intervals = dict.fromkeys(streams.BY_ID, 1.0)
-            self._intervals[mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT] = 0.5
+            self._intervals[mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT] = 0.2
             del self._intervals[mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT]
         self._sent_at = dict.fromkeys(streams.BY_ID, -math.inf)
         self._announced: dict[int, object] = {}

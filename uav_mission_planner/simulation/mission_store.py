@@ -73,6 +73,8 @@ class MissionStore:
             self._acknowledge(mav.MAV_MISSION_UNSUPPORTED, store)
         elif kind == "MISSION_COUNT":
             self._begin(message.count, store, now)
+        elif kind == "MISSION_WRITE_PARTIAL_LIST" and not self._px4:
+            self._begin_range(message.start_index, message.end_index, now)
         elif kind == "MISSION_ITEM_INT":
             self._take(message, now)
         elif kind == "MISSION_REQUEST_LIST":
@@ -137,6 +139,18 @@ class MissionStore:
             del self.items[max(1, count) :]
             self._on_change(None)
         self._go_on(now)
+
+    def _begin_range(self, first: int, last: int, now: float) -> None:
+        if self.receiving:
+            self._acknowledge(mav.MAV_MISSION_DENIED, _MISSION)
+        elif not 0 <= first <= last <= len(self.items):
+            self._acknowledge(mav.MAV_MISSION_ERROR, _MISSION)
+        elif last >= self._habits.capacity[_MISSION]:
+            self._acknowledge(mav.MAV_MISSION_NO_SPACE, _MISSION)
+        else:
+            self._incoming, self._expected, self._store = self.items[:first], last + 1, _MISSION
+            self._heard_at = now
+            self._ask(now)
 
     def _take(self, message: Message, now: float) -> None:
         self._speaks_int, store = self._px4, message.mission_type

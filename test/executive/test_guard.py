@@ -1,0 +1,162 @@
+"""Nobody is stranded, whatever becomes of the planner or the link."""
+
+import math
+from dataclasses import replace
+
+import pytest
+from builders import QUAD, box, small_monitor, small_surveil, station
+from desk import Desk
+
+from uav_mission_planner.model import events
+from uav_mission_planner.model.mission import Safety, Target, Vehicle, Wind, Zone
+from uav_mission_planner.model.operator import Level
+
+FAR = (Target("t1", 0, 700), Target("t2", 100, 750), Target("t3", -100, 750))
+
+
+def alone(**changes):
+    return small_monitor(**{"vehicles": (Vehicle("a", QUAD, "west"),), "targets": FAR, **changes})
+
+
+@pytest.mark.parametrize("mission", [alone(), small_surveil()], ids=["monitor", "surveil"])
+def test_the_guard_brings_it_home_once_while_a_solve_never_returns(mission):
+    desk = Desk(mission).airborne()
+    desk.flight.executive._replanner.request = lambda: None
+    desk.autopilots["a"].airframe.drain_factor = 1.5
+    before = desk.uploads()["a"]
+    report = desk.all_down()
+    assert not report.stranded_vehicles
+    assert report.min_charge >= 0.19
+    assert desk.uploads()["a"] == before + 1
+
+
+def test_a_collapsed_battery_sends_it_home_at_once_and_a_recovery_does_not_send_it_back():
+    desk = Desk(alone()).airborne()
+    desk.run(30)
+    body = desk.autopilots["a"].airframe
+    body.gauge_error = -0.5
+    desk.run(16)
+    assert body.vy < 0
+    body.gauge_error = 0
+    farthest = body.y
+    desk.run_until(lambda: body.y > farthest or not desk.autopilots["a"].armed)
+    assert math.dist(body.place, (0, 0, 0)) < 1
+
+
+def test_out_of_reach_of_every_station_it_lands_under_power_and_says_where():
+    desk = Desk(alone()).airborne()
+    desk.run(70)
+    desk.autopilots["a"].airframe.charge = 0.17
+    report = desk.all_down()
+    assert report.stranded_vehicles == ["a"]
+    assert report.min_charge > 0.05
+    assert desk.told("can reach no station, and will land at 47.40")[0].level == Level.ERROR
+
+
+def test_a_closed_station_is_used_rather_than_a_field():
+    desk = Desk(alone(stations=(station("west"), station("far", 0, -3500)))).airborne()
+    desk.run(200)
+    assert desk.tell(events.CloseStation("west"))
+    assert not desk.all_down().stranded_vehicles
+    assert desk.told("can reach no open station, and will land at west")
+
+
+@pytest.mark.parametrize("after", [8, 40, 395])
+def test_a_hold_that_is_the_last_order_ever_still_ends_on_a_pad(after):
+    desk = Desk(alone())
+    desk.say("start")
+    desk.run(after)
+    desk.say("hold")
+    desk.run(3)
+    desk.lose_the_planner()
+    report = desk.all_down()
+    assert not report.stranded_vehicles
+    assert report.min_charge >= 0.2
+
+
+def test_a_stop_for_a_zone_that_is_the_last_order_ever_still_ends_on_a_pad():
+    desk = Desk(alone()).airborne()
+    desk.tell(events.AddNoFly(Zone("crane", ((0, desk.autopilots["a"].airframe.y + 110),), 50)))
+    desk.run(0.6)
+    desk.lose_the_planner()
+    report = desk.all_down()
+    assert (report.stranded_vehicles, report.no_fly_breaches, report.unavoidable_breaches) == (
+        [],
+        0,
+        0,
+    )
+
+
+def test_a_zone_that_appears_round_a_vehicle_is_left_by_the_nearest_edge():
+    desk = Desk(alone()).airborne()
+    body = desk.autopilots["a"].airframe
+    centre = (60, body.y + 30)
+    desk.tell(events.AddNoFly(Zone("helicopter", (centre,), 100)))
+    desk.run_until(lambda: math.dist(body.place.xy, centre) > 100, within=25)
+    report = desk.all_down()
+    assert (report.no_fly_breaches, report.unavoidable_breaches) == (0, 1)
+
+
+def test_a_silent_vehicle_keeps_its_battery_until_it_must_be_down():
+    desk = Desk(
+        small_monitor(stations=(station("west", quad=1), station("east", 400)), duration=None)
+    )
+    desk.airborne()
+    board = desk.flight.executive._board
+    [owner] = [each for each in board.fleet.values() if each.swap_at]
+    desk.flight.world.suffer(events.LoseVehicle(owner.id))
+    desk.run(450)
+    assert desk.told(f"{owner.id} is out")
+    assert [each.id for each in board.fleet.values() if each.swap_at] == [owner.id]
+    desk.run(200)
+    assert desk.told("its battery is free")
+
+
+def test_the_wind_is_learnt_and_the_reserve_kept():
+    desk = Desk(alone())
+    desk.flight.world.suffer(events.SetWind(Wind(3.3, 180)))
+    report = desk.airborne().all_down()
+    assert desk.flight.executive.mission.wind.velocity[1] > 1
+    assert not report.stranded_vehicles
+    assert report.min_charge >= 0.18
+
+
+def test_a_vehicle_handed_back_off_its_layer_waits_for_the_layers_between_to_be_clear():
+    desk = Desk(small_monitor(targets=(Target("t1", 100, 60), Target("t2", 100, 90)))).airborne()
+    desk.run(40)
+    high = desk.autopilots["b"]
+    high.change_mode("manual")
+    desk.run(6)
+    high.airframe.x, high.airframe.y, high.airframe.z = 100, 75, 20
+    desk.say("resume", "b")
+    desk.run(60)
+    assert high.airframe.z == 20
+    desk.say("recall", "a")
+    desk.run_until(lambda: high.airframe.z > 36, within=120)
+
+
+@pytest.mark.parametrize(
+    ("update", "why"),
+    [
+        (events.RemoveTarget("t9"), "there is no target 't9'"),
+        (events.UpdateTarget("t9", {"priority": 2.0}), "there is no target 't9'"),
+        (events.AddTarget(Target("out", 0, 560)), "60 m outside the fence"),
+        (events.UpdateTarget("t1", {"x": 0.0, "y": 560.0}), "60 m outside the fence"),
+        (
+            events.AddNoFly(Zone("all", box(-100, -100, 500, 100))),
+            "leave the fleet nowhere to land",
+        ),
+    ],
+)
+def test_an_update_that_cannot_be_honoured_is_answered_and_changes_nothing(update, why):
+    desk = Desk(small_monitor(fence=box(-200, -200, 600, 500))).airborne()
+    before = (desk.uploads(), desk.flight.executive.mission, len(desk.told("plan ")))
+    assert not desk.tell(update)
+    desk.run(5)
+    assert desk.told(why)
+    assert (desk.uploads(), desk.flight.executive.mission, len(desk.told("plan "))) == before
+
+
+def test_a_failsafe_that_would_act_before_the_reserve_is_pointed_out():
+    assert Desk(replace(alone(), safety=Safety(reserve=0.05))).told("failsafe acts at 7%")
+    assert not Desk(alone()).told("failsafe acts")

@@ -1,0 +1,58 @@
+"""What a re-plan changes, and what it leaves alone."""
+
+import pytest
+from builders import QUAD, small_monitor, small_surveil, station
+from desk import Desk
+
+from uav_mission_planner.model import events
+from uav_mission_planner.model.mission import Target, Vehicle, Zone
+from uav_mission_planner.model.operator import Activity
+
+TWO_FIELDS = tuple(
+    Target(f"{side}{n}", x + 50 * n, 200 + 60 * (n % 2))
+    for side, x in (("w", -100), ("e", 400))
+    for n in range(4)
+)
+
+
+@pytest.mark.parametrize(
+    "update",
+    [events.AddNoFly(Zone("away", ((200, -900),), 40)), events.AddBatteries("west", "quad", 1)],
+)
+def test_a_change_that_concerns_no_sortie_uploads_nothing(update):
+    desk = Desk(small_monitor(targets=TWO_FIELDS)).airborne()
+    before = desk.uploads()
+    desk.tell(update)
+    desk.run(2)
+    assert desk.told("plan 2")
+    assert desk.uploads() == before
+
+
+def test_an_urgent_target_takes_the_nearer_vehicle_at_once_and_leaves_the_other():
+    desk = Desk(small_monitor(targets=TWO_FIELDS)).airborne()
+    before = desk.uploads()
+    desk.tell(events.AddTarget(Target("person", 900, 500, priority=1)))
+    desk.run(2)
+    assert desk.uploads() == {"a": before["a"], "b": before["b"] + 1}
+    desk.run(100)
+    assert desk.flight.world.report().visits["person"]
+
+
+def test_sorties_are_changed_when_that_pays():
+    targets = (*TWO_FIELDS[:4], Target("top", 0, 320, priority=9))
+    desk = Desk(small_monitor(targets=targets, vehicles=small_monitor().vehicles[:1])).airborne()
+    desk.tell(events.AddTarget(Target("east", 60, 300, priority=8)))
+    desk.run(300)
+    assert desk.told("changing the sorties under way gains")
+    assert desk.flight.world.report().visits["east"]
+
+
+def test_an_idle_vehicle_says_why():
+    vehicles = (
+        Vehicle("a", QUAD, "base", sensors=small_surveil().vehicles[0].sensors, charge=0.25),
+    )
+    desk = Desk(small_surveil(stations=(station("base"),), vehicles=vehicles)).airborne()
+    [status] = desk.flight.executive.status().vehicles
+    assert status.activity == Activity.PARKED
+    assert "no spare is free at base" in status.detail
+    assert desk.told("t1 is unserved")

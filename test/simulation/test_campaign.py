@@ -1,0 +1,18 @@
+"""A few of the campaign's missions; `bench/campaign.py` flies a thousand."""
+
+import pytest
+from campaign import fly
+from faulty_missions import FAULTS, Severity
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_mission_with_faults_is_flown_safely(seed):
+    flight = fly(seed, kinds=FAULTS if seed < 4 else None)
+    assert flight.report.completed
+    assert flight.is_safe, flight
+
+
+def test_the_same_faults_strand_a_vehicle_without_guard_and_replanning():
+    harsh = {"severity": Severity(drain=2), "kinds": ("drain",)}
+    assert fly(2, **harsh).is_safe
+    assert fly(2, **harsh, open_loop=True).report.stranded_vehicles
