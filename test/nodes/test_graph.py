@@ -85,6 +85,7 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
     assert json.loads(plans[-1].json)["kind"] == "monitor"
     assert figure(diagnostics, "planner", "dropped_messages") >= 3
     assert figure(diagnostics, "bridge", "dropped_messages") == 1
+    assert figure(diagnostics, "bridge", "faults") == figure(diagnostics, "planner", "faults") == 0
     assert {"targets", "vehicles", "plan"} <= {m.ns for array in markers for m in array.markers}
     assert (fixes[-1].status.status, math.isnan(fixes[-1].altitude)) == (0, True)
     assert fixes[-1].latitude == pytest.approx(47.39774, abs=1e-3)

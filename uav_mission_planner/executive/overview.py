@@ -93,12 +93,14 @@ def _activity(board: Board, each: Aircraft) -> tuple[Activity, str]:
         return Activity.FLYING, "stopped for a new plan" if each.hover else _next_errand(each)
     if each.offer:
         return Activity.STARTING, "uploading its sortie"
-    if each.recalled:
+    if each.recalled and not each.on_sortie:
         return Activity.PARKED, "until resume"
     if hindrance:
         return Activity.NOT_READY, "; ".join((hindrance, *told.warnings))
     if board.started_at is None:
         return Activity.READY, "; ".join(told.warnings)
+    if each.on_sortie:
+        return Activity.FLYING, "waits for a plan"
     if each.queue:
         return Activity.READY, f"takes off in {max(0.0, each.queue[0].start - board.now):.0f} s"
     return Activity.PARKED, _why_idle(board, each)

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import traceback
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
@@ -46,7 +47,8 @@ class MissionNode(Node):
         """Set to end the process."""
         self.dropped: Counter[str] = Counter()
         self._mismatched: set[str] = set()
-        self._drops_told = 0
+        self._drops_told = self._faults = 0
+        self._last_fault = ""
         self._notices = self.publisher(topics.NOTICES)
         self._diagnostics = self.publisher(topics.DIAGNOSTICS)
         self.every(_DIAGNOSTICS_PERIOD, self._diagnose)
@@ -110,6 +112,15 @@ class MissionNode(Node):
         else:
             logger.error(text)
 
+    def survive(self, error: Exception) -> None:
+        """A fault of ours. With aircraft in the air, a node that limps on is better than none."""
+        self._faults += 1
+        if (text := repr(error)) != self._last_fault:
+            self._last_fault = text
+            traceback.print_exception(error)
+            text = f"a fault in the {self.get_name()}; recall the fleet, and report it: {text}"
+            self.tell(Notice(Level.ERROR, self.mission_time, text))
+
     def figures(self) -> dict[str, object]:
         """Shown in `/diagnostics`."""
         return {}
@@ -119,7 +130,11 @@ class MissionNode(Node):
 
     def _diagnose(self) -> None:
         self._drops_told = 0
-        figures = {"dropped_messages": self.dropped.total(), **self.figures()}
+        figures = {
+            "dropped_messages": self.dropped.total(),
+            "faults": self._faults,
+            **self.figures(),
+        }
         figures.update({f"dropped on {name}": count for name, count in self.dropped.items()})
         mismatches = ", ".join(sorted(self._mismatched))
         status = DiagnosticStatus(
@@ -145,7 +160,10 @@ def run(make_node: Callable[[], MissionNode]) -> None:
         executor.add_node(node)
         try:
             while node.exit_status is None and not signals:
-                executor.spin_once(timeout_sec=0.1)
+                try:
+                    executor.spin_once(timeout_sec=0.1)
+                except Exception as error:
+                    node.survive(error)
         finally:
             node.close()
             node.destroy_node()

@@ -71,6 +71,10 @@ class SimulatorNode(base.MissionNode):
         self.every(_POLL, self._poll)
         self.every(0.2, self._publish_clock)
 
+    def survive(self, error: Exception) -> None:
+        """Ground truth that has missed a step is worth nothing."""
+        raise error
+
     def close(self) -> None:
         for radio in self._radios.values():
             radio.close()

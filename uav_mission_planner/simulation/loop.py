@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 
 from uav_mission_planner.executive.executive import Executive
+from uav_mission_planner.executive.solving import Outcome
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.mission import Mission
@@ -52,6 +53,9 @@ class Simulation:
             Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles
         ]
         self.bridge = Bridge(radios, system_ids(mission, one_link=True))
+        self.solve_time = 0.0
+        """How long a solve takes in virtual time."""
+        self._solved: tuple[float, Outcome] | None = None
         self._on_notice = on_notice
         self._reported_at = -TICK
 
@@ -78,8 +82,12 @@ class Simulation:
         for update in updates:
             executive.take_update(update)
         if request := executive.decide():
-            executive.take_outcome(request.solve())
-            executive.decide()
+            self._solved = (world.now + self.solve_time, request.solve())
+        if self._solved and world.now >= self._solved[0]:
+            (_, outcome), self._solved = self._solved, None
+            executive.take_outcome(outcome)
+            if request := executive.decide():
+                self._solved = (world.now + self.solve_time, request.solve())
         for command in world.observe(executive.status()):
             self.command(command)
         outputs = executive.collect()
