@@ -160,3 +160,13 @@ def test_an_update_that_cannot_be_honoured_is_answered_and_changes_nothing(updat
 def test_a_failsafe_that_would_act_before_the_reserve_is_pointed_out():
     assert Desk(replace(alone(), safety=Safety(reserve=0.05))).told("failsafe acts at 7%")
     assert not Desk(alone()).told("failsafe acts")
+
+
+def test_the_sortie_on_board_keeps_its_reserve_however_often_others_are_planned_for():
+    desk = Desk(alone()).airborne()
+    desk.autopilots["a"].airframe.drain_factor = 1.3
+    for _ in range(40):
+        desk.tell(events.AddBatteries("east", "quad", 1))
+        desk.run(4)
+    desk.lose_the_planner()
+    assert desk.all_down().min_charge >= 0.18

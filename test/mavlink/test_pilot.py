@@ -216,3 +216,18 @@ def test_a_change_further_on_waits_until_the_vehicle_gets_there(flavour):
     rig.fly(diverted(OUTWARD[1:4]))
     rig.land()
     assert rig.pictures == [(100, 0), (200, 0), (300, 0), (200, 100)]
+
+
+def test_an_upload_that_dies_in_a_long_watch_does_not_begin_it_again(flavour):
+    rig = Rig(flavour)
+    watch = waypoint(3, WATCH, 50, 0, hold=200)._replace(
+        camera=1, aim_latitude=47.4, aim_longitude=8.5
+    )
+    rig.fly([OUTWARD[0], waypoint(2, FLY, 50, 0), watch, *OUTWARD[-2:]])
+    rig.run_until(lambda: rig.telemetry.held_for > 170)
+    rig.fly(diverted([watch]))
+    rig.run(0.4)
+    rig.cut = True
+    rig.run_until(lambda: rig.autopilot.navigator.shots)
+    recording = rig.autopilot.navigator.shots[0]
+    assert 199 < recording.end - recording.start < 230

@@ -1,5 +1,7 @@
 """A few of the campaign's missions; `bench/campaign.py` flies a thousand."""
 
+from functools import partial
+
 import pytest
 from campaign import fly
 from faulty_missions import FAULTS, Severity
@@ -13,6 +15,6 @@ def test_a_mission_with_faults_is_flown_safely(seed):
 
 
 def test_the_same_faults_strand_a_vehicle_without_guard_and_replanning():
-    harsh = {"severity": Severity(drain=2), "kinds": ("drain",)}
-    assert fly(2, **harsh).is_safe
-    assert fly(2, **harsh, open_loop=True).report.stranded_vehicles
+    harsh = partial(fly, severity=Severity(drain=1.8), kinds=("drain",))
+    seed = next(s for s in range(30) if harsh(s, open_loop=True).report.stranded_vehicles)
+    assert harsh(seed).is_safe

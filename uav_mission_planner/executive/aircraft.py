@@ -70,8 +70,6 @@ class Aircraft:
         """It is given no more work on this sortie, whatever the readings say later."""
         self.hover: int | None = None
         """The id of the waypoint at which it was last told to wait."""
-        self.alarm_level = 1.0
-        """The forecast charge on landing below which it is planned for again."""
 
     @property
     def charge(self) -> float:
@@ -203,7 +201,7 @@ class Aircraft:
             legs[0] = replace(legs[0], hold=before.held_for)
             visits = self._finish(int(broken_off), before, now)
             self.legs, self.queue, self.swap_at = [], [], None
-        self.landed_at, self.going_home, self.hover, self.alarm_level = now, False, None, 1.0
+        self.landed_at, self.going_home, self.hover = now, False, None
         self._done.clear()
         return visits
 

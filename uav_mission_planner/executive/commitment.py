@@ -42,7 +42,7 @@ def least_possible(course: Course, board: Board) -> Commitment:
     each, homing = course.aircraft, Homing(course, board)
     kept = course.prefix(working=not each.going_home)
     if kept and kept[-1].action == WaypointAction.LAND:
-        return _after(course, kept)
+        return replace(_after(course, kept), must_land=True)
     level = course.levelled(kept)
     if not each.going_home and (
         each.charge_at(homing.soonest_landing(level) + _ROUNDING) >= board.levels.planned

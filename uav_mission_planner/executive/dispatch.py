@@ -130,7 +130,7 @@ class Dispatcher:
         board.tell(f"{aircraft.id} refused its assignment: {status.reason}", Level.WARNING)
         if not offer.assignment.waypoints:
             return
-        aircraft.queue, aircraft.alarm_level = [], 1.0
+        aircraft.queue = []
         self.allow_longer(aircraft)
         if not aircraft.on_sortie and not aircraft.silent:
             self.launch_failed(aircraft)

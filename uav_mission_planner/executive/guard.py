@@ -8,6 +8,7 @@ from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.homing import Homing
 from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Order
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
@@ -17,7 +18,7 @@ _LOOKAHEAD = 2.0  # s
 _WORTH_DIVERTING = 0.02  # of a battery
 _LOOKS_AGAIN_WITHIN = 0.01  # of a battery
 _MOST_WIND_DOUBT = 0.2  # of the time home
-_STOPPING_TIME = 4.0  # s
+_STOPPING_TIME = 4.0  # s for the order to get through, on top of braking
 _WAIT_FOR_PLAN = 20.0  # s
 
 
@@ -82,7 +83,7 @@ class Guard:
             return False
         is_news, self._zones_seen[each.id] = self._zones_seen[each.id] < zones, zones
         course = self._dispatcher.course(each)
-        clear_for = course.clear_for()
+        clear_for = course.clear_for() - each.vehicle.type.speed / dynamics.ACCELERATION
         if each.offer:
             # A stop overtakes an upload, unless that is a stop itself, and knows of the zone.
             offered = each.offered_legs.get(each.offer.assignment.revision, [])

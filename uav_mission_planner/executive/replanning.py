@@ -23,7 +23,6 @@ from uav_mission_planner.model.operator import Level
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.situation import Visit
 
-_ALARM_STEP = 0.02  # of a battery
 _BETWEEN_SOLVES = 0.3  # s; a burst of changes shares a plan
 _WAIT_FOR_ANSWERS = 5.0  # s; then vehicles that still owe one are planned around
 _SECOND_LOOK_AFTER = 3.0  # s
@@ -178,7 +177,6 @@ class Replanner:
             onward = legs_for(sortie, each.travel, state.place, state.ready_at, each.waypoint_ids)
             legs = _joined(legs, onward, each.legs)
         each.going_home, each.hover = commitment.must_land, None
-        each.alarm_level = each.charge_at(each.forecast(legs)[-1][1]) - _ALARM_STEP
         if legs == each.legs and not each.telemetry.paused:
             each.legs = [replace(new, id=old.id) for old, new in zip(each.legs, legs, strict=True)]
         else:

@@ -8,6 +8,7 @@ from uav_mission_planner.executive import commitment as commitments
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
 from uav_mission_planner.executive.commitment import Commitment
+from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.ledger import Shelf
 from uav_mission_planner.model.fleet import WaypointAction
@@ -46,7 +47,7 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
         elif (
             each.hover is None
             and course.can_go_on()
-            and (each.going_home or (name not in freed and course.is_still_wanted()))
+            and (each.going_home or (name not in freed and _is_sound(course, board)))
         ):
             bound[name] = commitments.whole_sortie(course)
             kept.update([] if each.going_home else [name])
@@ -66,6 +67,11 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
     stock = board.ledger.unreserved(reserved)
     situation = Situation(board.now, states, stock, tuple(visits), urgent)
     return Snapshot(_for_planning(board), situation, bound, kept)
+
+
+def _is_sound(course: Course, board: Board) -> bool:
+    each = course.aircraft
+    return each.charge_at(each.lands_at()) >= board.levels.alarm and course.is_still_wanted()
 
 
 def _for_planning(board: Board) -> Mission:

@@ -66,7 +66,7 @@ class Supervisor:
         # The guard sees to safety, so this waits until the shortfall is beyond doubt.
         charge = each.charge_at(each.lands_at(), each.energy.most_endurance)
         late = each.forecast(each.legs[:1])[0][1] - each.legs[0].due
-        if charge < min(each.alarm_level, board.levels.alarm):
+        if charge < board.levels.alarm:
             self._ask_for_plan(each, f"{each.id} would land with {charge:.0%} charge", [each.id])
         elif abs(late) > _OFF_SCHEDULE:
             self._ask_for_plan(each, _off_schedule(each, late))

@@ -1,5 +1,6 @@
 """Waypoints as mission items."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.model.fleet import Assignment, Waypoint, WaypointAction
 
 _GROUND_SPEED = 1
+_LONGEST_PART, _MOST_PARTS = 25, 12  # s, and how many
 _LONGEST_HOLD = 65535  # s; ArduPilot stores 16 bits
 
 
@@ -73,6 +75,7 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
         place = coordinates(waypoint.latitude, waypoint.longitude, waypoint.height_above_home)
         return Item(command, _ABOVE_HOME[0], (hold, 0, 0, flavour.own_heading), *place)
 
+    stay = [go(mav.MAV_CMD_NAV_WAYPOINT, part) for part in _hold_in_parts(hold, flavour)]
     match waypoint.action:
         case WaypointAction.TAKE_OFF:
             yield go(mav.MAV_CMD_NAV_TAKEOFF)
@@ -80,7 +83,7 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
         case WaypointAction.LAND:
             yield go(mav.MAV_CMD_NAV_LAND)
         case WaypointAction.FLY:
-            yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
+            yield from stay
         case WaypointAction.PICTURE:
             yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
             yield Item(mav.MAV_CMD_IMAGE_START_CAPTURE, parameters=(0, 0, 1, 0))
@@ -91,12 +94,23 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
             camera = (waypoint.camera, 0, 0, 0)
             yield Item(flavour.aim_command, _ABOVE_HOME[0], (0, 0, 0, 0), *aim)
             yield Item(mav.MAV_CMD_VIDEO_START_CAPTURE, parameters=camera)
-            yield go(mav.MAV_CMD_NAV_WAYPOINT, hold)
+            yield from stay
             yield Item(mav.MAV_CMD_VIDEO_STOP_CAPTURE, parameters=camera)
             as_place = flavour.stop_aiming_command == flavour.aim_command
             yield Item(
                 flavour.stop_aiming_command, _ABOVE_HOME[0] if as_place else mav.MAV_FRAME_MISSION
             )
+
+
+def _hold_in_parts(hold: float, flavour: Flavour) -> list[float]:
+    """ArduPilot begins its present item anew whenever any item is written.
+
+    If the link dies then, the vehicle holds for that much longer than it has charge for.
+    """
+    if flavour.atomic_upload or hold <= _LONGEST_PART:
+        return [hold]
+    count = min(_MOST_PARTS, math.ceil(hold / _LONGEST_PART))
+    return [(hold + index) // count for index in range(count)]
 
 
 def flaw(assignment: Assignment) -> str | None:

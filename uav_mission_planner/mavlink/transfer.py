@@ -27,6 +27,7 @@ _PASSING = (
     mav.MAV_MISSION_INVALID_SEQUENCE,
     mav.MAV_MISSION_OPERATION_CANCELLED,
 )
+_OBJECTIONS = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_OPERATION_CANCELLED)
 _TRIES = 4
 _READ_TRIES = 20
 _STILL_TRUE_FOR = 1.0  # s
@@ -40,6 +41,7 @@ class _BrokenOffError(ProcedureError):
 class Transfer:
     def __init__(self, channel: Channel, items: Sequence[Item], store: int = MISSION) -> None:
         self._channel, self._items, self._store = channel, items, store
+        self._patched_from = len(items)
 
     def put(self, first: int = 0) -> Procedure[None]:
         """Returns once the items from `first` on have been read back as they were sent."""
@@ -51,7 +53,7 @@ class Transfer:
 
     def patch(self, first: int) -> Procedure[None]:
         """As `put`, but leaves the items before `first` and after ours alone. ArduPilot only."""
-        problem = ""
+        problem, self._patched_from = "", first
         for _ in range(_TRIES):
             start, stored = first, (yield from self.count())
             try:
@@ -105,6 +107,8 @@ class Transfer:
 
         def answers(reply: Message) -> bool:
             self._raise_if_refused(reply)
+            if self._is(reply, *_REQUESTS):
+                self._finish_earlier_range(reply)
             return self._is(reply, "MISSION_COUNT")
 
         # PX4 ignores the request while it thinks that another transfer is going on.
@@ -143,14 +147,13 @@ class Transfer:
                         exchange, sent = channel.begin(item(reply.seq)), reply.seq
                     else:
                         channel.outbox.append(item(reply.seq))
+                elif self._is(reply, *_REQUESTS):
+                    self._finish_earlier_range(reply)
                 elif self._is(reply, "MISSION_ACK"):
                     if reply.type == mav.MAV_MISSION_ACCEPTED and sent == last:
                         return None
                     self._raise_if_refused(reply, sent)
-                    if reply.type not in (
-                        mav.MAV_MISSION_ACCEPTED,
-                        mav.MAV_MISSION_INVALID_SEQUENCE,
-                    ):
+                    if reply.type in _OBJECTIONS:
                         objections.append(_objection(reply, sent))
             if last_is_due and may_finish and may_finish():
                 exchange, sent, last_is_due = channel.begin(item(last)), last, False
@@ -167,6 +170,12 @@ class Transfer:
             if exchange.repeat_if_due() and span.start <= sent < last - 1:
                 channel.outbox.append(item(sent + 1))
             yield
+
+    def _finish_earlier_range(self, request: Message) -> None:
+        """ArduPilot denies all else until it has the items that it is waiting for."""
+        if self._patched_from <= request.seq < len(self._items):
+            address = self._channel.address
+            self._channel.outbox.append(self._items[request.seq].message(*address, request.seq))
 
     def _read_once(self, first: int, whole: bool) -> Procedure[str | None]:
         count = yield from self.count()

@@ -57,9 +57,10 @@ class Navigator:
         self.index, self._flown = index, None
 
     def load(self, items: list[Item]) -> None:
-        """The index stays, so the vehicle turns to whatever is there now."""
+        """The index stays. ArduPilot begins a hold anew even if its item is unchanged."""
         self.items = items
-        if self.index >= len(items) or items[self.index] != self._flown:
+        restarts = self._habits.has_home_item and self._hold_left is not None
+        if restarts or self.index >= len(items) or items[self.index] != self._flown:
             self._flown = None
 
     def follow_mission(self, now: float, dt: float) -> None:
