@@ -157,6 +157,10 @@ class Aircraft:
         """If it stays in the air until then."""
         return self.charge - (time - self.measured_at) / (endurance or self.energy.endurance)
 
+    def likely_landing_charge(self) -> float:
+        """With the benefit of the doubt, so that noise changes no plan. The guard gives none."""
+        return self.charge_at(self.lands_at(), self.energy.most_endurance)
+
     def drop_plans(self) -> None:
         """It keeps the sortie on board, and the battery that waits at the end of it."""
         self.claim_swap()

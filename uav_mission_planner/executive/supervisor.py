@@ -63,8 +63,7 @@ class Supervisor:
             return
         if each.going_home:
             return
-        # The guard sees to safety, so this waits until the shortfall is beyond doubt.
-        charge = each.charge_at(each.lands_at(), each.energy.most_endurance)
+        charge = each.likely_landing_charge()
         late = each.forecast(each.legs[:1])[0][1] - each.legs[0].due
         if charge < board.levels.alarm:
             self._ask_for_plan(each, f"{each.id} would land with {charge:.0%} charge", [each.id])
