@@ -65,7 +65,12 @@ def realistic(kind, draw, vehicles, targets, side):
         kind,
         tuple(stations),
         tuple(
-            Vehicle(f"v{n}", TYPES[n % 2], draw.choice(stations).id, sensors=sensors)
+            Vehicle(
+                f"v{n}",
+                TYPES[n % 2],
+                draw.choice(stations).id,
+                sensors=sensors if kind == "surveil" else {},
+            )
             for n in range(vehicles)
         ),
         tuple(target_in(f"t{n}", draw, side) for n in range(targets)),
