@@ -231,3 +231,30 @@ def test_an_upload_that_dies_in_a_long_watch_does_not_begin_it_again(flavour):
     rig.run_until(lambda: rig.autopilot.navigator.shots)
     recording = rig.autopilot.navigator.shots[0]
     assert 199 < recording.end - recording.start < 230
+
+
+def test_a_failsafe_that_acts_during_an_outage_is_not_undone_when_the_link_returns(flavour):
+    rig = under_way(flavour, towards=3)
+    rig.order(Order.PAUSE, tuple(diverted(OUTWARD[2:3])))
+    rig.run_until(lambda: rig.telemetry.revision == 2)
+    rig.cut = True
+    rig._up.clear()
+    rig.run(6)
+    rig.autopilot.change_mode("return")
+    rig.send = lambda data, peer: rig.autopilot.receive(data)  # the uplink comes back first
+    rig.run(5)
+    rig.cut = False
+    rig.run(3)
+    assert (rig.autopilot.mode, rig.telemetry.taken_over) == ("return", True)
+
+
+def test_a_request_that_was_lost_does_not_excuse_a_pilots_later_change(flavour):
+    rig = Rig(flavour)
+    rig.fly(sortie((900, 0)))
+    rig.run_until(lambda: rig.telemetry.waypoint == 2)
+    rig.send = lambda data, peer: None
+    rig.order(Order.PAUSE)
+    rig.run(20)
+    rig.autopilot.change_mode("hold")
+    rig.run(1)
+    assert rig.telemetry.taken_over

@@ -165,7 +165,7 @@ class Guard:
         board.want_plan(f"{each.id} goes home to keep its reserve")
 
     def _go_down(self, each: Aircraft, legs: list[Leg]) -> None:
-        _board, station = self._board, legs[-1].station
+        station = legs[-1].station
         each.queue, each.going_home, each.hover = [], True, None
         if station != each.swap_at or each.recalled:
             each.swap_at = None

@@ -70,7 +70,9 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
 
 
 def _is_sound(course: Course, board: Board) -> bool:
-    return course.aircraft.likely_landing_charge() >= board.levels.alarm and course.is_still_wanted()
+    return (
+        course.aircraft.likely_landing_charge() >= board.levels.alarm and course.is_still_wanted()
+    )
 
 
 def _for_planning(board: Board) -> Mission:

@@ -109,7 +109,13 @@ class Channel:
                 self.outbox.append(repeat)
         raise NoAnswerError(f"no answer when asked {what}")
 
-    def insist(self, request: Message, done: Callable[[], bool], what: str) -> Procedure[None]:
+    def insist(
+        self,
+        request: Message,
+        done: Callable[[], bool],
+        what: str,
+        may_send: Callable[[], bool] = lambda: True,
+    ) -> Procedure[None]:
         """Repeats a request until telemetry shows its effect, which an ACK alone does not prove.
 
         Once it is acknowledged it is not repeated: that could undo what a pilot has done since.
@@ -127,7 +133,7 @@ class Channel:
                     accepted = True
             if self.now >= deadline:
                 raise NoAnswerError(f"nothing happened when asked {what}")
-            if self.now >= resend_at and not accepted:
+            if self.now >= resend_at and not accepted and may_send():
                 self.outbox.append(request)
                 resend_at = self.now + max(_COMMAND_RETRY, 2 * self.round_trip)
             yield

@@ -1,11 +1,16 @@
 """The commands that we give an autopilot, and who has authority over it."""
 
+import math
+
 from uav_mission_planner.mavlink.channel import Channel, Procedure
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.mavlink.items import speed_parameters
 from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.readings import STREAMS, Readings
+
+_JUST_HEARD = 1.5  # s
+_TAKES_EFFECT_WITHIN = 5.0  # s
 
 
 class Controls:
@@ -14,6 +19,7 @@ class Controls:
         self._channel, self._readings = channel, readings
         self._asked_modes: set[int] = set()
         self._asked_to_arm = False
+        self._asked_at = -math.inf
 
     @property
     def flavour(self) -> Flavour:
@@ -30,6 +36,11 @@ class Controls:
         asked, self._asked_to_arm = self._asked_to_arm, False
         return asked
 
+    def forget_unanswered(self) -> None:
+        """After a heartbeat. A change that comes long after our request is someone else's."""
+        if self._channel.now - self._asked_at > _TAKES_EFFECT_WITHIN:
+            self.forget_requests()
+
     def forget_requests(self) -> None:
         self._asked_modes.clear()
         self._asked_to_arm = False
@@ -43,35 +54,36 @@ class Controls:
                 )
             )
 
-    def mode_request(self, mode: int) -> Message:
-        self._expect(mode)
-        custom = mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-        parameters = self.flavour.mode_parameters(mode)
-        return self._channel.command(mav.MAV_CMD_DO_SET_MODE, custom, *parameters)
+    def hold_at_once(self) -> None:
+        """One try, for when a procedure is under way that must not be broken off."""
+        mode = self.flavour.hold_mode
+        if self._may_command(mode=mode):
+            self._channel.outbox.append(self._mode_request(mode))
 
     def set_mode(self, mode: int) -> Procedure[None]:
         yield from self._channel.insist(
-            self.mode_request(mode),
+            self._mode_request(mode),
             lambda: self._readings.mode == mode,
             f"to change to {self.flavour.mode_name(mode)}",
+            lambda: self._may_command(mode=mode),
         )
 
     def set_armed(self, armed: bool) -> Procedure[None]:
         """Never forced: the autopilot's checks stand, and it will not disarm in the air."""
-        self._asked_to_arm = armed
         yield from self._channel.insist(
             self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, armed),
             lambda: self._readings.armed == armed,
             "to arm" if armed else "to disarm",
+            lambda: self._may_command(arming=armed),
         )
 
     def start_mission(self) -> Procedure[None]:
         mode = self.flavour.mission_mode
-        self._expect(mode)
         yield from self._channel.insist(
             self._channel.command(mav.MAV_CMD_MISSION_START),
             lambda: self._readings.mode == mode,
             "to start the mission",
+            lambda: self._may_command(mode=mode),
         )
 
     def jump_request(self, index: int) -> Message:
@@ -94,6 +106,20 @@ class Controls:
     def _item(self) -> int:
         return -1 if self._readings.item is None else self._readings.item
 
-    def _expect(self, mode: int) -> None:
-        if self._readings.mode != mode:
+    def _mode_request(self, mode: int) -> Message:
+        custom = mav.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+        parameters = self.flavour.mode_parameters(mode)
+        return self._channel.command(mav.MAV_CMD_DO_SET_MODE, custom, *parameters)
+
+    def _may_command(self, *, mode: int | None = None, arming: bool = False) -> bool:
+        """Only just after a heartbeat: since an older one, a pilot or a failsafe may have acted.
+
+        Notes what is about to be asked for.
+        """
+        if not self._readings.is_fresh("HEARTBEAT", self._channel.now, within=_JUST_HEARD):
+            return False
+        self._asked_at = self._channel.now
+        self._asked_to_arm |= arming
+        if mode is not None and mode != self._readings.mode:
             self._asked_modes.add(mode)
+        return True

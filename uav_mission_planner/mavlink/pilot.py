@@ -78,6 +78,7 @@ class Pilot:
             self._failsafes.take(message, readings.flavour)
         elif message.get_type() == "HEARTBEAT":
             self._watch_authority(mode, armed)
+            self._controls.forget_unanswered()
         return True
 
     def assign(self, assignment: Assignment, deadline: float) -> None:
@@ -93,8 +94,7 @@ class Pilot:
             self._abandon("superseded")
         elif assignment.order == Order.PAUSE and self._readings.airborne and not self.conflict:
             # Stopping cannot wait until the doubt is settled.
-            hold = self._controls.mode_request(self._controls.flavour.hold_mode)
-            self.channel.outbox.append(hold)
+            self._controls.hold_at_once()
 
     def tick(self, now: float) -> None:
         self.channel.now = now
