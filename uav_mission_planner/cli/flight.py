@@ -115,8 +115,7 @@ class _Watch:
         self._warned = True
         terminal.say(
             f"{', '.join(flying)} may be in the air. If you leave, each flies its sortie out and "
-            "lands, but one that is held hovers until a pilot takes it. Type recall to bring them "
-            "home, or ask again to leave."
+            "lands unwatched. Type recall to bring them home now, or ask again to leave."
         )
         return False
 
