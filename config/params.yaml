@@ -5,6 +5,14 @@
     method: ""         # empty: the default for the mission's kind
     seed: 0
     report: ""         # a report from telemetry is written here when the node ends
+    record: ""         # a bag to record to
+    journal: ""        # with one, a restart resumes the flight
+
+/**/player:
+  ros__parameters:
+    mission: ""
+    bag: ""
+    speed: 1.0
 
 /**/bridge:
   ros__parameters:
@@ -13,6 +21,7 @@
     system_id: 245     # our own, in MAVLink
     give_up_after: 10.0  # s for which a request is repeated without an answer
     telemetry_rate: 2.0  # Hz, from 2 to 20
+    journal: ""        # as the planner's; "-bridge" and any `vehicles` are added to the name
     simulated_links: ""  # set by simulations: JSON, a link by vehicle, in place of the mission's
 
 /**/sitl:

@@ -10,3 +10,5 @@
 /notices: {reliability: reliable, durability: transient_local, history: keep_last, depth: 200}
 /markers: {reliability: reliable, durability: transient_local, history: keep_last, depth: 1}
 /diagnostics: {reliability: reliable, durability: volatile, history: keep_last, depth: 500}
+/operator/commands: {reliability: reliable, durability: volatile, history: keep_last, depth: 500}
+/planner/steps: {reliability: reliable, durability: volatile, history: keep_last, depth: 500}

@@ -6,4 +6,4 @@ from uav_mission_planner.nodes import graph, launching
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(graph.bridge_alone, "vehicles", "use_sim_time")
+    return launching.describe(graph.bridge_alone, "vehicles", "journal", "use_sim_time")

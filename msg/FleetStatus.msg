@@ -1,4 +1,5 @@
 builtin_interfaces/Time telemetry_stamp   # of the newest telemetry that the planner has taken in
+string planner               # tells one planner process from another
 float64 mission_time         # s since `start`
 bool started
 bool busy                    # a plan is due or being made, or an assignment is not yet answered

@@ -41,7 +41,8 @@ class Rig:
 
     def __init__(self, flavour, *, seed=0, boot=True, key=None):
         self.autopilot = simulated_autopilot(flavour)
-        self.bridge = Bridge([Connection(self, [Vehicle("uav", QUAD, "base")], key)], {"uav": 1})
+        self._key, self.kept = key, {}
+        self.connect()
         self.now, self.revision = 0.0, 0
         self.loss = self.duplicates = self.jitter = 0.0
         self.cut = False
@@ -50,6 +51,10 @@ class Rig:
         self._up, self._down = [], []
         if boot:
             self.run_until(lambda: not self.telemetry.blockers)
+
+    def connect(self):
+        connection = Connection(self, [Vehicle("uav", QUAD, "base")], self._key)
+        self.bridge = Bridge([connection], {"uav": 1}, keep=self.kept.__setitem__)
 
     @property
     def telemetry(self):

@@ -44,7 +44,7 @@ def test_a_stranded_vehicle_is_a_failure(capsys):
         ("fly m.yaml --speed 3", "add --sim"),
         ("fly m.yaml --sim --speed nan", "give a number"),
         ("fly m.yaml --sim --report m.yaml", "would be overwritten"),
-        ("demo --record bag", "not available"),
+        ("demo --record m.yaml", "never overwritten"),
         ("simulate m.yaml --method max-value", "idih-reserve"),
     ],
 )

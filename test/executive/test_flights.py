@@ -61,7 +61,7 @@ def test_a_removed_target_is_left_alone(build):
 def test_a_burst_of_updates_shares_one_plan():
     burst = [(50, events.AddTarget(Target(f"n{n}", 20 * n, 80))) for n in range(7)]
     _, notices, _ = flown(small_monitor(), *burst)
-    assert sum("new target" in text for text in notices) == 1
+    assert sum(text.startswith("plan") and "new target" in text for text in notices) == 1
 
 
 def test_the_ledger_agrees_with_the_crew_and_takes_deliveries():

@@ -59,7 +59,7 @@ def latest_status(ros):
     return lambda: statuses[-1]
 
 
-@pytest.mark.parametrize("name", ["planner", "bridge", "fly", "sim", "sitl"])
+@pytest.mark.parametrize("name", ["planner", "bridge", "fly", "sim", "sitl", "replay"])
 def test_every_argument_is_described(name):
     arguments = source(name).try_get_launch_description_without_context().get_launch_arguments()
     assert {"mission", "namespace", "params_file", "log_level"} <= {each.name for each in arguments}
@@ -143,3 +143,20 @@ def test_the_real_autopilots_take_off(ros):
     ros.wait_for(lambda: all(each.activity == "ready" for each in status().vehicles))
     assert ros.call("start", Trigger).success
     ros.wait_for(lambda: status().targets_seen >= 2)
+
+
+@launch_pytest.fixture
+def played_bag(ros):
+    bag = Path(__file__).parents[1] / "bags" / "simulator"
+    return described(include("replay", bag=bag, namespace="fleet7", domain=ros.domain, speed=10))
+
+
+@pytest.mark.launch(fixture=played_bag)
+def test_a_bag_is_played_into_a_planner_that_no_bridge_can_hear(ros):
+    from uav_mission_planner.nodes import topics
+
+    assignments = ros.record("replay/assignments", topics.ASSIGNMENTS.type)
+    status = latest_status(ros)
+    ros.wait_for(lambda: assignments and status().targets_seen)
+    assert ros.node.count_publishers(topics.ASSIGNMENTS.name) == 0
+    assert "bridge" not in ros.node.get_node_names()

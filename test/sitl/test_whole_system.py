@@ -11,6 +11,7 @@ from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.nodes import graph
 from uav_mission_planner.nodes.processes import NodeProcesses
 from uav_mission_planner.simulation.sitl import instances
+from uav_mission_planner.testing import assert_replays
 
 pytestmark = [pytest.mark.sitl, *NEEDS_ROS]
 
@@ -83,7 +84,9 @@ class Desk:
 
 @contextlib.contextmanager
 def flying(mission, binaries, folder):
-    specs = graph.sitl_flight(mission=str(folder / "mission.yaml"), speed=SPEED, **binaries)
+    specs = graph.sitl_flight(
+        mission=str(folder / "mission.yaml"), speed=SPEED, record=str(folder / "bag"), **binaries
+    )
     with (
         watching() as ros,
         NodeProcesses(specs, folder) as nodes,
@@ -139,6 +142,7 @@ def test_sortie_new_target_swap_takeover_and_recall(autopilot, binaries, tmp_pat
         assert len(witness.sorties[1]) == 2
         assert not witness.was_over(1, (120, -5), within=15)
         assert not [each.text for each in desk.notices if each.level == each.ERROR]
+    assert_replays(tmp_path / "bag")
 
 
 def test_a_mixed_fleet(binaries, tmp_path):

@@ -47,10 +47,13 @@ def fly(mission: Mission, arguments: argparse.Namespace) -> int:
 def _prepare(
     mission: Mission, arguments: argparse.Namespace, report: Path, stack: contextlib.ExitStack
 ) -> list[graph.NodeSpec]:
+    usual = report.with_name("journal") if arguments.sim else Path(f"{arguments.mission}.journal")
     settings = {
         "mission": str(arguments.mission.resolve()),
         "events": arguments.events and str(arguments.events.resolve()),
         "report": str(report),
+        "record": arguments.record and str(arguments.record.absolute()),
+        "journal": str((arguments.journal or usual).absolute()),
         **{key: getattr(arguments, key) for key in ("method", "seed", "speed")},
     }
     domain = arguments.domain

@@ -44,7 +44,15 @@ def _add_shared_options(parser: argparse.ArgumentParser, default_speed: str) -> 
         metavar="N",
         help="the ROS domain; by default, a simulation takes one of its own",
     )
-    parser.add_argument("--record", metavar="BAG", help=argparse.SUPPRESS)
+    parser.add_argument(
+        "--record", type=Path, metavar="BAG", help="record to this new rosbag2 folder"
+    )
+    parser.add_argument(
+        "--journal",
+        type=Path,
+        metavar="FILE",
+        help="what a restart resumes from (default for real flight: the mission's name + .journal)",
+    )
     simulate.add_flight_options(parser)
 
 
@@ -68,7 +76,9 @@ def run_demo(arguments: argparse.Namespace) -> int:
 
 def run_fly(arguments: argparse.Namespace) -> int:
     if arguments.record is not None:
-        raise InputError.about("--record", "is not available in this version; leave it out")
+        from uav_mission_planner.formats.bag_writer import require_new
+
+        require_new(arguments.record)
     for option in ("events", "speed"):
         if not arguments.sim and getattr(arguments, option) is not None:
             raise InputError.about(f"--{option}", "is for simulated flights; add --sim")
@@ -77,11 +87,15 @@ def run_fly(arguments: argparse.Namespace) -> int:
         from uav_mission_planner.nodes.flyable import require_flyable
 
         require_flyable(mission, arguments.mission, mission.vehicles)
-    if not _has_ros():
-        raise InputError.about("fly", "needs ROS 2 (docs/ros.md); `simulate` works without it")
+    require_ros("fly")
     from uav_mission_planner.cli.flight import fly
 
     return fly(mission, arguments)
+
+
+def require_ros(command: str) -> None:
+    if not _has_ros():
+        raise InputError.about(command, "needs ROS 2 (docs/ros.md); `simulate` works without it")
 
 
 def _has_ros() -> bool:

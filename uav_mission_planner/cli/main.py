@@ -6,14 +6,13 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from uav_mission_planner.cli import check, fly, generate, plan, simulate, terminal
+from uav_mission_planner.cli import check, fly, generate, plan, replay, simulate, terminal
 from uav_mission_planner.formats.errors import InputError, printable
 from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
-COMMANDS = (plan, check, simulate, fly, generate)
+COMMANDS = (plan, check, simulate, fly, replay, generate)
 UNAVAILABLE = (
-    "replay",
     "import",
     "export",
     "plot",

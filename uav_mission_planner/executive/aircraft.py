@@ -62,7 +62,7 @@ class Aircraft:
         self.offered_legs: dict[int, list[Leg]] = {}
         self.last_revision = 0
         self.waypoint_ids: Iterator[int] = itertools.count(1)
-        self._done: set[int] = set()
+        self.passed: set[int] = set()
         self._rest: tuple[Leg | None, Leg | None, float] = (None, None, 0.0)
 
         self.held = self.recalled = False
@@ -181,7 +181,7 @@ class Aircraft:
         return self.vehicle.sensors[leg.sensor].drain_per_hour * leg.hold / 3600
 
     def has_passed(self, leg: Leg) -> bool:
-        return leg.id in self._done
+        return leg.id in self.passed
 
     def _adopt(self, revision: int, now: float) -> None:
         self.legs = [leg for leg in self.offered_legs[revision] if not self.has_passed(leg)]
@@ -206,7 +206,7 @@ class Aircraft:
             visits = self._finish(int(broken_off), before, now)
             self.legs, self.queue, self.swap_at = [], [], None
         self.landed_at, self.going_home, self.hover = now, False, None
-        self._done.clear()
+        self.passed.clear()
         return visits
 
     def _finish(self, count: int, before: Telemetry, now: float) -> list[Visit]:
@@ -215,7 +215,7 @@ class Aircraft:
         for index, leg in enumerate(self.legs[:count]):
             time += leg.hold + leg.travel_time * (1 if index else leg.share_left(self.place))
             time -= 0 if index else min(leg.hold, before.held_for)
-            self._done.add(leg.id)
+            self.passed.add(leg.id)
             self.sensor_energy = max(0.0, self.sensor_energy - self.energy_for(leg))
             if visit := self.visit(leg, min(now, time)):
                 visits.append(visit)

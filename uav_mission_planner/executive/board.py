@@ -8,7 +8,7 @@ from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.history import History
-from uav_mission_planner.executive.ledger import Ledger, Shelf
+from uav_mission_planner.executive.ledger import Ledger, Shelf, Swap
 from uav_mission_planner.executive.margins import Levels
 from uav_mission_planner.executive.wind import WindEstimate
 from uav_mission_planner.model.clock import WatchClock
@@ -16,6 +16,7 @@ from uav_mission_planner.model.fleet import Assignment
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.situation import Visit
 
 GIVEN_UP_AFTER = 45.0  # s without a usable vehicle, before its work goes to others
 
@@ -31,6 +32,8 @@ class Outputs:
     assignments: list[Assignment] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     plans: list[PlanChange] = field(default_factory=list)
+    visits: list[Visit] = field(default_factory=list)
+    swaps: list[Swap] = field(default_factory=list)
 
 
 @dataclass

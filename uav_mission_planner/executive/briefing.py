@@ -14,7 +14,7 @@ class Briefing:
 
     def follow(self, each: Aircraft) -> None:
         board, told = self._board, each.telemetry
-        if each.silent and each.on_sortie and each.id not in self._silent:
+        if each.silent and each.on_sortie and told.mode and each.id not in self._silent:
             self._silent.add(each.id)
             board.tell(f"{each.id} is not heard; it flies its sortie out", Level.WARNING)
         elif not each.silent and each.id in self._silent:

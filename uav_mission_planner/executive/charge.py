@@ -18,7 +18,7 @@ class ChargeEstimate:
     def __init__(self, endurance: float) -> None:
         self._stated = endurance
         self.charge = math.nan
-        self._factor = 1.0
+        self.factor = 1.0
         self._cc, self._cf, self._ff = _READING_NOISE**2, 0.0, _FACTOR_DOUBT**2
         self._since_reading = math.inf
         self._outliers: list[float] = []
@@ -49,8 +49,12 @@ class ChargeEstimate:
             self._since_reading = 0.0
             self._weigh(reading, flying=flying)
 
+    def doubt_charge(self) -> None:
+        """The next reading counts, however far off it is."""
+        self._cc, self._cf = 1.0, 0.0
+
     def _fly(self, share: float) -> None:
-        self.charge -= self._factor * share
+        self.charge -= self.factor * share
         drift = _FACTOR_DRIFT * share
         self._cc += share * (share * self._ff - 2 * self._cf) + drift * share**2 / 3
         self._cf -= share * (self._ff + drift / 2)
@@ -72,7 +76,7 @@ class ChargeEstimate:
             self._cc, self._cf = self._cc + (_READING_NOISE / 4) ** 2, 0.0
         total = self._cc + _READING_NOISE**2
         self.charge += self._cc / total * surprise
-        self._factor += self._cf / total * surprise
+        self.factor += self._cf / total * surprise
         self._ff -= self._cf**2 / total
         kept = 1 - self._cc / total
         self._cc, self._cf = self._cc * kept, self._cf * kept
@@ -82,4 +86,4 @@ class ChargeEstimate:
         self._outliers.clear()
 
     def _endurance(self, deviations: float) -> float:
-        return self._stated / max(1.0, self._factor + deviations * math.sqrt(self._ff))
+        return self._stated / max(1.0, self.factor + deviations * math.sqrt(self._ff))

@@ -47,6 +47,8 @@ def _confirm_swap(each: Aircraft, board: Board) -> str:
     if not each.awaiting_swap:
         raise RefusedError(f"{each.id} is not waiting for a battery")
     station = str(each.swap_at)
-    board.ledger.record(Swap(board.now, each.id, station), each.vehicle.type.name)
+    swap = Swap(board.now, each.id, station)
+    board.ledger.record(swap, each.vehicle.type.name)
+    board.outputs.swaps.append(swap)
     each.swap_at, each.swapped_at, each.swap_unseen = None, board.clock.watched, True
     return f"{each.id} has a fresh battery at {station}"

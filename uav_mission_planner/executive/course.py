@@ -13,6 +13,7 @@ from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Point
 
 _WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
+_LONG_ENOUGH = 3.0  # s
 _REACTION = 0.7  # s
 _OFF_LAYER = 1.5  # m
 _VERTICAL = (WaypointAction.TAKE_OFF, WaypointAction.LAND)
@@ -74,10 +75,16 @@ class Course:
             done = 0.0 if kept else 1 - leg.share_left(each.place)
             blocked, watch = self._is_blocked(leg, done), leg.action == WaypointAction.WATCH
             wanted = working and self._is_wanted(leg)
-            if kept and (blocked or left_at >= until or (watch and not wanted)):
+            # On PX4 a change goes on board while the last of these is flown, which takes time.
+            enough = (
+                kept and left_at >= until and kept[-1].travel_time + kept[-1].hold >= _LONG_ENOUGH
+            )
+            if kept and (
+                blocked or enough or left_at >= until + self.lead or (watch and not wanted)
+            ):
                 break
             if (blocked or arrives > until + _WORTH_CUTTING) and not watch:
-                ahead = (until - left_at) / max(leg.travel_time, 1e-9)
+                ahead = max(_LONG_ENOUGH, until - left_at) / max(leg.travel_time, 1e-9)
                 return [*kept, leg.cut_at(self._clear_until(leg, done, min(1.0, done + ahead)))]
             if leg.action == WaypointAction.PICTURE:
                 leg = leg if self._is_wanted(leg) else leg.cut_at(1.0)

@@ -99,6 +99,15 @@ class Dispatcher:
             Place(*self._frame.to_global(*pad.xy), pad.alt - aircraft.home_alt) for pad in pads
         )
 
+    def ask_after(self, aircraft: Aircraft, order: Order) -> None:
+        """For an assignment from before a restart: expired, so it is answered but never begun."""
+        legs = aircraft.offered_legs.get(aircraft.last_revision, [])
+        waypoints = tuple(
+            leg.waypoint(aircraft.vehicle, self._frame, aircraft.home_alt) for leg in legs
+        )
+        assignment = Assignment(aircraft.id, aircraft.last_revision, 0.0, order, 0.0, waypoints)
+        aircraft.offer = Offer(assignment, self._board.clock.watched, -_RESEND_AFTER)
+
     def tend(self, aircraft: Aircraft) -> None:
         offer, watched = aircraft.offer, self._board.clock.watched
         if aircraft.telemetry.airborne:

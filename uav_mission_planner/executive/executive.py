@@ -5,25 +5,30 @@ Call `set_time`, hand it what has arrived, call `decide`, and `collect` what it 
 """
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from uav_mission_planner.airspace.berths import crowding
-from uav_mission_planner.executive import commands, overview
+from uav_mission_planner.executive import commands, memory, overview
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board, Outputs
 from uav_mission_planner.executive.briefing import Briefing
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.guard import Guard
+from uav_mission_planner.executive.ledger import Swap
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.supervisor import Supervisor
 from uav_mission_planner.executive.updates import Updates
 from uav_mission_planner.model.events import RefusedError, Update
-from uav_mission_planner.model.fleet import Assignment, AssignmentStatus, Telemetry
+from uav_mission_planner.model.fleet import AssignmentStatus, Telemetry
 from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, FleetStatus, Level
 from uav_mission_planner.model.report import Report
+from uav_mission_planner.model.situation import Visit
 
+_GO_LASTS = 120.0  # s without a planner
 _SWAP_JUMP = 0.15  # of a battery
 _WIND_SAMPLE_PERIOD = 1.9  # s
 _STEADY_AFTER = 6.0  # s, once a changed sortie is on board
@@ -38,6 +43,7 @@ class Executive:
         self._supervisor = Supervisor(board, self._dispatcher, self._replanner)
         self._updates, self._briefing = Updates(board), Briefing(board)
         self._wind_sampled_at = dict.fromkeys(board.fleet, -math.inf)
+        self._mementos = memory.Mementos(board)
         self._go = False
         for warning in crowding(mission, board.berths):
             board.tell(warning, Level.WARNING)
@@ -56,6 +62,7 @@ class Executive:
         before, charge, was_flying = each.telemetry, each.charge, bool(each.legs)
         for visit in each.take(telemetry, board.now, board.clock.watched):
             board.history.add(visit)
+            board.outputs.visits.append(visit)
         if each.legs and not each.silent:
             board.min_charge = min(
                 each.charge, 1.0 if board.min_charge is None else board.min_charge
@@ -124,11 +131,56 @@ class Executive:
         outputs, self._board.outputs = self._board.outputs, Outputs()
         return outputs
 
-    def collect_assignments(self) -> list[Assignment]:
-        """The most pressing part of `collect`."""
-        outputs = self._board.outputs
-        assignments, outputs.assignments = outputs.assignments, []
-        return assignments
+    def mementos(self, vehicles: Iterable[str]) -> dict[str, Any]:
+        """For `resume`, of those that have changed."""
+        return self._mementos.changed(vehicles)
+
+    def memento(self) -> dict[str, Any]:
+        board, wind = self._board, self.mission.wind
+        return {
+            "mission_time": board.now if self._go else None,
+            "plans": self._replanner.revision,
+            "wind": (wind.speed, wind.direction),
+            "urgent": dict(board.urgent),
+        }
+
+    def recall_update(self, update: Update) -> None:
+        """These three come before `resume`, in the order in which they happened."""
+        self._updates.take(update, quietly=True)
+
+    def recall_visit(self, visit: Visit) -> None:
+        self._board.history.add(visit)
+
+    def recall_swap(self, swap: Swap) -> None:
+        self._board.ledger.record(swap, self._aircraft(swap.vehicle).vehicle.type.name)
+
+    def resume(
+        self,
+        vehicles: Mapping[str, Any],
+        *,
+        mission_time: float | None,
+        away: float,
+        was_stopped: bool,
+        plans: int,
+        wind: Wind,
+        urgent: Mapping[str, float],
+    ) -> None:
+        """After a restart that took `away` seconds. `mission_time` is None if there was no go."""
+        board = self._board
+        board.wind.expect(wind)
+        board.change(replace(board.mission, wind=wind))
+        for name, memento in vehicles.items():
+            memory.restore(self._aircraft(name), memento, self._dispatcher)
+        if mission_time is None:
+            return
+        self._go, self._replanner.revision = True, plans
+        board.started_at, board.urgent = board.clock.elapsed - mission_time - away, dict(urgent)
+        board.tell(f"resumed from the journal, after {away:.0f} s")
+        # The go was given to a crew that may since have walked up to the aircraft.
+        if was_stopped or away > _GO_LASTS:
+            self.take_command(Command("recall"))
+            text = "nothing takes off until resume; to begin afresh instead, give another journal"
+            board.tell(text, Level.WARNING)
 
     def status(self) -> FleetStatus:
         replans = max(0, self._replanner.revision - 1)

@@ -21,6 +21,10 @@ class Outcome:
     plan: Plan | None
     problem: str = ""
 
+    @property
+    def was_cut_short(self) -> bool:
+        return self.plan is not None and self.plan.solve_time >= _TIME_LIMIT
+
 
 @dataclass(frozen=True)
 class SolveRequest:
@@ -29,6 +33,7 @@ class SolveRequest:
     berths: Mapping[str, Berth]
     method: str | None
     seed: int
+    time_limit: float | None = _TIME_LIMIT
 
     def solve(self) -> Outcome:
         """Never raises: with aircraft in the air, a planner's fault must not end the executive."""
@@ -48,7 +53,7 @@ class SolveRequest:
             self.situation,
             method=self.method,
             seed=self.seed,
-            time_limit=_TIME_LIMIT,
+            time_limit=self.time_limit,
             berths=self.berths,
         )
 

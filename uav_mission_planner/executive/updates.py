@@ -14,7 +14,7 @@ class Updates:
         self._board = board
         self._removed: dict[str, None] = {}
 
-    def take(self, update: Update) -> bool:
+    def take(self, update: Update, *, quietly: bool = False) -> bool:
         board = self._board
         if isinstance(update, events.RemoveTarget) and update.id in self._removed:
             return True
@@ -39,6 +39,8 @@ class Updates:
                 if priority > board.mission.target_by_id[name].priority:
                     self._note_urgency(name, priority)
         board.change(mission)
+        if not quietly:
+            board.tell(f"accepted '{_describe(update)}'")
         board.want_plan(_describe(update), pressing=True, opportunity=True)
         return True
 

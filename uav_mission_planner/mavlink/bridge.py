@@ -1,9 +1,9 @@
 """Joins links to pilots: one link may carry many vehicles, told apart by system id."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, Channel
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav, signing_with
@@ -65,7 +65,10 @@ class Bridge:
         own_system: int = SYSTEM_ID,
         give_up_after: float = GIVE_UP_AFTER,
         telemetry_rate: float = 2.0,
+        keep: Callable[[str, Any], None] | None = None,
     ) -> None:
+        """`keep` is given each vehicle's state for `resume`, before anything more is sent."""
+        self._keep = keep
         self._own_system = own_system
         self._ports = []
         for link, vehicles, key in connections:
@@ -106,6 +109,10 @@ class Bridge:
     def badly_signed(self, link: Link) -> int:
         return sum(port.decoder.badly_signed for port in self._ports if port.link is link)
 
+    def resume(self, mementos: Mapping[str, Any]) -> None:
+        for name in mementos.keys() & self._pilots.keys():
+            self._pilots[name].resume(mementos[name])
+
     def assign(self, assignment: Assignment, now: float) -> None:
         """One for a vehicle that is not ours is left to its own bridge."""
         self._clock.set(now)
@@ -128,6 +135,8 @@ class Bridge:
                 in_conflict = seat.identity.in_conflict(now)
                 pilot.conflict = f"two aircraft use system id {system}" if in_conflict else ""
                 pilot.tick(now)
+                if self._keep and (memento := pilot.memento()):
+                    self._keep(pilot.vehicle, memento)
                 outgoing, pilot.channel.outbox = pilot.channel.outbox, []
                 for message in [*outgoing, _heartbeat()] if beats else outgoing:
                     port.link.send(seat.encoder.encode(message), seat.identity.peer)

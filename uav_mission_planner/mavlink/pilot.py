@@ -2,14 +2,17 @@
 
 import contextlib
 import math
+from collections.abc import Mapping
+from typing import Any
 
-from uav_mission_planner.mavlink import items, replacement
+from uav_mission_planner.mavlink import items, recovery, replacement
 from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import Message
 from uav_mission_planner.mavlink.controls import Controls
 from uav_mission_planner.mavlink.failsafes import Failsafes
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.readings import FRESH_FOR, Readings
+from uav_mission_planner.mavlink.recovery import Sent
 from uav_mission_planner.mavlink.safety_net import SafetyNet
 from uav_mission_planner.mavlink.sorties import Handover
 from uav_mission_planner.mavlink.transfer import Transfer
@@ -23,6 +26,8 @@ from uav_mission_planner.model.fleet import (
 from uav_mission_planner.model.mission import Vehicle
 
 _STREAM_RETRY = 2.0  # s
+_WHILE_RECOVERING = 2 * FRESH_FOR  # s of silence that it reports, so that nothing is made of it
+_HOLD_NOTED_EVERY = 5.0  # s
 REPLIES = frozenset(
     [
         "COMMAND_ACK",
@@ -56,6 +61,8 @@ class Pilot:
         self._revision = 0
         self._completed = self._paused = self._taken_over = self._reported_flying = False
         self._streams_asked_at = -math.inf
+        self._stopping = self._recovering = False
+        self._remembered: object = None
 
     @property
     def busy(self) -> bool:
@@ -76,7 +83,7 @@ class Pilot:
             self.channel.replies.append(message)
         elif message.get_type() == "PARAM_VALUE" and readings.flavour:
             self._failsafes.take(message, readings.flavour)
-        elif message.get_type() == "HEARTBEAT":
+        elif message.get_type() == "HEARTBEAT" and not self._recovering:
             self._watch_authority(mode, armed)
             self._controls.forget_unanswered()
         return True
@@ -90,6 +97,9 @@ class Pilot:
             self._report(self._waiting[0].revision, AssignmentState.REFUSED, "superseded")
         self._waiting = (assignment, deadline)
         self._report(assignment.revision, AssignmentState.UPLOADING)
+        self._stopping |= assignment.order == Order.PAUSE
+        if self._recovering:
+            return
         if not (self._handover and self._handover.in_doubt):
             self._abandon("superseded")
         elif assignment.order == Order.PAUSE and self._readings.airborne and not self.conflict:
@@ -99,7 +109,7 @@ class Pilot:
     def tick(self, now: float) -> None:
         self.channel.now = now
         self._ask_for_what_is_missing(now)
-        if self.conflict:
+        if self.conflict and not self._recovering:
             self._abandon(self.conflict)
         if self._progress and not (self._handover and self._handover.in_doubt):
             self._progress.follow(self._readings, paused=self._paused)
@@ -117,7 +127,7 @@ class Pilot:
         now, at, progress = self.channel.now, self._readings, self._progress
         return Telemetry(
             vehicle=self.vehicle,
-            silent_for=at.age(now),
+            silent_for=max(at.age(now), _WHILE_RECOVERING * self._recovering),
             latitude=at.latitude,
             longitude=at.longitude,
             altitude_amsl=at.altitude_amsl,
@@ -143,6 +153,50 @@ class Pilot:
             held_for=progress.held_for if progress else 0.0,
             completed=self._completed,
         )
+
+    def memento(self) -> dict[str, Any] | None:
+        """For `resume`, if it has changed. To be kept before anything in the outbox is sent."""
+        progress, handover, sorties = self._progress, self._handover, []
+        if progress:
+            held_for = progress.held_for - progress.held_for % _HOLD_NOTED_EVERY
+            sorties.append(Sent(self._revision, progress.layout, progress.index, held_for))
+        if handover and handover.candidate:
+            sorties.append(
+                Sent(handover.assignment.revision, handover.candidate, handover.candidate.first)
+            )
+        self._stopping &= self.busy or self._waiting is not None
+        state = {
+            "revisions": (self._revision, self._latest.revision),
+            "completed": self._completed,
+            "taken_over": self._taken_over,
+            "stopped_by_us": self._paused or self._stopping,
+        }
+        signature = (state, [(each.revision, each.index_then, each.held_for) for each in sorties])
+        if self._recovering or signature == self._remembered:
+            return None
+        self._remembered = signature
+        return {**state, "sorties": [each.to_data() for each in sorties]}
+
+    def resume(self, memento: Mapping[str, Any]) -> None:
+        """Nothing is commanded until what it remembers has been compared with the aircraft."""
+        self._revision, latest = memento["revisions"]
+        self._completed, self._taken_over = memento["completed"], memento["taken_over"]
+        self._latest = AssignmentStatus(self.vehicle, latest, AssignmentState.UPLOADING)
+        self._recovering, self._may_be_armed_at_first = True, False
+        sorties = [Sent.from_data(data) for data in memento["sorties"]]
+        self._procedure = self._recover(sorties, latest, memento["stopped_by_us"])
+
+    def _recover(self, sorties: list[Sent], latest: int, stopped_by_us: bool) -> Procedure[None]:
+        at = self._readings
+        if found := (yield from recovery.identify(self.channel, at, sorties)):
+            (self._revision, self._progress), self._completed = found, False
+        assert at.flavour is not None
+        self._paused = at.airborne and stopped_by_us and at.mode == at.flavour.hold_mode
+        if at.airborne and not (self._paused or (found and at.mode == at.flavour.mission_mode)):
+            self._taken_over, self._progress = True, None
+        self._recovering = False
+        if latest > self._revision:
+            self._report(latest, AssignmentState.REFUSED, "the bridge was restarted")
 
     def _carry_out(self, assignment: Assignment, deadline: float) -> Procedure[None]:
         try:

@@ -56,7 +56,7 @@ def _by_upload(
             if live.waypoint.id not in on_the_way:
                 raise ProcedureError(_MOVED_ON)
             fresh = handover.readings.is_fresh("MISSION_CURRENT", handover.channel.now, within=1.5)
-            handover.in_doubt = fresh and live.waypoint.id == on_the_way[-1]
+            handover.candidate = layout if fresh and live.waypoint.id == on_the_way[-1] else None
             changed_at = handover.readings.uptime
         return handover.in_doubt
 
@@ -93,7 +93,7 @@ def _by_jump(
         if index is None or not readings.armed:
             raise ProcedureError(_MOVED_ON)
         handover.require_in_time()
-        handover.in_doubt = True
+        handover.candidate = layout
         channel.outbox.append(handover.controls.jump_request(index))
         judge_at = channel.now + max(_JUMP_RETRY, 3 * channel.round_trip)
         while readings.received_at.get("MISSION_CURRENT", 0.0) < judge_at:
@@ -103,7 +103,7 @@ def _by_jump(
         # Once it has landed, its index no longer tells which sortie it flew; where it stands does.
         if not readings.armed and Progress(layout, index).ended_as_planned(readings):
             return Progress(layout, index)
-        handover.in_doubt = False
+        handover.candidate = None
         yield
     raise ProcedureError("the autopilot did not change to the new items")
 

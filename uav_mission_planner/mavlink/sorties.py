@@ -29,8 +29,13 @@ class Handover:
     controls: Controls
     on_accepted: Callable[[], None]
     on_flying: Callable[[Progress], None]
-    in_doubt: bool = False
-    """Which sortie the aircraft flies is unknown, so this must be seen through."""
+    candidate: Layout | None = None
+    """Set from just before the aircraft may change to it, until it is known whether it has."""
+
+    @property
+    def in_doubt(self) -> bool:
+        """Which sortie the aircraft flies is unknown, so this must be seen through."""
+        return self.candidate is not None
 
     def launch(self, net: SafetyNet) -> Procedure[None]:
         first = self.assignment.waypoints[0]
@@ -41,7 +46,7 @@ class Handover:
         layout = yield from self._load_afresh()
         yield from self._require_fit_to_launch(first)
         yield from self.controls.set_armed(True)
-        self.in_doubt = True
+        self.candidate = layout
         mission_mode = self.controls.flavour.mission_mode
         while self.readings.armed and self.readings.mode != mission_mode:
             try:

@@ -162,6 +162,8 @@ def run(make_node: Callable[[], MissionNode]) -> None:
             while node.exit_status is None and not signals:
                 try:
                     executor.spin_once(timeout_sec=0.1)
+                except InputError:
+                    raise
                 except Exception as error:
                     node.survive(error)
         finally:

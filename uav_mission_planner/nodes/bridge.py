@@ -21,6 +21,8 @@ from uav_mission_planner.model.mission import Vehicle
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, graph, standard_messages, topics
 from uav_mission_planner.nodes.flyable import require_flyable
+from uav_mission_planner.nodes.keeping import Keeper
+from uav_mission_planner.nodes.standard_messages import topic_token
 
 _POLL = 0.01  # s
 _REPLY_WAIT = 0.004  # s; a transfer would crawl if each item had to wait for the next poll
@@ -44,12 +46,22 @@ class BridgeNode(base.MissionNode):
             )
         if not give_up_after >= 1:
             raise InputError.about("give_up_after", "must be at least 1 s")
+        self._keeper = Keeper(
+            self,
+            "-".join(
+                ("-bridge", *(topic_token(v.id) for v in vehicles if self.settings["vehicles"]))
+            )[:100],
+        )
         self._bridge = Bridge(
             self._connections.values(),
             ids,
             own_system=own_system,
             give_up_after=give_up_after,
             telemetry_rate=self.settings["telemetry_rate"],
+            keep=self._keep if self.settings["journal"] else None,
+        )
+        self._bridge.resume(
+            {k.partition(" ")[2]: v for k, v in self._keeper.latest.items() if " " in k}
         )
         self._unheard = dict(ids)
         self._strangers_told: set[int] = set()
@@ -60,7 +72,7 @@ class BridgeNode(base.MissionNode):
         self._statuses = self.publisher(topics.ASSIGNMENT_STATUS)
         self._standard = {}
         for vehicle in vehicles:
-            token = standard_messages.topic_token(vehicle.id)
+            token = topic_token(vehicle.id)
             self._standard[vehicle.id] = (
                 self.publisher(topics.Topic(f"{token}/fix", NavSatFix, topics.RECENT)),
                 self.publisher(topics.Topic(f"{token}/battery_state", BatteryState, topics.RECENT)),
@@ -76,6 +88,14 @@ class BridgeNode(base.MissionNode):
     def close(self) -> None:
         for link in self._links:
             link.close()
+        fleet = self._bridge.telemetry()
+        resumed_unheard = len(self._keeper.latest) > 1 and any(
+            told.silent_for > FRESH_FOR for told in fleet
+        )
+        self._keeper.close(over=not (resumed_unheard or any(told.armed for told in fleet)))
+
+    def _keep(self, vehicle: str, memento: Any) -> None:
+        self._keeper.write(latest={f"vehicle {vehicle}": memento})
 
     def _chosen_vehicles(self) -> list[Vehicle]:
         known = self.mission.vehicle_by_id
@@ -133,6 +153,8 @@ class BridgeNode(base.MissionNode):
         self._bridge.assign(replace(assignment, expires=expires), now)
 
     def _poll(self) -> None:
+        if self.simulated and not self.ros_time():
+            return  # no /clock yet
         stamp, now = self.get_clock().now().to_msg(), self._link_time()
         statuses = self._bridge.tick(now)
         burst_ends = time.monotonic() + _LONGEST_BURST

@@ -1,8 +1,11 @@
 """Which nodes run, with which parameters. `fly` and the launch files both read this."""
 
+import atexit
 import json
+import shutil
+import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,8 @@ ANY_VEHICLE = ""
 
 # config/params.yaml explains each of these, and a test keeps the two alike.
 DEFAULTS: Mapping[str, Mapping[str, Any]] = {
-    "planner": {"mission": "", "method": "", "seed": 0, "report": ""},
+    "planner": {"mission": "", "method": "", "seed": 0, "report": "", "record": "", "journal": ""},
+    "player": {"mission": "", "bag": "", "speed": 1.0},
     "bridge": {
         "mission": "",
         "vehicles": "",
@@ -23,6 +27,7 @@ DEFAULTS: Mapping[str, Mapping[str, Any]] = {
         "give_up_after": 10.0,
         "telemetry_rate": 2.0,
         "simulated_links": "",
+        "journal": "",
     },
     "sitl": {"mission": "", "px4": "", "ardupilot": "", "speed": 1.0},
     "simulator": {
@@ -41,6 +46,11 @@ DEFAULTS: Mapping[str, Mapping[str, Any]] = {
 class NodeSpec:
     name: str
     parameters: Mapping[str, Any]
+    remappings: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def can_resume(self) -> bool:
+        return bool(self.parameters.get("journal"))
 
 
 def node(name: str, **settings: Any) -> NodeSpec:
@@ -77,3 +87,21 @@ def sitl_flight(**settings: Any) -> list[NodeSpec]:
     links = json.dumps({instance.vehicle.id: instance.link for instance in fleet})
     flown = {**settings, "use_sim_time": True, "simulated_links": links}
     return [*real_flight(**flown), node("sitl", **settings)]
+
+
+def replayed_flight(**settings: Any) -> list[NodeSpec]:
+    """With no bridge, and with assignments on a topic that no bridge reads."""
+    # Imported here because it needs ROS, which the rest of this module does not.
+    from uav_mission_planner.nodes.recording import Recording, write_mission
+
+    if not settings.get("bag"):
+        raise ValueError("give the bag, with bag:=PATH")
+    given = settings.get("mission")
+    beginning = Recording(Path(settings["bag"]), Path(given) if given else None).beginning()
+    folder = Path(tempfile.mkdtemp(prefix="uav-mission-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    recorded = {"method": beginning.settings.method, "seed": beginning.settings.seed}
+    settings = {**recorded, **settings, "mission": str(write_mission(beginning.mission, folder))}
+    planner = node("planner", **settings, use_sim_time=True)
+    muted = replace(planner, remappings=(("fleet/assignments", "replay/assignments"),))
+    return [muted, node("player", **settings)]

@@ -37,6 +37,11 @@ _ARGUMENTS = {
     "method": _Argument("The planning method; by default, the one for the mission's kind"),
     "seed": _Argument("The same seed gives the same plans", int),
     "report": _Argument("Where to write the flight report", _path),
+    "record": _Argument("A new bag to record the flight to", _path),
+    "journal": _Argument(
+        "A journal; with one, a node that is killed starts again and resumes", _path
+    ),
+    "bag": _Argument("The bag to play", _path),
     "vehicles": _Argument("The vehicles of this bridge, with commas between; by default, all"),
     "events": _Argument("A file of events to simulate", _path),
     "speed": _Argument("How many times real time the simulation runs at", float),
@@ -90,6 +95,11 @@ def _parse(texts: dict[str, str]) -> dict[str, Any]:
 def _action(spec: NodeSpec, given: dict[str, Any], environment: dict[str, str]) -> Node:
     shipped = Path(get_package_share_directory(PACKAGE), "config", "params.yaml")
     overrides = {k: ParameterValue(v, value_type=type(v)) for k, v in spec.parameters.items()}
+
+    def ended(event: Any, context: LaunchContext) -> Any:
+        was_killed = spec.can_resume and event.returncode < 0
+        return None if was_killed else Shutdown(reason=f"the {spec.name} node has ended")
+
     return Node(
         package=PACKAGE,
         executable=spec.name,
@@ -99,5 +109,7 @@ def _action(spec: NodeSpec, given: dict[str, Any], environment: dict[str, str]) 
         ros_arguments=["--log-level", given.get("log_level", "info")],
         additional_env=environment,
         output="screen",
-        on_exit=Shutdown(reason=f"the {spec.name} node has ended"),
+        remappings=list(spec.remappings),
+        respawn=spec.can_resume,
+        on_exit=ended,
     )

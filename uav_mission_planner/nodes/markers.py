@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.model.fleet import Telemetry
 from uav_mission_planner.model.mission import XY, Mission, Zone
 from uav_mission_planner.model.plan import Plan, VehiclePlan
 
@@ -19,15 +19,14 @@ _CIRCLE_POINTS = 32
 
 class Markers:
     def __init__(self, mission: Mission) -> None:
-        self.plan: Plan | None = None
         self._frame = Frame(mission.origin)
-        self._telemetry: dict[str, Telemetry] = {}
+        self._telemetry: dict[str, Any] = {}
 
-    def track(self, telemetry: Telemetry) -> None:
+    def track(self, telemetry: Any) -> None:
         if not math.isnan(telemetry.latitude + telemetry.longitude + telemetry.height_above_home):
             self._telemetry[telemetry.vehicle] = telemetry
 
-    def draw(self, mission: Mission) -> MarkerArray:
+    def draw(self, mission: Mission, plan: Plan | None) -> MarkerArray:
         stations = [station.place for station in mission.stations if station.open]
         markers = [
             _marker("stations", Marker.CUBE_LIST, stations, _GREEN, 8),
@@ -37,7 +36,7 @@ class Markers:
         if mission.fence:
             ring = (*mission.fence, mission.fence[0])
             markers.append(_marker("fence", Marker.LINE_STRIP, ring, _WHITE, 1.5))
-        for vehicle in self.plan.vehicles if self.plan else ():
+        for vehicle in plan.vehicles if plan else ():
             markers.append(_marker("plan", Marker.LINE_STRIP, _next_sortie(vehicle), _BLUE, 0.7))
         for name, told in self._telemetry.items():
             place = (*self._frame.to_local(told.latitude, told.longitude), told.height_above_home)

@@ -1,5 +1,7 @@
-"""The planner node: the executive, on topics and services."""
+"""The planner node: the executive on topics and services, with its journal and its recording."""
 
+import os
+import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
@@ -11,170 +13,180 @@ from std_srvs.srv import Trigger
 
 import uav_mission_planner.msg as msg
 import uav_mission_planner.srv as srv
-from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.executive.solving import Outcome
 from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.output import check_writable, write_text
-from uav_mission_planner.formats.plan_file import plan_to_json
 from uav_mission_planner.formats.report_file import report_to_json
-from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Update
-from uav_mission_planner.model.operator import Command, Verb
+from uav_mission_planner.model.operator import Level, Notice, Verb
 from uav_mission_planner.nodes import base, conversions, topics
 from uav_mission_planner.nodes.flyable import require_flyable
+from uav_mission_planner.nodes.keeping import Keeper
 from uav_mission_planner.nodes.markers import Markers
+from uav_mission_planner.nodes.planner_core import (
+    DECIDE,
+    INPUTS,
+    OUTCOME,
+    PlannerCore,
+    Result,
+    Settings,
+    outcome_text,
+)
+from uav_mission_planner.nodes.recorder import Recorder
 from uav_mission_planner.planners.solve import method_names, warm_up
 
 _POLL = 0.005  # s
 _GATHER = 0.01  # s, for the rest of a burst to arrive
-_REQUESTS_REMEMBERED = 10_000
-_WAIT_A_VEHICLE = 0.001  # s
+_WAIT_A_VEHICLE = 0.001  # s; a large fleet reports in many pieces, and a decision is about all
 _IDLE_PERIOD = 0.2  # s
 _MARKER_PERIOD = 1.0  # s
+_LISTENS_FOR_ANOTHER = 1.2  # s
 
 
 class PlannerNode(base.MissionNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("planner", **options)
+        self._identity = f"{time.time():.6f} {os.getpid()}"
+        self._alone_at = time.monotonic() + _LISTENS_FOR_ANOTHER
+        self.listen(topics.STATUS, self._on_status)
         if not self.simulated:
             require_flyable(self.mission, self.settings["mission"])
-        method, known = self.settings["method"] or None, method_names(self.mission.kind)
-        if method not in (None, *known):
+        known = method_names(self.mission.kind)
+        method = self.settings["method"] or known[0]
+        if method not in known:
             raise InputError.about("method", f"use one of: {', '.join(known)}")
         if self.settings["report"]:
             check_writable(Path(self.settings["report"]), Path(self.settings["mission"]))
-        warm_up()
-        self._executive = Executive(self.mission, method=method, seed=self.settings["seed"])
+        self._choices = Settings(method, self.settings["seed"], self.simulated)
+        self._keeper = Keeper(self)
+        self._core = PlannerCore(self.mission, self._choices)
+        self._recorder: Recorder | None = None
         self._solver = ThreadPoolExecutor(max_workers=1)
         self._solving: Future[Outcome] | None = None
-        self._request_ids: dict[str, None] = {}
-        self._telemetry_taken = 0
-        self._telemetry_stamp = Time()
-        self._decide_at = 0.0
         self._markers = Markers(self.mission)
+        self._begun = False
+        self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
+        outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS, topics.MARKERS)
+        self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
+        warm_up()
+        # What discovery has found meanwhile is taken in before the first poll.
+        self._alone_at = max(self._alone_at, time.monotonic() + 0.1)
+        self.every(_POLL, self._poll)
 
-        self._assignments = self.publisher(topics.ASSIGNMENTS)
-        self._status = self.publisher(topics.STATUS)
-        self._plans = self.publisher(topics.PLAN)
-        marker_publisher = self.publisher(topics.MARKERS)
-        self.listen(topics.TELEMETRY, self._on_telemetry)
-        self.listen(topics.ASSIGNMENT_STATUS, self._on_assignment_status)
-        self.listen(topics.TARGET_UPDATES, self._on_target_update)
-        self.listen(topics.MISSION_UPDATES, self._on_mission_update)
+    def figures(self) -> dict[str, object]:
+        status = self._core.executive.status()
+        vehicles = {v.vehicle: f"{v.activity.value}: {v.detail}" for v in status.vehicles}
+        counts = {"replans": status.replans, "swaps": status.swaps}
+        return {"telemetry_taken": self._telemetry_taken, **counts, **vehicles}
+
+    def close(self) -> None:
+        self._solver.shutdown(wait=False, cancel_futures=True)
+        if self._recorder:
+            self._recorder.close()
+        status = self._core.executive.status()
+        unbegun = not self._begun and "mission" in self._keeper.latest
+        self._keeper.close(over=not unbegun and (status.finished or not status.started))
+        if self.settings["report"] and self._begun:
+            write_text(Path(self.settings["report"]), report_to_json(self._core.executive.report()))
+
+    def _on_status(self, message: Any) -> None:
+        """Of two planners on one fleet, the younger goes."""
+        if message.planner != self._identity and (
+            not self._begun or message.planner < self._identity
+        ):
+            text = "another planner has this fleet; stop it, or use another namespace or domain"
+            print(f"planner: {text}", file=sys.stderr)
+            self.exit_status = base.BAD_INPUT
+
+    def _begin(self) -> None:
+        now, log, latest = self.ros_time(), self._keeper.log(), self._keeper.latest
+        if path := self.settings["record"]:
+            self._recorder = Recorder(Path(path), self.warn, going_on=latest.get("bag") == path)
+            mission, settings = mission_to_yaml(self.mission), self._choices._asdict()
+            self._recorder.begin(now, mission=mission, settings=settings, log=log, latest=latest)
+        self._core.resume(now, log, latest)
+        self._keeper.write(latest={"over": None, "bag": path})
+        self._begun = True
+        for topic in INPUTS:
+            if topic is not topics.COMMANDS:
+                self.listen(topic, partial(self._on_input, topic))
         for verb in topics.FLEET_SERVICES:
             self.create_service(Trigger, verb, partial(self._on_command, verb))
         for verb in topics.VEHICLE_SERVICES:
             self.create_service(srv.VehicleCommand, verb, partial(self._on_command, verb))
-        self.every(_POLL, self._decide)
-        self.every(
-            _MARKER_PERIOD,
-            lambda: marker_publisher.publish(self._markers.draw(self._executive.mission)),
+        self.every(_MARKER_PERIOD, self._draw)
+
+    def _on_input(self, topic: topics.Topic, message: Any) -> None:
+        is_telemetry = topic is topics.TELEMETRY
+        stamp = (
+            message.stamp
+            if is_telemetry and message.vehicle in self.mission.vehicle_by_id
+            else None
         )
+        if stamp and conversions.from_stamp(stamp) > conversions.from_stamp(self._telemetry_stamp):
+            self._telemetry_stamp = stamp
+        result = self._step(topic.name, message)
+        within = _WAIT_A_VEHICLE * len(self.mission.vehicles) if is_telemetry else _GATHER
+        self._decide_at = min(self._decide_at, time.monotonic() + within)
+        if result.fault:
+            self.drop(topic, result.fault)
+        elif result.fault is not None:
+            self.dropped[topic.name] += 1
+        elif is_telemetry:
+            self._telemetry_taken += 1
+            self._markers.track(message)
 
-    def figures(self) -> dict[str, object]:
-        status = self._executive.status()
-        vehicles = {
-            each.vehicle: f"{each.activity.value}: {each.detail}" for each in status.vehicles
-        }
-        return {
-            "telemetry_taken": self._telemetry_taken,
-            "replans": status.replans,
-            "swaps": status.swaps,
-            **vehicles,
-        }
+    def _on_command(self, verb: Verb, request: Any, response: Any) -> Any:
+        command = msg.Command(verb=verb, vehicle=getattr(request, "vehicle", ""))
+        self._outlets[topics.COMMANDS.name].publish(command)
+        result, self._decide_at = self._step(topics.COMMANDS.name, command), 0.0
+        response.success, response.message = result.fault is None, result.fault or result.answer
+        return response
 
-    def close(self) -> None:
-        self._solver.shutdown(wait=False, cancel_futures=True)
-        if self.settings["report"]:
-            write_text(Path(self.settings["report"]), report_to_json(self._executive.report()))
-
-    def _attend(self, within: float = 0.0) -> Executive:
-        """The executive, at the present time; it is to decide again `within` seconds."""
+    def _step(self, kind: str, given: Any = None) -> Result:
         now = self.ros_time()
         if self.simulated:
             # Telemetry can overtake the /clock message of its own time.
             now = max(now, conversions.from_stamp(self._telemetry_stamp))
-        self._executive.set_time(now)
-        self._decide_at = min(self._decide_at, time.monotonic() + within)
-        return self._executive
+        if recorder := self._recorder:
+            recorder.step(now, kind, outcome_text(given) if kind == OUTCOME else "")
+            if kind in topics.BY_NAME:
+                recorder.message(now, topics.BY_NAME[kind], given)
+        result = self._core.step(now, kind, given)
+        if result.request:
+            self._solving = self._solver.submit(result.request.solve)
+        self._keeper.write(result.log, result.latest)
+        for topic, message in result.decisions:
+            if topic is topics.NOTICES:
+                self.tell(Notice(Level(message.level), message.mission_time, message.text))
+            else:
+                self._outlets[topic.name].publish(message)
+            if recorder:
+                recorder.message(now, topic, message)
+        return result
 
-    def _on_telemetry(self, message: Any) -> None:
-        telemetry = conversions.telemetry_from(message)
-        if telemetry.vehicle not in self.mission.vehicle_by_id:
-            raise RefusedError(f"the mission has no vehicle {telemetry.vehicle!r}")
-        self._telemetry_stamp = message.stamp
-        self._telemetry_taken += 1
-        # A large fleet reports in many pieces, and each decision goes through all of it.
-        self._attend(within=_WAIT_A_VEHICLE * len(self.mission.vehicles)).take_telemetry(telemetry)
-        self._send_assignments()
-        self._markers.track(telemetry)
-
-    def _on_assignment_status(self, message: Any) -> None:
-        self._attend().take_status(conversions.assignment_status_from(message))
-
-    def _on_target_update(self, message: Any) -> None:
-        update = conversions.target_update_from(message, self._executive.mission)
-        self._take_update(update, topics.TARGET_UPDATES)
-
-    def _on_mission_update(self, message: Any) -> None:
-        if message.request_id in self._request_ids:
+    def _poll(self) -> None:
+        if not self._begun:
+            has_time = self.ros_time() > 0 or "mission" not in self._keeper.latest
+            if has_time and time.monotonic() > self._alone_at and self.exit_status is None:
+                self._begin()
             return
-        update = conversions.mission_update_from(message, self._executive.mission)
-        if isinstance(update, Fault):
-            self._take_fault(update)
-        elif not self._take_update(update, topics.MISSION_UPDATES):
-            return
-        if message.request_id:
-            self._request_ids[message.request_id] = None
-            if len(self._request_ids) > _REQUESTS_REMEMBERED:
-                del self._request_ids[next(iter(self._request_ids))]
-
-    def _take_update(self, update: Update, topic: topics.Topic) -> bool:
-        taken = self._attend(within=_GATHER).take_update(update)
-        self.dropped[topic.name] += not taken
-        return taken
-
-    def _take_fault(self, fault: Fault) -> None:
-        """A simulator makes it happen, and the planner has to find out as it would in flight."""
-        if self.simulated:
-            return
-        if not isinstance(fault, SetWind):
-            raise RefusedError("only the simulator can make that happen")
-        self._attend().take_forecast(fault.wind)
-
-    def _on_command(self, verb: Verb, request: Any, response: Any) -> Any:
-        try:
-            command = Command(verb, getattr(request, "vehicle", ""))
-            response.message, response.success = self._attend().take_command(command), True
-        except RefusedError as refusal:
-            response.message, response.success = str(refusal), False
-        return response
-
-    def _send_assignments(self) -> None:
-        """Ahead of all else: the guard's do not wait for a decision, nor a plan's for its text."""
-        for assignment in self._executive.collect_assignments():
-            self._assignments.publish(conversions.assignment_message(assignment))
-
-    def _decide(self) -> None:
-        solved = self._solving is not None and self._solving.done()
-        if not solved and time.monotonic() < self._decide_at:
-            return
-        executive = self._attend()
-        self._decide_at = time.monotonic() + _IDLE_PERIOD
-        if self._solving is not None and solved:
+        if self._solving is not None and self._solving.done():
             outcome, self._solving = self._solving.result(), None
-            executive.take_outcome(outcome)
-        if request := executive.decide():
-            self._solving = self._solver.submit(request.solve)
-        self._send_assignments()
-        outputs, status = executive.collect(), executive.status()
+            self._step(OUTCOME, outcome)
+        elif time.monotonic() < self._decide_at:
+            return
+        self._decide_at = time.monotonic() + _IDLE_PERIOD
+        self._step(DECIDE)
+        status = self._core.executive.status()
         self.mission_time = status.mission_time
-        for revision, reason, plan in outputs.plans:
-            stamp, text = self.get_clock().now().to_msg(), plan_to_json(plan)
-            self._plans.publish(msg.Plan(stamp=stamp, revision=revision, reason=reason, json=text))
-            self._markers.plan = plan
-        for notice in outputs.notices:
-            self.tell(notice)
-        self._status.publish(conversions.fleet_status_message(status, self._telemetry_stamp))
+        message = conversions.fleet_status_message(status, self._telemetry_stamp)
+        message.planner = self._identity
+        self._outlets[topics.STATUS.name].publish(message)
+
+    def _draw(self) -> None:
+        drawn = self._markers.draw(self._core.executive.mission, self._core.plan)
+        self._outlets[topics.MARKERS.name].publish(drawn)
 
 
 if __name__ == "__main__":

@@ -40,9 +40,15 @@ class NodeProcesses:
         self.stop()
 
     def ended(self) -> dict[str, int]:
-        """The exit statuses of those that have ended."""
+        """The exit statuses of those that have ended. A killed one starts again, if it can."""
+        for spec in self._specs:
+            if spec.can_resume and (self._children[spec.name].poll() or 0) < 0:
+                self._children[spec.name] = self._start(spec)
         polled = {name: child.poll() for name, child in self._children.items()}
         return {name: status for name, status in polled.items() if status is not None}
+
+    def pid(self, name: str) -> int:
+        return self._children[name].pid
 
     def stop(self) -> None:
         end_all(list(self._children.values()))
@@ -53,7 +59,8 @@ class NodeProcesses:
         parameters.write_text(yaml.dump(content, Dumper=_QuotingDumper))
         module = f"{PACKAGE}.nodes.{spec.name}"
         command = [sys.executable, "-m", module, "--ros-args", "--params-file", str(parameters)]
-        return start_child([*command, *QUIET], self._folder)
+        remaps = (part for old, new in spec.remappings for part in ("-r", f"{old}:={new}"))
+        return start_child([*command, *remaps, *QUIET], self._folder)
 
 
 def start_child(

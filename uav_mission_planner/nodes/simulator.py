@@ -31,7 +31,8 @@ _LONGEST_BURST = 0.05  # s
 _TICKS_AHEAD = 3
 _CATCH_UP = 0.1  # s of wall time that a late clock may make up
 _LONGEST_PAUSE = 0.2  # s of wall time between two steps, so that watchers see the clock run
-_PATIENCE = 120.0  # s of wall time without word from the planner
+_GOES_ON_AFTER = 1.0  # s of wall time without word from the planner, and then in real time
+_PATIENCE = 120.0  # s of that
 
 
 class SimulatorNode(base.MissionNode):
@@ -59,7 +60,9 @@ class SimulatorNode(base.MissionNode):
         self._planner_time = -math.inf
         self._planner_busy = False
         self._stride_ends = 0.0
-        self._stepped_at = self._progressed_at = time.monotonic()
+        self._stepped_at = self._led_at = time.monotonic()
+        self._answered_at = time.monotonic()
+        self._unsent: list[Update] = []
         self._own_updates: list[Any] = []
 
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
@@ -87,14 +90,13 @@ class SimulatorNode(base.MissionNode):
             conversions.from_stamp(message.telemetry_stamp),
         )
         # The simulated crew must never give the go to a planner that has real aircraft.
-        if (
-            stamp > self._world.now + self._world.tick
-            or self.count_publishers(topics.STATUS.name) > 1
-        ):
+        if stamp > self._world.now + self._world.tick:
             self._give_up("another planner is running here; use another domain or namespace")
         elif [each.vehicle for each in status.vehicles] != list(self._world.autopilots):
             raise ValueError("it is about another fleet")
         elif self.exit_status is None and self._connected():
+            if stamp > self._planner_time:
+                self._answered_at = time.monotonic()
             self._planner_time, self._planner_busy = stamp, status.busy
             self.mission_time = status.mission_time
             for command in self._world.observe(status):
@@ -126,39 +128,48 @@ class SimulatorNode(base.MissionNode):
         while self._exchange() and self._planner_busy and time.monotonic() < burst_ends:
             select.select(list(self._radios.values()), [], [], _REPLY_WAIT)
         world = self._world
-        if world.finished and self._planner_time >= world.now - 1e-3:
+        if world.finished and not self._unsent and self._planner_time >= world.now - 1e-3:
             self.exit_status = 0
         elif world.overdue:
             self._give_up("the mission does not end" if world.started else "no vehicle gets ready")
+        elif time.monotonic() - self._answered_at > _PATIENCE + world.tick / self._speed:
+            self._give_up("the planner or the bridge does not answer")
         elif step := self._step_due():
-            for update in world.advance(step):
-                self._publish_update(update)
+            self._unsent += world.advance(step)
+            # A person would see that the planner is down, and wait for it.
+            while self._unsent and not self._is_alone():
+                self._publish_update(self._unsent.pop(0))
             # Packets first, so that the bridge has them by the time it sees the clock.
             self._exchange()
             self._publish_clock()
-        elif time.monotonic() - self._progressed_at > _PATIENCE + self._world.tick / self._speed:
-            self._give_up("the planner or the bridge does not answer")
+
+    def _is_alone(self) -> bool:
+        """Aircraft do not wait for a node that has crashed."""
+        behind = self._world.now > self._planner_time + 1e-3
+        return (
+            self._world.started
+            and behind
+            and time.monotonic() - max(self._answered_at, self._led_at) > _GOES_ON_AFTER
+        )
 
     def _step_due(self) -> float | None:
-        world, wall = self._world, time.monotonic()
-        step, behind = world.next_step(), world.now - self._planner_time
-        step = max(self._world.tick, min(step, self._speed * _LONGEST_PAUSE))
-        alone = (
-            step > self._world.tick
-            or self._planner_time < self._stride_ends - 1e-3
-            or world.finished
-        )
-        if behind > (0 if alone else _TICKS_AHEAD * self._world.tick) + 1e-3:
-            return None
-        speed = min(1.0, self._speed) if self._planner_busy else self._speed
+        world, wall, tick = self._world, time.monotonic(), self._world.tick
+        behind = world.now - self._planner_time
+        if self._is_alone():
+            step, speed = tick, min(1.0, self._speed)
+        else:
+            step = max(tick, min(world.next_step(), self._speed * _LONGEST_PAUSE))
+            in_step = step > tick or self._planner_time < self._stride_ends - 1e-3 or world.finished
+            if behind > (0 if in_step else _TICKS_AHEAD * tick) + 1e-3:
+                return None
+            speed = min(1.0, self._speed) if self._planner_busy else self._speed
         takes = step / speed if world.started else 0.0
         if wall < self._stepped_at + takes:
             return None
-        self._stepped_at, self._progressed_at = (
-            max(self._stepped_at + takes, wall - _CATCH_UP),
-            wall,
-        )
-        if step > self._world.tick:
+        self._stepped_at = max(self._stepped_at + takes, wall - _CATCH_UP)
+        if behind <= 1e-3:
+            self._led_at = wall
+        if step > tick:
             self._stride_ends = world.now + step
         return step
 

@@ -35,6 +35,10 @@ PLAN = Topic("plan", msg.Plan, _latched(1))
 NOTICES = Topic("notices", msg.Notice, _latched(200))
 MARKERS = Topic("markers", MarkerArray, _latched(1))
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)
+COMMANDS = Topic("operator/commands", msg.Command, RELIABLE)
+STEPS = Topic("planner/steps", msg.Step, RELIABLE)
+
+BY_NAME = {topic.name: topic for topic in tuple(globals().values()) if isinstance(topic, Topic)}
 
 FLEET_SERVICES: tuple[Verb, ...] = ("start", "replan")
 VEHICLE_SERVICES: tuple[Verb, ...] = ("hold", "resume", "recall", "confirm_swap")

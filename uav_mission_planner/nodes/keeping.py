@@ -1,0 +1,48 @@
+"""A node's journal, if it has one. A disk that fails must not end a flight."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from uav_mission_planner.formats.journal import Journal, JournalWriteError
+from uav_mission_planner.formats.mission_writer import mission_to_yaml
+from uav_mission_planner.model.operator import Level, Notice
+from uav_mission_planner.nodes.base import MissionNode
+
+
+class Keeper:
+    def __init__(self, node: MissionNode, suffix: str = "") -> None:
+        self._node, path = node, node.settings["journal"]
+        text = f"{node.simulated} {node.settings.get('vehicles')} {mission_to_yaml(node.mission)}"
+        owner = hashlib.sha256(text.encode()).hexdigest()
+        self._journal = Journal(Path(path + suffix), owner) if path else None
+        self.latest = self._journal.latest() if self._journal else {}
+        self._log: list[tuple[str, Any]] = []
+        self._latest: dict[str, Any] = {}
+        self._failing = False
+
+    def log(self) -> list[tuple[str, Any]]:
+        return list(self._journal.log()) if self._journal else []
+
+    def write(self, log: Iterable[tuple[str, Any]] = (), latest: Mapping[str, Any] = {}) -> None:
+        """What cannot be written now is tried again with the next write."""
+        if self._journal is None or not (log or latest):
+            return
+        self._log += log
+        self._latest.update(latest)
+        try:
+            self._journal.write(self._log, self._latest)
+        except JournalWriteError as error:
+            if not self._failing:
+                text = (
+                    f"{self._journal.path} cannot be written ({error}); a restart would lose track"
+                )
+                self._node.tell(Notice(Level.ERROR, self._node.mission_time, text))
+            self._failing = True
+        else:
+            self._log, self._latest, self._failing = [], {}, False
+
+    def close(self, *, over: bool) -> None:
+        if self._journal:
+            self._journal.close(over=over)

@@ -1,0 +1,195 @@
+"""The planner without its node: ROS messages in, ROS messages out, one step at a time.
+
+A flight and its replay both go through `step`, which is why they decide alike.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple, cast, get_args
+
+import uav_mission_planner.msg as msg
+from uav_mission_planner.executive.executive import Executive
+from uav_mission_planner.executive.ledger import Swap
+from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.plan_file import plan_to_json
+from uav_mission_planner.formats.updates import dump_update, parse_update
+from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Update
+from uav_mission_planner.model.mission import Mission, Wind
+from uav_mission_planner.model.operator import Command, Verb
+from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.situation import Visit
+from uav_mission_planner.nodes import conversions, topics
+
+DECIDE, OUTCOME = "decide", "outcome"
+INPUTS = (
+    topics.TELEMETRY,
+    topics.ASSIGNMENT_STATUS,
+    topics.TARGET_UPDATES,
+    topics.MISSION_UPDATES,
+    topics.COMMANDS,
+)
+_REQUESTS_REMEMBERED = 10_000
+_TIME_NOTED_EVERY = 5.0  # s
+
+
+class Settings(NamedTuple):
+    method: str | None
+    seed: int
+    simulated: bool
+
+
+@dataclass
+class Result:
+    fault: str | None = None
+    """Why the input was dropped or refused; empty if the operator has been told already."""
+    answer: str = ""
+    request: SolveRequest | None = None
+    log: list[tuple[str, Any]] = field(default_factory=list)
+    latest: dict[str, Any] = field(default_factory=dict)
+    """These two are for the journal, before any of `decisions` goes out."""
+    decisions: Iterable[tuple[topics.Topic, Any]] = ()
+
+
+class PlannerCore:
+    def __init__(self, mission: Mission, settings: Settings) -> None:
+        self.executive = Executive(mission, method=settings.method, seed=settings.seed)
+        self.plan: Plan | None = None
+        self._simulated = settings.simulated
+        self._request_ids: dict[str, None] = {}
+        self._time_noted = 0.0
+
+    def resume(self, now: float, log: Iterable[tuple[str, Any]], latest: Mapping[str, Any]) -> None:
+        """From what a journal holds."""
+        executive = self.executive
+        executive.set_time(now)
+        for kind, data in log:
+            if kind == "update":
+                executive.recall_update(
+                    parse_update(data["event"], data["details"], executive.mission)
+                )
+                self._note_request(data["request_id"])
+            elif kind == "visit":
+                executive.recall_visit(Visit(*data))
+            elif kind == "swap":
+                executive.recall_swap(Swap(*data))
+        if "mission" in latest:
+            state = latest["mission"]
+            executive.resume(
+                {
+                    name.partition(" ")[2]: data
+                    for name, data in latest.items()
+                    if name.startswith("vehicle ")
+                },
+                mission_time=state["mission_time"],
+                away=max(0.0, now - state["time"]),
+                was_stopped=latest.get("over") is False,
+                plans=state["plans"],
+                wind=Wind(*state["wind"]),
+                urgent=state["urgent"],
+            )
+
+    def step(self, now: float, kind: str, given: Any = None) -> Result:
+        """`kind` is DECIDE, OUTCOME with an `Outcome`, or a topic's name with its message."""
+        executive, result = self.executive, Result()
+        executive.set_time(now)
+        try:
+            if kind == DECIDE:
+                result.request = executive.decide()
+            elif kind == OUTCOME:
+                executive.take_outcome(cast(Outcome, given))
+            else:
+                self._take(kind, given, result)
+        except (InputError, RefusedError, ValueError) as fault:
+            if kind in (DECIDE, OUTCOME):
+                raise
+            result.fault = str(fault)
+        is_telemetry = kind == topics.TELEMETRY.name and result.fault is None
+        self._gather(
+            now, [given.vehicle] if is_telemetry else executive.mission.vehicle_by_id, result
+        )
+        return result
+
+    def _take(self, kind: str, message: Any, result: Result) -> None:
+        executive = self.executive
+        if kind == topics.TELEMETRY.name:
+            executive.take_telemetry(conversions.telemetry_from(message))
+        elif kind == topics.ASSIGNMENT_STATUS.name:
+            executive.take_status(conversions.assignment_status_from(message))
+        elif kind == topics.TARGET_UPDATES.name:
+            self._take_update(
+                conversions.target_update_from(message, executive.mission), "", result
+            )
+        elif kind == topics.COMMANDS.name:
+            if message.verb not in get_args(Verb):
+                raise ValueError(f"there is no command {message.verb!r}")
+            result.answer = executive.take_command(Command(message.verb, message.vehicle))
+            result.log.append(("command", [message.verb, message.vehicle]))
+        elif message.request_id not in self._request_ids:
+            change = conversions.mission_update_from(message, executive.mission)
+            if not isinstance(change, Fault):
+                self._take_update(change, message.request_id, result)
+            elif self._simulated:
+                return  # the simulator makes it happen, and we have to find out as in flight
+            elif isinstance(change, SetWind):
+                executive.take_forecast(change.wind)
+            else:
+                raise RefusedError("only the simulator can make that happen")
+
+    def _take_update(self, update: Update, request_id: str, result: Result) -> None:
+        before = self.executive.mission
+        if not self.executive.take_update(update):
+            result.fault = ""
+            return
+        self._note_request(request_id)
+        if self.executive.mission is not before:
+            event, details = dump_update(update, before)
+            result.log.append(
+                ("update", {"event": event, "details": details, "request_id": request_id})
+            )
+
+    def _note_request(self, request_id: str) -> None:
+        if request_id:
+            self._request_ids[request_id] = None
+        if len(self._request_ids) > _REQUESTS_REMEMBERED:
+            del self._request_ids[next(iter(self._request_ids))]
+
+    def _gather(self, now: float, vehicles: Iterable[str], result: Result) -> None:
+        executive = self.executive
+        outputs = executive.collect()
+        result.log += [("visit", visit) for visit in outputs.visits]
+        result.log += [("swap", swap) for swap in outputs.swaps]
+        result.latest = {
+            f"vehicle {name}": data for name, data in executive.mementos(vehicles).items()
+        }
+        if (
+            result.log
+            or result.latest
+            or outputs.plans
+            or abs(now - self._time_noted) > _TIME_NOTED_EVERY
+        ):
+            self._time_noted = now
+            result.latest["mission"] = {"time": now, **executive.memento()}
+        if outputs.plans:
+            self.plan = outputs.plans[-1].plan
+
+        def decisions() -> Iterator[tuple[topics.Topic, Any]]:
+            """Made one by one, so that an assignment does not wait for a plan's long text."""
+            for assignment in outputs.assignments:
+                yield topics.ASSIGNMENTS, conversions.assignment_message(assignment)
+            for revision, reason, plan in outputs.plans:
+                stamp, text = conversions.to_stamp(now), plan_to_json(plan)
+                yield (
+                    topics.PLAN,
+                    msg.Plan(stamp=stamp, revision=revision, reason=reason, json=text),
+                )
+            for notice in outputs.notices:
+                yield topics.NOTICES, conversions.notice_message(notice)
+
+        result.decisions = decisions()
+
+
+def outcome_text(outcome: Outcome) -> str:
+    """Empty, unless the clock decided what the plan holds, so that no replay could find it."""
+    return json.dumps(asdict(outcome.plan)) if outcome.plan and outcome.was_cut_short else ""
