@@ -17,7 +17,7 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.planners.solve import solve, warm_up
 from uav_mission_planner.simulation.loop import Simulation
 
-FIRST_REPORTED_SEED = 10_000  # the executive was tuned on seeds below this
+FIRST_REPORTED_SEED = 20_000  # faults were looked for, and mended, on seeds below this
 HARSHER = {
     "drain 1.6": Severity(drain=1.6),
     "drain 2": Severity(drain=2),

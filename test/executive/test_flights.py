@@ -141,3 +141,17 @@ def test_heights_follow_the_station_that_it_took_off_from():
 def test_a_mission_with_nothing_to_do_ends_on_the_ground():
     report, _, _ = flown(small_monitor(targets=()))
     assert report.min_charge == 1
+
+
+def test_layers_hold_at_two_stations_of_unlike_height_whose_pads_mingle():
+    west, east = small_monitor().stations
+    stations = (replace(west, place=Point(0, 0, 6)), replace(east, place=Point(-7, 15, 0)))
+    mission = small_monitor(
+        stations=stations, vehicles=tuple(Vehicle(n, QUAD, "west") for n in "abc")
+    )
+    flight, highest = Simulation(mission), dict.fromkeys("abc", 0.0)
+    while not flight.world.finished:
+        flight.step()
+        for name, each in flight.world.autopilots.items():
+            highest[name] = max(highest[name], each.airframe.z)
+    assert sorted(highest.values()) == pytest.approx([30, 37, 44], abs=1)

@@ -50,7 +50,11 @@ class World:
         self._berths = assign_berths(mission)
         self.truth = Truth(mission)
         self._script = deque(sorted(script, key=lambda event: event.at))
-        self._stations = mission.stations
+        self._ground = [
+            Point(*berth.pads.get(station.id, station.place.xy), station.place.alt)
+            for station in mission.stations
+            for berth in self._berths.values()
+        ]
         self.autopilots = self._build_fleet(mission, self._chance)
         self._crew = Crew(self.autopilots)
         self.crew_is_there = True
@@ -186,7 +190,8 @@ class World:
         return fleet
 
     def _ground_at(self, place: XY) -> float:
-        return min(self._stations, key=lambda each: math.dist(each.place.xy, place)).place.alt
+        """A station's pads are level with it, even those that lie nearer to another."""
+        return min(self._ground, key=lambda known: math.dist(known.xy, place)).alt
 
     def suffer(self, fault: events.Fault) -> None:
         self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
