@@ -74,7 +74,7 @@ def test_a_changed_weight_fails_the_replay(monkeypatch, capsys):
     weights = insertion_state.Weights
     monkeypatch.setattr(insertion_state, "Weights", lambda a, b, c: weights(a / 10, b, c))
     assert main(["replay", str(SIMULATED)]) == 1
-    assert "DIFFERENT after 0 decisions: at 0." in capsys.readouterr().out
+    assert "s, plan 1 (start): json.objective.value was" in capsys.readouterr().out
     with pytest.raises(AssertionError, match="replays differently"):
         assert_replays(SIMULATED)
 
