@@ -115,7 +115,7 @@ class Killer:
         self.kills: list[tuple[str, str, float]] = []
         self.accepted: set[str] = set()
         self.most_seen = self.most_swaps = self.went_back = 0
-        self._uploading = self._bridge_speaks = False
+        self._uploading = False
         self._updates = probe.node.create_publisher(
             topics.TARGET_UPDATES.type, topics.TARGET_UPDATES.name, 10
         )
@@ -137,19 +137,21 @@ class Killer:
             print(f"{notice.mission_time:.0f} s: {notice.text}")
 
     def _on_assignment_status(self, status) -> None:
-        self._uploading = status.state == status.UPLOADING
+        self._uploading |= status.state == status.UPLOADING
 
     def _doing(self, activity: str) -> bool:
         return any(each.activity == activity for each in self.status.vehicles)
 
     def kill_one(self) -> None:
         probe, draw = self._probe, self._draw
-        name, aims_at_swap = draw.choice(("planner", "bridge")), draw.random() < 0.4
+        name, aims_at_swap = draw.choice(("planner", "bridge")), draw.random() < 0.25
         probe.spin_until(
             lambda: aims_at_swap and self._doing("awaiting swap"), draw.uniform(0.2, 2.5)
         )
         moment = (
-            "swap" if self._doing("awaiting swap") else draw.choice(("upload", "update", "any"))
+            "swap"
+            if self._doing("awaiting swap")
+            else draw.choice(("upload", "upload", "update", "any"))
         )
         if moment in ("upload", "update"):
             near = draw.choice(self._mission.targets)

@@ -80,6 +80,11 @@ class Board:
     def past_duration(self) -> bool:
         return self.mission.duration is not None and self.now >= self.mission.duration
 
+    @property
+    def has_planned(self) -> bool:
+        """False after a restart too, until the first new plan."""
+        return self.planned_at >= 0
+
     def start(self) -> None:
         self.started_at = self.clock.elapsed
         self.want_plan("start")

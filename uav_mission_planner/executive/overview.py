@@ -63,7 +63,7 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
 
 
 def _wants_swap(board: Board, each: Aircraft) -> bool:
-    return each.awaiting_swap and not each.recalled and bool(each.queue)
+    return each.awaiting_swap and not each.recalled and (bool(each.queue) or not board.has_planned)
 
 
 def _is_done(board: Board, each: Aircraft) -> bool:

@@ -95,7 +95,7 @@ class Supervisor:
     def _ask_for_plan(self, each: Aircraft, reason: str, freed: Iterable[str] = ()) -> None:
         """Not at every tick, in case the new plan does not help."""
         self._quiet_until[each.id] = self._board.clock.watched + _RETRY_AFTER
-        self._board.want_plan(reason, freed)
+        self._board.want_plan(reason, freed, pressing=not self._board.has_planned)
 
 
 def _off_schedule(each: Aircraft, late: float) -> str:
