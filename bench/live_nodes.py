@@ -78,13 +78,17 @@ def flown(mission: Mission, **settings: object) -> Iterator[Probe]:
 
 
 def latency(kind: str, count: int) -> list[object]:
-    """Every tenth update is a zone; the others are urgent targets, which always change a sortie."""
+    """Until the first assignment that follows from an update, or its plan if it needs none.
+
+    Five updates are zones, and the others urgent targets. None waits for the last one's upload.
+    """
     draw = random.Random(100)
     mission = realistic(kind, draw, 10, 500, SIDE)
     with flown(mission, speed=4.0) as probe:
-        answers: list[float] = []
-        for topic in (topics.ASSIGNMENTS, topics.PLAN):
-            probe.on(topic, lambda _: answers.append(time.monotonic()), raw=True)
+        assigned: list[float] = []
+        plans: list[tuple[float, bytes]] = []
+        probe.on(topics.ASSIGNMENTS, lambda _: assigned.append(time.monotonic()), raw=True)
+        probe.on(topics.PLAN, lambda data: plans.append((time.monotonic(), data[:400])), raw=True)
         publishers = {
             topic.type: probe.node.create_publisher(topic.type, topic.name, topic.qos)
             for topic in (topics.TARGET_UPDATES, topics.MISSION_UPDATES)
@@ -92,16 +96,21 @@ def latency(kind: str, count: int) -> list[object]:
         probe.wait_until_flying(0.8)
         delays = []
         for number in range(count):
-            probe.spin_until(lambda: False, draw.uniform(0.3, 1.2))
-            probe.spin_until(lambda: not probe.latest[topics.STATUS.name].busy, 5)
+            probe.spin_until(lambda: False, draw.uniform(0.4, 1.0))
             update = _update(mission, number, draw)
             mission = events.updated(mission, update)
             message = conversions.update_message(update, mission)
-            answers.clear()
-            sent_at = time.monotonic()
+            assigned.clear()
+            plans.clear()
+            sent_at, name = time.monotonic(), f" new{number}".encode()
             publishers[type(message)].publish(message)
-            probe.spin_until(lambda: answers, 5)
-            delays.append(1000 * ((answers[0] if answers else time.monotonic()) - sent_at))
+            probe.spin_until(lambda name=name: any(name in reason for _, reason in plans), 3)
+            planned_at = next((at for at, reason in plans if name in reason), time.monotonic())
+            after = max([sent_at, *(at for at, _ in plans if at < planned_at)])
+            answered_at = min(
+                [planned_at, *(at for at in assigned if at > max(after, planned_at - 0.1))]
+            )
+            delays.append(1000 * (answered_at - sent_at))
     cuts = statistics.quantiles(delays, n=100, method="inclusive")
     return [kind, count, *(f"{each:.0f}" for each in (cuts[49], cuts[89], cuts[98], max(delays)))]
 
@@ -171,7 +180,7 @@ def main() -> None:
     if arguments.part == "throughput":
         throughput(arguments.vehicles, arguments.seconds)
     else:
-        rows = [latency(kind, arguments.updates) for kind in ("monitor", "surveil")]
+        rows = (latency(kind, arguments.updates) for kind in ("monitor", "surveil"))
         print_table(["kind", "updates", "median, ms", "p90", "p99", "worst"], rows)
 
 

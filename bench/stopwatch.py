@@ -2,6 +2,7 @@
 
 import os
 import time
+from itertools import chain
 from statistics import median
 from typing import NamedTuple
 
@@ -27,6 +28,6 @@ def median_of(timings):
 
 
 def print_table(heading, rows):
-    for row in (heading, ["---"] * len(heading), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
+    for row in chain([heading, ["---"] * len(heading)], rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
