@@ -18,6 +18,7 @@ def test_the_keys_of_a_report():
         "min_charge": 0.25,
         "separation_losses": None,
         "no_fly_breaches": 0,
+        "unavoidable_breaches": None,
         "replans": 2,
         "swaps": 3,
         "objective": {"name": "staleness", "value": 9, "bound": None},
