@@ -105,7 +105,8 @@ def _memory_of(graph: VisibilityGraph) -> list[Any]:
 
 
 def _boxed(rings: Sequence[Floats]) -> tuple[Floats, Floats]:
-    walls, boxes, count = [np.zeros((0, 4))], [], 0
+    walls: list[Floats] = [np.zeros((0, 4))]
+    boxes, count = [], 0
     for ring in rings:
         for top in range(0, len(ring) - 1, _WALLS_IN_A_BOX):
             run = ring[top : top + _WALLS_IN_A_BOX + 1]

@@ -5,6 +5,7 @@ energy. The most valuable candidate is assigned, and those who had named its tar
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_mission_planner.planners.surveil.event import MappingEvent
 
@@ -15,7 +16,7 @@ def map_event(event: MappingEvent) -> None:
     score = np.where(has_energy_to_spare[:, None, None], event.value, event.value_per_energy)
     score, value = score.reshape(count, -1), event.value.reshape(count, -1)
     candidate, worth = np.zeros(count, dtype=int), np.zeros(count)
-    choosing = np.arange(count)
+    choosing: NDArray[np.intp] = np.arange(count)
     while True:
         valid = event.valid[choosing].reshape(len(choosing), -1)
         candidate[choosing] = np.where(valid, score[choosing], -np.inf).argmax(axis=1)
