@@ -19,11 +19,8 @@ def admitted(mission: Mission, update: Update, berths: Mapping[str, Berth]) -> M
     elif isinstance(update, events.UpdateTarget) and "x" in update.changes:
         _require_within_fence(after, after.target_by_id[update.id])
     elif isinstance(update, events.AddNoFly | events.CloseStation):
-        homeless = [
-            name
-            for name in _able_to_land(mission, berths)
-            if name not in _able_to_land(after, berths)
-        ]
+        still_able = _able_to_land(after, berths)
+        homeless = [name for name in _able_to_land(mission, berths) if name not in still_able]
         if homeless:
             who = "the fleet" if len(homeless) == len(berths) else ", ".join(homeless)
             raise RefusedError(f"it would leave {who} nowhere to land; recall the fleet instead")

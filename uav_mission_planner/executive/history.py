@@ -29,6 +29,13 @@ class History:
         for watches in self._watches.values():
             yield from watches
 
+    def start_times(self, mission: Mission) -> dict[str, list[float]]:
+        """In order, by target: all of the mission's, and any other that was visited."""
+        times: dict[str, list[float]] = {target.id: [] for target in mission.targets}
+        for visit in sorted(self, key=lambda visit: visit.start):
+            times.setdefault(visit.target, []).append(visit.start)
+        return times
+
     def binding(self, mission: Mission) -> list[Visit]:
         """The last visit to each target, and all that count towards a `max_visits`."""
         visits = []

@@ -52,12 +52,11 @@ class Homing:
         def rank(way: _Way) -> tuple[int, float]:
             has_spare = spares.get((way.station, each.vehicle.type.name), 0) > 0
             suits = way.station == each.vehicle.end if for_good else has_spare
-            tests = (
-                suits and way.charge >= levels.planned,
-                way.charge >= levels.last_resort,
-                False,
-            )
-            return (tests.index(True) if way.open and any(tests) else len(tests), way.time)
+            if way.open and suits and way.charge >= levels.planned:
+                return (0, way.time)
+            if way.open and way.charge >= levels.last_resort:
+                return (1, way.time)
+            return (2, way.time)
 
         for way in sorted(self._ways(kept), key=rank):
             if legs := self._checked(way):
@@ -87,9 +86,7 @@ class Homing:
         level = course.levelled(kept)
         for station in each.travel.mission.stations:
             travel = self._with_open(station.id)
-            above = travel.above_pad(station.id)
-            # Stopped in its own climb or descent, it need not go up to its layer again.
-            straight_down = math.dist(place.xy, above.xy) < _OVER_PAD and place.alt < above.alt
+            straight_down = _is_in_column(place, travel.above_pad(station.id))
             legs = kept if straight_down else level
             start, time = course.end_of(legs)
             if straight_down and travel.can_land_at(station.id):
@@ -112,7 +109,7 @@ class Homing:
         each, travel = self._each, self._with_open(way.station)
         place, time = self._course.end_of(way.legs)
         above = travel.above_pad(way.station)
-        if math.dist(place.xy, above.xy) < _OVER_PAD and place.alt < above.alt:
+        if _is_in_column(place, above):
             pad = above._replace(alt=travel.mission.station_by_id[way.station].place.alt)
             return [*way.legs, self._descent(place, pad, time, way.station)]
         leg = travel.leg(place, above)
@@ -155,3 +152,8 @@ class Homing:
         return replace(
             leg, action=WaypointAction.LAND, station=station, travel_time=takes, due=time + takes
         )
+
+
+def _is_in_column(place: Point, above_pad: Point) -> bool:
+    """Stopped in its own climb or descent, a vehicle need not go up to its layer again."""
+    return math.dist(place.xy, above_pad.xy) < _OVER_PAD and place.alt < above_pad.alt

@@ -38,9 +38,6 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
     """For a real flight, where there is no ground truth."""
     mission = board.mission
     swaps = Counter(swap.vehicle for swap in board.ledger.swaps)
-    times: dict[str, list[float]] = {target.id: [] for target in mission.targets}
-    for visit in sorted(board.history, key=lambda visit: visit.start):
-        times.setdefault(visit.target, []).append(visit.start)
     return Report(
         source="telemetry",
         completed=status.finished,
@@ -58,7 +55,7 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
         objective=score(
             mission, board.history, horizon(mission, Situation.at_start(mission), swaps)
         ),
-        visits=times,
+        visits=board.history.start_times(mission),
     )
 
 

@@ -69,9 +69,6 @@ class Truth:
         mission = replace(self.mission, targets=self.mission.targets + removed)
         end = horizon(mission, Situation.at_start(mission), self.swaps)
         ended_early = {name: at for name, (_, at) in self._removed.items()}
-        times: dict[str, list[float]] = {target.id: [] for target in mission.targets}
-        for visit in sorted(self._visits, key=lambda visit: visit.start):
-            times[visit.target].append(visit.start)
         reach = self._at_start.station_radius + _IN_PICTURE
         return Report(
             source="simulator",
@@ -89,7 +86,7 @@ class Truth:
             replans=replans,
             swaps=self.swaps.total(),
             objective=score(mission, self._visits, end, ended_early),
-            visits=times,
+            visits=self._visits.start_times(mission),
         )
 
     def _targets_near(self, place: XY, within: float) -> list[Target]:
