@@ -1,10 +1,11 @@
 """Where things stand when a plan begins: at the mission's start, or anywhere in mid-flight."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uav_mission_planner.model.mission import Mission, Point
+from uav_mission_planner.model.plan import Step
 
 Stock = Mapping[tuple[str, str], int]
 """Charged spares, by station id and vehicle type."""
@@ -42,6 +43,8 @@ class Situation:
     visits: tuple[Visit, ...] = ()
     urgent: tuple[str, ...] = ()
     """The ids of targets that must not wait, the most pressing first."""
+    intended: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
+    """What each vehicle was to do after its state here. A hint, which may no longer be flyable."""
 
     @classmethod
     def at_start(cls, mission: Mission) -> "Situation":

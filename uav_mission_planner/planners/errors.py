@@ -7,3 +7,7 @@ class InfeasibleError(Exception):
 
 class PlannerError(Exception):
     """A method is at fault: its plan failed the checker, or it scored the plan differently."""
+
+
+class AbandonedError(Exception):
+    """Whoever asked for the plan no longer wants it."""

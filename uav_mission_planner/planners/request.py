@@ -3,15 +3,40 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum
 
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
+from uav_mission_planner.planners.errors import AbandonedError
 
 MAX_VISITS = 100_000
 _TIME_TO_FINISH_A_VISIT = 40e-6  # s
+
+
+class Effort(Enum):
+    """How hard an anytime method tries. It is counted in work, so that a solve can be repeated."""
+
+    QUICK = "an answer that aircraft are waiting for"
+    BACKGROUND = "a better plan, while the present one is flown"
+    FULL = "all of the time limit, or the usual work if there is none"
+
+
+@dataclass
+class Control:
+    """A running solve's link to whoever waits for it, on any thread."""
+
+    stopped: bool = False
+    """The best plan so far is wanted now."""
+    abandoned: bool = False
+    """No plan is wanted any more."""
+    on_progress: Callable[[float, float], None] = lambda share_done, objective: None
+
+    def end_if_abandoned(self) -> None:
+        if self.abandoned:
+            raise AbandonedError("the plan is no longer wanted")
 
 
 @dataclass(frozen=True)
@@ -22,10 +47,19 @@ class Request:
     seed: int = 0
     deadline: float = math.inf
     """On the clock of `time.perf_counter`."""
+    effort: Effort = Effort.FULL
+    threads: int = 1
+    control: Control = field(default_factory=Control)
+
+    def time_left(self, visits: int) -> float:
+        """Beyond what it takes to write down and check a plan of so many visits."""
+        self.control.end_if_abandoned()
+        if self.control.stopped:
+            return 0.0
+        return self.deadline - time.perf_counter() - visits * _TIME_TO_FINISH_A_VISIT
 
     def out_of_time(self, visits: int) -> bool:
-        """Whether only enough time is left to write down and check a plan of so many visits."""
-        return time.perf_counter() + visits * _TIME_TO_FINISH_A_VISIT >= self.deadline
+        return self.time_left(visits) <= 0
 
     def why_work_stopped(self, visits: int) -> str | None:
         """What kept any further target from a visit, if it was not the mission's own limits."""
@@ -34,6 +68,8 @@ class Request:
             return "no vehicle is free to take work"
         if duration is not None and self.situation.now >= duration:
             return "the mission's duration is over"
+        if self.control.stopped:
+            return "the planning was stopped before it had a visit"
         if self.out_of_time(visits):
             return "the time limit ended the planning before it had a visit"
         if visits >= MAX_VISITS:

@@ -15,7 +15,7 @@ from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
-from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.request import Control, Effort, Request
 
 _SCORE_TOLERANCE = 1e-6
 _VIOLATIONS_SHOWN = 3
@@ -46,6 +46,9 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     berths: Mapping[str, Berth] | None = None,
+    effort: Effort = Effort.FULL,
+    threads: int = 1,
+    control: Control | None = None,
 ) -> Plan:
     """A checked plan from `situation` on; by default, from the mission's start.
 
@@ -69,8 +72,12 @@ def solve(
         berths,
         seed,
         math.inf if time_limit is None else began + time_limit,
+        effort,
+        threads,
+        control or Control(),
     )
     plan = chosen.plan(request)
+    request.control.end_if_abandoned()
     _verify(request, plan, name)
     return replace(plan, method=name, seed=seed, solve_time=time.perf_counter() - began)
 
