@@ -83,3 +83,5 @@ class Method:
     """Gives the vehicles' steps, its own reckoning of the objective, and the unserved targets."""
     warm_up: Callable[[], None] | None = None
     """Start-up work, which does not count against a time limit."""
+    improves: bool = False
+    """It starts from `Situation.intended`, so asking again may give a better plan."""

@@ -26,6 +26,11 @@ def method_names(kind: str) -> tuple[str, ...]:
     return tuple(METHODS.get(kind, ()))
 
 
+def can_improve(kind: str, method: str | None) -> bool:
+    """Whether a solve is worth asking for when nothing has changed."""
+    return METHODS[kind][_chosen_method(kind, method)].improves
+
+
 def warm_up() -> None:
     """Compiles the kernels, or loads them from the cache, so that no solve has to."""
     routing.warm_up()
