@@ -12,6 +12,21 @@ def test_a_monitor_mission_goes_to_standard_output(tmp_path, capsys):
     assert written == monitor.generate(points=30, vehicles=5, seed=2)
 
 
+@pytest.mark.parametrize(
+    ("family", "settings"),
+    [
+        ("optimum", {"seed": 3}),
+        ("patrolling", {"points": 15, "rounds": 4}),
+        ("life", {"points": 7}),
+    ],
+)
+def test_each_family_is_written_as_generated(tmp_path, capsys, family, settings):
+    options = [f"--{name}={value}" for name, value in settings.items()]
+    assert main(["generate", "monitor", "--family", family, *options]) == 0
+    written = read_mission(saved(tmp_path, capsys.readouterr().out))
+    assert written == monitor.generate(family=family, **settings)
+
+
 @pytest.mark.parametrize("sweep", [None, *surveil.SWEEPS])
 def test_a_surveil_mission_goes_to_a_file(tmp_path, sweep):
     value = sweep and surveil.SWEEPS[sweep][-1]
@@ -24,6 +39,12 @@ def test_a_surveil_mission_goes_to_a_file(tmp_path, sweep):
     ("arguments", "message"),
     [
         ("monitor --points 0", "from 1 to 10,000"),
+        ("monitor --family patroling", "did you mean 'patrolling'?"),
+        ("monitor --rounds 2", "--rounds: is for the family 'patrolling' only"),
+        ("monitor --family optimum --points 7", "--points: the family 'optimum' always has 6"),
+        ("monitor --family patrolling --vehicles 4", "always has 5"),
+        ("monitor --family patrolling --points 100", "try 105"),
+        ("monitor --family patrolling --seed 1", "--seed: nothing"),
         ("surveil --sweep enrgy --value 1", "did you mean 'energy'?"),
         ("surveil --sweep targets", "needs --value; the paper's are"),
         ("surveil --value 3", "add --sweep"),

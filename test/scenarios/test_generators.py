@@ -1,10 +1,14 @@
 import math
+from collections import defaultdict
+from itertools import pairwise
 from statistics import fmean, stdev
 
 import pytest
 from builders import HOUR
 
-from uav_mission_planner.scenarios import monitor, surveil
+from uav_mission_planner.checking.checker import check
+from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
+from uav_mission_planner.scenarios import monitor, monitor_patrols, surveil
 
 
 def test_a_seed_fixes_a_scenario():
@@ -25,6 +29,52 @@ def test_monitor_scenarios_have_the_papers_shape(points, vehicles, half_side, st
     assert (len(mission.stations), len(mission.types)) == (stations, types)
     assert 0.95 * half_side < max(abs(target.x) for target in mission.targets) <= half_side
     assert {target.priority for target in mission.targets} == {1, 2, 3}
+
+
+@pytest.mark.parametrize("points", [1, 46, 441, 800])
+def test_life_scenarios_are_a_grid_with_its_stations_in_it(points):
+    mission = monitor.generate(family="life", points=points, seed=1)
+    places = {target.xy for target in mission.targets}
+    assert len(places) == points
+    corner = min(places)
+    assert all((x - 30, y) in places or (x, y - 30) in places for x, y in places - {corner})
+    assert all(max(map(abs, station.place)) <= -corner[0] for station in mission.stations)
+    assert len({target.priority for target in mission.targets}) == min(3, points)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_optimum_scenarios_have_the_papers_shape(seed):
+    mission = monitor.generate(family="optimum", seed=seed)
+    (kind,) = mission.types.values()
+    assert (len(mission.targets), len(mission.stations), len(mission.vehicles)) == (6, 2, 2)
+    assert sum(station.batteries.get(kind.name, 0) for station in mission.stations) == 5
+    assert (kind.speed, kind.swap_time, kind.service_time) == (1, 1, 1)
+    assert {target.priority for target in mission.targets} == {1, 2}
+    assert all(0 <= value <= 12 for target in mission.targets for value in target.xy)
+
+
+@pytest.mark.parametrize(("points", "rounds"), [(5, 2), (45, 4), (85, 1), (375, 1)])
+def test_following_the_tour_is_a_valid_patrol_with_the_optimal_delay(points, rounds):
+    mission = monitor.generate(family="patrolling", points=points, rounds=rounds)
+    tour = monitor_patrols.grid_tour(points + 5)
+    stations = {station.place.xy: station.id for station in mission.stations}
+    targets = {target.xy: target.id for target in mission.targets}
+    assert (len(targets), mission.duration) == (points, rounds * 20 * len(tour))
+    flights, seen = [], defaultdict(list)
+    for vehicle in mission.vehicles:
+        first = tour.index(mission.station_by_id[vehicle.start].place.xy)
+        steps = []
+        for hop in range(rounds * len(tour) + 1):
+            place, time = tour[(first + hop) % len(tour)], 20.0 * hop
+            if place in targets:
+                steps.append(Step("observe", time, time, target=targets[place]))
+                seen[place].append(time)
+            else:
+                steps += (Step(a, time, time, stations[place]) for a in ("land", "swap", "takeoff"))
+        flights.append(VehiclePlan(vehicle.id, tuple(steps[2:-2])))
+    assert check(mission, Plan("monitor", tuple(flights))).violations == ()
+    delays = {b - a for times in seen.values() for a, b in pairwise(sorted(times))}
+    assert delays == {monitor_patrols.optimal_revisit_delay(mission)}
 
 
 def test_surveil_scenarios_have_the_papers_distributions():

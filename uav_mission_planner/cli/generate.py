@@ -19,16 +19,21 @@ def register(commands: options.Commands) -> None:
     parser.set_defaults(run=run)
     kinds = parser.add_subparsers(title="kinds", metavar="KIND", required=True)
 
-    monitor = _add_kind(kinds, "monitor", "scattered points, after Mersheeva and Friedrich")
+    monitor = _add_kind(kinds, "monitor", "points to keep fresh, after Mersheeva and Friedrich")
     monitor.set_defaults(make=_monitor)
-    for name, default, most in (("--points", 100, 10_000), ("--vehicles", 4, 1000)):
-        monitor.add_argument(
-            name,
-            type=options.whole_number(1, most),
-            default=default,
-            metavar="N",
-            help=f"how many (default: {default})",
-        )
+    monitor.add_argument(
+        "--family",
+        default="random",
+        metavar="NAME",
+        help="optimum (tiny), patrolling (the best patrol is known), life (a grid) or random "
+        "(the default)",
+    )
+    for name, most, text in (
+        ("--points", 10_000, "how many (default: 100; patrolling: 45; optimum: always 6)"),
+        ("--vehicles", 1000, "how many (default: 4; patrolling: always 5; optimum: always 2)"),
+        ("--rounds", 100, "for patrolling: the duration, in tours of the grid (default: 2)"),
+    ):
+        monitor.add_argument(name, type=options.whole_number(1, most), metavar="N", help=text)
 
     surveil = _add_kind(kinds, "surveil", "a day of surveillance, after Machovec et al.")
     surveil.set_defaults(make=_surveil)
@@ -73,9 +78,24 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _monitor(arguments: argparse.Namespace) -> "Mission":
-    from uav_mission_planner.scenarios.monitor import generate
+    from uav_mission_planner.scenarios.monitor import FAMILIES, SettingError, generate
 
-    return generate(points=arguments.points, vehicles=arguments.vehicles, seed=arguments.seed)
+    family = arguments.family
+    if family not in FAMILIES:
+        text = f"there is no family {quoted(family)}; {suggestion(family, FAMILIES)}"
+        raise InputError.about("--family", text)
+    if family == "patrolling" and arguments.seed:
+        raise InputError.about("--seed", "nothing in the family 'patrolling' is random")
+    try:
+        return generate(
+            family=family,
+            points=arguments.points,
+            vehicles=arguments.vehicles,
+            rounds=arguments.rounds,
+            seed=arguments.seed,
+        )
+    except SettingError as error:
+        raise InputError.about(f"--{error.setting}", error.reason) from None
 
 
 def _surveil(arguments: argparse.Namespace) -> "Mission":

@@ -1,96 +1,62 @@
-"""Random monitoring missions, after the `random` set of Mersheeva and Friedrich."""
+"""The four families of monitoring missions of Mersheeva and Friedrich."""
 
-import math
-from collections import Counter
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.scenarios import monitor_areas, monitor_patrols
 
-import numpy as np
-
-from uav_mission_planner.model.mission import (
-    IDEALISED_SAFETY,
-    Mission,
-    Point,
-    Station,
-    Target,
-    Vehicle,
-    VehicleType,
-)
-
-_SPEED = 2.5  # m/s
-_ENDURANCES = (1200.0, 2400.0)  # s
-
-# The paper does not give these.
-_SERVICE_TIME = 1.0  # s
-_SWAP_TIME = 60.0  # s
-_LEAST_CHARGE = 0.5
-_LONGEST_UNSEEN = 600.0  # s
-
-_TOUR_CONSTANT = 0.7124  # a shortest tour of n random points in an area A is this times sqrt(n A)
+FAMILIES = ("optimum", "patrolling", "life", "random")
 
 
-def generate(*, points: int, vehicles: int, seed: int) -> Mission:
-    """Up to 300 points there are 3 stations and spares for 3 rounds; beyond that, 6 and 6."""
-    if points < 1 or vehicles < 1:
-        raise ValueError("a mission needs at least 1 point and 1 vehicle")
+class SettingError(ValueError):
+    """A setting that the family cannot take."""
+
+    def __init__(self, setting: str, reason: str) -> None:
+        super().__init__(f"{setting}: {reason}")
+        self.setting, self.reason = setting, reason
+
+
+def generate(
+    *,
+    family: str = "random",
+    points: int | None = None,
+    vehicles: int | None = None,
+    rounds: int | None = None,
+    seed: int = 0,
+) -> Mission:
+    """What is left out takes the family's default. Nothing in `patrolling` depends on the seed."""
+    if family not in FAMILIES:
+        raise SettingError("family", f"must be one of {', '.join(FAMILIES)}")
+    for setting, count in (("points", points), ("vehicles", vehicles), ("rounds", rounds)):
+        if count is not None and count < 1:
+            raise SettingError(setting, "must be at least 1")
     if seed < 0:
-        raise ValueError("the seed must be 0 or more")
-    random = np.random.default_rng(seed)
-    half_side = 300.0 if points <= 300 else 400.0 if points <= 600 else 500.0
-    station_count = rounds = 3 if points <= 300 else 6
-    kinds = [
-        VehicleType(
-            f"type{index + 1}",
-            _SPEED,
-            _ENDURANCES[index % 2],
-            _SWAP_TIME,
-            _SERVICE_TIME,
-            climb_rate=math.inf,
-            sink_rate=math.inf,
+        raise SettingError("seed", "must be 0 or more")
+    if family == "patrolling":
+        _insist(family, "vehicles", vehicles, monitor_patrols.STATIONS)
+        return _patrolling(points or 45, rounds or 2)
+    if rounds is not None:
+        raise SettingError("rounds", f"is for the family 'patrolling' only, not for '{family}'")
+    if family == "optimum":
+        _insist(family, "points", points, monitor_areas.TINY_POINTS)
+        _insist(family, "vehicles", vehicles, monitor_areas.TINY_VEHICLES)
+        return monitor_areas.tiny(seed)
+    make = monitor_areas.gridded if family == "life" else monitor_areas.scattered
+    return make(points or 100, vehicles or 4, seed)
+
+
+def _insist(family: str, setting: str, given: int | None, fixed: int) -> None:
+    if given not in (None, fixed):
+        raise SettingError(setting, f"the family '{family}' always has {fixed}; leave it out")
+
+
+def _patrolling(points: int, rounds: int) -> Mission:
+    # A grid has a tour along its edges if its nodes are even in number, and the stations fall on
+    # nodes if they divide that number.
+    step = 2 * monitor_patrols.STATIONS
+    nodes = points + monitor_patrols.STATIONS
+    if nodes % step:
+        raise SettingError(
+            "points",
+            "the family 'patrolling' needs a number that ends in 5, to fill a grid together with "
+            f"its stations; try {points + step - nodes % step}",
         )
-        for index in range(min(4, max(1, vehicles // 2)))
-    ]
-    fleet = tuple(
-        Vehicle(
-            f"uav{index + 1}",
-            kinds[index % len(kinds)],
-            start=f"station{random.integers(station_count) + 1}",
-            charge=round(random.uniform(_LEAST_CHARGE, 1.0), 2),
-        )
-        for index in range(vehicles)
-    )
-    one_round = _TOUR_CONSTANT * 2 * half_side * math.sqrt(points) / _SPEED + points * _SERVICE_TIME
-    spares: list[Counter[str]] = [Counter() for _ in range(station_count)]
-    stocked, turn = 0.0, 0
-    while stocked < rounds * one_round:
-        kind = fleet[turn % vehicles].type
-        spares[random.integers(station_count)][kind.name] += 1
-        stocked, turn = stocked + kind.endurance, turn + 1
-    stations = tuple(
-        Station(f"station{index + 1}", Point(*_places(random, half_side, 1)[0]), dict(held))
-        for index, held in enumerate(spares)
-    )
-    return Mission(
-        "monitor",
-        stations,
-        fleet,
-        _targets(random, half_side, points),
-        {kind.name: kind for kind in kinds},
-        name=f"{points} random points, {vehicles} vehicles, seed {seed}",
-        idealised=True,
-        safety=IDEALISED_SAFETY,
-    )
-
-
-def _places(random: np.random.Generator, half_side: float, count: int) -> list[list[float]]:
-    places: list[list[float]] = random.uniform(-half_side, half_side, (count, 2)).round(1).tolist()
-    return places
-
-
-def _targets(random: np.random.Generator, half_side: float, count: int) -> tuple[Target, ...]:
-    """The points nearest to a cluster's centre share its priority: 1, 2 or 3, equally often."""
-    centres = _places(random, half_side, 3 if count <= 200 else 6)
-    targets = []
-    for index, (x, y) in enumerate(_places(random, half_side, count)):
-        cluster = int(np.argmin([math.dist((x, y), centre) for centre in centres]))
-        unseen = float(round(random.uniform(0, _LONGEST_UNSEEN)))
-        targets.append(Target(f"p{index + 1}", x, y, priority=1.0 + cluster % 3, last_seen=unseen))
-    return tuple(targets)
+    return monitor_patrols.patrol_along(monitor_patrols.grid_tour(nodes), rounds)
