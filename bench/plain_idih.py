@@ -7,6 +7,9 @@ times as the kernel, and completes the paper in the same ways (docs/planning.md)
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from uav_mission_planner.airspace.hop_kernel import all_hops_from
 from uav_mission_planner.planners.monitor.insertion_kernel import (
     REVISIT_PAUSE,
     SAME_MOMENT,
@@ -72,7 +75,9 @@ class PlainIdihReserve:
         for visit in instance.request.situation.visits:
             if visit.target in self.index:
                 self.note_visit(None, self.index[visit.target], visit.start, visit.end)
-        self.hop_time, self.hop_length = tables.hop_time.tolist(), tables.hop_length.tolist()
+        hops, manners = tables.hops, range(len(tables.hops.manners))
+        legs = np.array([[all_hops_from(hops, m, p) for p in range(len(hops.x))] for m in manners])
+        self.hop_length, self.hop_time = legs[:, :, 0].tolist(), legs[:, :, 1].tolist()
         rules = rules_of(instance)
         self.fleet = [self.uav(instance, rules, v) for v in range(len(tables.battery))]
         self.wanted = sorted({p for uav in self.fleet for p in uav.points})
@@ -88,8 +93,8 @@ class PlainIdihReserve:
             service_time=vehicle.type.service_time,
             swap_time=vehicle.type.swap_time,
             battery=float(tables.battery[v]),
-            time=self.hop_time[tables.hop_class[v]] + tables.out_time[v].tolist(),
-            length=self.hop_length[tables.hop_class[v]] + tables.out_length[v].tolist(),
+            time=self.hop_time[tables.manner[v]] + tables.out_time[v].tolist(),
+            length=self.hop_length[tables.manner[v]] + tables.out_length[v].tolist(),
             home_time=tables.home_time[v].tolist(),
             home_length=tables.home_length[v].tolist(),
             exit_time=tables.exit_time[v].tolist(),

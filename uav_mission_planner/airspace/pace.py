@@ -13,7 +13,7 @@ from uav_mission_planner.model.mission import XY, Mission, VehicleType
 
 
 class Pace(NamedTuple):
-    """Floats only, for `visibility_kernel.measure`, which does these sums for a whole table."""
+    """Floats only, for `visibility_kernel`, which does the same sums compiled."""
 
     speed: float
     wind_east: float = 0.0

@@ -30,7 +30,7 @@ class Airspace:
     def __init__(
         self, zones: Sequence[Zone], fence: Sequence[XY] | None, margin: float, keep_out: Zones = ()
     ) -> None:
-        self._open_sky = not zones and not keep_out and fence is None
+        self.is_open_sky = not zones and not keep_out and fence is None
         self._margin, self._keep_out = margin, keep_out
         self._space = FreeSpace(tuple(zones), tuple(fence) if fence else None, margin, keep_out)
 
@@ -42,13 +42,13 @@ class Airspace:
 
     @cached_property
     def graph(self) -> VisibilityGraph:
-        return VisibilityGraph(*(([], []) if self._open_sky else self._space.outlines()))
+        return VisibilityGraph(*(([], []) if self.is_open_sky else self._space.outlines()))
 
     def is_free(self, place: XY) -> bool:
-        return self._open_sky or self.graph.contains(place)
+        return self.is_open_sky or self.graph.contains(place)
 
     def are_free(self, places: Sequence[XY] | Floats) -> NDArray[np.bool_]:
-        if self._open_sky:
+        if self.is_open_sky:
             return np.ones(len(places), dtype=bool)
         return np.asarray(self._space.contains(_as_array(places)))
 
@@ -74,7 +74,7 @@ class Airspace:
 
     def is_clear(self, start: XY, end: XY) -> bool:
         """Whether the straight leg stays in free space."""
-        return self._open_sky or self._space.covers(start, end)
+        return self.is_open_sky or self._space.covers(start, end)
 
     def nearest_within(self, centre: XY, radius: float, start: XY) -> XY | None:
         """The free place nearest to `start` that is within `radius` of `centre`."""
@@ -90,7 +90,7 @@ class Airspace:
 
     def route(self, start: XY, end: XY) -> Route | None:
         """The way from `start` to `end`. From outside free space it leaves by the nearest edge."""
-        if self._open_sky or start == end:
+        if self.is_open_sky or start == end:
             return Route(math.dist(start, end), ())
         if self._space.is_empty:
             return None

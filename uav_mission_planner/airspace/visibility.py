@@ -13,6 +13,8 @@ from uav_mission_planner.model.mission import XY
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int16]
 
+STRAIGHT, NO_WAY, UNKNOWN = -1, -2, -3  # what stands in for the last corner of a way
+
 _WALLS_IN_A_BOX = 12
 _BOX_SLACK = 1e-3  # m, for rounding
 _TABLES_REMEMBERED = 32
@@ -60,6 +62,15 @@ class VisibilityGraph:
         links = self._kernel.connect(self._walls, self._boxes, self._corners)
         return links
 
+    @property
+    def corners(self) -> Floats:
+        return self._corners[:, :2]
+
+    def between_corners(self, pace: Pace) -> Floats:
+        """Length, the wind's delay and the number of corners, from each corner to each."""
+        sums: Floats = self._kernel.between_corners(self._corners, *self._links[1:], pace)
+        return sums
+
     def contains(self, place: XY) -> bool:
         return bool(self._kernel.is_inside(self._walls, float(place[0]), float(place[1])))
 
@@ -75,18 +86,18 @@ class VisibilityGraph:
         found = self._kernel.look(self._walls, self._boxes, self._corners, self._links[0], free)
         return Views(given, free, *found)
 
-    def table(self, a: Views, b: Views, pace: Pace, into: Table | None = None) -> Table:
+    def table(self, a: Views, b: Views, pace: Pace) -> Table:
         """`path` for every pair, measured."""
-        last, (_, before, order) = self._last_corners(a, b), self._links
-        table = into or Table(np.empty(last.shape), np.empty(last.shape), np.empty_like(last))
+        last, (_, before, order) = self.last_corners(a, b), self._links
+        table = Table(np.empty(last.shape), np.empty(last.shape), np.empty_like(last))
         self._kernel.measure(self._corners, before, order, a, b, last, pace, *table)
         return table
 
-    def _last_corners(self, a: Views, b: Views) -> Counts:
+    def last_corners(self, a: Views, b: Views) -> Counts:
         """Remembered among one set of places, as a re-plan keeps nearly all of its targets."""
         kernel, shape = self._kernel, (len(a.free), len(b.free))
         if a is not b or not len(self._walls) or len(a.free) > _MOST_PLACES_REMEMBERED:
-            fresh = np.full(shape, kernel.UNKNOWN, dtype=np.int16)
+            fresh = np.full(shape, UNKNOWN, dtype=np.int16)
             kernel.choose_ways(self._walls, self._boxes, a, b, a is b, fresh)
             return fresh
         memory, keys = _memory_of(self), a.free.view("V16").ravel().tolist()

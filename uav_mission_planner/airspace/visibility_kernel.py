@@ -3,8 +3,6 @@
 `walls` has a row (x, y, x, y) for each edge of free space, and `boxes` a row (x, y, half width,
 half height, first wall, last wall + 1) for each run of them. `corners` has a row for each corner:
 its place, and the unit normals of its two edges, which point into free space.
-
-It takes nothing from other files but as arguments, because Numba's cache misses changes in them.
 """
 
 import heapq
@@ -12,18 +10,12 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.int16]
+from uav_mission_planner.airspace.compiling import compiled, inlined
+from uav_mission_planner.airspace.visibility import NO_WAY, STRAIGHT, UNKNOWN, Counts, Floats
 
-STRAIGHT, NO_WAY, UNKNOWN = -1, -2, -3  # what stands in for the last corner of a way
 _CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
 _ON_EDGE = 0.01  # m
-
-compiled = njit(cache=True, nogil=True, error_model="numpy")
-inlined = njit(cache=True, nogil=True, error_model="numpy", inline="always")
 
 
 @compiled
@@ -72,12 +64,12 @@ def _is_tangent(corners: Floats, c: int, x: float, y: float) -> bool:
 
 
 @inlined
-def _length(east: float, north: float) -> float:
+def length_of(east: float, north: float) -> float:
     return math.sqrt(east * east + north * north)
 
 
 @compiled
-def connect(walls: Floats, boxes: Floats, corners: Floats) -> tuple[Floats, Indices, Indices]:
+def connect(walls: Floats, boxes: Floats, corners: Floats) -> tuple[Floats, Counts, Counts]:
     """From each corner: the cost to the others, their predecessors, and them by rising cost."""
     count = len(corners)
     neighbours, degree = np.empty((count, count), np.int16), np.zeros(count, np.int64)
@@ -101,7 +93,7 @@ def connect(walls: Floats, boxes: Floats, corners: Floats) -> tuple[Floats, Indi
             settled += 1
             for n in range(degree[c]):
                 d = int(np.int64(neighbours[c, n]))
-                step = _length(corners[d, 0] - corners[c, 0], corners[d, 1] - corners[c, 1])
+                step = length_of(corners[d, 0] - corners[c, 0], corners[d, 1] - corners[c, 1])
                 if so_far + step + _CORNER_COST < cost[source, d]:
                     cost[source, d], before[source, d] = so_far + step + _CORNER_COST, c
                     heapq.heappush(heap, (cost[source, d], d))
@@ -119,7 +111,7 @@ def look(walls: Floats, boxes: Floats, corners: Floats, cost: Floats, places: Fl
         for c in range(0 if math.isnan(x) else len(corners)):
             cx, cy = corners[c, 0], corners[c, 1]
             if _is_tangent(corners, c, x, y) and _sees(walls, boxes, x, y, cx, cy):
-                distance = _length(cx - x, cy - y)
+                distance = length_of(cx - x, cy - y)
                 seen[p, count[p]], away[p, count[p]] = c, distance
                 count[p] += 1
                 for d in range(len(corners)):
@@ -130,7 +122,7 @@ def look(walls: Floats, boxes: Floats, corners: Floats, cost: Floats, places: Fl
 
 
 @inlined
-def _last_corner(reach: Floats, a: int, count: Any, seen: Indices, away: Floats, b: int) -> int:
+def _last_corner(reach: Floats, a: int, count: Any, seen: Counts, away: Floats, b: int) -> int:
     best, least = NO_WAY, np.inf
     for n in range(count[b]):
         total = reach[a, np.uint16(seen[b, n])] + away[b, n]
@@ -145,7 +137,7 @@ def way(
     boxes: Floats,
     corners: Floats,
     cost: Floats,
-    before: Indices,
+    before: Counts,
     ax: float,
     ay: float,
     bx: float,
@@ -169,9 +161,7 @@ def way(
 
 
 @compiled
-def choose_ways(
-    walls: Floats, boxes: Floats, a: Any, b: Any, mirrored: bool, last: Indices
-) -> None:
+def choose_ways(walls: Floats, boxes: Floats, a: Any, b: Any, mirrored: bool, last: Counts) -> None:
     """Fills in what is UNKNOWN of the last corner from each of the views `a` to each of `b`."""
     starts, ends, reach, count, seen, away = a.free, b.free, a.reach, b.in_sight, b.seen, b.away
     for p in range(len(starts)):
@@ -190,7 +180,7 @@ def choose_ways(
 
 
 @compiled
-def carry_over(known: Indices, index: Any) -> Indices:
+def carry_over(known: Counts, index: Any) -> Counts:
     """The table for places that had the rows `index` in `known`, or -1 if they are new."""
     last = np.full((len(index), len(index)), UNKNOWN, np.int16)
     for p in range(len(index)):
@@ -201,7 +191,7 @@ def carry_over(known: Indices, index: Any) -> Indices:
 
 
 @inlined
-def _delay(pace: Any, east: float, north: float, length: float) -> float:
+def wind_delay(pace: Any, east: float, north: float, length: float) -> float:
     along = pace.wind_east * east + pace.wind_north * north
     across = pace.wind_east * north - pace.wind_north * east
     still = pace.speed * length
@@ -209,8 +199,18 @@ def _delay(pace: Any, east: float, north: float, length: float) -> float:
     return float(length * length * (still - made) / (made * still)) if made < still else 0.0
 
 
+@inlined
+def flight_time(pace: Any, length: float, corners: float, delay: float) -> float:
+    if pace.acceleration == math.inf:
+        return float(length / pace.speed + delay)
+    peak = min(pace.speed, math.sqrt(length * pace.acceleration))
+    losses = (corners * pace.corner_loss + pace.end_loss) * peak / pace.acceleration
+    total = length / peak + losses + pace.settle_time + delay
+    return 0.0 if length < pace.same_place else float(total)
+
+
 @compiled
-def _between_corners(corners: Floats, before: Indices, order: Indices, pace: Any) -> Floats:
+def between_corners(corners: Floats, before: Counts, order: Counts, pace: Any) -> Floats:
     """Length, delay and number of corners."""
     sums = np.zeros((len(corners), len(corners), 3))
     for source in range(len(corners)):
@@ -221,9 +221,9 @@ def _between_corners(corners: Floats, before: Indices, order: Indices, pace: Any
                 break
             b = before[source, c]
             east, north = corners[c, 0] - corners[b, 0], corners[c, 1] - corners[b, 1]
-            length = _length(east, north)
+            length = length_of(east, north)
             sums[source, c, 0] = sums[source, b, 0] + length
-            sums[source, c, 1] = sums[source, b, 1] + _delay(pace, east, north, length)
+            sums[source, c, 1] = sums[source, b, 1] + wind_delay(pace, east, north, length)
             sums[source, c, 2] = sums[source, b, 2] + 1
     return sums
 
@@ -231,18 +231,18 @@ def _between_corners(corners: Floats, before: Indices, order: Indices, pace: Any
 @compiled
 def measure(
     corners: Floats,
-    before: Indices,
-    order: Indices,
+    before: Counts,
+    order: Counts,
     a: Any,
     b: Any,
-    last: Indices,
+    last: Counts,
     pace: Any,
     lengths: Floats,
     times: Floats,
-    turns: Indices,
+    turns: Counts,
 ) -> None:
     """Fills in the length, the time at `pace` and the number of corners of each chosen way."""
-    between, columns, first = _between_corners(corners, before, order, pace), len(b.free), a.first
+    between, columns, first = between_corners(corners, before, order, pace), len(b.free), a.first
     ends_x, ends_y = b.free[:, 0].copy(), b.free[:, 1].copy()
     windy = pace.wind_east != 0 or pace.wind_north != 0
     moved = np.flatnonzero(np.abs(b.given - b.free).sum(axis=1) > 0)
@@ -254,8 +254,11 @@ def measure(
     for p in range(len(last)):
         length, time, turn = lengths[p], times[p], turns[p]
         x, y, given_x, given_y = a.free[p, 0], a.free[p, 1], a.given[p, 0], a.given[p, 1]
-        out = _length(x - given_x, y - given_y)
-        out_delay, out_turn = _delay(pace, x - given_x, y - given_y, out), 1.0 if out > 0 else 0.0
+        out = length_of(x - given_x, y - given_y)
+        out_delay, out_turn = (
+            wind_delay(pace, x - given_x, y - given_y, out),
+            1.0 if out > 0 else 0.0,
+        )
         heads[1, 0], heads[1, 1], heads[1, 2], heads[1, 3], heads[1, 4] = (
             x,
             y,
@@ -266,9 +269,9 @@ def measure(
         for c in range(len(corners)):
             f = first[p, c]
             east, north = corners[f, 0] - x, corners[f, 1] - y
-            piece = _length(east, north)
+            piece = length_of(east, north)
             heads[c + 2, 2] = out + piece + between[f, c, 0]
-            heads[c + 2, 3] = out_delay + _delay(pace, east, north, piece) + between[f, c, 1]
+            heads[c + 2, 3] = out_delay + wind_delay(pace, east, north, piece) + between[f, c, 1]
             heads[c + 2, 4] = out_turn + between[f, c, 2]
         # The look-ups have a loop of their own, so that the arithmetic can be vectorised.
         for q in range(columns):
@@ -276,25 +279,17 @@ def measure(
             easts[q], norths[q] = ends_x[q] - heads[h, 0], ends_y[q] - heads[h, 1]
             length[q], delays[q], turn[q] = heads[h, 2], heads[h, 3], heads[h, 4]
         for q in range(columns):
-            piece = _length(easts[q], norths[q])
+            piece = length_of(easts[q], norths[q])
             length[q] = length[q] + piece if length[q] + piece < np.inf else np.inf
             if windy:
-                delays[q] += _delay(pace, easts[q], norths[q], piece)
+                delays[q] += wind_delay(pace, easts[q], norths[q], piece)
         for m in range(len(moved)):
             q = int(moved[m])
             east, north = b.given[q, 0] - ends_x[q], b.given[q, 1] - ends_y[q]
-            length[q] += _length(east, north)
-            delays[q] += _delay(pace, east, north, _length(east, north))
+            length[q] += length_of(east, north)
+            delays[q] += wind_delay(pace, east, north, length_of(east, north))
             turn[q] += 1
             if b.given[q, 0] == given_x and b.given[q, 1] == given_y:
                 length[q], delays[q], turn[q] = 0.0, 0.0, 0
-        if math.isinf(pace.acceleration):
-            for q in range(columns):
-                time[q] = length[q] / pace.speed + delays[q]
-            continue
-        per_acceleration = 1 / pace.acceleration
         for q in range(columns):
-            peak = min(pace.speed, math.sqrt(length[q] * pace.acceleration))
-            losses = (turn[q] * pace.corner_loss + pace.end_loss) * peak * per_acceleration
-            total = length[q] / peak + losses + pace.settle_time + delays[q]
-            time[q] = 0.0 if length[q] < pace.same_place else total
+            time[q] = flight_time(pace, length[q], turn[q], delays[q])

@@ -3,15 +3,14 @@
 The paper weighs every pair of vehicle and point for each insertion. An insertion moves one vehicle
 and refreshes one point, so here each vehicle keeps its row of candidates and its best one, and
 works them out again only when they can have changed. The choice is the same.
-
-All compiled code is in this one file, because Numba's cache misses changes in any other.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from uav_mission_planner.airspace.compiling import compiled
+from uav_mission_planner.airspace.hop_kernel import hop_time, hops_from
 from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.insertion_state import (
     NO_TIME,
@@ -28,8 +27,6 @@ SAME_MOMENT = 2e-3  # s; two visits that start closer together collide
 SHORTEST_WAIT = 1.0  # s; what a vehicle waits when all its candidates collide
 TIE = 1e-9  # of two candidates this close in g the first wins, whatever the rounding
 
-compiled = njit(cache=True, nogil=True)
-
 
 class Candidates(NamedTuple):
     cost: Floats  # [v, p]; the distance and arrival terms of g, infinite if it cannot go
@@ -42,7 +39,7 @@ class Candidates(NamedTuple):
 @compiled
 def _can_reach(tables: Tables, fleet: Vehicles, v: int, s: int) -> bool:
     node = fleet.node[v]
-    stands_there = node == tables.hop_time.shape[1] + s
+    stands_there = node == len(tables.hops.x) + s
     return bool(
         tables.may_swap_at[v, s]
         and (stands_there or tables.home_time[v, s, node] <= fleet.energy[v])
@@ -99,10 +96,10 @@ def _fill_row(
     v: int,
 ) -> None:
     """NeedBatChange, ComputeStation and the vehicle's own terms of g, for every point."""
-    points, node, clock = tables.hop_time.shape[1], fleet.node[v], fleet.clock[v]
+    points, node, clock = len(tables.hops.x), fleet.node[v], fleet.clock[v]
     if node < points:
-        own = tables.hop_class[v]
-        times, lengths = tables.hop_time[own, node], tables.hop_length[own, node]
+        times, lengths = np.empty(points), np.empty(points)
+        hops_from(tables.hops, tables.manner[v], node, lengths, times)
     else:
         times, lengths = tables.out_time[v, node - points], tables.out_length[v, node - points]
     on_ground = points <= node < points + spares.free.shape[1]
@@ -186,7 +183,7 @@ def _append(tables: Tables, fleet: Vehicles, log: Log, rows: Candidates, v: int,
     log.earlier[row], log.newest[v, p] = log.newest[v, p], row
     log.last_visit[p] = max(log.last_visit[p], start)
     log.busy_until[p] = max(log.busy_until[p], end)
-    if node >= tables.hop_time.shape[1] or tables.hop_time[tables.hop_class[v], node, p] >= NO_TIME:
+    if node >= len(tables.hops.x) or hop_time(tables.hops, tables.manner[v], node, p) >= NO_TIME:
         fleet.came_to_spot[v] = row
     fleet.node[v], fleet.last_point[v], fleet.clock[v] = p, p, end
     fleet.energy[v], fleet.wait[v] = rows.energy[v, p], 0.0

@@ -89,11 +89,13 @@ def swap_quota(instance: Instance, type_name: str) -> int:
 
 
 def rules_of(instance: Instance) -> Rules:
+    from uav_mission_planner.airspace.hop_kernel import all_hops_from
+
     mission, tables, servable = instance.request.mission, instance.tables, instance.reach.servable
     weights = weights_for(mission)
     priority = np.array([point.priority for point in instance.points], dtype=float)
     has_one_spot = [
-        (tables.hop_time[tables.hop_class[v], row.argmax(), row] < NO_TIME).all()
+        (all_hops_from(tables.hops, tables.manner[v], int(row.argmax()))[1][row] < NO_TIME).all()
         for v, row in enumerate(servable)
     ]
     type_of = [list(mission.types).index(i.vehicle.type.name) for i in instance.fleet.itineraries]

@@ -54,7 +54,7 @@ class Reach:
 
     def _easiest_sorties(self, v: int, fleet: Fleet) -> tuple[Floats, Floats]:
         tables, itinerary = self._tables, self._itineraries[v]
-        points, vehicle = tables.hop_time.shape[1], itinerary.vehicle
+        points, vehicle = len(tables.hops.x), itinerary.vehicle
         stocked = tables.may_swap_at[v] & [
             fleet.stock[station.id, vehicle.type.name] > 0
             or fleet.lifelines.get(vehicle.id) == station.id

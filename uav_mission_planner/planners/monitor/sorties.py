@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.hops import OPEN_SKY
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.visibility import STRAIGHT
 from uav_mission_planner.model.mission import Point, Target
 from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, muster
@@ -74,7 +76,7 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
 def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, float]]) -> None:
     mission, tables = instance.request.mission, instance.tables
     itineraries = instance.fleet.itineraries
-    corners = [tables.hop_corners[own] for own in tables.hop_class]
+    skies = tables.hops.manners["sky"][tables.manner].tolist()
     previous: list[int | None] = [None] * len(itineraries)
     for v, point, station, arrival in visits:
         itinerary, target, before = itineraries[v], instance.points[point], previous[v]
@@ -86,7 +88,9 @@ def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, floa
             itinerary.take_off()
             before = None
         place = Point(target.x, target.y, itinerary.travel.layer)
-        is_straight = before is not None and not corners[v][before, point]
+        is_straight = skies[v] == OPEN_SKY or (
+            before is not None and tables.hops.last[skies[v], before, point] == STRAIGHT
+        )
         route = (
             None if is_straight else itinerary.travel.airspace.route(itinerary.place.xy, place.xy)
         )

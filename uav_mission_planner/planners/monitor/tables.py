@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.airspace.hops import Hops, bytes_for_hops, hops_among
 from uav_mission_planner.airspace.pace import Pace
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Counts, Floats, Table, Views
+from uav_mission_planner.airspace.visibility import Floats, Views
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.homing import leads_home
@@ -23,16 +24,12 @@ from uav_mission_planner.planners.itinerary import Itinerary
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-_BYTES_A_HOP = 18
-
 
 class Tables(NamedTuple):
     """Indices: v vehicle, p and q points, s station, b base, n node. Infinite means no way."""
 
-    hop_length: Floats  # [hop_class[v], p, q]
-    hop_corners: Counts  # [hop_class[v], p, q]
-    hop_time: Floats  # [hop_class[v], p, q]
-    hop_class: Ints  # [v]; vehicles that fly alike in one airspace share a matrix
+    hops: Hops  # from p to q
+    manner: Ints  # [v], in `hops`; vehicles that fly alike in one airspace share one
     out_length: Floats  # [v, b, p]
     out_time: Floats  # [v, b, p], the take-off included
     home_length: Floats  # [v, s, n]
@@ -50,13 +47,11 @@ def build_tables(
     places = np.array([target.xy for target in targets], dtype=float)
     heights = np.array([-np.inf if t.alt is None or mission.idealised else t.alt for t in targets])
     travels = [itinerary.travel for itinerary in itineraries]
-    views = {a: a.views(places, only_free=True) for a in {travel.airspace for travel in travels}}
-    classes: dict[tuple[Airspace, Pace], int] = {}
-    hop_class = [classes.setdefault((t.airspace, _picture_pace(t)), len(classes)) for t in travels]
-    hops = _room_for_hops(len(classes), len(places))
-    for (airspace, pace), index in classes.items():
-        into = Table(hops.length[index], hops.time[index], hops.corners[index])
-        airspace.graph.table(views[airspace], views[airspace], pace, into)
+    airspaces = list(dict.fromkeys(travel.airspace for travel in travels))
+    _require_room(bytes_for_hops(airspaces, len(places)), len(places))
+    views = {each: each.views(places, only_free=True) for each in airspaces}
+    manners: dict[tuple[Airspace, Pace], int] = {}
+    manner = [manners.setdefault((t.airspace, _picture_pace(t)), len(manners)) for t in travels]
     per_vehicle = [
         _legs_at_bases(each, views[each.travel.airspace], heights > each.travel.layer)
         for each in itineraries
@@ -66,10 +61,8 @@ def build_tables(
     finals = [travel.final_stations() for travel in travels]
     final = np.array([[station in own for station in stations] for own in finals])
     return Tables(
-        hops.length,
-        hops.corners,
-        hops.time,
-        np.array(hop_class, dtype=np.int64),
+        hops_among(places, list(manners), views),
+        np.array(manner, dtype=np.int64),
         out_length,
         out_time,
         home_length,
@@ -86,17 +79,14 @@ def _picture_pace(travel: Travel) -> Pace:
     return travel.pace(stops=travel.type.service_time > 0)
 
 
-def _room_for_hops(classes: int, points: int) -> Table:
+def _require_room(needed: int, points: int) -> None:
     """Refuses what the system would grant, only to kill the process once it is filled in."""
-    needed = classes * points**2 * _BYTES_A_HOP
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     if needed > memory:
         raise InfeasibleError(
             f"the travel tables for {points:,} targets need {needed / 1e9:.1f} GB, and this "
             f"computer has {memory / 1e9:.1f} GB; widen the spacing, or split the mission"
         )
-    shape = (classes, points, points)
-    return Table(np.empty(shape), np.empty(shape), np.empty(shape, dtype=np.int16))
 
 
 def _legs_at_bases(

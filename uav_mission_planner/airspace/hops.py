@@ -1,0 +1,63 @@
+"""The legs between any two of many places, for kernels.
+
+Only which corner each way ends with is stored, 2 bytes a pair, and nothing at all under an open
+sky. `hop_kernel` works out the rest as it is asked.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_mission_planner.airspace.pace import Pace
+from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.visibility import Counts, Floats, Views
+
+OPEN_SKY = -1
+_MANNER = np.dtype([*((name, np.float64) for name in Pace._fields), ("sky", np.int64)])
+
+
+class Hops(NamedTuple):
+    """Indices: m a manner of flying, which is a pace in an airspace; p, q places; c, d corners."""
+
+    x: Floats  # [p]
+    y: Floats  # [p]
+    manners: NDArray[Any]  # [m]; a `Pace`, and its `sky` or OPEN_SKY
+    corners: Floats  # [sky, c], x and y
+    last: Counts  # [sky, p, q]
+    first: Counts  # [sky, p, c]; the first corner on the way that ends with c
+    between: Floats  # [m, c, d]; length, the wind's delay and the number of corners
+
+
+def bytes_for_hops(airspaces: Sequence[Airspace], places: int) -> int:
+    return sum(not each.is_open_sky for each in airspaces) * places**2 * 2
+
+
+def hops_among(
+    places: Floats, manners: Sequence[tuple[Airspace, Pace]], views: Mapping[Airspace, Views]
+) -> Hops:
+    """`views` are those of the places, made with `only_free`."""
+    skies = [each for each in views if not each.is_open_sky]
+    count = max((len(each.graph.corners) for each in skies), default=0)
+    hops = Hops(
+        places[:, 0].copy(),
+        places[:, 1].copy(),
+        np.array(
+            [(*pace, skies.index(sky) if sky in skies else OPEN_SKY) for sky, pace in manners],
+            dtype=_MANNER,
+        ),
+        np.zeros((len(skies), count, 2)),
+        np.empty((len(skies), len(places), len(places)), dtype=np.int16),
+        np.zeros((len(skies), len(places), count), dtype=np.int16),
+        np.zeros((len(manners), count, count, 3)),
+    )
+    for index, sky in enumerate(skies):
+        own = len(sky.graph.corners)
+        hops.corners[index, :own] = sky.graph.corners
+        hops.last[index] = sky.graph.last_corners(views[sky], views[sky])
+        hops.first[index, :, :own] = views[sky].first
+    for index, (sky, pace) in enumerate(manners):
+        own = len(sky.graph.corners)
+        hops.between[index, :own, :own] = sky.graph.between_corners(pace)
+    return hops
