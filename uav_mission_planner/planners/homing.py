@@ -23,6 +23,12 @@ class Fleet:
     off_duty: list[Itinerary] = field(default_factory=list)
     """Grounded or beaten by the wind: they stay where they stand, or land."""
 
+    def copy(self) -> "Fleet":
+        working, off_duty = (
+            [each.copy() for each in own] for own in (self.itineraries, self.off_duty)
+        )
+        return Fleet(working, self.stock.copy(), dict(self.lifelines), off_duty)
+
     def finish(self, mission: Mission) -> tuple[VehiclePlan, ...]:
         """Brings everyone home."""
         for itinerary in self.itineraries:

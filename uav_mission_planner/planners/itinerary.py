@@ -1,5 +1,6 @@
 """Writes down one vehicle's steps, keeping its place, clock and charge."""
 
+import copy
 import math
 
 from uav_mission_planner.airspace.travel import Travel
@@ -22,6 +23,11 @@ class Itinerary:
         self.swaps = 0
         self._landings: dict[tuple[Point, str], float] = {}
         self.wait_until(now)
+
+    def copy(self) -> "Itinerary":
+        twin = copy.copy(self)
+        twin.steps = list(self.steps)
+        return twin
 
     @property
     def flight_time(self) -> float:

@@ -35,7 +35,7 @@ def find_routes(instance: Instance) -> Routes:
         )
     columns = (log.vehicle, log.point, log.station, log.start)
     return Routes(
-        zip(*(column[first : log.rows[0]].tolist() for column in columns), strict=True),
+        list(zip(*(column[first : log.rows[0]].tolist() for column in columns), strict=True)),
         {v: np.flatnonzero(row).tolist() for v, row in enumerate(spares.reserved) if row.any()},
     )
 

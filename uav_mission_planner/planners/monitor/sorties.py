@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.hops import OPEN_SKY
@@ -17,7 +17,7 @@ from uav_mission_planner.planners.monitor.tables import Tables, build_tables
 from uav_mission_planner.planners.monitor.urgent import serve_urgent
 from uav_mission_planner.planners.request import Request
 
-NO_SWAP = -1
+NO_SWAP = NO_POINT = -1
 
 
 @dataclass(frozen=True)
@@ -31,30 +31,25 @@ class Instance:
 
 
 class Routes(NamedTuple):
-    visits: Iterable[tuple[int, int, int, float]]
-    """Vehicle, point, the station of a swap before it (or NO_SWAP) and the arrival time."""
+    visits: Sequence[tuple[int, int, int, float]]
+    """Vehicle, point (or NO_POINT), the station of a swap before it (or NO_SWAP), and arrival."""
     held_spares: Mapping[int, Sequence[int]]
     """By vehicle: the stations where it may still swap, if it has to on the way to its `end`."""
 
 
 def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
     mission, fleet = request.mission, muster(request)
-    airspace = Airspace.of(mission)
-    is_free = airspace.are_free([target.xy for target in mission.targets]).tolist()
+    is_free = Airspace.of(mission).are_free([target.xy for target in mission.targets]).tolist()
     points = [target for target, free in zip(mission.targets, is_free, strict=True) if free]
     after_urgent = serve_urgent(request, fleet)
     instance = None
     if points and fleet.itineraries:
         tables = build_tables(mission, fleet.itineraries, points)
         instance = Instance(after_urgent, fleet, points, tables, Reach(mission, fleet, tables))
-        routes = find_routes(instance)
-        _write_visits(instance, routes.visits)
-        for v, held in routes.held_spares.items():
-            itinerary = fleet.itineraries[v]
-            spares = (mission.stations[station].id for station in held)
-            fleet.lifelines[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
+        _write_routes(instance, find_routes(instance))
     vehicles = fleet.finish(mission)
 
+    airspace = Airspace.of(mission)
     seen = _visit_times(request, fleet)
     otherwise = _why_passed_over(request, fleet)
     reasons = {
@@ -69,8 +64,31 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
         for target in mission.targets
         if target.id not in seen
     )
-    staleness = _staleness(mission.targets, seen, _horizon(request, fleet))
+    staleness = _staleness(mission.targets, seen, horizon_with(request, fleet))
     return Plan(mission.kind, vehicles, Objective("staleness", staleness), unserved)
+
+
+def horizon_of(instance: Instance, routes: Routes) -> float:
+    """Whether a held spare is used, which changes the horizon, shows only once they are written."""
+    mission, fleet = instance.request.mission, instance.fleet
+    swaps = [0] * len(fleet.itineraries)
+    if mission.duration is None and any(each.travel.required_end for each in fleet.itineraries):
+        fleet = fleet.copy()
+        _write_routes(replace(instance, fleet=fleet), routes)
+        fleet.finish(mission)
+    elif mission.duration is None:
+        for v, _, station, _ in routes.visits:
+            swaps[v] += station != NO_SWAP
+    return horizon_with(instance.request, fleet, swaps)
+
+
+def _write_routes(instance: Instance, routes: Routes) -> None:
+    fleet, stations = instance.fleet, instance.request.mission.stations
+    _write_visits(instance, routes.visits)
+    for v, held in routes.held_spares.items():
+        itinerary = fleet.itineraries[v]
+        spares = (stations[station].id for station in held)
+        fleet.lifelines[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
 
 
 def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, float]]) -> None:
@@ -82,6 +100,8 @@ def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, floa
         itinerary, target, before = itineraries[v], instance.points[point], previous[v]
         if station != NO_SWAP:
             itinerary.swap_at(mission.stations[station].id)
+        if point == NO_POINT:
+            continue
         if itinerary.station is not None:
             flight = float(tables.out_time[v, start_base(mission, itinerary), point])
             itinerary.wait_until(arrival - flight)
@@ -115,17 +135,18 @@ def _why_passed_over(request: Request, fleet: Fleet) -> str:
     return request.why_work_stopped(planned) or f"{limits} ran out before its turn came"
 
 
-def _horizon(request: Request, fleet: Fleet) -> float:
+def horizon_with(request: Request, fleet: Fleet, further_swaps: Sequence[int] = ()) -> float:
     mission, situation = request.mission, request.situation
     if mission.duration is not None:
         return mission.duration
     unused = sum(n * mission.types[name].endurance for (_, name), n in situation.stock.items())
     ends = [situation.now]
-    for itinerary in (*fleet.itineraries, *fleet.off_duty):
+    for itinerary, further in zip_longest((*fleet.itineraries, *fleet.off_duty), further_swaps):
+        swaps = itinerary.swaps + (further or 0)
         kind, state = itinerary.vehicle.type, situation.vehicles[itinerary.vehicle.id]
-        batteries = state.charge + itinerary.swaps
-        ends.append(state.ready_at + batteries * kind.endurance + itinerary.swaps * kind.swap_time)
-        unused -= itinerary.swaps * kind.endurance
+        batteries = state.charge + swaps
+        ends.append(state.ready_at + batteries * kind.endurance + swaps * kind.swap_time)
+        unused -= swaps * kind.endurance
     return max(ends) + unused
 
 
