@@ -45,7 +45,7 @@ class Wishes:
     freed: set[str] = field(default_factory=set)
     """Vehicles whose sorties may be changed, though they could be flown as they are."""
     pressing: bool = False
-    """It must not wait for uploads that are under way."""
+    """It must not wait for uploads that are under way, nor for a solve that can wait."""
     opportunity: bool = False
     """Changing other sorties too may pay, which is to be tried afterwards."""
 
@@ -110,10 +110,18 @@ class Board:
         wishes = self.wishes
         if not wishes.reasons:
             wishes.since = self.clock.watched
+        if pressing and not wishes.pressing:
+            # The operator is shown only the first few.
+            wishes.reasons = {reason: None, **wishes.reasons}
         wishes.reasons[reason] = None
         wishes.freed.update(freed)
         wishes.pressing |= pressing
         wishes.opportunity |= opportunity
+
+    def want_again(self, unmet: Wishes) -> None:
+        for reason in unmet.reasons:
+            self.want_plan(reason, unmet.freed, pressing=unmet.pressing)
+        self.wishes.opportunity |= unmet.opportunity
 
     def hindrance(self, aircraft: Aircraft) -> str | None:
         return readiness.hindrance(aircraft, self.fleet.values())

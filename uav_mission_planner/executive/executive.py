@@ -1,7 +1,8 @@
 """Telemetry, updates and commands in; checked assignments out. It has no clock and no thread.
 
 Call `set_time`, hand it what has arrived, call `decide`, and `collect` what it has to say. When
-`decide` returns a request, solve that anywhere and bring back the outcome.
+`decide` returns a request, solve that anywhere and bring back the outcome, unless the request has
+been abandoned meanwhile.
 """
 
 import math
@@ -83,6 +84,7 @@ class Executive:
     def take_update(self, update: Update) -> bool:
         """False if it was refused, which the operator is told."""
         taken = self._updates.take(update)
+        self._replanner.make_way()
         self._guard_all()
         return taken
 
@@ -140,6 +142,7 @@ class Executive:
         return {
             "mission_time": board.now if self._go else None,
             "plans": self._replanner.revision,
+            "improvements": self._replanner.improvements,
             "wind": (wind.speed, wind.direction),
             "urgent": dict(board.urgent),
         }
@@ -162,6 +165,7 @@ class Executive:
         away: float,
         was_stopped: bool,
         plans: int,
+        improvements: int,
         wind: Wind,
         urgent: Mapping[str, float],
     ) -> None:
@@ -173,7 +177,8 @@ class Executive:
             memory.restore(self._aircraft(name), memento, self._dispatcher)
         if mission_time is None:
             return
-        self._go, self._replanner.revision = True, plans
+        self._go = True
+        self._replanner.revision, self._replanner.improvements = plans, improvements
         board.started_at, board.urgent = board.clock.elapsed - mission_time - away, dict(urgent)
         board.tell(f"resumed from the journal, after {away:.0f} s")
         # The go was given to a crew that may since have walked up to the aircraft.
@@ -183,7 +188,7 @@ class Executive:
             board.tell(text, Level.WARNING)
 
     def status(self) -> FleetStatus:
-        replans = max(0, self._replanner.revision - 1)
+        replans = max(0, self._replanner.revision - self._replanner.improvements - 1)
         return overview.fleet_status(self._board, planning=self._replanner.is_due, replans=replans)
 
     def report(self) -> Report:

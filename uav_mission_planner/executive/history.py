@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.situation import Visit
 
 
@@ -14,6 +14,7 @@ class History:
         self.latest: dict[str, Visit] = {}
         self._pictures: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._watches: defaultdict[str, list[Visit]] = defaultdict(list)
+        self._as_last_seen: dict[str, tuple[Target, Visit, Target]] = {}
 
     def add(self, visit: Visit) -> None:
         if visit.sensor is None:
@@ -50,10 +51,14 @@ class History:
         """So that staleness is counted from each last picture, and not over the gap before it."""
         if mission.kind != "monitor":
             return mission
-        targets = (
-            replace(target, last_seen=-self.latest[target.id].start)
-            if target.id in self.latest
-            else target
-            for target in mission.targets
-        )
-        return replace(mission, targets=tuple(targets))
+        return replace(mission, targets=tuple(map(self._last_seen, mission.targets)))
+
+    def _last_seen(self, target: Target) -> Target:
+        """Remembered, since few targets are visited between two plans."""
+        if (visit := self.latest.get(target.id)) is None:
+            return target
+        known = self._as_last_seen.get(target.id)
+        if known is None or known[0] is not target or known[1] is not visit:
+            known = (target, visit, replace(target, last_seen=-visit.start))
+            self._as_last_seen[target.id] = known
+        return known[2]

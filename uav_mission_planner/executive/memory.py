@@ -3,7 +3,8 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple
+from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 from uav_mission_planner.executive.aircraft import SILENT_AFTER, Aircraft
@@ -17,6 +18,8 @@ _PLAIN = (
     *("revision", "last_revision", "swap_at", "swap_unseen", "held", "recalled", "going_home"),
     *("hover", "home_alt", "sensor_energy", "last_target", "landed_at"),
 )
+# `dataclasses.astuple` copies deeply, which an assignment would have to wait for.
+_row_of = attrgetter(*(field.name for field in fields(Leg)))
 
 
 class Mementos:
@@ -39,9 +42,9 @@ class Mementos:
 
 def _sorties_of(each: Aircraft) -> dict[str, Any]:
     return {
-        "legs": list(map(astuple, each.legs)),
+        "legs": list(map(_row_of, each.legs)),
         "offered": [
-            (revision, list(map(astuple, legs))) for revision, legs in each.offered_legs.items()
+            (revision, list(map(_row_of, legs))) for revision, legs in each.offered_legs.items()
         ],
         "unanswered": each.offer and int(each.offer.assignment.order),
         "passed": sorted(each.passed),

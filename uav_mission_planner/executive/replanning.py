@@ -1,20 +1,21 @@
-"""Decides when to solve, and turns a solve's result into assignments.
+"""Asks for solves, and turns their results into assignments.
 
 A change is first answered by a plan that leaves every sound sortie as it is. If more might be
-gained, a second solve may change them all, and is taken only if it pays.
+gained, a second solve may change them all. In a lull, the sorties not yet begun are improved.
+These two are taken only if they pay.
 """
 
-import math
 from dataclasses import dataclass, replace
 
 from uav_mission_planner.airspace.berths import barred_from_end
 from uav_mission_planner.checking.checker import check
-from uav_mission_planner.checking.scores import score
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board, PlanChange, Wishes
 from uav_mission_planner.executive.commitment import Commitment
 from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.intentions import gain, visits_as_planned
 from uav_mission_planner.executive.legs import Leg, first_sortie, legs_for
+from uav_mission_planner.executive.pacing import Pacing, Purpose
 from uav_mission_planner.executive.situating import Snapshot, may_come_back, snapshot
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.model.fleet import Order
@@ -22,104 +23,127 @@ from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.situation import Visit
+from uav_mission_planner.planners.request import Control, Effort
+from uav_mission_planner.planners.solve import can_improve
 
-_BETWEEN_SOLVES = 0.3  # s; a burst of changes shares a plan
-_WAIT_FOR_ANSWERS = 5.0  # s; then vehicles that still owe one are planned around
-_SECOND_LOOK_AFTER = 3.0  # s
-_PAYS = 0.02  # of the objective
+_PAYS_FOR_UPLOADS = 0.02  # of the objective
+_PAYS_WITHOUT = 0.002
 
 
 @dataclass(frozen=True)
 class _Pending:
+    purpose: Purpose
     snapshot: Snapshot
     wishes: Wishes
     revisions: dict[str, int]
     mission_then: Mission
-    must_pay: bool
+    to_beat: list[Visit]
+    control: Control
 
 
 class Replanner:
     def __init__(self, board: Board, dispatcher: Dispatcher, method: str | None, seed: int) -> None:
         self._board, self._dispatcher = board, dispatcher
         self._method, self._seed = method, seed
+        self._pacing = Pacing(board, can_improve=can_improve(board.mission.kind, method))
         self._pending: _Pending | None = None
-        self._asked_at = -math.inf
-        self._to_beat: tuple[Mission, list[Visit]] | None = None
-        """The present plan, while a second look at it is owed."""
         self._unserved: set[str] = set()
-        self.revision = 0
+        self._tries_to_improve = 0
+        self.revision = self.improvements = 0
         self.planned_for: set[str] = set()
 
     @property
     def is_due(self) -> bool:
         return self._pending is not None or bool(self._board.wishes.reasons)
 
+    def make_way(self) -> None:
+        """Abandons a solve that a newer wish must not wait for. The next one does its job too."""
+        pending = self._pending
+        if pending and self._pacing.overtakes(pending.purpose):
+            pending.control.abandoned, self._pending = True, None
+            self._board.want_again(pending.wishes)
+            self._board.wishes.opportunity |= pending.purpose is Purpose.SECOND_LOOK
+
     def request(self) -> SolveRequest | None:
+        self.make_way()
         board, wishes = self._board, self._board.wishes
-        watched, since_last = board.clock.watched, board.clock.watched - self._asked_at
-        if self._pending or since_last < _BETWEEN_SOLVES or not (wishes.reasons or self._to_beat):
+        if self._pending or (purpose := self._pacing.due()) is None:
             return None
-        owed = any(each.offer and not each.silent for each in board.fleet.values())
-        if wishes.reasons:
-            if owed and not wishes.pressing and watched - wishes.since < _WAIT_FOR_ANSWERS:
+        wishes.opportunity |= self._pacing.owes_second_look and not purpose.is_optional
+        self._pacing.note_asked(purpose)
+        freed = board.fleet if purpose is Purpose.SECOND_LOOK else wishes.freed
+        taken, seed = snapshot(board, self._dispatcher, freed), self._seed
+        if purpose is Purpose.IMPROVEMENT:
+            if not self._disturbs_nobody(taken):
                 return None
-            wishes.opportunity |= self._to_beat is not None
-        elif owed or since_last < _SECOND_LOOK_AFTER:
-            return None
-        must_pay = not wishes.reasons
-        taken = snapshot(board, self._dispatcher, board.fleet if must_pay else wishes.freed)
+            # With the same seed, a search would only repeat itself.
+            self._tries_to_improve += 1
+            seed += self._tries_to_improve
         revisions = {name: each.last_revision for name, each in board.fleet.items()}
-        self._pending = _Pending(taken, wishes, revisions, board.mission, must_pay)
+        to_beat, control = visits_as_planned(board) if purpose.is_optional else [], Control()
+        self._pending = _Pending(purpose, taken, wishes, revisions, board.mission, to_beat, control)
         board.wishes = Wishes()
-        if not must_pay:
-            self._asked_at = watched
-        return SolveRequest(taken.mission, taken.situation, board.berths, self._method, self._seed)
+        at_the_go = self.revision == 0 and not any(each.on_sortie for each in board.fleet.values())
+        effort = Effort.BACKGROUND if purpose.is_optional or at_the_go else Effort.QUICK
+        return SolveRequest(
+            taken.mission,
+            taken.situation,
+            board.berths,
+            self._method,
+            seed,
+            effort,
+            control=control,
+        )
 
     def take(self, outcome: Outcome) -> bool:
-        """False if the planner failed."""
-        board, pending, to_beat = self._board, self._pending, self._to_beat
-        assert pending is not None
-        self._pending = self._to_beat = None
-        taken, wishes, plan = pending.snapshot, pending.wishes, outcome.plan
-        if pending.must_pay and board.wishes.reasons:
-            board.wishes.opportunity = True
+        """False if the planner failed to make a plan that was needed."""
+        self.make_way()
+        board, pending, self._pending = self._board, self._pending, None
+        if pending is None:
             return True
+        taken, purpose, plan = pending.snapshot, pending.purpose, outcome.plan
         if plan is None:
             board.tell(f"planning failed, so the last plan stays: {outcome.problem}", Level.ERROR)
-            self.planned_for = set(taken.commitments)
-            return pending.must_pay
+            if purpose.is_optional:
+                self._pacing.note_improvement(paid=False)
+            else:
+                self.planned_for = set(taken.commitments)
+            return purpose.is_optional
         if self._outdated(pending, outcome.mission, plan):
-            for reason in wishes.reasons:
-                board.want_plan(
-                    reason, wishes.freed, pressing=wishes.pressing, opportunity=wishes.opportunity
-                )
+            board.want_again(pending.wishes)
             return True
-        visits = [*taken.situation.visits, *_visits_of(plan)]
-        reasons = list(wishes.reasons)
-        if pending.must_pay:
-            gain = self._gain(to_beat, visits) if to_beat else 0.0
-            if gain < _PAYS:
-                return True
-            reasons = [f"changing the sorties under way gains {gain:.0%}"]
-        if wishes.opportunity and taken.kept:
-            self._to_beat = (taken.mission, visits)
+        if not (reasons := self._reasons_to_take(pending, plan)):
+            return True
+        self.revision += 1
+        if purpose is Purpose.IMPROVEMENT:
+            self.improvements += 1
+        else:
+            self._pacing.note_change()
+            self._pacing.owes_second_look = pending.wishes.opportunity and bool(taken.kept)
         if outcome.problem:
             board.tell(outcome.problem, Level.WARNING)
-        self.revision += 1
         board.planned_at = taken.situation.now
-        self._announce(plan, reasons)
+        self._announce(plan, reasons, quietly=purpose is Purpose.IMPROVEMENT)
         self._hand_out(pending, plan)
         return True
 
-    def _gain(self, to_beat: tuple[Mission, list[Visit]], visits: list[Visit]) -> float:
-        """Both from the earlier plan's past, to the same horizon."""
-        mission, earlier = to_beat
-        end = mission.duration or max((visit.end for visit in (*earlier, *visits)), default=0.0)
-        now = self._board.now
-        past_and_new = [*(v for v in earlier if v.end <= now), *(v for v in visits if v.end > now)]
-        before, after = (score(mission, each, end).value for each in (earlier, past_and_new))
-        gain = (after - before) / before if before else float(after > 0)
-        return -gain if mission.kind == "monitor" else gain
+    def _disturbs_nobody(self, taken: Snapshot) -> bool:
+        """Whether a plan from here would leave each sortie as it is, and drop nobody's work."""
+        return self.planned_for <= taken.commitments.keys() and all(
+            each.state.station is not None and list(each.legs) == self._board.fleet[name].legs
+            for name, each in taken.commitments.items()
+        )
+
+    def _reasons_to_take(self, pending: _Pending, plan: Plan) -> list[str]:
+        if not pending.purpose.is_optional:
+            return list(pending.wishes.reasons)
+        share = gain(pending.snapshot.mission, pending.snapshot.situation, pending.to_beat, plan)
+        if pending.purpose is Purpose.SECOND_LOOK:
+            pays, reason = _PAYS_FOR_UPLOADS, f"changing the sorties under way gains {share:.0%}"
+        else:
+            pays, reason = _PAYS_WITHOUT, f"changing later sorties gains {share:.1%}"
+            self._pacing.note_improvement(paid=share >= pays)
+        return [reason] if share >= pays else []
 
     def _hand_out(self, pending: _Pending, plan: Plan) -> None:
         board, bound = self._board, pending.snapshot.commitments
@@ -182,28 +206,18 @@ class Replanner:
         else:
             self._dispatcher.send(each, Order.FLY, legs)
 
-    def _announce(self, plan: Plan, reasons: list[str]) -> None:
+    def _announce(self, plan: Plan, reasons: list[str], *, quietly: bool) -> None:
         board = self._board
         reason = "; ".join(reasons[:3]) + (f"; and {len(reasons) - 3} more" if reasons[3:] else "")
         board.outputs.plans.append(PlanChange(self.revision, reason, plan))
-        board.tell(f"plan {self.revision}: {reason}")
+        if not quietly:
+            board.tell(f"plan {self.revision}: {reason}")
         news = [u for u in plan.unserved if u.target not in self._unserved and plan.vehicles]
         for each in news[:3]:
             board.tell(f"{each.target} is unserved: {each.reason}", Level.WARNING)
         if news[3:]:
             board.tell(f"{len(news) - 3} more targets are unserved; see the plan", Level.WARNING)
         self._unserved = {each.target for each in plan.unserved}
-
-
-def _visits_of(plan: Plan) -> list[Visit]:
-    return [
-        Visit(
-            step.target, vehicle.id, step.start, step.end, step.sensors[0] if step.sensors else None
-        )
-        for vehicle in plan.vehicles
-        for step in vehicle.steps
-        if step.target is not None
-    ]
 
 
 def _joined(kept: list[Leg], onward: list[Leg], on_board: list[Leg]) -> list[Leg]:

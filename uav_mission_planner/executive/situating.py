@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cache
 
 from uav_mission_planner.executive import commitment as commitments
 from uav_mission_planner.executive.aircraft import Aircraft
@@ -10,10 +11,11 @@ from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
 from uav_mission_planner.executive.commitment import Commitment
 from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.intentions import intended_after, promised_by
 from uav_mission_planner.executive.ledger import Shelf
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target
-from uav_mission_planner.model.situation import Situation, Visit
+from uav_mission_planner.model.situation import Situation
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,14 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
             visits += bound[name].visits
             stations = [each.swap_at] if bound[name].keeps_swap else []
         else:
-            visits += _promised_by(each)
+            visits += promised_by(each)
             stations = [each.swap_at, *(s.station for s in each.queue[:1] if s.action == "swap")]
             stations = stations if each.awaiting_swap or may_come_back(each, board.now) else []
         reserved += [(station, each.vehicle.type.name) for station in stations if station]
     states = {name: each.state for name, each in bound.items() if not _lands_short(each)}
     stock = board.ledger.unreserved(reserved)
-    situation = Situation(board.now, states, stock, tuple(visits), urgent)
+    intended = {name: intended_after(board.fleet[name], bound[name], board.now) for name in states}
+    situation = Situation(board.now, states, stock, tuple(visits), urgent, intended)
     return Snapshot(_for_planning(board), situation, bound, kept)
 
 
@@ -90,42 +93,38 @@ def _lands_short(commitment: Commitment) -> bool:
     return bool(legs) and legs[-1].action == WaypointAction.LAND and legs[-1].station is None
 
 
-def _promised_by(each: Aircraft) -> list[Visit]:
-    if each.silent_for > GIVEN_UP_AFTER:
-        return []
-    revision = each.offer.assignment.revision if each.offer else 0
-    legs = [leg for leg in each.offered_legs.get(revision, each.legs) if not each.has_passed(leg)]
-    times = each.forecast(legs)
-    visits = (each.visit(leg, end) for leg, (_, end) in zip(legs, times, strict=True))
-    return [visit for visit in visits if visit]
-
-
 def _free_for_urgent_targets(
     board: Board, dispatcher: Dispatcher, bound: dict[str, Commitment], kept: set[str]
 ) -> tuple[str, ...]:
     """Cuts short the sortie of whoever could be at each soonest. Returns those still waiting."""
+    if not board.urgent:
+        return ()
+    promised = {
+        name: {v.target for v in (bound[name].visits if name in bound else promised_by(each))}
+        for name, each in board.fleet.items()
+    }
+
+    @cache
+    def soonest_free(name: str) -> Commitment:
+        if name not in kept:
+            return bound[name]
+        return commitments.least_possible(dispatcher.course(board.fleet[name]), board)
+
     waiting = []
     for name, since in list(board.urgent.items()):
         target, latest = board.mission.target_by_id.get(name), board.history.latest.get(name)
         if target is None or (latest and latest.end >= since):
             del board.urgent[name]
             continue
-        flying_there = (each for each in board.fleet.values() if each.id not in bound)
-        promised = [v for each in flying_there for v in _promised_by(each)]
-        promised += [visit for each in bound.values() for visit in each.visits]
-        if since < board.planned_at and any(visit.target == name for visit in promised):
+        if since < board.planned_at and any(name in own for own in promised.values()):
             continue
         waiting.append(name)
-        options = {
-            other: commitments.least_possible(dispatcher.course(board.fleet[other]), board)
-            if other in kept
-            else bound[other]
-            for other in sorted(bound, key=lambda v: math.dist(board.fleet[v].place.xy, target.xy))
-        }
-        arrivals = {v: _arrival(board, board.fleet[v], at, target) for v, at in options.items()}
+        nearest = sorted(bound, key=lambda v: math.dist(board.fleet[v].place.xy, target.xy))
+        arrivals = {v: _arrival(board, board.fleet[v], soonest_free(v), target) for v in nearest}
         soonest = min(arrivals, key=lambda v: arrivals[v], default=None)
         if soonest is not None and soonest in kept and math.isfinite(arrivals[soonest]):
-            bound[soonest] = options[soonest]
+            bound[soonest] = soonest_free(soonest)
+            promised[soonest] = {visit.target for visit in bound[soonest].visits}
             kept.remove(soonest)
     return tuple(sorted(waiting, key=lambda name: -board.mission.target_by_id[name].priority))
 

@@ -1,7 +1,8 @@
 """One solve, packed so that it can run on another thread."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.travel import Travel
@@ -9,6 +10,7 @@ from uav_mission_planner.model.mission import Mission, Vehicle
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import solve
 
 _TIME_LIMIT = 5.0  # s
@@ -33,7 +35,14 @@ class SolveRequest:
     berths: Mapping[str, Berth]
     method: str | None
     seed: int
+    effort: Effort
     time_limit: float | None = _TIME_LIMIT
+    control: Control = field(default_factory=Control)
+
+    @property
+    def is_abandoned(self) -> bool:
+        """If so, the solve ends as soon as it can, and its outcome must not be brought back."""
+        return self.control.abandoned
 
     def solve(self) -> Outcome:
         """Never raises: with aircraft in the air, a planner's fault must not end the executive."""
@@ -48,6 +57,7 @@ class SolveRequest:
             return Outcome(self.mission, None, f"{type(error).__name__}: {error}")
 
     def _plan(self, mission: Mission) -> Plan:
+        self.control.end_if_abandoned()
         return solve(
             mission,
             self.situation,
@@ -55,6 +65,9 @@ class SolveRequest:
             seed=self.seed,
             time_limit=self.time_limit,
             berths=self.berths,
+            effort=self.effort,
+            threads=1,  # telemetry keeps a core
+            control=self.control,
         )
 
     def _without_far_end(self, vehicle: Vehicle) -> Vehicle:
@@ -65,6 +78,6 @@ class SolveRequest:
         if state.station is None:
             needed = travel.way_home(state.place)[0]
         else:
-            above = travel.above_pad(state.station)
-            needed = travel.takeoff_time(state.station) + travel.way_home(above)[0]
+            transfers = (travel.transfer_time(state.station, s) for s in travel.final_stations())
+            needed = min(transfers, default=math.inf)
         return vehicle if needed <= travel.flight_time(state.charge) else replace(vehicle, end=None)

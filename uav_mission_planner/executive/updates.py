@@ -5,14 +5,13 @@ from uav_mission_planner.executive.board import Board
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.operator import Level
-
-_REMOVALS_REMEMBERED = 10_000
+from uav_mission_planner.model.recent_ids import RecentIds
 
 
 class Updates:
     def __init__(self, board: Board) -> None:
         self._board = board
-        self._removed: dict[str, None] = {}
+        self._removed = RecentIds()
 
     def take(self, update: Update, *, quietly: bool = False) -> bool:
         board = self._board
@@ -29,11 +28,9 @@ class Updates:
             case events.AddBatteries(station, type_name, count):
                 board.ledger.add((station, type_name), count)
             case events.RemoveTarget(name):
-                self._removed[name] = None
-                if len(self._removed) > _REMOVALS_REMEMBERED:
-                    del self._removed[next(iter(self._removed))]
+                self._removed.add(name)
             case events.AddTarget(target):
-                self._removed.pop(target.id, None)
+                self._removed.discard(target.id)
                 self._note_urgency(target.id, target.priority)
             case events.UpdateTarget(name, {"priority": priority}):
                 if priority > board.mission.target_by_id[name].priority:

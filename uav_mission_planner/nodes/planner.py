@@ -1,5 +1,6 @@
 """The planner node: the executive on topics and services, with its journal and its recording."""
 
+import contextlib
 import os
 import sys
 import time
@@ -9,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from builtin_interfaces.msg import Time
+from rclpy.exceptions import InvalidHandle
 from std_srvs.srv import Trigger
 
 import uav_mission_planner.msg as msg
 import uav_mission_planner.srv as srv
-from uav_mission_planner.executive.solving import Outcome
+from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.output import check_writable, write_text
@@ -36,11 +38,12 @@ from uav_mission_planner.nodes.recorder import Recorder
 from uav_mission_planner.planners.solve import method_names, warm_up
 
 _POLL = 0.005  # s
-_GATHER = 0.01  # s, for the rest of a burst to arrive
+_GATHER = 0.003  # s, for the rest of a burst to arrive
 _WAIT_A_VEHICLE = 0.001  # s; a large fleet reports in many pieces, and a decision is about all
 _IDLE_PERIOD = 0.2  # s
 _MARKER_PERIOD = 1.0  # s
 _LISTENS_FOR_ANOTHER = 1.2  # s
+_SWITCH_INTERVAL = 0.0005  # s; during a solve, each call into ROS waits this long for the GIL
 
 
 class PlannerNode(base.MissionNode):
@@ -62,7 +65,8 @@ class PlannerNode(base.MissionNode):
         self._core = PlannerCore(self.mission, self._choices)
         self._recorder: Recorder | None = None
         self._solver = ThreadPoolExecutor(max_workers=1)
-        self._solving: Future[Outcome] | None = None
+        self._solving: tuple[SolveRequest, Future[Outcome]] | None = None
+        self._wake = self.create_guard_condition(self._poll)
         self._markers = Markers(self.mission)
         self._begun = False
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
@@ -80,6 +84,8 @@ class PlannerNode(base.MissionNode):
         return {"telemetry_taken": self._telemetry_taken, **counts, **vehicles}
 
     def close(self) -> None:
+        if self._solving:
+            self._solving[0].control.abandoned = True
         self._solver.shutdown(wait=False, cancel_futures=True)
         if self._recorder:
             self._recorder.close()
@@ -154,7 +160,8 @@ class PlannerNode(base.MissionNode):
                 recorder.message(now, topics.BY_NAME[kind], given)
         result = self._core.step(now, kind, given)
         if result.request:
-            self._solving = self._solver.submit(result.request.solve)
+            self._solving = (result.request, self._solver.submit(result.request.solve))
+            self._solving[1].add_done_callback(self._on_solved)
         self._keeper.write(result.log, result.latest)
         for topic, message in result.decisions:
             if topic is topics.NOTICES:
@@ -165,14 +172,21 @@ class PlannerNode(base.MissionNode):
                 recorder.message(now, topic, message)
         return result
 
+    def _on_solved(self, _: Future[Outcome]) -> None:
+        """On the solver's thread, which may outlive the node."""
+        with contextlib.suppress(InvalidHandle):
+            self._wake.trigger()
+
     def _poll(self) -> None:
         if not self._begun:
             has_time = self.ros_time() > 0 or "mission" not in self._keeper.latest
             if has_time and time.monotonic() > self._alone_at and self.exit_status is None:
                 self._begin()
             return
-        if self._solving is not None and self._solving.done():
-            outcome, self._solving = self._solving.result(), None
+        if self._solving and self._solving[0].is_abandoned:
+            self._solving = None
+        if self._solving and self._solving[1].done():
+            outcome, self._solving = self._solving[1].result(), None
             self._step(OUTCOME, outcome)
         elif time.monotonic() < self._decide_at:
             return
@@ -190,4 +204,5 @@ class PlannerNode(base.MissionNode):
 
 
 if __name__ == "__main__":
+    sys.setswitchinterval(_SWITCH_INTERVAL)
     base.run(PlannerNode)

@@ -19,6 +19,7 @@ from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Updat
 from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, Verb
 from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.recent_ids import RecentIds
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.nodes import conversions, topics
 
@@ -30,7 +31,6 @@ INPUTS = (
     topics.MISSION_UPDATES,
     topics.COMMANDS,
 )
-_REQUESTS_REMEMBERED = 10_000
 _TIME_NOTED_EVERY = 5.0  # s
 
 
@@ -57,7 +57,7 @@ class PlannerCore:
         self.executive = Executive(mission, method=settings.method, seed=settings.seed)
         self.plan: Plan | None = None
         self._simulated = settings.simulated
-        self._request_ids: dict[str, None] = {}
+        self._request_ids = RecentIds()
         self._time_noted = 0.0
 
     def resume(self, now: float, log: Iterable[tuple[str, Any]], latest: Mapping[str, Any]) -> None:
@@ -86,6 +86,7 @@ class PlannerCore:
                 away=max(0.0, now - state["time"]),
                 was_stopped=latest.get("over") is False,
                 plans=state["plans"],
+                improvements=state.get("improvements", 0),
                 wind=Wind(*state["wind"]),
                 urgent=state["urgent"],
             )
@@ -151,9 +152,7 @@ class PlannerCore:
 
     def _note_request(self, request_id: str) -> None:
         if request_id:
-            self._request_ids[request_id] = None
-        if len(self._request_ids) > _REQUESTS_REMEMBERED:
-            del self._request_ids[next(iter(self._request_ids))]
+            self._request_ids.add(request_id)
 
     def _gather(self, now: float, vehicles: Iterable[str], result: Result) -> None:
         executive = self.executive

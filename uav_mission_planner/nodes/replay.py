@@ -72,7 +72,7 @@ class _Run:
             self._step(entry.time, entry.kind, entry.content)
             if self._request and not self._exact:
                 self._finish_solve(entry.time, "")
-        elif self._request:
+        elif self._request and not self._request.is_abandoned:
             self._finish_solve(entry.time, entry.content)
         else:
             self._differ("the recording has a solve that the replay did not ask for")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 
 from uav_mission_planner.executive.executive import Executive
-from uav_mission_planner.executive.solving import Outcome
+from uav_mission_planner.executive.solving import SolveRequest
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.mission import Mission
@@ -55,7 +55,7 @@ class Simulation:
         self.bridge = Bridge(radios, system_ids(mission, one_link=True))
         self.solve_time = 0.0
         """How long a solve takes in virtual time."""
-        self._solved: tuple[float, Outcome] | None = None
+        self._solving: tuple[float, SolveRequest] | None = None
         self._on_notice = on_notice
         self._reported_at = -TICK
 
@@ -81,13 +81,12 @@ class Simulation:
             executive.take_status(status)
         for update in updates:
             executive.take_update(update)
-        if request := executive.decide():
-            self._solved = (world.now + self.solve_time, request.solve())
-        if self._solved and world.now >= self._solved[0]:
-            (_, outcome), self._solved = self._solved, None
-            executive.take_outcome(outcome)
-            if request := executive.decide():
-                self._solved = (world.now + self.solve_time, request.solve())
+        self._decide()
+        if self._solving and world.now >= self._solving[0]:
+            (_, request), self._solving = self._solving, None
+            if not request.is_abandoned:
+                executive.take_outcome(request.solve())
+                self._decide()
         for command in world.observe(executive.status()):
             self.command(command)
         outputs = executive.collect()
@@ -101,3 +100,7 @@ class Simulation:
             self.executive.take_command(command)
         except RefusedError as refusal:
             self._on_notice(Notice(Level.WARNING, self.world.mission_time, str(refusal)))
+
+    def _decide(self) -> None:
+        if request := self.executive.decide():
+            self._solving = (self.world.now + self.solve_time, request)

@@ -1,0 +1,76 @@
+"""Decides when to solve, and what for."""
+
+import math
+from enum import Enum
+
+from uav_mission_planner.executive.board import Board
+
+_BETWEEN_SOLVES = 0.3  # s; a burst of changes shares a plan
+_WAIT_FOR_ANSWERS = 5.0  # s; then vehicles that still owe one are planned around
+_SECOND_LOOK_AFTER = 3.0  # s
+_SHORTEST_LULL, _LONGEST_LULL = 15.0, 960.0  # s
+_BACKS_OFF_BY = 4
+
+
+class Purpose(Enum):
+    ANSWER = "a change that must not wait"
+    UPKEEP = "any other wish for a plan"
+    SECOND_LOOK = "whether changing the sorties under way pays"
+    IMPROVEMENT = "better sorties among those that have not begun"
+
+    @property
+    def is_optional(self) -> bool:
+        """Nobody waits for it, and its plan is taken only if it pays."""
+        return self in (Purpose.SECOND_LOOK, Purpose.IMPROVEMENT)
+
+
+class Pacing:
+    def __init__(self, board: Board, *, can_improve: bool) -> None:
+        self._board, self._can_improve = board, can_improve
+        self._asked_at = self._answers_again_at = -math.inf
+        self._lull = _SHORTEST_LULL
+        self.owes_second_look = False
+
+    def overtakes(self, running: Purpose) -> bool:
+        """An answer is never given up, or a steady stream of updates would get no plan."""
+        wishes = self._board.wishes
+        if running.is_optional:
+            return bool(wishes.reasons)
+        return wishes.pressing and running is not Purpose.ANSWER
+
+    def due(self) -> Purpose | None:
+        board, wishes = self._board, self._board.wishes
+        watched, since_last = board.clock.watched, board.clock.watched - self._asked_at
+        if wishes.pressing:
+            return Purpose.ANSWER if watched >= self._answers_again_at else None
+        owed = any(each.offer and not each.silent for each in board.fleet.values())
+        if wishes.reasons:
+            waits = owed and watched - wishes.since < _WAIT_FOR_ANSWERS
+            return None if waits or since_last < _BETWEEN_SOLVES else Purpose.UPKEEP
+        if owed:
+            return None
+        if self.owes_second_look:
+            return Purpose.SECOND_LOOK if since_last >= _SECOND_LOOK_AFTER else None
+        if self._can_improve and since_last >= self._lull and self._has_sorties_to_come():
+            return Purpose.IMPROVEMENT
+        return None
+
+    def note_asked(self, purpose: Purpose) -> None:
+        watched = self._board.clock.watched
+        if purpose is Purpose.ANSWER:
+            # After a pause two may follow each other at once; a stream gets one for each gap.
+            self._answers_again_at = max(self._answers_again_at + _BETWEEN_SOLVES, watched)
+        if purpose is not Purpose.SECOND_LOOK:
+            self._asked_at = watched
+        self.owes_second_look = False
+
+    def note_improvement(self, *, paid: bool) -> None:
+        self._lull = _SHORTEST_LULL if paid else min(_LONGEST_LULL, self._lull * _BACKS_OFF_BY)
+
+    def note_change(self) -> None:
+        """A plan that was made in haste is likelier to be bettered."""
+        self._lull = max(_SHORTEST_LULL, self._lull / _BACKS_OFF_BY)
+
+    def _has_sorties_to_come(self) -> bool:
+        queues = (each.queue for each in self._board.fleet.values())
+        return any(step.action == "takeoff" for queue in queues for step in queue)
