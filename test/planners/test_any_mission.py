@@ -45,7 +45,10 @@ def assert_sound_plans(mission, situation, berths):
         verdict = check(mission, plan, situation, may_end_anywhere=excused)
         assert verdict.violations == ()
         assert plan.objective.value == pytest.approx(verdict.objective.value)
-        assert plan.objective.bound is None or plan.objective.value <= plan.objective.bound + 1e-6
+        if mission.kind == "monitor":
+            assert plan.objective.bound <= plan.objective.value
+        elif plan.objective.bound is not None:
+            assert plan.objective.value <= plan.objective.bound + 1e-6
         assert {vehicle.id for vehicle in plan.vehicles} == set(situation.vehicles)
         seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
         assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen

@@ -12,6 +12,7 @@ from uav_mission_planner.airspace.visibility import STRAIGHT
 from uav_mission_planner.model.mission import Point, Target
 from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, muster
+from uav_mission_planner.planners.monitor.bound import with_bound
 from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
 from uav_mission_planner.planners.monitor.urgent import serve_urgent
@@ -65,7 +66,8 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
         if target.id not in seen
     )
     staleness = _staleness(mission.targets, seen, horizon_with(request, fleet))
-    return Plan(mission.kind, vehicles, Objective("staleness", staleness), unserved)
+    plan = Plan(mission.kind, vehicles, Objective("staleness", staleness), unserved)
+    return with_bound(plan, mission, request.situation)
 
 
 def horizon_of(instance: Instance, routes: Routes) -> float:
