@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -32,7 +33,8 @@ _SWAP_TIME = 60.0  # s
 _LEAST_CHARGE = 0.5
 _LONGEST_UNSEEN = 600.0  # s
 _PICTURE_SIDE = 30.0  # m; its largest `life` area, 21 by 21, then spans its smallest `random` one
-_TINY_ENDURANCE = 18.0  # s
+_TINY_ENDURANCE = 20.0  # s
+_TINY_SPACING = 4.0  # m; closer points allow so many sorties that no optimum can be proven
 _TINY_LONGEST_UNSEEN = 10.0  # s
 
 _TOUR_CONSTANT = 0.7124  # a shortest tour of n random points in an area A is this times sqrt(n A)
@@ -73,6 +75,8 @@ def tiny(seed: int) -> Mission:
     while True:
         drawn = random.uniform(0, _TINY_SIDE, (_TINY_STATIONS + TINY_POINTS, 2)).round(1).tolist()
         sites, places = drawn[:_TINY_STATIONS], drawn[_TINY_STATIONS:]
+        if any(math.dist(*pair) < _TINY_SPACING for pair in combinations(places, 2)):
+            continue
         spares = random.multinomial(_TINY_SPARES, [1 / _TINY_STATIONS] * _TINY_STATIONS).tolist()
         stocked = [site for site, count in zip(sites, spares, strict=True) if count]
         if all(min(math.dist(place, site) for site in stocked) < radius for place in places):
