@@ -16,6 +16,8 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StorageP
 
 from uav_mission_planner.cli.main import main
 from uav_mission_planner.executive import solving
+from uav_mission_planner.formats.mission_writer import mission_to_yaml
+from uav_mission_planner.model.events import RemoveTarget
 from uav_mission_planner.nodes import graph
 from uav_mission_planner.nodes.processes import NodeProcesses
 from uav_mission_planner.planners.monitor import insertion_state
@@ -27,8 +29,9 @@ if HAS_ROS:
     from rclpy.serialization import deserialize_message, serialize_message
     from uav_mission_planner.msg import Step
 
-    from uav_mission_planner.nodes.planner_core import outcome_text
-    from uav_mission_planner.nodes.recorder import Recorder
+    from uav_mission_planner.nodes import conversions, topics
+    from uav_mission_planner.nodes.planner_core import DECIDE, OUTCOME, PlannerCore, outcome_text
+    from uav_mission_planner.nodes.recorder import BEGIN, Recorder
     from uav_mission_planner.nodes.recording import Recording, write_mission
     from uav_mission_planner.nodes.replay import _plan_from, replay
 
@@ -152,6 +155,40 @@ def test_a_plan_that_its_time_limit_cut_short_is_kept_exactly():
     assert _plan_from(json.loads(outcome_text(solving.Outcome(outcomes[0].mission, slow)))) == slow
 
 
+def test_a_solve_that_an_update_overtook_is_left_out_of_the_replay_too(tmp_path):
+    mission, settings = Recording(SIMULATED).beginning()[:2]
+    core, recorder = (
+        PlannerCore(mission, settings),
+        Recorder(tmp_path / "bag", print, going_on=False),
+    )
+
+    def step(kind, given=None):
+        recorder.step(now, kind)
+        if kind in topics.BY_NAME:
+            recorder.message(now, topics.BY_NAME[kind], given)
+        result = core.step(now, kind, given)
+        for topic, message in result.decisions:
+            recorder.message(now, topic, message)
+        return result.request
+
+    for now, kind, given in Recording(SIMULATED):
+        if kind == BEGIN:
+            text = mission_to_yaml(mission)
+            recorder.begin(now, mission=text, settings=settings._asdict(), log=[], latest={})
+            core.resume(now, [], {})
+        elif at_the_go := step(kind, given):
+            break
+    removal = conversions.update_message(RemoveTarget(mission.targets[0].id), mission)
+    step(topics.TARGET_UPDATES.name, removal)
+    step(OUTCOME, step(DECIDE).solve())
+    step(DECIDE)
+    recorder.close()
+    verdict = replay(Recording(tmp_path / "bag"))
+    assert at_the_go.is_abandoned
+    assert (verdict.difference, verdict.solves) == (None, 1)
+    assert verdict.decisions > 1
+
+
 def test_a_full_disk_stops_the_recording_with_one_warning(tmp_path):
     warnings, limits = [], resource.getrlimit(resource.RLIMIT_FSIZE)
     recorder = Recorder(tmp_path / "bag", warnings.append, going_on=False)
@@ -167,8 +204,6 @@ def test_a_full_disk_stops_the_recording_with_one_warning(tmp_path):
 
 
 def test_killed_nodes_resume_and_the_bag_replays_across_the_gap(tmp_path):
-    from uav_mission_planner.nodes import topics
-
     (tmp_path / "mission.yaml").write_text(MISSION)
     flags = ["--sim", "--speed", 30, "--record", "bag", "--report", "r.json"]
     with (

@@ -64,6 +64,8 @@ class Board:
         self.urgent: dict[str, float] = {}
         """Targets that must not wait, and since when."""
         self.planned_at = -1.0
+        self.planned_targets = mission.target_by_id
+        """As the present plan knew them."""
         self.min_charge: float | None = None
         self.outputs = Outputs()
         self.wishes = Wishes()

@@ -1,7 +1,7 @@
 """A sortie as the executive follows it: one leg for each waypoint."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -66,6 +66,12 @@ class Leg:
         length = math.dist(self.origin, self.place)
         return min(1.0, math.dist(here, self.place) / length) if length > 1 else 0.0
 
+    def share_done(self, here: Point) -> float:
+        """All, once it is past the end; or each cut would move the end further back."""
+        parts = zip(self.origin, self.place, here, strict=True)
+        is_past = sum((end - start) * (at - end) for start, end, at in parts) > 0
+        return 1.0 if is_past else 1 - self.share_left(here)
+
     def point_at(self, share: float) -> Point:
         return Point(*(a + (b - a) * share for a, b in zip(self.origin, self.place, strict=True)))
 
@@ -102,12 +108,21 @@ def first_sortie(steps: Sequence[Step]) -> tuple[list[Step], list[Step]]:
 
 
 def legs_for(
-    steps: Sequence[Step], travel: Travel, place: Point, time: float, ids: Iterator[int]
+    steps: Sequence[Step],
+    travel: Travel,
+    place: Point,
+    time: float,
+    ids: Iterator[int],
+    targets: Mapping[str, Target] | None = None,
 ) -> list[Leg]:
-    """The legs of one sortie, or of the rest of one, for a vehicle at `place` at `time`."""
+    """The legs of one sortie, or of the rest of one, for a vehicle at `place` at `time`.
+
+    `targets` are as the steps were planned for, if they may have changed since.
+    """
+    targets = travel.mission.target_by_id if targets is None else targets
     legs: list[Leg] = []
     for step in steps:
-        for leg in _legs_of_step(step, travel, place, time):
+        for leg in _legs_of_step(step, targets.get(step.target or ""), travel, place, time):
             legs.append(
                 replace(leg, id=next(ids), origin=place, zones_known=len(travel.mission.no_fly))
             )
@@ -116,7 +131,9 @@ def legs_for(
     return legs
 
 
-def _legs_of_step(step: Step, travel: Travel, place: Point, time: float) -> Iterator[Leg]:
+def _legs_of_step(
+    step: Step, target: Target | None, travel: Travel, place: Point, time: float
+) -> Iterator[Leg]:
     assert step.place is not None
     lasts = step.end - step.start
     if step.action == "takeoff":
@@ -131,7 +148,6 @@ def _legs_of_step(step: Step, travel: Travel, place: Point, time: float) -> Iter
         yield Leg(WaypointAction.FLY, place, wait, due=time + wait)
     *corners, arrival = _path(place, step, needed)
     yield from corners
-    target = travel.mission.target_by_id.get(step.target or "")
     sight = Sight.of(target) if target else None
     if picture:
         yield replace(arrival, action=WaypointAction.PICTURE, hold=lasts, sight=sight, due=step.end)

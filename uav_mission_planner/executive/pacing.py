@@ -8,6 +8,7 @@ from uav_mission_planner.executive.board import Board
 _BETWEEN_SOLVES = 0.3  # s; a burst of changes shares a plan
 _WAIT_FOR_ANSWERS = 5.0  # s; then vehicles that still owe one are planned around
 _SECOND_LOOK_AFTER = 3.0  # s
+_SWAMPED_AFTER = 3.0  # s in which a plan was always due
 _SHORTEST_LULL, _LONGEST_LULL = 15.0, 960.0  # s
 _BACKS_OFF_BY = 4
 
@@ -28,8 +29,13 @@ class Pacing:
     def __init__(self, board: Board, *, can_improve: bool) -> None:
         self._board, self._can_improve = board, can_improve
         self._asked_at = self._answers_again_at = -math.inf
+        self._due_since = math.inf
         self._lull = _SHORTEST_LULL
         self.owes_second_look = False
+
+    @property
+    def is_swamped(self) -> bool:
+        return self._board.clock.watched - self._due_since > _SWAMPED_AFTER
 
     def overtakes(self, running: Purpose) -> bool:
         """An answer is never given up, or a steady stream of updates would get no plan."""
@@ -54,6 +60,9 @@ class Pacing:
         if self._can_improve and since_last >= self._lull and self._has_sorties_to_come():
             return Purpose.IMPROVEMENT
         return None
+
+    def note_demand(self, *, is_due: bool) -> None:
+        self._due_since = min(self._due_since, self._board.clock.watched) if is_due else math.inf
 
     def note_asked(self, purpose: Purpose) -> None:
         watched = self._board.clock.watched

@@ -5,23 +5,19 @@ gained, a second solve may change them all. In a lull, the sorties not yet begun
 These two are taken only if they pay.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from uav_mission_planner.airspace.berths import barred_from_end
-from uav_mission_planner.checking.checker import check
-from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.assigning import assign
 from uav_mission_planner.executive.board import Board, PlanChange, Wishes
-from uav_mission_planner.executive.commitment import Commitment
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.intentions import gain, visits_as_planned
-from uav_mission_planner.executive.legs import Leg, first_sortie, legs_for
+from uav_mission_planner.executive.legs import Sight
 from uav_mission_planner.executive.pacing import Pacing, Purpose
 from uav_mission_planner.executive.situating import Snapshot, may_come_back, snapshot
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
-from uav_mission_planner.model.fleet import Order
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
-from uav_mission_planner.model.plan import Plan, Step
+from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import can_improve
@@ -49,12 +45,21 @@ class Replanner:
         self._pending: _Pending | None = None
         self._unserved: set[str] = set()
         self._tries_to_improve = 0
+        self._dropped_the_last = False
+        self._just_planned_for: Mission | None = None
         self.revision = self.improvements = 0
         self.planned_for: set[str] = set()
 
     @property
     def is_due(self) -> bool:
         return self._pending is not None or bool(self._board.wishes.reasons)
+
+    @property
+    def is_worth_waiting_for(self) -> bool:
+        """Under a stream of updates a plan is always due, and vehicles must still take off."""
+        return self.is_due and not (
+            self._just_planned_for is self._board.mission and self._pacing.is_swamped
+        )
 
     def make_way(self) -> None:
         """Abandons a solve that a newer wish must not wait for. The next one does its job too."""
@@ -66,7 +71,8 @@ class Replanner:
 
     def request(self) -> SolveRequest | None:
         self.make_way()
-        board, wishes = self._board, self._board.wishes
+        self._pacing.note_demand(is_due=self.is_due)
+        board, wishes, self._just_planned_for = self._board, self._board.wishes, None
         if self._pending or (purpose := self._pacing.due()) is None:
             return None
         wishes.opportunity |= self._pacing.owes_second_look and not purpose.is_optional
@@ -109,7 +115,10 @@ class Replanner:
             else:
                 self.planned_for = set(taken.commitments)
             return purpose.is_optional
-        if self._outdated(pending, outcome.mission, plan):
+        # Such a plan is safe, and a target that keeps moving must not keep the fleet from one.
+        misses_a_target = not self._dropped_the_last and self._misses_a_target(pending, plan)
+        self._dropped_the_last = misses_a_target or self._outdated(pending)
+        if self._dropped_the_last:
             board.want_again(pending.wishes)
             return True
         if not (reasons := self._reasons_to_take(pending, plan)):
@@ -122,7 +131,8 @@ class Replanner:
             self._pacing.owes_second_look = pending.wishes.opportunity and bool(taken.kept)
         if outcome.problem:
             board.tell(outcome.problem, Level.WARNING)
-        board.planned_at = taken.situation.now
+        board.planned_at, board.planned_targets = taken.situation.now, taken.mission.target_by_id
+        self._just_planned_for = board.mission
         self._announce(plan, reasons, quietly=purpose is Purpose.IMPROVEMENT)
         self._hand_out(pending, plan)
         return True
@@ -153,13 +163,13 @@ class Replanner:
             untouched = each.last_revision == pending.revisions[name] and not each.offer
             if name in bound and untouched and not board.hindrance(each):
                 self.planned_for.add(name)
-                self._assign(each, bound[name], list(steps.get(name, ())))
+                assign(each, bound[name], list(steps.get(name, ())), board, self._dispatcher)
             else:
                 each.drop_plans()
                 if not (each.awaiting_swap or may_come_back(each, board.now)):
                     each.swap_at, each.queue = None, []
 
-    def _outdated(self, pending: _Pending, planned: Mission, plan: Plan) -> bool:
+    def _outdated(self, pending: _Pending) -> bool:
         board = self._board
         for name, commitment in pending.snapshot.commitments.items():
             each, legs = board.fleet[name], commitment.legs
@@ -170,41 +180,19 @@ class Replanner:
                     return True
             elif each.on_sortie != (bool(legs) or in_the_air):
                 return True
-        current, then = board.mission, pending.mission_then
         # The commitments were not checked against a newer zone, closure or wind either.
-        if (current.no_fly, current.stations, current.wind) != (
-            then.no_fly,
-            then.stations,
-            then.wind,
-        ):
-            return True
-        if all(current.target_by_id.get(target.id) is target for target in then.targets):
-            return False
-        changed = replace(planned, targets=current.targets)
-        return not check(
-            changed,
-            plan,
-            pending.snapshot.situation,
-            may_end_anywhere=barred_from_end(changed, board.berths),
-        ).feasible
+        return _conditions(board.mission) != _conditions(pending.mission_then)
 
-    def _assign(self, each: Aircraft, commitment: Commitment, steps: list[Step]) -> None:
-        each.queue = steps
-        if not each.on_sortie:
-            return
-        if not commitment.keeps_swap:
-            each.swap_at = None
-        state = commitment.state
-        legs = [leg for leg in commitment.legs if not each.has_passed(leg)]
-        if state.station is None and steps:
-            sortie, each.queue = first_sortie(steps)
-            onward = legs_for(sortie, each.travel, state.place, state.ready_at, each.waypoint_ids)
-            legs = _joined(legs, onward, each.legs)
-        each.going_home, each.hover = commitment.must_land, None
-        if legs == each.legs and not each.telemetry.paused:
-            each.legs = [replace(new, id=old.id) for old, new in zip(each.legs, legs, strict=True)]
-        else:
-            self._dispatcher.send(each, Order.FLY, legs)
+    def _misses_a_target(self, pending: _Pending, plan: Plan) -> bool:
+        """One that has been moved or removed during the solve."""
+        current, then = self._board.mission, pending.mission_then
+        if current.targets is then.targets:
+            return False
+        gone = {
+            sight.target
+            for sight in {*map(Sight.of, then.targets)} - {*map(Sight.of, current.targets)}
+        }
+        return any(step.target in gone for vehicle in plan.vehicles for step in vehicle.steps)
 
     def _announce(self, plan: Plan, reasons: list[str], *, quietly: bool) -> None:
         board = self._board
@@ -220,10 +208,5 @@ class Replanner:
         self._unserved = {each.target for each in plan.unserved}
 
 
-def _joined(kept: list[Leg], onward: list[Leg], on_board: list[Leg]) -> list[Leg]:
-    """Mends a leg that was cut short, if the new plan goes on to the same place after all."""
-    whole = next((leg for leg in on_board if kept and leg.id == kept[-1].id), None)
-    if whole is None or whole.place == kept[-1].place or onward[0] != whole:
-        return [*kept, *onward]
-    mended = replace(whole, due=onward[0].due, zones_known=onward[0].zones_known)
-    return [*kept[:-1], mended, *onward[1:]]
+def _conditions(mission: Mission) -> tuple[object, ...]:
+    return mission.no_fly, [station.open for station in mission.stations], mission.wind

@@ -30,7 +30,7 @@ class Supervisor:
         hindrance = board.hindrance(each)
         if hindrance is None:
             self._hindered_since.pop(each.id, None)
-        if self._replanner.is_due or watched < self._quiet_until.get(each.id, 0.0):
+        if self._replanner.is_worth_waiting_for or watched < self._quiet_until.get(each.id, 0.0):
             return
         if watched - self._dispatcher.refused_at.get(each.id, -math.inf) < _RETRY_AFTER:
             return
@@ -88,7 +88,8 @@ class Supervisor:
 
     def _launch(self, each: Aircraft) -> None:
         sortie, each.queue = first_sortie(each.queue)
-        legs = legs_for(sortie, each.travel, each.place, sortie[0].start, each.waypoint_ids)
+        start, targets = sortie[0].start, self._board.planned_targets
+        legs = legs_for(sortie, each.travel, each.place, start, each.waypoint_ids, targets)
         readiness.note_full_voltage(each)
         self._dispatcher.send(each, Order.FLY, legs)
 
