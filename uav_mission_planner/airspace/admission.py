@@ -1,6 +1,6 @@
 """Whether an update can be honoured by a fleet that may be in the air."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import shapely
 
@@ -29,7 +29,15 @@ def admitted(mission: Mission, update: Update, berths: Mapping[str, Berth]) -> M
 
 def _able_to_land(mission: Mission, berths: Mapping[str, Berth]) -> list[str]:
     travels = (Travel(mission, vehicle, berths[vehicle.id]) for vehicle in mission.vehicles)
-    return [travel.vehicle.id for travel in travels if travel.final_stations()]
+    return [travel.vehicle.id for travel in travels if any(_pads_in_reach(travel))]
+
+
+def _pads_in_reach(travel: Travel) -> Iterator[bool]:
+    """A zone that only comes near a pad may yet close the gap between its neighbours."""
+    airspace = travel.airspace
+    for station in travel.mission.stations:
+        pad = travel.above_pad(station.id).xy
+        yield travel.can_land_at(station.id) and not airspace.is_shut_in(airspace.way_out(pad))
 
 
 def _require_within_fence(mission: Mission, target: Target) -> None:

@@ -89,12 +89,20 @@ class FreeSpace:
             others = self._forbidden[~shapely.intersects_xy(self._forbidden, *place)]
             if not shapely.intersects(others, shapely.LineString([place, nearest])).any():
                 return nearest
-            around = self._free.boundary.intersection(shapely.Point(place).buffer(_EXIT_SEARCH))
-            exits = shapely.get_coordinates(shapely.segmentize(around, _EXIT_SPACING))
-            for x, y in exits[np.argsort(np.hypot(*(exits - place).T))].tolist():
-                if not shapely.intersects(others, shapely.LineString([place, (x, y)])).any():
-                    return (x, y)
-            return nearest
+            return _first_exit(self._free, place, others, 0.0) or nearest
+
+    def way_into_the_open(self, place: XY) -> XY | None:
+        """The nearest free place that the keep-out does not shut in, by a way that is safe.
+
+        That keeps half the margin from all that `place` is not in, or as much as `place` has.
+        """
+        with _GEOS:
+            others = self._forbidden[~shapely.intersects_xy(self._forbidden, *place)]
+            room = shapely.distance(others, shapely.Point(place)) - _GRAZE
+            parts = shapely.get_parts(self._free)
+            inner = shapely.get_coordinates(shapely.point_on_surface(parts)).tolist()
+            open_air = shapely.multipolygons(parts[[not self.is_shut_in(at) for at in inner]])
+            return _first_exit(open_air, place, others, np.clip(room, 0.0, self._margin / 2))
 
     @cached_property
     def _forbidden(self) -> Any:
@@ -135,6 +143,16 @@ def _rings(region: Any) -> list[Floats]:
             points = shapely.get_coordinates(ring)
             found.append(points if is_ccw == (index == 0) else points[::-1])
     return found
+
+
+def _first_exit(region: Any, place: XY, obstacles: Any, clearances: Any) -> XY | None:
+    """The nearest place on the edge of `region`, of those with a straight way past `obstacles`."""
+    around = region.boundary.intersection(shapely.Point(place).buffer(_EXIT_SEARCH))
+    exits = shapely.get_coordinates(shapely.segmentize(around, _EXIT_SPACING))
+    for x, y in exits[np.argsort(np.hypot(*(exits - place).T))].tolist():
+        if (shapely.distance(obstacles, shapely.LineString([place, (x, y)])) > clearances).all():
+            return (x, y)
+    return None
 
 
 def _nearest(region: Any, place: XY) -> XY:

@@ -56,6 +56,11 @@ class Airspace:
         """Whether `place` is in a zone or outside the fence, and not just within their margin."""
         return not self.is_free(place) and self._space.forbids(place)
 
+    def way_out(self, place: XY) -> XY:
+        """Where a vehicle at `place` gets into free space; `place` itself if it is, or none is."""
+        stays = self.is_free(place) or self._space.is_empty
+        return place if stays else _way_out(self._space, place)
+
     def is_shut_in(self, place: XY) -> bool:
         """Whether other vehicles' pads leave no way from `place` into the open."""
         return bool(self._keep_out) and self._space.is_shut_in(place)
@@ -89,7 +94,10 @@ class Airspace:
         return self._space.nearest_within(centre, radius, start)
 
     def route(self, start: XY, end: XY) -> Route | None:
-        """The way from `start` to `end`. From outside free space it leaves by the nearest edge."""
+        """The way from `start` to `end`. From outside free space it leaves by the nearest edge.
+
+        If pads shut that edge in, it leaves by the nearest that is open, which no table does.
+        """
         if self.is_open_sky or start == end:
             return Route(math.dist(start, end), ())
         if self._space.is_empty:
@@ -98,6 +106,8 @@ class Airspace:
         a = start if graph.contains(start) else _way_out(self._space, start)
         b = end if graph.contains(end) else _way_out(self._space, end)
         via = graph.path(a, b)
+        if via is None and a != start and (beyond := self._way_past_the_pads(start, a)):
+            a, via = beyond, graph.path(beyond, b)
         if via is None:
             return None
         if a != start:
@@ -127,6 +137,9 @@ class Airspace:
         length[same] = 0.0
         return length, corners
 
+    def _way_past_the_pads(self, start: XY, nearest_exit: XY) -> XY | None:
+        return _way_into_the_open(self._space, start) if self.is_shut_in(nearest_exit) else None
+
 
 @cache
 def warm_up() -> None:
@@ -144,6 +157,11 @@ def _shared(zones: Zones, fence: Fence, margin: float, keep_out: Zones) -> Airsp
 @lru_cache(maxsize=_WAYS_OUT_REMEMBERED)
 def _way_out(space: FreeSpace, place: XY) -> XY:
     return space.way_out(place)
+
+
+@lru_cache(maxsize=_WAYS_OUT_REMEMBERED)
+def _way_into_the_open(space: FreeSpace, place: XY) -> XY | None:
+    return space.way_into_the_open(place)
 
 
 def _as_array(places: Sequence[XY] | Floats) -> Floats:

@@ -72,7 +72,7 @@ class Course:
                 kept.append(leg)
                 left_at = leaves
                 continue
-            done = 0.0 if kept else 1 - leg.share_left(each.place)
+            done = 0.0 if kept else leg.share_done(each.place)
             blocked, watch = self._is_blocked(leg, done), leg.action == WaypointAction.WATCH
             wanted = working and self._is_wanted(leg)
             # On PX4 a change goes on board while the last of these is flown, which takes time.
@@ -111,7 +111,7 @@ class Course:
             return [Leg(WaypointAction.FLY, place, id=leg.id, origin=place)]
         speed = 0.0 if math.isnan(each.telemetry.ground_speed) else each.telemetry.ground_speed
         runs_on = speed * _REACTION + speed**2 / (2 * dynamics.ACCELERATION)
-        done = 1 - leg.share_left(each.place)
+        done = leg.share_done(each.place)
         share = min(1.0, done + runs_on / max(1.0, math.dist(leg.origin, leg.place)))
         return [leg.cut_at(self._clear_until(leg, done, share))]
 

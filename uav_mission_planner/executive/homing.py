@@ -63,7 +63,7 @@ class Homing:
                 return (
                     legs if way.charge >= _ALL_BUT_EMPTY else self._landing_short(legs, len(kept))
                 )
-        return self._landing_short(kept, len(kept))
+        return self._landing_short(self._out_of_zones(kept), len(kept))
 
     def waiting(self, kept: list[Leg], seconds: float) -> list[Leg]:
         """`kept`, a wait of `seconds` or as long as the charge allows, and the way down."""
@@ -96,6 +96,17 @@ class Homing:
             if math.isfinite(time):
                 ways.append(_Way(station.id, station.open, legs, time, each.charge_at(time)))
         return ways
+
+    def _out_of_zones(self, kept: list[Leg]) -> list[Leg]:
+        """`kept`, and on to the nearest edge if that ends where it may not be."""
+        course, travel = self._course, self._each.travel
+        if not travel.airspace.is_forbidden(course.end_of(kept)[0].xy):
+            return kept
+        legs = course.levelled(kept)
+        place, time = course.end_of(legs)
+        edge = Point(*travel.airspace.way_out(place.xy), place.alt)
+        takes = travel.leg_time(math.dist(place, edge), 0, 0.0, stops=True)
+        return [*legs, replace(course.new_leg(place, edge), travel_time=takes, due=time + takes)]
 
     def _with_open(self, station: str) -> Travel:
         travel = self._each.travel
