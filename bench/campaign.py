@@ -1,6 +1,7 @@
 """Flies seeded missions with faults in virtual time, and counts by the simulator's ground truth."""
 
 import argparse
+import itertools
 import math
 import multiprocessing
 import statistics
@@ -10,11 +11,13 @@ from functools import partial
 from typing import NamedTuple
 
 from faulty_missions import Severity, faults_for, mission_for
+from stopwatch import print_table
 
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.model.report import Report
-from uav_mission_planner.planners.solve import solve, warm_up
+from uav_mission_planner.planners.request import Effort
+from uav_mission_planner.planners.solve import method_names, solve, warm_up
 from uav_mission_planner.simulation.loop import Simulation
 
 FIRST_REPORTED_SEED = 20_000  # faults were looked for, and mended, on seeds below this
@@ -29,10 +32,12 @@ HARSHER = {
     "drain 1.6, wind half, links down 400 s": Severity(1.6, 1 / 2, 400),
 }
 ENVELOPE_FAULTS = ("drain", "wind", "link", "loss", "gauge", "zone")
+PAPERS = {"monitor": "idih-reserve", "surveil": "metaheuristic"}
 
 
 class Flight(NamedTuple):
     seed: int
+    kind: str
     report: Report
     errors: list[str]
 
@@ -47,6 +52,7 @@ def fly(
     severity: Severity = Severity(),  # noqa: B008
     kinds: tuple[str, ...] | None = None,
     *,
+    by_the_paper: bool = False,
     open_loop: bool = False,
     show: bool = False,
 ) -> Flight:
@@ -61,10 +67,13 @@ def fly(
         if notice.level == Level.ERROR:
             errors.append(notice.text)
 
-    flight = Simulation(mission, script, seed=seed, conditions=conditions, on_notice=note)
+    method = PAPERS[mission.kind] if by_the_paper else None
+    flight = Simulation(
+        mission, script, seed=seed, method=method, conditions=conditions, on_notice=note
+    )
     if open_loop:
         _switch_off_guard_and_replanning(flight)
-    return Flight(seed, flight.run(), errors)
+    return Flight(seed, mission.kind, flight.run(), errors)
 
 
 def _switch_off_guard_and_replanning(flight: Simulation) -> None:
@@ -72,6 +81,7 @@ def _switch_off_guard_and_replanning(flight: Simulation) -> None:
     executive = flight.executive
     board, supervisor = executive._board, executive._supervisor
     first_plan = board.want_plan
+    executive._replanner._pacing._can_improve = False
     board.want_plan = lambda reason, *_, **__: first_plan(reason) if reason == "start" else None
     board.wind.take = executive._guard.watch = lambda *_: None
     for each in board.fleet.values():
@@ -85,13 +95,19 @@ def _switch_off_guard_and_replanning(flight: Simulation) -> None:
 
 
 def planned(mission: Mission) -> float:
-    return solve(mission).objective.value
+    """With the effort that a flight's first plan gets."""
+    return solve(mission, effort=Effort.BACKGROUND).objective.value
+
+
+def worse_by(kind: str, value: float, other: float) -> float:
+    """As a share of `other`."""
+    return (1 if kind == "monitor" else -1) * (value / other - 1) if other else 0.0
 
 
 def calm_flight(seed: int) -> dict[str, float]:
     """How much worse than another each objective is, as a share of it."""
     mission = mission_for(seed)
-    plan, sign = planned(mission), 1 if mission.kind == "monitor" else -1
+    plan = planned(mission)
     values = {
         "flown without faults, against planned": (fly(seed, kinds=()).report.objective.value, plan),
         **{
@@ -105,33 +121,22 @@ def calm_flight(seed: int) -> dict[str, float]:
             }.items()
         },
     }
-    return {name: sign * (a / b - 1) if b else 0.0 for name, (a, b) in values.items()}
+    return {name: worse_by(mission.kind, *pair) for name, pair in values.items()}
 
 
-def in_parallel(work: Callable, seeds: Iterable[int], processes: int) -> list:
+def in_parallel(work: Callable, cases: Iterable, processes: int) -> list:
     with multiprocessing.Pool(processes) as pool:
-        return pool.map(work, seeds, chunksize=4)
+        return pool.map(work, cases, chunksize=4)
 
 
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def header(*names: str) -> None:
-    print()
-    row(*names)
-    row(*["---"] * len(names))
-
-
-def safety_header(first: str) -> None:
+def print_safety(first: str, groups: Iterable[tuple[str, Sequence[Flight]]]) -> None:
     counts = ("stranded", "separation losses", "breaches", "counted apart", "below the reserve")
-    header(first, "missions", *counts, "lowest charge")
+    rows = ([name, *safety_cells([each.report for each in flights])] for name, flights in groups)
+    print_table([first, "missions", *counts, "lowest charge"], rows)
 
 
-def safety_row(name: str, flights: Sequence[Flight]) -> None:
-    reports = [flight.report for flight in flights]
-    row(
-        name,
+def safety_cells(reports: Sequence[Report]) -> list[object]:
+    return [
         len(reports),
         sum(len(report.stranded_vehicles) for report in reports),
         sum(report.separation_losses for report in reports),
@@ -139,7 +144,7 @@ def safety_row(name: str, flights: Sequence[Flight]) -> None:
         sum(report.unavoidable_breaches for report in reports),
         sum(report.min_charge < 0.2 for report in reports),
         f"{min(report.min_charge for report in reports):.1%}",
-    )
+    ]
 
 
 def spread(shares: Sequence[float]) -> list[str]:
@@ -147,55 +152,84 @@ def spread(shares: Sequence[float]) -> list[str]:
     return [f"{statistics.median(shares):+.1%}", f"{deciles[0]:+.1%} to {deciles[-1]:+.1%}"]
 
 
+def print_mishaps(name: str, flights: Iterable[Flight]) -> None:
+    for each in flights:
+        if not (each.is_safe and each.report.completed) or each.errors:
+            print(f"seed {each.seed}, {name}: {replace(each.report, visits={})} {each.errors[:2]}")
+
+
+def print_gains(ours: Sequence[Flight], theirs: Sequence[Flight]) -> None:
+    """Mission by mission, each with the same faults."""
+    rows = []
+    for kind, paper in PAPERS.items():
+        gains = [
+            -worse_by(kind, own.report.objective.value, other.report.objective.value)
+            for own, other in zip(ours, theirs, strict=True)
+            if own.kind == kind and other.report.objective.value
+        ]
+        error = statistics.stdev(gains) / math.sqrt(len(gains))
+        mean = f"{statistics.mean(gains):+.1%} ± {error:.1%}"
+        counts = (sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains), len(gains))
+        rows.append([f"`{method_names(kind)[0]}` than `{paper}`", *spread(gains), mean, *counts])
+    spreads = ("median", "middle 80 %", "mean ± standard error")
+    print_table(["flown with faults: better by", *spreads, "ahead", "behind", "missions"], rows)
+
+
+def papers(seeds: range, processes: int, ours: Sequence[Flight] = ()) -> None:
+    """`ours` are the flights with the default methods, if they have been flown already."""
+    if not ours:
+        ours = in_parallel(fly, seeds, processes)
+        print_mishaps("as shipped", ours)
+    theirs = in_parallel(partial(fly, by_the_paper=True), seeds, processes)
+    print_safety("", [("as shipped", ours), ("with the papers' methods", theirs)])
+    print_gains(ours, theirs)
+    print_mishaps("with the paper's method", theirs)
+
+
 def campaign(seeds: range, processes: int) -> None:
     guarded = in_parallel(fly, seeds, processes)
-    safety_header("")
-    safety_row("as shipped", guarded)
     blind = in_parallel(partial(fly, open_loop=True), seeds, processes)
-    safety_row("guard and re-planning off", blind)
-    header("flown with faults: worse by", "median", "middle 80 %")
-    plans = {seed: planned(mission_for(seed)) for seed in seeds}
-    for parity, kind in enumerate(("monitor", "surveil")):
-        for name, flights in (("as shipped", guarded), ("guard and re-planning off", blind)):
-            shares = [
-                (1 - 2 * parity) * (each.report.objective.value / plans[each.seed] - 1)
-                for each in flights
-                if each.seed % 2 == parity and plans[each.seed]
-            ]
-            row(f"{kind}, {name}, against the plan for no faults", *spread(shares))
-    print()
-    for each in guarded:
-        if not (each.is_safe and each.report.completed) or each.errors:
-            print(f"seed {each.seed}: {replace(each.report, visits={})} {each.errors[:2]}")
+    groups = [("as shipped", guarded), ("guard and re-planning off", blind)]
+    print_safety("", groups)
+    plans = in_parallel(planned, map(mission_for, seeds), processes)
+    rows = []
+    for kind, (name, flights) in itertools.product(PAPERS, groups):
+        shares = [
+            worse_by(kind, each.report.objective.value, plan)
+            for each, plan in zip(flights, plans, strict=True)
+            if each.kind == kind and plan
+        ]
+        rows.append([f"{kind}, {name}, against the plan for no faults", *spread(shares)])
+    print_table(["flown with faults: worse by", "median", "middle 80 %"], rows)
+    print_mishaps("as shipped", guarded)
+    papers(seeds, processes, guarded)
 
 
 def calm(seeds: range, processes: int) -> None:
     results = dict(zip(seeds, in_parallel(calm_flight, seeds, processes), strict=True))
-    header("worse by", "median", "middle 80 %", "mean", "within 15 %")
-    for parity, kind in enumerate(("monitor", "surveil")):
-        for name in results[seeds[0]]:
-            shares = [each[name] for seed, each in results.items() if seed % 2 == parity]
-            within = f"{sum(share <= 0.15 for share in shares)} of {len(shares)}"
-            row(
-                f"{kind}: {name}",
-                *spread(shares),
-                f"{math.fsum(shares) / len(shares):+.1%}",
-                within,
-            )
+    rows = []
+    for (parity, kind), name in itertools.product(enumerate(PAPERS), results[seeds[0]]):
+        shares = [each[name] for seed, each in results.items() if seed % 2 == parity]
+        within = f"{sum(share <= 0.15 for share in shares)} of {len(shares)}"
+        rows.append([f"{kind}: {name}", *spread(shares), f"{statistics.mean(shares):+.1%}", within])
+    print_table(["worse by", "median", "middle 80 %", "mean", "within 15 %"], rows)
 
 
 def envelope(seeds: range, processes: int) -> None:
-    safety_header("beyond the campaign")
-    for name, severity in HARSHER.items():
-        work = partial(fly, severity=severity, kinds=ENVELOPE_FAULTS)
-        safety_row(name, in_parallel(work, seeds, processes))
+    groups = (
+        (name, in_parallel(partial(fly, severity=each, kinds=ENVELOPE_FAULTS), seeds, processes))
+        for name, each in HARSHER.items()
+    )
+    print_safety("beyond the campaign", groups)
 
 
 def main() -> None:
-    parts = {"campaign": campaign, "calm": calm, "envelope": envelope}
+    parts = {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "part", choices=[*parts, "show"], help="`show` tells the first seed's story"
+        "part",
+        choices=[*parts, "show"],
+        help="`campaign` includes `papers`; `show` tells the first seed's story",
     )
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
