@@ -4,7 +4,7 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, cycle, islice, product
 
 import numpy as np
 import pytest
@@ -41,7 +41,7 @@ def hovering_flight(mission, situation, name, stock, chance):
 
     pictures, pause = chance.choice([1, 1, 3, 60]), chance.choice([0.0, 0.5, 4.0])
     order = chance.sample(mission.targets, chance.randint(1, len(mission.targets)))
-    stops = (target for _ in range(200) for target in order for _ in range(pictures))
+    stops = islice((target for target in cycle(order) for _ in range(pictures)), 240)
     steps, target = [], next(stops)
     clock, charge, place = state.ready_at, state.charge, state.place
     while True:
