@@ -1,5 +1,6 @@
 """Whatever the mission and the situation, a plan passes the checker and can be flown as given."""
 
+import math
 from itertools import pairwise
 from operator import attrgetter
 
@@ -35,6 +36,7 @@ def someone_is_cut_off(mission, situation, berths):
 
 
 def assert_sound_plans(mission, situation, berths):
+    best, lowest_bound = 0.0, math.inf
     for method in method_names(mission.kind):
         try:
             plan = solve(mission, situation, method=method, berths=berths)
@@ -48,7 +50,9 @@ def assert_sound_plans(mission, situation, berths):
         if mission.kind == "monitor":
             assert plan.objective.bound <= plan.objective.value
         elif plan.objective.bound is not None:
-            assert plan.objective.value <= plan.objective.bound + 1e-6
+            best = max(best, plan.objective.value)
+            lowest_bound = min(lowest_bound, plan.objective.bound)
+            assert best <= lowest_bound + 1e-6
         assert {vehicle.id for vehicle in plan.vehicles} == set(situation.vehicles)
         seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
         assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen

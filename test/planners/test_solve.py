@@ -47,7 +47,7 @@ def test_the_examples_plan_with_every_method(name):
 
 def test_the_defaults_come_first_and_other_names_are_refused():
     assert solve(small_monitor()).method == "idih-reserve"
-    assert solve(small_surveil()).method == "metaheuristic"
+    assert solve(small_surveil()).method == "lookahead"
     with pytest.raises(ValueError, match="use one of idih-reserve"):
         solve(small_monitor(), method="max-value")
     with pytest.raises(ValueError, match="'collect' is not available"):
@@ -134,11 +134,11 @@ def test_a_faulty_method_gets_no_plan_out(monkeypatch, spoil, message):
         solve(small_monitor(), method="faulty")
 
 
-def test_a_surveil_plan_does_not_load_numba():
+def test_a_surveil_plan_by_the_papers_method_does_not_load_numba():
     script = (
         "import sys; from uav_mission_planner.planners.solve import solve;"
         "from uav_mission_planner.scenarios.surveil import generate;"
-        "solve(generate(seed=0)); sys.exit('numba' in sys.modules)"
+        "solve(generate(seed=0), method='metaheuristic'); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], timeout=120).returncode == 0
 

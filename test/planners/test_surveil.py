@@ -75,7 +75,7 @@ def test_the_papers_worked_values():
     assert bounds.by_target()[0] == pytest.approx(3.24)
     assert valuation.value_per_energy[0, 2, vis] == pytest.approx(67.5)
     assert bounds.by_vehicle()[0] == pytest.approx(29.025)
-    assert solve(mission).objective.bound == pytest.approx(29.025)
+    assert solve(mission, method="max-value").objective.bound == pytest.approx(29.025)
 
 
 def test_the_papers_whole_fleet_bounds_target_1_alike():
@@ -113,7 +113,9 @@ def test_the_metaheuristic_saves_energy_once_it_runs_out_faster_than_the_day(ene
 
 def test_the_metaheuristic_gives_a_contested_target_to_the_higher_value():
     fleet = [({"vis": Sensor(0.5, 0.01)}, 1.0), ({"vis": Sensor(0.9, 0.2)}, 1.0)]
-    plan = solve(orbiters(fleet, [target("major", 5, 1), target("minor", 1, 1)]))
+    plan = solve(
+        orbiters(fleet, [target("major", 5, 1), target("minor", 1, 1)]), method="metaheuristic"
+    )
     assert watches(plan) == [("minor", 0, HOUR), ("major", 0, HOUR)]
 
 
@@ -149,10 +151,11 @@ def test_past_and_promised_visits_count_towards_the_gap_and_the_number():
     assert (plan.objective.value, plan.objective.bound) == pytest.approx((3, 3))
 
 
-def test_there_is_no_bound_where_nothing_limits_the_surveils():
+def test_the_paper_gives_no_bound_where_nothing_limits_the_surveils():
     mission = orbiters([(CAMERA, math.inf)], [target("t", 1, 6, visits=None)], duration=None)
-    assert solve(mission).objective.bound is None
-    assert solve(replace(mission, duration=9 * HOUR)).objective.bound == pytest.approx(1.5)
+    assert solve(mission, method="max-value").objective.bound is None
+    shorter = replace(mission, duration=9 * HOUR)
+    assert solve(shorter, method="max-value").objective.bound == pytest.approx(1.5)
 
 
 def most_value(mission):

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from functools import partial
 
 from uav_mission_planner.planners.monitor import idih_reserve
+from uav_mission_planner.planners.monitor.search import method as search
 from uav_mission_planner.planners.request import Method
 from uav_mission_planner.planners.surveil import (
     day,
+    lookahead,
     max_value,
     max_value_per_energy,
     max_value_per_time,
@@ -26,6 +28,12 @@ MAPPERS: Mapping[str, Mapper] = {
 }
 
 METHODS: Mapping[str, Mapping[str, Method]] = {
-    "monitor": {"idih-reserve": Method(idih_reserve.plan, idih_reserve.warm_up)},
-    "surveil": {name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
+    "monitor": {
+        "idih-reserve": Method(idih_reserve.plan, idih_reserve.warm_up),
+        "search": Method(search.plan, search.warm_up, improves=True),
+    },
+    "surveil": {
+        "lookahead": Method(lookahead.plan, lookahead.warm_up, improves=True),
+        **{name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
+    },
 }

@@ -14,35 +14,24 @@ from uav_mission_planner.planners.surveil.reasons import unserved_targets
 from uav_mission_planner.planners.surveil.valuation import Valuation, value_earned, visits_left
 from uav_mission_planner.planners.surveil.watcher import INSTANT, Watch, Watcher, next_mapping_event
 
-_SAME_MOMENT = 2e-3  # s; the least time from one start at a target to the next
+SAME_MOMENT = 2e-3  # s; the least time from one start at a target to the next
 _REFUSALS_BEFORE_RULING_OUT = 3  # which takes about as long as these did
 _EMPTY = 1e-9  # of sensor energy
 
 
 def plan_with(mapper: Mapper, request: Request) -> Plan:
-    mission, day = request.mission, Day(request)
-    for target_id in dict.fromkeys(request.situation.urgent):
-        day.serve_at_once(target_id, request.situation.now)
-    now = next_mapping_event(mission, request.situation.now)
-    while now < day.end and len(day.visits) < MAX_VISITS:
-        if request.out_of_time(len(day.visits)):
-            break
-        day.hold_event(now, mapper)
-        now = day.event_after(now)
-    visits = (*request.situation.visits, *day.visits)
-    bound = Bounds(mission, request.situation).on_the_mission()
-    return Plan(
-        mission.kind,
-        day.finish(),
-        Objective("value", value_earned(mission, visits), bound),
-        unserved_targets(request, day.fleet, visits),
-    )
+    day = Day(request)
+    day.map_with(mapper)
+    return day.as_plan(Bounds(request.mission, request.situation).on_the_mission())
 
 
 class Day:
+    """It begins with the urgent targets served."""
+
     def __init__(self, request: Request) -> None:
         mission, situation, fleet = request.mission, request.situation, muster(request)
         self._mission, self._random = mission, np.random.default_rng(abs(request.seed))
+        self._request = request
         self.end = math.inf if mission.duration is None else mission.duration
         self.fleet = fleet
         self.visits: list[Visit] = []
@@ -56,40 +45,60 @@ class Day:
             )
             for itinerary, vehicle in zip(fleet.itineraries, vehicles, strict=True)
         ]
-        self._valuation = Valuation(mission, vehicles)
+        self.valuation = Valuation(mission, vehicles)
         # Whether a vehicle can fly a surveil is found out only when a method asks for it.
         # What it cannot fly now it cannot fly later either, until it has moved.
-        self._possible = np.zeros(self._valuation.value.shape, dtype=bool)
+        self._possible = np.zeros(self.valuation.value.shape, dtype=bool)
         self._places = np.array([target.xy for target in mission.targets], dtype=float)
         self._refusals = [0] * len(vehicles)
         self._free_at, self._waits_until, self._energy_share = np.zeros((3, len(vehicles)))
         for v in range(len(vehicles)):
             self._take_note_of(v)
 
-        self._visits_left = np.array(visits_left(mission, situation.visits), dtype=float)
-        self._due_at = np.full(len(mission.targets), -np.inf)
+        self.visits_left = np.array(visits_left(mission, situation.visits), dtype=float)
+        self.due_at = np.full(len(mission.targets), -np.inf)
         self._index = {target.id: t for t, target in enumerate(mission.targets)}
         for visit in situation.visits:
             if visit.target in self._index:
                 self._rest_after(self._index[visit.target], visit)
+        for target_id in dict.fromkeys(situation.urgent):
+            self._serve_at_once(target_id, situation.now)
 
-    def serve_at_once(self, target_id: str, now: float) -> None:
+    def map_with(self, mapper: Mapper) -> None:
+        now = next_mapping_event(self._mission, self._request.situation.now)
+        while now < self.end and self.may_grow():
+            self.hold_event(now, mapper)
+            now = self.event_after(now)
+
+    def may_grow(self) -> bool:
+        return len(self.visits) < MAX_VISITS and not self._request.out_of_time(len(self.visits))
+
+    def as_plan(self, bound: float | None) -> Plan:
+        mission, visits = self._mission, (*self._request.situation.visits, *self.visits)
+        return Plan(
+            mission.kind,
+            self._finish(),
+            Objective("value", value_earned(mission, visits), bound),
+            unserved_targets(self._request, self.fleet, visits),
+        )
+
+    def _serve_at_once(self, target_id: str, now: float) -> None:
         """Gives a target that is due to whoever can begin soonest, each with its best sensor."""
         t = self._index.get(target_id)
-        if t is None or self._due_at[t] > now + INSTANT or self._visits_left[t] <= 0:
+        if t is None or self.due_at[t] > now + INSTANT or self.visits_left[t] <= 0:
             return
         target, offers = self._mission.targets[t], []
         for v, watcher in enumerate(self.watchers):
-            value = self._valuation.value[v, t]
+            value = self.valuation.value[v, t]
             for s in sorted(np.flatnonzero(self._possible[v, t]).tolist(), key=lambda s: -value[s]):
-                if watch := watcher.best_watch(target, self._valuation.sensors[s], now):
+                if watch := watcher.best_watch(target, self.valuation.sensors[s], now):
                     offers.append((watch.start, -value[s], v, s, watch))
                     break
         if offers:
             _, _, v, s, watch = min(offers)
             self._fly(v, t, s, watch)
 
-    def finish(self) -> tuple[VehiclePlan, ...]:
+    def _finish(self) -> tuple[VehiclePlan, ...]:
         self.fleet.lifelines = {
             each.itinerary.vehicle.id: each.lifeline for each in self.watchers if each.lifeline
         }
@@ -97,9 +106,9 @@ class Day:
 
     def hold_event(self, now: float, mapper: Mapper) -> None:
         for v in np.flatnonzero(self._waits_until <= now).tolist():
-            self._send_home(v)
+            self.send_home(v)
         vehicles = np.flatnonzero(self._free_at <= now + INSTANT)
-        targets = np.flatnonzero((self._due_at <= now + INSTANT) & (self._visits_left > 0))
+        targets = np.flatnonzero((self.due_at <= now + INSTANT) & (self.visits_left > 0))
         among = np.ix_(vehicles, targets)
         valid = self._possible[among]
         unmapped = set(vehicles.tolist())
@@ -113,7 +122,7 @@ class Day:
             return started
 
         if valid.any():
-            valuation = self._valuation
+            valuation = self.valuation
             event = MappingEvent(
                 valid,
                 valuation.value[among],
@@ -128,17 +137,31 @@ class Day:
         if not self._mission.idealised:
             for v in unmapped:
                 if self.watchers[v].itinerary.station is None:
-                    self._send_home(v)
+                    self.send_home(v)
 
     def event_after(self, now: float) -> float:
         """Events at which nothing has changed are skipped, as nothing could be mapped at them."""
-        changes = np.concatenate([self._free_at, self._due_at[self._visits_left > 0]])
+        changes = np.concatenate([self._free_at, self.due_at[self.visits_left > 0]])
         coming = changes[changes > now + INSTANT].min(initial=np.inf)
         coming = min(coming, self._waits_until.min(initial=np.inf))
         return next_mapping_event(self._mission, max(float(coming), now + 2 * INSTANT))
 
+    def book(self, v: int, t: int, s: int, swap_at: str | None) -> bool:
+        """Adds the surveil at the first event that suits both, with that swap if it can be made."""
+        watcher, target = self.watchers[v], self._mission.targets[t]
+        sensor, due = self.valuation.sensors[s], float(self.due_at[t])
+        if self.visits_left[t] <= 0:
+            return False
+        now = next_mapping_event(self._mission, watcher.itinerary.time)
+        watch = watcher.watch_via(swap_at, target, sensor, now, due) or watcher.best_watch(
+            target, sensor, next_mapping_event(self._mission, max(now, due))
+        )
+        if watch:
+            self._fly(v, t, s, watch)
+        return watch is not None
+
     def _start(self, v: int, t: int, s: int, now: float) -> bool:
-        target, sensor = self._mission.targets[t], self._valuation.sensors[s]
+        target, sensor = self._mission.targets[t], self.valuation.sensors[s]
         watch = self.watchers[v].best_watch(target, sensor, now)
         if watch is None:
             self._possible[v, t, s] = False
@@ -147,9 +170,9 @@ class Day:
         return True
 
     def _fly(self, v: int, t: int, s: int, watch: Watch) -> None:
-        visit = self.watchers[v].fly(watch, self._mission.targets[t], self._valuation.sensors[s])
+        visit = self.watchers[v].fly(watch, self._mission.targets[t], self.valuation.sensors[s])
         self.visits.append(visit)
-        self._visits_left[t] -= 1
+        self.visits_left[t] -= 1
         self._rest_after(t, visit)
         self._take_note_of(v)
 
@@ -158,16 +181,16 @@ class Day:
         self._refusals[v] += 1
         if self._mission.idealised or self._refusals[v] != _REFUSALS_BEFORE_RULING_OUT:
             return False
-        for s, sensor in enumerate(self._valuation.sensors):
+        for s, sensor in enumerate(self.valuation.sensors):
             if self._possible[v, :, s].any():
                 self._possible[v, :, s] &= self.watchers[v].might_reach(self._places, sensor, now)
         return True
 
     def _rest_after(self, t: int, visit: Visit) -> None:
         rested = visit.end + self._mission.targets[t].min_gap
-        self._due_at[t] = max(self._due_at[t], rested, visit.start + _SAME_MOMENT)
+        self.due_at[t] = max(self.due_at[t], rested, visit.start + SAME_MOMENT)
 
-    def _send_home(self, v: int) -> None:
+    def send_home(self, v: int) -> None:
         self.watchers[v].go_home()
         self._take_note_of(v)
 
@@ -176,6 +199,6 @@ class Day:
         energy, at_first = watcher.sensor_energy, watcher.itinerary.vehicle.sensor_energy
         self._free_at[v], self._waits_until[v] = watcher.itinerary.time, watcher.waits_until
         self._energy_share[v] = energy / at_first if 0 < at_first < math.inf else energy
-        self._possible[v], self._refusals[v] = self._valuation.value[v] > 0, 0
+        self._possible[v], self._refusals[v] = self.valuation.value[v] > 0, 0
         if energy <= _EMPTY:
-            self._possible[v] &= self._valuation.drain[v] == 0
+            self._possible[v] &= self.valuation.drain[v] == 0

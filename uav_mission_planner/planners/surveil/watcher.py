@@ -16,8 +16,8 @@ from uav_mission_planner.planners.itinerary import Itinerary
 from uav_mission_planner.planners.surveil.valuation import HOUR
 
 INSTANT = 1e-6  # s
-_SHORTEST_WATCH = 0.01  # s
-_SHORTEST_FLOWN_WATCH = 5.0  # s; no real aircraft is sent out for less, if its battery is the limit
+SHORTEST_WATCH = 0.01  # s
+SHORTEST_FLOWN_WATCH = 5.0  # s; no real aircraft is sent out for less, if its battery is the limit
 
 
 class Watch(NamedTuple):
@@ -59,13 +59,13 @@ class Watcher:
         self._travel, self._mission = itinerary.travel, itinerary.travel.mission
         self._type, self._stock = itinerary.vehicle.type, stock
         self._finals = self._travel.final_stations()
-        self._swap_stations = [
+        self.swap_stations = [
             s.id for s in self._mission.stations if leads_home(self._travel, s.id)
         ]
         self.lifeline = lifeline
         """Where it holds the spare that gets it to its `end`, if it depends on one."""
-        self._refuge = str(lifeline or itinerary.nearest_final_station())
-        self._way_back = itinerary.time_to(self._refuge)
+        self.refuge = str(lifeline or itinerary.nearest_final_station())
+        self.way_back = itinerary.time_to(self.refuge)
 
     @property
     def waits_until(self) -> float:
@@ -73,14 +73,14 @@ class Watcher:
         itinerary = self.itinerary
         if itinerary.station is not None:
             return math.inf
-        patience = itinerary.flight_time - self._way_back
-        if not self._mission.idealised or self._way_back == 0:
-            patience = min(patience, self._way_back + self._travel.takeoff_time(self._refuge))
+        patience = itinerary.flight_time - self.way_back
+        if not self._mission.idealised or self.way_back == 0:
+            patience = min(patience, self.way_back + self._travel.takeoff_time(self.refuge))
         return itinerary.time + max(patience, 2 * INSTANT)
 
     def go_home(self) -> None:
         """It leaves as soon as it came free, since waiting turned out to be for nothing."""
-        self.itinerary.go_to(self._refuge)
+        self.itinerary.go_to(self.refuge)
 
     def best_watch(self, target: Target, sensor: str, now: float) -> Watch | None:
         """How it would fly the surveil, if that were mapped to it at `now`; None if it cannot."""
@@ -125,13 +125,25 @@ class Watcher:
             own = (station == self.lifeline) - (station == just_taken_at)
             return self._stock[station, self._type.name] + own
 
-        return [each for each in self._swap_stations if spares(each) > 0]
+        return [each for each in self.swap_stations if spares(each) > 0]
 
     def _is_swapped_in_time(self, station: str) -> bool:
         swapped = self.itinerary.time + self.itinerary.time_to(station) + self._type.swap_time
         return self._mission.duration is None or swapped < self._mission.duration
 
-    def _watch(self, target: Target, name: str, now: float, swap_at: str | None) -> Watch | None:
+    def watch_via(
+        self, swap_at: str | None, target: Target, sensor: str, now: float, due: float
+    ) -> Watch | None:
+        """With a swap there or none, if it can. It may set off early, to arrive when `due`."""
+        if swap_at is not None and not (
+            swap_at in self._stations_with_spare(None) and self.itinerary.can_reach(swap_at)
+        ):
+            return None
+        return self._watch(target, sensor, now, swap_at, due)
+
+    def _watch(
+        self, target: Target, name: str, now: float, swap_at: str | None, due: float = -math.inf
+    ) -> Watch | None:
         itinerary, travel, mission = self.itinerary, self._travel, self._mission
         station, origin = itinerary.station, itinerary.place
         ready, battery = itinerary.time, itinerary.flight_time
@@ -143,6 +155,8 @@ class Watcher:
             return None
         leg = travel.leg(origin, place)
         flight = leg.time + (0.0 if station is None else travel.takeoff_time(station))
+        if due - flight > now:
+            now = next_mapping_event(mission, due - flight)
         start = max(now, ready) + flight
         sensor = itinerary.vehicle.sensors[name]
         if mission.idealised and math.isinf(sensor.range):
@@ -154,13 +168,13 @@ class Watcher:
         day_left = math.inf if mission.duration is None else mission.duration - start
         drain = sensor.drain_per_hour / HOUR
         useful = min(target.dwell, day_left, self.sensor_energy / drain if drain else math.inf)
-        if min(useful, battery + INSTANT) < min(_SHORTEST_WATCH, target.dwell):
+        if min(useful, battery + INSTANT) < min(SHORTEST_WATCH, target.dwell):
             return None
         way_back, refuge = self._refuge_from(place, battery, useful, day_left, swap_at)
         empties_battery = battery - way_back < useful - INSTANT
         length = battery - way_back if empties_battery else useful
         is_flown = empties_battery and not mission.idealised
-        if length < (_SHORTEST_FLOWN_WATCH if is_flown else min(_SHORTEST_WATCH, target.dwell)):
+        if length < (SHORTEST_FLOWN_WATCH if is_flown else min(SHORTEST_WATCH, target.dwell)):
             return None
         return Watch(
             swap_at, start - flight, place, leg, start, length, empties_battery, refuge, way_back
@@ -172,7 +186,7 @@ class Watcher:
         """A station with a spare, unless the day ends first or that would halve the watch."""
         travel = self._travel
         landings = {s: travel.time_to_land(place, s) for s in self._finals}
-        home = min(((time, s) for s, time in landings.items()), default=(math.inf, self._refuge))
+        home = min(((time, s) for s, time in landings.items()), default=(math.inf, self.refuge))
         longest = min(useful, battery - home[0])
         if longest >= day_left:
             return home
@@ -187,7 +201,7 @@ class Watcher:
         itinerary, kind = self.itinerary, self._type.name
         if self.lifeline is not None:
             self._stock[self.lifeline, kind] += 1
-        self._refuge, self._way_back = watch.refuge, watch.way_back
+        self.refuge, self.way_back = watch.refuge, watch.way_back
         self.lifeline = None if watch.refuge in self._finals else watch.refuge
         if self.lifeline is not None:
             self._stock[self.lifeline, kind] -= 1
