@@ -246,6 +246,13 @@ def test_it_keeps_what_was_intended_unless_it_finds_better():
     assert cold < good.objective.value <= value_of(mission, warm, effort=Effort.QUICK) + 1e-9
 
 
+def test_with_no_time_to_price_the_day_it_maps_as_the_metaheuristic_does(monkeypatch):
+    monkeypatch.setattr(Request, "time_left", lambda *_: 1e-9)
+    plan = solve(small_surveil())
+    assert plan.vehicles == solve(small_surveil(), method="metaheuristic").vehicles
+    assert 0 < plan.objective.value <= plan.objective.bound + 1e-9
+
+
 def test_when_stopped_it_gives_the_best_plan_so_far():
     control, told = Control(), []
 

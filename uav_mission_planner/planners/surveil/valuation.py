@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
+from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission, Vehicle
 from uav_mission_planner.model.situation import Visit
 
@@ -28,8 +30,14 @@ class Valuation:
         ).reshape(len(targets), len(self.sensors))
         self.dwell = np.array([target.dwell for target in targets], dtype=float)
         self.value = quality[:, None, :] * worth
-        self.energy = self.drain[:, None, :] * self.dwell[:, None]
-        self.value_per_energy = self.value / np.maximum(self.energy, _NO_DRAIN)
+
+    @cached_property
+    def energy(self) -> Floats:
+        return np.asarray(self.drain[:, None, :] * self.dwell[:, None])
+
+    @cached_property
+    def value_per_energy(self) -> Floats:
+        return np.asarray(self.value / np.maximum(self.energy, _NO_DRAIN))
 
 
 def visits_left(mission: Mission, visits: Iterable[Visit]) -> list[float]:

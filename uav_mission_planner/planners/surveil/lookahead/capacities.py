@@ -62,7 +62,7 @@ def surveils_that_fit(mission: Mission, situation: Situation) -> Floats:
 class Airtime:
     """Seconds of watching, if no flying were needed but the lowest take-offs and landings."""
 
-    def __init__(self, travel: Travel, situation: Situation) -> None:
+    def __init__(self, travel: Travel, situation: Situation, grid: float) -> None:
         mission, state, kind = travel.mission, situation.vehicles[travel.vehicle.id], travel.type
         height = max(0.0, kind.floor - max(station.place.alt for station in mission.stations))
         up = 0.0 if mission.idealised else dynamics.SPOOL_UP_TIME + height / kind.climb_rate
@@ -76,7 +76,7 @@ class Airtime:
             if station.open
         )
 
-        begins, grid = max(situation.now, state.ready_at) + first_up, start_grid(mission)
+        begins = max(situation.now, state.ready_at) + first_up
         begins = next_mapping_event(mission, begins) if grid else begins
         end = math.inf if mission.duration is None else mission.duration
         day = max(0.0, end - begins)

@@ -1,7 +1,6 @@
 """Prices the day, drafts it in the sketch, and has the vehicles fly the best draft exactly."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -25,6 +24,7 @@ from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.request import Effort, Request
 from uav_mission_planner.planners.surveil import metaheuristic
 from uav_mission_planner.planners.surveil.day import Day
+from uav_mission_planner.planners.surveil.lookahead.capacities import surveils_that_fit
 from uav_mission_planner.planners.surveil.lookahead.pricing import exact_prices, rough_prices
 from uav_mission_planner.planners.surveil.lookahead.relaxation import Relaxation, relax
 from uav_mission_planner.planners.surveil.lookahead.search import Draft, Search
@@ -53,28 +53,43 @@ BUDGETS = {
     Effort.FULL: Budget(120_000_000, 100_000, 100_000),
 }
 _FEW_OPTIONS = 20  # below which the work falls with their square
+_SET_UP_OF_A_COLUMN = 1.5e-6  # s that must be left, for pricing and drafting to be worth starting
 _REDRAFTS = 3
 _FEW_VISITS = 40
-_UNBEATABLE_SHARE = 0.97  # of the bound
+_UNBEATABLE_SHARE = 0.95  # of the bound
 _TRUSTED_SHARE = 0.9  # of a draft's value, which must be left when it is flown exactly
 
 
 def plan(request: Request) -> Plan:
     mission, situation, day = request.mission, request.situation, Day(request)
-    travels = [watcher.itinerary.travel for watcher in day.watchers]
-    lp = relax(mission, situation, travels, day.valuation)
     earned = value_earned(mission, situation.visits)
+    if request.time_left(0) <= _SET_UP_OF_A_COLUMN * np.count_nonzero(day.valuation.value):
+        best_values = day.valuation.value.max(axis=(0, 2), initial=0.0)
+        bound = earned + float(surveils_that_fit(mission, situation) @ best_values)
+        day.map_with(metaheuristic.map_event)
+        return day.as_plan(bound)
+    lp = _relaxation(request, day)
     if not len(lp.value):
         return day.as_plan(earned)
-    is_wanted, prices = day.may_grow(), _prices(request, lp)
-    bound = earned + lp.bound(prices)
-    if is_wanted and (request.control.stopped or day.may_grow()):
-        day = _best_day(request, day, sketch_of(mission, situation.now, day, lp, prices), bound)
-    return day.as_plan(bound)
+    prices = _prices(request, lp)
+    bound, sketch = earned + lp.bound(prices), sketch_of(mission, situation.now, day, lp, prices)
+    return _best_day(request, day, sketch, bound).as_plan(bound)
+
+
+def hold_first_event(request: Request, day: Day) -> None:
+    """Prices the day and maps the vehicles that are free first, which is all they wait for."""
+    mission, lp = request.mission, _relaxation(request, day)
+    sketch = sketch_of(mission, request.situation.now, day, lp, _prices(request, lp))
+    _fly(request, day, sketch, Search(request, sketch, state_of(mission, day)).first_event())
+
+
+def _relaxation(request: Request, day: Day) -> Relaxation:
+    travels = [watcher.itinerary.travel for watcher in day.watchers]
+    return relax(request.mission, request.situation, travels, day.valuation)
 
 
 def _prices(request: Request, lp: Relaxation) -> Floats:
-    budget, kept_for_the_rest = BUDGETS[request.effort], 0.7 * request.time_left(0)
+    budget, kept_for_the_rest = BUDGETS[request.effort], 0.65 * request.time_left(0)
 
     def time_left() -> float:
         left = request.time_left(0)
@@ -99,15 +114,19 @@ def _best_day(request: Request, day: Day, sketch: Sketch, bound: float) -> Day:
     draft = search.best_draft(_intended(request, day, sketch), work, bound - before, report)
     promised = draft.value
     for _ in range(_REDRAFTS):
-        refused = list(_fly(request, day, sketch, draft))
+        refused = _fly(request, day, sketch, draft)
         if not refused or not day.may_grow():
             break
         sketch.options["value"][refused] = 0.0
         draft = Search(request, sketch, state_of(mission, day)).first_draft()
     value = _value(request, day)
-    has_no_time = request.effort is Effort.QUICK and len(day.visits) > _FEW_VISITS
-    is_trusted = has_no_time and value - before >= _TRUSTED_SHARE * promised
-    if is_trusted or value >= _UNBEATABLE_SHARE * bound or not day.may_grow():
+    is_hurried = request.effort is Effort.QUICK and len(day.visits) > _FEW_VISITS
+    is_trusted = is_hurried and value - before >= _TRUSTED_SHARE * promised
+    if (
+        is_trusted
+        or value >= _UNBEATABLE_SHARE * bound
+        or request.out_of_time(12 * len(day.visits))
+    ):
         return day
     # The sketch can mislead, as straight legs do where there are long ways round.
     rival = Day(request)
@@ -120,9 +139,9 @@ def _value(request: Request, day: Day) -> float:
     return value_earned(request.mission, (*request.situation.visits, *day.visits))
 
 
-def _fly(request: Request, day: Day, sketch: Sketch, draft: Draft) -> Iterator[int]:
-    """Yields the options that turn out not to be flyable."""
-    stations, chosen = request.mission.stations, draft.genes // 2
+def _fly(request: Request, day: Day, sketch: Sketch, draft: Draft) -> list[int]:
+    """Returns the options that turn out not to be flyable."""
+    stations, chosen, refused = request.mission.stations, draft.genes // 2, []
     options = sketch.options[chosen][["vehicle", "target", "sensor"]].tolist()
     ways = draft.watches[["swap_at", "lands_first"]].tolist()
     for index, (v, t, s), (swap_at, lands_first) in zip(
@@ -130,11 +149,12 @@ def _fly(request: Request, day: Day, sketch: Sketch, draft: Draft) -> Iterator[i
     ):
         # Once stopped, the draft is the best plan so far, and is flown to its end.
         if not (day.may_grow() or request.control.stopped):
-            return
+            break
         if lands_first:
             day.send_home(v)
         if not day.book(v, t, s, None if swap_at == NOTHING else stations[swap_at].id):
-            yield index
+            refused.append(index)
+    return refused
 
 
 def _intended(request: Request, day: Day, sketch: Sketch) -> Indices:

@@ -12,6 +12,7 @@ from uav_mission_planner.planners.surveil.lookahead.price_kernel import haggle
 from uav_mission_planner.planners.surveil.lookahead.relaxation import Relaxation
 
 _ROUNDS = 80
+_TIME_OF_A_COLUMN = 15e-9  # s, in one round
 _LONGEST_STEP = 0.5
 _FIRST_BLUR, _LAST_BLUR = 0.5, 0.008  # of the mean value
 _COLUMNS_A_ROW = 5  # of those that the simplex method starts with
@@ -30,7 +31,8 @@ def rough_prices(lp: Relaxation, time_left: Callable[[], float]) -> Floats:
     best, lowest = np.zeros(rows), worth
     demand, drift, steps = np.zeros(rows), np.zeros(rows), np.full(rows, _LONGEST_STEP)
     scratch = np.zeros(len(lp.value)), np.zeros((2, len(lp.surveils)))
-    for blur in (lp.value.mean() * np.geomspace(_FIRST_BLUR, _LAST_BLUR, _ROUNDS)).tolist():
+    rounds = int(np.clip(time_left() / (_TIME_OF_A_COLUMN * len(lp.value)), 1, _ROUNDS))
+    for blur in (lp.value.mean() * np.geomspace(_FIRST_BLUR, _LAST_BLUR, rounds)).tolist():
         if (bound := haggle(lp, prices, *scratch, demand, blur)) < lowest:
             best, lowest = prices, bound
         # A price's step grows for as long as it goes one way, and shrinks when it turns.

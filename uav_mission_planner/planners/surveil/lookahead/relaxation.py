@@ -57,7 +57,8 @@ def relax(
     mission: Mission, situation: Situation, travels: Sequence[Travel], valuation: Valuation
 ) -> Relaxation:
     """`travels` are of the valuation's vehicles."""
-    airtimes = [Airtime(travel, situation) for travel in travels]
+    grid = start_grid(mission)
+    airtimes = [Airtime(travel, situation, grid) for travel in travels]
     names = [travel.type.name for travel in travels]
     kinds = list(dict.fromkeys(names))
     capacity = np.array(
@@ -76,7 +77,7 @@ def relax(
 
     dwell = valuation.dwell[t]
     on_grid = np.array([each.grid > 0 for each in airtimes], dtype=bool)
-    held = np.where(on_grid[v], rounded_up(valuation.dwell, start_grid(mission))[t], dwell)
+    held = np.where(on_grid[v], rounded_up(valuation.dwell, grid)[t], dwell)
     pool = np.array([kinds.index(name) for name in names], dtype=np.intp)
     resource = np.stack([v, count + v, 2 * count + pool[v]])
     share = np.stack([valuation.drain[v, s] * dwell, held, dwell])

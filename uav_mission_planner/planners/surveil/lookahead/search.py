@@ -1,7 +1,7 @@
 """Runs the kernels on a sketch, in pieces short enough to keep to a time limit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
@@ -39,10 +39,10 @@ CIRCLING = Tuning(Policy(0.01, 0.2, 1.2, 0.95, 0.0, 0.07), 0.01, 0.0015, 8, 3, 0
 FLYING = Tuning(Policy(0.5, 0.6, 2.0, 1.0, 0.75, 0.03), 0.15, 0.03, 1000, 16, 0.2)
 _PIECE = 600_000  # of work, between two looks at the clock; a unit takes about 8 ns
 _FEWEST_PIECES = 8
-_FEWEST_MOVES = 5
+_FEWEST_MOVES = 3
 _LEADERS = 32
 _WORK_OF_A_CALL = 15_000
-_COST_OF_FLYING_A_VISIT = 4  # in visits written down and checked
+_COST_OF_FLYING_A_VISIT = 6  # in visits written down and checked
 _CLOSE_ENOUGH = 1 - 1e-6  # of the bound
 _score = attrgetter("score")
 
@@ -82,6 +82,9 @@ class Search:
 
     def first_draft(self) -> Draft:
         return self._match_all_day(self._policy)
+
+    def first_event(self) -> Draft:
+        return self._play(next(self._hold_events(self._policy, 0)))
 
     def best_draft(
         self, hint: Indices, work: int, bound: float, report: Callable[[float, float], None]
@@ -127,15 +130,21 @@ class Search:
         return Draft(score, genes[flown], watches[flown])
 
     def _match_all_day(self, policy: Policy) -> Draft:
-        state, mapped, genes = self._start.copy(), 0, np.empty(MAX_VISITS, np.int64)
-        market = self._market._replace(wakes=self._market.wakes.copy())
-        while True:
-            mapped, work = hold_events(self._sketch, state, policy, market, genes, mapped, _PIECE)
-            self._work += work + _WORK_OF_A_CALL
+        request = self._request
+        for genes in self._hold_events(policy, _PIECE):
             # A solve that is stopped still owes a plan for the whole day.
-            is_late = self._request.out_of_time(2 * mapped) and not self._request.control.stopped
-            if work <= _PIECE or is_late:
-                return self._play(genes[:mapped])
+            if request.out_of_time(3 * len(genes)) and not request.control.stopped:
+                break
+        return self._play(genes)
+
+    def _hold_events(self, policy: Policy, piece: int) -> Iterator[Indices]:
+        """Yields the genes so far, after each `piece` of work and at the day's end."""
+        state, mapped, genes = self._start.copy(), 0, np.empty(MAX_VISITS, np.int64)
+        market, work = self._market._replace(wakes=self._market.wakes.copy()), piece + 1
+        while work > piece:
+            mapped, work = hold_events(self._sketch, state, policy, market, genes, mapped, piece)
+            self._work += work + _WORK_OF_A_CALL
+            yield genes[:mapped]
 
     def _time_left(self, draft: Draft) -> float:
         return self._request.time_left(_COST_OF_FLYING_A_VISIT * len(draft.genes))

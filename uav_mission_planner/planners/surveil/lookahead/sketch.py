@@ -27,6 +27,7 @@ NOTHING = -1
 # The share of its value that a surveil is deemed to lose by coming at the very end. It keeps the
 # day compact, and in flight, what is done early is safe from delays and losses.
 _HASTE, _HASTE_IN_FLIGHT = 0.001, 0.03
+_OPTIONS_EACH = 30  # for each vehicle and target
 _COMPASS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 
 
@@ -72,7 +73,14 @@ class State(NamedTuple):
 def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Floats) -> Sketch:
     net, count = lp.net_values(prices), len(day.watchers)
     target_prices = lp.target_prices(net)
-    order = np.argsort(lp.vehicle + _as_fractions(target_prices[lp.target] - net), kind="stable")
+    losses = target_prices[lp.target] - net
+    ranges = (sensor.range for each in mission.vehicles for sensor in each.sensors.values())
+    flies = not mission.idealised or any(map(math.isfinite, ranges))
+    kept = np.arange(len(losses))
+    # The prices know nothing of distances, and so can rule options out only where nobody flies.
+    if not flies and len(losses) > (most := _OPTIONS_EACH * (count + len(mission.targets))):
+        kept = np.flatnonzero(losses <= np.partition(losses, most)[most])
+    order = kept[np.lexsort((losses[kept], lp.vehicle[kept]))]
     v, t, s = lp.vehicle[order], lp.target[order], lp.sensor[order]
     fleet = [watcher.itinerary.vehicle for watcher in day.watchers]
     reach = np.array(
@@ -110,7 +118,6 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
     longest = float((lp.surveils * (targets["dwell"] + targets["gap"])).max())
     horizon = day.end - now if math.isfinite(day.end) else longest
     wind = (0.0, 0.0) if mission.idealised else mission.wind.velocity
-    flies = not mission.idealised or bool(np.isfinite(options["reach"]).any())
     haste = _HASTE_IN_FLIGHT if flies else _HASTE
     rules = (
         now,
@@ -164,10 +171,6 @@ def _close_the_hidden(mission: Mission, options: Records) -> None:
         edge = airspace.nearest_within(place, options["reach"].max(), place)
         depth = math.inf if edge is None else math.dist(edge, place)
         options["value"][(options["target"] == t) & (options["reach"] < depth)] = 0.0
-
-
-def _as_fractions(losses: Floats) -> Floats:
-    return np.asarray(losses / (2 * losses.max() or 1.0))
 
 
 def _kinds(day: Day) -> list[str]:
