@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,8 @@ from uav_mission_planner.model.mission import (
     Zone,
 )
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
+from uav_mission_planner.planners.request import Effort
+from uav_mission_planner.planners.solve import solve
 
 HOUR = 3600.0
 QUAD = VehicleType("quad", speed=10, endurance=600, swap_time=30, service_time=2)
@@ -237,3 +240,6 @@ def flights_under_way(draw, kind):
         visits.append(Visit(target, vehicle.id, start, start + draw(one_of(2, 0, 60)), sensor))
     urgent = draw(st.lists(one_of("t1", "t0", "t3", "removed"), max_size=3))
     return began, mission, Situation(now, states, stock, tuple(visits), tuple(urgent))
+
+
+quick_plan = partial(solve, effort=Effort.QUICK)

@@ -4,14 +4,13 @@ from itertools import combinations, permutations
 
 import pytest
 import shapely
-from builders import QUAD, box, mission_of, missions, station, steps_of
+from builders import QUAD, box, mission_of, missions, quick_plan, station, steps_of
 from hypothesis import given, settings
 
 from uav_mission_planner.airspace.berths import assign_berths, crowding
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Point, Safety, Station, Target, Vehicle, Zone
 from uav_mission_planner.planners.errors import InfeasibleError
-from uav_mission_planner.planners.solve import solve
 
 
 def fleet_of(count, **more):
@@ -91,7 +90,9 @@ def test_a_vehicle_without_a_layer_or_a_pad_is_grounded(mission, warning):
 def test_a_grounded_vehicle_stays_even_away_from_its_end_and_the_reason_says_so():
     vehicles = [Vehicle("a", QUAD, "base"), Vehicle("b", QUAD, "base", end="far")]
     stations, targets = [station("base"), station("far", 300)], [Target("t", 9000, 0)]
-    plan = solve(mission_of("monitor", stations, vehicles, targets, safety=Safety(max_height=33)))
+    plan = quick_plan(
+        mission_of("monitor", stations, vehicles, targets, safety=Safety(max_height=33))
+    )
     assert plan.vehicles[1].steps == ()
     assert "needs" in plan.unserved[0].reason
     assert "b is grounded" in plan.unserved[0].reason
@@ -121,13 +122,13 @@ def test_a_start_height_is_the_layer_where_it_fits():
     assert {name: b.layer for name, b in berths.items()} == {"air0": 33, "v": 40, "air1": 47}
     (warning,) = crowding(mission, berths)
     assert warning.startswith("air1 is not kept apart")
-    assert len(steps_of(solve(mission), "land")) == 2
+    assert len(steps_of(quick_plan(mission), "land")) == 2
 
 
 def test_those_in_the_air_come_first_and_never_go_without_a_layer():
     assert assign_berths(aloft(33, 34, safety=Safety(max_height=38)))["v"].grounded
     with pytest.raises(InfeasibleError, match="air2 starts in the air"):
-        solve(aloft(33, 34, 35, safety=Safety(max_height=38)))
+        quick_plan(aloft(33, 34, 35, safety=Safety(max_height=38)))
 
 
 def test_the_top_layer_is_raised_to_the_highest_target_under_the_ceiling():
@@ -140,7 +141,7 @@ def test_a_target_over_a_pad_is_left_to_its_owner_or_those_above():
     mission = fleet_of(2)
     pad = assign_berths(mission)["v1"].pads["base"]
     mission = replace(mission, targets=(Target("near", *pad), Target("far", 0, -200)))
-    plan = solve(mission)
+    plan = quick_plan(mission)
     assert {step.target for step in steps_of(plan, "observe", "v0")} == {"far"}
     assert plan.unserved == ()
 

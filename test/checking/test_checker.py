@@ -11,6 +11,7 @@ from builders import (
     mission_of,
     missions,
     one_of,
+    quick_plan,
     situation_of,
     small_monitor,
     station,
@@ -23,7 +24,6 @@ from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle, Wi
 from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.errors import InfeasibleError
-from uav_mission_planner.planners.solve import solve
 
 MISSION = small_monitor()
 UP = Step("takeoff", 0, 18, "west", place=Point(0, 0, 30))
@@ -254,7 +254,7 @@ def swapping_on(steps, at):
 @given(mission=one_of("monitor", "surveil").flatmap(missions), at=st.integers(0, 20))
 def test_any_plan_is_rejected_once_it_is_spoilt(spoil, rule, mission, at):
     try:
-        plan = solve(mission)
+        plan = quick_plan(mission)
     except InfeasibleError:
         reject()
     busiest = max(plan.vehicles, key=lambda vehicle: len(vehicle.steps))

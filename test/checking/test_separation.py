@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 import pytest
-from builders import flights_under_way, missions, one_of, situation_of, small_monitor
+from builders import flights_under_way, missions, one_of, quick_plan, situation_of, small_monitor
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
@@ -16,7 +16,6 @@ from uav_mission_planner.checking.separation import first_losses
 from uav_mission_planner.model.mission import Point, Safety
 from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
 from uav_mission_planner.planners.errors import InfeasibleError
-from uav_mission_planner.planners.solve import solve
 
 MISSION = small_monitor(no_fly=())
 kinds = one_of("monitor", "surveil")
@@ -119,7 +118,7 @@ def out_of_step(plan, random, now):
 
 def assert_apart_at_any_pace(mission, situation, berths, random):
     try:
-        plan = solve(mission, situation, berths=berths)
+        plan = quick_plan(mission, situation, berths=berths)
     except InfeasibleError:
         reject()
     for _ in range(5):

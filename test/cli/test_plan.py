@@ -65,8 +65,7 @@ def test_the_mission_is_never_overwritten(plan, tmp_path):
 @pytest.mark.parametrize(
     ("option", "value", "message"),
     [
-        ("--method", "search", "not available"),
-        ("--method", "max-value", "is no method for monitor; use one of: idih-reserve"),
+        ("--method", "max-value", "is no method for monitor; use one of: search, idih-reserve"),
         ("--time-limit", "nan", "not a finite number"),
         ("--seed", "-1", "out of range"),
         ("--threads", "0", "out of range"),

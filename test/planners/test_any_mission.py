@@ -5,7 +5,7 @@ from itertools import pairwise
 from operator import attrgetter
 
 import pytest
-from builders import HOUR, flights_under_way, missions, steps_of
+from builders import HOUR, flights_under_way, missions, quick_plan, steps_of
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
@@ -14,7 +14,7 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
 from uav_mission_planner.planners.errors import InfeasibleError
-from uav_mission_planner.planners.solve import method_names, solve
+from uav_mission_planner.planners.solve import method_names
 
 EXAMPLES = 150
 
@@ -39,7 +39,7 @@ def assert_sound_plans(mission, situation, berths):
     best, lowest_bound = 0.0, math.inf
     for method in method_names(mission.kind):
         try:
-            plan = solve(mission, situation, method=method, berths=berths)
+            plan = quick_plan(mission, situation, method=method, berths=berths)
         except InfeasibleError:
             assert someone_is_cut_off(mission, situation, berths)
             reject()
@@ -125,9 +125,11 @@ def situation_along(mission, plan, now):
 def test_from_anywhere_along_a_plan_there_is_another(kind, data):
     mission = data.draw(missions(kind))
     try:
-        plan = solve(mission)
+        plan = quick_plan(mission)
     except InfeasibleError:
         reject()
     situation = situation_along(mission, plan, data.draw(st.integers(1, 1200)))
     excused = barred_from_end(mission, assign_berths(mission))
-    assert check(mission, solve(mission, situation), situation, may_end_anywhere=excused).feasible
+    assert check(
+        mission, quick_plan(mission, situation), situation, may_end_anywhere=excused
+    ).feasible

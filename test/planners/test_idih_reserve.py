@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 
 import plain_idih
@@ -27,6 +28,8 @@ from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.scenarios.monitor import generate
 
 PAIR = [Target("left", -10, 10), Target("right", 10, 10)]
+
+idih = partial(solve, method="idih-reserve")
 
 
 def walkers(stations, starts, targets=PAIR, **more):
@@ -74,7 +77,7 @@ def test_the_kernel_agrees_on_the_papers_instances(points, duration):
 def test_the_first_choice_follows_g(last_seen, first):
     # 20 m further costs (0.2 + 0.6) * 20 = 16; 0.1 * last_seen / 0.8**0.7 outweighs it from 137 s.
     targets = [Target("near", 10, 0, priority=0.8), Target("far", 30, 0, last_seen=last_seen)]
-    plan = solve(walkers([station("s")], ["s"], targets))
+    plan = idih(walkers([station("s")], ["s"], targets))
     assert steps_of(plan, "observe")[0].target == first
 
 
@@ -90,32 +93,32 @@ def test_the_weights_are_the_papers(points, duration, weights):
 def test_a_vehicle_without_a_spare_takes_over_the_nearest_reservation():
     # v0 reserves first, and gets both spares.
     stations = [station("a", -5, walker=1), station("b", 5, walker=1)]
-    assert swaps(solve(walkers(stations, ["b", "b"]))) == {"v0": ["a"], "v1": ["b"]}
+    assert swaps(idih(walkers(stations, ["b", "b"]))) == {"v0": ["a"], "v1": ["b"]}
 
 
 def test_a_vehicles_only_reservation_is_not_taken_over():
     mission = walkers([station("a", walker=1)], ["a", "a"])
-    assert swaps(solve(mission, situation_of(mission, v1={"charge": 0.4}))) == {
+    assert swaps(idih(mission, situation_of(mission, v1={"charge": 0.4}))) == {
         "v0": ["a"],
         "v1": [],
     }
 
 
 def test_the_last_battery_is_flown_out():
-    plan = solve(walkers([station("a", walker=2)], ["a"]))
+    plan = idih(walkers([station("a", walker=2)], ["a"]))
     assert swaps(plan) == {"v0": ["a", "a"]}
     assert [step.charge < 0.2 for step in steps_of(plan, "land")] == [True] * 3
 
 
 def test_a_spare_that_leads_nowhere_does_not_ground_a_vehicle():
     stations = [station("a"), station("remote", -95, walker=1)]
-    plan = solve(walkers(stations, ["a"], [Target("t1", 20, 0), Target("t2", 30, 0)]))
+    plan = idih(walkers(stations, ["a"], [Target("t1", 20, 0), Target("t2", 30, 0)]))
     assert set(visit_counts(plan)) == {"t1", "t2"}
 
 
 def test_a_higher_priority_is_seen_more_often():
     mission = generate(points=150, vehicles=4, seed=0)
-    counts = visit_counts(solve(mission))
+    counts = visit_counts(idih(mission))
     means = [
         sum(counts[t.id] for t in group) / len(group)
         for group in ([t for t in mission.targets if t.priority == p] for p in (1, 2, 3))
@@ -127,40 +130,40 @@ def test_a_higher_priority_is_seen_more_often():
 def test_with_a_duration_only_as_many_swap_as_can_fly_to_its_end(spares, swapping):
     # Each needs 3 spares for the 300 s that its own battery leaves.
     targets = [Target(f"t{x}", x, 10) for x in range(-15, 16, 6)]
-    plan = solve(walkers([station("a", walker=spares)], ["a"] * 3, targets, duration=400.0))
+    plan = idih(walkers([station("a", walker=spares)], ["a"] * 3, targets, duration=400.0))
     assert sum(map(bool, swaps(plan).values())) == swapping
     assert max(step.start for step in steps_of(plan, "observe")) <= 400
 
 
 def test_a_single_target_is_watched_in_relays():
     mission = small_monitor(targets=(Target("only", 100, 0),))
-    seen = sorted(steps_of(solve(mission), "observe"), key=lambda step: step.start)
+    seen = sorted(steps_of(idih(mission), "observe"), key=lambda step: step.start)
     assert all(10 <= b.start - a.end + 1e-9 < 200 for a, b in pairwise(seen))
     assert seen[-1].start > mission.duration - 15
 
 
 def test_targets_in_one_place_do_not_trap_a_vehicle():
     targets = [Target("a", 10, 0), Target("twin", 10, 0), Target("b", -10, 0)]
-    counts = visit_counts(solve(walkers([station("s")], ["s"], targets)))
+    counts = visit_counts(idih(walkers([station("s")], ["s"], targets)))
     assert counts == {"a": 3, "twin": 3, "b": 2}
 
 
 def test_a_vehicle_whose_every_choice_collides_leaves_later():
-    plan = solve(walkers([station("s")], ["s"] * 3))
+    plan = idih(walkers([station("s")], ["s"] * 3))
     assert [step.start for step in steps_of(plan, "takeoff")] == pytest.approx([0, 0, 1])
 
 
 def test_a_promised_visit_sends_the_others_elsewhere():
     mission = walkers([station("s")], ["s"])
     situation = situation_of(mission, visits=[Visit("left", "gone", 14, 15)])
-    assert steps_of(solve(mission), "observe")[0].target == "left"
-    assert steps_of(solve(mission, situation), "observe")[0].target == "right"
+    assert steps_of(idih(mission), "observe")[0].target == "left"
+    assert steps_of(idih(mission, situation), "observe")[0].target == "right"
 
 
 def test_a_vehicle_that_needs_a_swap_to_reach_its_end_works_on_the_way():
     stations = [station("a", walker=1), station("b", 90)]
     fleet = [Vehicle("v0", WALKER, Point(0, 5, 30), end="b", charge=0.7)]
-    plan = solve(mission_of("monitor", stations, fleet, PAIR, idealised=True))
+    plan = idih(mission_of("monitor", stations, fleet, PAIR, idealised=True))
     actions = [step.action for step in plan.vehicles[0].steps]
     assert actions[0] == "observe"
     assert swaps(plan) == {"v0": ["a"]}
@@ -175,7 +178,7 @@ def test_a_target_is_pictured_from_a_layer_at_or_above_it():
         [Vehicle("low", low, "s"), Vehicle("high", QUAD, "s")],
         [Target("tower", 100, 0, alt=80), Target("yard", 0, 100), Target("gate", -50, 0)],
     )
-    plan = solve(mission)
+    plan = idih(mission)
     assert {s.target for s in steps_of(plan, "observe", "low")} == {"yard", "gate"}
     assert {s.place.alt for s in steps_of(plan, "observe") if s.target == "tower"} == {80}
 
@@ -191,14 +194,14 @@ def test_a_target_is_pictured_from_a_layer_at_or_above_it():
 )
 def test_an_unservable_target_is_listed_with_its_reason(target, reason):
     mission = small_monitor()
-    (unserved,) = solve(replace(mission, targets=(*mission.targets, target))).unserved
+    (unserved,) = idih(replace(mission, targets=(*mission.targets, target))).unserved
     assert unserved.target == "x"
     assert reason in unserved.reason
 
 
 def test_the_number_of_visits_is_capped(monkeypatch):
     monkeypatch.setattr(insertion_state, "MAX_VISITS", 7)
-    assert visit_counts(solve(small_monitor())).total() == 7
+    assert visit_counts(idih(small_monitor())).total() == 7
 
 
 def least_staleness(xs, battery):
@@ -220,4 +223,4 @@ def least_staleness(xs, battery):
 def test_it_comes_near_the_optimum_and_never_beats_it(xs):
     mission = walkers([station("s")], ["s"], [Target(f"t{x}", x, 0) for x in xs])
     optimum = least_staleness(xs, WALKER.endurance)
-    assert optimum - 1e-6 <= solve(mission).objective.value <= 1.6 * optimum
+    assert optimum - 1e-6 <= idih(mission).objective.value <= 1.6 * optimum

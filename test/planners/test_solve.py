@@ -10,6 +10,7 @@ from builders import (
     CAMERA,
     WALKER,
     mission_of,
+    quick_plan,
     shared_mission,
     situation_of,
     small_monitor,
@@ -25,7 +26,7 @@ from uav_mission_planner.model.plan import Objective, VehiclePlan
 from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
 from uav_mission_planner.planners.request import Method
-from uav_mission_planner.planners.solve import method_names, solve
+from uav_mission_planner.planners.solve import method_names
 
 both_kinds = pytest.mark.parametrize("build", [small_monitor, small_surveil])
 ALOFT = {"station": None, "place": Point(50, 80, 30), "charge": 0.6}
@@ -39,19 +40,19 @@ def actions(plan):
 def test_the_examples_plan_with_every_method(name):
     mission = shared_mission(name)
     for method in method_names(mission.kind):
-        plan = solve(mission, method=method, seed=3)
+        plan = quick_plan(mission, method=method, seed=3)
         assert (plan.method, plan.seed) == (method, 3)
         assert check(mission, plan).feasible
         assert len(plan.unserved) <= 2
 
 
 def test_the_defaults_come_first_and_other_names_are_refused():
-    assert solve(small_monitor()).method == "idih-reserve"
-    assert solve(small_surveil()).method == "lookahead"
-    with pytest.raises(ValueError, match="use one of idih-reserve"):
-        solve(small_monitor(), method="max-value")
+    assert quick_plan(small_monitor()).method == "search"
+    assert quick_plan(small_surveil()).method == "lookahead"
+    with pytest.raises(ValueError, match="use one of search, idih-reserve"):
+        quick_plan(small_monitor(), method="max-value")
     with pytest.raises(ValueError, match="'collect' is not available"):
-        solve(small_monitor(kind="collect"))
+        quick_plan(small_monitor(kind="collect"))
 
 
 @both_kinds
@@ -60,7 +61,7 @@ def test_the_defaults_come_first_and_other_names_are_refused():
 )
 def test_with_no_time_left_everyone_just_lands(build, now, limit, reason):
     mission = build()
-    plan = solve(mission, situation_of(mission, now, a=ALOFT), time_limit=limit)
+    plan = quick_plan(mission, situation_of(mission, now, a=ALOFT), time_limit=limit)
     assert actions(plan) == [["land"], []]
     assert [reason in each.reason for each in plan.unserved] == [True] * len(mission.targets)
 
@@ -68,7 +69,7 @@ def test_with_no_time_left_everyone_just_lands(build, now, limit, reason):
 @both_kinds
 def test_with_no_vehicles_every_target_is_unserved(build):
     mission = build()
-    plan = solve(mission, replace(situation_of(mission), vehicles={}))
+    plan = quick_plan(mission, replace(situation_of(mission), vehicles={}))
     assert plan.vehicles == ()
     assert {each.reason for each in plan.unserved} == {"no vehicle is free to take work"}
 
@@ -76,7 +77,7 @@ def test_with_no_vehicles_every_target_is_unserved(build):
 @both_kinds
 def test_a_vehicle_under_the_reserve_swaps_before_it_flies(build):
     mission = build()
-    plan = solve(mission, situation_of(mission, a={"charge": 0.05}, b={"ready_at": 800}))
+    plan = quick_plan(mission, situation_of(mission, a={"charge": 0.05}, b={"ready_at": 800}))
     assert actions(plan)[0][:2] == ["swap", "takeoff"]
 
 
@@ -85,7 +86,7 @@ def test_a_vehicle_that_cannot_get_down_is_named_with_what_it_lacks(build):
     mission = build()
     situation = situation_of(mission, a={**ALOFT, "charge": 0.25})
     with pytest.raises(InfeasibleError, match=r"a cannot reach a station: it needs 53 s .* 30 s"):
-        solve(mission, situation)
+        quick_plan(mission, situation)
 
 
 @pytest.mark.parametrize("kind", ["monitor", "surveil"])
@@ -94,15 +95,15 @@ def test_an_idle_vehicle_is_ferried_to_its_end_over_as_many_swaps_as_it_takes(ki
     stations.append(station("d", 270))
     fleet = [Vehicle("v", WALKER, "a", end="d", sensors=CAMERA)]
     mission = mission_of(kind, stations, fleet, [], idealised=True, duration=50.0)
-    assert [step.station for step in steps_of(solve(mission), "land")] == ["b", "c", "d"]
+    assert [step.station for step in steps_of(quick_plan(mission), "land")] == ["b", "c", "d"]
     with pytest.raises(InfeasibleError, match="cannot reach its end 'd': it needs 270 s"):
-        solve(replace(mission, stations=(*stations[:2], stations[3])))
+        quick_plan(replace(mission, stations=(*stations[:2], stations[3])))
 
 
 def test_a_closed_station_is_left_and_never_used_again():
     mission = small_monitor()
     west, east = mission.stations
-    plan = solve(replace(mission, stations=(replace(west, open=False), east)))
+    plan = quick_plan(replace(mission, stations=(replace(west, open=False), east)))
     assert steps_of(plan, "takeoff", "a")[0].station == "west"
     assert {step.station for step in steps_of(plan, "land") + steps_of(plan, "swap")} == {"east"}
 
@@ -112,7 +113,7 @@ def test_a_pad_under_a_new_zone_is_given_up_even_at_the_vehicles_end():
     began = replace(began, vehicles=tuple(replace(v, end="west") for v in began.vehicles))
     berths = assign_berths(began)
     mission = replace(began, no_fly=(Zone("crane", (berths["b"].pads["west"],), 3),))
-    plan = solve(mission, situation_of(mission, 10), berths=berths)
+    plan = quick_plan(mission, situation_of(mission, 10), berths=berths)
     assert steps_of(plan, "land", "a")[-1].station == "west"
     assert {step.station for step in steps_of(plan, "land", "b")} == {"east"}
 
@@ -131,7 +132,7 @@ def test_a_faulty_method_gets_no_plan_out(monkeypatch, spoil, message):
     sound = METHODS["monitor"]["idih-reserve"].plan
     monkeypatch.setitem(METHODS["monitor"], "faulty", Method(lambda asked: spoil(sound(asked))))
     with pytest.raises(PlannerError, match=message):
-        solve(small_monitor(), method="faulty")
+        quick_plan(small_monitor(), method="faulty")
 
 
 def test_a_surveil_plan_by_the_papers_method_does_not_load_numba():
@@ -146,7 +147,7 @@ def test_a_surveil_plan_by_the_papers_method_does_not_load_numba():
 @both_kinds
 def test_in_a_wind_that_beats_them_those_aloft_land_and_the_rest_stay(build):
     mission = build(wind=Wind(9, 0))
-    plan = solve(mission, situation_of(mission, 10, a=ALOFT))
+    plan = quick_plan(mission, situation_of(mission, 10, a=ALOFT))
     assert actions(plan) == [["land"], []]
     assert all("cannot make way against a wind of 9.0 m/s" in each.reason for each in plan.unserved)
     assert len(plan.unserved) == len(mission.targets)
@@ -157,5 +158,5 @@ def test_a_target_over_a_higher_vehicles_pad_is_watched_from_outside():
     pad = assign_berths(mission)["b"].pads["base"]
     mission = replace(mission, targets=(replace(mission.targets[0], x=pad[0], y=pad[1]),))
     situation = situation_of(mission, a={**ALOFT, "place": Point(*pad, 30)}, b={"ready_at": 900})
-    watch = steps_of(solve(mission, situation), "observe", "a")[0]
+    watch = steps_of(quick_plan(mission, situation), "observe", "a")[0]
     assert math.dist(watch.place.xy, pad) == pytest.approx(15)

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from builders import CAMERA, QUAD, mission_of, situation_of, station, steps_of
+from builders import CAMERA, QUAD, mission_of, quick_plan, situation_of, station, steps_of
 
 from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.methods import METHODS
-from uav_mission_planner.planners.solve import solve
 
 every_method = pytest.mark.parametrize(
     ("kind", "method"), [(kind, name) for kind, names in METHODS.items() for name in names]
@@ -27,7 +26,7 @@ def mission_with_a_far_call(kind):
 def first_targets(kind, method=None, urgent=("call",), visits=(), **states):
     mission = mission_with_a_far_call(kind)
     situation = replace(situation_of(mission, 10, visits, **states), urgent=urgent)
-    plan = solve(mission, situation, method=method)
+    plan = quick_plan(mission, situation, method=method)
     return {name: step.target for name in "ab" for step in steps_of(plan, "observe", name)[:1]}
 
 

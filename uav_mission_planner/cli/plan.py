@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,8 +10,6 @@ from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
 from uav_mission_planner.formats.quantities import TIME
-
-_UNAVAILABLE_METHODS = ("search", "lookahead")
 
 
 def register(commands: options.Commands) -> None:
@@ -29,14 +28,14 @@ def register(commands: options.Commands) -> None:
         "--time-limit",
         type=options.quantity(TIME, 0.001, 1e7),
         metavar="S",
-        help="stop adding work to the plan after this many seconds of solving",
+        help="solve for at most this many seconds; `search` uses them all to improve its plan",
     )
     options.add_seed(parser)
     parser.add_argument(
         "--threads",
         type=options.whole_number(1, 1024),
         metavar="N",
-        help="use at most this many threads; the plan does not depend on it",
+        help="use at most this many threads (default: one for each core)",
     )
     parser.set_defaults(run=run)
 
@@ -54,13 +53,24 @@ def run(arguments: argparse.Namespace) -> int:
         check_writable(output, arguments.mission)
 
     # Numba is slow to load, and a mistake in a file need not wait for it.
+    from uav_mission_planner.cli.solve_watch import watched
     from uav_mission_planner.planners.solve import method_names, solve
 
     check_method(arguments.method, mission.kind, method_names(mission.kind))
     summary.warn_about(mission)
-    plan = solve(
-        mission, method=arguments.method, seed=arguments.seed, time_limit=arguments.time_limit
-    )
+    with watched("staleness" if mission.kind == "monitor" else "value") as control:
+        plan = solve(
+            mission,
+            method=arguments.method,
+            seed=arguments.seed,
+            time_limit=arguments.time_limit,
+            threads=min(arguments.threads or _cores(), _cores()),
+            control=control,
+        )
+    if control.stopped:
+        if not any(step.target for vehicle in plan.vehicles for step in vehicle.steps):
+            raise KeyboardInterrupt  # an empty plan must not replace an earlier one
+        terminal.complain("stopped; this is the best plan so far")
     if output is not None:
         write_text(output, plan_to_json(plan))
         if is_standard_output(output):
@@ -70,15 +80,18 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 def _limit_threads(count: int) -> None:
     """The numerical libraries size their thread pools as they are imported."""
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
-        os.environ[variable] = str(min(count, os.cpu_count() or 1))
+        os.environ[variable] = str(min(count, _cores()))
 
 
 def check_method(method: str | None, kind: str, known: Sequence[str]) -> None:
     if method is None or method in known:
         return
-    unavailable = method in _UNAVAILABLE_METHODS
-    fault = "is not available in this version" if unavailable else f"is no method for {kind}"
-    raise InputError.about("--method", f"{quoted(method)} {fault}; use one of: {', '.join(known)}")
+    text = f"{quoted(method)} is no method for {kind}; use one of: {', '.join(known)}"
+    raise InputError.about("--method", text)

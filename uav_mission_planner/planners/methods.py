@@ -29,8 +29,8 @@ MAPPERS: Mapping[str, Mapper] = {
 
 METHODS: Mapping[str, Mapping[str, Method]] = {
     "monitor": {
-        "idih-reserve": Method(idih_reserve.plan, idih_reserve.warm_up),
         "search": Method(search.plan, search.warm_up, improves=True),
+        "idih-reserve": Method(idih_reserve.plan, idih_reserve.warm_up),
     },
     "surveil": {
         "lookahead": Method(lookahead.plan, lookahead.warm_up, improves=True),

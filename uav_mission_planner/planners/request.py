@@ -32,6 +32,8 @@ class Control:
     """The best plan so far is wanted now."""
     abandoned: bool = False
     """No plan is wanted any more."""
+    was_hurried: bool = False
+    """Set by the solve if the clock cut its work short, so that it cannot be repeated."""
     on_progress: Callable[[float, float], None] = lambda share_done, objective: None
 
     def end_if_abandoned(self) -> None:
@@ -56,7 +58,9 @@ class Request:
         self.control.end_if_abandoned()
         if self.control.stopped:
             return 0.0
-        return self.deadline - time.perf_counter() - visits * _TIME_TO_FINISH_A_VISIT
+        left = self.deadline - time.perf_counter() - visits * _TIME_TO_FINISH_A_VISIT
+        self.control.was_hurried |= left <= 0
+        return left
 
     def out_of_time(self, visits: int) -> bool:
         return self.time_left(visits) <= 0

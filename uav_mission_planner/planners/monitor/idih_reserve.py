@@ -10,7 +10,7 @@ from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.monitor import insertion_state
 from uav_mission_planner.planners.monitor.sorties import Instance, Routes, plan_with
-from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.request import Effort, Request
 
 _INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK = 500
 
@@ -42,13 +42,20 @@ def find_routes(instance: Instance) -> Routes:
 
 @cache
 def warm_up() -> None:
-    """Plans the smallest mission there is, which compiles the kernel or loads it."""
+    """Compiles the kernel, or loads it."""
+    plan(small_request())
+
+
+def small_request() -> Request:
+    """One that takes no time, but calls on every kernel."""
     kind = VehicleType("any", speed=10, endurance=200)
     mission = Mission(
         "monitor",
         (Station("base", Point(0, 0)),),
         (Vehicle("vehicle", kind, "base"),),
-        (Target("target", 100, 0),),
+        tuple(Target(str(n), 50.0 * n, 50.0) for n in range(6)),
         {kind.name: kind},
     )
-    plan(Request(mission, Situation.at_start(mission), assign_berths(mission)))
+    return Request(
+        mission, Situation.at_start(mission), assign_berths(mission), effort=Effort.QUICK
+    )

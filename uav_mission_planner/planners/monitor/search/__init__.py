@@ -1,0 +1,1 @@
+"""The method `search`: simulated annealing of a whole schedule of sorties."""

@@ -1,0 +1,152 @@
+"""One run of annealing, in slices between which the clock is read and threads compare notes."""
+
+import random
+from collections.abc import Callable
+from concurrent.futures import Executor
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.planners.monitor.search.anneal_kernel import (
+    TRIES_A_VISIT,
+    Recipe,
+    Result,
+    Stretch,
+    anneal,
+)
+from uav_mission_planner.planners.monitor.search.budget import Budget
+from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
+from uav_mission_planner.planners.monitor.search.shuffle_kernel import shuffle
+from uav_mission_planner.planners.request import MAX_VISITS
+
+REBUILD = Recipe(hottest=0.45, coldest=0.03, loosest=10.0, tightest=1.0, strict_from=0.9)
+REWORK = Recipe(hottest=0.2, coldest=0.03, loosest=5.0, tightest=1.0, strict_from=0.9)
+POLISH = Recipe(hottest=0.08, coldest=0.03, loosest=2.0, tightest=0.5, strict_from=0.8)
+
+_SHUFFLE_HEAT = 0.6  # of the staleness for each visit
+_TRIES_A_SLICE = 80_000
+_FEWEST_SWEEPS = 3  # of a slice; laying a schedule out takes as long as a third of one
+_SWEEPS_TO_SETTLE = 8
+_LEAST_VISITS_A_THREAD = 60
+_TRIES_BETWEEN_LOOKS = 2e7
+
+
+class Found(NamedTuple):
+    """A schedule that can be flown."""
+
+    schedule: Schedule
+    times: Floats
+    staleness: float
+
+
+class Annealer:
+    def __init__(self, problem: Problem, budget: Budget, seed: int) -> None:
+        self._problem, self._budget, self._random = problem, budget, random.Random(seed)
+
+    def settled(self, schedule: Schedule, sweeps: int = 0) -> Found:
+        """Made flyable, with so many sweeps that take only changes for the better."""
+        schedule = schedule.copy()
+        schedule.sorties["is_open"] = True
+        result = self._slice(schedule, POLISH, 1.0, 1.0, sweeps)
+        return Found(schedule._replace(visits=result.visits), result.times, result.staleness)
+
+    def run(
+        self,
+        schedule: Schedule,
+        recipe: Recipe,
+        share: float,
+        pool: Executor | None = None,
+        on_slice: Callable[[Found | None], None] = lambda found: None,
+    ) -> Found:
+        """For a share of the budget. `on_slice` is now and then given a settled copy."""
+        budget, schedule = self._budget, schedule.copy()
+        began, since_look, work_a_try = budget.spent, 0.0, 1.5
+        share = min(share, 1 - began)
+        tries, reached = share * budget.tries, 0.0
+        # The clock is too coarse for a short run, which is counted in work instead.
+        is_short = tries <= 2 * _TRIES_A_SLICE
+        while reached < 1 and share > 0 and len(schedule.visits) < MAX_VISITS:
+            parts = self._parts(schedule) if pool and not is_short else [schedule]
+            sweep = TRIES_A_VISIT * (len(schedule.visits) + len(schedule.sorties)) / len(parts)
+            wanted = min(_TRIES_A_SLICE, (1 - reached) * tries) / (sweep * work_a_try)
+            sweeps = max(_FEWEST_SWEEPS, round(wanted))
+            end = min(1.0, reached + sweeps * sweep * work_a_try / tries)
+            end = 1.0 if end > 0.995 else end
+            others = [
+                pool.submit(
+                    anneal, self._problem, part, recipe, self._stretch(reached, end, sweeps)
+                )
+                for part in parts[1:]
+                if pool
+            ]
+            result = self._slice(parts[0], recipe, reached, end, sweeps)
+            schedule = _merged(parts, [result, *(each.result() for each in others)])
+            work_a_try, since_look = result.work / (sweeps * sweep), since_look + result.work
+            on_slice(
+                self.settled(schedule, _SWEEPS_TO_SETTLE)
+                if since_look > _TRIES_BETWEEN_LOOKS
+                else None
+            )
+            since_look *= since_look <= _TRIES_BETWEEN_LOOKS
+            if budget.is_cut_off:
+                break
+            reached = end if is_short or not budget.is_timed else (budget.spent - began) / share
+        return self.settled(schedule, _SWEEPS_TO_SETTLE)
+
+    def shuffled(self, schedule: Schedule, share: float) -> Found:
+        """The other kind of annealing, for a share of the budget that is too short to be timed."""
+        schedule, visits = schedule.copy(), max(self._budget.visits, 1)
+        work = min(share, 1 - self._budget.spent) * self._budget.tries
+        tries, seed = 1 + int(work / (6 + visits / 5)), self._random.getrandbits(62)
+        self._budget.charge(work)
+        shuffled = shuffle(self._problem, schedule, tries, _SHUFFLE_HEAT / visits, seed)
+        return self.settled(schedule._replace(visits=shuffled), 4 * _SWEEPS_TO_SETTLE)
+
+    def _stretch(self, begin: float, end: float, sweeps: int) -> Stretch:
+        return Stretch(begin, end, sweeps, self._random.getrandbits(62))
+
+    def _slice(
+        self, schedule: Schedule, recipe: Recipe, begin: float, end: float, sweeps: int
+    ) -> Result:
+        result: Result = anneal(self._problem, schedule, recipe, self._stretch(begin, end, sweeps))
+        self._budget.charge(result.work)
+        return result
+
+    def _parts(self, schedule: Schedule) -> list[Schedule]:
+        """Copies, in each of which one thread may change the sorties of one part of the time.
+
+        Visits that are far apart in time hardly affect each other. The parts shift at every slice.
+        """
+        sorties = schedule.sorties
+        count = min(
+            self._budget.threads, len(sorties), len(schedule.visits) // _LEAST_VISITS_A_THREAD
+        )
+        if count < 2:
+            sorties["is_open"] = True
+            return [schedule]
+        jitter = [self._random.uniform(0.25, 0.75) for _ in sorties]
+        order = np.argsort(sorties["start"] + sorties["flight"] * jitter)
+        order = np.roll(order, self._random.randrange(len(order)))
+        load = sorties["size"][order] + 1
+        owners = np.empty(len(sorties), dtype=np.int64)
+        owners[order] = (load.cumsum() - load / 2) * count // load.sum()
+        parts = [schedule.copy() for _ in range(count)]
+        for number, part in enumerate(parts):
+            part.sorties["is_open"] = owners == number
+            if number:
+                part.spares[:] = 0  # else two threads could take the same one
+        return parts
+
+
+def _merged(parts: list[Schedule], results: list[Result]) -> Schedule:
+    schedule = parts[0]._replace(visits=results[0].visits)
+    if len(parts) == 1:
+        return schedule
+    routes = schedule.routes()
+    for part, result in zip(parts[1:], results[1:], strict=True):
+        own, theirs = part.sorties["is_open"], part._replace(visits=result.visits).routes()
+        schedule.sorties[own] = part.sorties[own]
+        for s in np.flatnonzero(own):
+            routes[s] = theirs[s]
+    return schedule._replace(visits=np.concatenate(routes))

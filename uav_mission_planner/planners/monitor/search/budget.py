@@ -1,0 +1,47 @@
+"""How much searching is left: by the clock if a time limit is to be used up, and else by work."""
+
+import math
+import threading
+
+from uav_mission_planner.planners.request import Effort, Request
+
+TRIES_A_SECOND = 1e7  # roughly, on one core
+_TRIES = {  # for each visit, and at most
+    Effort.QUICK: (600, 2e5),
+    Effort.BACKGROUND: (3000, 3e6),
+    Effort.FULL: (200_000, 2e7),
+}
+
+
+class Budget:
+    def __init__(self, request: Request, visits: int) -> None:
+        self._request, self.visits = request, visits
+        self.is_timed = request.effort is Effort.FULL and math.isfinite(request.deadline)
+        self._seconds = request.time_left(visits)
+        self._done, self._lock = 0.0, threading.Lock()
+        per_visit, most = _TRIES[request.effort]
+        self.tries = min(per_visit * max(1, visits), most)
+        """All that there is; an estimate for one thread, if it is timed."""
+        if self.is_timed:
+            self.tries = max(1.0, self._seconds * TRIES_A_SECOND)
+
+    @property
+    def threads(self) -> int:
+        """Only one where it is not timed, so that the plan is the same on every computer."""
+        return self._request.threads if self.is_timed else 1
+
+    @property
+    def spent(self) -> float:
+        """As a share."""
+        left = self._request.time_left(self.visits)
+        if left <= 0:
+            return 1.0
+        return 1 - left / self._seconds if self.is_timed else min(1.0, self._done / self.tries)
+
+    @property
+    def is_cut_off(self) -> bool:
+        return self._request.out_of_time(self.visits)
+
+    def charge(self, tries: float) -> None:
+        with self._lock:
+            self._done += tries

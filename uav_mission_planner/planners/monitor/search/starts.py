@@ -1,0 +1,134 @@
+"""The schedules that annealing starts from."""
+
+import math
+import random
+
+import numpy as np
+
+from uav_mission_planner.planners.monitor.search.annealing import REBUILD, Annealer
+from uav_mission_planner.planners.monitor.search.budget import Budget
+from uav_mission_planner.planners.monitor.search.follow_kernel import Style, follow
+from uav_mission_planner.planners.monitor.search.frames import Framer
+from uav_mission_planner.planners.monitor.search.problem import NONE, Problem, Schedule
+from uav_mission_planner.planners.monitor.search.tours import Tour
+from uav_mission_planner.planners.monitor.sorties import Instance
+from uav_mission_planner.planners.request import MAX_VISITS
+
+_GOLDEN = 0.618
+_STRETCH = 40  # points
+_TRIES_A_KICK = 350
+_KICKS_AT_ONCE = 200
+_MOST_KICKS_A_POINT = 30
+_LONG_AGO = 10  # periods
+_COVER = REBUILD._replace(hottest=0.3, coldest=0.07)
+_TRIES_TO_COVER, _MOST_COVERS = 8000, 12  # tries a point, in one run
+
+
+class Starts:
+    def __init__(self, instance: Instance, problem: Problem, seed: int) -> None:
+        self._instance, self._problem, self._random = instance, problem, random.Random(seed)
+        self._tour = Tour(problem, seed)
+        self._vehicles = len(instance.fleet.itineraries)
+        self._staggered = (np.arange(self._vehicles) * _GOLDEN + 0.5) % 1
+
+    @property
+    def has_one_priority(self) -> bool:
+        """Or nearly; then it is best to visit all points equally often."""
+        weights = self._problem.weight[self._tour.points]
+        return bool(np.sqrt(weights).std() <= 0.2 * np.sqrt(weights).mean())
+
+    def greedy(self) -> Schedule:
+        return _filled(self._problem, self._frame(), self._tour, self._free_style(_STRETCH))
+
+    def at_random(self) -> Schedule:
+        """With other vehicles getting the spares, and other waits."""
+        draw, framer = self._random, Framer(self._instance, self._problem)
+        framer.give_out_spares(draw)
+        frame = framer.schedule([draw.random() ** 2 for _ in range(self._vehicles)])
+        style = self._free_style(draw.choice((1, 4, 16, 64)))
+        return _filled(self._problem, frame, self._tour, style)
+
+    def intended(self) -> Schedule:
+        """The plan being flown, with new sorties for any spares that it leaves."""
+        framer = Framer(self._instance, self._problem)
+        framer.adopt(self._instance.request.situation.intended)
+        framer.give_out_spares()
+        frame = framer.schedule(self._staggered.tolist())
+        return _filled(self._problem, frame, self._tour, self._free_style(_STRETCH))
+
+    def convoy(self) -> Schedule:
+        """All vehicles go round the tour, evenly spaced: the best patrol, if batteries last."""
+        frame, points, hops = self._frame(), self._tour.points, self._problem.legs.hops
+        firsts = frame.sorties[frame.sorties["is_first"]]
+        along = np.concatenate([[0.0], (self._tour.lengths + 1e-9).cumsum()])
+        out = self._problem.legs.out[firsts["vehicle"], firsts["origin"] - len(hops.x)]
+        nearest = along[out[:, points].argmin(axis=1)]
+        places = nearest.min() + nearest.argsort().argsort() * along[-1] / self._vehicles
+        entries = np.searchsorted(along, places % along[-1]) % len(points)
+        style = self._free_style(_STRETCH)._replace(
+            reluctance=1e6, thrift=0.0, homing=0.0, entries=entries
+        )
+        return _filled(self._problem, frame, self._tour, style)
+
+    def shorten_tour(self, budget: Budget, share: float) -> None:
+        until = budget.spent + share
+        for _ in range(_MOST_KICKS_A_POINT * len(self._tour.points) // _KICKS_AT_ONCE):
+            if budget.spent >= min(1.0, until):
+                return
+            self._tour.shorten(_KICKS_AT_ONCE)
+            budget.charge(_KICKS_AT_ONCE * _TRIES_A_KICK)
+
+    def periodic(self, budget: Budget, share: float) -> Schedule | None:
+        """Each vehicle repeats its first sorties, which between them see every point once."""
+        frame, problem = self._frame(), self._problem
+        sorties = frame.sorties
+        firsts = np.flatnonzero(sorties["is_first"])
+        rank = np.arange(len(sorties)) - firsts[sorties["vehicle"]]
+        travel = self._instance.fleet.itineraries[0].travel
+        pace, service = travel.pace(stops=travel.type.service_time > 0), travel.type.service_time
+        lap = (pace.least_times(self._tour.lengths) + service).sum()
+        flown = np.bincount(rank, sorties["battery"]).cumsum()
+        period = int(np.searchsorted(flown, 0.95 * lap)) + 1
+        if 2 * period > len(flown):
+            return None
+        pattern = sorties[rank < period]
+        pattern["is_last"] |= rank[rank < period] == period - 1
+        pattern["latest"] = pattern["start"]
+        # With the last visits long ago and the horizon far off, only a point's first visit counts.
+        end = float((pattern["start"] + pattern["battery"]).max())
+        far = _LONG_AGO * (end - float(pattern["start"].min()))
+        covering = problem._replace(seen=np.full(len(problem.seen), end - far))
+        first = Schedule(pattern, frame.visits, np.zeros_like(frame.spares), end + far)
+        first = _filled(covering, first, self._tour, self._free_style(8))
+        annealer = Annealer(covering, budget, self._random.getrandbits(32))
+        runs = max(1, round(share * budget.tries / (_TRIES_TO_COVER * len(self._tour.points))))
+        covers = [annealer.run(first, _COVER, share / runs) for _ in range(min(runs, _MOST_COVERS))]
+        routes = min(covers, key=lambda cover: cover.staleness).schedule.routes()
+        model = np.flatnonzero(pattern["is_first"])[sorties["vehicle"]] + rank % period
+        sorties["size"] = [len(routes[s]) for s in model]
+        repeated = frame._replace(visits=np.concatenate([routes[s] for s in model]))
+        return repeated if _has_only_possible_legs(problem, repeated) else None
+
+    def _frame(self) -> Schedule:
+        framer = Framer(self._instance, self._problem)
+        framer.give_out_spares()
+        return framer.schedule(self._staggered.tolist())
+
+    def _free_style(self, stretch: int) -> Style:
+        stretch = min(stretch, math.ceil(len(self._tour.points) / (2 * self._vehicles)))
+        return Style(stretch, 2.0, 0.3, 1.0, np.full(self._vehicles, NONE))
+
+
+def _filled(problem: Problem, frame: Schedule, tour: Tour, style: Style) -> Schedule:
+    owners, points = follow(problem, frame, tour.points, style, MAX_VISITS)
+    frame.sorties["size"] = np.bincount(owners, minlength=len(frame.sorties))
+    return frame._replace(visits=points[np.argsort(owners, kind="stable")])
+
+
+def _has_only_possible_legs(problem: Problem, schedule: Schedule) -> bool:
+    legs, count = problem.legs, len(problem.seen)
+    return all(
+        np.isfinite(legs.out[each["vehicle"], each["origin"] - count, route[:1]]).all()
+        and np.isfinite(legs.home[each["vehicle"], each["destination"] - count, route[-1:]]).all()
+        for each, route in zip(schedule.sorties, schedule.routes(), strict=True)
+    )

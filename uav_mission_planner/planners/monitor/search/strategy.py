@@ -1,0 +1,142 @@
+"""Spends the budget: a short race among the starts, and then long runs from the winner.
+
+A small mission is done with a run long before the budget is, and starts afresh again and again.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+from uav_mission_planner.planners.monitor.search.anneal_kernel import Recipe
+from uav_mission_planner.planners.monitor.search.annealing import (
+    POLISH,
+    REBUILD,
+    REWORK,
+    Annealer,
+    Found,
+)
+from uav_mission_planner.planners.monitor.search.budget import Budget
+from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
+from uav_mission_planner.planners.monitor.search.starts import Starts
+from uav_mission_planner.planners.monitor.sorties import Instance
+from uav_mission_planner.planners.request import Effort
+
+_RACE = 0.06  # of the budget, for each start
+_TOUR, _PERIOD = 0.1, 0.25  # of the budget, at most, for a pattern that is then repeated
+_PROMISING = 1.2  # times the best staleness
+_TRIES_TO_COVER = 500  # a point; with fewer, a period leaves out too many
+_FEWEST_TRIES_A_VISIT, _MOST_TRIES_A_VISIT = 8e3, 1e5  # of one run among many
+_TINY, _TINY_SORTIE = 40, 10  # visits
+_PATIENCE = 200  # runs
+
+
+class Search:
+    def __init__(
+        self,
+        instance: Instance,
+        problem: Problem,
+        beside: Callable[[float], float],
+        on_progress: Callable[[float, float], None],
+    ) -> None:
+        """`beside` gives the staleness, up to a horizon, of the targets that `problem` lacks."""
+        self._instance, self._problem, self._request = instance, problem, instance.request
+        self._beside, self._on_progress = beside, on_progress
+        self._starts = Starts(instance, problem, self._request.seed)
+        self._is_warm = any(self._request.situation.intended.values())
+        first = self._starts.intended() if self._is_warm else self._starts.greedy()
+        self._budget = Budget(self._request, len(first.visits))
+        self._annealer = Annealer(problem, self._budget, self._request.seed)
+        self._first, self._best = first, self._annealer.settled(first)
+        self._recipe = REWORK if self._is_warm else REBUILD
+        """What suits the best schedule."""
+        self._runs_in_vain, self._lock = 0, threading.Lock()
+
+    def run(self) -> Found:
+        budget = self._budget
+        if self._is_warm and self._request.effort is Effort.QUICK:
+            if self._is_tiny():
+                self._note(self._annealer.shuffled(self._first, 1.0))
+            else:
+                self._improve(self._first, POLISH, 1.0)
+        elif not budget.is_cut_off:
+            self._race()
+            if budget.threads == 1:
+                self._go_on(None)
+            else:
+                with ThreadPoolExecutor(budget.threads - 1) as pool:
+                    self._go_on(pool)
+        return self._best
+
+    def _race(self) -> None:
+        starts, budget = self._starts, self._budget
+        share = min(_RACE, self._longest_run())
+        entrants = [(self._first, self._recipe)]
+        if self._is_warm:
+            entrants.append((starts.greedy(), REBUILD))
+        if starts.has_one_priority:
+            convoy = self._annealer.settled(starts.convoy())
+            if self._value(convoy) < _PROMISING * self._value(self._best):
+                starts.shorten_tour(budget, _TOUR)
+                entrants.append((starts.convoy(), POLISH))
+            can_cover = _PERIOD * budget.tries >= _TRIES_TO_COVER * len(self._problem.seen)
+            if can_cover and (periodic := starts.periodic(budget, _PERIOD)):
+                entrants.append((periodic, POLISH))
+        for schedule, recipe in entrants if len(entrants) > 1 else ():
+            self._note(self._annealer.settled(schedule), recipe)
+            self._improve(schedule, recipe, share)
+
+    def _go_on(self, pool: ThreadPoolExecutor | None) -> None:
+        if self._longest_run() > 1 / 3 and not self._is_tiny():
+            self._improve(self._best.schedule, self._recipe, 1.0, pool)
+            return
+        others = [pool.submit(self._restart, n) for n in range(1, self._budget.threads) if pool]
+        self._restart(0)
+        for each in others:
+            each.result()
+
+    def _restart(self, thread: int) -> None:
+        annealer = Annealer(self._problem, self._budget, self._request.seed + 1 + thread)
+        turn = thread
+        while self._budget.spent < 1 and self._runs_in_vain < _PATIENCE:
+            share, turn = self._longest_run(), turn + 1
+            self._runs_in_vain += 1
+            if turn % (4 if self._is_tiny() else 2) == 0:
+                recipe = (self._recipe, REWORK, POLISH)[turn // 4 % 3]
+                self._note(annealer.run(self._best.schedule, recipe, share, None, self._note))
+                continue
+            with self._lock:
+                fresh = self._starts.at_random()
+            if self._is_tiny():
+                self._note(annealer.shuffled(fresh, share))
+            else:
+                self._note(annealer.run(fresh, REBUILD, share, None, self._note))
+
+    def _is_tiny(self) -> bool:
+        sorties = self._best.schedule.sorties
+        few = max(sorties["size"].sum(), len(self._problem.seen), len(sorties)) <= _TINY
+        return bool(few and sorties["size"].max() <= _TINY_SORTIE)
+
+    def _longest_run(self) -> float:
+        """The share of the budget beyond which a run gains less than another would."""
+        visits = max(self._budget.visits, 5)
+        tries_a_visit = min(max(100 * visits, _FEWEST_TRIES_A_VISIT), _MOST_TRIES_A_VISIT)
+        return visits * tries_a_visit / self._budget.tries
+
+    def _improve(
+        self,
+        schedule: Schedule,
+        recipe: Recipe,
+        share: float,
+        pool: ThreadPoolExecutor | None = None,
+    ) -> None:
+        self._note(self._annealer.run(schedule, recipe, share, pool, self._note), recipe)
+
+    def _value(self, found: Found) -> float:
+        return found.staleness + self._beside(found.schedule.horizon)
+
+    def _note(self, found: Found | None, recipe: Recipe | None = None) -> None:
+        with self._lock:
+            if found and self._value(found) < self._value(self._best) * (1 - 1e-9):
+                self._best, self._recipe = found, recipe or self._recipe
+                self._budget.visits, self._runs_in_vain = len(found.times), 0
+            self._on_progress(self._budget.spent, self._value(self._best))
