@@ -13,7 +13,7 @@ from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import AbandonedError
 
 MAX_VISITS = 100_000
-_TIME_TO_FINISH_A_VISIT = 40e-6  # s
+_TIME_TO_FINISH_A_VISIT = 35e-6  # s
 
 
 class Effort(Enum):
@@ -61,6 +61,11 @@ class Request:
         left = self.deadline - time.perf_counter() - visits * _TIME_TO_FINISH_A_VISIT
         self.control.was_hurried |= left <= 0
         return left
+
+    def most_visits(self) -> int:
+        """That a plan may hold, and that there is still time to write down and check."""
+        affordable = max(0.0, self.deadline - time.perf_counter()) / _TIME_TO_FINISH_A_VISIT
+        return int(min(MAX_VISITS, affordable))
 
     def out_of_time(self, visits: int) -> bool:
         return self.time_left(visits) <= 0

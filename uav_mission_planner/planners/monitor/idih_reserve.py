@@ -1,5 +1,7 @@
 """IDIH-Reserve (Mersheeva and Friedrich, 2015): insertion, with reservations of batteries."""
 
+import math
+import time
 from functools import cache
 
 import numpy as np
@@ -12,14 +14,15 @@ from uav_mission_planner.planners.monitor import insertion_state
 from uav_mission_planner.planners.monitor.sorties import Instance, Routes, plan_with
 from uav_mission_planner.planners.request import Effort, Request
 
-_INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK = 500
+_INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK = 300
 
 
 def plan(request: Request) -> Plan:
     return plan_with(find_routes, request)
 
 
-def find_routes(instance: Instance) -> Routes:
+def find_routes(instance: Instance, until: float = math.inf) -> Routes:
+    """`until` is a deadline of its own, on the clock of `time.perf_counter`."""
     # Imported here because Numba is slow to load, and only this method needs it.
     from uav_mission_planner.planners.monitor import insertion_kernel as kernel
 
@@ -30,6 +33,9 @@ def find_routes(instance: Instance) -> Routes:
     kernel.make_first_reservations(tables, rules, fleet, spares)
     more = True
     while more and not instance.request.out_of_time(int(log.rows[0]) - first):
+        if log.rows[0] > first and time.perf_counter() > until:
+            instance.request.control.was_hurried = True
+            break
         more = kernel.insert_visits(
             tables, rules, fleet, spares, log, _INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK
         )

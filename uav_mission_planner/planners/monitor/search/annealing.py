@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ _SHUFFLE_HEAT = 0.6  # of the staleness for each visit
 _TRIES_A_SLICE = 80_000
 _FEWEST_SWEEPS = 3  # of a slice; laying a schedule out takes as long as a third of one
 _SWEEPS_TO_SETTLE = 8
-_LEAST_VISITS_A_THREAD = 60
+_LEAST_VISITS_A_THREAD = 150
 _TRIES_BETWEEN_LOOKS = 2e7
 
 
@@ -48,7 +49,7 @@ class Annealer:
         """Made flyable, with so many sweeps that take only changes for the better."""
         schedule = schedule.copy()
         schedule.sorties["is_open"] = True
-        result = self._slice(schedule, POLISH, 1.0, 1.0, sweeps)
+        (result,) = self._slices([schedule], POLISH, Stretch(1.0, 1.0, sweeps, 0))
         return Found(schedule._replace(visits=result.visits), result.times, result.staleness)
 
     def run(
@@ -56,43 +57,38 @@ class Annealer:
         schedule: Schedule,
         recipe: Recipe,
         share: float,
-        pool: Executor | None = None,
         on_slice: Callable[[Found | None], None] = lambda found: None,
+        pool: Executor | None = None,
     ) -> Found:
-        """For a share of the budget. `on_slice` is now and then given a settled copy."""
-        budget, schedule = self._budget, schedule.copy()
-        began, since_look, work_a_try = budget.spent, 0.0, 1.5
+        """For a share of the budget. `on_slice` is now and then given a settled copy.
+
+        With a `pool`, the schedule is divided.
+        """
+        budget, schedule, began = self._budget, schedule.copy(), self._budget.spent
         share = min(share, 1 - began)
-        tries, reached = share * budget.tries, 0.0
+        tries, reached, unseen, work_a_try = share * budget.tries, 0.0, 0.0, 1.5
         # The clock is too coarse for a short run, which is counted in work instead.
         is_short = tries <= 2 * _TRIES_A_SLICE
         while reached < 1 and share > 0 and len(schedule.visits) < MAX_VISITS:
-            parts = self._parts(schedule) if pool and not is_short else [schedule]
-            sweep = TRIES_A_VISIT * (len(schedule.visits) + len(schedule.sorties)) / len(parts)
-            wanted = min(_TRIES_A_SLICE, (1 - reached) * tries) / (sweep * work_a_try)
-            sweeps = max(_FEWEST_SWEEPS, round(wanted))
-            end = min(1.0, reached + sweeps * sweep * work_a_try / tries)
-            end = 1.0 if end > 0.995 else end
-            others = [
-                pool.submit(
-                    anneal, self._problem, part, recipe, self._stretch(reached, end, sweeps)
-                )
-                for part in parts[1:]
-                if pool
-            ]
-            result = self._slice(parts[0], recipe, reached, end, sweeps)
-            schedule = _merged(parts, [result, *(each.result() for each in others)])
-            work_a_try, since_look = result.work / (sweeps * sweep), since_look + result.work
-            on_slice(
-                self.settled(schedule, _SWEEPS_TO_SETTLE)
-                if since_look > _TRIES_BETWEEN_LOOKS
-                else None
-            )
-            since_look *= since_look <= _TRIES_BETWEEN_LOOKS
+            parts = self._parts(schedule, budget.parts if pool and not is_short else 1)
+            lanes = min(budget.lanes, len(parts))
+            sweep = TRIES_A_VISIT * (len(schedule.visits) + len(schedule.sorties))
+            work = min(_TRIES_A_SLICE * len(parts), tries * lanes * (1 if is_short else 0.02))
+            sweeps = max(_FEWEST_SWEEPS, round(work / (sweep * work_a_try)))
+            end = 1.0 if is_short else reached + sweeps * sweep * work_a_try / (tries * lanes)
+            results = self._slices(parts, recipe, Stretch(reached, min(end, 1.0), sweeps, 0), pool)
+            schedule, work = _merged(parts, results), sum(each.work for each in results)
+            work_a_try, unseen = work / (sweeps * sweep), unseen + work
+            budget.visits = max(budget.visits, len(schedule.visits))
             if budget.is_cut_off:
                 break
-            reached = end if is_short or not budget.is_timed else (budget.spent - began) / share
-        return self.settled(schedule, _SWEEPS_TO_SETTLE)
+            if unseen > _TRIES_BETWEEN_LOOKS:
+                unseen = 0.0
+                on_slice(self.settled(schedule, _SWEEPS_TO_SETTLE))
+            on_slice(None)
+            reached = (budget.spent - began) / share if budget.is_timed and not is_short else end
+        is_late = budget.is_timed and budget.is_cut_off and reached >= recipe.strict_from
+        return self.settled(schedule, 0 if is_late else _SWEEPS_TO_SETTLE)
 
     def shuffled(self, schedule: Schedule, share: float) -> Found:
         """The other kind of annealing, for a share of the budget that is too short to be timed."""
@@ -103,25 +99,32 @@ class Annealer:
         shuffled = shuffle(self._problem, schedule, tries, _SHUFFLE_HEAT / visits, seed)
         return self.settled(schedule._replace(visits=shuffled), 4 * _SWEEPS_TO_SETTLE)
 
-    def _stretch(self, begin: float, end: float, sweeps: int) -> Stretch:
-        return Stretch(begin, end, sweeps, self._random.getrandbits(62))
+    def _slices(
+        self, parts: list[Schedule], recipe: Recipe, stretch: Stretch, pool: Executor | None = None
+    ) -> list[Result]:
+        jobs = [
+            partial(
+                anneal,
+                self._problem,
+                part,
+                recipe,
+                stretch._replace(seed=self._random.getrandbits(62)),
+            )
+            for part in parts
+        ]
+        own = 1 + (len(jobs) - 1) // self._budget.threads if pool else len(jobs)
+        handed_out = [pool.submit(job) for job in jobs[own:] if pool]
+        results = [*(job() for job in jobs[:own]), *(each.result() for each in handed_out)]
+        self._budget.charge(sum(each.work for each in results))
+        return results
 
-    def _slice(
-        self, schedule: Schedule, recipe: Recipe, begin: float, end: float, sweeps: int
-    ) -> Result:
-        result: Result = anneal(self._problem, schedule, recipe, self._stretch(begin, end, sweeps))
-        self._budget.charge(result.work)
-        return result
-
-    def _parts(self, schedule: Schedule) -> list[Schedule]:
+    def _parts(self, schedule: Schedule, most: int) -> list[Schedule]:
         """Copies, in each of which one thread may change the sorties of one part of the time.
 
         Visits that are far apart in time hardly affect each other. The parts shift at every slice.
         """
         sorties = schedule.sorties
-        count = min(
-            self._budget.threads, len(sorties), len(schedule.visits) // _LEAST_VISITS_A_THREAD
-        )
+        count = min(most, len(sorties), len(schedule.visits) // _LEAST_VISITS_A_THREAD)
         if count < 2:
             sorties["is_open"] = True
             return [schedule]

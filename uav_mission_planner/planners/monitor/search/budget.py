@@ -5,30 +5,34 @@ import threading
 
 from uav_mission_planner.planners.request import Effort, Request
 
-TRIES_A_SECOND = 1e7  # roughly, on one core
+_TRIES_A_SECOND = 1e7  # roughly, on one core
 _TRIES = {  # for each visit, and at most
     Effort.QUICK: (600, 2e5),
     Effort.BACKGROUND: (3000, 3e6),
     Effort.FULL: (200_000, 2e7),
 }
+_PARTS_UNTIMED = 4
 
 
 class Budget:
     def __init__(self, request: Request, visits: int) -> None:
         self._request, self.visits = request, visits
         self.is_timed = request.effort is Effort.FULL and math.isfinite(request.deadline)
-        self._seconds = request.time_left(visits)
-        self._done, self._lock = 0.0, threading.Lock()
+        self.threads = request.threads
+        self.lanes = request.threads if self.is_timed else 1
+        """How many threads each get the whole budget."""
+        # Untimed work is divided alike on every computer, so that the plan is the same.
+        untimed = _PARTS_UNTIMED if request.effort is Effort.FULL else 1
+        self.parts = request.threads if self.is_timed else untimed
+        self._seconds, self._done, self._lock = math.inf, 0.0, threading.Lock()
         per_visit, most = _TRIES[request.effort]
         self.tries = min(per_visit * max(1, visits), most)
-        """All that there is; an estimate for one thread, if it is timed."""
-        if self.is_timed:
-            self.tries = max(1.0, self._seconds * TRIES_A_SECOND)
+        """All that a lane has; an estimate, if it is timed."""
 
-    @property
-    def threads(self) -> int:
-        """Only one where it is not timed, so that the plan is the same on every computer."""
-        return self._request.threads if self.is_timed else 1
+    def begin(self) -> None:
+        if self.is_timed:
+            self._seconds = max(1e-9, self._request.time_left(self.visits))
+            self.tries = self._seconds * _TRIES_A_SECOND
 
     @property
     def spent(self) -> float:

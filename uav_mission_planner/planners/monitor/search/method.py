@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -20,7 +19,7 @@ from uav_mission_planner.planners.monitor.sorties import (
 )
 from uav_mission_planner.planners.request import MAX_VISITS, Request
 
-_SHARE_FOR_THE_PAPER = 0.5  # of a time limit, at most
+_SHARE_FOR_THE_PAPER = 0.3  # at most, of the time that a limit leaves for searching
 
 
 def plan(request: Request) -> Plan:
@@ -31,27 +30,21 @@ def find_routes(instance: Instance) -> Routes:
     # Imported here because Numba is slow to load, and a mistake in a file need not wait for it.
     from uav_mission_planner.planners.monitor.search.strategy import Search
 
-    request = instance.request
-    left, duration = request.time_left(0), request.mission.duration
+    request, duration = instance.request, instance.request.mission.duration
     is_over = duration is not None and duration <= request.situation.now
-    if is_over or left <= 0 or not instance.reach.servable.any():
+    if is_over or request.out_of_time(0) or not instance.reach.servable.any():
         return idih_reserve.find_routes(instance)
-    hurried = replace(request, deadline=time.perf_counter() + left * _SHARE_FOR_THE_PAPER)
-    papers = idih_reserve.find_routes(replace(instance, request=hurried))
-    if request.out_of_time(len(papers.visits)):
-        return papers
     problem, barred = problem_of(instance), _barred_staleness(instance)
+    search = Search(instance, problem, barred)
 
     def staleness(routes: Routes) -> float:
         horizon = horizon_of(instance, routes)
         return _staleness(problem, routes, horizon) + barred(horizon)
 
+    allowed = _SHARE_FOR_THE_PAPER * request.time_left(search.visits)
+    papers = idih_reserve.find_routes(instance, time.perf_counter() + allowed)
     to_beat = staleness(papers)
-
-    def on_progress(share: float, best: float) -> None:
-        request.control.on_progress(share, min(best, to_beat))
-
-    found = Search(instance, problem, barred, on_progress).run()
+    found = search.run(lambda share, best: request.control.on_progress(share, min(best, to_beat)))
     ours = routes_of(problem, found.schedule, found.times)
     is_better = len(found.times) <= MAX_VISITS and staleness(ours) <= to_beat
     return ours if is_better else papers

@@ -12,7 +12,6 @@ from uav_mission_planner.planners.monitor.search.frames import Framer
 from uav_mission_planner.planners.monitor.search.problem import NONE, Problem, Schedule
 from uav_mission_planner.planners.monitor.search.tours import Tour
 from uav_mission_planner.planners.monitor.sorties import Instance
-from uav_mission_planner.planners.request import MAX_VISITS
 
 _GOLDEN = 0.618
 _STRETCH = 40  # points
@@ -38,7 +37,7 @@ class Starts:
         return bool(np.sqrt(weights).std() <= 0.2 * np.sqrt(weights).mean())
 
     def greedy(self) -> Schedule:
-        return _filled(self._problem, self._frame(), self._tour, self._free_style(_STRETCH))
+        return self._filled(self._problem, self._frame(), self._free_style(_STRETCH))
 
     def at_random(self) -> Schedule:
         """With other vehicles getting the spares, and other waits."""
@@ -46,7 +45,7 @@ class Starts:
         framer.give_out_spares(draw)
         frame = framer.schedule([draw.random() ** 2 for _ in range(self._vehicles)])
         style = self._free_style(draw.choice((1, 4, 16, 64)))
-        return _filled(self._problem, frame, self._tour, style)
+        return self._filled(self._problem, frame, style)
 
     def intended(self) -> Schedule:
         """The plan being flown, with new sorties for any spares that it leaves."""
@@ -54,7 +53,7 @@ class Starts:
         framer.adopt(self._instance.request.situation.intended)
         framer.give_out_spares()
         frame = framer.schedule(self._staggered.tolist())
-        return _filled(self._problem, frame, self._tour, self._free_style(_STRETCH))
+        return self._filled(self._problem, frame, self._free_style(_STRETCH))
 
     def convoy(self) -> Schedule:
         """All vehicles go round the tour, evenly spaced: the best patrol, if batteries last."""
@@ -68,7 +67,7 @@ class Starts:
         style = self._free_style(_STRETCH)._replace(
             reluctance=1e6, thrift=0.0, homing=0.0, entries=entries
         )
-        return _filled(self._problem, frame, self._tour, style)
+        return self._filled(self._problem, frame, style)
 
     def shorten_tour(self, budget: Budget, share: float) -> None:
         until = budget.spent + share
@@ -99,7 +98,7 @@ class Starts:
         far = _LONG_AGO * (end - float(pattern["start"].min()))
         covering = problem._replace(seen=np.full(len(problem.seen), end - far))
         first = Schedule(pattern, frame.visits, np.zeros_like(frame.spares), end + far)
-        first = _filled(covering, first, self._tour, self._free_style(8))
+        first = self._filled(covering, first, self._free_style(8))
         annealer = Annealer(covering, budget, self._random.getrandbits(32))
         runs = max(1, round(share * budget.tries / (_TRIES_TO_COVER * len(self._tour.points))))
         covers = [annealer.run(first, _COVER, share / runs) for _ in range(min(runs, _MOST_COVERS))]
@@ -118,11 +117,11 @@ class Starts:
         stretch = min(stretch, math.ceil(len(self._tour.points) / (2 * self._vehicles)))
         return Style(stretch, 2.0, 0.3, 1.0, np.full(self._vehicles, NONE))
 
-
-def _filled(problem: Problem, frame: Schedule, tour: Tour, style: Style) -> Schedule:
-    owners, points = follow(problem, frame, tour.points, style, MAX_VISITS)
-    frame.sorties["size"] = np.bincount(owners, minlength=len(frame.sorties))
-    return frame._replace(visits=points[np.argsort(owners, kind="stable")])
+    def _filled(self, problem: Problem, frame: Schedule, style: Style) -> Schedule:
+        most = self._instance.request.most_visits()
+        owners, points = follow(problem, frame, self._tour.points, style, most)
+        frame.sorties["size"] = np.bincount(owners, minlength=len(frame.sorties))
+        return frame._replace(visits=points[np.argsort(owners, kind="stable")])
 
 
 def _has_only_possible_legs(problem: Problem, schedule: Schedule) -> bool:

@@ -5,7 +5,7 @@ A small mission is done with a run long before the budget is, and starts afresh 
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 from uav_mission_planner.planners.monitor.search.anneal_kernel import Recipe
 from uav_mission_planner.planners.monitor.search.annealing import (
@@ -32,39 +32,38 @@ _PATIENCE = 200  # runs
 
 class Search:
     def __init__(
-        self,
-        instance: Instance,
-        problem: Problem,
-        beside: Callable[[float], float],
-        on_progress: Callable[[float, float], None],
+        self, instance: Instance, problem: Problem, beside: Callable[[float], float]
     ) -> None:
         """`beside` gives the staleness, up to a horizon, of the targets that `problem` lacks."""
-        self._instance, self._problem, self._request = instance, problem, instance.request
-        self._beside, self._on_progress = beside, on_progress
+        self._problem, self._request, self._beside = problem, instance.request, beside
         self._starts = Starts(instance, problem, self._request.seed)
         self._is_warm = any(self._request.situation.intended.values())
-        first = self._starts.intended() if self._is_warm else self._starts.greedy()
-        self._budget = Budget(self._request, len(first.visits))
+        self._first = self._starts.intended() if self._is_warm else self._starts.greedy()
+        self._budget = Budget(self._request, len(self._first.visits))
         self._annealer = Annealer(problem, self._budget, self._request.seed)
-        self._first, self._best = first, self._annealer.settled(first)
+        self._best = self._annealer.settled(self._first)
         self._recipe = REWORK if self._is_warm else REBUILD
         """What suits the best schedule."""
         self._runs_in_vain, self._lock = 0, threading.Lock()
+        self._on_progress: Callable[[float, float], None] = lambda share, staleness: None
 
-    def run(self) -> Found:
-        budget = self._budget
-        if self._is_warm and self._request.effort is Effort.QUICK:
-            if self._is_tiny():
-                self._note(self._annealer.shuffled(self._first, 1.0))
-            else:
-                self._improve(self._first, POLISH, 1.0)
-        elif not budget.is_cut_off:
+    @property
+    def visits(self) -> int:
+        return len(self._best.times)
+
+    def run(self, on_progress: Callable[[float, float], None]) -> Found:
+        budget, self._on_progress = self._budget, on_progress
+        budget.begin()
+        if budget.is_cut_off:
+            return self._best
+        if not (self._is_warm and self._request.effort is Effort.QUICK):
             self._race()
-            if budget.threads == 1:
-                self._go_on(None)
-            else:
-                with ThreadPoolExecutor(budget.threads - 1) as pool:
-                    self._go_on(pool)
+            with ThreadPoolExecutor(max(1, self._request.threads - 1)) as pool:
+                self._go_on(pool)
+        elif self._is_tiny():
+            self._note(self._annealer.shuffled(self._first, 1.0))
+        else:
+            self._improve(self._first, POLISH, 1.0)
         return self._best
 
     def _race(self) -> None:
@@ -85,11 +84,11 @@ class Search:
             self._note(self._annealer.settled(schedule), recipe)
             self._improve(schedule, recipe, share)
 
-    def _go_on(self, pool: ThreadPoolExecutor | None) -> None:
+    def _go_on(self, pool: Executor) -> None:
         if self._longest_run() > 1 / 3 and not self._is_tiny():
             self._improve(self._best.schedule, self._recipe, 1.0, pool)
             return
-        others = [pool.submit(self._restart, n) for n in range(1, self._budget.threads) if pool]
+        others = [pool.submit(self._restart, n) for n in range(1, self._budget.lanes)]
         self._restart(0)
         for each in others:
             each.result()
@@ -102,14 +101,14 @@ class Search:
             self._runs_in_vain += 1
             if turn % (4 if self._is_tiny() else 2) == 0:
                 recipe = (self._recipe, REWORK, POLISH)[turn // 4 % 3]
-                self._note(annealer.run(self._best.schedule, recipe, share, None, self._note))
+                self._note(annealer.run(self._best.schedule, recipe, share, self._note))
                 continue
             with self._lock:
                 fresh = self._starts.at_random()
             if self._is_tiny():
                 self._note(annealer.shuffled(fresh, share))
             else:
-                self._note(annealer.run(fresh, REBUILD, share, None, self._note))
+                self._note(annealer.run(fresh, REBUILD, share, self._note))
 
     def _is_tiny(self) -> bool:
         sorties = self._best.schedule.sorties
@@ -123,13 +122,9 @@ class Search:
         return visits * tries_a_visit / self._budget.tries
 
     def _improve(
-        self,
-        schedule: Schedule,
-        recipe: Recipe,
-        share: float,
-        pool: ThreadPoolExecutor | None = None,
+        self, schedule: Schedule, recipe: Recipe, share: float, pool: Executor | None = None
     ) -> None:
-        self._note(self._annealer.run(schedule, recipe, share, pool, self._note), recipe)
+        self._note(self._annealer.run(schedule, recipe, share, self._note, pool), recipe)
 
     def _value(self, found: Found) -> float:
         return found.staleness + self._beside(found.schedule.horizon)
