@@ -21,7 +21,7 @@ from uav_mission_planner.planners.monitor.search.problem import Problem, Schedul
 from uav_mission_planner.planners.monitor.search.shuffle_kernel import shuffle
 from uav_mission_planner.planners.request import MAX_VISITS
 
-REBUILD = Recipe(hottest=0.45, coldest=0.03, loosest=10.0, tightest=1.0, strict_from=0.9)
+REBUILD = Recipe(hottest=0.5, coldest=0.03, loosest=10.0, tightest=1.0, strict_from=0.9)
 REWORK = Recipe(hottest=0.2, coldest=0.03, loosest=5.0, tightest=1.0, strict_from=0.9)
 POLISH = Recipe(hottest=0.08, coldest=0.03, loosest=2.0, tightest=0.5, strict_from=0.8)
 
@@ -29,7 +29,6 @@ _SHUFFLE_HEAT = 0.6  # of the staleness for each visit
 _TRIES_A_SLICE = 80_000
 _FEWEST_SWEEPS = 3  # of a slice; laying a schedule out takes as long as a third of one
 _SWEEPS_TO_SETTLE = 8
-_LEAST_VISITS_A_THREAD = 150
 _TRIES_BETWEEN_LOOKS = 2e7
 
 
@@ -69,8 +68,9 @@ class Annealer:
         tries, reached, unseen, work_a_try = share * budget.tries, 0.0, 0.0, 1.5
         # The clock is too coarse for a short run, which is counted in work instead.
         is_short = tries <= 2 * _TRIES_A_SLICE
+        count = budget.parts_for(len(schedule.sorties)) if pool and not is_short else 1
         while reached < 1 and share > 0 and len(schedule.visits) < MAX_VISITS:
-            parts = self._parts(schedule, budget.parts if pool and not is_short else 1)
+            parts = self._parts(schedule, count)
             lanes = min(budget.lanes, len(parts))
             sweep = TRIES_A_VISIT * (len(schedule.visits) + len(schedule.sorties))
             work = min(_TRIES_A_SLICE * len(parts), tries * lanes * (1 if is_short else 0.02))
@@ -118,13 +118,12 @@ class Annealer:
         self._budget.charge(sum(each.work for each in results))
         return results
 
-    def _parts(self, schedule: Schedule, most: int) -> list[Schedule]:
+    def _parts(self, schedule: Schedule, count: int) -> list[Schedule]:
         """Copies, in each of which one thread may change the sorties of one part of the time.
 
         Visits that are far apart in time hardly affect each other. The parts shift at every slice.
         """
         sorties = schedule.sorties
-        count = min(most, len(sorties), len(schedule.visits) // _LEAST_VISITS_A_THREAD)
         if count < 2:
             sorties["is_open"] = True
             return [schedule]

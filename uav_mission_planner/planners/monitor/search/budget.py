@@ -5,13 +5,14 @@ import threading
 
 from uav_mission_planner.planners.request import Effort, Request
 
-_TRIES_A_SECOND = 1e7  # roughly, on one core
+_TRIES_A_SECOND = 1.4e7  # roughly, on one core
 _TRIES = {  # for each visit, and at most
     Effort.QUICK: (600, 2e5),
     Effort.BACKGROUND: (3000, 3e6),
     Effort.FULL: (200_000, 2e7),
 }
 _PARTS_UNTIMED = 4
+_SORTIES_A_PART = 5  # at least; visits cannot move between parts
 
 
 class Budget:
@@ -21,13 +22,17 @@ class Budget:
         self.threads = request.threads
         self.lanes = request.threads if self.is_timed else 1
         """How many threads each get the whole budget."""
-        # Untimed work is divided alike on every computer, so that the plan is the same.
-        untimed = _PARTS_UNTIMED if request.effort is Effort.FULL else 1
-        self.parts = request.threads if self.is_timed else untimed
         self._seconds, self._done, self._lock = math.inf, 0.0, threading.Lock()
         per_visit, most = _TRIES[request.effort]
         self.tries = min(per_visit * max(1, visits), most)
         """All that a lane has; an estimate, if it is timed."""
+
+    def parts_for(self, sorties: int) -> int:
+        """Untimed work is divided alike on every computer, so that the plan is the same."""
+        if self.is_timed:
+            return max(1, min(self.threads, sorties // _SORTIES_A_PART))
+        most = _PARTS_UNTIMED if self._request.effort is Effort.FULL else 1
+        return max(1, min(most, sorties // (3 * _SORTIES_A_PART)))
 
     def begin(self) -> None:
         if self.is_timed:

@@ -85,17 +85,27 @@ class Search:
             self._improve(schedule, recipe, share)
 
     def _go_on(self, pool: Executor) -> None:
-        if self._longest_run() > 1 / 3 and not self._is_tiny():
-            self._improve(self._best.schedule, self._recipe, 1.0, pool)
+        """Threads share one run if it has sorties enough to divide, and else each has its own."""
+        budget, schedule = self._budget, self._best.schedule
+        is_one_run = self._longest_run() > 1 / 3 and not self._is_tiny()
+        if is_one_run and (budget.lanes == 1 or budget.parts_for(len(schedule.sorties)) > 1):
+            self._improve(schedule, self._recipe, 1.0, pool)
             return
-        others = [pool.submit(self._restart, n) for n in range(1, self._budget.lanes)]
-        self._restart(0)
+        work = self._run_alone if is_one_run else self._restart
+        others = [pool.submit(work, lane) for lane in range(1, budget.lanes)]
+        work(0)
         for each in others:
             each.result()
 
-    def _restart(self, thread: int) -> None:
-        annealer = Annealer(self._problem, self._budget, self._request.seed + 1 + thread)
-        turn = thread
+    def _annealer_for(self, lane: int) -> Annealer:
+        return Annealer(self._problem, self._budget, self._request.seed + 1 + lane)
+
+    def _run_alone(self, lane: int) -> None:
+        annealer = self._annealer_for(lane)
+        self._note(annealer.run(self._best.schedule, self._recipe, 1.0, self._note))
+
+    def _restart(self, lane: int) -> None:
+        annealer, turn = self._annealer_for(lane), lane
         while self._budget.spent < 1 and self._runs_in_vain < _PATIENCE:
             share, turn = self._longest_run(), turn + 1
             self._runs_in_vain += 1
@@ -107,7 +117,7 @@ class Search:
                 fresh = self._starts.at_random()
             if self._is_tiny():
                 self._note(annealer.shuffled(fresh, share))
-            else:
+            elif fresh.horizon <= _PROMISING * self._best.schedule.horizon:
                 self._note(annealer.run(fresh, REBUILD, share, self._note))
 
     def _is_tiny(self) -> bool:
