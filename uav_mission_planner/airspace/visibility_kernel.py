@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from uav_mission_planner.airspace.compiling import compiled, inlined
+from uav_mission_planner.airspace.sight_kernel import sees, sees_each
 from uav_mission_planner.airspace.visibility import NO_WAY, STRAIGHT, UNKNOWN, Counts, Floats
 
 _CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
@@ -26,32 +27,6 @@ def is_inside(walls: Floats, x: float, y: float) -> bool:
         if (py > y) != (qy > y) and x < px + (y - py) * (qx - px) / (qy - py):
             inside = not inside
     return inside
-
-
-@inlined
-def _sees(walls: Floats, boxes: Floats, ax: float, ay: float, bx: float, by: float) -> bool:
-    # Written about the leg's middle, so that rounding is the same in both directions.
-    x, y, dx, dy = (ax + bx) / 2, (ay + by) / 2, (bx - ax) / 2, (by - ay) / 2
-    sees = True
-    for box in range(len(boxes)):
-        east, north, width, height = (
-            boxes[box, 0] - x,
-            boxes[box, 1] - y,
-            boxes[box, 2],
-            boxes[box, 3],
-        )
-        if (
-            (abs(dx * north - dy * east) <= width * abs(dy) + height * abs(dx))
-            & (abs(east) <= width + abs(dx))
-            & (abs(north) <= height + abs(dy))
-        ):
-            for w in range(np.uint64(boxes[box, 4]), np.uint64(boxes[box, 5])):
-                px, py, qx, qy = walls[w, 0] - x, walls[w, 1] - y, walls[w, 2] - x, walls[w, 3] - y
-                p_side, q_side = dx * py - dy * px, dx * qy - dy * qx
-                sees &= (p_side * q_side > 0) | (abs(px * qy - py * qx) >= abs(q_side - p_side))
-            if not sees:
-                break
-    return sees
 
 
 @inlined
@@ -77,7 +52,7 @@ def connect(walls: Floats, boxes: Floats, corners: Floats) -> tuple[Floats, Coun
         for d in range(c):
             cx, cy, dx, dy = corners[c, 0], corners[c, 1], corners[d, 0], corners[d, 1]
             tangent = _is_tangent(corners, c, dx, dy) and _is_tangent(corners, d, cx, cy)
-            if tangent and _sees(walls, boxes, cx, cy, dx, dy):
+            if tangent and sees(walls, boxes, cx, cy, dx, dy):
                 neighbours[c, degree[c]], neighbours[d, degree[d]] = d, c
                 degree[c] += 1
                 degree[d] += 1
@@ -110,7 +85,7 @@ def look(walls: Floats, boxes: Floats, corners: Floats, cost: Floats, places: Fl
         x, y = places[p, 0], places[p, 1]
         for c in range(0 if math.isnan(x) else len(corners)):
             cx, cy = corners[c, 0], corners[c, 1]
-            if _is_tangent(corners, c, x, y) and _sees(walls, boxes, x, y, cx, cy):
+            if _is_tangent(corners, c, x, y) and sees(walls, boxes, x, y, cx, cy):
                 distance = length_of(cx - x, cy - y)
                 seen[p, count[p]], away[p, count[p]] = c, distance
                 count[p] += 1
@@ -144,7 +119,7 @@ def way(
     by: float,
 ) -> list[tuple[float, float]] | None:
     via = [(ax, ay) for _ in range(0)]  # empty, and of a type that Numba can tell
-    if _sees(walls, boxes, ax, ay, bx, by):
+    if sees(walls, boxes, ax, ay, bx, by):
         return via
     count, seen, away, reach, first = look(
         walls, boxes, corners, cost, np.array(((ax, ay), (bx, by)))
@@ -164,19 +139,26 @@ def way(
 def choose_ways(walls: Floats, boxes: Floats, a: Any, b: Any, mirrored: bool, last: Counts) -> None:
     """Fills in what is UNKNOWN of the last corner from each of the views `a` to each of `b`."""
     starts, ends, reach, count, seen, away = a.free, b.free, a.reach, b.in_sight, b.seen, b.away
+    unknown, untried = np.empty(len(ends), np.uint64), np.empty(len(ends), np.uint64)
     for p in range(len(starts)):
-        x, y = starts[p, 0], starts[p, 1]
+        x, y, unknowns, tries = starts[p, 0], starts[p, 1], 0, 0
         for q in range(len(ends)):
-            if last[p, q] != UNKNOWN:
-                continue
-            if math.isnan(x + ends[q, 0]):
-                last[p, q] = NO_WAY
-            elif not (mirrored and q < p) and _sees(walls, boxes, x, y, ends[q, 0], ends[q, 1]):
-                last[p, q] = STRAIGHT
-                if mirrored:
-                    last[q, p] = STRAIGHT
-            else:
-                last[p, q] = _last_corner(reach, p, count, seen, away, q)
+            unknown[unknowns] = q
+            unknowns += last[p, q] == UNKNOWN
+        for n in range(unknowns):
+            if math.isnan(x + ends[unknown[n], 0]):
+                last[p, unknown[n]] = NO_WAY
+            elif not (mirrored and unknown[n] < p):
+                untried[tries] = unknown[n]
+                tries += 1
+        is_clear = sees_each(walls, boxes, x, y, ends, untried[:tries])
+        for n in range(tries):
+            last[p, untried[n]] = STRAIGHT if is_clear[n] else UNKNOWN
+            if mirrored:
+                last[untried[n], p] = last[p, untried[n]]
+        for n in range(unknowns):
+            if last[p, unknown[n]] == UNKNOWN:
+                last[p, unknown[n]] = _last_corner(reach, p, count, seen, away, unknown[n])
 
 
 @compiled
