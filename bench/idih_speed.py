@@ -1,6 +1,7 @@
 """IDIH-Reserve on 800 points and 8 vehicles: compiled, with the check, and in plain Python."""
 
 from dataclasses import replace
+from functools import partial
 
 import plain_idih
 from stopwatch import median_of, print_table, timed, use_one_core
@@ -16,6 +17,7 @@ from uav_mission_planner.scenarios.monitor import generate
 SEEDS = range(2)
 REPEATS = 7
 ZONE_CENTRES = ((0, 0), (200, 100), (-200, 250), (-100, -300), (300, -300))
+checked_plan = partial(solve, method="idih-reserve")
 
 
 def measure(seed):
@@ -23,7 +25,7 @@ def measure(seed):
     request = Request(mission, Situation.at_start(mission), assign_berths(mission))
     plan = idih_reserve.plan(request)
     method = median_of(timed(idih_reserve.plan, request)[1] for _ in range(REPEATS))
-    checked = median_of(timed(solve, mission)[1] for _ in range(REPEATS))
+    checked = median_of(timed(checked_plan, mission)[1] for _ in range(REPEATS))
     plain_plan, plain = timed(plain_idih.plan, request)
     if plain_plan != plan:
         raise SystemExit(f"on seed {seed} the kernel and plain Python give different plans")
@@ -40,7 +42,7 @@ def measure_among_zones():
     zones = tuple(Zone(f"zone{n}", (centre,), 40.0) for n, centre in enumerate(ZONE_CENTRES))
     idealised = generate(points=800, vehicles=8, seed=0)
     mission = replace(idealised, idealised=False, safety=Safety(), no_fly=zones)
-    timings = [timed(solve, mission)[1] for _ in range(1 + REPEATS)]
+    timings = [timed(checked_plan, mission)[1] for _ in range(1 + REPEATS)]
     return [f"{each.wall:.2f} ({each.cpu:.2f})" for each in (timings[0], median_of(timings[1:]))]
 
 

@@ -2,10 +2,9 @@
 
 import multiprocessing
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from stopwatch import median_of, print_table, timed, use_one_core
+from stopwatch import median_of, peak_memory, print_table, timed, use_one_core
 
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.model.situation import Situation
@@ -60,12 +59,6 @@ def large_solve(method, time_limit):
     solve(scenario(FIRST_SEED, 30, 40), method=method, time_limit=0.01)
     plan, timing = timed(lambda: solve(mission, method=method, time_limit=time_limit))
     return plan.objective, timing, peak_memory()
-
-
-def peak_memory():
-    """In MB. `ru_maxrss` would include the process that started this one."""
-    status = Path("/proc/self/status").read_text()
-    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def show_ten_times():

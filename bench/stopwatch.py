@@ -2,7 +2,9 @@
 
 import os
 import time
+from contextlib import contextmanager
 from itertools import chain
+from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
@@ -12,9 +14,26 @@ class Timing(NamedTuple):
     cpu: float
 
 
+CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+
+
 def use_one_core():
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    if CORES:
+        os.sched_setaffinity(0, {max(CORES)})
+
+
+@contextmanager
+def all_cores():
+    if CORES:
+        os.sched_setaffinity(0, CORES)
+    yield
+    use_one_core()
+
+
+def peak_memory():
+    """In MB. `ru_maxrss` would include the process that started this one."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def timed(work, *arguments):

@@ -1,10 +1,15 @@
 import json
 import os
+import signal
+import subprocess
+import sys
 
 import pytest
 from formats.samples import MONITOR, SURVEIL, edited, saved, shared_mission
 
 from uav_mission_planner.cli.main import main
+
+RUN = "import sys; from uav_mission_planner.cli.main import main; sys.exit(main())"
 
 
 @pytest.fixture
@@ -75,3 +80,23 @@ def test_bad_options(plan, option, value, message):
     status, out, err = plan(MONITOR, option, value)
     assert (status, out) == (2, "")
     assert message in err
+
+
+def test_a_long_solve_shows_progress_and_ctrl_c_keeps_the_best_plan_so_far(tmp_path):
+    mission, output = tmp_path / "mission.yaml", tmp_path / "plan.json"
+    assert main(["generate", "monitor", "--points", "300", "-o", str(mission)]) == 0
+    command = [sys.executable, "-c", RUN, "plan", mission, "-o", output]
+    with subprocess.Popen(
+        [*command, "--time-limit", "1 h"],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job, as CI may be, starts with the signal ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        progress = process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "best plan so far" in process.communicate(timeout=60)[1]
+    assert (process.returncode, main(["check", str(mission), str(output)])) == (0, 0)
+    shown = float(progress.partition("staleness")[2].split()[0])
+    assert json.loads(output.read_text())["objective"]["value"] <= shown * (1 + 1e-6)

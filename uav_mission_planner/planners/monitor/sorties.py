@@ -133,8 +133,10 @@ def _visit_times(request: Request, fleet: Fleet) -> Mapping[str | None, list[flo
 
 def _why_passed_over(request: Request, fleet: Fleet) -> str:
     planned = sum(step.action == "observe" for each in fleet.itineraries for step in each.steps)
-    limits = "the batteries" if request.mission.duration is None else "the batteries or the time"
-    return request.why_work_stopped(planned) or f"{limits} ran out before its turn came"
+    return (
+        request.why_work_stopped(planned)
+        or "outbid: the flight time that there is goes to other targets"
+    )
 
 
 def horizon_with(request: Request, fleet: Fleet, further_swaps: Sequence[int] = ()) -> float:

@@ -1,12 +1,11 @@
 """One run of annealing, in slices between which the clock is read and threads compare notes."""
 
+import math
 import random
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple
-
-import numpy as np
 
 from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.anneal_kernel import (
@@ -17,6 +16,7 @@ from uav_mission_planner.planners.monitor.search.anneal_kernel import (
     anneal,
 )
 from uav_mission_planner.planners.monitor.search.budget import Budget
+from uav_mission_planner.planners.monitor.search.parts import divided, merged
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
 from uav_mission_planner.planners.monitor.search.shuffle_kernel import shuffle
 from uav_mission_planner.planners.request import MAX_VISITS
@@ -70,14 +70,19 @@ class Annealer:
         is_short = tries <= 2 * _TRIES_A_SLICE
         count = budget.parts_for(len(schedule.sorties)) if pool and not is_short else 1
         while reached < 1 and share > 0 and len(schedule.visits) < MAX_VISITS:
-            parts = self._parts(schedule, count)
+            parts = divided(self._problem, schedule, count, self._random)
             lanes = min(budget.lanes, len(parts))
             sweep = TRIES_A_VISIT * (len(schedule.visits) + len(schedule.sorties))
-            work = min(_TRIES_A_SLICE * len(parts), tries * lanes * (1 if is_short else 0.02))
+            work = min(
+                _TRIES_A_SLICE * math.sqrt(len(parts)), tries * lanes * (1 if is_short else 0.02)
+            )
             sweeps = max(_FEWEST_SWEEPS, round(work / (sweep * work_a_try)))
             end = 1.0 if is_short else reached + sweeps * sweep * work_a_try / (tries * lanes)
             results = self._slices(parts, recipe, Stretch(reached, min(end, 1.0), sweeps, 0), pool)
-            schedule, work = _merged(parts, results), sum(each.work for each in results)
+            schedule, work = (
+                merged(parts, [each.visits for each in results]),
+                sum(each.work for each in results),
+            )
             work_a_try, unseen = work / (sweeps * sweep), unseen + work
             budget.visits = max(budget.visits, len(schedule.visits))
             if budget.is_cut_off:
@@ -102,53 +107,15 @@ class Annealer:
     def _slices(
         self, parts: list[Schedule], recipe: Recipe, stretch: Stretch, pool: Executor | None = None
     ) -> list[Result]:
-        jobs = [
-            partial(
-                anneal,
-                self._problem,
-                part,
-                recipe,
-                stretch._replace(seed=self._random.getrandbits(62)),
-            )
-            for part in parts
-        ]
+        loads = [1 + (part.sorties["size"] + 1) @ part.sorties["is_open"] for part in parts]
+        jobs = []
+        for part, load in zip(parts, loads, strict=True):
+            # A smaller part is swept more often, so that no thread waits for another.
+            sweeps = round(stretch.sweeps * min(3.0, sum(loads) / len(parts) / load))
+            own_stretch = stretch._replace(sweeps=sweeps, seed=self._random.getrandbits(62))
+            jobs.append(partial(anneal, self._problem, part, recipe, own_stretch))
         own = 1 + (len(jobs) - 1) // self._budget.threads if pool else len(jobs)
         handed_out = [pool.submit(job) for job in jobs[own:] if pool]
         results = [*(job() for job in jobs[:own]), *(each.result() for each in handed_out)]
         self._budget.charge(sum(each.work for each in results))
         return results
-
-    def _parts(self, schedule: Schedule, count: int) -> list[Schedule]:
-        """Copies, in each of which one thread may change the sorties of one part of the time.
-
-        Visits that are far apart in time hardly affect each other. The parts shift at every slice.
-        """
-        sorties = schedule.sorties
-        if count < 2:
-            sorties["is_open"] = True
-            return [schedule]
-        jitter = [self._random.uniform(0.25, 0.75) for _ in sorties]
-        order = np.argsort(sorties["start"] + sorties["flight"] * jitter)
-        order = np.roll(order, self._random.randrange(len(order)))
-        load = sorties["size"][order] + 1
-        owners = np.empty(len(sorties), dtype=np.int64)
-        owners[order] = (load.cumsum() - load / 2) * count // load.sum()
-        parts = [schedule.copy() for _ in range(count)]
-        for number, part in enumerate(parts):
-            part.sorties["is_open"] = owners == number
-            if number:
-                part.spares[:] = 0  # else two threads could take the same one
-        return parts
-
-
-def _merged(parts: list[Schedule], results: list[Result]) -> Schedule:
-    schedule = parts[0]._replace(visits=results[0].visits)
-    if len(parts) == 1:
-        return schedule
-    routes = schedule.routes()
-    for part, result in zip(parts[1:], results[1:], strict=True):
-        own, theirs = part.sorties["is_open"], part._replace(visits=result.visits).routes()
-        schedule.sorties[own] = part.sorties[own]
-        for s in np.flatnonzero(own):
-            routes[s] = theirs[s]
-    return schedule._replace(visits=np.concatenate(routes))

@@ -46,7 +46,7 @@ def find_routes(instance: Instance) -> Routes:
     to_beat = staleness(papers)
     found = search.run(lambda share, best: request.control.on_progress(share, min(best, to_beat)))
     ours = routes_of(problem, found.schedule, found.times)
-    is_better = len(found.times) <= MAX_VISITS and staleness(ours) <= to_beat
+    is_better = len(found.times) <= MAX_VISITS and staleness(ours) < to_beat
     return ours if is_better else papers
 
 

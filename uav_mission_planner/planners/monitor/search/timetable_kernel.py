@@ -222,11 +222,11 @@ def lay_out(problem: Problem, schedule: Schedule) -> Timetable:
         point.weight, point.first, point.last = problem.weight[p], used, used + 1
         used += counts[p] + counts[p] // 2 + 6
         point.limit = used - 1
-    marks, used = np.empty(used, MARK), 0
+    marks, used = np.zeros(used, MARK), 0
     for s in range(len(sorties)):
         sorties[s].first, sorties[s].room = used, sorties[s].size + sorties[s].size // 4 + 40
         used += sorties[s].room + 2
-    table = Timetable(sorties, np.empty(used, STOP), marks, points, schedule.horizon)
+    table = Timetable(sorties, np.zeros(used, STOP), marks, points, schedule.horizon)
     _enter(problem, schedule.visits, table)
     return table
 
@@ -250,6 +250,8 @@ def _enter(problem: Problem, visits: Nodes, table: Timetable) -> None:
         splice(problem.legs, table, s, first, whole(0), visits[done:], size)
         set_allowance(table.sorties, s)
         done += size
+    for s in range(len(table.sorties)):
+        reckon_lateness(table, s)
 
 
 @nested
