@@ -19,12 +19,14 @@ class _Meter:
 
     def __init__(self, objective: str) -> None:
         self._objective, self._redraws = objective, sys.stderr.isatty()
-        self._began = time.monotonic()
-        self._due = self._began + _FIRST_AFTER[self._redraws]
+        self._began: float | None = None
+        self._due = 0.0
         self._width = 0
 
     def show(self, share_done: float, value: float) -> None:
         now = time.monotonic()
+        if self._began is None:  # not earlier, as kernels may have had to be compiled
+            self._began, self._due = now, now + _FIRST_AFTER[self._redraws]
         if now < self._due:
             return
         self._due = now + (_REDRAW_PERIOD if self._redraws else _LINE_PERIOD)
