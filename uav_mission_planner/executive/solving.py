@@ -14,6 +14,7 @@ from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import solve
 
 _TIME_LIMIT = 5.0  # s
+_CLEAR_OF_THE_LIMIT = 2.0  # s; a method may give one of its stages only half of the limit
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,8 @@ class Outcome:
     problem: str = ""
 
     @property
-    def was_cut_short(self) -> bool:
-        return self.plan is not None and self.plan.solve_time >= _TIME_LIMIT
+    def may_be_cut_short(self) -> bool:
+        return self.plan is not None and self.plan.solve_time >= _CLEAR_OF_THE_LIMIT
 
 
 @dataclass(frozen=True)

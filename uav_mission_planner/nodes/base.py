@@ -56,9 +56,9 @@ class MissionNode(Node):
     def ros_time(self) -> float:
         return float(self.get_clock().now().nanoseconds / 1e9)
 
-    def every(self, period: float, callback: Callable[[], None]) -> None:
+    def every(self, period: float, callback: Callable[[], None]) -> Any:
         """On a steady clock, since a timer on ROS time stalls when that steps back."""
-        self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def publisher(self, topic: topics.Topic) -> Any:
         # rclpy's default handlers are waited on at every spin, and a fleet has many publishers.

@@ -38,6 +38,7 @@ from uav_mission_planner.nodes.recorder import Recorder
 from uav_mission_planner.planners.solve import method_names, warm_up
 
 _POLL = 0.005  # s
+_POLL_IN_A_SOLVE = 0.025  # s; each pass of rclpy's executor takes the GIL from the solver
 _GATHER = 0.003  # s, for the rest of a burst to arrive
 _WAIT_A_VEHICLE = 0.001  # s; a large fleet reports in many pieces, and a decision is about all
 _IDLE_PERIOD = 0.2  # s
@@ -68,14 +69,14 @@ class PlannerNode(base.MissionNode):
         self._solving: tuple[SolveRequest, Future[Outcome]] | None = None
         self._wake = self.create_guard_condition(self._poll)
         self._markers = Markers(self.mission)
-        self._begun = False
+        self._begun = self._drawing_put_off = False
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
         outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS, topics.MARKERS)
         self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
         warm_up()
         # What discovery has found meanwhile is taken in before the first poll.
         self._alone_at = max(self._alone_at, time.monotonic() + 0.1)
-        self.every(_POLL, self._poll)
+        self._poller = self.every(_POLL, self._poll)
 
     def figures(self) -> dict[str, object]:
         status = self._core.executive.status()
@@ -192,6 +193,7 @@ class PlannerNode(base.MissionNode):
             return
         self._decide_at = time.monotonic() + _IDLE_PERIOD
         self._step(DECIDE)
+        self._poller.timer_period_ns = round(1e9 * (_POLL_IN_A_SOLVE if self._solving else _POLL))
         status = self._core.executive.status()
         self.mission_time = status.mission_time
         message = conversions.fleet_status_message(status, self._telemetry_stamp)
@@ -199,6 +201,10 @@ class PlannerNode(base.MissionNode):
         self._outlets[topics.STATUS.name].publish(message)
 
     def _draw(self) -> None:
+        # Drawing would hold up the solve, but a busy planner must still be seen.
+        self._drawing_put_off = self._solving is not None and not self._drawing_put_off
+        if self._drawing_put_off:
+            return
         drawn = self._markers.draw(self._core.executive.mission, self._core.plan)
         self._outlets[topics.MARKERS.name].publish(drawn)
 

@@ -190,5 +190,5 @@ class PlannerCore:
 
 
 def outcome_text(outcome: Outcome) -> str:
-    """Empty, unless the clock decided what the plan holds, so that no replay could find it."""
-    return json.dumps(asdict(outcome.plan)) if outcome.plan and outcome.was_cut_short else ""
+    """Empty, unless the clock may have decided what the plan holds, which no replay could find."""
+    return json.dumps(asdict(outcome.plan)) if outcome.plan and outcome.may_be_cut_short else ""
