@@ -1,15 +1,18 @@
 """A flight in virtual time, with the test at the operator's desk instead of a simulated crew."""
 
 from builders import small_monitor
+from campaign import PAPERS
 
 from uav_mission_planner.model.operator import Command
 from uav_mission_planner.simulation.loop import Simulation
 
 
 class Desk:
-    def __init__(self, mission=None):
-        self.notices = []
-        self.flight = Simulation(mission or small_monitor(), on_notice=self.notices.append)
+    def __init__(self, mission=None, *, default_method=False):
+        """The papers' methods take off at the go and fly a battery out, which tests count on."""
+        self.notices, mission = [], mission or small_monitor()
+        method = None if default_method else PAPERS[mission.kind]
+        self.flight = Simulation(mission, method=method, on_notice=self.notices.append)
         self.flight.world.crew_is_there = False
         self.autopilots = self.flight.world.autopilots
         self.run(60)

@@ -46,11 +46,12 @@ def make_happen(desk, number, what, detail):
 @settings(max_examples=60)
 @given(
     st.sampled_from([small_monitor, small_surveil]),
+    st.booleans(),
     st.sampled_from([0.0, 2.0]),
     st.lists(st.tuples(pauses, happenings), min_size=4, max_size=12),
 )
-def test_a_recall_afterwards_brings_everyone_to_a_pad(build, solve_time, script):
-    desk = Desk(build())
+def test_a_recall_afterwards_brings_everyone_to_a_pad(build, default_method, solve_time, script):
+    desk = Desk(build(), default_method=default_method)
     desk.flight.solve_time = solve_time
     desk.say("start")
     for number, (pause, happening) in enumerate(script):

@@ -123,7 +123,7 @@ def watch_with_a_hasty_start(monkeypatch, *, improves):
     mission = small_surveil(stations=(station("base", quad=1),))
     targets = (Target(f"t{n}", 100, 10 * n, priority=1 + n, dwell=100) for n in range(9))
     vehicles = (Vehicle("a", QUAD, "base", sensors=mission.vehicles[0].sensors),)
-    desk = Desk(replace(mission, targets=tuple(targets), vehicles=vehicles))
+    desk = Desk(replace(mission, targets=tuple(targets), vehicles=vehicles), default_method=True)
     return desk, requests_at(desk)
 
 
