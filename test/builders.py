@@ -22,6 +22,7 @@ from uav_mission_planner.model.mission import (
     Zone,
 )
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
+from uav_mission_planner.model.tasks import Demand, Location, Payload, Window
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import solve
 
@@ -165,6 +166,48 @@ def targets(draw, name):
 
 
 @st.composite
+def tasks(draw, target, types):
+    """A `collect` target at the place of `target`."""
+    heights = one_of(None, 40.0, 80.0, 30.0, 20.0)
+    values = one_of(5.0, 1.0, 12.0, {types[0]: 9.0})
+    demands = st.builds(Demand, one_of(4.0, 7.0), one_of(1, 2), one_of(0.0, 25.0))
+    sites = st.builds(Location, coordinates, coordinates, heights, values)
+    worth = one_of(
+        st.fixed_dictionaries({"value": values}),
+        st.fixed_dictionaries(
+            {"demands": st.dictionaries(one_of("vis", "ir"), demands, min_size=1)}
+        ),
+        st.fixed_dictionaries({"locations": st.tuples(sites, sites)}),
+    )
+    return Target(
+        target.id,
+        *target.xy,
+        alt=draw(heights),
+        dwell=draw(one_of(0.0, 20.0)),
+        window=draw(one_of(Window(), Window(), Window(0, 120), Window(250, 380))),
+        **draw(draw(worth)),
+    )
+
+
+@st.composite
+def as_collect(draw, mission):
+    types = {
+        name: replace(each, slots=draw(one_of(None, 1)), max_load=draw(one_of(math.inf, 1.0)))
+        for name, each in mission.types.items()
+    }
+    payloads = st.builds(Payload, one_of(0.4, 0.8), one_of(0.0, 30.0), one_of(None, 1))
+    vehicles = [replace(each, type=types[each.type.name]) for each in mission.vehicles]
+    vehicles[0] = replace(vehicles[0], sensors=draw(one_of({}, {}, CAMERA)))
+    return replace(
+        mission,
+        types=types,
+        vehicles=tuple(vehicles),
+        payloads={name: draw(payloads) for name in ("vis", "ir")},
+        targets=tuple(draw(tasks(each, list(types))) for each in mission.targets),
+    )
+
+
+@st.composite
 def missions(draw, kind):
     idealised = draw(st.booleans())
     types = {name: draw(vehicle_types(name, idealised)) for name in ("light", "heavy")}
@@ -189,7 +232,7 @@ def missions(draw, kind):
         )
         for index in range(draw(st.integers(1, 4)))
     ]
-    return mission_of(
+    mission = mission_of(
         kind,
         stations,
         vehicles,
@@ -198,11 +241,12 @@ def missions(draw, kind):
         idealised=idealised,
         safety=Safety(draw(one_of(0.2, 0.0)), draw(one_of(10.0, 10.0, 25.0, 0.0))),
         wind=Wind() if idealised else draw(winds),
-        duration=draw(one_of(1200.0, 400.0, None if kind == "monitor" else 2500.0)),
+        duration=draw(one_of(1200.0, 400.0, 2500.0 if kind == "surveil" else None)),
         mapping_interval=draw(one_of(0.0, 25.0, 200.0)),
         no_fly=draw(zones()),
         fence=draw(one_of(None, None, *FENCES)),
     )
+    return draw(as_collect(mission)) if kind == "collect" else mission
 
 
 @st.composite
@@ -239,7 +283,13 @@ def flights_under_way(draw, kind):
         sensor = min(vehicle.sensors, default=None)
         visits.append(Visit(target, vehicle.id, start, start + draw(one_of(2, 0, 60)), sensor))
     urgent = draw(st.lists(one_of("t1", "t0", "t3", "removed"), max_size=3))
-    return began, mission, Situation(now, states, stock, tuple(visits), tuple(urgent))
+    situation = Situation(now, states, stock, tuple(visits), tuple(urgent))
+    if kind == "collect":
+        units = one_of((), (("vis", 1),), (("ir", 2), ("vis", 1)))
+        visits = [v._replace(location=draw(one_of(None, 1)), units=draw(units)) for v in visits[:2]]
+        fittings = st.dictionaries(one_of(*mission.vehicle_by_id), one_of((), ("ir",)))
+        situation = replace(situation, visits=tuple(visits), fittings=draw(fittings))
+    return began, mission, situation
 
 
 quick_plan = partial(solve, effort=Effort.QUICK)

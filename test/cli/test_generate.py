@@ -49,7 +49,8 @@ def test_a_surveil_mission_goes_to_a_file(tmp_path, sweep):
         ("surveil --sweep targets", "needs --value; the paper's are"),
         ("surveil --value 3", "add --sweep"),
         ("surveil --sweep vehicles --value 0", "--value: "),
-        ("collect", "not available"),
+        ("cooperate", "not available"),
+        ("collect --stock 2", "does not apply to the family 'copa'"),
     ],
 )
 def test_bad_options(capsys, arguments, message):

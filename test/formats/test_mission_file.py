@@ -103,7 +103,7 @@ FAR_FENCE = "fence: {polygon: [{x: 50, y: 0}, {x: 400, y: 0}, {x: 50, y: 400}]}\
         ("version: 1", "version: 2\nnovelty: 1", "1: version", "newer than this program"),
         ("version: 1", "version: one", "1: version", "write `version: 1`"),
         ("kind: monitor", "kind: moniter", "3: kind", "did you mean 'monitor'?"),
-        ("kind: monitor", "kind: collect\nfoo: 1", "3: kind", "not available"),
+        ("kind: monitor", "kind: cooperate\nfoo: 1", "3: kind", "not available"),
         ("kind: monitor\n", "", "1: kind", "is missing"),
         ("duration", "duraton", "5: duraton", "did you mean 'duration'?"),
         ("10 min", "-10 min", "5: duration", "negative"),
@@ -116,7 +116,7 @@ FAR_FENCE = "fence: {polygon: [{x: 50, y: 0}, {x: 400, y: 0}, {x: 50, y: 400}]}\
         ("speed:", "sped:", "8: vehicle_types.quad.sped", "did you mean 'speed'?"),
         ("36 km/h", ".nan", "8: vehicle_types.quad.speed", "not a finite number"),
         ("36 km/h", "0", "8: vehicle_types.quad.speed", "at least 0.01 m/s"),
-        ("swap_time", "slots", "8: vehicle_types.quad.slots", "not available"),
+        ("swap_time", "slots", "8: vehicle_types.quad.slots", "kind collect"),
         ("  - {id: north", "#", "9: stations", "add at least one"),
         ("{quad: 2}", "{qaud: 2}", "10: stations[0].batteries.qaud", "did you mean 'quad'?"),
         ("{quad: 2}", "{quad: 1.5}", "10: stations[0].batteries.quad", "whole number"),
@@ -134,7 +134,7 @@ FAR_FENCE = "fence: {polygon: [{x: 50, y: 0}, {x: 400, y: 0}, {x: 50, y: 400}]}\
         ("charge: 70 %", "charge: ", "13: vehicles[1].charge", "has no value"),
         ("charge: 70 %", "end: south", "13: vehicles[1].end", "no station 'south'"),
         ("charge: 70 %", "autopilot: dji", "13: vehicles[1].autopilot", "px4, ardupilot"),
-        ("priority: 3", "dwell: 3", "15: targets[0].dwell", "kind surveil, not monitor"),
+        ("priority: 3", "dwell: 3", "15: targets[0].dwell", "or collect, not monitor"),
         ("priority: 3", "window: [0, 9]", "15: targets[0].window", "kind collect"),
         ("priority: 3", "priority: 3,5", "15: targets[0].5", "decimal point"),
         ("priority: 3", "lat: 47", "15: targets[0]", "either x and y, or lat and lon"),
@@ -195,7 +195,6 @@ def test_the_reference_missions(kind, vehicles):
     assert len(read_mission(shared_mission(kind)).vehicles) == vehicles
 
 
-@pytest.mark.parametrize("kind", ["collect", "cooperate"])
-def test_the_other_reference_missions_are_not_available(kind):
-    (line,) = complaint(read_mission, shared_mission(kind)).splitlines()
+def test_the_cooperate_reference_mission_is_not_available():
+    (line,) = complaint(read_mission, shared_mission("cooperate")).splitlines()
     assert "not available" in line

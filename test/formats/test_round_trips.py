@@ -78,6 +78,9 @@ steps = st.builds(
     place=st.none() | st.builds(m.Point, rounded, rounded, rounded),
     via=st.lists(st.tuples(rounded, rounded), max_size=2).map(tuple),
     sensors=st.just(()) | st.tuples(names),
+    location=st.none(),
+    units=st.just(()),
+    layer=st.none(),
     charge=st.none() | rounded,
 )
 plans = st.builds(

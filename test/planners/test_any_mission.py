@@ -1,29 +1,34 @@
 """Whatever the mission and the situation, a plan passes the checker and can be flown as given."""
 
 import math
-from itertools import pairwise
+from itertools import combinations, pairwise
 from operator import attrgetter
 
 import pytest
+import shapely
 from builders import HOUR, flights_under_way, missions, quick_plan, steps_of
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
+from uav_mission_planner.airspace.columns import flies_in_layers
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
+from uav_mission_planner.checking.scores import score
+from uav_mission_planner.model.dynamics import SETTLE_TIME
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.solve import method_names
 
 EXAMPLES = 150
+COLLECT_EXAMPLES = 35
 
 
 def someone_is_cut_off(mission, situation, berths):
     for name, state in situation.vehicles.items():
         vehicle = mission.vehicle_by_id[name]
         travel = Travel(mission, vehicle, berths[name])
-        battery = travel.flight_time(state.charge)
+        battery = travel.flight_time(state.charge) - burden(travel, situation)
         if state.station is None:
             needed = travel.way_home(state.place)[0] + max(0, situation.now - state.ready_at)
         elif travel.required_end not in (None, state.station):
@@ -33,6 +38,16 @@ def someone_is_cut_off(mission, situation, berths):
         if needed > battery:
             return True
     return False
+
+
+def burden(travel, situation):
+    """The most that payloads and changes of height take from a way home, in `collect`."""
+    if travel.mission.kind != "collect":
+        return 0.0
+    name = travel.vehicle.id
+    payloads = travel.mission.payloads_on(travel.vehicle, situation.fittings.get(name, ()))
+    joining = travel.height_change_time(travel.layer - situation.vehicles[name].place.alt)
+    return sum(each.endurance_cost for each in payloads.values()) + joining + SETTLE_TIME
 
 
 def assert_sound_plans(mission, situation, berths):
@@ -54,11 +69,43 @@ def assert_sound_plans(mission, situation, berths):
             lowest_bound = min(lowest_bound, plan.objective.bound)
             assert best <= lowest_bound + 1e-6
         assert {vehicle.id for vehicle in plan.vehicles} == set(situation.vehicles)
+        if mission.kind == "collect":
+            assert_sound_collection(mission, situation, berths, plan)
+            continue
         seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
         assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
         for vehicle in plan.vehicles:
             travel = Travel(mission, mission.vehicle_by_id[vehicle.id], berths[vehicle.id])
             assert_flyable(travel, vehicle.steps, situation.now)
+
+
+def assert_sound_collection(mission, situation, berths, plan):
+    end = mission.duration or math.inf
+    seen = {step.target for step in steps_of(plan, "observe")}
+    seen |= {v.target for v in situation.visits if score(mission, [v], end).value}
+    assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
+    if flies_in_layers(mission, berths):
+        assert_apart_at_any_time(mission, situation, berths, plan)
+
+
+def assert_apart_at_any_time(mission, situation, berths, plan):
+    """No piece of one flight comes near a piece of another, where a start in the air allows."""
+    pieces = []
+    for vehicle in plan.vehicles:
+        layer, here = berths[vehicle.id].layer, situation.vehicles[vehicle.id].place
+        for number, step in enumerate(vehicle.steps):
+            ground = mission.station_by_id[step.station].place.alt if step.station else layer
+            heights = sorted((ground, step.place.alt))
+            pieces.append((vehicle.id, shapely.Point(step.place.xy), *heights))
+            if number and here.xy != step.place.xy:
+                assert step.layer == layer or here.alt == step.place.alt == layer
+                path = shapely.LineString([here.xy, *step.via, step.place.xy])
+                pieces.append((vehicle.id, path, layer, layer))
+            here = step.place
+    safety = mission.safety
+    for (a, shape, low, high), (b, other, bottom, top) in combinations(pieces, 2):
+        if a != b and max(low - top, bottom - high) < safety.vertical_separation:
+            assert shape.distance(other) >= safety.horizontal_separation - 1e-3
 
 
 def assert_flyable(travel, steps, now):
@@ -106,17 +153,20 @@ def situation_along(mission, plan, now):
             if (step.start if state.station else state.ready_at) >= now:
                 break
             sensor, energy = next(iter(step.sensors), None), state.sensor_energy
-            if sensor:
+            if sensor and mission.kind == "surveil":
                 energy -= sensors[sensor].drain_per_hour * (step.end - step.start) / HOUR
             if step.action == "observe":
-                visits.append(Visit(step.target, vehicle.id, step.start, step.end, sensor))
+                taken = (sensor, step.location, step.units)
+                visits.append(Visit(step.target, vehicle.id, step.start, step.end, *taken))
             if step.action == "swap":
                 stock[step.station, kind] -= 1
             at = None if step.action == "takeoff" else step.station
             place = step.place or state.place
             state = VehicleState(step.end, at, place, step.charge, energy, step.target)
         states[vehicle.id] = state
-    return Situation(now, states, stock, tuple(visits))
+    launched = frozenset(name for name, state in states.items() if state != start.vehicles[name])
+    fittings = {each.id: each.sensors for each in plan.vehicles if each.id in launched}
+    return Situation(now, states, stock, tuple(visits), fittings=fittings, launched=launched)
 
 
 @pytest.mark.parametrize("kind", ["monitor", "surveil"])
@@ -133,3 +183,13 @@ def test_from_anywhere_along_a_plan_there_is_another(kind, data):
     assert check(
         mission, quick_plan(mission, situation), situation, may_end_anywhere=excused
     ).feasible
+
+
+@pytest.mark.parametrize(
+    "test",
+    [test_from_the_start, test_from_mid_flight, test_from_anywhere_along_a_plan_there_is_another],
+)
+@settings(max_examples=COLLECT_EXAMPLES)
+@given(data=st.data())
+def test_collect(test, data):
+    test.hypothesis.inner_test("collect", data)

@@ -47,9 +47,10 @@ def _require_within_fence(mission: Mission, target: Target) -> None:
         sensor.range
         for vehicle in mission.vehicles
         for name, sensor in vehicle.sensors.items()
-        if target.affinity(name) > 0
+        if target.affinity(name) > 0 and mission.kind != "collect"
     )
-    away = shapely.Polygon(mission.fence).distance(shapely.Point(target.xy))
+    sites = shapely.MultiPoint([site[:2] for site in target.sites])
+    away = shapely.Polygon(mission.fence).distance(sites)
     if away > max(ranges, default=0.0):
         beyond = ", and no sensor reaches so far" if mission.kind == "surveil" else ""
         raise RefusedError(f"it is {away:.0f} m outside the fence{beyond}")

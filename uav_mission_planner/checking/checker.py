@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from uav_mission_planner.checking import observations, scores
+from uav_mission_planner.checking import collecting, fittings, observations, scores
 from uav_mission_planner.checking.flight import Flight, FlightWalker
 from uav_mission_planner.checking.geometry import Boundaries
 from uav_mission_planner.checking.separation import check_separation
+from uav_mission_planner.checking.sortie import SortieWalker
 from uav_mission_planner.checking.verdict import TOLERANCE, Verdict, Violation
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
@@ -31,26 +32,24 @@ def check(
     violations = list(_check_references(mission, plan, situation))
     steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
     boundaries = Boundaries(mission)
-    flights = [
-        FlightWalker(
-            mission,
-            boundaries,
-            mission.vehicle_by_id[name],
-            state,
-            is_replan=is_replan,
-            may_end_anywhere=name in may_end_anywhere,
-        ).walk(steps.get(name, ()))
-        for name, state in situation.vehicles.items()
-    ]
-    visits = []
-    for flight in flights:
-        violations += flight.violations
-        violations += _RULES_OF_KIND[mission.kind](mission, flight)
-        for seen in flight.observations:
-            step = seen.step
-            sensor = step.sensors[0] if step.sensors else None
-            visits.append(Visit(str(step.target), flight.vehicle.id, step.start, step.end, sensor))
-    violations += observations.check_targets(mission, situation.visits, visits)
+    fitted = {vehicle.id: vehicle.sensors for vehicle in plan.vehicles}
+    flights = []
+    for name, state in situation.vehicles.items():
+        vehicle = mission.vehicle_by_id[name]
+        options = {"is_replan": is_replan, "may_end_anywhere": name in may_end_anywhere}
+        walker = (
+            SortieWalker(mission, boundaries, vehicle, situation, fitted.get(name, ()), **options)
+            if mission.kind == "collect"
+            else FlightWalker(mission, boundaries, vehicle, state, **options)
+        )
+        flights.append(walker.walk(steps.get(name, ())))
+    if mission.kind == "collect":
+        violations += fittings.check_fittings(mission, situation, fitted)
+        violations += (violation for flight in flights for violation in flight.violations)
+        visits, faults = collecting.check_collections(mission, situation, flights, fitted)
+    else:
+        visits, faults = _check_observations(mission, situation, flights)
+    violations += faults
     violations += _check_beginnings(plan, situation.now) if is_replan else ()
     violations += _check_stock(situation, flights)
     flown = [flight for flight in flights if flight.track.pieces] if mission.keeps_apart else []
@@ -65,6 +64,21 @@ def check(
         min((flight.min_charge for flight in flights), default=1.0),
         tuple(_gaps_in_separation(flown)) if len(flown) > 1 else (),
     )
+
+
+def _check_observations(
+    mission: Mission, situation: Situation, flights: Sequence[Flight]
+) -> tuple[list[Visit], list[Violation]]:
+    visits, violations = [], []
+    for flight in flights:
+        violations += flight.violations
+        violations += _RULES_OF_KIND[mission.kind](mission, flight)
+        for seen in flight.observations:
+            step = seen.step
+            sensor = step.sensors[0] if step.sensors else None
+            visits.append(Visit(str(step.target), flight.vehicle.id, step.start, step.end, sensor))
+    violations += observations.check_targets(mission, situation.visits, visits)
+    return visits, violations
 
 
 def _gaps_in_separation(flights: Sequence[Flight]) -> Iterator[str]:

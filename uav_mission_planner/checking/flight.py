@@ -22,6 +22,7 @@ class Observation:
     label: str
     charge_on_landing: float | None = None
     """Set if a landing comes straight after it."""
+    location: int | None = None
 
 
 @dataclass

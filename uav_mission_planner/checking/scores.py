@@ -1,9 +1,11 @@
 """The objectives, from visits alone, so that a plan and a flight are scored alike."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
+from uav_mission_planner.checking import earnings
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.situation import Situation, Visit
@@ -13,6 +15,8 @@ def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) ->
     """`duration`, or else Mersheeva and Friedrich's horizon, given the swaps by vehicle id."""
     if mission.duration is not None:
         return mission.duration
+    if mission.kind == "collect":
+        return math.inf
     longest = situation.now
     spare = sum(
         count * mission.types[name].endurance for (_, name), count in situation.stock.items()
@@ -38,6 +42,9 @@ def score(
         counted = sorted(
             (v for v in by_target[target.id] if v.start <= until), key=lambda v: v.start
         )
+        if mission.kind == "collect":
+            total += earnings.earned(mission, target, counted)
+            continue
         if mission.kind == "monitor":
             times = [-target.last_seen, *(visit.start for visit in counted), until]
             total += sum((target.priority * (b - a)) ** 2 for a, b in pairwise(times))

@@ -49,6 +49,29 @@ def register(commands: options.Commands) -> None:
         help="the point of the sweep; leave it out to be told the paper's",
     )
 
+    collect = _add_kind(kinds, "collect", "tasks of value, after COPA or Mufalli et al.")
+    collect.set_defaults(make=_collect)
+    source = collect.add_mutually_exclusive_group()
+    source.add_argument(
+        "--family",
+        metavar="NAME",
+        help="copa (windows, locations and heights; the default) or mufalli (sensors)",
+    )
+    source.add_argument(
+        "--from",
+        dest="source",
+        type=Path,
+        metavar="FILE",
+        help="a team orienteering benchmark file, with or without time windows",
+    )
+    for name, most, text in (
+        ("--targets", 10_000, "how many (default: 100)"),
+        ("--locations", 20, "for copa: how many to a target (default: 10)"),
+        ("--vehicles", 1000, "how many (default: 15; mufalli: 8; --from: the file's, or 1)"),
+        ("--stock", 1000, "for mufalli: how many of each sensor (default: unlimited)"),
+    ):
+        collect.add_argument(name, type=options.whole_number(1, most), metavar="N", help=text)
+
 
 def _add_kind(kinds: options.Commands, name: str, summary: str) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = kinds.add_parser(name, help=summary, description=summary)
@@ -68,7 +91,7 @@ def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.cli.summary import describe_mission
     from uav_mission_planner.formats.mission_writer import mission_to_yaml
 
-    check_writable(arguments.output)
+    check_writable(arguments.output, getattr(arguments, "source", None))
     mission = arguments.make(arguments)
     write_text(arguments.output, mission_to_yaml(mission))
     if not is_standard_output(arguments.output):
@@ -96,6 +119,27 @@ def _monitor(arguments: argparse.Namespace) -> "Mission":
         )
     except SettingError as error:
         raise InputError.about(f"--{error.setting}", error.reason) from None
+
+
+def _collect(arguments: argparse.Namespace) -> "Mission":
+    from uav_mission_planner.formats.orienteering import read_orienteering
+    from uav_mission_planner.scenarios import collect
+
+    family = "copa" if arguments.family is None else arguments.family
+    if family not in collect.FAMILIES:
+        text = f"there is no family {quoted(family)}; {suggestion(family, collect.FAMILIES)}"
+        raise InputError.about("--family", text)
+    names = ("targets", "locations", "vehicles", "stock", "seed")
+    given = {name: value for name in names if (value := getattr(arguments, name))}
+    foreign = {"stock" if family == "copa" else "locations"}
+    if arguments.source:
+        foreign = set(names) - {"vehicles"}
+    if misplaced := next((name for name in given if name in foreign), None):
+        what = "a mission from a file" if arguments.source else f"the family '{family}'"
+        raise InputError.about(f"--{misplaced}", f"does not apply to {what}; leave it out")
+    if arguments.source:
+        return read_orienteering(arguments.source, arguments.vehicles)
+    return collect.copa(**given) if family == "copa" else collect.mufalli(**given)
 
 
 def _surveil(arguments: argparse.Namespace) -> "Mission":

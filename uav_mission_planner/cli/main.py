@@ -17,7 +17,6 @@ UNAVAILABLE = (
     "export",
     "plot",
     "fleet-size",
-    "generate collect",
     "generate cooperate",
 )
 

@@ -57,6 +57,9 @@ def show_plan(mission: Mission, plan: Plan) -> None:
     header = ("vehicle", "sorties", "observations", "swaps", "done at", "lowest charge")
     say_table(header, [_vehicle_row(vehicle) for vehicle in plan.vehicles])
     say()
+    for vehicle in plan.vehicles:
+        if vehicle.sensors and mission.kind == "collect":
+            say(f"Fit to {vehicle.id}: {', '.join(vehicle.sensors)}")
     say(describe_coverage(mission, plan))
     _show_unserved(plan)
 

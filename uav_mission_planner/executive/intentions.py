@@ -84,7 +84,8 @@ def _queue_as_due(each: Aircraft, now: float) -> Iterator[Step]:
 def _visits_in(vehicle: str, steps: Iterable[Step]) -> Iterator[Visit]:
     for step in steps:
         if step.target is not None:
-            yield Visit(step.target, vehicle, step.start, step.end, *step.sensors[:1])
+            taken = (next(iter(step.sensors), None), step.location, step.units)
+            yield Visit(step.target, vehicle, step.start, step.end, *taken)
 
 
 def _swaps_in(steps: Mapping[str, Iterable[Step]]) -> Counter[str]:

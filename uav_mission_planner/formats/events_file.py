@@ -149,5 +149,6 @@ def _rehearse(events: Sequence[tuple[Event, Spot]], mission: Mission) -> None:
             try:
                 mission = updated(mission, change)
             except RefusedError as refusal:
-                raise (at / "id").error(f"duplicate id: {refusal}") from None
+                fault = "" if isinstance(change, UpdateTarget) else "duplicate id: "
+                raise (at / "id").error(f"{fault}{refusal}") from None
     problems.raise_if_any()

@@ -25,8 +25,10 @@ from uav_mission_planner.model.mission import (
 )
 
 
-def build_type(name: str, row: VehicleTypeRow, *, idealised: bool) -> VehicleType:
-    instant = {"climb_rate": math.inf, "sink_rate": math.inf} if idealised else {}
+def build_type(name: str, row: VehicleTypeRow, mission: MissionRow) -> VehicleType:
+    instant = {"climb_rate": math.inf, "sink_rate": math.inf} if mission.idealised else {}
+    if mission.idealised and mission.kind == "collect":
+        instant["floor"] = 0.0
     return VehicleType(name, **{**instant, **row.given(*VehicleTypeRow.model_fields)})
 
 

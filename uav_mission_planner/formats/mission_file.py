@@ -1,5 +1,6 @@
 """Reads a mission file."""
 
+import gc
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,10 +16,12 @@ from uav_mission_planner.formats.mission_rows import (
     NO_IDEALISED_WIND,
     UNAVAILABLE_KINDS,
     MissionRow,
+    PayloadRow,
     SafetyRow,
 )
 from uav_mission_planner.formats.places import build_zone, check_degrees, outline
 from uav_mission_planner.formats.targets import build_area, build_target
+from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
 from uav_mission_planner.formats.validation import check_version, validate
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
@@ -29,6 +32,7 @@ from uav_mission_planner.model.mission import (
     Target,
     Wind,
 )
+from uav_mission_planner.model.tasks import Payload
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
 _NEEDED = "a mission needs `kind`, `vehicle_types`, `stations`, `vehicles` and `targets`"
@@ -39,6 +43,17 @@ BuiltT = TypeVar("BuiltT")
 
 def read_mission(path: Path) -> Mission:
     """Raises InputError, with as many of the file's problems as can be told apart."""
+    # A large file makes a million objects and no garbage, and the collector would walk them often.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _read(path)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _read(path: Path) -> Mission:
     data, at = read_document(path)
     if data is None:
         raise at.error(f"the file is empty; {_NEEDED}")
@@ -48,6 +63,7 @@ def read_mission(path: Path) -> Mission:
     mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data, at)), at).build()
     _check_room_to_fly(mission, at)
     _check_layers(mission, at)
+    check_fixed_payloads(mission, at / "vehicles")
     return mission
 
 
@@ -73,8 +89,7 @@ class _MissionBuilder:
         for key in ("stations", "vehicles", "targets", "areas", "no_fly"):
             self._check_ids((each.id for each in getattr(row, key)), self._at / key)
         types = {
-            name: fleet.build_type(name, each, idealised=row.idealised)
-            for name, each in row.vehicle_types.items()
+            name: fleet.build_type(name, each, row) for name, each in row.vehicle_types.items()
         }
         stations = self._each(
             "stations", row.stations, lambda each, at: fleet.build_station(each, row, origin, at)
@@ -109,6 +124,10 @@ class _MissionBuilder:
             no_fly=zones,
             fence=fence,
             wind=Wind(row.wind.speed, row.wind.direction) if row.wind else Wind(),
+            payloads={
+                name: Payload(**each.given(*PayloadRow.model_fields))
+                for name, each in row.sensors.items()
+            },
         )
 
     def _each(
@@ -137,15 +156,18 @@ class _MissionBuilder:
                 self._problems.add((at / index / "id").error(text))
 
     def _targets(self) -> tuple[Target, ...]:
-        row, origin = self._row, self._origin
+        row = self._row
+        fixed = (name for vehicle in row.vehicles for name in vehicle.sensors or ())
+        sensors = dict.fromkeys((*row.sensors, *fixed))
+        setting = Setting(row.kind, self._origin, row.vehicle_types, sensors)
         targets = list(
-            self._each("targets", row.targets, lambda t, at: build_target(t, origin, at))
+            self._each("targets", row.targets, lambda t, at: build_target(t, setting, at))
         )
         listed = {target.id: index for index, target in enumerate(row.targets)}
         for index, area in enumerate(row.areas):
             at = self._at / "areas" / index
             with self._problems.gathering():
-                points = build_area(area, origin, at)
+                points = build_area(area, setting, at)
                 targets += points
                 if clash := next((point.id for point in points if point.id in listed), None):
                     raise (self._at / "targets" / listed[clash] / "id").error(

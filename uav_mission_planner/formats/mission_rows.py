@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar
 
 from pydantic import Field, PlainValidator
 
-from uav_mission_planner.formats import values
+from uav_mission_planner.formats import task_values, values
 from uav_mission_planner.formats.validation import (
     NOT_AVAILABLE,
     OR_EMPTY,
@@ -17,12 +17,15 @@ from uav_mission_planner.formats.validation import (
 from uav_mission_planner.formats.values import Name, one_of
 
 NO_IDEALISED_WIND = "an idealised mission has still air; remove the wind, or `idealised`"
-KINDS = ("monitor", "surveil")
-UNAVAILABLE_KINDS = ("collect", "cooperate")
+KINDS = ("monitor", "surveil", "collect")
+UNAVAILABLE_KINDS = ("cooperate",)
 MAX_TARGETS = 10_000
 MAX_ROWS = 1000  # of stations, vehicles, areas or zones, and corners of one polygon
+MAX_PAYLOADS = 100
 
 _SURVEIL = only_in("surveil")
+_COLLECT = only_in("collect")
+_WITH_SENSORS = only_in("surveil", "collect")
 _NO_FILES = {"file": "reading another file is not available in this version; list the places here"}
 
 
@@ -72,7 +75,7 @@ class WindRow(Row):
 
 class VehicleTypeRow(Row):
     example = "quad: {speed: 8, endurance: 20 min}"
-    refused = dict.fromkeys(("slots", "max_load", "profiles"), NOT_AVAILABLE)
+    refused: ClassVar = {"profiles": NOT_AVAILABLE}
 
     speed: values.Speed
     endurance: values.Duration
@@ -82,6 +85,16 @@ class VehicleTypeRow(Row):
     sink_rate: Defaulted[values.Speed] = None
     floor: Defaulted[values.Height] = None
     ceiling: values.Height | None = None
+    slots: Annotated[values.Stock | None, _COLLECT] = None
+    max_load: Annotated[values.Mass | None, _COLLECT] = None
+
+
+class PayloadRow(Row):
+    example = "lidar: {mass: 1.1, endurance_cost: 6 min, stock: 1}"
+
+    mass: Defaulted[values.Mass] = None
+    endurance_cost: Defaulted[values.Time] = None
+    stock: values.Stock | None = None
 
 
 class StationRow(PlaceRow):
@@ -95,9 +108,9 @@ class SensorRow(Row):
     example = "camera: {quality: 0.9}"
     refused = dict.fromkeys(("speed", "fuel_per_km", "alt"), belongs_to("cooperate"))
 
-    quality: Defaulted[values.Fraction] = None
-    drain_per_hour: Defaulted[values.Energy] = None
-    range: values.Distance | None = None
+    quality: Annotated[Defaulted[values.Fraction], _SURVEIL] = None
+    drain_per_hour: Annotated[Defaulted[values.Energy], _SURVEIL] = None
+    range: Annotated[values.Distance | None, _SURVEIL] = None
 
 
 def _station_or_place(value: object) -> str | PlaceRow:
@@ -113,7 +126,9 @@ class VehicleRow(Row):
     start: Annotated[str | PlaceRow, PlainValidator(_station_or_place)]
     end: Name | None = None
     charge: Defaulted[values.Fraction] = None
-    sensors: Annotated[dict[Name, Annotated[SensorRow, OR_EMPTY]] | None, _SURVEIL] = None
+    sensors: Annotated[
+        dict[Name, Annotated[SensorRow, OR_EMPTY]] | None, task_values.OR_NAMES, _WITH_SENSORS
+    ] = None
     sensor_energy: Annotated[values.Energy | None, _SURVEIL] = None
     link: values.Link | None = None
     system_id: values.SystemId | None = None
@@ -121,30 +136,42 @@ class VehicleRow(Row):
     autopilot: Annotated[str, one_of("px4", "ardupilot")] | None = None
 
 
-class AffinityRow(Row):
-    example = "camera: {affinity: 0.8}"
-    refused = dict.fromkeys(("value", "units", "unit_time"), belongs_to("collect"))
+class WantedSensorRow(Row):
+    example = "camera: {affinity: 0.8} to surveil, or camera: {value: 50} to collect"
 
-    affinity: values.Fraction = 1.0
+    affinity: Annotated[values.Fraction, _SURVEIL] = 1.0
+    value: Annotated[Defaulted[task_values.Worth], _COLLECT] = None
+    units: Annotated[Defaulted[values.UnitCount], _COLLECT] = None
+    unit_time: Annotated[Defaulted[values.Time], _COLLECT] = None
+
+
+class LocationRow(PlaceRow):
+    example = "{x: 40, y: 90, alt: 60, value: 50}"
+
+    value: task_values.WorthByType
+
+
+_Locations = Annotated[list[LocationRow], Field(min_length=1, max_length=MAX_ROWS)]
 
 
 class TargetKeysRow(Row):
     """What a target and an area have in common."""
 
-    refused: ClassVar = {
-        **_NO_FILES,
-        "window": belongs_to("collect or cooperate"),
-        **dict.fromkeys(("value", "locations"), belongs_to("collect")),
-    }
+    refused: ClassVar = _NO_FILES
 
     id: Name
     alt: values.Altitude | None = None
-    priority: Defaulted[values.Priority] = None
+    priority: Annotated[Defaulted[values.Priority], only_in("monitor", "surveil")] = None
     last_seen: Annotated[Defaulted[values.Time], only_in("monitor")] = None
-    dwell: Annotated[Defaulted[values.Duration], _SURVEIL] = None
+    dwell: Annotated[Defaulted[task_values.Dwell], _WITH_SENSORS] = None
     max_visits: Annotated[values.VisitCount | None, _SURVEIL] = None
     min_gap: Annotated[Defaulted[values.Time], _SURVEIL] = None
-    sensors: Annotated[dict[Name, Annotated[AffinityRow, OR_EMPTY]] | None, _SURVEIL] = None
+    sensors: Annotated[dict[Name, Annotated[WantedSensorRow, OR_EMPTY]] | None, _WITH_SENSORS] = (
+        None
+    )
+    window: Annotated[task_values.TimeWindow | None, _COLLECT] = None
+    value: Annotated[Defaulted[task_values.WorthByType], _COLLECT] = None
+    locations: Annotated[Defaulted[_Locations], _COLLECT] = None
 
 
 class TargetRow(TargetKeysRow, GroundRow):
@@ -184,7 +211,7 @@ class FenceRow(Row):
 
 
 class MissionRow(Row):
-    refused = dict.fromkeys(("sensors", "dependencies"), NOT_AVAILABLE)
+    refused: ClassVar = {"dependencies": NOT_AVAILABLE}
 
     version: object = None
     name: values.FreeText = ""
@@ -195,6 +222,12 @@ class MissionRow(Row):
     safety: SafetyRow | None = None
     wind: WindRow | None = None
     mapping_interval: Annotated[values.Time, _SURVEIL] = 0.0
+    sensors: Annotated[
+        dict[Name, Annotated[PayloadRow, OR_EMPTY]],
+        Field(max_length=MAX_PAYLOADS),
+        OR_EMPTY,
+        _COLLECT,
+    ] = Field(default_factory=dict)
     vehicle_types: Annotated[dict[Name, VehicleTypeRow], Field(min_length=1), OR_EMPTY]
     stations: Annotated[Rows[StationRow], Field(min_length=1, max_length=MAX_ROWS)]
     vehicles: Annotated[Rows[VehicleRow], Field(min_length=1, max_length=MAX_ROWS)]

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
+from functools import lru_cache
 from typing import Any
 
 import yaml
@@ -20,10 +21,12 @@ from uav_mission_planner.model.mission import (
     Wind,
     Zone,
 )
+from uav_mission_planner.model.tasks import Location, Window
 
 _TARGET_FIELDS = {
     "monitor": ("alt", "priority", "last_seen"),
     "surveil": ("alt", "priority", "dwell", "max_visits", "min_gap", "affinities"),
+    "collect": ("alt", "window", "value", "locations", "demands"),
 }
 
 
@@ -43,8 +46,14 @@ def mission_to_yaml(mission: Mission) -> str:
         "fence": mission.fence and {"polygon": _polygon(mission.fence)},
     }
     lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value is not None]
-    lines.append("vehicle_types:")
-    lines += [f"  {_flow(name)}: {_flow(_type_row(each))}" for name, each in mission.types.items()]
+    payload_keys = ("mass", "endurance_cost", "stock")
+    named = {
+        "sensors": {name: _changed(each, payload_keys) for name, each in mission.payloads.items()},
+        "vehicle_types": {name: _type_row(each, mission) for name, each in mission.types.items()},
+    }
+    for key, by_name in named.items():
+        if by_name:
+            lines += [f"{key}:", *(f"  {_flow(n)}: {_flow(row)}" for n, row in by_name.items())]
     tables = {
         "stations": [_station_row(station) for station in mission.stations],
         "vehicles": [_vehicle_row(vehicle) for vehicle in mission.vehicles],
@@ -58,7 +67,10 @@ def mission_to_yaml(mission: Mission) -> str:
 
 
 def target_row(target: Target, kind: str) -> dict[str, Any]:
-    return target_keys(_changed(target, ("id", "x", "y", *_TARGET_FIELDS[kind])))
+    given = _changed(target, ("id", "x", "y", *_TARGET_FIELDS[kind]))
+    if kind == "collect" and target.dwell:
+        given["dwell"] = target.dwell
+    return target_keys(given)
 
 
 def target_keys(target_fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -67,7 +79,22 @@ def target_keys(target_fields: Mapping[str, Any]) -> dict[str, Any]:
     if "affinities" in row:
         affinities = row.pop("affinities")
         row["sensors"] = affinities and {name: {"affinity": a} for name, a in affinities.items()}
+    if "window" in row:
+        row["window"] = None if row["window"] == Window() else list(row["window"])
+    if (value := row.pop("value", None)) is not None:
+        row["value"] = value
+    if demands := row.pop("demands", None):
+        keys = ("value", "units", "unit_time")
+        row["sensors"] = {name: _changed(each, keys) for name, each in demands.items()}
+    if locations := row.pop("locations", None):
+        if (row.get("x"), row.get("y")) == locations[0][:2]:
+            del row["x"], row["y"]
+        row["locations"] = [_location_row(each) for each in locations]
     return row
+
+
+def _location_row(location: Location) -> dict[str, Any]:
+    return {key: value for key, value in location._asdict().items() if value is not None}
 
 
 def zone_row(zone: Zone) -> dict[str, Any]:
@@ -80,8 +107,11 @@ def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:
     return [{"x": x, "y": y} for x, y in corners]
 
 
-def _type_row(vehicle_type: VehicleType) -> dict[str, Any]:
+def _type_row(vehicle_type: VehicleType, mission: Mission) -> dict[str, Any]:
     row = _changed(vehicle_type, ("speed", "endurance", "swap_time", "service_time", "floor"))
+    row |= _changed(vehicle_type, ("slots", "max_load"))
+    if mission.idealised and mission.kind == "collect":
+        row["floor"] = vehicle_type.floor
     # What a missing rate means depends on `idealised`, so a finite one is always written.
     for name in ("ceiling", "climb_rate", "sink_rate"):
         if math.isfinite(value := getattr(vehicle_type, name)):
@@ -127,22 +157,21 @@ def _changed(item: Any, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _flow(value: object) -> str:
+    """PyYAML is asked only for what may need quotes: it is slow over a large mission."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_flow, value)) + "]"
+    if isinstance(value, float):
+        text = str(int(value) if value.is_integer() else float(value))
+        return text if text.lstrip("-").replace(".", "").isdigit() else _scalar(float(value))
+    return _scalar(value)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _scalar(value: object) -> str:
     # Dumped inside a list, a lone scalar gets no end-of-document mark.
     text: str = yaml.safe_dump(
-        [_plain(value)],
-        default_flow_style=True,
-        sort_keys=False,
-        allow_unicode=True,
-        width=sys.maxsize,
+        [value], default_flow_style=True, allow_unicode=True, width=sys.maxsize
     )
     return text.rstrip("\n")[1:-1]
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return int(value) if value.is_integer() else float(value)
-    return value

@@ -26,6 +26,7 @@ from uav_mission_planner.formats.validation import (
     Rows,
     belongs_to,
     check_version,
+    only_in,
     validate,
 )
 from uav_mission_planner.formats.values import FreeText, Name, one_of
@@ -60,10 +61,7 @@ def _pair_as_place(value: object) -> object:
 
 class _StepRow(Row):
     example = '{"action": "observe", "target": "t1", "start": 52, "end": 55}'
-    refused: ClassVar = {
-        **dict.fromkeys(("units", "location"), belongs_to("collect")),
-        "profile": belongs_to("cooperate"),
-    }
+    refused: ClassVar = {"profile": belongs_to("cooperate")}
 
     action: Annotated[Action, one_of(*get_args(Action))]
     start: _Time
@@ -74,6 +72,9 @@ class _StepRow(Row):
     via: Rows[Annotated[_CornerRow, BeforeValidator(_pair_as_place)]] = Field(default_factory=list)
     sensors: Rows[Name] = Field(default_factory=list)
     charge: _Number | None = None
+    location: Annotated[values.VisitCount | None, only_in("collect")] = None
+    units: Annotated[dict[Name, values.VisitCount] | None, only_in("collect")] = None
+    layer: Annotated[values.Altitude | None, only_in("collect")] = None
 
 
 class _VehicleRow(Row):
@@ -138,7 +139,10 @@ def _step_row(step: Step) -> dict[str, Any]:
         "end": step.end,
         "place": step.place and step.place._asdict(),
         "via": [{"x": x, "y": y} for x, y in step.via] or None,
+        "layer": step.layer,
+        "location": step.location,
         "sensors": step.sensors or None,
+        "units": dict(step.units) or None,
         "charge": step.charge,
     }
     return {key: value for key, value in row.items() if value is not None}
@@ -152,7 +156,7 @@ def read_plan(path: Path, mission: Mission) -> Plan:
         fault = "is empty" if data is None else f"holds {holds}, not a plan"
         raise at.error(f"the file {fault}; `uav-mission plan MISSION -o PLAN` writes one")
     check_version(data, at)
-    row = validate(_PlanRow, data, at)
+    row = validate(_PlanRow, data, at, mission.kind)
     problems = Problems()
     vehicles = []
     for index, vehicle in enumerate(row.vehicles):
@@ -191,4 +195,7 @@ def _step(row: _StepRow, mission: Mission, at: Spot) -> Step:
         via=tuple(locate(c, mission.origin, at / "via" / n) for n, c in enumerate(row.via)),
         sensors=tuple(row.sensors),
         charge=row.charge,
+        location=row.location,
+        units=tuple((row.units or {}).items()),
+        layer=row.layer,
     )

@@ -7,8 +7,9 @@ from uav_mission_planner.formats.document import Spot, load_document
 from uav_mission_planner.formats.errors import suggestion
 from uav_mission_planner.formats.mission_rows import TargetRow, ZoneRow
 from uav_mission_planner.formats.mission_writer import target_keys, target_row, zone_row
-from uav_mission_planner.formats.places import build_zone, locate
-from uav_mission_planner.formats.targets import build_target, target_fields
+from uav_mission_planner.formats.places import build_zone
+from uav_mission_planner.formats.targets import build_target, place_fields, target_fields
+from uav_mission_planner.formats.tasks import Setting
 from uav_mission_planner.formats.validation import Row, require, validate
 from uav_mission_planner.model.events import (
     AddBatteries,
@@ -55,7 +56,7 @@ def build_update(event: str, details: object, mission: Mission, at: Spot) -> Upd
     match event:
         case "add_target":
             row = validate(TargetRow, details, at, mission.kind)
-            return AddTarget(build_target(row, mission.origin, at))
+            return AddTarget(build_target(row, Setting.of(mission), at))
         case "update_target":
             return _target_change(validate(TargetRow, details, at, mission.kind), mission, at)
         case "remove_target":
@@ -84,14 +85,15 @@ def parse_id(details: object, at: Spot) -> str:
 
 
 def _target_change(row: TargetRow, mission: Mission, at: Spot) -> UpdateTarget:
-    changes: dict[str, Any] = {
-        field: None for key, field in _CLEARABLE.items() if key in row.model_fields_set
-    }
-    changes.update(target_fields(row))
-    if row.has_place:
-        changes["x"], changes["y"] = locate(row, mission.origin, at)
+    setting, collects = Setting.of(mission), mission.kind == "collect"
+    cleared = row.model_fields_set & ({"alt"} if collects else set(_CLEARABLE))
+    changes: dict[str, Any] = {field: None for key, field in _CLEARABLE.items() if key in cleared}
+    changes.update(target_fields(row, setting, at))
+    if row.has_place or row.locations:
+        changes.update(place_fields(row, changes, setting, at))
     if not changes:
-        raise at.error("changes nothing; add a place or a key of the target, such as `priority: 3`")
+        example = "value: 50" if collects else "priority: 3"
+        raise at.error(f"changes nothing; add a place or a key of the target, such as `{example}`")
     return UpdateTarget(row.id, changes)
 
 

@@ -54,10 +54,10 @@ def belongs_to(kind: str) -> str:
     return f"belongs to missions of kind {kind}; remove it, or change `kind`"
 
 
-def only_in(kind: str) -> BeforeValidator:
+def only_in(*kinds: str) -> BeforeValidator:
     def refuse_elsewhere(value: object, info: ValidationInfo) -> object:
-        if info.context not in (None, kind):
-            raise ValueError(belongs_to(f"{kind}, not {info.context}"))
+        if info.context not in (None, *kinds):
+            raise ValueError(belongs_to(f"{' or '.join(kinds)}, not {info.context}"))
         return value
 
     return BeforeValidator(refuse_elsewhere)

@@ -12,6 +12,7 @@ from uav_mission_planner.formats.quantities import (
     BEARING,
     FRACTION,
     LENGTH,
+    MASS,
     NUMBER,
     SPEED,
     TIME,
@@ -101,9 +102,11 @@ Fraction = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 1).parse)]
 Share = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 0.99).parse)]
 Priority = Annotated[float, PlainValidator(Quantity(NUMBER, 0.001, 1e6).parse)]
 Energy = Annotated[float, PlainValidator(Quantity(NUMBER, 0, 1e9).parse)]
+Mass = Annotated[float, PlainValidator(Quantity(MASS, 0, 1e6).parse)]
 Factor = Annotated[float, PlainValidator(Quantity(NUMBER, 0.01, 100).parse)]
 
 Stock = Annotated[int, PlainValidator(WholeNumber(0, MAX_BATTERIES).parse)]
 Delivery = Annotated[int, PlainValidator(WholeNumber(1, MAX_BATTERIES).parse)]
 VisitCount = Annotated[int, PlainValidator(WholeNumber(0, 1_000_000).parse)]
+UnitCount = Annotated[int, PlainValidator(WholeNumber(1, 1_000_000).parse)]
 SystemId = Annotated[int, PlainValidator(WholeNumber(1, 255).parse)]

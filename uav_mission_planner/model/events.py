@@ -98,6 +98,7 @@ def updated(mission: Mission, update: Update) -> Mission:
             return mission
         case UpdateTarget(target_id, changes):
             _require(target_id, mission.target_by_id, "target")
+            _require_a_place(mission.target_by_id[target_id], changes)
             targets = (replace(t, **changes) if t.id == target_id else t for t in mission.targets)
             return replace(mission, targets=tuple(targets))
         case RemoveTarget(target_id):
@@ -123,6 +124,14 @@ def updated(mission: Mission, update: Update) -> Mission:
 def _require(name: str, known: Mapping[str, object], what: str) -> None:
     if name not in known:
         raise RefusedError(f"there is no {what} '{name}'")
+
+
+def _require_a_place(target: Target, changes: Mapping[str, Any]) -> None:
+    """A target with `locations` is observed from those, and not from its own place."""
+    if target.locations and "x" in changes and "locations" not in changes:
+        raise RefusedError(f"'{target.id}' has `locations`; give those anew to move it")
+    if target.locations and changes.get("locations") == () and "x" not in changes:
+        raise RefusedError(f"'{target.id}' would lose its `locations`; give it a place too")
 
 
 def _with_station(mission: Mission, station_id: str, **changes: Any) -> Mission:

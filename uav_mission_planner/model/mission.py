@@ -1,12 +1,13 @@
 """What a crew asks for. All quantities are SI, and places are metres from the origin."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
 
 XY = tuple[float, float]
 
@@ -73,6 +74,8 @@ class VehicleType:
     sink_rate: float = dynamics.DEFAULT_SINK_RATE
     floor: float = dynamics.DEFAULT_FLOOR
     ceiling: float = math.inf
+    slots: int | None = None
+    max_load: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,8 @@ class Target:
     x: float
     y: float
     alt: float | None = None
-    """Its own height. `monitor` takes its picture from there or above; `surveil` aims at it."""
+    """Its own height. `monitor` takes its picture from there or above, `surveil` aims at it, and
+    `collect` observes from just there."""
     priority: float = 1.0
     last_seen: float = 0.0
     dwell: float = 60.0
@@ -124,6 +128,20 @@ class Target:
     min_gap: float = 0.0
     affinities: Mapping[str, float] | None = None
     """By sensor name; None takes any sensor, at affinity 1."""
+    window: Window = ALWAYS
+    value: Value | None = None
+    """A `collect` target has one of `value`, `locations` and `demands`."""
+    locations: tuple[Location, ...] = ()
+    demands: Mapping[str, Demand] | None = None
+
+    @cached_property
+    def sites(self) -> tuple[Location, ...]:
+        """Where `collect` may observe it from. A step's `location` counts among these."""
+        if not self.locations:
+            return (Location(self.x, self.y, self.alt, self.value or 0.0),)
+        if self.alt is None:
+            return self.locations
+        return tuple(s._replace(alt=self.alt) if s.alt is None else s for s in self.locations)
 
     @property
     def xy(self) -> XY:
@@ -159,6 +177,27 @@ class Mission:
     no_fly: tuple[Zone, ...] = ()
     fence: tuple[XY, ...] | None = None
     wind: Wind = Wind()
+    payloads: Mapping[str, Payload] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.kind == "collect":
+            # Its vehicles come back to where they started, unless they are told otherwise.
+            vehicles = (
+                replace(v, end=v.start) if v.end is None and isinstance(v.start, str) else v
+                for v in self.vehicles
+            )
+            object.__setattr__(self, "vehicles", tuple(vehicles))
+
+    @cached_property
+    def sensor_names(self) -> tuple[str, ...]:
+        """The payloads, and then the sensors that are only built into vehicles."""
+        fixed = (name for vehicle in self.vehicles for name in vehicle.sensors)
+        return tuple(dict.fromkeys((*self.payloads, *fixed)))
+
+    def payloads_on(self, vehicle: Vehicle, fitted: Iterable[str]) -> dict[str, Payload]:
+        """Those that take a slot, weigh and cost: the `fitted` ones, and any that is fixed."""
+        names = {*vehicle.sensors, *fitted}
+        return {name: payload for name, payload in self.payloads.items() if name in names}
 
     @cached_property
     def station_by_id(self) -> Mapping[str, Station]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from uav_mission_planner.model.mission import XY, Point
+from uav_mission_planner.model.tasks import Units
 
 Action = Literal["takeoff", "observe", "land", "swap"]
 
@@ -22,6 +23,10 @@ class Step(NamedTuple):
     sensors: tuple[str, ...] = ()
     charge: float | None = None
     """Predicted, at `end`."""
+    location: int | None = None
+    units: Units = ()
+    layer: float | None = None
+    """The leg to it goes straight up or down to this height, along it, and then to `place`."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.model.plan import Step
+from uav_mission_planner.model.tasks import Units
 
 Stock = Mapping[tuple[str, str], int]
 """Charged spares, by station id and vehicle type."""
@@ -19,6 +20,8 @@ class Visit(NamedTuple):
     start: float
     end: float
     sensor: str | None = None
+    location: int | None = None
+    units: Units = ()
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,18 @@ class Situation:
     """The ids of targets that must not wait, the most pressing first."""
     intended: Mapping[str, tuple[Step, ...]] = field(default_factory=dict)
     """What each vehicle was to do after its state here. A hint, which may no longer be flyable."""
+    fittings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """`collect`: the payloads that can no longer be changed, by vehicle, free to take work or not.
+
+    A vehicle in the air that is left out has none, and one on the ground may be given any.
+    """
+    launched: frozenset[str] = frozenset()
+    """`collect`: the vehicles whose one sortie has begun. A visit says so too."""
+    claims: Mapping[str, tuple[Point, ...]] = field(default_factory=dict)
+    """`collect`: by vehicle, the corners of the path that it may still fly whatever is planned."""
+
+    def has_launched(self, vehicle: str) -> bool:
+        return vehicle in self.launched or any(each.vehicle == vehicle for each in self.visits)
 
     @classmethod
     def at_start(cls, mission: Mission) -> "Situation":

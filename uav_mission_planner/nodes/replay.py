@@ -179,8 +179,12 @@ def _plan_from(data: dict[str, Any]) -> Plan:
     def step(row: list[Any]) -> Step:
         each = Step(*row)
         via = tuple((x, y) for x, y in each.via)
+        units = tuple((name, count) for name, count in each.units)
         return each._replace(
-            place=each.place and Point(*each.place), via=via, sensors=tuple(each.sensors)
+            place=each.place and Point(*each.place),
+            via=via,
+            sensors=tuple(each.sensors),
+            units=units,
         )
 
     vehicles = (

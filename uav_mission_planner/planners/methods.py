@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from uav_mission_planner.planners.collect.loading import method_in
 from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.monitor.search import method as search
 from uav_mission_planner.planners.request import Method
@@ -35,5 +36,8 @@ METHODS: Mapping[str, Mapping[str, Method]] = {
     "surveil": {
         "lookahead": Method(lookahead.plan, lookahead.warm_up, improves=True),
         **{name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
+    },
+    "collect": {
+        "search": method_in("greedy"),
     },
 }

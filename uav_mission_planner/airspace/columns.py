@@ -1,0 +1,102 @@
+"""Lets a vehicle leave its layer to work at another height, still without any timing.
+
+It goes straight up or down over the place and back. That column is its own for as long as the plan
+stands: whoever has a layer that the column comes near flies round it, as round a pad.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.pads import Pad
+from uav_mission_planner.airspace.routing import MARGIN
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.mission import XY, Mission, Point, Zone
+
+_ROUNDING = 1e-4  # m; neighbouring layers are exactly one gap apart
+_SLACK = 1.0  # m between the corner of a column's margin and what must stay outside it
+
+
+class Column(NamedTuple):
+    vehicle: str
+    place: XY
+    low: float
+    high: float
+
+    @classmethod
+    def to(cls, vehicle: str, layer: float, place: Point) -> "Column":
+        return cls(vehicle, place.xy, min(layer, place.alt), max(layer, place.alt))
+
+    @property
+    def leaves_its_layer(self) -> bool:
+        return self.high - self.low >= dynamics.SAME_PLACE
+
+    def is_in_the_way_of(self, mission: Mission, vehicle: str, layer: float) -> bool:
+        return vehicle != self.vehicle and bool(
+            heights_meet(mission, self.low, self.high, layer, layer)
+        )
+
+    def clashes_with(self, mission: Mission, other: "Column") -> bool:
+        return (
+            other.vehicle != self.vehicle
+            and math.dist(self.place, other.place) < clearance(mission)
+            and bool(heights_meet(mission, self.low, self.high, other.low, other.high))
+        )
+
+
+class LayeredLeg(NamedTuple):
+    time: float
+    via: tuple[XY, ...]
+    layer: float | None
+    """As in a `Step`."""
+
+
+def flies_in_layers(mission: Mission, berths: Mapping[str, Berth]) -> bool:
+    """A lone vehicle has nobody to keep apart from, and flies direct legs."""
+    return mission.keeps_apart and sum(not berth.grounded for berth in berths.values()) > 1
+
+
+def clearance(mission: Mission) -> float:
+    """How far a column stays from the places that another vehicle needs."""
+    return math.sqrt(2) * (mission.safety.horizontal_separation + MARGIN) + _SLACK
+
+
+def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_high: Any) -> Any:
+    """Whether two spans of height are less than a layer apart. Takes arrays too."""
+    gap = mission.layer_gap - _ROUNDING
+    return (low < other_high + gap) & (other_low < high + gap)
+
+
+def columns_along(vehicle: str, layer: float, path: Iterable[Point]) -> Iterator[Column]:
+    columns = (Column.to(vehicle, layer, place) for place in dict.fromkeys(path))
+    return (column for column in columns if column.leaves_its_layer)
+
+
+def berth_clear_of(
+    mission: Mission, vehicle: str, berth: Berth, columns: Iterable[Column]
+) -> Berth:
+    """A `Travel` with this berth flies round those of the columns that are in its way."""
+    half_side = mission.safety.horizontal_separation
+    zones = tuple(
+        Zone(f"where {each.vehicle} changes height", Pad(each.place, 0.0).square(half_side))
+        for each in columns
+        if each.is_in_the_way_of(mission, vehicle, berth.layer)
+    )
+    return replace(berth, keep_out=berth.keep_out + zones)
+
+
+def layered_leg(travel: Travel, start: Point, end: Point) -> LayeredLeg:
+    """To the vehicle's layer, along it, and from it; but straight up or down within one column."""
+    layer = travel.layer
+    level = travel.leg(start._replace(alt=layer), end._replace(alt=layer))
+    if not level.time:
+        return LayeredLeg(travel.height_change_time(end.alt - start.alt), (), None)
+    shifts = [
+        travel.height_change_time(rise) + dynamics.SETTLE_TIME
+        for rise in (layer - start.alt, end.alt - layer)
+        if abs(rise) >= dynamics.SAME_PLACE
+    ]
+    return LayeredLeg(level.time + sum(shifts), level.via, layer if shifts else None)

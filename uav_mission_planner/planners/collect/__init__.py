@@ -1,0 +1,1 @@
+"""Which payloads to fit and which tasks to fly, for most value."""

@@ -1,0 +1,177 @@
+"""One vehicle as a `collect` plan finds it: what it carries, what it has left, and its legs."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from uav_mission_planner.airspace import columns
+from uav_mission_planner.airspace.columns import Column, LayeredLeg
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.situation import Situation, VehicleState
+from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.itinerary import ROUNDING
+from uav_mission_planner.planners.request import Request
+
+
+@dataclass(frozen=True)
+class Flyer:
+    travel: Travel
+    situation: Situation
+    in_layers: bool
+
+    @property
+    def id(self) -> str:
+        return self.travel.vehicle.id
+
+    @property
+    def state(self) -> VehicleState:
+        return self.situation.vehicles[self.id]
+
+    @property
+    def is_airborne(self) -> bool:
+        return self.state.station is None
+
+    @property
+    def ready(self) -> float:
+        return max(self.state.ready_at, self.situation.now)
+
+    @property
+    def hovered(self) -> float:
+        """The time in the air between its state and the plan's beginning."""
+        return self.ready - self.state.ready_at if self.is_airborne else 0.0
+
+    @property
+    def settled(self) -> tuple[str, ...] | None:
+        """Its fitting, if that can no longer be chosen."""
+        return self.situation.fittings.get(self.id, () if self.is_airborne else None)
+
+    @cached_property
+    def has_launched(self) -> bool:
+        return self.situation.has_launched(self.id)
+
+    @property
+    def hindrance(self) -> str | None:
+        """Why it can be given no work, if so."""
+        station = self.state.station
+        if self.travel.hindrance or station is None:
+            return self.travel.hindrance
+        if self.has_launched:
+            return f"{self.id} has flown its one sortie"
+        if not self.travel.can_take_off_from(station):
+            return f"{self.id} cannot take off from '{station}'"
+        return None
+
+    @property
+    def may_stay(self) -> bool:
+        """Whether the mission may end with it standing where it is."""
+        return not self.is_airborne and (
+            self.has_launched or self.travel.required_end in (None, self.state.station)
+        )
+
+    @property
+    def start(self) -> Point:
+        station = self.state.station
+        return self.state.place if station is None else self.over(station)
+
+    @property
+    def takeoff_time(self) -> float:
+        station = self.state.station
+        return 0.0 if station is None else self.travel.takeoff_time(station)
+
+    def over(self, station: str) -> Point:
+        """Where a leg from or to `station` ends: in the papers' world, on the ground."""
+        mission = self.travel.mission
+        if mission.idealised:
+            return mission.station_by_id[station].place
+        return self.travel.above_pad(station)
+
+    def cost(self, fitted: tuple[str, ...] = ()) -> float:
+        """The endurance that its payloads take, with `fitted` added."""
+        names = (*(self.settled or ()), *fitted)
+        payloads = self.travel.mission.payloads_on(self.travel.vehicle, names)
+        return sum(each.endurance_cost for each in payloads.values())
+
+    def budget(self, fitted: tuple[str, ...] = ()) -> float:
+        """The seconds that it may spend in the air from `ready` on."""
+        unladen, cost = self.travel.flight_time(self.state.charge), self.cost(fitted)
+        if self.has_launched:
+            # Its charge already shows what the payloads have taken so far.
+            return unladen * max(0.0, 1 - cost / self.travel.type.endurance) - self.hovered
+        return unladen - cost - self.hovered
+
+    def leg(self, start: Point, end: Point) -> LayeredLeg:
+        if self.in_layers:
+            return columns.layered_leg(self.travel, start, end)
+        return LayeredLeg(*self.travel.leg(start, end), None)
+
+    def way_home(self, start: Point) -> tuple[float, str]:
+        """The time until it is down at the nearest station that it may end at, and which."""
+        ways = (
+            (self.leg(start, self.over(each)).time + self.travel.landing_time(each), each)
+            for each in self.travel.final_stations()
+        )
+        return min(ways, default=(math.inf, ""))
+
+    def avoiding(self, in_the_way: list[Column]) -> "Flyer":
+        if not in_the_way:
+            return self
+        mission, vehicle = self.travel.mission, self.travel.vehicle
+        berth = columns.berth_clear_of(mission, self.id, self.travel.berth, in_the_way)
+        return Flyer(Travel(mission, vehicle, berth), self.situation, self.in_layers)
+
+
+def muster(request: Request) -> list[Flyer]:
+    """In the mission's order. Raises InfeasibleError if one of them cannot get home."""
+    mission, situation = request.mission, request.situation
+    in_layers = columns.flies_in_layers(mission, request.berths)
+    flyers = []
+    for vehicle in mission.vehicles:
+        if vehicle.id in situation.vehicles:
+            flyer = Flyer(
+                Travel(mission, vehicle, request.berths[vehicle.id]), situation, in_layers
+            )
+            flyers.append(flyer.avoiding(_held_columns(request, flyer)) if in_layers else flyer)
+            _require_way_home(flyers[-1])
+    return flyers
+
+
+def _held_columns(request: Request, flyer: Flyer) -> list[Column]:
+    """Those that are claimed, and those that a vehicle has still to come back from."""
+    situation, berths = request.situation, request.berths
+    paths = list(situation.claims.items())
+    paths += [
+        (name, (state.place,))
+        for name, state in situation.vehicles.items()
+        if state.station is None and state.last_target is not None
+    ]
+    # No plan puts a column by another's pad, so a vehicle that is there has gone astray. That is
+    # dealt with in flight, and must not take the pad from its owner.
+    pads, near = flyer.travel.berth.pads.values(), columns.clearance(request.mission)
+    return [
+        column
+        for name, path in paths
+        for column in columns.columns_along(name, berths[name].layer, path)
+        if all(math.dist(column.place, pad) >= near for pad in pads)
+    ]
+
+
+def _require_way_home(flyer: Flyer) -> None:
+    if flyer.may_stay:
+        return
+    travel, station = flyer.travel, flyer.state.station
+    time, goal = flyer.way_home(flyer.start)
+    needed, duration = flyer.takeoff_time + time, travel.mission.duration or math.inf
+    if math.isinf(needed) or (station is not None and not travel.can_take_off_from(station)):
+        fault = "no-fly zones, the fence, pads or closed stations bar the way"
+    elif needed > flyer.budget() + ROUNDING:
+        fault = (
+            f"it needs {needed:.0f} s of flight to land at '{goal}', and its battery gives "
+            f"{max(0.0, flyer.budget()):.0f} s above the reserve"
+        )
+    elif station is not None and flyer.situation.now <= 0 and flyer.ready + needed > duration:
+        fault = f"it needs {needed:.0f} s to land at '{goal}', and the duration is {duration:g} s"
+    else:
+        return
+    end = f"its end '{travel.required_end}'" if travel.required_end else "a station"
+    raise InfeasibleError(f"{flyer.id} cannot reach {end}: {fault}")
