@@ -22,7 +22,7 @@ from uav_mission_planner.planners.monitor.sorties import Instance
 from uav_mission_planner.planners.request import Effort
 
 _RACE = 0.06  # of the budget, for each start
-_TOUR, _PERIOD = 0.1, 0.25  # of the budget, at most, for a pattern that is then repeated
+_TOUR, _PERIOD = 0.1, 0.35  # of the budget, at most, for a pattern that is then repeated
 _PROMISING = 1.2  # times the best staleness
 _TRIES_TO_COVER = 500  # a point; with fewer, a period leaves out too many
 _FEWEST_TRIES_A_VISIT, _MOST_TRIES_A_VISIT = 8e3, 1e5  # of one run among many
