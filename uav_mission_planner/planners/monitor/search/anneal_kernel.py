@@ -15,7 +15,6 @@ from uav_mission_planner.planners.monitor.search.frame_kernel import try_starts,
 from uav_mission_planner.planners.monitor.search.judge_kernel import Drafts, Terms, attempt
 from uav_mission_planner.planners.monitor.search.problem import Nodes, Problem, Schedule
 from uav_mission_planner.planners.monitor.search.proposal_kernel import propose
-from uav_mission_planner.planners.monitor.search.random_kernel import next_random
 from uav_mission_planner.planners.monitor.search.repair_kernel import repair
 from uav_mission_planner.planners.monitor.search.timetable_kernel import (
     Timetable,
@@ -26,6 +25,7 @@ from uav_mission_planner.planners.monitor.search.timetable_kernel import (
     worth_of,
 )
 from uav_mission_planner.planners.monitor.tables import Ints
+from uav_mission_planner.planners.random_kernel import next_random
 
 TRIES_A_VISIT = 4  # in one sweep
 _LUCKS = 1024

@@ -14,9 +14,9 @@ from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline
 from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.judge_kernel import ROUNDING
 from uav_mission_planner.planners.monitor.search.problem import Nodes, Problem, Records, Schedule
-from uav_mission_planner.planners.monitor.search.random_kernel import next_random
 from uav_mission_planner.planners.monitor.search.timetable_kernel import leg
 from uav_mission_planner.planners.monitor.tables import Ints
+from uav_mission_planner.planners.random_kernel import next_random
 
 MOST_IN_A_SORTIE = 24
 _COOLING = 0.1  # over a run

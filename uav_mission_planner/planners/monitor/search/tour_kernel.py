@@ -9,8 +9,8 @@ import numpy as np
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline, whole
 from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.problem import NONE, Nodes
-from uav_mission_planner.planners.monitor.search.random_kernel import next_random
 from uav_mission_planner.planners.monitor.tables import Ints
+from uav_mission_planner.planners.random_kernel import next_random
 
 _DEPTH = 10
 _BREADTH = 5
