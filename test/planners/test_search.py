@@ -134,6 +134,12 @@ def test_a_degenerate_mission_gets_visits_or_reasons(mission):
     assert math.isfinite(plan.objective.value)
 
 
+def test_one_vehicle_leaves_at_once_and_the_others_spread_scarce_batteries_out():
+    starts = sorted(each.start for each in steps_of(quick_plan(DEGENERATE["no spares"]), "takeoff"))
+    assert starts[0] == 0
+    assert starts[1] == pytest.approx(3600, rel=0.2)
+
+
 def test_no_battery_is_swapped_in_that_is_not_flown():
     plan = quick_plan(quads(2, [NEAR, Target("t", 300, 0)], spares=20, duration=1000.0))
     for vehicle in plan.vehicles:

@@ -47,6 +47,10 @@ class Framer:
             [_Sortie(self._count + start_base(mission, each), max(0.0, each.flight_time))]
             for each in fleet.itineraries
         ]
+        # A crew that has no picture yet must not be left watching the whole fleet wait.
+        needs_a_look = not (mission.idealised or instance.request.situation.visits)
+        fullest = max(range(len(self._chains)), key=lambda v: self._chains[v][0].battery)
+        self._first_away = fullest if needs_a_look else None
         for v, each in enumerate(fleet.itineraries):
             if (lifeline := fleet.lifelines.get(each.vehicle.id)) is not None:
                 self._spares[self._kinds[v], self._stations[lifeline]] += 1
@@ -144,9 +148,9 @@ class Framer:
         soonest = usual = itinerary.time
         usual += wait * share
         for sortie, destination in zip(chain, destinations, strict=True):
-            is_flying = not rows and itinerary.station is None
+            cannot_wait = not rows and (itinerary.station is None or v == self._first_away)
             start = max(soonest, usual if sortie.start is None else sortie.start)
-            start = soonest if is_flying else start
+            start = soonest if cannot_wait else start
             bare = legs.home[v, destination - self._count, sortie.origin]
             battery = max(sortie.battery, bare)  # which rounding can make a little longer
             if rows:
@@ -171,7 +175,7 @@ class Framer:
                     "is_open": True,
                     "start": start,
                     "earliest": itinerary.time,
-                    "latest": start if is_flying else math.inf,
+                    "latest": start if cannot_wait else math.inf,
                     "battery": battery,
                     "allowance": battery,
                     "service": kind.service_time,
@@ -180,5 +184,5 @@ class Framer:
                 }
             )
             soonest = start + bare + kind.swap_time
-            usual = start + battery + kind.swap_time + share * (1 + wait * is_flying)
+            usual = start + battery + kind.swap_time + share * (1 + wait * cannot_wait)
         return rows
