@@ -7,6 +7,7 @@ import numpy as np
 
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline
 from uav_mission_planner.airspace.hops import OPEN_SKY, Hops
+from uav_mission_planner.airspace.pace import Pace
 from uav_mission_planner.airspace.visibility import NO_WAY, STRAIGHT, Floats
 from uav_mission_planner.airspace.visibility_kernel import (
     flight_time,
@@ -15,8 +16,8 @@ from uav_mission_planner.airspace.visibility_kernel import (
 )
 
 
-@inner
-def _detour(hops: Hops, m: int, p: int, q: int, last: int) -> tuple[float, float]:
+@inner_inline
+def _measure_detour(hops: Hops, m: int, p: int, q: int, last: int) -> tuple[float, float]:
     if last == NO_WAY:
         return math.inf, math.inf
     pace = hops.manners[m]
@@ -33,6 +34,12 @@ def _detour(hops: Hops, m: int, p: int, q: int, last: int) -> tuple[float, float
     return length, flight_time(pace, length, hops.between[m, first, last, 2], delay)
 
 
+@inner
+def _detour_time(hops: Hops, m: int, p: int, q: int, last: int) -> float:
+    """Not inlined, as a search seldom needs it, and asks for hops in many places."""
+    return float(_measure_detour(hops, m, p, q, last)[1])
+
+
 @inner_inline
 def _straight(pace: Any, east: float, north: float) -> tuple[float, float]:
     length = length_of(east, north)
@@ -46,23 +53,34 @@ def hop_time(hops: Hops, m: int, p: int, q: int) -> float:
     """Infinite if there is no way."""
     pace = hops.manners[m]
     if pace.sky != OPEN_SKY and hops.last[pace.sky, p, q] != STRAIGHT:
-        return float(_detour(hops, m, p, q, hops.last[pace.sky, p, q])[1])
+        return float(_detour_time(hops, m, p, q, hops.last[pace.sky, p, q]))
     return float(_straight(pace, hops.x[q] - hops.x[p], hops.y[q] - hops.y[p])[1])
 
 
 @compiled
 def hops_from(hops: Hops, m: int, p: int, lengths: Floats, times: Floats) -> None:
     """Fills in the legs to every place."""
-    # A copy, so that the compiler sees that the loop cannot change it, and vectorises the loop.
-    pace, x, y = hops.manners[m : m + 1].copy()[0], hops.x, hops.y
+    own, x, y = hops.manners[m], hops.x, hops.y
+    # As plain numbers, which the compiler knows the loop cannot change, so it vectorises the loop.
+    pace = Pace(
+        own.speed,
+        own.wind_east,
+        own.wind_north,
+        own.acceleration,
+        own.end_loss,
+        own.settle_time,
+        own.corner_loss,
+        own.same_place,
+        own.headway,
+    )
     x0, y0 = x[p], y[p]
     for q in range(len(x)):
         lengths[q], times[q] = _straight(pace, x[q] - x0, y[q] - y0)
-    if pace.sky != OPEN_SKY:
-        last = hops.last[pace.sky, p]
+    if own.sky != OPEN_SKY:
+        last = hops.last[own.sky, p]
         for q in range(len(x)):
             if last[q] != STRAIGHT:
-                lengths[q], times[q] = _detour(hops, m, p, q, last[q])
+                lengths[q], times[q] = _measure_detour(hops, m, p, q, last[q])
 
 
 def all_hops_from(hops: Hops, m: int, p: int) -> tuple[Floats, Floats]:

@@ -114,9 +114,27 @@ def _fill_row(
         held = held[held != node - points]  # a full battery is not swapped for another
 
     service, one_spot = tables.service_time[v], rules.has_one_spot[v]
+    wait, charge, last_point = fleet.wait[v], fleet.energy[v], fleet.last_point[v]
+    costs, arrivals, energies, stations = (
+        rows.cost[v],
+        rows.arrival[v],
+        rows.energy[v],
+        rows.station[v],
+    )
+    servable, is_plain = rules.servable[v], np.zeros(points, np.bool_)
+    # Most points can simply be flown to. This loop has no branches, so it is vectorised.
+    for p in range(0 if one_spot else points):
+        arrival = clock + wait + times[p]
+        energy = charge - (times[p] if on_ground else arrival - clock) - service
+        is_plain[p] = (energy >= way_back[p]) & (times[p] >= NO_TIME) & (p != last_point)
+        cost = rules.distance_weight * lengths[p] + rules.arrival_weight * arrival
+        costs[p] = cost if servable[p] & (arrival <= rules.horizon) else np.inf
+        arrivals[p], energies[p], stations[p] = arrival, energy, NONE
     for p in range(points):
-        rows.cost[v, p] = np.inf
-        is_loop = p == fleet.last_point[v] or (
+        if is_plain[p]:
+            continue
+        costs[p] = np.inf
+        is_loop = p == last_point or (
             node < points and times[p] < NO_TIME and log.newest[v, p] >= fleet.came_to_spot[v]
         )
         if not rules.servable[v, p] or (is_loop and not one_spot):

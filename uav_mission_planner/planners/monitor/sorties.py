@@ -45,7 +45,9 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     after_urgent = serve_urgent(request, fleet)
     instance = None
     if points and fleet.itineraries:
+        request.control.end_if_abandoned()
         tables = build_tables(mission, fleet.itineraries, points)
+        request.control.end_if_abandoned()
         instance = Instance(after_urgent, fleet, points, tables, Reach(mission, fleet, tables))
         _write_routes(instance, find_routes(instance))
     vehicles = fleet.finish(mission)

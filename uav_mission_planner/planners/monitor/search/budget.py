@@ -5,7 +5,7 @@ from uav_mission_planner.planners.request import Effort, Request
 
 _TRIES_A_SECOND = 1.4e7  # roughly, on one core
 _TRIES = {  # for each visit, and at most
-    Effort.QUICK: (600, 2e5),
+    Effort.QUICK: (600, 1.2e5),
     Effort.BACKGROUND: (3000, 3e6),
     Effort.FULL: (200_000, 2e7),
 }
