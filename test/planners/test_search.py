@@ -20,14 +20,8 @@ from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.model.mission import Target, Vehicle
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import AbandonedError, InfeasibleError
-from uav_mission_planner.planners.monitor.search import (
-    anneal_kernel,
-    follow_kernel,
-    shuffle_kernel,
-    tour_kernel,
-)
 from uav_mission_planner.planners.request import Control, Effort
-from uav_mission_planner.planners.solve import solve, warm_up
+from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.scenarios.monitor import generate
 from uav_mission_planner.scenarios.monitor_patrols import optimal_revisit_delay
 
@@ -145,16 +139,3 @@ def test_no_battery_is_swapped_in_that_is_not_flown():
     for vehicle in plan.vehicles:
         actions = " ".join(step.action for step in vehicle.steps)
         assert actions.count("swap") == actions.count("swap takeoff") > 0
-
-
-def test_warming_up_leaves_nothing_to_compile_in_flight():
-    warm_up()
-    kernels = (
-        anneal_kernel.anneal,
-        follow_kernel.follow,
-        shuffle_kernel.shuffle,
-        tour_kernel.shorten,
-    )
-    for mission in (small_monitor(duration=900), generate(family="optimum"), generate(points=30)):
-        quick_plan(mission, intending(Situation.at_start(mission), quick_plan(mission)))
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)

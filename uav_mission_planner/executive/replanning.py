@@ -24,6 +24,7 @@ from uav_mission_planner.planners.solve import can_improve
 
 _PAYS_FOR_UPLOADS = 0.02  # of the objective
 _PAYS_WITHOUT = 0.002
+_MOST_TRIES_IN_VAIN = 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Replanner:
         self._pacing = Pacing(board, can_improve=can_improve(board.mission.kind, method))
         self._pending: _Pending | None = None
         self._unserved: set[str] = set()
-        self._tries_to_improve = 0
+        self._tries_to_improve = self._tries_in_vain = 0
         self._dropped_the_last = False
         self._just_planned_for: Mission | None = None
         self.revision = self.improvements = 0
@@ -135,6 +136,11 @@ class Replanner:
         self._just_planned_for = board.mission
         self._announce(plan, reasons, quietly=purpose is Purpose.IMPROVEMENT)
         self._hand_out(pending, plan)
+        self._tries_in_vain = self._tries_in_vain + 1 if outcome.came_to_nothing else 0
+        if self._tries_in_vain:
+            board.tell("planning ran out of time before it had any work to give", Level.ERROR)
+        if 0 < self._tries_in_vain < _MOST_TRIES_IN_VAIN:
+            board.want_plan("the last plan ran out of time")
         return True
 
     def _disturbs_nobody(self, taken: Snapshot) -> bool:

@@ -14,7 +14,7 @@ from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import solve
 
 _TIME_LIMIT = 5.0  # s
-_CLEAR_OF_THE_LIMIT = 2.0  # s; a method may give one of its stages only half of the limit
+_CLEAR_OF_THE_LIMIT = 1.0  # s; a method may give one of its stages only a part of the limit
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,13 @@ class Outcome:
     @property
     def may_be_cut_short(self) -> bool:
         return self.plan is not None and self.plan.solve_time >= _CLEAR_OF_THE_LIMIT
+
+    @property
+    def came_to_nothing(self) -> bool:
+        """For lack of time, as when the computer stalled, and not because all is done."""
+        if self.plan is None or any(s.target for v in self.plan.vehicles for s in v.steps):
+            return False
+        return self.plan.solve_time >= _TIME_LIMIT
 
 
 @dataclass(frozen=True)

@@ -180,13 +180,16 @@ def _intended(request: Request, day: Day, sketch: Sketch) -> Indices:
 
 @cache
 def warm_up() -> None:
-    """Compiles the kernels, or loads them, by planning a mission that needs them all."""
+    """Compiles the kernels, or loads them, by planning a mission that needs them all.
+
+    Its targets lie so far apart that no plan meets the bound, which would end the search early.
+    """
     kind = VehicleType("any", speed=1, endurance=9)
     mission = Mission(
         "surveil",
         (Station("base", Point(0, 0)),),
         (Vehicle("one", kind, "base", sensors={"eye": Sensor(range=1)}),),
-        (Target("far", 2, 0, dwell=2),),
+        (Target("east", 3, 0, dwell=2, max_visits=1), Target("west", -3, 0, dwell=2)),
         {kind.name: kind},
         duration=9.0,
         idealised=True,
