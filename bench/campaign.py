@@ -20,7 +20,8 @@ from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import method_names, solve, warm_up
 from uav_mission_planner.simulation.loop import Simulation
 
-FIRST_REPORTED_SEED = 20_000  # faults were looked for, and mended, on seeds below this
+FIRST_REPORTED_SEED = 30_000  # faults were looked for, and mended, on seeds below this
+BESIDE_THE_PAPERS = 200  # of a campaign's missions
 HARSHER = {
     "drain 1.6": Severity(drain=1.6),
     "drain 2": Severity(drain=2),
@@ -202,7 +203,7 @@ def campaign(seeds: range, processes: int) -> None:
         rows.append([f"{kind}, {name}, against the plan for no faults", *spread(shares)])
     print_table(["flown with faults: worse by", "median", "middle 80 %"], rows)
     print_mishaps("as shipped", guarded)
-    papers(seeds, processes, guarded)
+    papers(seeds[:BESIDE_THE_PAPERS], processes, guarded[:BESIDE_THE_PAPERS])
 
 
 def calm(seeds: range, processes: int) -> None:

@@ -117,7 +117,7 @@ def test_a_plain_bag_needs_the_mission_and_says_what_is_not_exact(tmp_path, caps
 
 def test_another_method_is_asked_at_each_solve(capsys):
     assert main(["replay", str(BAGS / "surveil"), "--method", "random"]) == 0
-    assert "value: metaheuristic" in capsys.readouterr().out
+    assert "value: lookahead" in capsys.readouterr().out
 
 
 def test_a_bag_of_a_newer_version_is_named(tmp_path, capsys):

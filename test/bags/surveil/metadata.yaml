@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 1950668754100
+    nanoseconds: 1942500000021
   files:
   - duration:
-      nanoseconds: 1950668754100
-    message_count: 6905
+      nanoseconds: 1942500000021
+    message_count: 7886
     path: surveil_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 6905
+  message_count: 7886
   relative_file_paths:
   - surveil_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 4117
+  - message_count: 4680
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 2713
+  - message_count: 3131
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
