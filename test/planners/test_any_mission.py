@@ -17,7 +17,7 @@ from uav_mission_planner.checking.checker import check
 from uav_mission_planner.checking.scores import score
 from uav_mission_planner.model.dynamics import SETTLE_TIME
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
-from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
 from uav_mission_planner.planners.solve import method_names
 
 EXAMPLES = 150
@@ -55,6 +55,8 @@ def assert_sound_plans(mission, situation, berths):
     for method in method_names(mission.kind):
         try:
             plan = quick_plan(mission, situation, method=method, berths=berths)
+        except NotCoveredError:
+            continue
         except InfeasibleError:
             assert someone_is_cut_off(mission, situation, berths)
             reject()

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from uav_mission_planner.cli import check, fly, generate, plan, replay, simulate, terminal
 from uav_mission_planner.formats.errors import InputError, printable
-from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
+from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError, PlannerError
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
 COMMANDS = (plan, check, simulate, fly, replay, generate)
@@ -54,6 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(end="", flush=True)  # A closed pipe shows here, where it can be caught.
     except InputError as error:
         print(error, file=sys.stderr)
+        return BAD_INPUT
+    except NotCoveredError as error:
+        print(InputError.about("--method", str(error)), file=sys.stderr)
         return BAD_INPUT
     except InfeasibleError as error:
         terminal.complain(f"infeasible: {error}")

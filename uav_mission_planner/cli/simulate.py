@@ -43,7 +43,7 @@ def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
     from uav_mission_planner.formats.events_file import read_events
     from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.mavlink.bridge import system_ids
-    from uav_mission_planner.planners.solve import method_names
+    from uav_mission_planner.planners.solve import method_names, require_cover
 
     mission = read_mission(arguments.mission)
     if mission.kind == "collect":
@@ -53,6 +53,7 @@ def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
     if arguments.report:
         check_writable(arguments.report, arguments.mission, arguments.events)
     check_method(arguments.method, mission.kind, method_names(mission.kind))
+    require_cover(mission, arguments.method)
     try:
         system_ids(mission, one_link=True)
     except ValueError as error:

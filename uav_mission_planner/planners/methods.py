@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
-from uav_mission_planner.planners.collect.loading import method_in
+from uav_mission_planner.planners.collect.loading import method_in, papers_method
+from uav_mission_planner.planners.collect.papers import coverage
 from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.monitor.search import method as search
 from uav_mission_planner.planners.request import Method
@@ -39,5 +40,11 @@ METHODS: Mapping[str, Mapping[str, Method]] = {
     },
     "collect": {
         "search": method_in("greedy"),
+        "copa": papers_method("copa", coverage.lacking_in_copa),
+        "heuristic-1": papers_method("heuristic_1", coverage.lacking_in_mufalli),
+        "heuristic-2": papers_method("heuristic_2", coverage.lacking_in_mufalli),
+        "local-search": papers_method("local_search", coverage.lacking_in_local_search),
+        "column-generation": papers_method("column_generation", coverage.lacking_in_mufalli),
+        "exact": method_in("papers.exact"),
     },
 }

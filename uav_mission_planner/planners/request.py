@@ -94,3 +94,5 @@ class Method:
     """Start-up work, which does not count against a time limit."""
     improves: bool = False
     """It starts from `Situation.intended`, so asking again may give a better plan."""
+    lacks: Callable[[Mission], str | None] = lambda mission: None
+    """Names a feature of the mission that it cannot plan, if there is one."""

@@ -13,7 +13,7 @@ from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
-from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
+from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
 from uav_mission_planner.planners.request import Control, Effort, Request
 
@@ -29,6 +29,14 @@ def method_names(kind: str) -> tuple[str, ...]:
 def can_improve(kind: str, method: str | None) -> bool:
     """Whether a solve is worth asking for when nothing has changed."""
     return METHODS[kind][_chosen_method(kind, method)].improves
+
+
+def require_cover(mission: Mission, method: str | None) -> None:
+    """Raises NotCoveredError if the method cannot plan such a mission."""
+    name, methods = _chosen_method(mission.kind, method), METHODS[mission.kind]
+    if feature := methods[name].lacks(mission):
+        able = ", ".join(other for other, each in methods.items() if not each.lacks(mission))
+        raise NotCoveredError(f"'{name}' does not cover {feature}; use one of: {able}")
 
 
 def warm_up() -> None:
@@ -58,9 +66,11 @@ def solve(
     """A checked plan from `situation` on; by default, from the mission's start.
 
     After `time_limit` seconds no more work is added, and everyone is still brought home.
-    Raises InfeasibleError if a vehicle cannot be, and ValueError for an unknown method.
+    Raises InfeasibleError if a vehicle cannot be, and ValueError for an unknown method
+    or, as NotCoveredError, for one that does not cover the mission.
     """
     name = _chosen_method(mission.kind, method)
+    require_cover(mission, name)
     chosen = METHODS[mission.kind][name]
     if chosen.warm_up:
         chosen.warm_up()

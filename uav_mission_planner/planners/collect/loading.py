@@ -1,7 +1,10 @@
 """Names a `collect` method without importing it: Numba is slow to load, and other kinds skip it."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.request import Method, Request
 
@@ -23,3 +26,7 @@ def method_in(module: str, *, improves: bool = False) -> Method:
             own()
 
     return Method(plan, warm_up, improves)
+
+
+def papers_method(module: str, lacks: Callable[[Mission], str | None]) -> Method:
+    return replace(method_in(f"papers.{module}"), lacks=lacks)

@@ -1,0 +1,52 @@
+"""Chooses among routes that have been generated, with integers: a relaxation may be fractional."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from uav_mission_planner.planners.collect.papers.allowance import Allowance
+from uav_mission_planner.planners.collect.papers.highs import maximise
+from uav_mission_planner.planners.collect.papers.program import Program, relax
+
+RouteT = TypeVar("RouteT")
+
+_FIRST_CORE = 250
+_GROWTH = 3
+_ROUNDING = 1e-6
+
+
+def choose(
+    routes: Sequence[RouteT],
+    best: Sequence[RouteT],
+    value: float,
+    program_of: Callable[[Sequence[RouteT]], Program],
+    allowance: Allowance,
+) -> Sequence[RouteT]:
+    """The best choice found, which is `best`, worth `value`, unless another is worth more.
+
+    A programme's first variables are its routes. Among thousands HiGHS finds little in the time,
+    so it starts on those that the relaxation prices highest, and takes in more for as long as any
+    that is left out could be part of a better choice.
+    """
+    gaps, room = np.zeros(len(routes)), np.inf
+    if not routes or allowance.is_spent():
+        return best
+    if len(routes) > _FIRST_CORE:
+        prices = relax(program_of(routes).arrays(), allowance, "highs-ipm")
+        if prices is None:
+            return best
+        gaps, room = -prices.reduced_gain[: len(routes)], prices.value
+    order, size = np.argsort(gaps, kind="stable"), _FIRST_CORE
+    while not allowance.is_spent():
+        core = list(dict.fromkeys([*best, *(routes[n] for n in order[:size])]))
+        arrays = program_of(core).arrays()
+        found = maximise(arrays, allowance, allowance.most_nodes()).values
+        if found is not None and arrays.gain @ found > value + _ROUNDING:
+            best = [route for route, taken in zip(core, found, strict=False) if taken > 0.5]
+            value = float(arrays.gain @ found)
+            allowance.report(value)
+        if size >= len(routes) or room - gaps[order[size]] <= value + _ROUNDING:
+            break
+        size *= _GROWTH
+    return best
