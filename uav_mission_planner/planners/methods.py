@@ -39,7 +39,7 @@ METHODS: Mapping[str, Mapping[str, Method]] = {
         **{name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
     },
     "collect": {
-        "search": method_in("greedy"),
+        "search": method_in("search.method", improves=True),
         "copa": papers_method("copa", coverage.lacking_in_copa),
         "heuristic-1": papers_method("heuristic_1", coverage.lacking_in_mufalli),
         "heuristic-2": papers_method("heuristic_2", coverage.lacking_in_mufalli),

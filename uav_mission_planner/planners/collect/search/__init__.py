@@ -1,0 +1,1 @@
+"""The default method of `collect`: annealed ruin and recreate."""

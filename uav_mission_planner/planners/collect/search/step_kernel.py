@@ -1,0 +1,125 @@
+"""The parts of one step of the search: which ruin, which candidates, and on what terms."""
+
+from typing import Any
+
+from uav_mission_planner.airspace.compiling import inner, inner_inline, whole
+from uav_mission_planner.planners.collect.search.insert_kernel import Terms, enlist, sort_candidates
+from uav_mission_planner.planners.collect.search.problem import Problem, Records
+from uav_mission_planner.planners.collect.search.recipe import Recipe
+from uav_mission_planner.planners.collect.search.route_kernel import below, uniform
+from uav_mission_planner.planners.collect.search.ruin_kernel import (
+    exchange_tails,
+    refit,
+    remove_near,
+    remove_string,
+)
+from uav_mission_planner.planners.collect.search.state import Desk, Routes
+
+# The chances of each ruin but the usual one, in an ordinary step and in a venture.
+_REFIT, _BOLD_REFIT = 0.08, 0.5
+_TAILS, _BOLD_TAILS = 0.07, 0.2
+_SECOND_STRING = 0.2
+_NEIGHBOURS = 12  # of each stop that was removed, which become candidates
+_STRAYS = 16  # candidates from anywhere along a touched route
+_CHOOSY = 0.75
+_BLINK = 0.02
+
+
+@inner_inline
+def task_near_route(near: Any, heads: Records, stops: Records, v: int, tally: Records) -> int:
+    size = heads[v].size
+    t = stops[v, 1 + below(tally, size)].task if size else below(tally, len(near))
+    return int(near[t, int(uniform(tally) ** 2 * near.shape[1])])
+
+
+@inner
+def ruin(
+    problem: Problem, desk: Desk, kept: Routes, v: int, is_bold: bool, recipe: Recipe
+) -> tuple[int, bool]:
+    """Near the route of `v`. Gives the step's central task, and whether the candidates go first."""
+    tally, heads, near = desk.tally, desk.heads, problem.near
+    tally[0].stamp += 1
+    tally[0].candidates = 0
+    tally[0].work += 60 + 6 * len(heads)
+    seed = task_near_route(near, heads, desk.stops, v, tally)
+    luck, size = uniform(tally), heads[v].size
+    if recipe.may_refit and luck < (_BOLD_REFIT if is_bold or not size else _REFIT):
+        refit(problem, desk, v)
+    elif luck > 1 - (_BOLD_TAILS if is_bold else _TAILS):
+        exchange_tails(problem, desk, kept, seed)
+    elif is_bold:
+        if size:
+            remove_string(problem, desk, v, 1 + below(tally, size), size - below(tally, size))
+        # What was removed stays out for this step, or it would come straight back.
+        tally[0].candidates = 0
+        seed = near[below(tally, len(near)), 0]
+        for n in range(min(near.shape[1], _NEIGHBOURS)):
+            enlist(desk, near[seed, n], False)
+        return seed, True
+    else:
+        remove_near(problem, desk, seed, 1 + below(tally, 2) + (luck > 0.8), recipe.string)
+        size = heads[v].size
+        if size and uniform(tally) < _SECOND_STRING:
+            length = 1 + below(tally, recipe.string // 2)
+            remove_string(problem, desk, v, 1 + below(tally, size), length)
+        return seed, False
+    for w in range(len(heads)):
+        if heads[w].is_touched:
+            for i in range(1, kept.heads[w].size + 1):
+                enlist(desk, whole(kept.stops[w, i].task), True)
+    return seed, False
+
+
+@inner
+def enlist_strays(near: Any, desk: Desk, heads: Records, stops: Records, v: int) -> None:
+    """Time that a route has gained may be spent anywhere along it."""
+    for _ in range(_STRAYS):
+        enlist(desk, task_near_route(near, heads, stops, v, desk.tally), False)
+    desk.tally[0].work += 5 * _STRAYS
+
+
+@inner
+def gather(problem: Problem, desk: Desk, kept: Routes, seed: int) -> None:
+    """Adds the candidates that the ruin may have made room for, and puts them all in order."""
+    tally, near = desk.tally[0], problem.near
+    removed, reach = tally.candidates, min(_NEIGHBOURS, near.shape[1])
+    enlist(desk, seed, True)
+    for n in range(removed):
+        for m in range(reach):
+            enlist(desk, near[desk.candidates[n].task, m], False)
+    tally.work += removed * reach
+    for v in range(len(desk.heads)):
+        if desk.heads[v].is_touched:
+            enlist_strays(near, desk, kept.heads, kept.stops, v)
+    luck, centre = uniform(desk.tally), problem.tasks[seed]
+    for n in range(tally.candidates):
+        candidate = desk.candidates[n]
+        task, key = problem.tasks[candidate.task], uniform(desk.tally)
+        if luck < 0.7:
+            key = task.worth * (key + (0.5 if luck < 0.35 else 0.0))
+        elif luck < 0.8:
+            key = -(key + 1) * (abs(task.x - centre.x) + abs(task.y - centre.y))
+        candidate.key = key
+    sort_candidates(desk)
+
+
+@inner
+def draw_terms(tally: Records, recipe: Recipe) -> Terms:
+    price, overdraft = recipe.rate * (0.05 + 1.3 * uniform(tally)), 0.0
+    if uniform(tally) < recipe.overdraft_chance:
+        overdraft = recipe.overdraft * uniform(tally)
+    return Terms(price, uniform(tally) < _CHOOSY, overdraft, min(1.0, 3 * uniform(tally)), _BLINK)
+
+
+@inner
+def begin_second_round(desk: Desk) -> None:
+    """The candidates are those that were put off, and stops that might stay for more units."""
+    tally = desk.tally[0]
+    tally.stamp += 1
+    for n in range(tally.candidates):
+        desk.listed[desk.candidates[n].task] = tally.stamp
+    for v in range(len(desk.heads)):
+        if desk.heads[v].is_touched and desk.left.shape[1]:
+            for i in range(1, desk.heads[v].size + 1):
+                if desk.stops[v, i].stay > 0:
+                    enlist(desk, whole(desk.stops[v, i].task), False)
