@@ -6,17 +6,25 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from uav_mission_planner.cli import check, fly, generate, plan, replay, simulate, terminal
+from uav_mission_planner.cli import (
+    check,
+    fleet_size,
+    fly,
+    generate,
+    plan,
+    replay,
+    simulate,
+    terminal,
+)
 from uav_mission_planner.formats.errors import InputError, printable
 from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError, PlannerError
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
-COMMANDS = (plan, check, simulate, fly, replay, generate)
+COMMANDS = (plan, check, simulate, fly, replay, fleet_size, generate)
 UNAVAILABLE = (
     "import",
     "export",
     "plot",
-    "fleet-size",
     "generate cooperate",
 )
 

@@ -32,6 +32,15 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--threads",
+        type=whole_number(1, 1024),
+        metavar="N",
+        help="use at most this many threads (default: one for each core)",
+    )
+
+
 def _keeping_its_message(parse: Callable[[str], ValueT]) -> Callable[[str], ValueT]:
     def convert(text: str) -> ValueT:
         try:

@@ -31,18 +31,12 @@ def register(commands: options.Commands) -> None:
         help="solve for at most this many seconds; `search` uses them all to improve its plan",
     )
     options.add_seed(parser)
-    parser.add_argument(
-        "--threads",
-        type=options.whole_number(1, 1024),
-        metavar="N",
-        help="use at most this many threads (default: one for each core)",
-    )
+    options.add_threads(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.threads is not None:
-        _limit_threads(arguments.threads)
+    threads = usable_threads(arguments.threads)
     from uav_mission_planner.cli import summary
     from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.plan_file import plan_to_json
@@ -64,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
             method=arguments.method,
             seed=arguments.seed,
             time_limit=arguments.time_limit,
-            threads=min(arguments.threads or _cores(), _cores()),
+            threads=threads,
             control=control,
         )
     if control.stopped:
@@ -80,14 +74,13 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
-def _limit_threads(count: int) -> None:
-    """The numerical libraries size their thread pools as they are imported."""
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
-        os.environ[variable] = str(min(count, _cores()))
+def usable_threads(wanted: int | None) -> int:
+    """To be called first: the numerical libraries size their thread pools as they are imported."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if wanted is not None:
+        for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
+            os.environ[variable] = str(min(wanted, cores))
+    return min(wanted or cores, cores)
 
 
 def check_method(method: str | None, kind: str, known: Sequence[str]) -> None:

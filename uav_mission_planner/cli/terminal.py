@@ -33,7 +33,7 @@ def say_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for name, *figures in cells:
         aligned = (cell.rjust(width) for cell, width in zip(figures, widths[1:], strict=True))
-        say("  ".join((name.ljust(widths[0]), *aligned)))
+        say("  ".join((name.ljust(widths[0]), *aligned)).rstrip())
 
 
 def counted(count: int, noun: str) -> str:

@@ -41,18 +41,23 @@ def _obstacle(path: Path, inputs: list[Path]) -> str | None:
 
 
 def write_text(path: Path, text: str) -> None:
-    """In UTF-8. `-` is standard output, and a symbolic link is written through."""
+    """In UTF-8."""
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """`-` is standard output, and a symbolic link is written through."""
     check_writable(path)
     try:
         if is_standard_output(path):
             # Opened afresh, a file that the shell redirects to would be emptied.
             sys.stdout.flush()
-            sys.stdout.buffer.write(text.encode())
+            sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()
         elif _can_be_replaced(path):
-            _replace(_real(path), text)
+            _replace(_real(path), content)
         else:
-            path.write_text(text, encoding="utf-8")
+            path.write_bytes(content)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -71,11 +76,11 @@ def _can_be_replaced(path: Path) -> bool:
     return (path.is_file() or not path.exists()) and os.access(_real(path).parent, os.W_OK)
 
 
-def _replace(path: Path, text: str) -> None:
+def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        with draft.open("x", encoding="utf-8") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if path.exists():

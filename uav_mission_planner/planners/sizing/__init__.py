@@ -1,0 +1,1 @@
+"""What a mission would gain from more vehicles, other types, or more batteries."""

@@ -1,0 +1,80 @@
+"""A mission with other fleets. Each fleet of a series contains the one before it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count, cycle, islice
+
+from uav_mission_planner.model.mission import Mission, Vehicle
+
+Spare = tuple[str, str]
+"""A station's id, and a vehicle type."""
+
+
+def with_vehicles(mission: Mission, number: int, type_name: str | None = None) -> Mission:
+    """Its own vehicles come first, and then copies of them in turn; or only those of one type.
+
+    The stations keep their spares, which for a fleet of one type all become of that type.
+    """
+    own = [each for each in mission.vehicles if type_name in (None, each.type.name)]
+    fleet = own[:number]
+    names = (f"extra{n}" for n in count(1) if f"extra{n}" not in mission.vehicle_by_id)
+    for model in islice(cycle(own or mission.vehicles), number - len(fleet)):
+        fleet.append(_copy(mission, model, next(names), type_name or model.type.name))
+    changed = replace(mission, vehicles=tuple(fleet))
+    if type_name is None:
+        return changed
+    return _stocked(changed, [(station, type_name) for station, _ in spares_of(mission)])
+
+
+def _copy(mission: Mission, model: Vehicle, name: str, type_name: str) -> Vehicle:
+    """Fully charged, on the ground, and without fixed payloads: the plan chooses those."""
+    sensors = {s: each for s, each in model.sensors.items() if s not in mission.payloads}
+    kind = mission.types[type_name]
+    return Vehicle(name, kind, _home(mission, model), model.end, 1.0, sensors, model.sensor_energy)
+
+
+def _home(mission: Mission, vehicle: Vehicle) -> str:
+    if isinstance(vehicle.start, str):
+        return vehicle.start
+    return vehicle.end or mission.stations[0].id
+
+
+def spares_of(mission: Mission) -> list[Spare]:
+    """In an order that keeps their proportions, however many are taken from the front."""
+    turns = [
+        ((n + 0.5) / stock, (station.id, type_name))
+        for station in mission.stations
+        for type_name, stock in station.batteries.items()
+        for n in range(stock)
+    ]
+    return [spare for _, spare in sorted(turns, key=lambda each: each[0])]
+
+
+def with_spares(mission: Mission, number: int) -> Mission:
+    """In the mission's own proportions; if it has none, a spare for each vehicle in turn."""
+    flown = {each.type.name for each in mission.vehicles}
+    own = [each for each in spares_of(mission) if each[1] in flown]
+    pattern = own or [(_home(mission, each), each.type.name) for each in mission.vehicles]
+    return _stocked(mission, list(islice(cycle(pattern), number)))
+
+
+def _stocked(mission: Mission, spares: Sequence[Spare]) -> Mission:
+    stations = (
+        replace(station, batteries=dict(Counter(kind for at, kind in spares if at == station.id)))
+        for station in mission.stations
+    )
+    return replace(mission, stations=tuple(stations))
+
+
+def battery_life(mission: Mission) -> float:
+    """How long the type that lasts longest can fly, if its vehicles share its spares evenly."""
+
+    def lives() -> Iterator[float]:
+        spares = Counter(type_name for _, type_name in spares_of(mission))
+        for kind in {each.type for each in mission.vehicles}:
+            charges = [each.charge for each in mission.vehicles if each.type == kind]
+            swapped = spares[kind.name] * (kind.endurance + kind.swap_time)
+            yield (sum(charges) * kind.endurance + swapped) / len(charges)
+
+    return max(lives())
