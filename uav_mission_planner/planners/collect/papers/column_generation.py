@@ -27,7 +27,7 @@ _QUICK_ITERATIONS, _USUAL_ITERATIONS = 3, 1000
 _QUICK_SMOOTHINGS, _USUAL_SMOOTHINGS = 1, 5  # tried for a vehicle, before it goes without a column
 _CHANCE_OF_ANOTHER_SENSOR = 0.5
 _SHARE_FOR_A_HEURISTIC = 0.4
-_SHARE_FOR_COLUMNS = 0.6
+_SHARE_FOR_COLUMNS = 0.7
 _TARGETS_WEIGHED_AT_ONCE = 5000  # between two looks at the clock
 _LEAST_GAIN = 1e-6
 

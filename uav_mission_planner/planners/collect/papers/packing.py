@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
+from scipy import sparse
 
+from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.highs import maximise
-from uav_mission_planner.planners.collect.papers.program import Program, relax
+from uav_mission_planner.planners.collect.papers.program import Arrays, Program, relax
 
 RouteT = TypeVar("RouteT")
 
@@ -41,7 +43,7 @@ def choose(
     while not allowance.is_spent():
         core = list(dict.fromkeys([*best, *(routes[n] for n in order[:size])]))
         arrays = program_of(core).arrays()
-        found = maximise(arrays, allowance, allowance.most_nodes()).values
+        found = _starting_from(len(best), arrays, allowance)
         if found is not None and arrays.gain @ found > value + _ROUNDING:
             best = [route for route, taken in zip(core, found, strict=False) if taken > 0.5]
             value = float(arrays.gain @ found)
@@ -50,3 +52,16 @@ def choose(
             break
         size *= _GROWTH
     return best
+
+
+def _starting_from(taken: int, arrays: Arrays, allowance: Allowance) -> Floats | None:
+    """SciPy takes no first solution, but HiGHS tries all zeros: so let 0 mean that one is taken."""
+    start = (np.arange(len(arrays.gain)) < taken).astype(float)
+    sign = 1 - 2 * start
+    turned = arrays._replace(
+        gain=arrays.gain * sign,
+        matrix=(arrays.matrix @ sparse.diags(sign)).tocsc(),
+        high=arrays.high - arrays.matrix @ start,
+    )
+    found = maximise(turned, allowance, allowance.most_nodes()).values
+    return None if found is None else start + sign * found
