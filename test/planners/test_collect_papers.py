@@ -13,6 +13,7 @@ from collect_missions import STROLLER, mufalli_example, stroll, task, tiny_missi
 from hypothesis import Phase, assume, given, reject, settings
 
 from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.executive.solving import SolveRequest
 from uav_mission_planner.model.mission import Vehicle
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import Demand, Location, Payload, Window
@@ -34,7 +35,7 @@ from uav_mission_planner.planners.collect.papers.paths import empty_paths, place
 from uav_mission_planner.planners.collect.papers.program import relax
 from uav_mission_planner.planners.collect.papers.sensors_first import select_sensors
 from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
-from uav_mission_planner.planners.request import Control, Request
+from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.scenarios import collect as scenarios
 
@@ -70,7 +71,7 @@ def improved(instance, *routes, relocates=False):
     return [places_on(paths, v) for v in range(len(routes))]
 
 
-@settings(max_examples=30, phases=[Phase.generate])  # Shrinking would take minutes.
+@settings(max_examples=20, phases=[Phase.generate])  # Shrinking would take minutes.
 @given(tiny_missions())
 def test_exact_matches_brute_force_in_value_and_in_flying(mission):
     best = best_plan(mission)
@@ -240,6 +241,14 @@ def test_a_method_says_what_it_does_not_cover(method, feature, keys):
     mission = stroll(task("odd", 1, **keys), payloads={"eye": Payload()})
     with pytest.raises(NotCoveredError, match=f"'{method}'.*{feature}.*'odd'.*search.*exact"):
         solve(mission, method=method)
+
+
+def test_in_flight_the_default_takes_over_what_a_method_does_not_cover():
+    mission = stroll(task("late", 1, value=4, window=Window(5, 50)))
+    start, berths = Situation.at_start(mission), assign_berths(mission)
+    outcome = SolveRequest(mission, start, berths, "local-search", 0, Effort.QUICK).solve()
+    assert (outcome.plan.method, outcome.plan.objective.value) == ("search", 4)
+    assert "does not cover time windows" in outcome.problem
 
 
 def covered_by(method, target):

@@ -9,7 +9,7 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Mission, Vehicle
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
-from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
 from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import solve
 
@@ -61,6 +61,11 @@ class SolveRequest:
                 vehicles = tuple(map(self._without_far_end, self.mission.vehicles))
                 relaxed = replace(self.mission, vehicles=vehicles)
                 return Outcome(relaxed, self._plan(relaxed), f"{error}; it will end elsewhere")
+        except NotCoveredError as error:
+            # An update has brought the feature in, and the fleet must not go without plans.
+            outcome = replace(self, method=None).solve()
+            why = f"the default method has taken over, as {error}"
+            return replace(outcome, problem=outcome.problem or why)
         except Exception as error:
             return Outcome(self.mission, None, f"{type(error).__name__}: {error}")
 
@@ -88,4 +93,10 @@ class SolveRequest:
         else:
             transfers = (travel.transfer_time(state.station, s) for s in travel.final_stations())
             needed = min(transfers, default=math.inf)
-        return vehicle if needed <= travel.flight_time(state.charge) else replace(vehicle, end=None)
+        cost = self.mission.endurance_cost(vehicle, self.situation.fittings.get(vehicle.id, ()))
+        if needed <= travel.flight_time(state.charge) - cost:
+            return vehicle
+        if self.mission.kind == "collect":
+            # There, no `end` means back to the start.
+            return replace(vehicle, end=state.station or vehicle.end)
+        return replace(vehicle, end=None)

@@ -35,7 +35,8 @@ from uav_mission_planner.nodes.planner_core import (
     outcome_text,
 )
 from uav_mission_planner.nodes.recorder import Recorder
-from uav_mission_planner.planners.solve import method_names, warm_up
+from uav_mission_planner.planners.errors import NotCoveredError
+from uav_mission_planner.planners.solve import method_names, require_cover, warm_up
 
 _POLL = 0.005  # s
 _POLL_IN_A_SOLVE = 0.025  # s; each pass of rclpy's executor takes the GIL from the solver
@@ -59,6 +60,10 @@ class PlannerNode(base.MissionNode):
         method = self.settings["method"] or known[0]
         if method not in known:
             raise InputError.about("method", f"use one of: {', '.join(known)}")
+        try:
+            require_cover(self.mission, method)
+        except NotCoveredError as error:
+            raise InputError.about("method", str(error)) from None
         if self.settings["report"]:
             check_writable(Path(self.settings["report"]), Path(self.settings["mission"]))
         self._choices = Settings(method, self.settings["seed"], self.simulated)
@@ -73,7 +78,7 @@ class PlannerNode(base.MissionNode):
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
         outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS, topics.MARKERS)
         self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
-        warm_up()
+        warm_up(self.mission.kind, method)
         # What discovery has found meanwhile is taken in before the first poll.
         self._alone_at = max(self._alone_at, time.monotonic() + 0.1)
         self._poller = self.every(_POLL, self._poll)

@@ -94,13 +94,12 @@ class Model:
         fleet, t = instance.fleet, instance.places.task[net.places]
         flown = program.variables(len(net.time), 1.0, whole=True)
         visited = program.variables(count, 1.0, instance.places.value[v, net.places], whole=True)
-        stays_out = program.variables(1, 1.0)
+        # All zeros is then a solution, and SciPy gives HiGHS's bound only along with one.
+        works = program.variables(1, 1.0)
         for ends in (net.tail, net.head):
-            once_at_base = np.append(np.zeros(count), 1.0)
-            degree = program.rows(count + 1, once_at_base, once_at_base)
+            degree = program.rows(count + 1, low=0.0)
             program.add(degree[ends], flown)
-            program.add(degree[:-1], visited, -1.0)
-            program.add(degree[-1], stays_out)
+            program.add(degree, np.append(visited, works), -1.0)
         program.add(self._once[t], visited)
 
         stay = program.variables(count)
@@ -112,14 +111,13 @@ class Model:
         aloft = self._add_times(v, net, flown, visited, stay)
 
         # The second row follows from the first for whole solutions, and tightens the relaxation.
-        budget = max(0.0, fleet.budget[v])
-        battery = program.rows(2, budget)
+        battery = program.rows(2)
         program.add(battery[:, None], fitted, instance.sensors.cost)
-        program.add(battery, stays_out, budget)
+        program.add(battery, works, -max(0.0, fleet.budget[v]))
         program.add(battery[0], *aloft)
         program.add(battery[1], flown, net.time)
         program.add(battery[1], stay)
-        self._flying += [aloft, (stays_out, instance.legs.direct[v : v + 1])]
+        self._flying += [aloft, (works, -instance.legs.direct[v : v + 1])]
         self._vehicles.append((net, flown, fitted, node, sensor, units))
 
     def _add_fitting(self, v: int) -> Indices:
@@ -185,7 +183,7 @@ class Model:
         return variables, np.concatenate([ones[~into], arrival[~into], -ones[~out_of]])
 
     def flying(self) -> Floats:
-        """The factors that give the fleet's time in the air."""
+        """The factors that give the fleet's time in the air, beyond that of going straight home."""
         factors = np.zeros(self.program.width)
         for variables, own in self._flying:
             factors[variables] = own

@@ -11,6 +11,8 @@ from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.collect.leg_kernel import Indices
 from uav_mission_planner.planners.collect.papers.allowance import Allowance
 
+_OVERHEAD = 1.5e-6  # s for a term, a row or a column, which the time limit of HiGHS leaves out
+
 
 class Arrays(NamedTuple):
     gain: Floats
@@ -70,7 +72,9 @@ class Program:
 
 def relax(arrays: Arrays, allowance: Allowance, method: str = "highs") -> Prices | None:
     """For rows that have only a `high`. None if the time runs out."""
-    if allowance.is_spent():
+    seconds = allowance.seconds_left() - _OVERHEAD * (arrays.matrix.nnz + sum(arrays.matrix.shape))
+    if seconds <= 0:
+        allowance.request.control.was_hurried = True
         return None
     found = optimize.linprog(
         -arrays.gain,
@@ -78,7 +82,7 @@ def relax(arrays: Arrays, allowance: Allowance, method: str = "highs") -> Prices
         arrays.high,
         bounds=np.column_stack([np.zeros_like(arrays.most), arrays.most]),
         method=method,
-        options={"time_limit": allowance.seconds_left()},
+        options={"time_limit": seconds},
     )
     if not found.success:
         allowance.request.control.was_hurried = True
