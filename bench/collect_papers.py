@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from stopwatch import print_table, use_one_core
 
-from uav_mission_planner.planners.solve import solve, warm_up
+from uav_mission_planner.planners.methods import METHODS
+from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.scenarios.collect import copa, mufalli
 
 FIRST_SEED = 5000
@@ -70,7 +71,8 @@ def main():
     arguments = parser.parse_args()
     seeds = range(FIRST_SEED, FIRST_SEED + arguments.missions)
     use_one_core()
-    warm_up()
+    for method in METHODS["collect"].values():
+        method.warm_up()
     if arguments.only in (None, "copa"):
         missions = [copa(targets=500, locations=10, vehicles=15, seed=each) for each in seeds]
         compare("500 tasks x 10 locations, 15 vehicles", missions, {"copa": THEIRS})
