@@ -24,17 +24,22 @@ def loaded_kernels():
 
 
 def loaded_late():
-    warm_up()
-    before = loaded_kernels()
+    """And those loaded too early: of a kind whose turn has not come."""
     examples = (Path(__file__).parents[2] / "uav_mission_planner" / "examples").iterdir()
-    for mission in (read_mission(path) for path in examples if "events" not in path.name):
-        solve(mission, effort=Effort.BACKGROUND)
-    for mission in (generate(family="optimum"), generate(family="patrolling")):
-        solve(mission, effort=Effort.BACKGROUND)
-    return sorted(name for _, name, _ in loaded_kernels() - before)
+    missions = [read_mission(path) for path in examples if "events" not in path.name]
+    missions += [generate(family="optimum"), generate(family="patrolling")]
+    kinds, wrong = ["collect", "surveil", "monitor"], set()
+    while kinds:
+        warm_up(kind := kinds.pop(0))
+        before = loaded_kernels()
+        wrong |= {each for each in before if any(f".{other}." in each[0] for other in kinds)}
+        for mission in (each for each in missions if each.kind == kind):
+            solve(mission, effort=Effort.BACKGROUND)
+        wrong |= loaded_kernels() - before
+    return sorted(name for _, name, _ in wrong)
 
 
-def test_warming_up_leaves_nothing_to_compile():
+def test_warming_up_for_a_kind_loads_all_of_its_kernels_and_no_others():
     """In a process of its own, since other tests load kernels too."""
     run = subprocess.run([sys.executable, __file__], capture_output=True, text=True, timeout=300)
     assert (run.stdout, run.stderr) == ("[]\n", "")

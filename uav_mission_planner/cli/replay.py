@@ -35,7 +35,8 @@ def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.planners.solve import method_names, warm_up
 
     recording = Recording(arguments.bag, arguments.mission)
-    kind = recording.beginning().mission.kind
+    beginning = recording.beginning()
+    kind = beginning.mission.kind
     check_method(arguments.method, kind, method_names(kind))
     if not recording.is_exact:
         say(_NOT_EXACT)
@@ -44,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         other = replace(request, method=arguments.method, time_limit=None).solve()
         say(f"{clock(now)}  {_compared(outcome.plan, other.plan)}")
 
-    warm_up()
+    warm_up(kind, beginning.settings.method)
     began = time.perf_counter()
     verdict = replay(recording, ask_the_other if arguments.method else None)
     took = time.perf_counter() - began

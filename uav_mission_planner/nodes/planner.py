@@ -78,7 +78,7 @@ class PlannerNode(base.MissionNode):
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
         outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS, topics.MARKERS)
         self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
-        warm_up()
+        warm_up(self.mission.kind, method)
         # What discovery has found meanwhile is taken in before the first poll.
         self._alone_at = max(self._alone_at, time.monotonic() + 0.1)
         self._poller = self.every(_POLL, self._poll)

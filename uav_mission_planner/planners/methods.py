@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from functools import partial
+from importlib import import_module
 
 from uav_mission_planner.planners.collect.loading import method_in, papers_method
 from uav_mission_planner.planners.collect.papers import coverage
-from uav_mission_planner.planners.monitor import idih_reserve
-from uav_mission_planner.planners.monitor.search import method as search
 from uav_mission_planner.planners.request import Method
 from uav_mission_planner.planners.surveil import (
     day,
-    lookahead,
     max_value,
     max_value_per_energy,
     max_value_per_time,
@@ -19,6 +17,13 @@ from uav_mission_planner.planners.surveil import (
     random_best_sensor,
 )
 from uav_mission_planner.planners.surveil.event import Mapper
+
+
+def _on_demand(module: str, *, improves: bool = False) -> Method:
+    """`module` has `plan` and `warm_up`. It is slow to import, and other methods are spared."""
+    load = partial(import_module, f"{__package__}.{module}")
+    return Method(lambda request: load().plan(request), lambda: load().warm_up(), improves)
+
 
 MAPPERS: Mapping[str, Mapper] = {
     "metaheuristic": metaheuristic.map_event,
@@ -31,11 +36,11 @@ MAPPERS: Mapping[str, Mapper] = {
 
 METHODS: Mapping[str, Mapping[str, Method]] = {
     "monitor": {
-        "search": Method(search.plan, search.warm_up, improves=True),
-        "idih-reserve": Method(idih_reserve.plan, idih_reserve.warm_up),
+        "search": _on_demand("monitor.search.method", improves=True),
+        "idih-reserve": _on_demand("monitor.idih_reserve"),
     },
     "surveil": {
-        "lookahead": Method(lookahead.plan, lookahead.warm_up, improves=True),
+        "lookahead": _on_demand("surveil.lookahead", improves=True),
         **{name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
     },
     "collect": {

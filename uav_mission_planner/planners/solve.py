@@ -39,13 +39,16 @@ def require_cover(mission: Mission, method: str | None) -> None:
         raise NotCoveredError(f"'{name}' does not cover {feature}; use one of: {able}")
 
 
-def warm_up() -> None:
-    """Compiles the kernels, or loads them from the cache, so that no solve has to."""
+def warm_up(kind: str | None = None, method: str | None = None) -> None:
+    """Compiles the kernels, or loads them from the cache, so that no solve has to.
+
+    With a `kind`, only those of its one method.
+    """
     routing.warm_up()
-    for methods in METHODS.values():
-        for method in methods.values():
-            if method.warm_up:
-                method.warm_up()
+    every = (each for methods in METHODS.values() for each in methods.values())
+    for each in [METHODS[kind][_chosen_method(kind, method)]] if kind else every:
+        if each.warm_up:
+            each.warm_up()
     # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
     gc.collect()
     gc.freeze()
