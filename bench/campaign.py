@@ -22,6 +22,7 @@ from uav_mission_planner.simulation.loop import Simulation
 
 FIRST_REPORTED_SEED = 30_000  # faults were looked for, and mended, on seeds below this
 BESIDE_THE_PAPERS = 200  # of a campaign's missions
+BESIDE_A_KIND = 100
 HARSHER = {
     "drain 1.6": Severity(drain=1.6),
     "drain 2": Severity(drain=2),
@@ -53,11 +54,12 @@ def fly(
     severity: Severity = Severity(),  # noqa: B008
     kinds: tuple[str, ...] | None = None,
     *,
+    kind: str | None = None,
     by_the_paper: bool = False,
     open_loop: bool = False,
     show: bool = False,
 ) -> Flight:
-    mission, errors = mission_for(seed), []
+    mission, errors = mission_for(seed, kind), []
     script, conditions = faults_for(mission, seed, severity, kinds)
     if show:
         print(*mission.vehicles, *mission.stations, conditions, *script, sep="\n")
@@ -86,7 +88,7 @@ def _switch_off_guard_and_replanning(flight: Simulation) -> None:
     board.want_plan = lambda reason, *_, **__: first_plan(reason) if reason == "start" else None
     board.wind.take = executive._guard.watch = lambda *_: None
     for each in board.fleet.values():
-        each.energy._endurance = lambda _, stated=each.vehicle.type.endurance: stated
+        each.energy._endurance = lambda _, energy=each.energy: energy.stated
 
     def launch_anyway(each, *_) -> None:
         if each.queue and not (each.on_sortie or each.swap_at or each.offer):
@@ -153,6 +155,11 @@ def spread(shares: Sequence[float]) -> list[str]:
     return [f"{statistics.median(shares):+.1%}", f"{deciles[0]:+.1%} to {deciles[-1]:+.1%}"]
 
 
+def spread_within(shares: Sequence[float]) -> list[str]:
+    within = f"{sum(share <= 0.15 for share in shares)} of {len(shares)}"
+    return [*spread(shares), f"{statistics.mean(shares):+.1%}", within]
+
+
 def print_mishaps(name: str, flights: Iterable[Flight]) -> None:
     for each in flights:
         if not (each.is_safe and each.report.completed) or each.errors:
@@ -206,13 +213,35 @@ def campaign(seeds: range, processes: int) -> None:
     papers(seeds[:BESIDE_THE_PAPERS], processes, guarded[:BESIDE_THE_PAPERS])
 
 
+def campaign_of_kind(kind: str, seeds: range, processes: int) -> None:
+    """The first of its missions are also flown open loop, and without faults."""
+    guarded, few = in_parallel(partial(fly, kind=kind), seeds, processes), seeds[:BESIDE_A_KIND]
+    groups = [
+        ("as shipped", guarded),
+        (
+            "guard and re-planning off",
+            in_parallel(partial(fly, kind=kind, open_loop=True), few, processes),
+        ),
+        ("without faults", in_parallel(partial(fly, kind=kind, kinds=()), few, processes)),
+    ]
+    print_safety("", groups)
+    plans = in_parallel(planned, (mission_for(seed, kind) for seed in few), processes)
+    rows = []
+    for name, flights in groups:
+        pairs = zip(flights, plans, strict=False)
+        shares = [worse_by(kind, each.report.objective.value, plan) for each, plan in pairs if plan]
+        rows.append([name, *spread_within(shares)])
+    print_table(["worse than the plan by", "median", "middle 80 %", "mean", "within 15 %"], rows)
+    print_mishaps("as shipped", guarded)
+    print_mishaps("without faults", groups[-1][1])
+
+
 def calm(seeds: range, processes: int) -> None:
     results = dict(zip(seeds, in_parallel(calm_flight, seeds, processes), strict=True))
     rows = []
     for (parity, kind), name in itertools.product(enumerate(PAPERS), results[seeds[0]]):
         shares = [each[name] for seed, each in results.items() if seed % 2 == parity]
-        within = f"{sum(share <= 0.15 for share in shares)} of {len(shares)}"
-        rows.append([f"{kind}: {name}", *spread(shares), f"{statistics.mean(shares):+.1%}", within])
+        rows.append([f"{kind}: {name}", *spread_within(shares)])
     print_table(["worse by", "median", "middle 80 %", "mean", "within 15 %"], rows)
 
 
@@ -235,10 +264,15 @@ def main() -> None:
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
     parser.add_argument("--processes", type=int, default=2)
+    parser.add_argument("--kind", choices=["collect"], help="for `campaign` and `show`")
     arguments = parser.parse_args()
-    warm_up()
+    if (kind := arguments.kind) and arguments.part not in ("campaign", "show"):
+        parser.error("--kind is for `campaign` and `show`")
+    if kind:
+        parts["campaign"] = partial(campaign_of_kind, kind)
+    warm_up(kind)
     if arguments.part == "show":
-        print(replace(fly(arguments.first_seed, show=True).report, visits={}))
+        print(replace(fly(arguments.first_seed, kind=kind, show=True).report, visits={}))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

@@ -1,4 +1,4 @@
-"""Seeded missions of both kinds, and the faults that befall them."""
+"""Seeded missions of every kind, and the faults that befall them."""
 
 import math
 import random
@@ -19,9 +19,11 @@ from uav_mission_planner.model.mission import (
     Wind,
     Zone,
 )
+from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Window
 from uav_mission_planner.simulation.world import Conditions
 
 FAULTS = ("drain", "wind", "link", "loss", "gauge", "lost", "closure", "zone", "target")
+PAYLOADS = ("rgb", "thermal", "lidar")
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,13 @@ class Severity:
     gauge_noise: float = 0.015
 
 
-def mission_for(seed: int) -> Mission:
-    """Even seeds monitor, and odd ones surveil."""
+def mission_for(seed: int, kind: str | None = None) -> Mission:
+    """Without a `kind`, even seeds monitor, and odd ones surveil."""
     chance = random.Random(f"mission {seed}")
     while True:
-        mission = _draw_mission("surveil" if seed % 2 else "monitor", chance)
+        mission = _draw_mission(kind or ("surveil" if seed % 2 else "monitor"), chance)
+        if mission.kind == "collect":
+            mission = _with_tasks(mission, chance)
         airspace = Airspace.of(mission)
         free = all(airspace.is_free(station.place.xy) for station in mission.stations)
         if free and not crowding(mission, assign_berths(mission)):
@@ -94,6 +98,33 @@ def _draw_mission(kind: str, chance: random.Random) -> Mission:
     )
 
 
+def _with_tasks(mission: Mission, chance: random.Random) -> Mission:
+    """Close together and at heights among the layers, so that columns are in each other's way."""
+    reach, duration = 0.8 * _reach(mission), 1.5 * (mission.duration or 0)
+    types = {
+        name: replace(kind, slots=chance.randint(1, 2), max_load=chance.uniform(0.8, 1.6))
+        for name, kind in mission.types.items()
+    }
+    payloads = {
+        name: Payload(chance.uniform(0.2, 0.9), chance.uniform(15, 90), chance.choice((None, 1, 2)))
+        for name in PAYLOADS
+    }
+    ends = (None, None, *mission.station_by_id)
+    vehicles = [
+        replace(each, type=types[each.type.name], end=chance.choice(ends))
+        for each in mission.vehicles
+    ]
+    tasks = [_task(f"t{n}", chance, reach, duration) for n in range(chance.randint(10, 25))]
+    return replace(
+        mission,
+        vehicles=tuple(vehicles),
+        targets=tuple(tasks),
+        types=types,
+        duration=duration,
+        payloads=payloads,
+    )
+
+
 def faults_for(
     mission: Mission, seed: int, severity: Severity, kinds: tuple[str, ...] | None = None
 ) -> tuple[list[Event], Conditions]:
@@ -101,7 +132,7 @@ def faults_for(
     chance = random.Random(f"faults {seed}")
     kinds = tuple(chance.sample(FAULTS, chance.randint(4, 7))) if kinds is None else kinds
     names = [vehicle.id for vehicle in mission.vehicles]
-    reach = max(max(map(abs, target.xy)) for target in mission.targets)
+    reach, span = _reach(mission), mission.duration or 0
     changes: list[events.Update | events.Fault] = []
 
     def share() -> float:
@@ -127,15 +158,56 @@ def faults_for(
         changes += [
             events.AddNoFly(_zone(f"new{n}", chance, reach)) for n in range(chance.randint(1, 3))
         ]
-    if "target" in kinds:
+    if "target" in kinds and mission.kind == "collect":
+        changes += _changes_of_tasks(mission, chance)
+    elif "target" in kinds:
         changes.append(events.AddTarget(replace(_target("urgent", chance, reach), priority=5.0)))
         changes.append(events.RemoveTarget(chance.choice(mission.targets).id))
-    script = [Event(chance.uniform(0, 0.9 * (mission.duration or 0)), each) for each in changes]
+    if mission.kind == "collect":
+        # There is one sortie each, and a fault that comes after it would test nothing.
+        span = min(vehicle.type.endurance for vehicle in mission.vehicles)
+    script = [Event(chance.uniform(0, 0.9 * span), each) for each in changes]
     conditions = Conditions(
         packet_loss=severity.packet_loss * ("loss" in kinds),
         gauge_noise=severity.gauge_noise * ("gauge" in kinds),
     )
     return sorted(script, key=lambda event: event.at), conditions
+
+
+def _changes_of_tasks(mission: Mission, chance: random.Random) -> list[events.Update]:
+    new, other = (_task("new", chance, _reach(mission), mission.duration or 0) for _ in range(2))
+    changed, removed = chance.sample(mission.targets, 2)
+    keys = ("x", "y", "alt", "window", "value", "locations", "demands")
+    return [
+        events.AddTarget(new),
+        events.UpdateTarget(changed.id, {key: getattr(other, key) for key in keys}),
+        events.RemoveTarget(removed.id),
+    ]
+
+
+def _reach(mission: Mission) -> float:
+    return max(max(map(abs, target.xy)) for target in mission.targets)
+
+
+def _task(name: str, chance: random.Random, reach: float, duration: float) -> Target:
+    def height() -> float | None:
+        return chance.choice((None, chance.uniform(20, 50), chance.uniform(20, 80)))
+
+    (x, y), opens = _place(chance, reach), chance.uniform(0, 0.5 * duration)
+    window = chance.choice((ALWAYS, Window(opens, opens + chance.uniform(60, 400))))
+    task = Target(name, x, y, height(), dwell=chance.uniform(0, 30), window=window)
+    form = chance.choice(("value", "locations", "demands", "demands"))
+    if form == "value":
+        return replace(task, value=chance.uniform(10, 100))
+    if form == "locations":
+        spots = ((x, y), (x + chance.uniform(-80, 80), y + chance.uniform(-80, 80)))
+        sites = tuple(Location(*spot, height(), chance.uniform(10, 100)) for spot in spots)
+        return replace(task, alt=None, locations=sites)
+    demands = {
+        sensor: Demand(chance.uniform(10, 60), chance.randint(1, 3), chance.uniform(0, 15))
+        for sensor in chance.sample(PAYLOADS, chance.randint(1, 2))
+    }
+    return replace(task, demands=demands)
 
 
 def _place(chance: random.Random, reach: float) -> tuple[float, float]:

@@ -3,3 +3,4 @@ string activity              # not ready, ready, starting, flying, held, awaitin
 string detail
 string station               # where it stands; empty in the air
 float64 charge               # 0 to 1; NaN if unknown
+string[] payloads            # collect: what the crew is to fit; after the go, what it has fitted

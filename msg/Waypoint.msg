@@ -13,7 +13,7 @@ float64 longitude
 float64 height_above_home    # m above where the vehicle armed
 float64 hold                 # s
 
-uint8 camera                 # WATCH: the vehicle's n-th sensor, from 1
+uint8 camera                 # WATCH: the vehicle's n-th sensor, from 1; 0 for all on board
 float64 aim_latitude
 float64 aim_longitude
 float64 aim_height_above_home

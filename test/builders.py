@@ -88,6 +88,20 @@ def small_surveil(**changes):
     return replace(mission, **changes)
 
 
+def small_collect(*tasks, **changes):
+    """`low` flies at 30 m and `high` at 37 m. Each has one slot; there is one of each payload."""
+    kind = replace(QUAD, slots=1)
+    tasks = tasks or (
+        Target("mast", 300, 0, 60.0, dwell=20.0, demands={"thermal": Demand(50, 2, 15.0)}),
+        Target("roof", 100, 250, 45.0, dwell=30.0, demands={"thermal": Demand(30)}),
+        Target("pit", 500, 10, 30.0, dwell=10.0, demands={"lidar": Demand(40)}),
+    )
+    fleet = [Vehicle(name, kind, "base") for name in ("low", "high")]
+    payloads = {"thermal": Payload(0.5, 60.0, 1), "lidar": Payload(1.0, 120.0, 1)}
+    mission = mission_of("collect", [station("base")], fleet, tasks, payloads=payloads)
+    return replace(mission, **{"duration": 1500.0, **changes})
+
+
 def situation_of(mission, now=0.0, visits=(), **changes_by_vehicle):
     start = Situation.at_start(mission)
     states = {

@@ -11,7 +11,7 @@ class Desk:
     def __init__(self, mission=None, *, default_method=False):
         """The papers' methods take off at the go and fly a battery out, which tests count on."""
         self.notices, mission = [], mission or small_monitor()
-        method = None if default_method else PAPERS[mission.kind]
+        method = None if default_method else PAPERS.get(mission.kind)
         self.flight = Simulation(mission, method=method, on_notice=self.notices.append)
         self.flight.world.crew_is_there = False
         self.autopilots = self.flight.world.autopilots

@@ -1,7 +1,8 @@
 import math
+from dataclasses import replace
 
 import pytest
-from builders import small_monitor
+from builders import small_collect, small_monitor
 from flying import sortie
 from graph import HAS_ROS, NEEDS_ROS
 
@@ -9,6 +10,7 @@ from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.model import events
 from uav_mission_planner.model.fleet import Assignment, Order, Telemetry
 from uav_mission_planner.model.mission import Target, Zone
+from uav_mission_planner.model.tasks import Location, Window
 
 pytestmark = NEEDS_ROS
 
@@ -52,6 +54,17 @@ def test_an_update_arrives_as_it_was_sent(update):
     is_target = isinstance(message, msg.TargetUpdate)
     convert = conversions.target_update_from if is_target else conversions.mission_update_from
     assert convert(message, mission) == update
+
+
+def test_the_changes_of_a_collect_target_arrive_as_they_were_sent():
+    mission, sites = small_collect(), (Location(1.0, 2.0, 40.0, 9.0), Location(5.0, 6.0, None, 3.0))
+    for update in (
+        events.AddTarget(replace(mission.targets[0], id="new", window=Window(60.0, 300.0))),
+        events.AddTarget(Target("new", 1.0, 2.0, dwell=5.0, locations=sites)),
+        events.UpdateTarget("pit", {"window": Window(10.0, 90.0), "alt": 50.0}),
+    ):
+        message = over_the_wire(conversions.update_message(update, mission))
+        assert conversions.target_update_from(message, mission) == update
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import json
 import random
 
 import pytest
-from builders import small_monitor, small_surveil
+from builders import small_collect, small_monitor, small_surveil
 from graph import HAS_ROS, NEEDS_ROS
 
 from uav_mission_planner.model import events
@@ -107,6 +107,26 @@ def test_killed_again_and_again_it_loses_nothing_and_counts_nothing_twice(build,
         "visit": sum(map(len, truth.visits.values())),
         "update": 2,
     }
+
+
+def test_a_collect_flight_keeps_its_payloads_visits_and_one_sortie_through_restarts():
+    chance, mission = random.Random(0), small_collect()
+    # With this known, the payloads would be chosen otherwise.
+    script = [events.Event(20, events.RemoveTarget("pit"))]
+
+    def dies(result):
+        return chance.random() < (0.3 if result.log or result.latest.keys() - {"mission"} else 0.0)
+
+    flight = Flight(mission, script, dies)
+    truth = flight.run()
+    assert flight.deaths >= 5
+    assert (truth.completed, truth.stranded_vehicles, truth.separation_losses) == (True, [], 0)
+    core = PlannerCore(mission, Settings(None, 0, True))
+    core.resume(flight.world.now, *json.loads(json.dumps([flight.log, flight.latest])))
+    assert core.executive.report().objective.value == truth.objective.value == 130
+    fitted = {each.vehicle: set(each.payloads) for each in core.executive.status().vehicles}
+    assert fitted == flight.world.truth.carried
+    assert sum("sets off" in text for text in flight.notices) <= 2
 
 
 @pytest.mark.parametrize("stopped", [False, True])

@@ -216,6 +216,15 @@ def test_no_column_is_put_by_a_pad_or_a_claimed_path():
     assert not build_instance(request_for(mission, silent)).places.allowed.any()
 
 
+def test_a_column_keeps_its_place_beside_a_claimed_route_that_goes_round_it():
+    mission = pair(task("t", 300, alt=80.0, value=1))
+    start = Situation.at_start(mission)
+    detour = ((300, 200), (315, 15), (315, -15), (300, -200))
+    claims = {"high": tuple(Point(*corner, 37) for corner in detour)}
+    kept = replace(start, vehicles={"low": start.vehicles["low"]}, claims=claims)
+    assert build_instance(request_for(mission, kept)).places.allowed.all()
+
+
 def test_the_column_of_a_silent_vehicle_is_flown_round():
     mission = pair(task("beyond", 300, -300, value=1))
     start = Situation.at_start(mission)

@@ -14,6 +14,13 @@ def test_a_mission_with_faults_is_flown_safely(seed):
     assert flight.is_safe, flight
 
 
+def test_a_collect_mission_with_every_fault_is_flown_safely():
+    flight = fly(5, kinds=FAULTS, kind="collect")
+    assert flight.report.completed
+    assert flight.is_safe, flight
+    assert flight.report.objective.value > 0
+
+
 def test_the_same_faults_strand_a_vehicle_without_guard_and_replanning():
     harsh = partial(fly, severity=Severity(drain=1.8), kinds=("drain",))
     seed = next(s for s in range(30) if harsh(s, open_loop=True).report.stranded_vehicles)

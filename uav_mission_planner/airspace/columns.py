@@ -5,9 +5,11 @@ stands: whoever has a layer that the column comes near flies round it, as round 
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
+
+import shapely
 
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.pads import Pad
@@ -61,7 +63,12 @@ def flies_in_layers(mission: Mission, berths: Mapping[str, Berth]) -> bool:
 
 def clearance(mission: Mission) -> float:
     """How far a column stays from the places that another vehicle needs."""
-    return math.sqrt(2) * (mission.safety.horizontal_separation + MARGIN) + _SLACK
+    return math.sqrt(2) * half_width(mission) + _SLACK
+
+
+def half_width(mission: Mission) -> float:
+    """Of the square round a column that the routes of others stay out of."""
+    return mission.safety.horizontal_separation + MARGIN
 
 
 def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_high: Any) -> Any:
@@ -73,6 +80,15 @@ def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_hi
 def columns_along(vehicle: str, layer: float, path: Iterable[Point]) -> Iterator[Column]:
     columns = (Column.to(vehicle, layer, place) for place in dict.fromkeys(path))
     return (column for column in columns if column.leaves_its_layer)
+
+
+def away_from_pads(mission: Mission, berth: Berth, columns: Iterable[Column]) -> list[Column]:
+    """No plan puts a column by another's pad, so a vehicle that is there has gone astray.
+
+    That is dealt with in flight, and must not take the pad from its owner.
+    """
+    pads, near = berth.pads.values(), clearance(mission)
+    return [each for each in columns if all(math.dist(each.place, pad) >= near for pad in pads)]
 
 
 def berth_clear_of(
@@ -88,15 +104,33 @@ def berth_clear_of(
     return replace(berth, keep_out=berth.keep_out + zones)
 
 
+def travel_clear_of(travel: Travel, columns: Sequence[Column], start: XY, end: XY) -> Travel:
+    """For one leg. Only the columns that it would meet become obstacles, which is far quicker."""
+    mission, name, half = travel.mission, travel.vehicle.id, half_width(travel.mission)
+    ahead = [each for each in columns if each.is_in_the_way_of(mission, name, travel.layer)]
+    clear, met = travel, list[Column]()
+    while ahead and start != end and (route := clear.airspace.route(start, end)):
+        line = shapely.LineString([start, *route.via, end])
+        more = [c for c in ahead if line.intersects(shapely.Polygon(Pad(c.place, 0).square(half)))]
+        if not more:
+            break
+        met, ahead = met + more, [each for each in ahead if each not in more]
+        clear = Travel(mission, travel.vehicle, berth_clear_of(mission, name, travel.berth, met))
+    return clear
+
+
 def layered_leg(travel: Travel, start: Point, end: Point) -> LayeredLeg:
     """To the vehicle's layer, along it, and from it; but straight up or down within one column."""
     layer = travel.layer
     level = travel.leg(start._replace(alt=layer), end._replace(alt=layer))
     if not level.time:
         return LayeredLeg(travel.height_change_time(end.alt - start.alt), (), None)
-    shifts = [
-        travel.height_change_time(rise) + dynamics.SETTLE_TIME
-        for rise in (layer - start.alt, end.alt - layer)
-        if abs(rise) >= dynamics.SAME_PLACE
-    ]
-    return LayeredLeg(level.time + sum(shifts), level.via, layer if shifts else None)
+    shifts = shift_time(travel, layer - start.alt) + shift_time(travel, end.alt - layer)
+    return LayeredLeg(level.time + shifts, level.via, layer if shifts else None)
+
+
+def shift_time(travel: Travel, rise: float) -> float:
+    """Straight up or down, from rest to rest."""
+    if abs(rise) < dynamics.SAME_PLACE:
+        return 0.0
+    return travel.height_change_time(rise) + dynamics.SETTLE_TIME

@@ -46,9 +46,6 @@ def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
     from uav_mission_planner.planners.solve import method_names, require_cover
 
     mission = read_mission(arguments.mission)
-    if mission.kind == "collect":
-        text = "flying a 'collect' mission is not available in this version; `plan` and `check` are"
-        raise InputError.about(arguments.mission, text)
     script = read_events(arguments.events, mission) if arguments.events else []
     if arguments.report:
         check_writable(arguments.report, arguments.mission, arguments.events)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from uav_mission_planner.airspace.berths import Berth
@@ -17,6 +17,8 @@ from uav_mission_planner.model.situation import Visit
 
 SILENT_AFTER = 5.0  # s
 _AT_STATION = 15.0  # m beyond the pads
+_OFF_LAYER = 1.5  # m
+_LEAST_ENDURANCE = 1.0  # s, whatever its fixed payloads cost
 
 
 @dataclass
@@ -40,6 +42,8 @@ class Aircraft:
         self.station: str | None = None
         self.home_alt = 0.0
         self.energy = ChargeEstimate(vehicle.type.endurance)
+        self.fit(())
+        self.has_flown = False
         self.full_voltage = math.nan
         """At rest, as last seen before a sortie on a full battery."""
         self.sensor_energy = vehicle.sensor_energy
@@ -96,6 +100,19 @@ class Aircraft:
         unknown = math.isnan(self.place.x + self.charge)
         return not (self.silent or told.taken_over or foreign or unknown)
 
+    def is_level(self, place: Point) -> bool:
+        """Whether `place` is on its layer, as nearly as it can hold a height."""
+        return abs(place.alt - self.berth.layer) <= _OFF_LAYER
+
+    def must_be_down(self, now: float) -> bool:
+        """It has been silent for longer than its battery could last."""
+        return self.silent and self.charge_at(now, self.vehicle.type.endurance) <= 0
+
+    def fit(self, payloads: Iterable[str]) -> None:
+        self.fitting = tuple(payloads)
+        self.payload_cost = self.travel.mission.endurance_cost(self.vehicle, self.fitting)
+        self.energy.stated = max(_LEAST_ENDURANCE, self.vehicle.type.endurance - self.payload_cost)
+
     def learn(self, mission: Mission) -> None:
         """Of a changed mission. A new wind changes how long the legs on board will take."""
         before, self.travel = self.travel, Travel(mission, self.vehicle, self.berth)
@@ -117,6 +134,8 @@ class Aircraft:
         flying_until = now if telemetry.airborne else min(now, self.lands_at())
         if telemetry.revision in self.offered_legs:
             self._adopt(telemetry.revision, now)
+        if self.legs and telemetry.revision == self.revision:
+            self.has_flown |= telemetry.airborne or telemetry.completed
         visits = self._follow(before, now)
         flying = before.airborne and flying_until > self.measured_at
         seconds = (flying_until if flying else now) - self.measured_at
@@ -171,9 +190,12 @@ class Aircraft:
             self.swap_at = self.queue.pop(0).station
 
     def visit(self, leg: Leg, end: float) -> Visit | None:
-        if leg.sight is None:
+        mission = self.travel.mission
+        # Counted for a target that has moved away, it would keep that from ever being collected.
+        if leg.sight is None or (mission.kind == "collect" and not leg.is_wanted_in(mission)):
             return None
-        return Visit(leg.sight.target, self.id, end - leg.hold, end, leg.sensor)
+        taken = (leg.sensor, leg.location, leg.units)
+        return Visit(leg.sight.target, self.id, end - leg.hold, end, *taken)
 
     def energy_for(self, leg: Leg) -> float:
         if leg.sensor is None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.columns import flies_in_layers
 from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.history import History
@@ -56,9 +57,11 @@ class Board:
         """As it is now, with the wind as it has been learnt."""
         self.levels = Levels.of(mission)
         self.berths = assign_berths(mission)
+        self.has_columns = mission.kind == "collect" and flies_in_layers(mission, self.berths)
+        """Whether vehicles leave their layers to work, each in columns of its own."""
         self.fleet = {v.id: Aircraft(v, self.berths[v.id], mission) for v in mission.vehicles}
         self.ledger = Ledger(mission)
-        self.history = History()
+        self.history = History(keeps_whole=mission.kind == "collect")
         slowest = min((vehicle.type.speed for vehicle in mission.vehicles), default=1.0)
         self.wind = WindEstimate(mission.wind, slowest)
         self.urgent: dict[str, float] = {}
@@ -127,6 +130,11 @@ class Board:
 
     def hindrance(self, aircraft: Aircraft) -> str | None:
         return readiness.hindrance(aircraft, self.fleet.values())
+
+    def has_had_its_sortie(self, aircraft: Aircraft) -> bool:
+        """In `collect` there is only one, so no plan has anything more for it."""
+        is_down = not (aircraft.on_sortie or aircraft.offer)
+        return self.mission.kind == "collect" and aircraft.has_flown and is_down
 
     def spare_batteries(self, asking: Aircraft) -> dict[Shelf, int]:
         """Those that no other vehicle is on its way to."""

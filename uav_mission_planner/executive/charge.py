@@ -16,7 +16,8 @@ _CAUTION = 1.5  # standard deviations
 
 class ChargeEstimate:
     def __init__(self, endurance: float) -> None:
-        self._stated = endurance
+        self.stated = endurance
+        """How long a full battery should last, with the payloads that are on board."""
         self.charge = math.nan
         self.factor = 1.0
         self._cc, self._cf, self._ff = _READING_NOISE**2, 0.0, _FACTOR_DOUBT**2
@@ -39,7 +40,7 @@ class ChargeEstimate:
     def take(self, reading: float, seconds: float, *, flying: bool, may_rise: bool) -> None:
         """`seconds` have passed since the last call. `reading` is NaN if unknown."""
         if flying:
-            self._fly(seconds / self._stated)
+            self._fly(seconds / self.stated)
         self._since_reading += seconds
         if math.isnan(reading):
             return
@@ -86,4 +87,4 @@ class ChargeEstimate:
         self._outliers.clear()
 
     def _endurance(self, deviations: float) -> float:
-        return self._stated / max(1.0, self.factor + deviations * math.sqrt(self._ff))
+        return self.stated / max(1.0, self.factor + deviations * math.sqrt(self._ff))

@@ -43,9 +43,11 @@ def least_possible(course: Course, board: Board) -> Commitment:
     kept = course.prefix(working=not each.going_home)
     if kept and kept[-1].action == WaypointAction.LAND:
         return replace(_after(course, kept), must_land=True)
-    level = course.levelled(kept)
+    level = homing.onward(kept)
+    # With no battery to swap on the way, a `collect` plan has to take it straight to its end.
+    goals = each.travel.final_stations() if board.mission.kind == "collect" else None
     if not each.going_home and (
-        each.charge_at(homing.soonest_landing(level) + _ROUNDING) >= board.levels.planned
+        each.charge_at(homing.soonest_landing(level, goals) + _ROUNDING) >= board.levels.planned
     ):
         return _after(course, level)
     legs = homing.after(kept)

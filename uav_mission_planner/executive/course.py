@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 from uav_mission_planner.executive.aircraft import Aircraft
-from uav_mission_planner.executive.legs import Leg, Sight
+from uav_mission_planner.executive.legs import FULL_STOP, Leg
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Point
@@ -15,7 +15,6 @@ from uav_mission_planner.model.mission import Point
 _WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
 _LONG_ENOUGH = 3.0  # s
 _REACTION = 0.7  # s
-_OFF_LAYER = 1.5  # m
 _VERTICAL = (WaypointAction.TAKE_OFF, WaypointAction.LAND)
 
 
@@ -119,12 +118,14 @@ class Course:
         """`legs`, and then straight up or down to the vehicle's layer, if they end away from it."""
         place, time = self.end_of(legs)
         rise = self._travel.layer - place.alt
-        if abs(rise) <= _OFF_LAYER or not self._mission.keeps_apart:
+        # A location may lie just off the layer, and the neighbours' allowance is for their error.
+        is_planned = bool(legs) and self._mission.kind == "collect"
+        is_level = abs(rise) < dynamics.SAME_PLACE if is_planned else self.aircraft.is_level(place)
+        if is_level or not self._mission.keeps_apart:
             return legs
         takes = self._travel.height_change_time(rise) + dynamics.SETTLE_TIME
-        # The hold makes the autopilot finish the climb before it sets off.
-        level = self.new_leg(place, place._replace(alt=self._travel.layer), hold=1.0)
-        return [*legs, replace(level, travel_time=takes, due=time + takes + 1)]
+        level = self.new_leg(place, place._replace(alt=self._travel.layer), hold=FULL_STOP)
+        return [*legs, replace(level, travel_time=takes, due=time + takes + FULL_STOP)]
 
     def new_leg(self, origin: Point, place: Point, *, hold: float = 0.0) -> Leg:
         number, zones = next(self.aircraft.waypoint_ids), len(self._mission.no_fly)
@@ -137,8 +138,7 @@ class Course:
         return replace(leg, hold=min(leg.hold, max(hold, held + self.lead)))
 
     def _is_wanted(self, leg: Leg) -> bool:
-        target = leg.sight and self._mission.target_by_id.get(leg.sight.target)
-        return leg.sight == (target and Sight.of(target))
+        return leg.is_wanted_in(self._mission)
 
     def _is_blocked(self, leg: Leg, done: float) -> bool:
         if leg.zones_known == len(self._mission.no_fly):

@@ -6,7 +6,7 @@ been abandoned meanwhile.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,7 @@ from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board, Outputs
 from uav_mission_planner.executive.briefing import Briefing
 from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.fitting import Fitter
 from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.ledger import Swap
 from uav_mission_planner.executive.replanning import Replanner
@@ -40,6 +41,7 @@ class Executive:
         self._board = board = Board(mission)
         self._dispatcher = Dispatcher(board)
         self._replanner = Replanner(board, self._dispatcher, method, seed)
+        self._fitter = Fitter(board, method, seed)
         self._guard = Guard(board, self._dispatcher)
         self._supervisor = Supervisor(board, self._dispatcher, self._replanner)
         self._updates, self._briefing = Updates(board), Briefing(board)
@@ -83,7 +85,9 @@ class Executive:
 
     def take_update(self, update: Update) -> bool:
         """False if it was refused, which the operator is told."""
-        taken = self._updates.take(update)
+        before, taken = self.mission, self._updates.take(update)
+        if not self._go and self.mission is not before:
+            self._fitter.note_update()
         self._replanner.make_way()
         self._guard_all()
         return taken
@@ -95,7 +99,9 @@ class Executive:
 
     def take_command(self, command: Command) -> str:
         """Says what was done, or raises RefusedError."""
-        if command.verb != "start":
+        if command.verb == "replan" and self._fitter.has_choice and not self._go:
+            answer = self._fitter.choose_again()
+        elif command.verb != "start":
             answer = commands.obey(command, self._board, self._dispatcher)
         elif self._go:
             return "already started"
@@ -106,6 +112,9 @@ class Executive:
         return answer
 
     def take_outcome(self, outcome: Outcome) -> None:
+        if self._fitter.is_choosing:
+            self._fitter.take(outcome)
+            return
         if self._replanner.take(outcome):
             return
         for each in self._board.fleet.values():
@@ -123,7 +132,7 @@ class Executive:
             self._briefing.follow(each)
         if board.started_at is None:
             if not self._go:
-                return None
+                return self._fitter.request()
             board.start()
         for each in board.fleet.values():
             self._supervisor.watch(each)
@@ -145,6 +154,7 @@ class Executive:
             "improvements": self._replanner.improvements,
             "wind": (wind.speed, wind.direction),
             "urgent": dict(board.urgent),
+            "fittings": self._fitter.chosen,
         }
 
     def recall_update(self, update: Update) -> None:
@@ -168,6 +178,7 @@ class Executive:
         improvements: int,
         wind: Wind,
         urgent: Mapping[str, float],
+        fittings: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         """After a restart that took `away` seconds. `mission_time` is None if there was no go."""
         board = self._board
@@ -175,6 +186,8 @@ class Executive:
         board.change(replace(board.mission, wind=wind))
         for name, memento in vehicles.items():
             memory.restore(self._aircraft(name), memento, self._dispatcher)
+        if fittings is not None:
+            self._fitter.restore(fittings, before_the_go=mission_time is None)
         if mission_time is None:
             return
         self._go = True
@@ -189,13 +202,16 @@ class Executive:
 
     def status(self) -> FleetStatus:
         replans = max(0, self._replanner.revision - self._replanner.improvements - 1)
-        return overview.fleet_status(self._board, planning=self._replanner.is_due, replans=replans)
+        planning = self._replanner.is_due or self._fitter.is_choosing
+        return overview.fleet_status(self._board, planning=planning, replans=replans)
 
     def report(self) -> Report:
         return overview.telemetry_report(self._board, self.status())
 
     def _start(self) -> str:
         board = self._board
+        if self._fitter.is_choosing:
+            raise RefusedError("the payloads are still being chosen; fit them first")
         hindered = {name: why for name, e in board.fleet.items() if (why := board.hindrance(e))}
         listed = "; ".join(f"{name}: {why}" for name, why in hindered.items())
         if len(hindered) == len(board.fleet):

@@ -162,7 +162,9 @@ class Guard:
         if each.held:
             self._end_hold(each)
         self._go_down(each, legs)
-        board.want_plan(f"{each.id} goes home to keep its reserve")
+        # In `collect` there is no later sortie to take up what it leaves.
+        leaves_work = board.mission.kind == "collect"
+        board.want_plan(f"{each.id} goes home to keep its reserve", opportunity=leaves_work)
 
     def _go_down(self, each: Aircraft, legs: list[Leg]) -> None:
         station = legs[-1].station

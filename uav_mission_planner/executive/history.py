@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from uav_mission_planner.model.mission import Mission, Target
@@ -10,19 +10,25 @@ from uav_mission_planner.model.situation import Visit
 
 
 class History:
-    def __init__(self) -> None:
+    def __init__(self, *, keeps_whole: bool = False) -> None:
+        """Without `keeps_whole`, a picture is remembered by its time alone."""
+        self._keeps_whole = keeps_whole
         self.latest: dict[str, Visit] = {}
         self._pictures: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._watches: defaultdict[str, list[Visit]] = defaultdict(list)
         self._as_last_seen: dict[str, tuple[Target, Visit, Target]] = {}
 
     def add(self, visit: Visit) -> None:
-        if visit.sensor is None:
+        if visit.sensor is None and not self._keeps_whole:
             self._pictures[visit.target].append(visit.start)
         else:
             self._watches[visit.target].append(visit)
         if visit.start >= self.latest.get(visit.target, visit).start:
             self.latest[visit.target] = visit
+
+    def at(self, target: str) -> Sequence[Visit]:
+        """Those that are kept whole."""
+        return self._watches.get(target, ())
 
     def __iter__(self) -> Iterator[Visit]:
         for target, times in self._pictures.items():
@@ -38,10 +44,11 @@ class History:
         return times
 
     def binding(self, mission: Mission) -> list[Visit]:
-        """The last visit to each target, and all that count towards a `max_visits`."""
+        """The last visit to each target, and all that count towards a `max_visits` or a value."""
         visits = []
         for target in mission.targets:
-            if target.max_visits is not None and target.id in self._watches:
+            all_count = self._keeps_whole or target.max_visits is not None
+            if all_count and target.id in self._watches:
                 visits += self._watches[target.id]
             elif target.id in self.latest:
                 visits.append(self.latest[target.id])

@@ -1,16 +1,21 @@
 """Ways down that need no solve: to a station, after a wait, or to the ground short of one."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from uav_mission_planner.airspace import columns
+from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.executive.board import Board
+from uav_mission_planner.executive.claims import columns_to_avoid
 from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.legs import Leg, legs_for
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.operator import Level
 from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
 from uav_mission_planner.model.situation import Situation, VehicleState
 
@@ -30,24 +35,31 @@ class _Way(NamedTuple):
 class Homing:
     def __init__(self, course: Course, board: Board) -> None:
         self._course, self._board, self._each = course, board, course.aircraft
+        self._columns = columns_to_avoid(board, course.aircraft)
+        self._collects = board.mission.kind == "collect"
 
     def landing_charge(self, legs: list[Leg]) -> float:
         return self._each.charge_at(self._course.end_of(legs)[1])
 
-    def soonest_landing(self, kept: list[Leg]) -> float:
-        """When it could be down at an open station after `kept`; infinite if never."""
+    def soonest_landing(self, kept: list[Leg], stations: Iterable[str] | None = None) -> float:
+        """When it could be down at one of `stations`, or any open one; infinite if never."""
         place, time = self._course.end_of(kept)
         if kept and kept[-1].action == WaypointAction.LAND:
             return time
-        travel = self._each.travel
-        return time + min(travel.time_to_land(place, each.id) for each in travel.mission.stations)
+        names = self._board.mission.station_by_id if stations is None else stations
+        return time + min((self._time_to_land(place, name) for name in names), default=math.inf)
+
+    def onward(self, kept: list[Leg]) -> list[Leg]:
+        """`kept`, and on to where a plan can take over, which in `collect` may be off the layer."""
+        high_enough = kept and kept[-1].place.alt >= self._each.vehicle.type.floor
+        return kept if self._collects and high_enough else self._course.levelled(kept)
 
     def after(self, kept: list[Leg], *, for_good: bool = False) -> list[Leg]:
         """`kept`, and the best way down from there. `for_good`: it needs no battery."""
         if kept and kept[-1].action == WaypointAction.LAND:
             return kept
         each, levels = self._each, self._board.levels
-        spares = self._board.spare_batteries(each)
+        spares, for_good = self._board.spare_batteries(each), for_good or self._collects
 
         def rank(way: _Way) -> tuple[int, float]:
             has_spare = spares.get((way.station, each.vehicle.type.name), 0) > 0
@@ -58,7 +70,7 @@ class Homing:
                 return (1, way.time)
             return (2, way.time)
 
-        for way in sorted(self._ways(kept), key=rank):
+        for way in sorted(self._ways(kept) or self._ways_through_columns(kept), key=rank):
             if legs := self._checked(way):
                 return (
                     legs if way.charge >= _ALL_BUT_EMPTY else self._landing_short(legs, len(kept))
@@ -80,12 +92,28 @@ class Homing:
         each.hover = hover.id
         return legs
 
+    def _time_to_land(self, place: Point, station: str) -> float:
+        travel = self._each.travel
+        if not (self._board.has_columns and travel.can_land_at(station)):
+            return travel.time_to_land(place, station)
+        leg = columns.layered_leg(self._towards(station, place), place, travel.above_pad(station))
+        return leg.time + travel.landing_time(station)
+
+    def _ways_through_columns(self, kept: list[Leg]) -> list[_Way]:
+        """A new zone may leave no way between them. To land on the spot would be no safer."""
+        had_any, self._columns = bool(self._columns), []
+        ways = self._ways(kept) if had_any else []
+        if ways:
+            text = f"{self._each.id} has no way home but where others change height; watch them"
+            self._board.tell(text, Level.ERROR)
+        return ways
+
     def _ways(self, kept: list[Leg]) -> list[_Way]:
         course, each, ways = self._course, self._each, []
         place, _ = course.end_of(kept)
-        level = course.levelled(kept)
+        level = course.levelled(kept) if self._board.has_columns else self.onward(kept)
         for station in each.travel.mission.stations:
-            travel = self._with_open(station.id)
+            travel = self._towards(station.id, place)
             straight_down = _is_in_column(place, travel.above_pad(station.id))
             legs = kept if straight_down else level
             start, time = course.end_of(legs)
@@ -104,9 +132,16 @@ class Homing:
             return kept
         legs = course.levelled(kept)
         place, time = course.end_of(legs)
-        edge = Point(*travel.airspace.way_out(place.xy), place.alt)
+        berth = columns.berth_clear_of(travel.mission, self._each.id, travel.berth, self._columns)
+        edge = Point(*Airspace.of(travel.mission, berth.keep_out).way_out(place.xy), place.alt)
         takes = travel.leg_time(math.dist(place, edge), 0, 0.0, stops=True)
         return [*legs, replace(course.new_leg(place, edge), travel_time=takes, due=time + takes)]
+
+    def _towards(self, station: str, place: Point) -> Travel:
+        """Round the columns of others, and as if `station` were open."""
+        travel = self._with_open(station)
+        pad = travel.above_pad(station)
+        return columns.travel_clear_of(travel, self._columns, place.xy, pad.xy)
 
     def _with_open(self, station: str) -> Travel:
         travel = self._each.travel
@@ -117,8 +152,8 @@ class Homing:
 
     def _checked(self, way: _Way) -> list[Leg]:
         """Its legs; none if the checker will not have them."""
-        each, travel = self._each, self._with_open(way.station)
         place, time = self._course.end_of(way.legs)
+        each, travel = self._each, self._towards(way.station, place)
         above = travel.above_pad(way.station)
         if _is_in_column(place, above):
             pad = above._replace(alt=travel.mission.station_by_id[way.station].place.alt)

@@ -59,8 +59,9 @@ def _rest_of_sortie(each: Aircraft, commitment: Commitment) -> Iterator[Step]:
     seen = {leg.id for leg in commitment.legs if leg.sight}
     for leg, (start, end) in zip(each.legs, each.forecast(each.legs), strict=True):
         if leg.sight and leg.id not in seen:
-            sensors = (leg.sensor,) if leg.sensor else ()
-            yield Step("observe", start, end, None, leg.sight.target, leg.place, (), sensors)
+            sensors = (leg.sensor,) if leg.sensor else tuple(name for name, _ in leg.units)
+            step = Step("observe", start, end, None, leg.sight.target, leg.place, (), sensors)
+            yield step._replace(location=leg.location, units=leg.units)
         elif leg.action == WaypointAction.LAND and leg.station:
             yield Step("land", end - leg.travel_time, end, leg.station, None, leg.origin)
 

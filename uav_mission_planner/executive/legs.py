@@ -6,15 +6,19 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.columns import shift_time
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
-from uav_mission_planner.model.mission import XY, Point, Target, Vehicle
+from uav_mission_planner.model.mission import XY, Mission, Point, Target, Vehicle
 from uav_mission_planner.model.plan import Step
+from uav_mission_planner.model.tasks import Units
 
 _STEADY_MARGIN = 3.0  # m
 _SHORTEST_WAIT = 0.5  # s
+_ROUNDING = 1e-6  # s
+FULL_STOP = 1.0  # s of hold; without one, an autopilot cuts the corner between a climb and a leg
 
 
 class Sight(NamedTuple):
@@ -24,8 +28,9 @@ class Sight(NamedTuple):
     place: Point
 
     @classmethod
-    def of(cls, target: Target) -> "Sight":
-        return cls(target.id, Point(*target.xy, target.alt or 0.0))
+    def all_of(cls, target: Target) -> list["Sight"]:
+        """One for each of its locations."""
+        return [cls(target.id, Point(site.x, site.y, site.alt or 0.0)) for site in target.sites]
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,15 @@ class Leg:
     """When the plan has it end."""
     zones_known: int = field(default=0, compare=False)
     """How many of the mission's zones it is known to respect. Zones are only ever added."""
+    location: int | None = None
+    units: Units = ()
+
+    def is_wanted_in(self, mission: Mission) -> bool:
+        """False once its target has been moved or removed."""
+        if self.sight is None:
+            return True
+        target, index = mission.target_by_id.get(self.sight.target), self.location or 0
+        return target is not None and Sight.all_of(target)[index : index + 1] == [self.sight]
 
     def retimed(self, before: Travel, after: Travel) -> "Leg":
         """For another wind."""
@@ -90,9 +104,12 @@ class Leg:
         latitude, longitude = frame.to_global(*self.place.xy)
         height = self.place.alt - home_alt
         waypoint = Waypoint(self.id, self.action, latitude, longitude, height, self.hold)
-        if self.sight is None or self.sensor is None:
+        if self.sight is None or self.action != WaypointAction.WATCH:
             return waypoint
         aim_latitude, aim_longitude = frame.to_global(*self.sight.place.xy)
+        if self.sensor is None:
+            # To collect, it records with all that it carries, and looks down from the location.
+            return waypoint._replace(aim_latitude=aim_latitude, aim_longitude=aim_longitude)
         return waypoint._replace(
             camera=list(vehicle.sensors).index(self.sensor) + 1,
             aim_latitude=aim_latitude,
@@ -141,6 +158,10 @@ def _legs_of_step(
             WaypointAction.TAKE_OFF, step.place, 0, step.station, travel_time=lasts, due=step.end
         )
         return
+    sight = Sight.all_of(target)[step.location or 0] if target else None
+    if travel.mission.kind == "collect":
+        yield from _legs_to_collect(step, sight, travel, place, time)
+        return
     picture = step.action == "observe" and not step.sensors
     needed = travel.leg(place, step.place, stops=not picture or lasts > 0).time
     needed = min(needed, step.start - time)
@@ -148,7 +169,6 @@ def _legs_of_step(
         yield Leg(WaypointAction.FLY, place, wait, due=time + wait)
     *corners, arrival = _path(place, step, needed)
     yield from corners
-    sight = Sight.of(target) if target else None
     if picture:
         yield replace(arrival, action=WaypointAction.PICTURE, hold=lasts, sight=sight, due=step.end)
         return
@@ -159,8 +179,64 @@ def _legs_of_step(
             WaypointAction.WATCH, step.place, lasts, None, sight, step.sensors[0], due=step.end
         )
     else:
-        pad = step.place._replace(alt=travel.mission.station_by_id[step.station].place.alt)
-        yield Leg(WaypointAction.LAND, pad, 0, step.station, travel_time=lasts, due=step.end)
+        yield _landing(step, travel)
+
+
+def _landing(step: Step, travel: Travel) -> Leg:
+    assert step.place is not None
+    pad = step.place._replace(alt=travel.mission.station_by_id[str(step.station)].place.alt)
+    lasts = step.end - step.start
+    return Leg(WaypointAction.LAND, pad, 0, step.station, travel_time=lasts, due=step.end)
+
+
+def _legs_to_collect(
+    step: Step, sight: Sight | None, travel: Travel, place: Point, time: float
+) -> list[Leg]:
+    """It waits for a window at the target, where a new plan can still mend its timing."""
+    assert step.place is not None
+    legs = _way_by_the_layer(step, travel, place, time)
+    if step.station is not None:
+        return [*legs, _landing(step, travel)]
+    # ArduPilot holds for whole seconds, and a stay that is a little short earns nothing.
+    lasts, least = step.end - step.start, 0.0 if travel.mission.idealised else FULL_STOP
+    stay, arrives = max(least, math.ceil(lasts - _ROUNDING)), legs[-1].due if legs else time
+    if legs:
+        legs[-1] = replace(legs[-1], travel_time=max(0.0, legs[-1].travel_time - stay + lasts))
+    if (wait := step.start - arrives) >= _SHORTEST_WAIT:
+        legs.append(Leg(WaypointAction.FLY, step.place, wait, due=step.start))
+    watch = Leg(WaypointAction.WATCH, step.place, float(stay), sight=sight, due=step.end)
+    return [*legs, replace(watch, location=step.location, units=step.units)]
+
+
+def _way_by_the_layer(step: Step, travel: Travel, start: Point, time: float) -> list[Leg]:
+    """Timed along `step.via`, since `travel` knows nothing of the columns that this goes round."""
+    assert step.place is not None
+    joins, leaves = (
+        each if step.layer is None else each._replace(alt=step.layer)
+        for each in (start, step.place)
+    )
+    up, down = (
+        shift_time(travel, joins.alt - start.alt),
+        shift_time(travel, step.place.alt - leaves.alt),
+    )
+    path = (joins.xy, *step.via, leaves.xy)
+    length, delay = sum(map(math.dist, path, path[1:])), travel.pace(stops=True).delay(path)
+    along = travel.leg_time(length, len(step.via), leaves.alt - joins.alt, stops=True, delay=delay)
+    along = max(0.0, min(along, step.start - time - up - down))
+    legs, over = [], time + up + along
+    if up:
+        legs.append(_to_rest(Leg(WaypointAction.FLY, joins, travel_time=up, due=time + up)))
+    if step.via or joins != leaves:
+        legs += _path(joins, step._replace(place=leaves, start=over), along)
+    if down:
+        legs[-1:] = map(_to_rest, legs[-1:])
+        legs.append(Leg(WaypointAction.FLY, step.place, travel_time=down, due=over + down))
+    return legs
+
+
+def _to_rest(leg: Leg) -> Leg:
+    """The plan has allowed for it to settle."""
+    return replace(leg, hold=FULL_STOP, travel_time=max(0.0, leg.travel_time - FULL_STOP))
 
 
 def _path(start: Point, step: Step, time: float) -> Iterator[Leg]:

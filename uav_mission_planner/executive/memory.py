@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any
 
@@ -16,7 +16,7 @@ from uav_mission_planner.model.mission import Point
 
 _PLAIN = (
     *("revision", "last_revision", "swap_at", "swap_unseen", "held", "recalled", "going_home"),
-    *("hover", "home_alt", "sensor_energy", "last_target", "landed_at"),
+    *("hover", "home_alt", "sensor_energy", "last_target", "landed_at", "has_flown"),
 )
 # `dataclasses.astuple` copies deeply, which an assignment would have to wait for.
 _row_of = attrgetter(*(field.name for field in fields(Leg)))
@@ -57,7 +57,8 @@ def _sorties_of(each: Aircraft) -> dict[str, Any]:
 def restore(each: Aircraft, memento: Mapping[str, Any], dispatcher: Dispatcher) -> None:
     """It counts as silent until telemetry shows what it is really flying."""
     for field in _PLAIN:
-        setattr(each, field, memento[field])
+        # A journal from an earlier release lacks the newer ones.
+        setattr(each, field, memento.get(field, getattr(each, field)))
     each.legs = list(map(_leg, memento["legs"]))
     each.offered_legs = {revision: list(map(_leg, legs)) for revision, legs in memento["offered"]}
     each.passed = set(memento["passed"])
@@ -80,7 +81,7 @@ def restore(each: Aircraft, memento: Mapping[str, Any], dispatcher: Dispatcher) 
 def _leg(row: list[Any]) -> Leg:
     action, place, hold, station, sight, sensor, number, origin, *rest = row
     sight = sight and Sight(sight[0], Point(*sight[1]))
-    return Leg(
+    leg = Leg(
         WaypointAction(action),
         Point(*place),
         hold,
@@ -91,3 +92,4 @@ def _leg(row: list[Any]) -> Leg:
         Point(*origin),
         *rest,
     )
+    return replace(leg, units=tuple((name, count) for name, count in leg.units))

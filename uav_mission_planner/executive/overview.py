@@ -6,6 +6,7 @@ from collections import Counter
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.fitting import payloads_in_words
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
 from uav_mission_planner.model.report import Report
@@ -27,11 +28,17 @@ def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
         swaps=len(board.ledger.swaps),
         targets=len(board.mission.targets),
         targets_seen=len(board.history.latest.keys() & board.mission.target_by_id.keys()),
-        vehicles=tuple(
-            VehicleStatus(each.id, *_activity(board, each), each.station or "", each.charge)
-            for each in fleet
-        ),
+        vehicles=tuple(_vehicle_status(board, each, planning=planning) for each in fleet),
     )
+
+
+def _vehicle_status(board: Board, each: Aircraft, *, planning: bool) -> VehicleStatus:
+    activity, detail = _activity(board, each)
+    if board.mission.payloads and board.started_at is None:
+        task = "its payloads are being chosen" if planning else f"fit {payloads_in_words(each)}"
+        activity = Activity.NOT_READY if planning and activity == Activity.READY else activity
+        detail = "; ".join(filter(None, (task, detail)))
+    return VehicleStatus(each.id, activity, detail, each.station or "", each.charge, each.fitting)
 
 
 def telemetry_report(board: Board, status: FleetStatus) -> Report:
@@ -107,6 +114,8 @@ def _why_idle(board: Board, each: Aircraft) -> str:
     kind, travel, station = each.vehicle.type, each.travel, str(each.station)
     if board.past_duration:
         return "the mission's time is up"
+    if board.has_had_its_sortie(each):
+        return "it has flown its one sortie"
     if travel.hindrance:
         return travel.hindrance
     if board.mission.kind == "surveil" and each.sensor_energy <= 0:

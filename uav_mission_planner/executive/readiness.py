@@ -67,10 +67,11 @@ def _traffic_to_cross(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     low, high = sorted((each.place.alt, each.berth.layer))
     until = each.measured_at + each.travel.height_change_time(rise) + _CROSSING_TIME
     for other in fleet:
-        if (
-            other is each
-            or not low - mission.layer_gap < other.berth.layer < high + mission.layer_gap - 1e-6
-        ):
+        heights = [other.berth.layer]
+        if mission.kind == "collect":
+            heights += (leg.place.alt for leg in other.legs if leg.station is None)
+        gap = mission.layer_gap
+        if other is each or not (low - gap < max(heights) and min(heights) < high + gap - 1e-6):
             continue
         leaves = [other.measured_at, *(end for _, end in other.forecast(other.legs))]
         path = [

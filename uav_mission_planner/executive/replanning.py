@@ -7,8 +7,9 @@ These two are taken only if they pay.
 
 from dataclasses import dataclass
 
+from uav_mission_planner.executive.announcing import Announcer
 from uav_mission_planner.executive.assigning import assign
-from uav_mission_planner.executive.board import Board, PlanChange, Wishes
+from uav_mission_planner.executive.board import Board, Wishes
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.intentions import gain, visits_as_planned
 from uav_mission_planner.executive.legs import Sight
@@ -44,7 +45,7 @@ class Replanner:
         self._method, self._seed = method, seed
         self._pacing = Pacing(board, can_improve=can_improve(board.mission.kind, method))
         self._pending: _Pending | None = None
-        self._unserved: set[str] = set()
+        self._announcer = Announcer(board)
         self._tries_to_improve = self._tries_in_vain = 0
         self._dropped_the_last = False
         self._just_planned_for: Mission | None = None
@@ -123,6 +124,7 @@ class Replanner:
             board.want_again(pending.wishes)
             return True
         if not (reasons := self._reasons_to_take(pending, plan)):
+            self._announcer.pass_over(plan)
             return True
         self.revision += 1
         if purpose is Purpose.IMPROVEMENT:
@@ -134,7 +136,13 @@ class Replanner:
             board.tell(outcome.problem, Level.WARNING)
         board.planned_at, board.planned_targets = taken.situation.now, taken.mission.target_by_id
         self._just_planned_for = board.mission
-        self._announce(plan, reasons, quietly=purpose is Purpose.IMPROVEMENT)
+        self._announcer.announce(
+            self.revision,
+            plan,
+            reasons,
+            quietly=purpose is Purpose.IMPROVEMENT,
+            for_now=self._pacing.owes_second_look,
+        )
         self._hand_out(pending, plan)
         self._tries_in_vain = self._tries_in_vain + 1 if outcome.came_to_nothing else 0
         if self._tries_in_vain:
@@ -153,8 +161,14 @@ class Replanner:
     def _reasons_to_take(self, pending: _Pending, plan: Plan) -> list[str]:
         if not pending.purpose.is_optional:
             return list(pending.wishes.reasons)
-        share = gain(pending.snapshot.mission, pending.snapshot.situation, pending.to_beat, plan)
-        if pending.purpose is Purpose.SECOND_LOOK:
+        # A visit that has slipped into a window's margin still earns.
+        collects = pending.mission_then.kind == "collect"
+        mission = pending.mission_then if collects else pending.snapshot.mission
+        share = gain(mission, pending.snapshot.situation, pending.to_beat, plan)
+        if pending.purpose is Purpose.SECOND_LOOK and collects:
+            # There is no later sortie, so what is not gained now is lost.
+            pays, reason = _PAYS_WITHOUT, f"changing the sorties under way gains {share:.1%}"
+        elif pending.purpose is Purpose.SECOND_LOOK:
             pays, reason = _PAYS_FOR_UPLOADS, f"changing the sorties under way gains {share:.0%}"
         else:
             pays, reason = _PAYS_WITHOUT, f"changing later sorties gains {share:.1%}"
@@ -186,6 +200,11 @@ class Replanner:
                     return True
             elif each.on_sortie != (bool(legs) or in_the_air):
                 return True
+        # An order given meanwhile claims airspace in which the plan may have put a column.
+        if board.has_columns and any(
+            each.last_revision != pending.revisions[name] for name, each in board.fleet.items()
+        ):
+            return True
         # The commitments were not checked against a newer zone, closure or wind either.
         return _conditions(board.mission) != _conditions(pending.mission_then)
 
@@ -194,24 +213,9 @@ class Replanner:
         current, then = self._board.mission, pending.mission_then
         if current.targets is then.targets:
             return False
-        gone = {
-            sight.target
-            for sight in {*map(Sight.of, then.targets)} - {*map(Sight.of, current.targets)}
-        }
+        before, after = ({(*Sight.all_of(t),) for t in each.targets} for each in (then, current))
+        gone = {sights[0].target for sights in before - after}
         return any(step.target in gone for vehicle in plan.vehicles for step in vehicle.steps)
-
-    def _announce(self, plan: Plan, reasons: list[str], *, quietly: bool) -> None:
-        board = self._board
-        reason = "; ".join(reasons[:3]) + (f"; and {len(reasons) - 3} more" if reasons[3:] else "")
-        board.outputs.plans.append(PlanChange(self.revision, reason, plan))
-        if not quietly:
-            board.tell(f"plan {self.revision}: {reason}")
-        news = [u for u in plan.unserved if u.target not in self._unserved and plan.vehicles]
-        for each in news[:3]:
-            board.tell(f"{each.target} is unserved: {each.reason}", Level.WARNING)
-        if news[3:]:
-            board.tell(f"{len(news) - 3} more targets are unserved; see the plan", Level.WARNING)
-        self._unserved = {each.target for each in plan.unserved}
 
 
 def _conditions(mission: Mission) -> tuple[object, ...]:

@@ -8,11 +8,13 @@ from functools import cache
 from uav_mission_planner.executive import commitment as commitments
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.claims import claim_of
 from uav_mission_planner.executive.commitment import Commitment
 from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.intentions import intended_after, promised_by
 from uav_mission_planner.executive.ledger import Shelf
+from uav_mission_planner.executive.windows import as_credited, wasted_stop, with_margins
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target
 from uav_mission_planner.model.situation import Situation
@@ -21,7 +23,7 @@ from uav_mission_planner.model.situation import Situation
 @dataclass(frozen=True)
 class Snapshot:
     mission: Mission
-    """As it is planned: with the margin, and each vehicle's endurance as it has been learnt."""
+    """As it is planned: with the margins, and each vehicle's endurance as it has been learnt."""
     situation: Situation
     commitments: dict[str, Commitment]
     kept: set[str]
@@ -69,20 +71,44 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
     stock = board.ledger.unreserved(reserved)
     intended = {name: intended_after(board.fleet[name], bound[name], board.now) for name in states}
     situation = Situation(board.now, states, stock, tuple(visits), urgent, intended)
-    return Snapshot(_for_planning(board), situation, bound, kept)
+    mission = for_planning(board)
+    if mission.kind == "collect":
+        situation = _for_collect(situation, board, mission, bound)
+    return Snapshot(mission, situation, bound, kept)
 
 
-def _is_sound(course: Course, board: Board) -> bool:
-    return (
-        course.aircraft.likely_landing_charge() >= board.levels.alarm and course.is_still_wanted()
+def _for_collect(
+    situation: Situation, board: Board, planned: Mission, bound: dict[str, Commitment]
+) -> Situation:
+    fleet = board.fleet
+    claims = {
+        name: claim_of(each, board.now, bound[name].legs if name in bound else ())
+        for name, each in fleet.items()
+        if board.has_columns
+    }
+    return replace(
+        situation,
+        visits=tuple(as_credited(situation.visits, board.mission, planned)),
+        fittings={name: each.fitting for name, each in fleet.items()},
+        launched=frozenset(name for name, e in fleet.items() if e.has_flown or e.on_sortie),
+        claims=claims,
     )
 
 
-def _for_planning(board: Board) -> Mission:
-    mission = board.history.from_the_latest(board.mission)
+def _is_sound(course: Course, board: Board) -> bool:
+    each = course.aircraft
+    has_charge = each.likely_landing_charge() >= board.levels.alarm
+    return has_charge and course.is_still_wanted() and not wasted_stop(each, board)
+
+
+def for_planning(board: Board) -> Mission:
+    mission = with_margins(board.history.from_the_latest(board.mission), board.now)
+    # What has been learnt is the endurance with payloads, and a planner takes their cost off.
     vehicles = (
-        replace(each.vehicle, type=replace(each.vehicle.type, endurance=each.energy.endurance))
-        for each in board.fleet.values()
+        replace(
+            e.vehicle, type=replace(e.vehicle.type, endurance=e.energy.endurance + e.payload_cost)
+        )
+        for e in board.fleet.values()
     )
     safety = replace(mission.safety, reserve=board.levels.planned)
     return replace(mission, vehicles=tuple(vehicles), safety=safety)

@@ -93,4 +93,10 @@ class SolveRequest:
         else:
             transfers = (travel.transfer_time(state.station, s) for s in travel.final_stations())
             needed = min(transfers, default=math.inf)
-        return vehicle if needed <= travel.flight_time(state.charge) else replace(vehicle, end=None)
+        cost = self.mission.endurance_cost(vehicle, self.situation.fittings.get(vehicle.id, ()))
+        if needed <= travel.flight_time(state.charge) - cost:
+            return vehicle
+        if self.mission.kind == "collect":
+            # There, no `end` means back to the start.
+            return replace(vehicle, end=state.station or vehicle.end)
+        return replace(vehicle, end=None)

@@ -10,12 +10,14 @@ from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.legs import first_sortie, legs_for
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.situating import may_come_back
+from uav_mission_planner.executive.windows import wasted_stop
 from uav_mission_planner.model.fleet import Order
 
 _OFF_SCHEDULE = 30.0  # s
 _LAUNCH_AHEAD = 1.0  # s
 _CHARGE_SHOWS_WITHIN = 4.0  # s of a swap
 _RETRY_AFTER = 3.0  # s
+_STOPS_JUDGED_EVERY, _STOPS_MENDED_EVERY = 3.0, 15.0  # s
 
 
 class Supervisor:
@@ -23,6 +25,8 @@ class Supervisor:
         self._board, self._dispatcher, self._replanner = board, dispatcher, replanner
         self._hindered_since: dict[str, float] = {}
         self._quiet_until: dict[str, float] = {}
+        self._judge_stops_at: dict[str, float] = {}
+        self._given_up: set[str] = set()
 
     def watch(self, each: Aircraft) -> None:
         board, watched = self._board, self._board.clock.watched
@@ -30,9 +34,12 @@ class Supervisor:
         hindrance = board.hindrance(each)
         if hindrance is None:
             self._hindered_since.pop(each.id, None)
+            self._given_up.discard(each.id)
         if self._replanner.is_worth_waiting_for or watched < self._quiet_until.get(each.id, 0.0):
             return
         if watched - self._dispatcher.refused_at.get(each.id, -math.inf) < _RETRY_AFTER:
+            return
+        if board.has_had_its_sortie(each):
             return
         if hindrance is not None:
             self._watch_absence(each, hindrance)
@@ -55,6 +62,15 @@ class Supervisor:
         elif each.silent and each.legs and each.swap_at and not may_come_back(each, board.now):
             each.swap_at = None
             board.want_plan(f"{each.id} must be down by now, so its battery is free")
+        elif (
+            board.has_columns
+            and each.legs
+            and each.must_be_down(board.now)
+            and each.id not in self._given_up
+        ):
+            self._given_up.add(each.id)
+            text = f"{each.id} must be down by now, so its airspace is free"
+            board.want_plan(text, opportunity=True)
 
     def _watch_sortie(self, each: Aircraft) -> None:
         board = self._board
@@ -67,8 +83,20 @@ class Supervisor:
         late = each.forecast(each.legs[:1])[0][1] - each.legs[0].due
         if charge < board.levels.alarm:
             self._ask_for_plan(each, f"{each.id} would land with {charge:.0%} charge", [each.id])
+        elif waste := self._wasted_stop(each):
+            self._ask_for_plan(each, waste, [each.id])
         elif abs(late) > _OFF_SCHEDULE:
             self._ask_for_plan(each, _off_schedule(each, late))
+
+    def _wasted_stop(self, each: Aircraft) -> str | None:
+        """Seldom after a find, since a stop that is about to begin can no longer be mended."""
+        watched = self._board.clock.watched
+        if watched < self._judge_stops_at.get(each.id, 0.0):
+            return None
+        waste = wasted_stop(each, self._board)
+        pause = _STOPS_MENDED_EVERY if waste else _STOPS_JUDGED_EVERY
+        self._judge_stops_at[each.id] = watched + pause
+        return waste
 
     def _launch_if_due(self, each: Aircraft) -> None:
         board = self._board

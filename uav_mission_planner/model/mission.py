@@ -199,6 +199,9 @@ class Mission:
         names = {*vehicle.sensors, *fitted}
         return {name: payload for name, payload in self.payloads.items() if name in names}
 
+    def endurance_cost(self, vehicle: Vehicle, fitted: Iterable[str]) -> float:
+        return sum(each.endurance_cost for each in self.payloads_on(vehicle, fitted).values())
+
     @cached_property
     def station_by_id(self) -> Mapping[str, Station]:
         return {station.id: station for station in self.stations}

@@ -46,6 +46,7 @@ class VehicleStatus:
     detail: str
     station: str
     charge: float
+    payloads: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

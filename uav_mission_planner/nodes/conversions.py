@@ -130,7 +130,14 @@ def fleet_status_message(status: FleetStatus, telemetry_stamp: Time) -> Any:
 def fleet_status_from(message: Any) -> FleetStatus:
     values = {field.name: getattr(message, field.name) for field in fields(FleetStatus)}
     values["vehicles"] = tuple(
-        VehicleStatus(each.vehicle, Activity(each.activity), each.detail, each.station, each.charge)
+        VehicleStatus(
+            each.vehicle,
+            Activity(each.activity),
+            each.detail,
+            each.station,
+            each.charge,
+            tuple(each.payloads),
+        )
         for each in message.vehicles
     )
     return FleetStatus(**values)

@@ -8,9 +8,7 @@ from uav_mission_planner.model.mission import Mission, Vehicle
 
 def require_flyable(mission: Mission, source: object, linked: Iterable[Vehicle] = ()) -> None:
     faults = {}
-    if mission.kind == "collect":
-        faults["kind"] = "flying a 'collect' mission is not available in this version"
-    elif mission.idealised:
+    if mission.idealised:
         faults["idealised"] = "keeps no reserve and no separation; remove it, or fly with --sim"
     elif mission.origin is None:
         faults["origin"] = "is missing, so the mission is nowhere; add lat and lon, or use --sim"

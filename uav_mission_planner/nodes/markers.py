@@ -52,7 +52,10 @@ class Markers:
 def _next_sortie(vehicle: VehiclePlan) -> list[Sequence[float]]:
     points: list[Sequence[float]] = []
     for step in vehicle.steps:
-        if step.place:
+        if step.place and step.layer is not None:
+            corners = (*(each[:2] for each in points[-1:]), *step.via, step.place.xy)
+            points += [*((*corner, step.layer) for corner in corners), step.place]
+        elif step.place:
             points += [*((*corner, step.place.alt) for corner in step.via), step.place]
         if step.action == "land":
             break

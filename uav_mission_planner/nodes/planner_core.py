@@ -71,7 +71,9 @@ class PlannerCore:
                 )
                 self._note_request(data["request_id"])
             elif kind == "visit":
-                executive.recall_visit(Visit(*data))
+                visit = Visit(*data)
+                units = tuple((name, count) for name, count in visit.units)
+                executive.recall_visit(visit._replace(units=units))
             elif kind == "swap":
                 executive.recall_swap(Swap(*data))
         if "mission" in latest:
@@ -89,6 +91,7 @@ class PlannerCore:
                 improvements=state.get("improvements", 0),
                 wind=Wind(*state["wind"]),
                 urgent=state["urgent"],
+                fittings=state.get("fittings"),
             )
 
     def step(self, now: float, kind: str, given: Any = None) -> Result:

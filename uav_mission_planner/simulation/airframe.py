@@ -25,6 +25,8 @@ class Airframe:
         self.vx = self.vy = self.vz = 0.0
         self.charge = charge
         self.drain_factor = 1.0
+        self.endurance = kind.endurance
+        """With the payloads that are on board."""
         self.gauge_error = 0.0
         """How much more charge is reported than there is."""
         self.gauge_noise: Callable[[], float] = lambda: 0.0
@@ -86,7 +88,7 @@ class Airframe:
             power += _CLIMB * vertical if vertical > 0 else -_SINK * vertical
         else:
             power = _IDLE
-        self.charge = max(0.0, self.charge - power * self.drain_factor * dt / self.kind.endurance)
+        self.charge = max(0.0, self.charge - power * self.drain_factor * dt / self.endurance)
 
     def _headway(self, east: float, north: float) -> float:
         """The ground speed that its airspeed makes good. In a gale it still creeps on."""

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
+from uav_mission_planner.checking.earnings import earned
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.executive.history import History
 from uav_mission_planner.model.mission import XY, Mission, Point, Target
@@ -14,6 +15,7 @@ from uav_mission_planner.simulation.airspace_watch import AirspaceWatch
 from uav_mission_planner.simulation.navigator import Shot
 
 _IN_PICTURE = 5.0  # m
+_AT_HEIGHT = 2.0  # m
 _SAME_PLACE = 0.1  # m; MAVLink's coordinates are about a centimetre apart
 
 
@@ -22,7 +24,8 @@ class Truth:
         self._at_start = self.mission = mission
         self.swaps: Counter[str] = Counter()
         self.min_charge = min((vehicle.charge for vehicle in mission.vehicles), default=1.0)
-        self._visits = History()
+        self._visits = History(keeps_whole=mission.kind == "collect")
+        self.carried = {vehicle.id: set(vehicle.sensors) for vehicle in mission.vehicles}
         self._removed: dict[str, tuple[Target, float]] = {}
         self._sensor_energy = {vehicle.id: vehicle.sensor_energy for vehicle in mission.vehicles}
         self._airspace = AirspaceWatch(mission)
@@ -42,6 +45,11 @@ class Truth:
 
     def take(self, vehicle_id: str, shot: Shot) -> None:
         """`shot` is in mission time."""
+        if self.mission.kind == "collect":
+            # Of targets at one place, the sensors cannot say which was meant.
+            if found := max(self._collections(vehicle_id, shot), key=lambda f: f[0], default=None):
+                self._visits.add(found[1])
+            return
         vehicle = self.mission.vehicle_by_id[vehicle_id]
         if shot.aim is None:
             targets = self._targets_near(shot.place.xy, _IN_PICTURE) if not shot.camera else []
@@ -89,9 +97,25 @@ class Truth:
             visits=self._visits.start_times(mission),
         )
 
+    def _collections(self, vehicle: str, shot: Shot) -> Iterator[tuple[float, Visit]]:
+        """What a recording may be of, and what it adds. Every sensor on board takes all it can."""
+        for target in self._known_targets():
+            for index, site in enumerate(target.sites):
+                is_there = math.dist(shot.place.xy, site[:2]) <= _IN_PICTURE
+                if is_there and (site.alt is None or abs(shot.place.alt - site.alt) <= _AT_HEIGHT):
+                    wanted = (target.demands or {}).items()
+                    units = tuple((s, d.units) for s, d in wanted if s in self.carried[vehicle])
+                    visit = Visit(target.id, vehicle, shot.start, shot.end, None, index, units)
+                    made = self._visits.at(target.id)
+                    before = earned(self.mission, target, made)
+                    yield earned(self.mission, target, (*made, visit)) - before, visit
+
+    def _known_targets(self) -> list[Target]:
+        """A recording ends after the removal of its target has cut it short."""
+        return [*self.mission.targets, *(target for target, _ in self._removed.values())]
+
     def _targets_near(self, place: XY, within: float) -> list[Target]:
-        # A recording ends after the removal of its target has cut it short.
-        known = [*self.mission.targets, *(target for target, _ in self._removed.values())]
+        known = self._known_targets()
         away = [math.dist(place, target.xy) for target in known]
         limit = min(within, min(away, default=0.0) + _SAME_PLACE)
         return [target for target, distance in zip(known, away, strict=True) if distance <= limit]

@@ -140,6 +140,8 @@ class World:
     def observe(self, status: FleetStatus) -> list[Command]:
         """What the crew says, on reading the planner's status."""
         self._status = status
+        for each in () if self.started else status.vehicles:
+            self.fit(each.vehicle, each.payloads)
         if status.started and self._started_at is None:
             self._started_at = self.now - status.mission_time
         commands = self._crew.act(status, self.now) if self.crew_is_there else []
@@ -148,6 +150,14 @@ class World:
         if commands:
             self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
         return commands
+
+    def fit(self, name: str, payloads: Sequence[str]) -> None:
+        """The crew does this only up to the go, whatever it is told later."""
+        mission = self.truth.mission
+        vehicle = mission.vehicle_by_id[name]
+        left = vehicle.type.endurance - mission.endurance_cost(vehicle, payloads)
+        self.autopilots[name].airframe.endurance = max(self.tick, left)
+        self.truth.carried[name] = {*vehicle.sensors, *payloads}
 
     def transmit(self, vehicle: str, data: bytes) -> None:
         if self._in_contact(vehicle) and self._gets_through():

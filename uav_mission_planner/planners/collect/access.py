@@ -16,6 +16,8 @@ from uav_mission_planner.planners.request import Request
 
 Mask = NDArray[np.bool_]
 
+_GRAZING = 0.1  # m; a detour runs along the very edge of a column's square
+
 
 def within_heights(flyer: Flyer, alt: Floats) -> Mask:
     kind = flyer.travel.type
@@ -36,6 +38,13 @@ def has_room_for_column(
     lines[is_upright] = shapely.points(pieces[is_upright, 0, :2])
     tree = shapely.STRtree(shapely.points(places[:, :2]))
     piece, place = tree.query(lines, "dwithin", columns.clearance(mission))
+    # A route that already goes round a column must not cost that column its place in a re-plan.
+    half, centres = columns.half_width(mission) - _GRAZING, places[place, :2]
+    crosses = shapely.intersects(
+        lines[piece], shapely.box(*(centres - half).T, *(centres + half).T)
+    )
+    is_too_near = crosses | (pieces[piece, 0, 2] != pieces[piece, 1, 2])
+    piece, place = piece[is_too_near], place[is_too_near]
     heights, alt, owner = pieces[piece, :, 2], places[place, 2], np.array(owners)[piece]
     for v, flyer in enumerate(flyers):
         layer = flyer.travel.layer

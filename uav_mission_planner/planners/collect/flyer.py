@@ -56,6 +56,8 @@ class Flyer:
         station = self.state.station
         if self.travel.hindrance or station is None:
             return self.travel.hindrance
+        if self.has_launched and self.state.ready_at > self.situation.now:
+            return f"{self.id} keeps the sortie that it is flying"
         if self.has_launched:
             return f"{self.id} has flown its one sortie"
         if not self.travel.can_take_off_from(station):
@@ -89,8 +91,7 @@ class Flyer:
     def cost(self, fitted: tuple[str, ...] = ()) -> float:
         """The endurance that its payloads take, with `fitted` added."""
         names = (*(self.settled or ()), *fitted)
-        payloads = self.travel.mission.payloads_on(self.travel.vehicle, names)
-        return sum(each.endurance_cost for each in payloads.values())
+        return self.travel.mission.endurance_cost(self.travel.vehicle, names)
 
     def budget(self, fitted: tuple[str, ...] = ()) -> float:
         """The seconds that it may spend in the air from `ready` on."""
@@ -145,15 +146,12 @@ def _held_columns(request: Request, flyer: Flyer) -> list[Column]:
         for name, state in situation.vehicles.items()
         if state.station is None and state.last_target is not None
     ]
-    # No plan puts a column by another's pad, so a vehicle that is there has gone astray. That is
-    # dealt with in flight, and must not take the pad from its owner.
-    pads, near = flyer.travel.berth.pads.values(), columns.clearance(request.mission)
-    return [
+    held = (
         column
         for name, path in paths
         for column in columns.columns_along(name, berths[name].layer, path)
-        if all(math.dist(column.place, pad) >= near for pad in pads)
-    ]
+    )
+    return columns.away_from_pads(request.mission, flyer.travel.berth, held)
 
 
 def _require_way_home(flyer: Flyer) -> None:
