@@ -116,7 +116,11 @@ def _mission(
     duration: float | None,
 ) -> Mission:
     kind = VehicleType("uav", 1.0, endurance, climb_rate=math.inf, sink_rate=math.inf, floor=0.0)
-    fleet = (Vehicle(f"uav{n + 1}", kind, stations[0].id, stations[-1].id) for n in range(count))
+    start, end, charge = stations[0], stations[-1], 1.0
+    if math.dist(start.place, end.place) > endurance:
+        # No route exists, which the records count as a value of 0: the fleet stays where it is.
+        end, charge = start, 0.0
+    fleet = (Vehicle(f"uav{n + 1}", kind, start.id, end.id, charge=charge) for n in range(count))
     return Mission(
         "collect",
         tuple(stations),
