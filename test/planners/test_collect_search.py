@@ -8,13 +8,28 @@ from builders import quick_plan, steps_of
 from collect_missions import mufalli_example, stroll, task, tiny_missions
 from hypothesis import assume, given, settings
 
+from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.formats.orienteering import read_orienteering
+from uav_mission_planner.model.mission import Zone
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import Demand, Location, Payload
+from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.planners.collect import legs
+from uav_mission_planner.planners.collect.instance import build_instance
 from uav_mission_planner.planners.collect.search import problem
+from uav_mission_planner.planners.collect.search.annealer import Annealer
+from uav_mission_planner.planners.collect.search.recipe import Cook
+from uav_mission_planner.planners.collect.search.route_pool import RoutePool
+from uav_mission_planner.planners.collect.search.state import empty_routes, sketch
+from uav_mission_planner.planners.collect.solution import Route, Stop
 from uav_mission_planner.planners.errors import AbandonedError
-from uav_mission_planner.planners.request import Control, Effort
+from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.scenarios.collect import copa, mufalli
+
+
+def instance_of(mission):
+    return build_instance(Request(mission, Situation.at_start(mission), assign_berths(mission)))
 
 
 def flying(plan):
@@ -115,3 +130,33 @@ def test_it_ends_when_abandoned():
     control.on_progress = lambda share, value: setattr(control, "abandoned", True)
     with pytest.raises(AbandonedError):
         solve(mufalli(targets=60), threads=2, control=control)
+
+
+def test_routes_of_different_solutions_are_packed_within_the_stock():
+    wants = {"s": Demand(9)}
+    targets = [task("w", -45, value=5), task("e", 45, value=4), task("n", 0, 45, demands=wants)]
+    targets += [task("s", 0, -45, demands=wants), task("poor", 30, 30, value=1)]
+    instance = instance_of(stroll(*targets, vehicles=3, payloads={"s": Payload(stock=1)}))
+    tables, budget = problem.problem_of(instance, 1e6), WorkBudget(instance.request, 0, 1.0, 1.0)
+    empty = empty_routes(instance, tables)
+    annealer, pool = Annealer(tables, empty, Cook(tables, 99), budget, 0), RoutePool(tables, empty)
+    for places in ((2, 0, 4), (3, 1, 4)):
+        routes = [Route((0,) if p in (2, 3) else (), (Stop(p),)) for p in places]
+        pool.add(annealer.filled(sketch(instance, empty, routes)))
+    assert annealer.filled(pool.packed(budget)).merit[0] == 9 + 5 + 4
+
+
+def test_time_that_settling_frees_is_used_again(monkeypatch):
+    monkeypatch.setattr(legs, "_MOST_BYTES_FOR_DETOURS", 0)
+    wall = Zone("wall", ((10, -1), (60, -1), (60, 1), (10, 1)))
+    targets = task("n", 35, 8, value=9), task("s", 35, -8, value=3), task("by", 35, 24, value=2)
+    mission = stroll(*targets, no_fly=(wall,))
+    assert quick_plan(mission).objective.value == 9
+    assert solve(mission).objective.value == 11
+
+
+def test_a_benchmark_file_in_which_no_route_exists_is_worth_nothing(tmp_path):
+    path = tmp_path / "short.txt"
+    path.write_text("n 3\nm 2\ntmax 5\n0 0 0\n1 0 7\n9 0 0\n")
+    plan = quick_plan(read_orienteering(path))
+    assert (plan.objective.value, plan.status) == (0, "optimal")

@@ -59,9 +59,9 @@ def _is_better(new: Records, old: Records) -> bool:
 
 @inner
 def _is_accepted(new: Records, old: Records, recipe: Recipe, tally: Records) -> bool:
-    value, busy, _ = _gains(new, old)
+    value, busy, aloft = _gains(new, old)
     least = recipe.temperature * math.log(1 - uniform(tally))
-    return bool(value + recipe.time_weight * busy >= least)
+    return bool(value + recipe.time_weight * (aloft if recipe.counts_waits else busy) >= least)
 
 
 @inner

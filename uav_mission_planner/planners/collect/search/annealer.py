@@ -1,7 +1,6 @@
 """One thread's use of the kernel, in slices between which the clock is read."""
 
 import random
-from collections.abc import Callable
 
 import numpy as np
 
@@ -29,10 +28,10 @@ class Annealer:
         useful = np.flatnonzero((problem.most > BARRED).any(axis=1))
         self._by_worth = useful[np.argsort(-problem.tasks["worth"][useful], kind="stable")]
 
-    def filled(self, sketch: Routes, is_late: Callable[[], bool]) -> Routes:
+    def filled(self, sketch: Routes) -> Routes:
         """Made sound, with every task that then fits, the most valuable first."""
         for first in range(0, len(self._by_worth), _TASKS_AT_ONCE):
-            is_over = is_late()
+            is_over = self._budget.is_cut_off
             offered = _NOTHING if is_over else self._by_worth[first : first + _TASKS_AT_ONCE]
             self._call(sketch, sketch, self._cook.recipe(sketch, POLISH, 0.0), offered, 0)
             if is_over:

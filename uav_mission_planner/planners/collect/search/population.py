@@ -61,11 +61,11 @@ def crossed(problem: Problem, mother: Routes, father: Routes, rng: random.Random
         his = np.zeros_like(taken)
         his[_tasks(father, w)] = True
         if kin := [v for v in hers if _are_alike(problem, father, v, w)]:
-            v = max(kin, key=lambda v: his[_tasks(mother, v)].sum() + rng.random())
+            _, v = max((his[_tasks(mother, v)].sum() + rng.random(), v) for v in kin)
             hers.remove(v)
             taken |= his
-            for own, given in zip(child, father, strict=True):
-                own[v] = given[w]
+            child.stops[v], child.heads[v] = father.stops[w], father.heads[w]
+            child.carried[v] = father.carried[w]
     taken &= ~problem.tasks["may_split"]
     excess = (child.carried == FITTED).sum(axis=0) - problem.sensors["stock"]
     rng.shuffle(hers)

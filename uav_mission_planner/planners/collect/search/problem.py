@@ -17,6 +17,7 @@ Records = NDArray[Any]
 NEVER = 1e15  # s; a finite limit, so that an endless leg always overruns it
 BARRED = -1.0
 _NEIGHBOURS = 48
+_TIME_AS_DISTANCE = 0.15  # of the way flown between the middles of two windows
 _MOST_TABLE_ENTRIES = 1e6  # beyond the processor's cache, working a leg out is as quick
 
 
@@ -60,8 +61,9 @@ def problem_of(instance: Instance, work: float) -> Problem:
     value = np.where(worth_a_flight(instance, legs.out, legs.back), instance.places.value, BARRED)
     most = np.maximum.reduceat(value, tasks["first"], axis=1).T.copy()
     tasks["worth"] = most.max(axis=1) + (demands["units"] * demands["value"]).sum(axis=1)
+    near = _near(tasks, vehicles, most)
     tables = _tables(legs, vehicles, min(_MOST_TABLE_ENTRIES, work / 20))
-    return Problem(tasks, vehicles, sensors, demands, value, most, _near(tasks, most), tables, legs)
+    return Problem(tasks, vehicles, sensors, demands, value, most, near, tables, legs)
 
 
 def usable_sensors(instance: Instance) -> NDArray[np.bool_]:
@@ -128,9 +130,12 @@ def _tables(legs: Legs, vehicles: Records, most_entries: float) -> Floats:
     return np.stack([dense_table(legs, int(v)) for v in distinct])
 
 
-def _near(tasks: Records, most: Floats) -> Indices:
-    """Only tasks that somebody can earn are anyone's neighbours."""
-    centres = np.column_stack([tasks["x"], tasks["y"]])
+def _near(tasks: Records, vehicles: Records, most: Floats) -> Indices:
+    """In place and a little in time. Only tasks that somebody can earn are neighbours."""
+    last = max(tasks["opens"].max(), vehicles["ready"].max()) + vehicles["budget"].max()
+    middle = (tasks["opens"] + np.minimum(tasks["closes"], min(last, vehicles["land_by"][0]))) / 2
+    when = middle * _TIME_AS_DISTANCE / vehicles["seconds_a_metre"].mean()
+    centres = np.column_stack([tasks["x"], tasks["y"], when])
     useful = np.flatnonzero((most > BARRED).any(axis=1))
     if not len(useful):
         return np.zeros((len(tasks), 0), dtype=np.int64)

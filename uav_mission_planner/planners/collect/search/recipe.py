@@ -15,6 +15,7 @@ class Recipe(NamedTuple):
 
     temperature: float
     time_weight: float  # what a second costs in the annealing's objective
+    counts_waits: bool  # a wait is room for more stops, but in the end it is flying
     rate: float  # the usual value of a second
     string: int  # stops removed from one route, at most
     overdraft: float  # s by which a route may be overfilled before it is trimmed, at most
@@ -31,13 +32,14 @@ class Cooling(NamedTuple):
     coldest: float
     time_weight: float = 0.06
     venture_chance: float = 0.01
+    counts_waits: bool = False
 
 
 FOUND = Cooling(1.0, 0.07)
 RAISE = Cooling(0.3, 0.07)
 ALONE = Cooling(0.8, 0.06, venture_chance=0.002)
 RESUME = Cooling(0.4, 0.06, venture_chance=0.002)
-POLISH = Cooling(0.03, 0.0003, time_weight=0.01, venture_chance=0.0)
+POLISH = Cooling(0.03, 0.0003, time_weight=0.01, venture_chance=0.0, counts_waits=True)
 
 
 class Cook:
@@ -53,7 +55,8 @@ class Cook:
         heads = best.heads
         value, busy, stops = (float(heads[name].sum()) for name in ("value", "busy", "size"))
         heat = cooling.hottest * (cooling.coldest / cooling.hottest) ** share_done
-        if value >= self._bound * (1 - 1e-9):
+        is_saturated = value >= self._bound * (1 - 1e-9)
+        if is_saturated:
             heat *= _SATURATED
         if not stops:
             value, busy, stops = self._first_guess
@@ -63,6 +66,7 @@ class Cook:
         return Recipe(
             temperature=heat * value / stops * (1.0 if is_free else 0.65),
             time_weight=cooling.time_weight * value / busy,
+            counts_waits=cooling.counts_waits or is_saturated,
             rate=value / busy,
             string=int(min(10, 3 + route * (0.4 if is_free else 0.25))),
             overdraft=busy / stops * (4.0 if is_free else 2.0),

@@ -22,7 +22,7 @@ _SECOND_STRING = 0.2
 _NEIGHBOURS = 12  # of each stop that was removed, which become candidates
 _STRAYS = 16  # candidates from anywhere along a touched route
 _CHOOSY = 0.75
-_BLINK = 0.02
+_BLINK, _WILD_BLINK, _WILD = 0.015, 0.3, 0.03
 
 
 @inner_inline
@@ -108,7 +108,8 @@ def draw_terms(tally: Records, recipe: Recipe) -> Terms:
     price, overdraft = recipe.rate * (0.05 + 1.3 * uniform(tally)), 0.0
     if uniform(tally) < recipe.overdraft_chance:
         overdraft = recipe.overdraft * uniform(tally)
-    return Terms(price, uniform(tally) < _CHOOSY, overdraft, min(1.0, 3 * uniform(tally)), _BLINK)
+    blink = _WILD_BLINK if uniform(tally) < _WILD else _BLINK
+    return Terms(price, uniform(tally) < _CHOOSY, overdraft, min(1.0, 3 * uniform(tally)), blink)
 
 
 @inner

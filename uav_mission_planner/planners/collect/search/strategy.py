@@ -13,6 +13,7 @@ from uav_mission_planner.planners.collect.search import recipe
 from uav_mission_planner.planners.collect.search.annealer import WORK_A_SLICE, Annealer
 from uav_mission_planner.planners.collect.search.population import Population, crossed
 from uav_mission_planner.planners.collect.search.problem import BARRED, Problem
+from uav_mission_planner.planners.collect.search.route_pool import RoutePool
 from uav_mission_planner.planners.collect.search.starts import fitted_only
 from uav_mission_planner.planners.collect.search.state import Routes, empty_routes, sketch
 from uav_mission_planner.planners.collect.solution import Route
@@ -21,9 +22,10 @@ _Result = TypeVar("_Result")
 
 _RUN_A_TASK = 1.6e4  # the work of the shortest run that is of use to a population
 _SHORTEST_RUN = 3e5  # any shorter, and Python takes longer than the kernel
-_FEWEST_RUNS = 16
+_FEWEST_RUNS = 20
 _LARGEST_POPULATION = 40
-_FOUNDING, _POLISH = 0.25, 0.02  # shares of the budget
+_FOUNDING, _PACKING, _POLISH = 0.25, 0.1, 0.02  # shares of the budget
+_BETWEEN_PACKINGS = 0.04  # at least, of the budget
 _FIRST_DIFFERENCE = 0.4  # the share of its legs that a member must have for itself; it falls to 0
 _UNTIMED_BROOD = 2  # whatever the threads, so that the plan is the same on every computer
 _FEWEST_SLICES = 16
@@ -31,12 +33,19 @@ _FEWEST_SLICES = 16
 
 class Search:
     def __init__(
-        self, instance: Instance, problem: Problem, budget: WorkBudget, bound: float, seed: int
+        self,
+        instance: Instance,
+        problem: Problem,
+        budget: WorkBudget,
+        bound: float,
+        reserve: Callable[[int], int],
     ) -> None:
+        """`reserve` gives the time to leave for a plan of so many stops, counted in visits."""
+        self._reserve = reserve
         self._instance, self._problem, self._budget = instance, problem, budget
         self._empty = empty_routes(instance, problem)
-        self._pool: Executor | None = None
-        cook, rng = recipe.Cook(problem, bound), random.Random(seed)
+        self._threads: Executor | None = None
+        cook, rng = recipe.Cook(problem, bound), random.Random(instance.request.seed)
         self._annealers = [
             Annealer(problem, self._empty, cook, budget, rng.getrandbits(62))
             for _ in range(budget.lanes if budget.is_timed else _UNTIMED_BROOD)
@@ -51,10 +60,10 @@ class Search:
         budget.begin()
         # A task with several locations takes longer to place.
         places = (problem.tasks["last"] - problem.tasks["first"])[problem.most.max(axis=1) > BARRED]
-        shortest = max(_SHORTEST_RUN, _RUN_A_TASK * (places**0.7).sum())
+        shortest = max(_SHORTEST_RUN, _RUN_A_TASK * places.sum())
         runs = budget.tries * budget.lanes / shortest
-        with ThreadPoolExecutor(max(1, budget.threads - 1)) as pool:
-            self._pool = pool if budget.threads > 1 else None
+        with ThreadPoolExecutor(max(1, budget.threads - 1)) as threads:
+            self._threads = threads if budget.threads > 1 else None
             if runs >= _FEWEST_RUNS:
                 self._evolve(runs, shortest, intended is not None)
             else:
@@ -66,7 +75,7 @@ class Search:
         drawn = sketch(
             self._instance, self._empty, routes or fitted_only(self._instance, annealer.rng)
         )
-        return annealer.filled(drawn, lambda: self._budget.is_cut_off)
+        return annealer.filled(drawn)
 
     def _anneal(self, cooling: recipe.Cooling, until: float) -> None:
         """From the best. After each slice, every thread goes on from the one that got furthest."""
@@ -100,34 +109,39 @@ class Search:
                 )
             return annealer.improved(self._start(annealer), recipe.FOUND, founding)
 
-        def child(annealer: Annealer) -> Routes:
-            drawn = crossed(self._problem, *population.parents(annealer.rng), annealer.rng)
-            return annealer.improved(
-                annealer.filled(drawn, lambda: budget.is_cut_off), recipe.RAISE, raising
-            )
+        def child(annealer: Annealer, drawn: Routes | None = None) -> Routes:
+            drawn = drawn or crossed(self._problem, *population.parents(annealer.rng), annealer.rng)
+            whole = annealer.filled(drawn)
+            return annealer.improved(whole, recipe.RAISE, raising)
 
+        def packing(annealer: Annealer) -> Routes:
+            return child(annealer, pool.packed(budget))
+
+        pool, packed_at = RoutePool(self._problem, self._empty), _FOUNDING
+        for_packing = _PACKING * budget.tries * budget.lanes if len(first.heads) > 1 else 0.0
         while (spent := budget.spent) < 1 - _POLISH:
             is_founding = len(population) < (population.size if spent < 2 * _FOUNDING else 2)
-            jobs = [partial(founder if is_founding else child, each) for each in self._annealers]
+            jobs: list[Callable[[], Routes]] = [
+                partial(founder if is_founding else child, each) for each in self._annealers
+            ]
+            is_due = spent > packed_at + _BETWEEN_PACKINGS and pool.work < for_packing * spent
+            if is_due and not is_founding:
+                jobs[0], packed_at = partial(packing, self._annealers[0]), spent
             brood = self._together(jobs)
             for routes in brood:
                 population.admit(routes, _FIRST_DIFFERENCE * (1 - spent))
+                pool.add(routes)
             self._note(*brood)
 
     def _together(self, jobs: Sequence[Callable[[], _Result]]) -> list[_Result]:
-        if self._pool is None:
+        if self._threads is None:
             return [job() for job in jobs]
-        handed_out = [self._pool.submit(job) for job in jobs[1:]]
+        handed_out = [self._threads.submit(job) for job in jobs[1:]]
         return [jobs[0](), *(each.result() for each in handed_out)]
 
     def _note(self, *found: Routes) -> None:
         instance = self._instance
         self._best = max((self._best, *found), key=lambda routes: routes.merit)
-        self._budget.visits = visits_to_finish(instance, int(self._best.heads["size"].sum()))
+        self._budget.visits = self._reserve(int(self._best.heads["size"].sum()))
         value = instance.value_so_far + self._best.merit[0]
         instance.request.control.on_progress(self._budget.spent, value)
-
-
-def visits_to_finish(instance: Instance, stops: int) -> int:
-    """The time that it takes to write down and check a plan, in the unit of `Request.time_left`."""
-    return 4 * stops + instance.places.value.size // 100
