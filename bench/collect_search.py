@@ -93,8 +93,7 @@ def peers(has_windows):
         yield name, value
 
 
-def gap_row(name, value_in, seconds, cases):
-    runs = [timed(value_in, mission, seconds) for mission, _ in cases]
+def gap_row(name, seconds, runs, cases):
     gaps = [100 * (1 - value / best) for (value, _), (_, best) in zip(runs, cases, strict=True)]
     times = [timing for _, timing in runs]
     return (
@@ -113,9 +112,14 @@ def show_gaps(cases, limits, has_windows):
     for name, value_in in peers(has_windows):
         value_in(cases[0][0], 0.05)  # loads it
         entrants += [(name, value_in, each) for each in limits]
+    # In turns on each mission, so that other load on the machine falls on all alike.
+    runs = [[timed(value_in, m, seconds) for _, value_in, seconds in entrants] for m, _ in cases]
     print_table(
         ["method", "limit, s", "mean gap, %", "worst, %", "record met", "beaten", "time, s"],
-        (gap_row(*each, cases) for each in entrants),
+        (
+            gap_row(name, seconds, own, cases)
+            for (name, _, seconds), *own in zip(entrants, *runs, strict=True)
+        ),
     )
 
 
