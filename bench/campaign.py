@@ -8,14 +8,13 @@ import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
+from campaign_tables import Flight, print_mishaps, print_safety, spread, spread_within, worse_by
 from faulty_missions import Severity, faults_for, mission_for
 from stopwatch import print_table
 
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
-from uav_mission_planner.model.report import Report
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import method_names, solve, warm_up
 from uav_mission_planner.simulation.loop import Simulation
@@ -35,18 +34,6 @@ HARSHER = {
 }
 ENVELOPE_FAULTS = ("drain", "wind", "link", "loss", "gauge", "zone")
 PAPERS = {"monitor": "idih-reserve", "surveil": "metaheuristic"}
-
-
-class Flight(NamedTuple):
-    seed: int
-    kind: str
-    report: Report
-    errors: list[str]
-
-    @property
-    def is_safe(self) -> bool:
-        report = self.report
-        return not (report.stranded_vehicles or report.separation_losses or report.no_fly_breaches)
 
 
 def fly(
@@ -102,11 +89,6 @@ def planned(mission: Mission) -> float:
     return solve(mission, effort=Effort.BACKGROUND).objective.value
 
 
-def worse_by(kind: str, value: float, other: float) -> float:
-    """As a share of `other`."""
-    return (1 if kind == "monitor" else -1) * (value / other - 1) if other else 0.0
-
-
 def calm_flight(seed: int) -> dict[str, float]:
     """How much worse than another each objective is, as a share of it."""
     mission = mission_for(seed)
@@ -130,40 +112,6 @@ def calm_flight(seed: int) -> dict[str, float]:
 def in_parallel(work: Callable, cases: Iterable, processes: int) -> list:
     with multiprocessing.Pool(processes) as pool:
         return pool.map(work, cases, chunksize=4)
-
-
-def print_safety(first: str, groups: Iterable[tuple[str, Sequence[Flight]]]) -> None:
-    counts = ("stranded", "separation losses", "breaches", "counted apart", "below the reserve")
-    rows = ([name, *safety_cells([each.report for each in flights])] for name, flights in groups)
-    print_table([first, "missions", *counts, "lowest charge"], rows)
-
-
-def safety_cells(reports: Sequence[Report]) -> list[object]:
-    return [
-        len(reports),
-        sum(len(report.stranded_vehicles) for report in reports),
-        sum(report.separation_losses for report in reports),
-        sum(report.no_fly_breaches for report in reports),
-        sum(report.unavoidable_breaches for report in reports),
-        sum(report.min_charge < 0.2 for report in reports),
-        f"{min(report.min_charge for report in reports):.1%}",
-    ]
-
-
-def spread(shares: Sequence[float]) -> list[str]:
-    deciles = statistics.quantiles(shares, n=10)
-    return [f"{statistics.median(shares):+.1%}", f"{deciles[0]:+.1%} to {deciles[-1]:+.1%}"]
-
-
-def spread_within(shares: Sequence[float]) -> list[str]:
-    within = f"{sum(share <= 0.15 for share in shares)} of {len(shares)}"
-    return [*spread(shares), f"{statistics.mean(shares):+.1%}", within]
-
-
-def print_mishaps(name: str, flights: Iterable[Flight]) -> None:
-    for each in flights:
-        if not (each.is_safe and each.report.completed) or each.errors:
-            print(f"seed {each.seed}, {name}: {replace(each.report, visits={})} {each.errors[:2]}")
 
 
 def print_gains(ours: Sequence[Flight], theirs: Sequence[Flight]) -> None:

@@ -1,0 +1,61 @@
+"""Sums up the flights of a campaign."""
+
+import statistics
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from stopwatch import print_table
+
+from uav_mission_planner.model.report import Report
+
+
+class Flight(NamedTuple):
+    seed: int
+    kind: str
+    report: Report
+    errors: list[str]
+
+    @property
+    def is_safe(self) -> bool:
+        report = self.report
+        return not (report.stranded_vehicles or report.separation_losses or report.no_fly_breaches)
+
+
+def worse_by(kind: str, value: float, other: float) -> float:
+    """As a share of `other`."""
+    return (1 if kind == "monitor" else -1) * (value / other - 1) if other else 0.0
+
+
+def print_safety(first: str, groups: Iterable[tuple[str, Sequence[Flight]]]) -> None:
+    counts = ("stranded", "separation losses", "breaches", "counted apart", "below the reserve")
+    rows = ([name, *safety_cells([each.report for each in flights])] for name, flights in groups)
+    print_table([first, "missions", *counts, "lowest charge"], rows)
+
+
+def safety_cells(reports: Sequence[Report]) -> list[object]:
+    return [
+        len(reports),
+        sum(len(report.stranded_vehicles) for report in reports),
+        sum(report.separation_losses for report in reports),
+        sum(report.no_fly_breaches for report in reports),
+        sum(report.unavoidable_breaches for report in reports),
+        sum(report.min_charge < 0.2 for report in reports),
+        f"{min(report.min_charge for report in reports):.1%}",
+    ]
+
+
+def spread(shares: Sequence[float]) -> list[str]:
+    deciles = statistics.quantiles(shares, n=10)
+    return [f"{statistics.median(shares):+.1%}", f"{deciles[0]:+.1%} to {deciles[-1]:+.1%}"]
+
+
+def spread_within(shares: Sequence[float]) -> list[str]:
+    within = f"{sum(share <= 0.15 for share in shares)} of {len(shares)}"
+    return [*spread(shares), f"{statistics.mean(shares):+.1%}", within]
+
+
+def print_mishaps(name: str, flights: Iterable[Flight]) -> None:
+    for each in flights:
+        if not (each.is_safe and each.report.completed) or each.errors:
+            print(f"seed {each.seed}, {name}: {replace(each.report, visits={})} {each.errors[:2]}")
