@@ -1,11 +1,8 @@
-"""Re-planning in mid-flight: the time of a solve after each kind of update, and of one leg.
+"""Re-planning in mid-flight: the time of a solve after each kind of update, and of one leg."""
 
-With `--cost`, what separation costs in objective instead.
-"""
-
-import argparse
 import random
 from dataclasses import replace
+from functools import partial
 from statistics import median
 
 from stopwatch import print_table, timed, use_one_core
@@ -16,7 +13,6 @@ from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import (
     Mission,
     Point,
-    Safety,
     Sensor,
     Station,
     Target,
@@ -26,6 +22,7 @@ from uav_mission_planner.model.mission import (
     Zone,
 )
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
+from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import solve, warm_up
 
 KINDS = ("monitor", "surveil")
@@ -95,7 +92,11 @@ def under_way(mission, plan, draw):
                 )
             if step.end >= NOW:
                 break
-    return Situation(NOW, states, start.stock, tuple(visits))
+    intended = {
+        each.id: tuple(step for step in each.steps if step.start >= states[each.id].ready_at)
+        for each in plan.vehicles
+    }
+    return Situation(NOW, states, start.stock, tuple(visits), intended=intended)
 
 
 def changed(mission, update, name, draw, side):
@@ -129,17 +130,14 @@ def replans(kind, vehicles, targets, side):
         draw = random.Random(seed)
         mission = realistic(kind, draw, vehicles, targets, side)
         berths = assign_berths(mission)
-        plan = solve(mission, berths=berths)
+        quick_plan = partial(solve, berths=berths, effort=Effort.QUICK)
+        plan = quick_plan(mission)
         for update, taken in times.items():
             for repeat in range(REPEATS):
                 after = changed(mission, update, f"new{repeat}", draw, side)
                 urgent = (after.targets[-1].id,) if update == "target added" else ()
                 situation = replace(under_way(mission, plan, draw), urgent=urgent)
-                taken.append(
-                    timed(
-                        lambda *given: solve(*given[:2], berths=given[2]), after, situation, berths
-                    )[1].cpu
-                )
+                taken.append(timed(quick_plan, after, situation)[1].cpu)
     return times
 
 
@@ -171,31 +169,8 @@ def show_calls():
     print_table([f"`{name}`" for name in calls], [[f"{each * 1e6:.0f}" for each in cells]])
 
 
-def show_cost():
-    rows = []
-    for kind in KINDS:
-        losses = []
-        for seed in range(20):
-            draw = random.Random(seed)
-            size = (draw.randint(2, 10), draw.randint(20, 200), draw.uniform(700, 1500))
-            mission = realistic(kind, draw, *size)
-            together = replace(
-                mission, safety=Safety(horizontal_separation=0, vertical_separation=0)
-            )
-            ratio = solve(mission).objective.value / solve(together).objective.value
-            losses.append(ratio - 1 if kind == "monitor" else 1 - ratio)
-        rows.append([f"`{kind}`", *(f"{100 * pick(losses):+.1f} %" for pick in (median, min, max))])
-    print("By how much the objective is worse than with separations of 0, on 20 missions.\n")
-    print_table(["kind", "median", "least", "most"], rows)
-
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cost", action="store_true")
     use_one_core()
     warm_up()
-    if parser.parse_args().cost:
-        show_cost()
-    else:
-        show_replans()
-        show_calls()
+    show_replans()
+    show_calls()
