@@ -14,6 +14,7 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -150,7 +151,16 @@ def set_up(*, dev: bool) -> None:
     core = install_locked("core", "installing the planning libraries")
     stage("package", "installing uav-mission", [ROOT / "pyproject.toml"], install_package)
     kernels = [core, *(ROOT / PACKAGE).rglob("*kernel.py")]
-    stage("kernels", "compiling the search kernels", kernels, compile_kernels)
+    # Each half keeps one core busy for a minute or more, and neither needs the other.
+    with ThreadPoolExecutor(1) as pool:
+        compiling = pool.submit(
+            stage, "kernels", "compiling the search kernels", kernels, compile_kernels
+        )
+        set_up_tools_and_ros(dev=dev)
+        compiling.result()
+
+
+def set_up_tools_and_ros(*, dev: bool) -> None:
     if dev:
         install_locked("dev", "installing the test tools")
     interfaces = [*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv"), ROOT / "CMakeLists.txt"]
