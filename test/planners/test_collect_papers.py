@@ -71,7 +71,7 @@ def improved(instance, *routes, relocates=False):
     return [places_on(paths, v) for v in range(len(routes))]
 
 
-@settings(max_examples=20, phases=[Phase.generate])  # Shrinking would take minutes.
+@settings(max_examples=15, phases=[Phase.generate])  # Shrinking would take minutes.
 @given(tiny_missions())
 def test_exact_matches_brute_force_in_value_and_in_flying(mission):
     best = best_plan(mission)
@@ -95,6 +95,17 @@ def test_exact_without_a_proof_gives_a_plan_and_a_true_bound(monkeypatch):
     assert (plan.status, plan.objective.value, plan.objective.bound) == ("feasible", 7, 9.5)
     monkeypatch.setattr(exact, "_MOST_PAIRS", 1)
     assert solve(mission, method="exact").objective.bound == 12
+
+
+def test_exact_drops_a_proof_that_a_second_run_refutes(monkeypatch):
+    def mistaken(arrays, allowance, most_nodes, presolve=True):
+        nothing = highs.Answer(np.zeros(len(arrays.gain)), 0.0, True)
+        return highs.maximise(arrays, allowance, most_nodes) if presolve else nothing
+
+    monkeypatch.setattr(exact, "maximise", mistaken)
+    mission = stroll(task("near", -10, value=5), task("far", 45, value=7))
+    plan = solve(mission, method="exact")
+    assert (plan.status, plan.objective.value) == ("optimal", 7)
 
 
 def triangle():

@@ -15,14 +15,16 @@ from uav_mission_planner.planners.collect.papers.exact_model import (
     usable_sensors,
     useful_places,
 )
-from uav_mission_planner.planners.collect.papers.highs import maximise
+from uav_mission_planner.planners.collect.papers.highs import Answer, maximise
 from uav_mission_planner.planners.collect.papers.paths import flyable_part
+from uav_mission_planner.planners.collect.papers.program import Arrays
 from uav_mission_planner.planners.collect.solution import Route, Solution, timetable, value_of
 from uav_mission_planner.planners.request import Effort
 
 _MOST_PAIRS = 500_000  # of places, over all vehicles; HiGHS then needs about a gigabyte
 _SECONDS_A_PAIR = 3e-6  # to build the programme and hand it over
 _NODES_FOR_LESS_FLYING = 200
+_NODES_FOR_A_SECOND_OPINION = 20
 _TOLERANCE = 1e-6
 
 
@@ -47,8 +49,7 @@ def solve(instance: Instance) -> Solution:
     # The solver's gap is absolute, and would swallow very small values.
     scale = 1 / max(_TOLERANCE, arrays.gain[arrays.gain > 0].min(initial=1.0))
     scaled = arrays._replace(gain=arrays.gain * scale)
-    # HiGHS's presolve has called a feasible one of these infeasible, and saves no time.
-    answer = maximise(scaled, allowance, allowance.most_nodes(), presolve=False)
+    answer = _solved(scaled, allowance, allowance.most_nodes())
     if answer.values is not None:
         found = _flyable(model, answer.values)
         if value_of(instance, found) >= value:
@@ -65,6 +66,17 @@ def solve(instance: Instance) -> Solution:
     return Solution(routes, value)
 
 
+def _solved(arrays: Arrays, allowance: Allowance, most_nodes: int | None) -> Answer:
+    """Now and then HiGHS's proof is wrong, with its presolve or without, so both are asked."""
+    first = maximise(arrays, allowance, most_nodes, presolve=False)
+    if not first.is_proven or allowance.request.effort is not Effort.FULL:
+        return first
+    second = maximise(arrays, allowance, _NODES_FOR_A_SECOND_OPINION)
+    margin = 100 * _TOLERANCE + 1e-7 * abs(first.bound)
+    is_refuted = second.values is not None and arrays.gain @ second.values > first.bound + margin
+    return second if is_refuted else first
+
+
 def _flyable(model: Model, values: Floats) -> list[Route]:
     return [flyable_part(model.instance, v, each) for v, each in enumerate(model.routes(values))]
 
@@ -76,7 +88,7 @@ def _with_less_flying(
     value = value_of(instance, routes)
     program.add(program.rows(1, math.inf, value * (1 - 1e-9)), earning, gain[earning])
     arrays = program.arrays()._replace(gain=-model.flying())
-    values = maximise(arrays, allowance, _NODES_FOR_LESS_FLYING, presolve=False).values
+    values = _solved(arrays, allowance, _NODES_FOR_LESS_FLYING).values
     if values is None or value_of(instance, found := _flyable(model, values)) < value * (1 - 1e-12):
         return routes
     return min(routes, found, key=lambda each: _time_aloft(instance, each))

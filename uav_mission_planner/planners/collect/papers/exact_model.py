@@ -95,14 +95,14 @@ class Model:
         flown = program.variables(len(net.time), 1.0, whole=True)
         visited = program.variables(count, 1.0, instance.places.value[v, net.places], whole=True)
         # All zeros is then a solution, and SciPy gives HiGHS's bound only along with one.
-        works = program.variables(1, 1.0)
+        works = program.variables(1, 1.0, whole=True)
         for ends in (net.tail, net.head):
             degree = program.rows(count + 1, low=0.0)
             program.add(degree[ends], flown)
             program.add(degree, np.append(visited, works), -1.0)
         program.add(self._once[t], visited)
 
-        stay = program.variables(count)
+        stay = program.variables(count, max(0.0, fleet.budget[v]) + SLACK)
         long_enough = program.rows(count)
         program.add(long_enough, visited, instance.tasks.dwell[t])
         program.add(long_enough, stay, -1.0)
@@ -157,7 +157,7 @@ class Model:
         """Gives the terms of the time in the air."""
         instance, program, count = self.instance, self.program, len(net.places)
         # Counted from the leg's `earliest`, which saves a row for each.
-        later = program.variables(len(flown))
+        later = program.variables(len(flown), net.latest - net.earliest)
         program.cap(later, flown, net.latest - net.earliest)
         into, out_of = net.head < count, net.tail < count
         after_arrival, after_opening = program.rows(count), program.rows(count)
