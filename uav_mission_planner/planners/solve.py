@@ -42,11 +42,13 @@ def require_cover(mission: Mission, method: str | None) -> None:
 def warm_up(kind: str | None = None, method: str | None = None) -> None:
     """Compiles the kernels, or loads them from the cache, so that no solve has to.
 
-    With a `kind`, only those of its one method.
+    With a `kind`, only those of its method, and of the default, which may have to stand in.
     """
     routing.warm_up()
     every = (each for methods in METHODS.values() for each in methods.values())
-    for each in [METHODS[kind][_chosen_method(kind, method)]] if kind else every:
+    for each in (
+        [METHODS[kind][_chosen_method(kind, name)] for name in (method, None)] if kind else every
+    ):
         if each.warm_up:
             each.warm_up()
     # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
