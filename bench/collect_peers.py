@@ -15,9 +15,9 @@ SCALE = 10_000
 
 class PyVrpSetting(NamedTuple):
     prize: float = 20.0  # units of length that a unit of value is worth
-    max_penalty: float = 200.0
-    history: int = 300
-    between_updates: int = 500
+    max_penalty: float = 2000.0  # with 200, it finds no valid route on some files of set 4
+    history: int = 100
+    between_updates: int = 30
 
 
 class OrToolsSetting(NamedTuple):

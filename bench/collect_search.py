@@ -20,7 +20,7 @@ from uav_mission_planner.scenarios.collect import copa, mufalli
 
 SEED = 5000  # the method was tuned on seeds below 1000
 DATA = Path(__file__).parents[2] / "shared" / "data"
-# Every method was tuned on files with the other letters and with odd numbers.
+# `search` was tuned on files with the other letters and with odd numbers.
 LETTERS = "bdfhjlnprt"
 WITH_WINDOWS = {  # and the vehicles of each
     "c102": 4,
@@ -43,7 +43,7 @@ PEERS = {  # the module, how to run it, and its best setting without and with wi
     "PyVRP": (
         "pyvrp",
         pyvrp_routes,
-        (PyVrpSetting(), PyVrpSetting(20.0, 100.0, history=100, between_updates=50)),
+        (PyVrpSetting(), PyVrpSetting(max_penalty=100.0, between_updates=50)),
     ),
     "OR-Tools": (
         "ortools",

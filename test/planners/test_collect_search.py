@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from brute_force import best_plan
-from builders import quick_plan, steps_of
+from builders import quick_plan, shared_mission, steps_of
 from collect_missions import mufalli_example, stroll, task, tiny_missions
 from hypothesis import assume, given, settings
 
@@ -17,6 +17,7 @@ from uav_mission_planner.planners.budget import WorkBudget
 from uav_mission_planner.planners.collect import legs
 from uav_mission_planner.planners.collect.instance import build_instance
 from uav_mission_planner.planners.collect.search import problem
+from uav_mission_planner.planners.collect.search.anneal_kernel import anneal
 from uav_mission_planner.planners.collect.search.annealer import Annealer
 from uav_mission_planner.planners.collect.search.recipe import Cook
 from uav_mission_planner.planners.collect.search.route_pool import RoutePool
@@ -160,3 +161,9 @@ def test_a_benchmark_file_in_which_no_route_exists_is_worth_nothing(tmp_path):
     path.write_text("n 3\nm 2\ntmax 5\n0 0 0\n1 0 7\n9 0 0\n")
     plan = quick_plan(read_orienteering(path))
     assert (plan.objective.value, plan.status) == (0, "optimal")
+
+
+def test_no_mission_needs_another_compilation():
+    for mission in (copa(targets=9), mufalli(targets=9), shared_mission("collect.yaml")):
+        quick_plan(mission)
+    assert len(anneal.signatures) == 1
