@@ -24,7 +24,8 @@ def plan(tmp_path, capsys):
 @pytest.mark.parametrize("text", [MONITOR, SURVEIL], ids=["monitor", "surveil"])
 def test_a_written_plan_passes_the_check_with_the_score_it_claims(plan, tmp_path, capsys, text):
     status, out, err = plan(text, "-o", tmp_path / "plan.json")
-    assert (status, err) == (0, "")
+    # A slow computer shows progress.
+    assert (status, [line for line in err.splitlines() if "Ctrl-C" not in line]) == (0, [])
     assert "uav1" in out
     assert main(["check", str(tmp_path / "mission.yaml"), str(tmp_path / "plan.json")]) == 0
     assert "claims" not in capsys.readouterr().out

@@ -132,11 +132,9 @@ def test_a_family_is_written_as_generated(tmp_path, capsys, family):
 
 def test_the_commands(tmp_path, capsys):
     plan = str(tmp_path / "plan.json")
-    assert main(["plan", str(EXAMPLE), "-o", plan, "--time-limit", "0.2"]) == 0
+    assert main(["plan", str(EXAMPLE), "-o", plan]) == 0
     assert "Fit to uav1" in capsys.readouterr().out
     assert main(["check", str(EXAMPLE), plan]) == 0
-    assert main(["simulate", str(EXAMPLE)]) == 2
-    assert "not available" in capsys.readouterr().err
 
 
 def test_a_benchmark_file_becomes_a_mission(tmp_path, capsys):

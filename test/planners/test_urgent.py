@@ -9,8 +9,9 @@ from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.methods import METHODS
 
+KINDS = ("monitor", "surveil")  # `collect` has windows instead
 every_method = pytest.mark.parametrize(
-    ("kind", "method"), [(kind, name) for kind, names in METHODS.items() for name in names]
+    ("kind", "method"), [(kind, name) for kind in KINDS for name in METHODS[kind]]
 )
 NEAR_THE_CALL = {"station": None, "place": Point(800, 100, 37), "charge": 0.9}
 
@@ -35,7 +36,7 @@ def test_one_in_the_air_counts_from_where_it_is(kind, method):
     assert first_targets(kind, method, b=NEAR_THE_CALL)["b"] == "call"
 
 
-@pytest.mark.parametrize("kind", METHODS)
+@pytest.mark.parametrize("kind", KINDS)
 class TestEitherKind:
     def test_it_would_wait_if_it_were_not_urgent(self, kind):
         assert "call" not in first_targets(kind, urgent=("gone",)).values()
