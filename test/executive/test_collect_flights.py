@@ -9,7 +9,7 @@ from paths_apart import conflicts
 
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import RefusedError
-from uav_mission_planner.model.mission import Target
+from uav_mission_planner.model.mission import Sensor, Target
 from uav_mission_planner.model.operator import Activity, Command
 from uav_mission_planner.model.tasks import Demand, Window
 from uav_mission_planner.simulation.loop import Simulation
@@ -117,10 +117,12 @@ def test_a_target_that_moves_or_is_new_is_collected_in_mid_sortie():
 
 @pytest.mark.parametrize("verb", ["recall", "hold"])
 def test_the_way_home_regains_the_layer_and_goes_round_a_silent_vehicle_s_column(verb):
-    near = task("near", 200, 0, 80.0, dwell=200.0, demands={"thermal": Demand(50)})
+    near = task("near", 340, 0, 80.0, dwell=200.0, demands={"thermal": Demand(50)})
     beyond = task("beyond", 400, 0, 60.0, dwell=60.0, demands={"lidar": Demand(50)})
-    desk = Desk(small_collect(near, beyond))
-    silent, called = carrier(desk, "thermal"), carrier(desk, "lidar")
+    mission, silent, called = small_collect(near, beyond, payloads={}), "low", "high"
+    built_in = zip(mission.vehicles, ("thermal", "lidar"), strict=True)
+    fleet = tuple(replace(vehicle, sensors={name: Sensor()}) for vehicle, name in built_in)
+    desk = Desk(replace(mission, vehicles=fleet))
     desk.say("start")
     desk.run_until(lambda: desk.autopilots[called].airframe.z > 55)
     desk.flight.world.suffer(events.LinkDown(silent, 250))
