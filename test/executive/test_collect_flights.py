@@ -34,7 +34,8 @@ def flown_apart(desk):
     while not flight.world.finished:
         assert not flight.world.overdue
         flight.step()
-        if held != (held := [each.navigator.items for each in desk.autopilots.values()]):
+        before, held = held, [(told.revision, told.airborne) for told in flight.bridge.telemetry()]
+        if held != before:
             assert not conflicts(flight), desk.notices[-5:]
     report = flight.world.report()
     assert (report.stranded_vehicles, report.separation_losses) == ([], 0)
