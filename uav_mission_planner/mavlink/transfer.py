@@ -136,7 +136,10 @@ class Transfer:
         while True:
             while channel.replies:
                 reply = channel.replies.popleft()
-                if self._is(reply, *_REQUESTS) and reply.seq in span:
+                if may_finish and self._is(reply, *_REQUESTS) and sent < span.start < reply.seq:
+                    # An earlier upload is still open. Our item would end it, without a landing.
+                    self.cancel()
+                elif self._is(reply, *_REQUESTS) and reply.seq in span:
                     objections.clear()
                     if reply.seq == last and sent < last and may_finish:
                         # The item before is repeated meanwhile, which keeps the transfer alive.
