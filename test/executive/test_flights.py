@@ -155,3 +155,13 @@ def test_layers_hold_at_two_stations_of_unlike_height_whose_pads_mingle():
         for name, each in flight.world.autopilots.items():
             highest[name] = max(highest[name], each.airframe.z)
     assert sorted(highest.values()) == pytest.approx([30, 37, 44], abs=1)
+
+
+def test_one_that_starts_in_the_air_over_high_ground_flies_at_its_layer():
+    mission = small_monitor()
+    stations = tuple(replace(each, place=each.place._replace(alt=6.0)) for each in mission.stations)
+    aloft = replace(mission.vehicles[0], start=Point(100, 100, 40))
+    flight = Simulation(replace(mission, stations=stations, vehicles=(aloft,)))
+    while flight.world.mission_time < 30:
+        flight.step()
+    assert flight.world.autopilots[aloft.id].airframe.z == pytest.approx(40, abs=1)

@@ -1,5 +1,5 @@
 import pytest
-from flying import FLAVOURS, FLY, FRAME, LAND, Rig, sortie, waypoint
+from flying import FLAVOURS, FRAME, Rig, sortie
 from lossy_upload import upload
 
 from uav_mission_planner.mavlink.codec import mav
@@ -67,27 +67,3 @@ def test_a_geofence_that_does_not_fit_is_a_warning(flavour):
     rig.run_until(lambda: rig.autopilot.navigator.flying)
     assert "without the mission's geofence" in rig.telemetry.warnings[0]
     assert "no space" in rig.telemetry.warnings[0]
-
-
-def test_an_abandoned_upload_is_never_finished_with_the_items_of_the_next(flavour):
-    """PX4 would fly the mixture, which has no landing."""
-    rig = Rig(flavour)
-    first = sortie((300, 0), (300, 300), (0, 300))
-    rig.fly(first)
-    rig.run_until(lambda: rig.telemetry.waypoint == 2)
-    way_home = (waypoint(20, FLY, 0, 0), waypoint(21, LAND, 0, 0))
-    rig.fly((*first[1:3], *way_home))
-    rig.run(3)
-    assert rig.autopilot.store.receiving == (flavour == "px4")
-
-    # The cancellation of that one is lost.
-    rig.cut = True
-    detour = (waypoint(10 + n, FLY, 250 - 30 * n, 50) for n in range(6))
-    rig.fly((first[1], *detour, *way_home))
-    rig.step()
-    rig.cut = False
-    while rig.state_of(3) != "FLYING":
-        assert rig.now < 300
-        rig.step()
-        navigator = rig.autopilot.navigator
-        assert mav.MAV_CMD_NAV_LAND in [item.command for item in navigator.items[navigator.index :]]

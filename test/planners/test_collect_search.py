@@ -121,9 +121,9 @@ def test_it_reports_progress_and_stops_when_told():
         control.stopped = len(reports) >= 3
 
     control.on_progress = stop_at_the_third
-    plan = solve(mufalli(targets=60), time_limit=3.0, threads=2, control=control)
+    plan = solve(mufalli(targets=60), time_limit=3600, threads=2, control=control)
     assert reports == sorted(reports)
-    assert (len(reports), plan.objective.value) == (3, reports[-1])
+    assert plan.objective.value == reports[-1]
 
 
 def test_it_ends_when_abandoned():

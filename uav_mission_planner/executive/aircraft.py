@@ -41,6 +41,10 @@ class Aircraft:
         self.place = Point(math.nan, math.nan)
         self.station: str | None = None
         self.home_alt = 0.0
+        if isinstance(start := vehicle.start, Point):
+            # It was never seen on the ground, and most likely took off from the nearest station.
+            nearest = min(mission.stations, key=lambda each: math.dist(each.place.xy, start.xy))
+            self.home_alt = nearest.place.alt
         self.energy = ChargeEstimate(vehicle.type.endurance)
         self.fit(())
         self.has_flown = False

@@ -73,6 +73,8 @@ class Exchange:
 
 class Channel:
     def __init__(self, system: int, give_up_after: float = GIVE_UP_AFTER) -> None:
+        self.may_await_items = False
+        """Whether the autopilot may still be waiting for the rest of an upload in flight."""
         self.system, self.give_up_after = system, give_up_after
         self.now = 0.0
         self.round_trip = 0.2

@@ -80,6 +80,11 @@ class Transfer:
         Only `difference` can tell whether they were stored: an ACK may be lost, or be an old one.
         The last item waits for `may_finish`, and is then repeated only briefly.
         """
+        if self._channel.may_await_items:
+            # Its requests would look like answers to ours. It gives a count only once it is free.
+            yield from self.count()
+            self._acknowledge(mav.MAV_MISSION_ACCEPTED)
+        self._channel.may_await_items = may_finish is not None
         count = mav.MAVLink_mission_count_message(
             *self._channel.address, len(self._items), self._store
         )
@@ -113,6 +118,7 @@ class Transfer:
 
         # PX4 ignores the request while it thinks that another transfer is going on.
         reply = yield from self._channel.ask(request, answers, "for its items", self.cancel)
+        self._channel.may_await_items = False
         return int(reply.count)
 
     def cancel(self) -> None:

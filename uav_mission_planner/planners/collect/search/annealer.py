@@ -1,6 +1,7 @@
 """One thread's use of the kernel, in slices between which the clock is read."""
 
 import random
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,8 +20,15 @@ _NOTHING = np.zeros(0, dtype=np.int64)
 
 class Annealer:
     def __init__(
-        self, problem: Problem, empty: Routes, cook: Cook, budget: WorkBudget, seed: int
+        self,
+        problem: Problem,
+        empty: Routes,
+        cook: Cook,
+        budget: WorkBudget,
+        seed: int,
+        on_slice: Callable[[], None] = lambda: None,
     ) -> None:
+        self._on_slice = on_slice
         self._problem, self._cook, self._budget = problem, cook, budget
         self._desk, self._anchor = desk_for(problem, empty), empty.copy()
         self.rng = random.Random(seed)
@@ -46,6 +54,7 @@ class Annealer:
             if self._budget.is_cut_off:
                 break
             self.advance(kept, best, cooling, (n + 0.5) / slices, work / slices)
+            self._on_slice()
         return best
 
     def advance(

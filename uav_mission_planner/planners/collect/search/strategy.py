@@ -47,7 +47,7 @@ class Search:
         self._threads: Executor | None = None
         cook, rng = recipe.Cook(problem, bound), random.Random(instance.request.seed)
         self._annealers = [
-            Annealer(problem, self._empty, cook, budget, rng.getrandbits(62))
+            Annealer(problem, self._empty, cook, budget, rng.getrandbits(62), self._report)
             for _ in range(budget.lanes if budget.is_timed else _UNTIMED_BROOD)
         ]
         self._best = self._empty
@@ -140,8 +140,11 @@ class Search:
         return [jobs[0](), *(each.result() for each in handed_out)]
 
     def _note(self, *found: Routes) -> None:
-        instance = self._instance
         self._best = max((self._best, *found), key=lambda routes: routes.merit)
         self._budget.visits = self._reserve(int(self._best.heads["size"].sum()))
+        self._report()
+
+    def _report(self) -> None:
+        instance = self._instance
         value = instance.value_so_far + self._best.merit[0]
         instance.request.control.on_progress(self._budget.spent, value)
