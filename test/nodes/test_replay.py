@@ -20,7 +20,7 @@ from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.model.events import RemoveTarget
 from uav_mission_planner.nodes import graph
 from uav_mission_planner.nodes.processes import NodeProcesses
-from uav_mission_planner.planners.monitor import insertion_state
+from uav_mission_planner.planners.monitor.search import strategy
 from uav_mission_planner.testing import assert_replays
 
 pytestmark = NEEDS_ROS
@@ -74,8 +74,7 @@ def test_another_tool_reads_it_by_its_own_definitions():
 
 
 def test_a_changed_weight_fails_the_replay(monkeypatch, capsys):
-    weights = insertion_state.Weights
-    monkeypatch.setattr(insertion_state, "Weights", lambda a, b, c: weights(a / 10, b, c))
+    monkeypatch.setattr(strategy, "REBUILD", strategy.REBUILD._replace(hottest=0.4))
     assert main(["replay", str(SIMULATED)]) == 1
     assert "s, plan 1 (start): json.objective.value was" in capsys.readouterr().out
     with pytest.raises(AssertionError, match="replays differently"):

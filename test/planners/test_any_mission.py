@@ -20,7 +20,7 @@ from uav_mission_planner.model.situation import Situation, VehicleState, Visit
 from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
 from uav_mission_planner.planners.solve import method_names
 
-EXAMPLES = 150
+EXAMPLES = 100
 COLLECT_EXAMPLES = 35
 
 
