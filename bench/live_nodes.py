@@ -126,7 +126,10 @@ def _update(mission: Mission, number: int, draw: random.Random) -> events.Update
 def throughput(vehicles: int, seconds: float) -> None:
     """Separation is off, since so many height layers do not fit under any ceiling."""
     mission = realistic("monitor", random.Random(100), vehicles, 300, 2 * SIDE)
-    mission = replace(mission, safety=replace(mission.safety, vertical_separation=0))
+    # One battery covers this duration, so no vehicle is kept back on the ground.
+    mission = replace(
+        mission, duration=600.0, safety=replace(mission.safety, vertical_separation=0)
+    )
     with flown(mission, speed=1.0, telemetry_rate=5.0) as probe:
         clock = topics.Topic("/clock", Clock, topics.RECENT)
         probe.keep(clock)
