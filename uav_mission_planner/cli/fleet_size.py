@@ -12,7 +12,6 @@ from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.cli.plan import check_method, usable_threads
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.output import check_writable, write_bytes
-from uav_mission_planner.formats.quantities import TIME
 from uav_mission_planner.planners.errors import InfeasibleError
 
 if TYPE_CHECKING:
@@ -52,12 +51,8 @@ def register(commands: options.Commands) -> None:
         help="try up to this many spare batteries (default for monitor: twice the mission's)",
     )
     parser.add_argument("--method", metavar="M", help="the default depends on the mission's kind")
-    parser.add_argument(
-        "--time-limit",
-        type=options.quantity(TIME, 0.001, 1e7),
-        default=1.0,
-        metavar="S",
-        help="solve for at most this many seconds for each fleet (default: 1)",
+    options.add_time_limit(
+        parser, "solve for at most this many seconds for each fleet (default: 1)", 1.0
     )
     options.add_seed(parser)
     options.add_threads(parser)

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from uav_mission_planner.formats.quantities import Dimension, Quantity, WholeNumber
+from uav_mission_planner.formats.quantities import TIME, Dimension, Quantity, WholeNumber
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
@@ -29,6 +29,14 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
         default=0,
         metavar="N",
         help="the same seed gives the same result (default: 0)",
+    )
+
+
+def add_time_limit(
+    parser: argparse.ArgumentParser, text: str, default: float | None = None
+) -> None:
+    parser.add_argument(
+        "--time-limit", type=quantity(TIME, 0.001, 1e7), default=default, metavar="S", help=text
     )
 
 

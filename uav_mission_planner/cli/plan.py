@@ -9,7 +9,6 @@ from pathlib import Path
 from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
-from uav_mission_planner.formats.quantities import TIME
 
 
 def register(commands: options.Commands) -> None:
@@ -24,11 +23,9 @@ def register(commands: options.Commands) -> None:
         help="write the plan here, as JSON; with -, that is all that goes to standard output",
     )
     parser.add_argument("--method", metavar="M", help="the default depends on the mission's kind")
-    parser.add_argument(
-        "--time-limit",
-        type=options.quantity(TIME, 0.001, 1e7),
-        metavar="S",
-        help="solve for at most this many seconds; `search` uses them all to improve its plan",
+    options.add_time_limit(
+        parser,
+        "solve for at most this many seconds; `search` uses them all to improve its plan",
     )
     options.add_seed(parser)
     options.add_threads(parser)
@@ -62,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
             control=control,
         )
     if control.stopped:
-        if not any(step.target for vehicle in plan.vehicles for step in vehicle.steps):
+        if not plan.has_visits:
             raise KeyboardInterrupt  # an empty plan must not replace an earlier one
         terminal.complain("stopped; this is the best plan so far")
     if output is not None:

@@ -31,9 +31,8 @@ class Outcome:
     @property
     def came_to_nothing(self) -> bool:
         """For lack of time, as when the computer stalled, and not because all is done."""
-        if self.plan is None or any(s.target for v in self.plan.vehicles for s in v.steps):
-            return False
-        return self.plan.solve_time >= _TIME_LIMIT
+        plan = self.plan
+        return plan is not None and not plan.has_visits and plan.solve_time >= _TIME_LIMIT
 
 
 @dataclass(frozen=True)

@@ -59,3 +59,7 @@ class Plan:
     seed: int = 0
     solve_time: float = 0.0
     status: str = "feasible"
+
+    @property
+    def has_visits(self) -> bool:
+        return any(step.target for vehicle in self.vehicles for step in vehicle.steps)

@@ -10,6 +10,7 @@ from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.model.mission import Mission, Point, Station, Target, Vehicle, VehicleType
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
+from uav_mission_planner.planners.monitor import insertion_kernel as kernel
 from uav_mission_planner.planners.monitor import insertion_state
 from uav_mission_planner.planners.monitor.sorties import Instance, Routes, plan_with
 from uav_mission_planner.planners.request import Effort, Request
@@ -23,9 +24,6 @@ def plan(request: Request) -> Plan:
 
 def find_routes(instance: Instance, until: float = math.inf) -> Routes:
     """`until` is a deadline of its own, on the clock of `time.perf_counter`."""
-    # Imported here because Numba is slow to load, and only this method needs it.
-    from uav_mission_planner.planners.monitor import insertion_kernel as kernel
-
     tables, rules = instance.tables, insertion_state.rules_of(instance)
     fleet, spares = insertion_state.vehicles_of(instance), insertion_state.spares_of(instance)
     log = insertion_state.log_of(instance)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.hop_kernel import all_hops_from
 from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.monitor.reach import start_base
@@ -89,8 +90,6 @@ def swap_quota(instance: Instance, type_name: str) -> int:
 
 
 def rules_of(instance: Instance) -> Rules:
-    from uav_mission_planner.airspace.hop_kernel import all_hops_from
-
     mission, tables, servable = instance.request.mission, instance.tables, instance.reach.servable
     weights = weights_for(mission)
     priority = np.array([point.priority for point in instance.points], dtype=float)

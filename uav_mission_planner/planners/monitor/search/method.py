@@ -10,6 +10,7 @@ from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.monitor.search.problem import Problem, problem_of
 from uav_mission_planner.planners.monitor.search.routes import routes_of
+from uav_mission_planner.planners.monitor.search.strategy import Search
 from uav_mission_planner.planners.monitor.sorties import (
     NO_POINT,
     Instance,
@@ -27,9 +28,6 @@ def plan(request: Request) -> Plan:
 
 
 def find_routes(instance: Instance) -> Routes:
-    # Imported here because Numba is slow to load, and a mistake in a file need not wait for it.
-    from uav_mission_planner.planners.monitor.search.strategy import Search
-
     request, duration = instance.request, instance.request.mission.duration
     is_over = duration is not None and duration <= request.situation.now
     if is_over or request.out_of_time(0) or not instance.reach.servable.any():

@@ -2,9 +2,11 @@
 
 import math
 import random
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from uav_mission_planner.model.plan import Step
 from uav_mission_planner.planners.monitor.search.annealing import REBUILD, Annealer
 from uav_mission_planner.planners.monitor.search.budget import Budget
 from uav_mission_planner.planners.monitor.search.follow_kernel import Style, follow
@@ -49,10 +51,7 @@ class Starts:
 
     def intended(self) -> Schedule:
         """The plan being flown, with new sorties for any spares that it leaves."""
-        framer = Framer(self._instance, self._problem)
-        framer.adopt(self._instance.request.situation.intended)
-        framer.give_out_spares()
-        frame = framer.schedule(self._staggered.tolist())
+        frame = self._frame(self._instance.request.situation.intended)
         return self._filled(self._problem, frame, self._free_style(_STRETCH))
 
     def convoy(self) -> Schedule:
@@ -108,8 +107,10 @@ class Starts:
         repeated = frame._replace(visits=np.concatenate([routes[s] for s in model]))
         return repeated if _has_only_possible_legs(problem, repeated) else None
 
-    def _frame(self) -> Schedule:
+    def _frame(self, intended: Mapping[str, Sequence[Step]] | None = None) -> Schedule:
         framer = Framer(self._instance, self._problem)
+        if intended:
+            framer.adopt(intended)
         framer.give_out_spares()
         return framer.schedule(self._staggered.tolist())
 

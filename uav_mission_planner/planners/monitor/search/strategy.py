@@ -24,7 +24,7 @@ from uav_mission_planner.planners.request import Effort
 _RACE = 0.06  # of the budget, for each start
 _TOUR, _PERIOD = 0.1, 0.35  # of the budget, at most, for a pattern that is then repeated
 _PROMISING = 1.2  # times the best staleness
-_TRIES_TO_COVER = 500  # a point; with fewer, a period leaves out too many
+_FEWEST_TO_COVER = 500  # tries a point; with fewer, a period leaves out too many
 _FEWEST_TRIES_A_VISIT, _MOST_TRIES_A_VISIT = 8e3, 1e5  # of one run among many
 _TINY, _TINY_SORTIE = 40, 10  # visits
 _PATIENCE = 200  # runs
@@ -77,7 +77,7 @@ class Search:
             if self._value(convoy) < _PROMISING * self._value(self._best):
                 starts.shorten_tour(budget, _TOUR)
                 entrants.append((starts.convoy(), POLISH))
-            can_cover = _PERIOD * budget.tries >= _TRIES_TO_COVER * len(self._problem.seen)
+            can_cover = _PERIOD * budget.tries >= _FEWEST_TO_COVER * len(self._problem.seen)
             if can_cover and (periodic := starts.periodic(budget, _PERIOD)):
                 entrants.append((periodic, POLISH))
         for schedule, recipe in entrants if len(entrants) > 1 else ():
