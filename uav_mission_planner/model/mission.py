@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.cooperation import FULL_LEVEL, Dependency, Profile, Profiles, Weights
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
 
 XY = tuple[float, float]
@@ -76,6 +77,8 @@ class VehicleType:
     ceiling: float = math.inf
     slots: int | None = None
     max_load: float = math.inf
+    profiles: Profiles | None = None
+    """With these, `speed` is that of `economy`, and `endurance` is each vehicle's own."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,10 @@ class Sensor:
     drain_per_hour: float = 0.0
     range: float = math.inf
     """Measured over the ground."""
+    profile: Profile | None = None
+    """`cooperate`: how a task with it burns fuel; by default, as `economy` does."""
+    alt: float | None = None
+    """`cooperate`: the height that it works from."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,22 @@ class Vehicle:
     """The name of the file that holds it, from the mission file's folder."""
     autopilot: str | None = None
     """Which autopilot a simulation gives it; a real aircraft says so itself."""
+    fuel: float = 1.0
+    """`cooperate`: what it holds at a `charge` of 1, in the unit of `fuel_per_km`."""
+
+    def __post_init__(self) -> None:
+        if profiles := self.type.profiles:
+            # So all that reckons in seconds of flight holds for it, as long as it flies `economy`.
+            endurance = self.fuel / profiles.economy.burn
+            own = replace(self.type, speed=profiles.economy.speed, endurance=endurance)
+            object.__setattr__(self, "type", own)
+
+    @property
+    def profiles(self) -> Profiles:
+        """A type without any flies alike everywhere, and burns its fuel in its `endurance`."""
+        speed = self.type.speed
+        plain = Profile(speed, 1000 * self.fuel / (speed * self.type.endurance))
+        return self.type.profiles or Profiles(plain, plain, plain, plain)
 
 
 @dataclass(frozen=True)
@@ -178,9 +201,13 @@ class Mission:
     fence: tuple[XY, ...] | None = None
     wind: Wind = Wind()
     payloads: Mapping[str, Payload] = field(default_factory=dict)
+    dependencies: tuple[Dependency, ...] = ()
+    weights: Weights = field(default_factory=Weights)
+    level: int = FULL_LEVEL
+    """Asked for on the command line, and never stored in the mission."""
 
     def __post_init__(self) -> None:
-        if self.kind == "collect":
+        if self.kind in ("collect", "cooperate"):
             # Its vehicles come back to where they started, unless they are told otherwise.
             vehicles = (
                 replace(v, end=v.start) if v.end is None and isinstance(v.start, str) else v

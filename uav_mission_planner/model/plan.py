@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from uav_mission_planner.model.cooperation import FULL_LEVEL, ProfileName
 from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.model.tasks import Units
 
@@ -27,6 +28,8 @@ class Step(NamedTuple):
     units: Units = ()
     layer: float | None = None
     """The leg to it goes straight up or down to this height, along it, and then to `place`."""
+    profile: ProfileName | None = None
+    """Of the leg to it."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Plan:
     seed: int = 0
     solve_time: float = 0.0
     status: str = "feasible"
+    level: int = FULL_LEVEL
 
     @property
     def has_visits(self) -> bool:

@@ -1,0 +1,80 @@
+"""What a `cooperate` mission adds: flight profiles, dependencies, and what a plan costs."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+FULL_LEVEL = 5
+"""Each of the paper's levels adds rules: 1 sensors, 2 time, 3 fuel, 4 profiles, 5 dependencies."""
+
+
+class Profile(NamedTuple):
+    speed: float
+    fuel_per_km: float
+
+    @property
+    def burn(self) -> float:
+        """Fuel a second."""
+        return self.speed * self.fuel_per_km / 1000
+
+
+class Profiles(NamedTuple):
+    climb: Profile
+    descend: Profile
+    economy: Profile
+    dash: Profile
+
+
+ProfileName = Literal["climb", "descend", "economy", "dash"]
+
+Relation = Literal[
+    "precedes",
+    "meets",
+    "overlaps",
+    "starts",
+    "during",
+    "finishes",
+    "equals",
+    "same_vehicle",
+    "different_vehicle",
+]
+
+
+class Dependency(NamedTuple):
+    first: str
+    relation: Relation
+    second: str
+
+    def __str__(self) -> str:
+        return " ".join(self)
+
+
+class Moment(NamedTuple):
+    """The start or the end of a dependency's first (0) or second (1) task."""
+
+    task: int
+    is_end: bool
+
+
+_START, _END = Moment(0, False), Moment(0, True)
+_OTHERS_START, _OTHERS_END = Moment(1, False), Moment(1, True)
+_SAME_START = ((_START, _OTHERS_START), (_OTHERS_START, _START))
+_SAME_END = ((_END, _OTHERS_END), (_OTHERS_END, _END))
+
+NO_LATER_THAN: Mapping[Relation, tuple[tuple[Moment, Moment], ...]] = {
+    "precedes": ((_END, _OTHERS_START),),
+    "meets": ((_END, _OTHERS_START), (_OTHERS_START, _END)),
+    "overlaps": ((_START, _OTHERS_START), (_OTHERS_START, _END), (_END, _OTHERS_END)),
+    "starts": (*_SAME_START, (_END, _OTHERS_END)),
+    "during": ((_OTHERS_START, _START), (_END, _OTHERS_END)),
+    "finishes": ((_OTHERS_START, _START), *_SAME_END),
+    "equals": (*_SAME_START, *_SAME_END),
+}
+"""The temporal relations, as pairs of moments. The checker spells them out for itself."""
+
+
+class Weights(NamedTuple):
+    """A plan's cost for each vehicle used, unit of fuel burnt, and second to the last landing."""
+
+    vehicles: float = 0.9
+    fuel: float = 0.1
+    finish: float = 0.0
