@@ -21,12 +21,7 @@ from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
 COMMANDS = (plan, check, simulate, fly, replay, fleet_size, generate)
-UNAVAILABLE = (
-    "import",
-    "export",
-    "plot",
-    "generate cooperate",
-)
+UNAVAILABLE = ("import", "export", "plot")
 
 FAILED = 1
 BAD_INPUT = 2
@@ -82,10 +77,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
-    for command in (" ".join(argv[:1]), " ".join(argv[:2])):
-        if command in UNAVAILABLE:
-            text = "is not available in this version; --help lists what is"
-            raise InputError.about(f"uav-mission {command}", text)
+    if argv and argv[0] in UNAVAILABLE:
+        text = "is not available in this version; --help lists what is"
+        raise InputError.about(f"uav-mission {argv[0]}", text)
     try:
         arguments = _parser().parse_args(argv)
     except SystemExit as stop:

@@ -14,6 +14,7 @@ from uav_mission_planner.formats.mission_rows import (
 )
 from uav_mission_planner.formats.places import locate
 from uav_mission_planner.formats.validation import require
+from uav_mission_planner.model.cooperation import Profile, Profiles
 from uav_mission_planner.model.mission import (
     Mission,
     Origin,
@@ -29,7 +30,13 @@ def build_type(name: str, row: VehicleTypeRow, mission: MissionRow) -> VehicleTy
     instant = {"climb_rate": math.inf, "sink_rate": math.inf} if mission.idealised else {}
     if mission.idealised and mission.kind == "collect":
         instant["floor"] = 0.0
-    return VehicleType(name, **{**instant, **row.given(*VehicleTypeRow.model_fields)})
+    given = {**instant, **row.given(*VehicleTypeRow.model_fields)}
+    if row.profiles is None:
+        return VehicleType(name, **given)
+    profiles = Profiles(**{key: Profile(**dict(each)) for key, each in row.profiles})
+    # On one unit of fuel; each vehicle scales that to its own.
+    given.update(speed=profiles.economy.speed, endurance=1 / profiles.economy.burn)
+    return VehicleType(name, **{**given, "profiles": profiles})
 
 
 def build_station(row: StationRow, mission: MissionRow, origin: Origin | None, at: Spot) -> Station:
@@ -58,14 +65,26 @@ def build_vehicle(
     if mission.kind == "surveil" and not row.sensors:
         remedy = "add one, as in `sensors: {camera: {quality: 0.9}}`"
         raise (at / "sensors").error(f"a vehicle cannot surveil without a sensor; {remedy}")
+    if vehicle_type.profiles and row.fuel is None:
+        text = f"is missing; the type {quoted(row.type)} has profiles, so say what it holds"
+        raise (at / "fuel").error(f"{text}, in the unit of their `fuel_per_km`")
     sensors = {
-        name: Sensor(**sensor.given(*SensorRow.model_fields))
+        name: _build_sensor(sensor, at / "sensors" / name)
         for name, sensor in (row.sensors or {}).items()
     }
     others = row.given(
         "end", "charge", "sensor_energy", "link", "system_id", "signing_key_file", "autopilot"
     )
-    return Vehicle(row.id, vehicle_type, start, sensors=sensors, **others)
+    return Vehicle(row.id, vehicle_type, start, sensors=sensors, **others, **row.given("fuel"))
+
+
+def _build_sensor(row: SensorRow, at: Spot) -> Sensor:
+    flown = row.given(*Profile._fields)
+    if flown and (lacking := set(Profile._fields) - set(flown)):
+        text = "is missing; a sensor has both `speed` and `fuel_per_km`, or neither"
+        raise (at / lacking.pop()).error(text)
+    given = row.given("quality", "drain_per_hour", "range", "alt")
+    return Sensor(**given, profile=Profile(**flown) if flown else None)
 
 
 def check_links(rows: Sequence[VehicleRow], at: Spot) -> None:

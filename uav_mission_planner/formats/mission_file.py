@@ -7,14 +7,13 @@ from typing import Any, TypeVar
 
 from uav_mission_planner.airspace.layers import NoLayerError, assign_layers
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.formats import fleet
+from uav_mission_planner.formats import cooperation, fleet
 from uav_mission_planner.formats.document import Spot, read_document
 from uav_mission_planner.formats.errors import Problems, quoted
 from uav_mission_planner.formats.mission_rows import (
     KINDS,
     MAX_TARGETS,
     NO_IDEALISED_WIND,
-    UNAVAILABLE_KINDS,
     MissionRow,
     PayloadRow,
     SafetyRow,
@@ -60,18 +59,16 @@ def _read(path: Path) -> Mission:
     if not isinstance(data, dict):
         raise at.error(f"the file holds {quoted(data)}, not a mission; {_NEEDED}")
     check_version(data, at)
-    mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data, at)), at).build()
+    mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data)), at).build()
     _check_room_to_fly(mission, at)
     _check_layers(mission, at)
     check_fixed_payloads(mission, at / "vehicles")
+    cooperation.check_sensor_heights(mission, at / "vehicles")
     return mission
 
 
-def _kind(data: dict[str, Any], at: Spot) -> str | None:
+def _kind(data: dict[str, Any]) -> str | None:
     kind = str(data.get("kind")).strip().lower()
-    if kind in UNAVAILABLE_KINDS:
-        text = f"'{kind}' missions are not available in this version; use {' or '.join(KINDS)}"
-        raise (at / "kind").error(text)
     return kind if kind in KINDS else None
 
 
@@ -107,6 +104,7 @@ class _MissionBuilder:
         if row.fence is not None:
             with self._problems.gathering():
                 fence = outline(row.fence.polygon, origin, self._at / "fence" / "polygon")
+        self._check_dependencies(targets)
         self._problems.raise_if_any()
         safety = Safety(**row.safety.given(*SafetyRow.model_fields)) if row.safety else Safety()
         return Mission(
@@ -128,6 +126,8 @@ class _MissionBuilder:
                 name: Payload(**each.given(*PayloadRow.model_fields))
                 for name, each in row.sensors.items()
             },
+            dependencies=tuple(dict.fromkeys(row.dependencies)),
+            weights=cooperation.build_weights(row.weights, self._at / "weights"),
         )
 
     def _each(
@@ -146,6 +146,13 @@ class _MissionBuilder:
         if 0 < self._row.mapping_interval < _SHORTEST_MAPPING_INTERVAL:
             text = f"is too short; give at least {_SHORTEST_MAPPING_INTERVAL} s, or 0 for no waits"
             self._problems.add((self._at / "mapping_interval").error(text))
+
+    def _check_dependencies(self, targets: Sequence[Target]) -> None:
+        # A target whose own row is at fault is still known.
+        known = dict.fromkeys([each.id for each in self._row.targets] + [t.id for t in targets])
+        for index, dependency in enumerate(self._row.dependencies):
+            with self._problems.gathering():
+                cooperation.check_dependency(dependency, known, self._at / "dependencies" / index)
 
     def _check_ids(self, ids: Iterable[str], at: Spot) -> None:
         first: dict[str, int] = {}

@@ -2,30 +2,28 @@
 
 from typing import Annotated, ClassVar
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, model_validator
 
 from uav_mission_planner.formats import task_values, values
 from uav_mission_planner.formats.validation import (
-    NOT_AVAILABLE,
     OR_EMPTY,
     Defaulted,
     Row,
     Rows,
-    belongs_to,
     only_in,
 )
 from uav_mission_planner.formats.values import Name, one_of
 
 NO_IDEALISED_WIND = "an idealised mission has still air; remove the wind, or `idealised`"
-KINDS = ("monitor", "surveil", "collect")
-UNAVAILABLE_KINDS = ("cooperate",)
+KINDS = ("monitor", "surveil", "collect", "cooperate")
 MAX_TARGETS = 10_000
 MAX_ROWS = 1000  # of stations, vehicles, areas or zones, and corners of one polygon
 MAX_PAYLOADS = 100
 
 _SURVEIL = only_in("surveil")
 _COLLECT = only_in("collect")
-_WITH_SENSORS = only_in("surveil", "collect")
+_COOPERATE = only_in("cooperate")
+_WITH_SENSORS = only_in("surveil", "collect", "cooperate")
 _NO_FILES = {"file": "reading another file is not available in this version; list the places here"}
 
 
@@ -73,9 +71,32 @@ class WindRow(Row):
     direction: Annotated[values.Bearing, Field(alias="from")]
 
 
+class ProfileRow(Row):
+    example = "{speed: 10, fuel_per_km: 0.05}"
+
+    speed: values.Speed
+    fuel_per_km: values.Fuel
+
+
+class ProfilesRow(Row):
+    example = "economy: {speed: 10, fuel_per_km: 0.05}, for each of climb, descend, economy, dash"
+
+    climb: ProfileRow
+    descend: ProfileRow
+    economy: ProfileRow
+    dash: ProfileRow
+
+
+class WeightsRow(Row):
+    example = "{vehicles: 0.9, fuel: 0.1, finish: 0}"
+
+    vehicles: Defaulted[values.Weight] = None
+    fuel: Defaulted[values.Weight] = None
+    finish: Defaulted[values.Weight] = None
+
+
 class VehicleTypeRow(Row):
     example = "quad: {speed: 8, endurance: 20 min}"
-    refused: ClassVar = {"profiles": NOT_AVAILABLE}
 
     speed: values.Speed
     endurance: values.Duration
@@ -87,6 +108,15 @@ class VehicleTypeRow(Row):
     ceiling: values.Height | None = None
     slots: Annotated[values.Stock | None, _COLLECT] = None
     max_load: Annotated[values.Mass | None, _COLLECT] = None
+    profiles: Annotated[Defaulted[ProfilesRow], _COOPERATE] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _waive_what_profiles_say(cls, data: object) -> object:
+        """These stand in for the two keys, and the profiles then overrule them."""
+        if isinstance(data, dict) and "profiles" in data:
+            return {"speed": 1, "endurance": 1, **data}
+        return data
 
 
 class PayloadRow(Row):
@@ -106,11 +136,13 @@ class StationRow(PlaceRow):
 
 class SensorRow(Row):
     example = "camera: {quality: 0.9}"
-    refused = dict.fromkeys(("speed", "fuel_per_km", "alt"), belongs_to("cooperate"))
 
     quality: Annotated[Defaulted[values.Fraction], _SURVEIL] = None
     drain_per_hour: Annotated[Defaulted[values.Energy], _SURVEIL] = None
     range: Annotated[values.Distance | None, _SURVEIL] = None
+    speed: Annotated[Defaulted[values.Speed], _COOPERATE] = None
+    fuel_per_km: Annotated[Defaulted[values.Fuel], _COOPERATE] = None
+    alt: Annotated[values.Altitude | None, _COOPERATE] = None
 
 
 def _station_or_place(value: object) -> str | PlaceRow:
@@ -119,7 +151,6 @@ def _station_or_place(value: object) -> str | PlaceRow:
 
 class VehicleRow(Row):
     example = "{id: uav1, type: quad, start: north}"
-    refused: ClassVar = {"fuel": NOT_AVAILABLE}
 
     id: Name
     type: Name
@@ -130,6 +161,7 @@ class VehicleRow(Row):
         dict[Name, Annotated[SensorRow, OR_EMPTY]] | None, task_values.OR_NAMES, _WITH_SENSORS
     ] = None
     sensor_energy: Annotated[values.Energy | None, _SURVEIL] = None
+    fuel: Annotated[Defaulted[values.Fuel], _COOPERATE] = None
     link: values.Link | None = None
     system_id: values.SystemId | None = None
     signing_key_file: values.FreeText | None = None
@@ -166,10 +198,12 @@ class TargetKeysRow(Row):
     dwell: Annotated[Defaulted[task_values.Dwell], _WITH_SENSORS] = None
     max_visits: Annotated[values.VisitCount | None, _SURVEIL] = None
     min_gap: Annotated[Defaulted[values.Time], _SURVEIL] = None
-    sensors: Annotated[dict[Name, Annotated[WantedSensorRow, OR_EMPTY]] | None, _WITH_SENSORS] = (
-        None
-    )
-    window: Annotated[task_values.TimeWindow | None, _COLLECT] = None
+    sensors: Annotated[
+        dict[Name, Annotated[WantedSensorRow, OR_EMPTY]] | None,
+        task_values.WANTED_NAMES,
+        _WITH_SENSORS,
+    ] = None
+    window: Annotated[task_values.TimeWindow | None, only_in("collect", "cooperate")] = None
     value: Annotated[Defaulted[task_values.WorthByType], _COLLECT] = None
     locations: Annotated[Defaulted[_Locations], _COLLECT] = None
 
@@ -211,8 +245,6 @@ class FenceRow(Row):
 
 
 class MissionRow(Row):
-    refused: ClassVar = {"dependencies": NOT_AVAILABLE}
-
     version: object = None
     name: values.FreeText = ""
     kind: Annotated[str, one_of(*KINDS)]
@@ -235,3 +267,7 @@ class MissionRow(Row):
     areas: Annotated[Rows[AreaRow], Field(max_length=MAX_ROWS)] = Field(default_factory=list)
     no_fly: Annotated[Rows[ZoneRow], Field(max_length=MAX_ROWS)] = Field(default_factory=list)
     fence: FenceRow | None = None
+    dependencies: Annotated[
+        Rows[task_values.Related], Field(max_length=MAX_TARGETS), _COOPERATE
+    ] = Field(default_factory=list)
+    weights: Annotated[WeightsRow | None, _COOPERATE] = None

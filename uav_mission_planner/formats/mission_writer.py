@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from functools import lru_cache
 from typing import Any
@@ -10,10 +10,12 @@ from typing import Any
 import yaml
 
 from uav_mission_planner.formats.validation import VERSION
+from uav_mission_planner.model.cooperation import Weights
 from uav_mission_planner.model.mission import (
     XY,
     Mission,
     Point,
+    Sensor,
     Station,
     Target,
     Vehicle,
@@ -27,6 +29,7 @@ _TARGET_FIELDS = {
     "monitor": ("alt", "priority", "last_seen"),
     "surveil": ("alt", "priority", "dwell", "max_visits", "min_gap", "affinities"),
     "collect": ("alt", "window", "value", "locations", "demands"),
+    "cooperate": ("alt", "window", "affinities"),
 }
 
 
@@ -43,6 +46,7 @@ def mission_to_yaml(mission: Mission) -> str:
         "safety": None if mission.idealised else asdict(mission.safety),
         "wind": None if wind == Wind() else {"speed": wind.speed, "from": wind.direction},
         "mapping_interval": mission.mapping_interval or None,
+        "weights": None if mission.weights == Weights() else mission.weights._asdict(),
         "fence": mission.fence and {"polygon": _polygon(mission.fence)},
     }
     lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value is not None]
@@ -54,11 +58,12 @@ def mission_to_yaml(mission: Mission) -> str:
     for key, by_name in named.items():
         if by_name:
             lines += [f"{key}:", *(f"  {_flow(n)}: {_flow(row)}" for n, row in by_name.items())]
-    tables = {
+    tables: dict[str, Sequence[object]] = {
         "stations": [_station_row(station) for station in mission.stations],
         "vehicles": [_vehicle_row(vehicle) for vehicle in mission.vehicles],
         "targets": [target_row(target, mission.kind) for target in mission.targets],
         "no_fly": [zone_row(zone) for zone in mission.no_fly],
+        "dependencies": [list(each) for each in mission.dependencies],
     }
     for key, rows in tables.items():
         if rows:
@@ -68,17 +73,18 @@ def mission_to_yaml(mission: Mission) -> str:
 
 def target_row(target: Target, kind: str) -> dict[str, Any]:
     given = _changed(target, ("id", "x", "y", *_TARGET_FIELDS[kind]))
-    if kind == "collect" and target.dwell:
+    if kind == "cooperate" or (kind == "collect" and target.dwell):
         given["dwell"] = target.dwell
-    return target_keys(given)
+    return target_keys(given, kind)
 
 
-def target_keys(target_fields: Mapping[str, Any]) -> dict[str, Any]:
+def target_keys(target_fields: Mapping[str, Any], kind: str) -> dict[str, Any]:
     """From the names of `Target` fields to the keys of a file."""
     row = dict(target_fields)
     if "affinities" in row:
         affinities = row.pop("affinities")
-        row["sensors"] = affinities and {name: {"affinity": a} for name, a in affinities.items()}
+        wanted = affinities and {name: {"affinity": a} for name, a in affinities.items()}
+        row["sensors"] = list(wanted) if wanted and kind == "cooperate" else wanted
     if "window" in row:
         row["window"] = None if row["window"] == Window() else list(row["window"])
     if (value := row.pop("value", None)) is not None:
@@ -110,6 +116,9 @@ def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:
 def _type_row(vehicle_type: VehicleType, mission: Mission) -> dict[str, Any]:
     row = _changed(vehicle_type, ("speed", "endurance", "swap_time", "service_time", "floor"))
     row |= _changed(vehicle_type, ("slots", "max_load"))
+    if profiles := vehicle_type.profiles:
+        del row["speed"], row["endurance"]
+        row["profiles"] = {name: each._asdict() for name, each in profiles._asdict().items()}
     if mission.idealised and mission.kind == "collect":
         row["floor"] = vehicle_type.floor
     # What a missing rate means depends on `idealised`, so a finite one is always written.
@@ -142,12 +151,16 @@ def _vehicle_row(vehicle: Vehicle) -> dict[str, Any]:
             ),
         ),
     }
+    if vehicle.type.profiles or vehicle.fuel != Vehicle.fuel:
+        row["fuel"] = vehicle.fuel
     if vehicle.sensors:
-        row["sensors"] = {
-            name: _changed(sensor, ("quality", "drain_per_hour", "range"))
-            for name, sensor in vehicle.sensors.items()
-        }
+        row["sensors"] = {name: _sensor_row(sensor) for name, sensor in vehicle.sensors.items()}
     return row
+
+
+def _sensor_row(sensor: Sensor) -> dict[str, Any]:
+    flown = sensor.profile._asdict() if sensor.profile else {}
+    return flown | _changed(sensor, ("quality", "drain_per_hour", "range", "alt"))
 
 
 def _changed(item: Any, names: Iterable[str]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, get_args
+from typing import Annotated, Any, get_args
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
@@ -11,7 +11,7 @@ from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, read_document
 from uav_mission_planner.formats.errors import Problems, quoted
 from uav_mission_planner.formats.json_text import to_json
-from uav_mission_planner.formats.mission_rows import KINDS, UNAVAILABLE_KINDS, PlaceRow
+from uav_mission_planner.formats.mission_rows import KINDS, PlaceRow
 from uav_mission_planner.formats.places import locate
 from uav_mission_planner.formats.quantities import (
     LENGTH,
@@ -24,12 +24,12 @@ from uav_mission_planner.formats.validation import (
     VERSION,
     Row,
     Rows,
-    belongs_to,
     check_version,
     only_in,
     validate,
 )
 from uav_mission_planner.formats.values import FreeText, Name, one_of
+from uav_mission_planner.model.cooperation import FULL_LEVEL, ProfileName
 from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.model.plan import Action, Objective, Plan, Step, Unserved, VehiclePlan
 
@@ -40,6 +40,8 @@ _Coordinate = Annotated[float, PlainValidator(Quantity(LENGTH, -_FAR, _FAR).pars
 _Number = Annotated[
     float, PlainValidator(Quantity(NUMBER, -sys.float_info.max, sys.float_info.max).parse)
 ]
+_Profile = Annotated[ProfileName, one_of(*get_args(ProfileName))]
+_Level = Annotated[int, PlainValidator(WholeNumber(1, FULL_LEVEL).parse)]
 
 
 class _CornerRow(PlaceRow):
@@ -61,7 +63,6 @@ def _pair_as_place(value: object) -> object:
 
 class _StepRow(Row):
     example = '{"action": "observe", "target": "t1", "start": 52, "end": 55}'
-    refused: ClassVar = {"profile": belongs_to("cooperate")}
 
     action: Annotated[Action, one_of(*get_args(Action))]
     start: _Time
@@ -74,7 +75,8 @@ class _StepRow(Row):
     charge: _Number | None = None
     location: Annotated[values.VisitCount | None, only_in("collect")] = None
     units: Annotated[dict[Name, values.VisitCount] | None, only_in("collect")] = None
-    layer: Annotated[values.Altitude | None, only_in("collect")] = None
+    layer: Annotated[values.Altitude | None, only_in("collect", "cooperate")] = None
+    profile: Annotated[_Profile | None, only_in("cooperate")] = None
 
 
 class _VehicleRow(Row):
@@ -102,11 +104,12 @@ class _UnservedRow(Row):
 
 class _PlanRow(Row):
     version: object = None
-    kind: Annotated[str, one_of(*KINDS, *UNAVAILABLE_KINDS)] | None = None
+    kind: Annotated[str, one_of(*KINDS)] | None = None
     method: FreeText | None = None
     seed: Annotated[int, PlainValidator(WholeNumber().parse)] | None = None
     solve_time: _Time | None = None
     status: FreeText | None = None
+    level: Annotated[_Level | None, only_in("cooperate")] = None
     objective: _ObjectiveRow | None = None
     vehicles: Rows[_VehicleRow]
     unserved: Rows[_UnservedRow] = Field(default_factory=list)
@@ -120,6 +123,7 @@ def plan_to_json(plan: Plan) -> str:
         "seed": plan.seed,
         "solve_time": plan.solve_time,
         "status": plan.status,
+        **({} if plan.level == FULL_LEVEL else {"level": plan.level}),
         "objective": plan.objective and asdict(plan.objective),
         "vehicles": [
             {"id": each.id, "sensors": each.sensors, "steps": [_step_row(s) for s in each.steps]}
@@ -140,6 +144,7 @@ def _step_row(step: Step) -> dict[str, Any]:
         "place": step.place and step.place._asdict(),
         "via": [{"x": x, "y": y} for x, y in step.via] or None,
         "layer": step.layer,
+        "profile": step.profile,
         "location": step.location,
         "sensors": step.sensors or None,
         "units": dict(step.units) or None,
@@ -174,7 +179,7 @@ def read_plan(path: Path, mission: Mission) -> Plan:
         tuple(vehicles),
         objective,
         tuple(Unserved(each.target, each.reason) for each in row.unserved),
-        **row.given("method", "seed", "solve_time", "status"),
+        **row.given("method", "seed", "solve_time", "status", "level"),
     )
 
 
@@ -198,4 +203,5 @@ def _step(row: _StepRow, mission: Mission, at: Spot) -> Step:
         location=row.location,
         units=tuple((row.units or {}).items()),
         layer=row.layer,
+        profile=row.profile,
     )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from uav_mission_planner.airspace.coverage import picture_points
+from uav_mission_planner.formats.cooperation import check_window, cooperation_fields
 from uav_mission_planner.formats.document import Spot
 from uav_mission_planner.formats.mission_rows import MAX_TARGETS, AreaRow, TargetKeysRow, TargetRow
 from uav_mission_planner.formats.places import locate, outline
@@ -14,6 +15,8 @@ def target_fields(row: TargetKeysRow, setting: Setting, at: Spot) -> dict[str, A
     """What the row gives, by the name of the `Target` field, the id and the place aside."""
     if setting.kind == "collect":
         return task_fields(row, setting, at)
+    if setting.kind == "cooperate":
+        return cooperation_fields(row, setting, at)
     fields = row.given("alt", "priority", "last_seen", "dwell", "max_visits", "min_gap")
     if row.sensors is not None:
         fields["affinities"] = {name: sensor.affinity for name, sensor in row.sensors.items()}
@@ -32,6 +35,8 @@ def place_fields(
 
 
 def _new_fields(row: TargetKeysRow, setting: Setting, at: Spot) -> dict[str, Any]:
+    if setting.kind == "cooperate" and row.window and row.dwell is None:
+        check_window(row.window, Target.dwell, at)
     if setting.kind != "collect":
         return target_fields(row, setting, at)
     require_worth(row, at)

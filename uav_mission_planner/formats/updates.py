@@ -32,6 +32,7 @@ UPDATES = (
 )
 # Keys that `null` clears in an update, and the `Target` field of each.
 _CLEARABLE = {"alt": "alt", "max_visits": "max_visits", "sensors": "affinities"}
+_EXAMPLE_CHANGES = {"collect": "value: 50", "cooperate": "dwell: 2 min"}
 
 
 class _BatteriesRow(Row):
@@ -92,7 +93,7 @@ def _target_change(row: TargetRow, mission: Mission, at: Spot) -> UpdateTarget:
     if row.has_place or row.locations:
         changes.update(place_fields(row, changes, setting, at))
     if not changes:
-        example = "value: 50" if collects else "priority: 3"
+        example = _EXAMPLE_CHANGES.get(mission.kind, "priority: 3")
         raise at.error(f"changes nothing; add a place or a key of the target, such as `{example}`")
     return UpdateTarget(row.id, changes)
 
@@ -103,7 +104,7 @@ def dump_update(update: Update, mission: Mission) -> tuple[str, object]:
         case AddTarget(target):
             return "add_target", target_row(target, mission.kind)
         case UpdateTarget(target_id, changes):
-            return "update_target", {"id": target_id, **target_keys(changes)}
+            return "update_target", {"id": target_id, **target_keys(changes, mission.kind)}
         case RemoveTarget(target_id):
             return "remove_target", target_id
         case AddBatteries(station, type_name, count):

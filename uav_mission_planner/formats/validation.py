@@ -11,7 +11,6 @@ from uav_mission_planner.formats.errors import Problems, nearest, quoted, sugges
 from uav_mission_planner.formats.quantities import WholeNumber
 
 VERSION = 1
-NOT_AVAILABLE = "is not available in this version; remove it"
 
 
 class Row(BaseModel):
@@ -50,14 +49,11 @@ def _refuse_blank(value: object) -> object:
 Defaulted = Annotated[ItemT | None, BeforeValidator(_refuse_blank)]
 
 
-def belongs_to(kind: str) -> str:
-    return f"belongs to missions of kind {kind}; remove it, or change `kind`"
-
-
 def only_in(*kinds: str) -> BeforeValidator:
     def refuse_elsewhere(value: object, info: ValidationInfo) -> object:
         if info.context not in (None, *kinds):
-            raise ValueError(belongs_to(f"{' or '.join(kinds)}, not {info.context}"))
+            owners = f"{' or '.join(kinds)}, not {info.context}"
+            raise ValueError(f"belongs to missions of kind {owners}; remove it, or change `kind`")
         return value
 
     return BeforeValidator(refuse_elsewhere)

@@ -102,6 +102,8 @@ Fraction = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 1).parse)]
 Share = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 0.99).parse)]
 Priority = Annotated[float, PlainValidator(Quantity(NUMBER, 0.001, 1e6).parse)]
 Energy = Annotated[float, PlainValidator(Quantity(NUMBER, 0, 1e9).parse)]
+Fuel = Annotated[float, PlainValidator(Quantity(NUMBER, 1e-6, 1e9).parse)]
+Weight = Annotated[float, PlainValidator(Quantity(NUMBER, 0, 1e6).parse)]
 Mass = Annotated[float, PlainValidator(Quantity(MASS, 0, 1e6).parse)]
 Factor = Annotated[float, PlainValidator(Quantity(NUMBER, 0.01, 100).parse)]
 

@@ -9,6 +9,13 @@ from uav_mission_planner.model.tasks import Units
 
 Action = Literal["takeoff", "observe", "land", "swap"]
 
+OBJECTIVE_OF_KIND = {
+    "monitor": "staleness",
+    "surveil": "value",
+    "collect": "value",
+    "cooperate": "cost",
+}
+
 
 class Step(NamedTuple):
     """One action, from `start` to `end`. The time before it is travel and waiting."""
