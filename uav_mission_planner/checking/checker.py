@@ -3,11 +3,19 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from uav_mission_planner.checking import collecting, fittings, observations, scores
+from uav_mission_planner.checking import (
+    collecting,
+    cooperating,
+    fittings,
+    levels,
+    observations,
+    scores,
+)
 from uav_mission_planner.checking.flight import Flight, FlightWalker
 from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.payload_sortie import PayloadWalker
+from uav_mission_planner.checking.profile_sortie import ProfileWalker
 from uav_mission_planner.checking.separation import check_separation
-from uav_mission_planner.checking.sortie import SortieWalker
 from uav_mission_planner.checking.verdict import TOLERANCE, Verdict, Violation
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
@@ -22,10 +30,12 @@ def check(
     situation: Situation | None = None,
     *,
     may_end_anywhere: Collection[str] = (),
+    may_leave_out: bool = False,
 ) -> Verdict:
     """`situation` is where the plan begins; by default, the mission's start.
 
     `may_end_anywhere` names the vehicles that are grounded, or have no pad at their `end`.
+    `may_leave_out` lets a `cooperate` plan go without the targets that it lists as unserved.
     """
     is_replan = situation is not None
     situation = situation or Situation.at_start(mission)
@@ -37,16 +47,23 @@ def check(
     for name, state in situation.vehicles.items():
         vehicle = mission.vehicle_by_id[name]
         options = {"is_replan": is_replan, "may_end_anywhere": name in may_end_anywhere}
-        walker = (
-            SortieWalker(mission, boundaries, vehicle, situation, fitted.get(name, ()), **options)
-            if mission.kind == "collect"
-            else FlightWalker(mission, boundaries, vehicle, state, **options)
-        )
+        walker: FlightWalker
+        if mission.kind == "collect":
+            payloads = fitted.get(name, ())
+            walker = PayloadWalker(mission, boundaries, vehicle, situation, payloads, **options)
+        elif mission.kind == "cooperate":
+            walker = ProfileWalker(mission, boundaries, vehicle, situation, **options)
+        else:
+            walker = FlightWalker(mission, boundaries, vehicle, state, **options)
         flights.append(walker.walk(steps.get(name, ())))
     if mission.kind == "collect":
         violations += fittings.check_fittings(mission, situation, fitted)
         violations += (violation for flight in flights for violation in flight.violations)
         visits, faults = collecting.check_collections(mission, situation, flights, fitted)
+    elif mission.kind == "cooperate":
+        excused = {each.target for each in plan.unserved} if may_leave_out else set()
+        violations += (violation for flight in flights for violation in flight.violations)
+        visits, faults = cooperating.check_tasks(mission, situation, flights, excused)
     else:
         visits, faults = _check_observations(mission, situation, flights)
     violations += faults
@@ -56,13 +73,19 @@ def check(
     tracks = {flight.vehicle.id: flight.track.pieces for flight in flown if flight.has_places}
     violations += check_separation(mission.safety, tracks)
 
-    swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
-    end = scores.horizon(mission, situation, swaps)
+    usage = {flight.vehicle.id: flight.usage for flight in flights if flight.usage}
+    if mission.kind == "cooperate":
+        objective = scores.cost(mission, usage.values())
+    else:
+        swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
+        end = scores.horizon(mission, situation, swaps)
+        objective = scores.score(mission, (*situation.visits, *visits), end)
     return Verdict(
-        tuple(violations),
-        scores.score(mission, (*situation.visits, *visits), end),
+        tuple(each for each in violations if levels.holds_at(mission.level, each.rule)),
+        objective,
         min((flight.min_charge for flight in flights), default=1.0),
         tuple(_gaps_in_separation(flown)) if len(flown) > 1 else (),
+        usage,
     )
 
 

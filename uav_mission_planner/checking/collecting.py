@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from uav_mission_planner.checking import earnings
 from uav_mission_planner.checking.fittings import on_board
 from uav_mission_planner.checking.flight import Flight, Observation
+from uav_mission_planner.checking.observations import check_window
 from uav_mission_planner.checking.verdict import TOLERANCE, Violation
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.plan import Step
@@ -56,13 +57,8 @@ def _assumed_units(step: Step, target: Target, carried: set[str], earlier: list[
 
 
 def _check_times(seen: Observation, target: Target, units: Units) -> Iterator[Violation]:
-    step, (opens, closes), demands = seen.step, target.window, target.demands or {}
-    if step.start < opens - TOLERANCE:
-        text = f"starts at {step.start:g} s, before the window opens at {opens:g} s"
-        yield Violation("window", f"{seen.label}: {text}")
-    if step.end > closes + TOLERANCE:
-        text = f"ends at {step.end:g} s, after the window closes at {closes:g} s"
-        yield Violation("window", f"{seen.label}: {text}")
+    yield from check_window(seen, target)
+    step, demands = seen.step, target.demands or {}
     needed = max([target.dwell, *(demands[s].unit_time * n for s, n in units if s in demands)])
     if step.end - step.start < needed - TOLERANCE:
         text = f"takes {needed:g} s, not {step.end - step.start:.2f} s"

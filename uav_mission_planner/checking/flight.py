@@ -8,7 +8,7 @@ from itertools import pairwise
 from uav_mission_planner.checking import timing
 from uav_mission_planner.checking.geometry import Boundaries
 from uav_mission_planner.checking.track import Track
-from uav_mission_planner.checking.verdict import TOLERANCE, Violation
+from uav_mission_planner.checking.verdict import TOLERANCE, Usage, Violation
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import XY, Mission, Point, Station, Vehicle
 from uav_mission_planner.model.plan import Step
@@ -40,6 +40,8 @@ class Flight:
     """Whether the track is the plan's own, and not assumed."""
     joins_its_height: bool = False
     """It starts in the air and changes height on its first leg, which the track leaves out."""
+    usage: Usage | None = None
+    """`cooperate`: what it costs, if it flies."""
 
 
 class FlightWalker:
@@ -60,10 +62,8 @@ class FlightWalker:
         self._station, self._place = start.station, start.place
         self._label = vehicle.id
         self._just_observed = False
-        self._wind = None if mission.idealised or not mission.wind.speed else mission.wind
-        self._windbound = bool(
-            self._wind and self._wind.speed >= dynamics.WIND_LIMIT * self._type.speed
-        )
+        wind = 0.0 if mission.idealised else mission.wind.speed
+        self._windbound = wind >= dynamics.WIND_LIMIT * self._type.speed
         self._end = None if may_end_anywhere or self._windbound else vehicle.end
         self._heights = (self._type.floor, mission.ceiling(self._type))
         self._keeps_track = mission.keeps_apart
@@ -228,13 +228,8 @@ class FlightWalker:
         self._pieces += pairwise(path)
         self._piece_labels += [f"{self._label}: the leg to it"] * (len(path) - 1)
         distance = sum(map(math.dist, path, path[1:]))
-        if self._mission.idealised:
-            level = distance / self._type.speed
-        else:
-            level = timing.cross(self._type, distance, len(step.via), comes_to_rest=comes_to_rest)
-            if self._wind and level:
-                level += timing.lost_to_wind(self._type, self._wind, path)
-        needed = max(level, timing.change_height(self._type, place.alt - self._place.alt))
+        rise = place.alt - self._place.alt
+        needed = timing.leg(self._mission, self._type, path, rise, comes_to_rest=comes_to_rest)
         allowed = step.start - self._time
         if -TOLERANCE <= allowed < needed - TOLERANCE:
             self._fail(

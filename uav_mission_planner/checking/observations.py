@@ -6,8 +6,18 @@ from collections.abc import Iterator, Sequence
 
 from uav_mission_planner.checking.flight import Flight, Observation
 from uav_mission_planner.checking.verdict import TOLERANCE, Violation
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.situation import Visit
+
+
+def check_window(seen: Observation, target: Target) -> Iterator[Violation]:
+    step, (opens, closes) = seen.step, target.window
+    if step.start < opens - TOLERANCE:
+        text = f"starts at {step.start:g} s, before the window opens at {opens:g} s"
+        yield Violation("window", f"{seen.label}: {text}")
+    if step.end > closes + TOLERANCE:
+        text = f"ends at {step.end:g} s, after the window closes at {closes:g} s"
+        yield Violation("window", f"{seen.label}: {text}")
 
 
 def check_pictures(mission: Mission, flight: Flight) -> Iterator[Violation]:

@@ -1,13 +1,15 @@
-"""The objectives, from visits alone, so that a plan and a flight are scored alike."""
+"""The objectives, from what was done alone, so that a plan and a flight are scored alike."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 
 from uav_mission_planner.checking import earnings
+from uav_mission_planner.checking.levels import Level
+from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.plan import Objective
+from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND, Objective
 from uav_mission_planner.model.situation import Situation, Visit
 
 
@@ -15,7 +17,7 @@ def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) ->
     """`duration`, or else Mersheeva and Friedrich's horizon, given the swaps by vehicle id."""
     if mission.duration is not None:
         return mission.duration
-    if mission.kind == "collect":
+    if mission.kind in ("collect", "cooperate"):
         return math.inf
     longest = situation.now
     spare = sum(
@@ -32,7 +34,10 @@ def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) ->
 def score(
     mission: Mission, visits: Iterable[Visit], end: float, ended_early: Mapping[str, float] = {}
 ) -> Objective:
-    """`ended_early` gives the times at which targets were removed from the mission."""
+    """`ended_early` gives the times at which targets were removed from the mission.
+
+    Visits do not tell what a `cooperate` mission costs: see `cost`.
+    """
     by_target = defaultdict(list)
     for visit in visits:
         by_target[visit.target].append(visit)
@@ -57,4 +62,18 @@ def score(
                 total += (
                     target.priority * target.affinity(visit.sensor or "") * sensor.quality * done
                 )
-    return Objective("staleness" if mission.kind == "monitor" else "value", total)
+    return Objective(OBJECTIVE_OF_KIND[mission.kind], total)
+
+
+def cost(mission: Mission, flown: Collection[Usage]) -> Objective:
+    """The objective of `cooperate`, from each vehicle that is used."""
+    weights = mission.weights
+    total = weights.vehicles * len(flown)
+    if mission.level < Level.TIME:
+        total = len(flown)
+    elif mission.level < Level.FUEL:
+        total += weights.fuel * sum(each.aloft for each in flown) / 3600
+    else:
+        total += weights.fuel * sum(each.fuel for each in flown)
+        total += weights.finish * max((each.landed_at for each in flown), default=0.0)
+    return Objective(OBJECTIVE_OF_KIND[mission.kind], float(total))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.mission import XY, VehicleType, Wind
+from uav_mission_planner.model.mission import XY, Mission, VehicleType, Wind
 
 
 def climb_out(vehicle: VehicleType, height: float) -> float:
@@ -22,6 +22,26 @@ def let_down(vehicle: VehicleType, height: float) -> float:
 
 def change_height(vehicle: VehicleType, rise: float) -> float:
     return rise / vehicle.climb_rate if rise > 0 else -rise / vehicle.sink_rate
+
+
+def shift(mission: Mission, vehicle: VehicleType, rise: float) -> float:
+    """Straight up or down, from rest to rest."""
+    if abs(rise) < dynamics.SAME_PLACE + 1e-5:
+        return 0.0
+    return change_height(vehicle, rise) + (0.0 if mission.idealised else dynamics.SETTLE_TIME)
+
+
+def leg(
+    mission: Mission, vehicle: VehicleType, path: Sequence[XY], rise: float, *, comes_to_rest: bool
+) -> float:
+    distance = sum(map(math.dist, path, path[1:]))
+    if mission.idealised:
+        level = distance / vehicle.speed
+    else:
+        level = cross(vehicle, distance, len(path) - 2, comes_to_rest=comes_to_rest)
+        if mission.wind.speed and level:
+            level += lost_to_wind(vehicle, mission.wind, path)
+    return max(level, change_height(vehicle, rise))
 
 
 def lost_to_wind(vehicle: VehicleType, wind: Wind, path: Sequence[XY]) -> float:

@@ -1,6 +1,8 @@
 """What the checker finds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from uav_mission_planner.model.plan import Objective
 
@@ -14,6 +16,14 @@ class Violation:
     text: str
 
 
+class Usage(NamedTuple):
+    """What one vehicle's flight adds to the cost of a `cooperate` mission."""
+
+    fuel: float
+    aloft: float
+    landed_at: float
+
+
 @dataclass(frozen=True)
 class Verdict:
     violations: tuple[Violation, ...]
@@ -22,6 +32,8 @@ class Verdict:
     min_charge: float
     notes: tuple[str, ...] = ()
     """What could not be checked, which does not fail the plan."""
+    usage: Mapping[str, Usage] = field(default_factory=dict)
+    """`cooperate`: by vehicle, of those that fly."""
 
     @property
     def feasible(self) -> bool:
