@@ -72,6 +72,20 @@ def register(commands: options.Commands) -> None:
     ):
         collect.add_argument(name, type=options.whole_number(1, most), metavar="N", help=text)
 
+    cooperate = _add_kind(kinds, "cooperate", "interdependent tasks, after Ramirez-Atencia et al.")
+    cooperate.set_defaults(make=_cooperate)
+    for name, default in (("--tasks", 8), ("--vehicles", 5)):
+        cooperate.add_argument(
+            name,
+            type=options.whole_number(1, 1000),
+            default=default,
+            metavar="N",
+            help=f"how many (default: {default})",
+        )
+    cooperate.add_argument(
+        "--fixed-times", action="store_true", help="give each task a window as long as its dwell"
+    )
+
 
 def _add_kind(kinds: options.Commands, name: str, summary: str) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = kinds.add_parser(name, help=summary, description=summary)
@@ -140,6 +154,17 @@ def _collect(arguments: argparse.Namespace) -> "Mission":
     if arguments.source:
         return read_orienteering(arguments.source, arguments.vehicles)
     return collect.copa(**given) if family == "copa" else collect.mufalli(**given)
+
+
+def _cooperate(arguments: argparse.Namespace) -> "Mission":
+    from uav_mission_planner.scenarios.cooperate import generate
+
+    return generate(
+        tasks=arguments.tasks,
+        vehicles=arguments.vehicles,
+        fixed_times=arguments.fixed_times,
+        seed=arguments.seed,
+    )
 
 
 def _surveil(arguments: argparse.Namespace) -> "Mission":
