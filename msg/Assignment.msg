@@ -12,3 +12,4 @@ float64 speed                # m/s
 Waypoint[] waypoints
 Boundary[] geofence          # these two go up before a take-off, unless they are empty
 Place[] rally_points
+float64[] speeds             # m/s from the leg to each waypoint on, or 0 for no change; may be empty
