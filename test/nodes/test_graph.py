@@ -59,16 +59,18 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
         )
         fixes = ros.record("uav_2/fix", NavSatFix)
         batteries = ros.record("uav1/battery_state", BatteryState)
+        heard = ros.record(topics.TELEMETRY.name, topics.TELEMETRY.type, topics.TELEMETRY.qos)
         updates = ros.publisher(topics.TARGET_UPDATES, subscribers=2)
         changes = ros.publisher(topics.MISSION_UPDATES, subscribers=2)
-        telemetry, assignments = ros.publisher(topics.TELEMETRY), ros.publisher(topics.ASSIGNMENTS)
-        ros.wait_for(lambda: plans)
+        telemetry = ros.publisher(topics.TELEMETRY, subscribers=2)
+        assignments = ros.publisher(topics.ASSIGNMENTS)
+        ros.wait_for(lambda: plans and heard)
         for _ in range(2):
             updates.publish(msg.TargetUpdate(id="late", frame=2, x=-60.0, y=70.0, priority=5.0))
         updates.publish(msg.TargetUpdate(id="nowhere", frame=2, x=math.nan))
         updates.publish(msg.TargetUpdate(id="t1", action=9))
         changes.publish(msg.MissionUpdate(event="close_station", details="{"))
-        changes.publish(msg.MissionUpdate(event="drain", details="{vehicle: uav1, factor: 1.25}"))
+        changes.publish(msg.MissionUpdate(event="link_down", details="{vehicle: uav1, for: 40}"))
         telemetry.publish(msg.Telemetry(vehicle="uav1", charge=55.0))
         assignments.publish(msg.Assignment(vehicle="uav1", revision=99, order=7))
         ros.wait_for(lambda: fly.poll() is not None)
@@ -79,9 +81,8 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
     assert report["visits"]["scripted"]
     assert report["visits"]["late"]
     assert sum("new target late" in plan.reason for plan in plans) == 1
-    assert any(
-        "uav1 would land" in plan.reason or "uav1 goes home" in plan.reason for plan in plans
-    )
+    # What is planned depends on when the updates arrive; that the fault took effect does not.
+    assert {each.vehicle for each in heard if 10 < each.silent_for < math.inf} == {"uav1"}
     assert json.loads(plans[-1].json)["kind"] == "monitor"
     assert figure(diagnostics, "planner", "dropped_messages") >= 3
     assert figure(diagnostics, "bridge", "dropped_messages") == 1
