@@ -1,7 +1,9 @@
 """Gives each vehicle a height of its own to fly at."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
+from uav_mission_planner.airspace.working_heights import move_to_work
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
 
 STATION_CLEARANCE = 10.0  # m; the least that a layer lies above the highest station
@@ -48,6 +50,8 @@ def assign_layers(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, fl
         if not left_out:
             movable = [v for v in by_ceiling if v.id in layers and v.id not in pinned]
             _raise_top(mission, movable or aloft, layers)
+            if mission.kind == "cooperate" and len(layers) > 1:
+                move_to_work(mission, movable, layers, partial(_fits, mission))
             return layers
     raise NoLayerError(left_out[0], mission.layer_gap)
 

@@ -1,12 +1,15 @@
 """How long one vehicle takes over a leg, a take-off or a landing: every planner's one model."""
 
+import copy
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.pace import Pace
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.cooperation import ProfileName
 from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
 
 
@@ -30,6 +33,17 @@ class Travel:
         self._passing = Pace.of(mission, self.type, stops=False)
         self._usable_pads: dict[str, bool] = {}
         self._transfers: dict[tuple[str, str], float] = {}
+
+    def flying(self, profile: ProfileName) -> "Travel":
+        """The same at a profile's speed. In the paper's world, changes of height take no time."""
+        twin = copy.copy(self)
+        twin.type = replace(self.type, speed=getattr(self.vehicle.profiles, profile).speed)
+        if self.mission.idealised:
+            twin.type = replace(twin.type, climb_rate=math.inf, sink_rate=math.inf)
+        twin._stopping = Pace.of(self.mission, twin.type, stops=True)
+        twin._passing = Pace.of(self.mission, twin.type, stops=False)
+        twin._transfers = {}
+        return twin
 
     @property
     def hindrance(self) -> str | None:

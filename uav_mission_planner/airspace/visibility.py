@@ -53,6 +53,7 @@ class VisibilityGraph:
         from uav_mission_planner.airspace import visibility_kernel
 
         self._kernel = visibility_kernel
+        self._rings = (edges, walls)
         self._walls, self._boxes = _boxed(walls)
         self._corners = np.concatenate([np.zeros((0, 6)), *map(_reflex_corners, edges)])
 
@@ -61,6 +62,10 @@ class VisibilityGraph:
         links: tuple[Floats, Counts, Counts]
         links = self._kernel.connect(self._walls, self._boxes, self._corners)
         return links
+
+    def with_obstacles(self, edges: Sequence[Floats], walls: Sequence[Floats]) -> "VisibilityGraph":
+        """They may overlap anything. Each has so few walls that one box holds them."""
+        return VisibilityGraph([*edges, *self._rings[0]], [*walls, *self._rings[1]])
 
     @property
     def corners(self) -> Floats:
@@ -86,9 +91,30 @@ class VisibilityGraph:
         found = self._kernel.look(self._walls, self._boxes, self._corners, self._links[0], free)
         return Views(given, free, *found)
 
+    def views_through(self, given: Floats, free: Floats, ignored: NDArray[np.bool_]) -> Views:
+        """[p, obstacle]: which of those added by `with_obstacles` a place sees through."""
+        rows = []
+        for place, own in zip(free, ignored, strict=True):
+            boxes = np.delete(self._boxes, np.flatnonzero(own), axis=0)
+            cost = self._links[0]
+            rows.append(self._kernel.look(self._walls, boxes, self._corners, cost, place[None]))
+        return Views(given, free, *map(np.concatenate, zip(*rows, strict=True)))
+
+    def corners_to(self, views: Views, place: int, last: int) -> list[XY]:
+        """The way from one of the places that ends with the corner `last`."""
+        via: list[XY] = []
+        corner = last
+        while corner >= 0:
+            via.append((float(self._corners[corner, 0]), float(self._corners[corner, 1])))
+            corner = self._links[1][views.first[place, last], corner]
+        return via[::-1]
+
     def table(self, a: Views, b: Views, pace: Pace) -> Table:
         """`path` for every pair, measured."""
-        last, (_, before, order) = self.last_corners(a, b), self._links
+        return self.measure(a, b, self.last_corners(a, b), pace)
+
+    def measure(self, a: Views, b: Views, last: Counts, pace: Pace) -> Table:
+        _, before, order = self._links
         table = Table(np.empty(last.shape), np.empty(last.shape), np.empty_like(last))
         self._kernel.measure(self._corners, before, order, a, b, last, pace, *table)
         return table

@@ -71,6 +71,9 @@ NO_LATER_THAN: Mapping[Relation, tuple[tuple[Moment, Moment], ...]] = {
 }
 """The temporal relations, as pairs of moments. The checker spells them out for itself."""
 
+EQUAL_TIMES: frozenset[Relation] = frozenset({"meets", "starts", "finishes", "equals"})
+SYNC_TOLERANCE = 5.0  # s by which times that should be equal may differ in flight
+
 
 class Weights(NamedTuple):
     """A plan's cost for each vehicle used, unit of fuel burnt, and second to the last landing."""

@@ -54,9 +54,13 @@ class Situation:
     A vehicle in the air that is left out has none, and one on the ground may be given any.
     """
     launched: frozenset[str] = frozenset()
-    """`collect`: the vehicles whose one sortie has begun. A visit says so too."""
+    """`collect`, `cooperate`: the vehicles whose one sortie has begun. A visit says so too."""
     claims: Mapping[str, tuple[Point, ...]] = field(default_factory=dict)
-    """`collect`: by vehicle, the corners of the path that it may still fly whatever is planned."""
+    """Those two again: by vehicle, the corners of the path that it may fly whatever is planned."""
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.now > 0 or bool(self.visits or self.launched)
 
     def has_launched(self, vehicle: str) -> bool:
         return vehicle in self.launched or any(each.vehicle == vehicle for each in self.visits)

@@ -52,4 +52,5 @@ METHODS: Mapping[str, Mapping[str, Method]] = {
         "column-generation": papers_method("column_generation", coverage.lacking_in_mufalli),
         "exact": method_in("papers.exact"),
     },
+    "cooperate": {"exact": _on_demand("cooperate.method", improves=True)},
 }

@@ -82,14 +82,10 @@ def solve(
     if mission.no_fly or mission.fence or (mission.keeps_apart and len(mission.vehicles) > 1):
         routing.warm_up()
     began = time.perf_counter()
-    try:
-        berths = assign_berths(mission) if berths is None else berths
-    except NoLayerError as error:
-        raise InfeasibleError(str(error)) from None
     request = Request(
         mission,
         situation or Situation.at_start(mission),
-        berths,
+        berths_for(mission) if berths is None else berths,
         seed,
         math.inf if time_limit is None else began + time_limit,
         effort,
@@ -98,7 +94,7 @@ def solve(
     )
     plan = chosen.plan(request)
     request.control.end_if_abandoned()
-    _verify(request, plan, name)
+    verify(request, plan, name)
     return replace(plan, method=name, seed=seed, solve_time=time.perf_counter() - began)
 
 
@@ -111,9 +107,23 @@ def _chosen_method(kind: str, method: str | None) -> str:
     return method or names[0]
 
 
-def _verify(request: Request, plan: Plan, method: str) -> None:
+def berths_for(mission: Mission) -> Mapping[str, Berth]:
+    try:
+        return assign_berths(mission)
+    except NoLayerError as error:
+        raise InfeasibleError(str(error)) from None
+
+
+def verify(request: Request, plan: Plan, method: str) -> None:
+    """Raises PlannerError unless the checker passes the plan, and scores it alike."""
     excused = barred_from_end(request.mission, request.berths)
-    verdict = check(request.mission, plan, request.situation, may_end_anywhere=excused)
+    verdict = check(
+        request.mission,
+        plan,
+        request.situation,
+        may_end_anywhere=excused,
+        may_leave_out=request.situation.is_under_way,
+    )
     if not verdict.feasible:
         faults = "; ".join(each.text for each in verdict.violations[:_VIOLATIONS_SHOWN])
         raise PlannerError(f"the plan of '{method}' failed the check: {faults}")

@@ -1,4 +1,4 @@
-"""One vehicle as a `collect` plan finds it: what it carries, what it has left, and its legs."""
+"""One vehicle as a plan of one sortie finds it: what it carries, what it has left, and its legs."""
 
 import math
 from dataclasses import dataclass
@@ -124,6 +124,13 @@ class Flyer:
 
 def muster(request: Request) -> list[Flyer]:
     """In the mission's order. Raises InfeasibleError if one of them cannot get home."""
+    flyers = flyers_in(request)
+    for flyer in flyers:
+        _require_way_home(flyer)
+    return flyers
+
+
+def flyers_in(request: Request) -> list[Flyer]:
     mission, situation = request.mission, request.situation
     in_layers = columns.flies_in_layers(mission, request.berths)
     flyers = []
@@ -133,7 +140,6 @@ def muster(request: Request) -> list[Flyer]:
                 Travel(mission, vehicle, request.berths[vehicle.id]), situation, in_layers
             )
             flyers.append(flyer.avoiding(_held_columns(request, flyer)) if in_layers else flyer)
-            _require_way_home(flyers[-1])
     return flyers
 
 

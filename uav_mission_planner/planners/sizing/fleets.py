@@ -20,18 +20,19 @@ def with_vehicles(mission: Mission, number: int, type_name: str | None = None) -
     fleet = own[:number]
     names = (f"extra{n}" for n in count(1) if f"extra{n}" not in mission.vehicle_by_id)
     for model in islice(cycle(own or mission.vehicles), number - len(fleet)):
-        fleet.append(_copy(mission, model, next(names), type_name or model.type.name))
+        fleet.append(copy_of(mission, model, next(names), type_name or model.type.name))
     changed = replace(mission, vehicles=tuple(fleet))
     if type_name is None:
         return changed
     return _stocked(changed, [(station, type_name) for station, _ in spares_of(mission)])
 
 
-def _copy(mission: Mission, model: Vehicle, name: str, type_name: str) -> Vehicle:
+def copy_of(mission: Mission, model: Vehicle, name: str, type_name: str) -> Vehicle:
     """Fully charged, on the ground, and without fixed payloads: the plan chooses those."""
     sensors = {s: each for s, each in model.sensors.items() if s not in mission.payloads}
     kind = mission.types[type_name]
-    return Vehicle(name, kind, _home(mission, model), model.end, 1.0, sensors, model.sensor_energy)
+    home = _home(mission, model)
+    return Vehicle(name, kind, home, model.end, 1.0, sensors, model.sensor_energy, fuel=model.fuel)
 
 
 def _home(mission: Mission, vehicle: Vehicle) -> str:

@@ -11,6 +11,7 @@ from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import Indices, Legs
 from uav_mission_planner.planners.collect.legs import dense_table
 from uav_mission_planner.planners.collect.solution import MASS_SLACK, SLACK
+from uav_mission_planner.planners.records import record
 
 Records = NDArray[Any]
 
@@ -19,11 +20,6 @@ BARRED = -1.0
 _NEIGHBOURS = 48
 _TIME_AS_DISTANCE = 0.15  # of the way flown between the middles of two windows
 _MOST_TABLE_ENTRIES = 1e6  # beyond the processor's cache, working a leg out is as quick
-
-
-def record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype[Any]:
-    kinds = ((floats, np.float64), (integers, np.int32), (flags, np.bool_))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 _TASK = record(

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import BASE, Indices
-from uav_mission_planner.planners.collect.search.problem import BARRED, Problem, Records, record
+from uav_mission_planner.planners.collect.search.problem import BARRED, Problem, Records
 from uav_mission_planner.planners.collect.solution import Route, Stop, stop_time
+from uav_mission_planner.planners.records import record
 
 ABSENT, FITTED, ABOARD = 0, 1, 2
 

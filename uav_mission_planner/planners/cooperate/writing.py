@@ -1,0 +1,88 @@
+"""Turns a schedule into steps, and reckons what they cost."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from uav_mission_planner.model.plan import Objective, Plan, Step, Unserved, VehiclePlan
+from uav_mission_planner.planners.cooperate import levels
+from uav_mission_planner.planners.cooperate.instance import Route
+from uav_mission_planner.planners.cooperate.legs import BASE, Legs, burn_of
+from uav_mission_planner.planners.cooperate.problem import Answer, Problem, Schedule
+
+
+class Totals(NamedTuple):
+    """In the order of the weights."""
+
+    vehicles: int
+    fuel: float
+    finish: float
+
+
+def write_plan(problem: Problem, answer: Answer, unserved: Sequence[Unserved] = ()) -> Plan:
+    assert answer.schedule is not None
+    mission = problem.mission
+    vehicles, totals = write_sorties(problem, answer.schedule)
+    cost = sum(w * total for w, total in zip(levels.weights(mission), totals, strict=True))
+    # The solver knows nothing of the hovering before the plan begins, which all plans share.
+    gap = 0.0 if answer.is_proven else max(0.0, answer.schedule.cost - answer.bound)
+    return Plan(
+        mission.kind,
+        vehicles,
+        Objective("cost", cost, max(0.0, cost - gap) if math.isfinite(gap) else None),
+        tuple(unserved),
+        status="optimal" if answer.is_proven else "feasible",
+        level=mission.level,
+    )
+
+
+def write_sorties(problem: Problem, schedule: Schedule) -> tuple[tuple[VehiclePlan, ...], Totals]:
+    plans, fuel = [], 0.0
+    for legs, route in zip(problem.fleet.legs, schedule.routes, strict=True):
+        steps, burnt = _sortie(problem, legs, route, schedule)
+        plans.append(VehiclePlan(legs.flyer.id, tuple(steps)))
+        fuel += burnt
+    landings = [each.steps[-1].end for each in plans if each.steps]
+    return tuple(plans), Totals(len(landings), fuel, max(landings, default=0.0))
+
+
+def _sortie(
+    problem: Problem, legs: Legs, route: Route, schedule: Schedule
+) -> tuple[list[Step], float]:
+    flyer, steps = legs.flyer, list[Step]()
+    if not route.stops and legs.home is None:
+        return steps, 0.0
+    clock, burnt = flyer.ready, flyer.hovered * burn_of(flyer)
+
+    def add(step: Step, fuel: float) -> None:
+        nonlocal clock, burnt
+        clock, burnt = step.end, burnt + fuel
+        charge = flyer.state.charge - burnt / flyer.travel.vehicle.fuel
+        steps.append(step._replace(charge=charge if problem.mission.level >= levels.FUEL else None))
+
+    tasks = [problem.tasks[legs.stops[stop].task] for stop in route.stops]
+    if (station := flyer.state.station) is not None:
+        if tasks:
+            out = float(legs.time[BASE, route.stops[0], route.paces[0]])
+            clock = max(clock, schedule.starts[tasks[0].id] - out)
+        takeoff = Step("takeoff", clock, clock + flyer.takeoff_time, station, place=flyer.start)
+        add(takeoff, flyer.takeoff_time * burn_of(flyer, "climb"))
+    for n, (start, end) in enumerate(pairwise((BASE, *route.stops, BASE))):
+        leg, profile = legs.flown(start, end, route.paces[n])
+        arrival, fuel = clock + leg.time, leg.time * burn_of(flyer, profile)
+        if end == BASE:
+            station = legs.station_after(start)
+            stay = flyer.travel.landing_time(station)
+            step = Step("land", arrival, arrival + stay, station, place=flyer.over(station))
+            fuel += stay * burn_of(flyer, "descend")
+        else:
+            stop, task = legs.stops[end], tasks[n]
+            begins = max(arrival, float(schedule.starts[task.id]))
+            sensors = () if stop.sensor is None else (stop.sensor,)
+            step = Step(
+                "observe", begins, begins + task.dwell, None, task.id, stop.place, (), sensors
+            )
+            fuel += (begins - arrival) * burn_of(flyer) + task.dwell * stop.burn
+        add(step._replace(via=leg.via, layer=leg.layer, profile=profile), fuel)
+    return steps, burnt
