@@ -3,7 +3,7 @@ from formats.samples import saved
 
 from uav_mission_planner.cli.main import main
 from uav_mission_planner.formats.mission_file import read_mission
-from uav_mission_planner.scenarios import monitor, surveil
+from uav_mission_planner.scenarios import cooperate, monitor, surveil
 
 
 def test_a_monitor_mission_goes_to_standard_output(tmp_path, capsys):
@@ -25,6 +25,12 @@ def test_each_family_is_written_as_generated(tmp_path, capsys, family, settings)
     assert main(["generate", "monitor", "--family", family, *options]) == 0
     written = read_mission(saved(tmp_path, capsys.readouterr().out))
     assert written == monitor.generate(family=family, **settings)
+
+
+def test_a_cooperate_mission_is_written_as_generated(tmp_path, capsys):
+    assert main(["generate", "cooperate", "--tasks=9", "--vehicles=3", "--fixed-times"]) == 0
+    written = read_mission(saved(tmp_path, capsys.readouterr().out))
+    assert written == cooperate.generate(tasks=9, vehicles=3, fixed_times=True)
 
 
 @pytest.mark.parametrize("sweep", [None, *surveil.SWEEPS])
@@ -49,7 +55,7 @@ def test_a_surveil_mission_goes_to_a_file(tmp_path, sweep):
         ("surveil --sweep targets", "needs --value; the paper's are"),
         ("surveil --value 3", "add --sweep"),
         ("surveil --sweep vehicles --value 0", "--value: "),
-        ("cooperate", "not available"),
+        ("cooperate --tasks 0", "from 1 to 1,000"),
         ("collect --stock 2", "does not apply to the family 'copa'"),
     ],
 )

@@ -12,3 +12,8 @@ def monitor(tmp_path_factory):
 @pytest.fixture(scope="session")
 def surveil(tmp_path_factory):
     return read_mission(saved(tmp_path_factory.mktemp("surveil"), SURVEIL))
+
+
+@pytest.fixture
+def read(tmp_path):
+    return lambda text: read_mission(saved(tmp_path, text))

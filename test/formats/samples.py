@@ -49,6 +49,31 @@ targets:
      sensors: {vis: {affinity: 0.8}}}
 """
 
+COOPERATE = """\
+kind: cooperate
+duration: 1 h
+vehicle_types:
+  hybrid:
+    profiles:
+      climb: {speed: 8, fuel_per_km: 0.09}
+      descend: {speed: 10, fuel_per_km: 0.03}
+      economy: {speed: 36 km/h, fuel_per_km: 0.05}
+      dash: {speed: 20, fuel_per_km: 0.08}
+stations:
+  - {id: base, x: 0, y: 0}
+vehicles:
+  - {id: a, type: hybrid, start: base, fuel: 1.2, sensors: [eo]}
+  - {id: b, type: hybrid, start: base, fuel: 1,
+     sensors: {eo: {alt: 60}, lidar: {speed: 4, fuel_per_km: 0.12, alt: 100}}}
+targets:
+  - {id: scan, x: 800, y: 0, dwell: 2 min, sensors: [lidar]}
+  - {id: watch, x: 0, y: 800, dwell: 5 min, window: [1 min, 30 min], sensors: [eo]}
+  - {id: look, x: 800, y: 400}
+dependencies:
+  - [scan, during, watch]
+weights: {fuel: 0.2}
+"""
+
 EVENTS = """\
 - {at: 2 min, add_target: {id: t9, x: 40, y: 90, priority: 3}}
 - {at: 130, update_target: {id: t9, priority: 5}}

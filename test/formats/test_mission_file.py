@@ -19,11 +19,6 @@ from uav_mission_planner.model.mission import (
 ORIGIN = "origin: {lat: 47.4, lon: 8.5, alt: 488}\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    return lambda text: read_mission(saved(tmp_path, text))
-
-
 def test_a_monitor_mission(monitor):
     quad = monitor.types["quad"]
     assert (quad.speed, quad.endurance, quad.floor) == pytest.approx((10, 360, 30.48))
@@ -103,7 +98,6 @@ FAR_FENCE = "fence: {polygon: [{x: 50, y: 0}, {x: 400, y: 0}, {x: 50, y: 400}]}\
         ("version: 1", "version: 2\nnovelty: 1", "1: version", "newer than this program"),
         ("version: 1", "version: one", "1: version", "write `version: 1`"),
         ("kind: monitor", "kind: moniter", "3: kind", "did you mean 'monitor'?"),
-        ("kind: monitor", "kind: cooperate\nfoo: 1", "3: kind", "not available"),
         ("kind: monitor\n", "", "1: kind", "is missing"),
         ("duration", "duraton", "5: duraton", "did you mean 'duration'?"),
         ("10 min", "-10 min", "5: duration", "negative"),
@@ -134,7 +128,7 @@ FAR_FENCE = "fence: {polygon: [{x: 50, y: 0}, {x: 400, y: 0}, {x: 50, y: 400}]}\
         ("charge: 70 %", "charge: ", "13: vehicles[1].charge", "has no value"),
         ("charge: 70 %", "end: south", "13: vehicles[1].end", "no station 'south'"),
         ("charge: 70 %", "autopilot: dji", "13: vehicles[1].autopilot", "px4, ardupilot"),
-        ("priority: 3", "dwell: 3", "15: targets[0].dwell", "or collect, not monitor"),
+        ("priority: 3", "dwell: 3", "15: targets[0].dwell", "or cooperate, not monitor"),
         ("priority: 3", "window: [0, 9]", "15: targets[0].window", "kind collect"),
         ("priority: 3", "priority: 3,5", "15: targets[0].5", "decimal point"),
         ("priority: 3", "lat: 47", "15: targets[0]", "either x and y, or lat and lon"),
@@ -190,11 +184,6 @@ def test_a_flood_of_mistakes_is_cut_short(read):
     assert complaint(read, text).splitlines()[20:] == ["and 30 more"]
 
 
-@pytest.mark.parametrize(("kind", "vehicles"), [("monitor", 3), ("surveil", 7)])
+@pytest.mark.parametrize(("kind", "vehicles"), [("monitor", 3), ("surveil", 7), ("cooperate", 2)])
 def test_the_reference_missions(kind, vehicles):
     assert len(read_mission(shared_mission(kind)).vehicles) == vehicles
-
-
-def test_the_cooperate_reference_mission_is_not_available():
-    (line,) = complaint(read_mission, shared_mission("cooperate")).splitlines()
-    assert "not available" in line

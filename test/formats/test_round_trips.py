@@ -81,6 +81,7 @@ steps = st.builds(
     location=st.none(),
     units=st.just(()),
     layer=st.none(),
+    profile=st.none(),
     charge=st.none() | rounded,
 )
 plans = st.builds(

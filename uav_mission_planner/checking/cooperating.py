@@ -6,12 +6,13 @@ from typing import NamedTuple
 from uav_mission_planner.checking.flight import Flight
 from uav_mission_planner.checking.observations import check_window
 from uav_mission_planner.checking.verdict import TOLERANCE, Violation
-from uav_mission_planner.model.cooperation import Dependency, Relation
+from uav_mission_planner.model.cooperation import SYNC_TOLERANCE, Dependency, Relation
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Situation, Visit
 
 _FIRST_NEEDS_SECOND = ("starts", "during", "finishes", "equals")
 _SECOND_NEEDS_FIRST = ("precedes", "meets", "overlaps", "equals")
+_AT_EQUAL_TIMES = ("meets", "starts", "finishes", "equals")
 
 
 class _Moment(NamedTuple):
@@ -73,9 +74,12 @@ def _faults(
     else:
         for early, late in _in_order(relation, a, b):
             excess = early.time - late.time
-            # A deadline that a visit set has lapsed if the task would have had to begin by now.
-            has_lapsed = late.visit.target in past and early.visit.start - excess < now - TOLERANCE
-            if excess > TOLERANCE and not has_lapsed:
+            if late.visit.target in past:
+                if early.visit.start - excess < now - TOLERANCE:
+                    continue  # the task would have had to begin by now
+                # What has been flown cannot be moved to suit its partner.
+                excess -= SYNC_TOLERANCE if relation in _AT_EQUAL_TIMES else 0.0
+            if excess > TOLERANCE:
                 yield f"{early}, after {late}"
 
 

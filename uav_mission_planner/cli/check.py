@@ -16,27 +16,29 @@ def register(commands: options.Commands) -> None:
     parser = commands.add_parser("check", help=summary, description=summary)
     parser.add_argument("mission", type=Path, metavar="MISSION", help="a YAML or JSON file")
     parser.add_argument("plan", type=Path, nargs="?", metavar="PLAN", help="a JSON file")
+    options.add_level(parser, "the plan's own")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
-    from uav_mission_planner.checking.checker import check
-    from uav_mission_planner.cli import summary
+    from uav_mission_planner.checking.levels import Level
+    from uav_mission_planner.cli import cooperation, summary
     from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.plan_file import read_plan
 
     mission = read_mission(arguments.mission)
     plan = None if arguments.plan is None else read_plan(arguments.plan, mission)
+    level = arguments.level
+    if level is None and plan is not None and mission.kind == "cooperate":
+        level = plan.level
+    mission = cooperation.at_level(mission, level)
     say(summary.describe_mission(mission))
     summary.warn_about(mission)
     if plan is None:
         say("The mission is valid.")
         return 0
 
-    verdict = check(
-        mission, plan, may_end_anywhere=barred_from_end(mission, assign_berths(mission))
-    )
+    verdict = summary.judged(mission, plan)
     violations = verdict.violations
     if violations:
         say(f"The plan fails the check, with {counted(len(violations), 'violation')}:")
@@ -45,13 +47,17 @@ def run(arguments: argparse.Namespace) -> int:
         if len(violations) > _MOST_VIOLATIONS_SHOWN:
             say(f"  and {len(violations) - _MOST_VIOLATIONS_SHOWN:,} more")
     else:
-        say("The plan is feasible.")
+        limit = f" at level {level}, which is not fit to fly" if mission.level < max(Level) else ""
+        say(f"The plan is feasible{limit}.")
     for note in verdict.notes:
         say(f"Note: {note}.")
     say(f"Objective: {summary.describe_objective(verdict.objective)}")
-    claim = plan.objective
+    claim = plan.objective if plan.level == mission.level else None
     if claim and not math.isclose(claim.value, verdict.objective.value, rel_tol=_SCORE_TOLERANCE):
         say(f"Note: the plan claims {claim.value:.7g}, which is not what it scores.")
     say(summary.describe_coverage(mission, plan))
-    say(f"Lowest charge: {round(100 * verdict.min_charge)} %")
+    if mission.kind == "cooperate":
+        say(cooperation.describe_totals(mission, verdict))
+    if mission.level >= Level.FUEL:
+        say(f"Lowest charge: {round(100 * verdict.min_charge)} %")
     return 0 if verdict.feasible else 1

@@ -96,6 +96,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_options(mission: "Mission", arguments: argparse.Namespace) -> None:
+    if mission.kind == "cooperate":
+        raise InputError.about(
+            arguments.mission,
+            "a cooperate plan chooses its own number of vehicles; list all that could fly, and "
+            "run `uav-mission plan --pareto` to see what each number of them gives",
+        )
     for name in arguments.types or ():
         if name not in mission.types:
             text = f"{quoted(name)} is no vehicle type; use one of: {', '.join(mission.types)}"

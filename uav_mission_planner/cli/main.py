@@ -17,7 +17,12 @@ from uav_mission_planner.cli import (
     terminal,
 )
 from uav_mission_planner.formats.errors import InputError, printable
-from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError, PlannerError
+from uav_mission_planner.planners.errors import (
+    InfeasibleError,
+    NotCoveredError,
+    PlannerError,
+    UndecidedError,
+)
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
 COMMANDS = (plan, check, simulate, fly, replay, fleet_size, generate)
@@ -62,7 +67,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(InputError.about("--method", str(error)), file=sys.stderr)
         return BAD_INPUT
     except InfeasibleError as error:
-        terminal.complain(f"infeasible: {error}")
+        verdict = "no plan yet" if isinstance(error, UndecidedError) else "infeasible"
+        for line in f"{verdict}: {error}".split("\n"):
+            terminal.complain(line)
         return FAILED
     except PlannerError as error:
         terminal.complain(f"no plan, through a fault in the planner; please report it: {error}")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from uav_mission_planner.formats.quantities import TIME, Dimension, Quantity, WholeNumber
+from uav_mission_planner.model.cooperation import FULL_LEVEL
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
@@ -37,6 +38,16 @@ def add_time_limit(
 ) -> None:
     parser.add_argument(
         "--time-limit", type=quantity(TIME, 0.001, 1e7), default=default, metavar="S", help=text
+    )
+
+
+def add_level(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--level",
+        type=whole_number(1, FULL_LEVEL),
+        metavar="N",
+        help="for cooperate, the rules that hold: 1 sensors, 2 adds time, 3 fuel, 4 flight "
+        f"profiles, 5 dependencies. Only level 5 is fit to fly (default: {default})",
     )
 
 

@@ -27,6 +27,13 @@ def register(commands: options.Commands) -> None:
         parser,
         "solve for at most this many seconds; `search` uses them all to improve its plan",
     )
+    options.add_level(parser, "5")
+    parser.add_argument(
+        "--pareto",
+        action="store_true",
+        help="for cooperate: list the best trade-offs among vehicles, fuel and finishing time; "
+        "-o PLAN.json keeps them as PLAN-1.json, PLAN-2.json and so on",
+    )
     options.add_seed(parser)
     options.add_threads(parser)
     parser.set_defaults(run=run)
@@ -34,14 +41,17 @@ def register(commands: options.Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     threads = usable_threads(arguments.threads)
-    from uav_mission_planner.cli import summary
+    from uav_mission_planner.cli import cooperation, pareto, summary
     from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.plan_file import plan_to_json
+    from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
 
-    mission = read_mission(arguments.mission)
+    mission = cooperation.at_level(read_mission(arguments.mission), arguments.level)
     output: Path | None = arguments.output
     if output is not None:
         check_writable(output, arguments.mission)
+    if arguments.pareto:
+        return pareto.run(mission, arguments)
 
     # Numba is slow to load, and a mistake in a file need not wait for it.
     from uav_mission_planner.cli.solve_watch import watched
@@ -49,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     check_method(arguments.method, mission.kind, method_names(mission.kind))
     summary.warn_about(mission)
-    with watched("staleness" if mission.kind == "monitor" else "value") as control:
+    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
         plan = solve(
             mission,
             method=arguments.method,

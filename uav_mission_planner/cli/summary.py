@@ -2,8 +2,11 @@
 
 from collections import Counter, defaultdict
 
-from uav_mission_planner.airspace.berths import assign_berths, crowding
+from uav_mission_planner.airspace.berths import assign_berths, barred_from_end, crowding
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.checking.checker import check
+from uav_mission_planner.checking.verdict import Verdict
+from uav_mission_planner.cli import cooperation
 from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
@@ -19,6 +22,8 @@ def describe_mission(mission: Mission) -> str:
         counted(len(mission.stations), "station"),
         counted(len(mission.targets), "target"),
     ]
+    if count := len(mission.dependencies):
+        parts.append(f"{count:,} {'dependency' if count == 1 else 'dependencies'}")
     if mission.no_fly:
         parts.append(counted(len(mission.no_fly), "no-fly zone"))
     if mission.wind.speed:
@@ -29,9 +34,15 @@ def describe_mission(mission: Mission) -> str:
 
 
 def describe_objective(objective: Objective) -> str:
-    better = "lower" if objective.name == "staleness" else "higher"
+    better = "higher" if objective.name == "value" else "lower"
     bound = "" if objective.bound is None else f"; bound {objective.bound:.7g}"
+    if objective.name == "cost" and objective.bound is not None and objective.value:
+        bound += f", gap {100 * max(0.0, 1 - objective.bound / objective.value):.2f} %"
     return f"{objective.name} {objective.value:.7g} ({better} is better{bound})"
+
+
+def judged(mission: Mission, plan: Plan) -> Verdict:
+    return check(mission, plan, may_end_anywhere=barred_from_end(mission, assign_berths(mission)))
 
 
 def warn_about(mission: Mission) -> None:
@@ -44,6 +55,8 @@ def warn_about(mission: Mission) -> None:
     warnings += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
     if not mission.targets:
         warnings.append("the mission has no targets or areas, so there is nothing to fly to yet")
+    if mission.kind == "cooperate":
+        warnings += cooperation.doubts(mission)
     for warning in warnings:
         complain(f"warning: {warning}")
 
@@ -53,6 +66,9 @@ def show_plan(mission: Mission, plan: Plan) -> None:
     say(f"Planned by {plan.method} in {plan.solve_time:.2f} s, and checked: {plan.status}")
     if plan.objective is not None:
         say(f"Objective: {describe_objective(plan.objective)}")
+    if mission.kind == "cooperate":
+        cooperation.show_plan(mission, plan, judged(mission, plan))
+        return
     say()
     header = ("vehicle", "sorties", "observations", "swaps", "done at", "lowest charge")
     say_table(header, [_vehicle_row(vehicle) for vehicle in plan.vehicles])

@@ -14,6 +14,7 @@ from uav_mission_planner.formats.mission_rows import (
 )
 from uav_mission_planner.formats.places import locate
 from uav_mission_planner.formats.validation import require
+from uav_mission_planner.formats.values import MAX_TIME
 from uav_mission_planner.model.cooperation import Profile, Profiles
 from uav_mission_planner.model.mission import (
     Mission,
@@ -65,9 +66,8 @@ def build_vehicle(
     if mission.kind == "surveil" and not row.sensors:
         remedy = "add one, as in `sensors: {camera: {quality: 0.9}}`"
         raise (at / "sensors").error(f"a vehicle cannot surveil without a sensor; {remedy}")
-    if vehicle_type.profiles and row.fuel is None:
-        text = f"is missing; the type {quoted(row.type)} has profiles, so say what it holds"
-        raise (at / "fuel").error(f"{text}, in the unit of their `fuel_per_km`")
+    if profiles := vehicle_type.profiles:
+        _check_fuel(row, profiles, mission.vehicle_types[row.type].endurance, at / "fuel")
     sensors = {
         name: _build_sensor(sensor, at / "sensors" / name)
         for name, sensor in (row.sensors or {}).items()
@@ -76,6 +76,19 @@ def build_vehicle(
         "end", "charge", "sensor_energy", "link", "system_id", "signing_key_file", "autopilot"
     )
     return Vehicle(row.id, vehicle_type, start, sensors=sensors, **others, **row.given("fuel"))
+
+
+def _check_fuel(row: VehicleRow, profiles: Profiles, endurance: float, at: Spot) -> None:
+    """The fuel decides how long it flies, so it must not promise more than a stated `endurance`."""
+    if row.fuel is None:
+        text = f"is missing; the type {quoted(row.type)} has profiles, so say what it holds"
+        raise at.error(f"{text}, in the unit of their `fuel_per_km`")
+    lasts = row.fuel / profiles.economy.burn
+    if endurance < MAX_TIME and round(lasts) > math.ceil(endurance):
+        raise at.error(
+            f"lasts {lasts:.0f} s at `economy`, and the type's endurance is {endurance:g} s; "
+            "lower the fuel, or remove the endurance, which a type with profiles does not need"
+        )
 
 
 def _build_sensor(row: SensorRow, at: Spot) -> Sensor:

@@ -113,9 +113,9 @@ class VehicleTypeRow(Row):
     @model_validator(mode="before")
     @classmethod
     def _waive_what_profiles_say(cls, data: object) -> object:
-        """These stand in for the two keys, and the profiles then overrule them."""
+        """These stand in for the two keys, which the profiles then overrule."""
         if isinstance(data, dict) and "profiles" in data:
-            return {"speed": 1, "endurance": 1, **data}
+            return {"speed": 1, "endurance": values.MAX_TIME, **data}
         return data
 
 

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
@@ -70,7 +71,7 @@ def mufalli(
     rng = random.Random(seed)
     side = 100 if targets <= 30 else 150 if targets <= 50 else 200
     ranges = (250 + 50 * n for n in range(vehicles))
-    level = {"climb_rate": math.inf, "sink_rate": math.inf, "floor": 0.0}
+    level: dict[str, Any] = {"climb_rate": math.inf, "sink_rate": math.inf, "floor": 0.0}
     tasks = []
     for n in range(targets):
         x, y = (round(rng.uniform(0, side), 2) for _ in "xy")
