@@ -11,6 +11,7 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.charge import ChargeEstimate
 from uav_mission_planner.executive.legs import Leg
 from uav_mission_planner.model.fleet import Assignment, Telemetry, WaypointAction
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
@@ -34,7 +35,7 @@ class Aircraft:
     def __init__(self, vehicle: Vehicle, berth: Berth, mission: Mission) -> None:
         self.id, self.vehicle, self.berth = vehicle.id, vehicle, berth
         self.travel = Travel(mission, vehicle, berth)
-        self._frame = Frame(mission.origin)
+        self._frame, self._traits = Frame(mission.origin), TRAITS[mission.kind]
 
         self.telemetry = Telemetry(vehicle.id)
         self.silent_for = math.inf
@@ -196,7 +197,7 @@ class Aircraft:
     def visit(self, leg: Leg, end: float) -> Visit | None:
         mission = self.travel.mission
         # Counted for a target that has moved away, it would keep that from ever being collected.
-        if leg.sight is None or (mission.kind == "collect" and not leg.is_wanted_in(mission)):
+        if leg.sight is None or (self._traits.works_at_site and not leg.is_wanted_in(mission)):
             return None
         taken = (leg.sensor, leg.location, leg.units)
         return Visit(leg.sight.target, self.id, end - leg.hold, end, *taken)

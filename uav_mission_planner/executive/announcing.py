@@ -24,8 +24,8 @@ class Announcer:
         board.outputs.plans.append(PlanChange(revision, reason, plan))
         if not quietly:
             board.tell(f"plan {revision}: {reason}")
-        # In `collect`, only that look can give new work to a vehicle in the air.
-        self._untold = plan.unserved if for_now and plan.kind == "collect" else ()
+        # With one sortie each, only that look can give new work to a vehicle in the air.
+        self._untold = plan.unserved if for_now and board.traits.one_sortie else ()
         if not self._untold:
             self._tell_of(plan.unserved, quietly=not plan.vehicles)
 

@@ -14,6 +14,7 @@ from uav_mission_planner.executive.margins import Levels
 from uav_mission_planner.executive.wind import WindEstimate
 from uav_mission_planner.model.clock import WatchClock
 from uav_mission_planner.model.fleet import Assignment
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.model.plan import Plan
@@ -55,13 +56,14 @@ class Board:
     def __init__(self, mission: Mission) -> None:
         self.mission = mission
         """As it is now, with the wind as it has been learnt."""
+        self.traits = TRAITS[mission.kind]
         self.levels = Levels.of(mission)
         self.berths = assign_berths(mission)
-        self.has_columns = mission.kind == "collect" and flies_in_layers(mission, self.berths)
+        self.has_columns = self.traits.works_at_site and flies_in_layers(mission, self.berths)
         """Whether vehicles leave their layers to work, each in columns of its own."""
         self.fleet = {v.id: Aircraft(v, self.berths[v.id], mission) for v in mission.vehicles}
         self.ledger = Ledger(mission)
-        self.history = History(keeps_whole=mission.kind == "collect")
+        self.history = History(keeps_whole=self.traits.works_at_site)
         slowest = min((vehicle.type.speed for vehicle in mission.vehicles), default=1.0)
         self.wind = WindEstimate(mission.wind, slowest)
         self.urgent: dict[str, float] = {}
@@ -132,9 +134,9 @@ class Board:
         return readiness.hindrance(aircraft, self.fleet.values())
 
     def has_had_its_sortie(self, aircraft: Aircraft) -> bool:
-        """In `collect` there is only one, so no plan has anything more for it."""
+        """Where there is only one, no plan has anything more for it."""
         is_down = not (aircraft.on_sortie or aircraft.offer)
-        return self.mission.kind == "collect" and aircraft.has_flown and is_down
+        return self.traits.one_sortie and aircraft.has_flown and is_down
 
     def spare_batteries(self, asking: Aircraft) -> dict[Shelf, int]:
         """Those that no other vehicle is on its way to."""

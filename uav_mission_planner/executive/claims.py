@@ -1,4 +1,4 @@
-"""The airspace that a `collect` vehicle holds: all that it may still fly, whatever it is told."""
+"""The airspace that a vehicle holds: all that it may still fly, whatever it is told."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -44,8 +44,8 @@ def least_possible(course: Course, board: Board) -> Commitment:
     if kept and kept[-1].action == WaypointAction.LAND:
         return replace(_after(course, kept), must_land=True)
     level = homing.onward(kept)
-    # With no battery to swap on the way, a `collect` plan has to take it straight to its end.
-    goals = each.travel.final_stations() if board.mission.kind == "collect" else None
+    # With no battery to swap on the way, a plan has to take it straight to its end.
+    goals = each.travel.final_stations() if board.traits.one_sortie else None
     if not each.going_home and (
         each.charge_at(homing.soonest_landing(level, goals) + _ROUNDING) >= board.levels.planned
     ):

@@ -10,6 +10,7 @@ from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.legs import FULL_STOP, Leg
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Point
 
 _WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
@@ -119,7 +120,7 @@ class Course:
         place, time = self.end_of(legs)
         rise = self._travel.layer - place.alt
         # A location may lie just off the layer, and the neighbours' allowance is for their error.
-        is_planned = bool(legs) and self._mission.kind == "collect"
+        is_planned = bool(legs) and TRAITS[self._mission.kind].works_at_site
         is_level = abs(rise) < dynamics.SAME_PLACE if is_planned else self.aircraft.is_level(place)
         if is_level or not self._mission.keeps_apart:
             return legs

@@ -162,8 +162,7 @@ class Guard:
         if each.held:
             self._end_hold(each)
         self._go_down(each, legs)
-        # In `collect` there is no later sortie to take up what it leaves.
-        leaves_work = board.mission.kind == "collect"
+        leaves_work = board.traits.one_sortie
         board.want_plan(f"{each.id} goes home to keep its reserve", opportunity=leaves_work)
 
     def _go_down(self, each: Aircraft, legs: list[Leg]) -> None:

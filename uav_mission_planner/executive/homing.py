@@ -36,7 +36,7 @@ class Homing:
     def __init__(self, course: Course, board: Board) -> None:
         self._course, self._board, self._each = course, board, course.aircraft
         self._columns = columns_to_avoid(board, course.aircraft)
-        self._collects = board.mission.kind == "collect"
+        self._traits = board.traits
 
     def landing_charge(self, legs: list[Leg]) -> float:
         return self._each.charge_at(self._course.end_of(legs)[1])
@@ -50,16 +50,16 @@ class Homing:
         return time + min((self._time_to_land(place, name) for name in names), default=math.inf)
 
     def onward(self, kept: list[Leg]) -> list[Leg]:
-        """`kept`, and on to where a plan can take over, which in `collect` may be off the layer."""
+        """`kept`, and on to where a plan can take over, which may be at a site, off the layer."""
         high_enough = kept and kept[-1].place.alt >= self._each.vehicle.type.floor
-        return kept if self._collects and high_enough else self._course.levelled(kept)
+        return kept if self._traits.works_at_site and high_enough else self._course.levelled(kept)
 
     def after(self, kept: list[Leg], *, for_good: bool = False) -> list[Leg]:
         """`kept`, and the best way down from there. `for_good`: it needs no battery."""
         if kept and kept[-1].action == WaypointAction.LAND:
             return kept
         each, levels = self._each, self._board.levels
-        spares, for_good = self._board.spare_batteries(each), for_good or self._collects
+        spares, for_good = self._board.spare_batteries(each), for_good or self._traits.one_sortie
 
         def rank(way: _Way) -> tuple[int, float]:
             has_spare = spares.get((way.station, each.vehicle.type.name), 0) > 0

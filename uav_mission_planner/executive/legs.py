@@ -11,6 +11,7 @@ from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point, Target, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.tasks import Units
@@ -159,8 +160,8 @@ def _legs_of_step(
         )
         return
     sight = Sight.all_of(target)[step.location or 0] if target else None
-    if travel.mission.kind == "collect":
-        yield from _legs_to_collect(step, sight, travel, place, time)
+    if TRAITS[travel.mission.kind].works_at_site:
+        yield from _legs_to_site(step, sight, travel, place, time)
         return
     picture = step.action == "observe" and not step.sensors
     needed = travel.leg(place, step.place, stops=not picture or lasts > 0).time
@@ -189,7 +190,7 @@ def _landing(step: Step, travel: Travel) -> Leg:
     return Leg(WaypointAction.LAND, pad, 0, step.station, travel_time=lasts, due=step.end)
 
 
-def _legs_to_collect(
+def _legs_to_site(
     step: Step, sight: Sight | None, travel: Travel, place: Point, time: float
 ) -> list[Leg]:
     """It waits for a window at the target, where a new plan can still mend its timing."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import shapely
 
 from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.model.kinds import TRAITS
 
 _ON_PAD = 5.0  # m
 _FULL = 0.95
@@ -68,7 +69,7 @@ def _traffic_to_cross(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     until = each.measured_at + each.travel.height_change_time(rise) + _CROSSING_TIME
     for other in fleet:
         heights = [other.berth.layer]
-        if mission.kind == "collect":
+        if TRAITS[mission.kind].works_at_site:
             heights += (leg.place.alt for leg in other.legs if leg.station is None)
         gap = mission.layer_gap
         if other is each or not (low - gap < max(heights) and min(heights) < high + gap - 1e-6):

@@ -162,10 +162,10 @@ class Replanner:
         if not pending.purpose.is_optional:
             return list(pending.wishes.reasons)
         # A visit that has slipped into a window's margin still earns.
-        collects = pending.mission_then.kind == "collect"
-        mission = pending.mission_then if collects else pending.snapshot.mission
+        traits = self._board.traits
+        mission = pending.mission_then if traits.earns_in_windows else pending.snapshot.mission
         share = gain(mission, pending.snapshot.situation, pending.to_beat, plan)
-        if pending.purpose is Purpose.SECOND_LOOK and collects:
+        if pending.purpose is Purpose.SECOND_LOOK and traits.one_sortie:
             # There is no later sortie, so what is not gained now is lost.
             pays, reason = _PAYS_WITHOUT, f"changing the sorties under way gains {share:.1%}"
         elif pending.purpose is Purpose.SECOND_LOOK:

@@ -72,14 +72,14 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
     intended = {name: intended_after(board.fleet[name], bound[name], board.now) for name in states}
     situation = Situation(board.now, states, stock, tuple(visits), urgent, intended)
     mission = for_planning(board)
-    if mission.kind == "collect":
-        situation = _for_collect(situation, board, mission, bound)
+    if board.traits.earns_in_windows:
+        situation = replace(situation, visits=tuple(as_credited(visits, board.mission, mission)))
+    if board.traits.one_sortie:
+        situation = _for_one_sortie(situation, board, bound)
     return Snapshot(mission, situation, bound, kept)
 
 
-def _for_collect(
-    situation: Situation, board: Board, planned: Mission, bound: dict[str, Commitment]
-) -> Situation:
+def _for_one_sortie(situation: Situation, board: Board, bound: dict[str, Commitment]) -> Situation:
     fleet = board.fleet
     claims = {
         name: claim_of(each, board.now, bound[name].legs if name in bound else ())
@@ -88,7 +88,6 @@ def _for_collect(
     }
     return replace(
         situation,
-        visits=tuple(as_credited(situation.visits, board.mission, planned)),
         fittings={name: each.fitting for name, each in fleet.items()},
         launched=frozenset(name for name, e in fleet.items() if e.has_flown or e.on_sortie),
         claims=claims,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Vehicle
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
@@ -95,7 +96,7 @@ class SolveRequest:
         cost = self.mission.endurance_cost(vehicle, self.situation.fittings.get(vehicle.id, ()))
         if needed <= travel.flight_time(state.charge) - cost:
             return vehicle
-        if self.mission.kind == "collect":
+        if TRAITS[self.mission.kind].one_sortie:
             # There, no `end` means back to the start.
             return replace(vehicle, end=state.station or vehicle.end)
         return replace(vehicle, end=None)

@@ -42,9 +42,9 @@ class Updates:
         return True
 
     def _note_urgency(self, name: str, priority: float) -> None:
-        """Urgent is what nothing else outranks. In `collect`, a window says what cannot wait."""
+        """Urgent is what nothing else outranks. In one sortie, a window says what cannot wait."""
         board = self._board
-        if board.mission.kind == "collect":
+        if board.traits.one_sortie:
             return
         if board.started_at is not None and all(
             t.priority <= priority for t in board.mission.targets

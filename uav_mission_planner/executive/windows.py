@@ -7,6 +7,7 @@ from dataclasses import replace
 from uav_mission_planner.checking.earnings import earned
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.model.tasks import ALWAYS, Window
@@ -17,7 +18,7 @@ _LEAST_MARGIN, _MOST_MARGIN = 5.0, 30.0  # s; a greater error is seen in time, a
 
 def with_margins(mission: Mission, now: float) -> Mission:
     """The margins shrink as a window comes near, so that a small delay drops no target."""
-    if mission.kind != "collect":
+    if not TRAITS[mission.kind].earns_in_windows:
         return mission
     return replace(mission, targets=tuple(_narrowed(target, now) for target in mission.targets))
 
@@ -36,7 +37,7 @@ def as_credited(visits: Iterable[Visit], mission: Mission, planned: Mission) -> 
 def wasted_stop(each: Aircraft, board: Board) -> str | None:
     """What is wrong with the first stop ahead that would earn nothing, or less than it could."""
     mission = board.mission
-    if mission.kind != "collect":
+    if not board.traits.earns_in_windows:
         return None
     for leg, (_, end) in zip(each.legs, each.forecast(each.legs), strict=True):
         if visit := each.visit(leg, end):

@@ -8,6 +8,7 @@ from dataclasses import replace
 from uav_mission_planner.checking.earnings import earned
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.executive.history import History
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point, Target
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation, Visit
@@ -24,7 +25,8 @@ class Truth:
         self._at_start = self.mission = mission
         self.swaps: Counter[str] = Counter()
         self.min_charge = min((vehicle.charge for vehicle in mission.vehicles), default=1.0)
-        self._visits = History(keeps_whole=mission.kind == "collect")
+        self._traits = TRAITS[mission.kind]
+        self._visits = History(keeps_whole=self._traits.works_at_site)
         self.carried = {vehicle.id: set(vehicle.sensors) for vehicle in mission.vehicles}
         self._removed: dict[str, tuple[Target, float]] = {}
         self._sensor_energy = {vehicle.id: vehicle.sensor_energy for vehicle in mission.vehicles}
@@ -45,7 +47,7 @@ class Truth:
 
     def take(self, vehicle_id: str, shot: Shot) -> None:
         """`shot` is in mission time."""
-        if self.mission.kind == "collect":
+        if self._traits.earns_in_windows:
             # Of targets at one place, the sensors cannot say which was meant.
             if found := max(self._collections(vehicle_id, shot), key=lambda f: f[0], default=None):
                 self._visits.add(found[1])
