@@ -1,15 +1,6 @@
 """Which rules hold at each level of `cooperate`. Every other kind is at the last."""
 
-from enum import IntEnum
-
-
-class Level(IntEnum):
-    SENSORS = 1
-    TIME = 2
-    FUEL = 3
-    PROFILES = 4
-    DEPENDENCIES = 5
-
+from uav_mission_planner.model.cooperation import Level
 
 _FIRST_LEVEL = {
     "reference": Level.SENSORS,

@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.checking import timing
-from uav_mission_planner.checking.levels import Level
 from uav_mission_planner.checking.verdict import TOLERANCE
-from uav_mission_planner.model.cooperation import Profile, ProfileName
+from uav_mission_planner.model.cooperation import Level, Profile, ProfileName
 from uav_mission_planner.model.mission import Mission, Point, Target, Vehicle, VehicleType
 from uav_mission_planner.model.plan import Step
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import pairwise
 
 from uav_mission_planner.checking import earnings
-from uav_mission_planner.checking.levels import Level
 from uav_mission_planner.checking.verdict import Usage
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND, Objective
 from uav_mission_planner.model.situation import Situation, Visit

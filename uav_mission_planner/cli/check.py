@@ -6,6 +6,7 @@ from pathlib import Path
 
 from uav_mission_planner.cli import options
 from uav_mission_planner.cli.terminal import counted, say
+from uav_mission_planner.model.cooperation import FULL_LEVEL, Level
 
 _MOST_VIOLATIONS_SHOWN = 50
 _SCORE_TOLERANCE = 1e-4  # a plan file rounds its times
@@ -21,7 +22,6 @@ def register(commands: options.Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_mission_planner.checking.levels import Level
     from uav_mission_planner.cli import cooperation, summary
     from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.plan_file import read_plan
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         if len(violations) > _MOST_VIOLATIONS_SHOWN:
             say(f"  and {len(violations) - _MOST_VIOLATIONS_SHOWN:,} more")
     else:
-        limit = f" at level {level}, which is not fit to fly" if mission.level < max(Level) else ""
+        limit = f" at level {level}, which is not fit to fly" if mission.level < FULL_LEVEL else ""
         say(f"The plan is feasible{limit}.")
     for note in verdict.notes:
         say(f"Note: {note}.")

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from uav_mission_planner.checking.levels import Level
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.cli.terminal import clock, say, say_table
 from uav_mission_planner.formats.errors import InputError, quoted, suggestion
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 

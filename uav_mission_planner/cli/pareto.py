@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from uav_mission_planner.checking.levels import Level
 from uav_mission_planner.cli import cooperation, summary
 from uav_mission_planner.cli.terminal import clock, counted, say, say_table
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
 from uav_mission_planner.formats.plan_file import plan_to_json
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
 
