@@ -3,11 +3,13 @@
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import permutations
 from pathlib import Path
 
 import pytest
 from hypothesis import strategies as st
 
+from uav_mission_planner.model.cooperation import Dependency, Profile, Profiles, Relation, Weights
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
     Mission,
@@ -222,6 +224,36 @@ def as_collect(draw, mission):
 
 
 @st.composite
+def as_cooperate(draw, mission):
+    profiles = Profiles(Profile(6, 0.4), Profile(9, 0.1), Profile(8, 0.2), Profile(14, 0.3))
+    types = mission.types | {"light": replace(mission.types["light"], profiles=profiles)}
+    sensor = st.builds(
+        Sensor, profile=one_of(None, Profile(4, 0.6)), alt=one_of(None, 40.0, 60.0, 40.0)
+    )
+    sensors = st.dictionaries(one_of("vis", "ir"), sensor, min_size=1)
+    vehicles = [
+        replace(each, type=types[each.type.name], sensors=draw(sensors), charge=1.0)
+        for each in mission.vehicles
+    ]
+    jobs = []
+    for target in mission.targets[:4]:
+        x, y = draw(one_of(target, target, *jobs)).xy
+        window = draw(one_of(Window(), Window(), Window(), Window(250, 380)))
+        aside, dwell = draw(one_of(0.0, 12.0, 26.0)), draw(one_of(20.0, 0.0, 45.0))
+        jobs.append(replace(target, x=x + aside, y=y, dwell=dwell, window=window))
+    pairs = list(permutations((each.id for each in jobs), 2))
+    chosen = draw(st.lists(one_of(*pairs), max_size=2)) if pairs else []
+    return replace(
+        mission,
+        types=types,
+        vehicles=tuple(vehicles),
+        targets=tuple(jobs),
+        dependencies=tuple(Dependency(a, draw(one_of(*Relation.__args__)), b) for a, b in chosen),
+        weights=draw(one_of(Weights(), Weights(0.0, 1.0, 0.01))),
+    )
+
+
+@st.composite
 def missions(draw, kind):
     idealised = draw(st.booleans())
     types = {name: draw(vehicle_types(name, idealised)) for name in ("light", "heavy")}
@@ -260,6 +292,8 @@ def missions(draw, kind):
         no_fly=draw(zones()),
         fence=draw(one_of(None, None, *FENCES)),
     )
+    if kind == "cooperate":
+        return draw(as_cooperate(mission))
     return draw(as_collect(mission)) if kind == "collect" else mission
 
 

@@ -1,6 +1,7 @@
 """Whatever the mission and the situation, a plan passes the checker and can be flown as given."""
 
 import math
+from dataclasses import replace
 from itertools import combinations, pairwise
 from operator import attrgetter
 
@@ -22,6 +23,7 @@ from uav_mission_planner.planners.solve import method_names
 
 EXAMPLES = 100
 COLLECT_EXAMPLES = 35
+COOPERATE_EXAMPLES = 30
 
 
 def someone_is_cut_off(mission, situation, berths):
@@ -195,3 +197,39 @@ def test_from_anywhere_along_a_plan_there_is_another(kind, data):
 @given(data=st.data())
 def test_collect(test, data):
     test.hypothesis.inner_test("collect", data)
+
+
+def sound_cooperation(mission, situation, berths):
+    try:
+        plan = quick_plan(mission, situation, berths=berths)
+    except InfeasibleError as error:
+        assert "cannot reach" in str(error)  # noqa: PT017
+        reject()
+    excused = barred_from_end(mission, berths)
+    verdict = check(mission, plan, situation, may_end_anywhere=excused, may_leave_out=True)
+    assert verdict.violations == ()
+    assert (plan.objective.bound or 0.0) <= verdict.objective.value + 1e-6
+    seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
+    assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
+    if flies_in_layers(mission, berths):
+        assert_apart_at_any_time(mission, situation, berths, plan)
+    return plan
+
+
+@settings(max_examples=COOPERATE_EXAMPLES)
+@given(flights_under_way("cooperate"))
+def test_cooperate_from_mid_flight(flight):
+    began, mission, situation = flight
+    sound_cooperation(mission, situation, assign_berths(began))
+
+
+@settings(max_examples=COOPERATE_EXAMPLES)
+@given(missions("cooperate"), st.integers(1, 400))
+def test_cooperate_loses_no_task_from_anywhere_along_its_plan(mission, now):
+    # A moment after the start, what cannot be done is left out, so every mission has a plan.
+    berths = assign_berths(mission)
+    plan = sound_cooperation(mission, replace(Situation.at_start(mission), now=1e-9), berths)
+    doable = {step.target for step in steps_of(plan, "observe")}
+    mission = replace(mission, targets=tuple(t for t in mission.targets if t.id in doable))
+    later = sound_cooperation(mission, situation_along(mission, plan, now), berths)
+    assert later.unserved == ()

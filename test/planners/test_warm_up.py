@@ -28,7 +28,7 @@ def loaded_late():
     examples = (Path(__file__).parents[2] / "uav_mission_planner" / "examples").iterdir()
     missions = [read_mission(path) for path in examples if "events" not in path.name]
     missions += [generate(family="optimum"), generate(family="patrolling")]
-    kinds, wrong = ["collect", "surveil", "monitor"], set()
+    kinds, wrong = ["cooperate", "collect", "surveil", "monitor"], set()
     while kinds:
         warm_up(kind := kinds.pop(0))
         before = loaded_kernels()

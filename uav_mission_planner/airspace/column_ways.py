@@ -5,6 +5,7 @@ clearance of its own ends: no plan has both those and the leg.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -13,10 +14,18 @@ from numpy.typing import NDArray
 from uav_mission_planner.airspace.columns import clearance, half_width
 from uav_mission_planner.airspace.pace import Pace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import NO_WAY, STRAIGHT, Counts, Floats, Views
+from uav_mission_planner.airspace.visibility import (
+    NO_WAY,
+    STRAIGHT,
+    Counts,
+    Floats,
+    Views,
+    VisibilityGraph,
+)
 from uav_mission_planner.model.mission import XY
 
 _GRAZE = 0.002  # m; a leg may run along the edge of a square
+_GRAPHS_REMEMBERED = 32
 _CLOCKWISE = np.array([(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)])
 
 
@@ -34,9 +43,9 @@ class Ways:
         centres, half = np.unique(np.array(columns, float), axis=0), half_width(travel.mission)
         ignored = clearance(travel.mission) > np.hypot(*(views.given[:, None] - centres).T).T
         ignored[len(stops) :] = False
-        edges, walls = (centres[:, None] + _CLOCKWISE * size for size in (half, half - _GRAZE))
+        walls = _squares(centres, half - _GRAZE)
         is_straight = _clear_of(walls, ignored, views.free, self._last == STRAIGHT)
-        self._graph = self._graph.with_obstacles(list(edges), list(walls))
+        self._graph = _with_squares(self._graph, tuple(map(tuple, centres.tolist())), half)
         self._views = self._graph.views_through(views.given, views.free, ignored)
         self._last = _last_corners(self._views)
         self._last[is_straight] = STRAIGHT
@@ -55,6 +64,17 @@ class Ways:
         )
         corners = self._graph.corners_to(self._views, start, int(self._last[start, end]))
         return (*way_out, *corners, *way_in)
+
+
+def _squares(centres: Floats, half: float) -> Floats:
+    return np.asarray(centres[:, None] + _CLOCKWISE * half)
+
+
+@lru_cache(maxsize=_GRAPHS_REMEMBERED)
+def _with_squares(graph: VisibilityGraph, centres: tuple[XY, ...], half: float) -> VisibilityGraph:
+    """Linking the corners is most of the work, and a re-plan often has the same ones."""
+    edges, walls = (list(_squares(np.array(centres), size)) for size in (half, half - _GRAZE))
+    return graph.with_obstacles(edges, walls)
 
 
 def _clear_of(

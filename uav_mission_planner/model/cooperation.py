@@ -1,10 +1,21 @@
 """What a `cooperate` mission adds: flight profiles, dependencies, and what a plan costs."""
 
 from collections.abc import Mapping
+from enum import IntEnum
 from typing import Literal, NamedTuple
 
-FULL_LEVEL = 5
-"""Each of the paper's levels adds rules: 1 sensors, 2 time, 3 fuel, 4 profiles, 5 dependencies."""
+
+class Level(IntEnum):
+    """Each of the paper's levels adds rules to those before it."""
+
+    SENSORS = 1
+    TIME = 2
+    FUEL = 3
+    PROFILES = 4
+    DEPENDENCIES = 5
+
+
+FULL_LEVEL = Level.DEPENDENCIES.value
 
 
 class Profile(NamedTuple):

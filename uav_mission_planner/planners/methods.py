@@ -1,12 +1,15 @@
 """The methods of each kind of mission. The first of a kind is its default."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from types import ModuleType
 
-from uav_mission_planner.planners.collect.loading import method_in, papers_method
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.collect.papers import coverage
-from uav_mission_planner.planners.request import Method
+from uav_mission_planner.planners.request import Method, Request
 from uav_mission_planner.planners.surveil import (
     day,
     max_value,
@@ -19,10 +22,33 @@ from uav_mission_planner.planners.surveil import (
 from uav_mission_planner.planners.surveil.event import Mapper
 
 
-def _on_demand(module: str, *, improves: bool = False) -> Method:
-    """`module` has `plan` and `warm_up`. It is slow to import, and other methods are spared."""
-    load = partial(import_module, f"{__package__}.{module}")
-    return Method(lambda request: load().plan(request), lambda: load().warm_up(), improves)
+def _on_demand(module: str, *, improves: bool = False, run_by: str | None = None) -> Method:
+    """`module` is slow to import, and other methods are spared. It may have `warm_up`.
+
+    It has `plan`, or else `solve`, which the `plan_with` of the module `run_by` takes.
+    """
+
+    def load(name: str) -> ModuleType:
+        return import_module(f"{__package__}.{name}")
+
+    def plan(request: Request) -> Plan:
+        run = partial(load(run_by).plan_with, load(module).solve) if run_by else load(module).plan
+        made: Plan = run(request)
+        return made
+
+    def warm_up() -> None:
+        for name in filter(None, (run_by, module)):
+            if own := getattr(load(name), "warm_up", None):
+                own()
+
+    return Method(plan, warm_up, improves)
+
+
+_collecting = partial(_on_demand, run_by="collect.planning")
+
+
+def _from_paper(module: str, lacks: Callable[[Mission], str | None]) -> Method:
+    return replace(_collecting(f"collect.papers.{module}"), lacks=lacks)
 
 
 MAPPERS: Mapping[str, Mapper] = {
@@ -44,13 +70,13 @@ METHODS: Mapping[str, Mapping[str, Method]] = {
         **{name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
     },
     "collect": {
-        "search": method_in("search.method", improves=True),
-        "copa": papers_method("copa", coverage.lacking_in_copa),
-        "heuristic-1": papers_method("heuristic_1", coverage.lacking_in_mufalli),
-        "heuristic-2": papers_method("heuristic_2", coverage.lacking_in_mufalli),
-        "local-search": papers_method("local_search", coverage.lacking_in_local_search),
-        "column-generation": papers_method("column_generation", coverage.lacking_in_mufalli),
-        "exact": method_in("papers.exact"),
+        "search": _collecting("collect.search.method", improves=True),
+        "copa": _from_paper("copa", coverage.lacking_in_copa),
+        "heuristic-1": _from_paper("heuristic_1", coverage.lacking_in_mufalli),
+        "heuristic-2": _from_paper("heuristic_2", coverage.lacking_in_mufalli),
+        "local-search": _from_paper("local_search", coverage.lacking_in_local_search),
+        "column-generation": _from_paper("column_generation", coverage.lacking_in_mufalli),
+        "exact": _collecting("collect.papers.exact"),
     },
     "cooperate": {"exact": _on_demand("cooperate.method", improves=True)},
 }

@@ -16,7 +16,7 @@ from uav_mission_planner.planners.cooperate.trials import Trials
 from uav_mission_planner.planners.errors import ConflictError
 from uav_mission_planner.planners.request import Effort
 
-_MOST_SMALLER_SETS = 200  # enough to try all among eight tasks
+_MOST_SMALLER_SETS = 254  # all of those among eight tasks
 
 
 class _WindowOf(NamedTuple):

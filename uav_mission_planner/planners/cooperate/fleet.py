@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.planners.collect.flyer import Flyer, flyers_in
-from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Clash
 from uav_mission_planner.planners.cooperate.legs import Legs, WayHome, burn_of, fuel_left, way_home
 from uav_mission_planner.planners.cooperate.stops import column_of, find_access, find_clashes
@@ -62,7 +62,7 @@ def _fault(flyer: Flyer, home: WayHome) -> str | None:
             f"it needs {home.fuel:.3g} of fuel to land at '{home.station}', and has "
             f"{max(0.0, left):.3g} above the reserve"
         )
-    is_timed = mission.level >= levels.TIME and not flyer.is_airborne and flyer.situation.now <= 0
+    is_timed = mission.level >= Level.TIME and not flyer.is_airborne and flyer.situation.now <= 0
     if is_timed and mission.duration is not None and flyer.ready + home.time > mission.duration:
         return (
             f"it needs {home.time:.0f} s to land at '{home.station}', and the duration is "

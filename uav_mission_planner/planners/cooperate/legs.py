@@ -10,7 +10,7 @@ from uav_mission_planner.airspace.column_ways import Ways
 from uav_mission_planner.airspace.columns import Column, LayeredLeg, travel_clear_of
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.cooperation import ProfileName
+from uav_mission_planner.model.cooperation import Level, ProfileName
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.flyer import Flyer
@@ -43,7 +43,7 @@ def burn_of(flyer: Flyer, profile: ProfileName = "economy") -> float:
 def fuel_left(flyer: Flyer) -> float:
     """What it may burn from `ready` on."""
     mission, vehicle = flyer.travel.mission, flyer.travel.vehicle
-    if mission.level < levels.FUEL:
+    if mission.level < Level.FUEL:
         return math.inf
     usable = vehicle.fuel * (flyer.state.charge - mission.safety.reserve)
     return usable - flyer.hovered * burn_of(flyer)
@@ -124,7 +124,7 @@ class Legs:
         self._profile = np.select(
             [rise > _SAME_HEIGHT, rise < -_SAME_HEIGHT], [_CLIMB, _DESCEND], _ECONOMY
         )
-        has_dash = mission.level >= levels.PROFILES and (
+        has_dash = mission.level >= Level.PROFILES and (
             travel.vehicle.profiles.dash != travel.vehicle.profiles.economy
         )
         for profile, name in enumerate(_PROFILES):

@@ -11,11 +11,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from uav_mission_planner.model.cooperation import Weights
+from uav_mission_planner.model.cooperation import Level, Weights
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
-from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.method import first_answer, warm_up
 from uav_mission_planner.planners.cooperate.problem import Answer, Problem, Schedule
 from uav_mission_planner.planners.cooperate.writing import Totals, write_plan, write_sorties
@@ -50,10 +49,8 @@ def pareto_front(
     control: Control | None = None,
 ) -> Front:
     """Raises InfeasibleError as `solve` does, and ValueError if the mission has no such front."""
-    if mission.kind != "cooperate" or mission.level < levels.FUEL:
-        raise ValueError(
-            f"a Pareto front needs a cooperate mission, at level {levels.FUEL} or more"
-        )
+    if mission.kind != "cooperate" or mission.level < Level.FUEL:
+        raise ValueError(f"a Pareto front needs a cooperate mission, at level {Level.FUEL} or more")
     warm_up()
     began = time.perf_counter()
     deadline = math.inf if time_limit is None else began + time_limit

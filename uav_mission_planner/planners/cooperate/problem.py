@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.fleet import muster
@@ -59,7 +60,7 @@ class Problem:
         self.index = {task.id: n for n, task in enumerate(self.tasks)}
         self.fleet = muster(request, self.tasks)
         self._dwell = np.array([task.dwell for task in self.tasks], dtype=float)
-        self._dwell *= self.mission.level >= levels.TIME
+        self._dwell *= self.mission.level >= Level.TIME
         self._flyers = [self._in_numbers(each) for each in self.fleet.legs]
 
     def ask(
@@ -99,7 +100,7 @@ class Problem:
             )
             kept.append(own)
         at = [{stop: n for n, stop in enumerate(own)} for own in kept]
-        is_timed = mission.duration is not None and mission.level >= levels.TIME
+        is_timed = mission.duration is not None and mission.level >= Level.TIME
         instance = Instance(
             tuple(flyers),
             self._dwell[chosen],
@@ -186,7 +187,7 @@ class Problem:
         flyer = legs.flyer
         task = np.array([stop.task for stop in legs.stops], dtype=np.int64)
         burns = np.array([stop.burn for stop in legs.stops], dtype=float)
-        is_timed = self.mission.level >= levels.TIME
+        is_timed = self.mission.level >= Level.TIME
         free = np.where(np.isfinite(legs.time), 0.0, math.inf)
         return Flyer(
             task,

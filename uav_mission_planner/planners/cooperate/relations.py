@@ -10,10 +10,10 @@ from uav_mission_planner.model.cooperation import (
     NO_LATER_THAN,
     SYNC_TOLERANCE,
     Dependency,
+    Level,
 )
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.situation import Visit
-from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Floats, Lag
 
 
@@ -31,9 +31,7 @@ class Rules:
 
 
 def dependencies_of(mission: Mission) -> tuple[Dependency, ...]:
-    return (
-        tuple(dict.fromkeys(mission.dependencies)) if mission.level >= levels.DEPENDENCIES else ()
-    )
+    return tuple(dict.fromkeys(mission.dependencies)) if mission.level >= Level.DEPENDENCIES else ()
 
 
 def needs(mission: Mission) -> Iterator[tuple[str, str]]:
@@ -50,7 +48,7 @@ def rules_for(
 ) -> Rules:
     """If `is_lenient`, a task that should be in step with a visit may be a little late."""
     windows = [(t.window.opens, t.window.closes - t.dwell) for t in tasks]
-    if mission.level < levels.TIME:
+    if mission.level < Level.TIME:
         windows = [(0.0, np.inf)] * len(tasks)
     earliest, latest = np.array(windows, dtype=float).reshape(-1, 2).T.copy()
     rules, index = Rules(earliest, latest), {task.id: n for n, task in enumerate(tasks)}

@@ -9,9 +9,9 @@ from typing import Any
 
 from uav_mission_planner.airspace.columns import clearance
 from uav_mission_planner.airspace.working_heights import working_heights
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Sensor, Target, Vehicle
 from uav_mission_planner.model.tasks import Window
-from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.problem import Problem
 from uav_mission_planner.planners.cooperate.reasons import why_not_alone
 from uav_mission_planner.planners.cooperate.stops import near_pairs
@@ -129,7 +129,7 @@ class _Remedies:
             lasting = replace(kind, endurance=kind.endurance * factor)
             return self._with_vehicle(replace(vehicle, type=lasting))
 
-        for vehicle in self._able if self._scope.level >= levels.FUEL else ():
+        for vehicle in self._able if self._scope.level >= Level.FUEL else ():
             if percent := self._least(partial(filled, vehicle), _MOST_PERCENT):
                 new = filled(vehicle, percent).vehicle_by_id[vehicle.id]
                 what = (

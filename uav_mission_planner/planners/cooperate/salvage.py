@@ -71,10 +71,10 @@ class _Salvage:
         return False
 
     def add_what_fits(self) -> None:
-        """By halves. What was being flown comes first, and then what has the highest priority."""
+        """By halves. What was being flown comes first."""
         problem, lost = self._problem, frozenset[str]()
         flown = {s.target for own in problem.request.situation.intended.values() for s in own}
-        ranked = sorted(problem.tasks, key=lambda task: (task.id not in flown, -task.priority))
+        ranked = sorted(problem.tasks, key=lambda task: task.id not in flown)
         groups = [[task.id for task in ranked if task.id in self.possible]]
         while groups:
             group = [name for name in groups.pop() if name not in lost]

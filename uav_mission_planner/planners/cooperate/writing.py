@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.plan import Objective, Plan, Step, Unserved, VehiclePlan
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Route
@@ -59,7 +60,7 @@ def _sortie(
         nonlocal clock, burnt
         clock, burnt = step.end, burnt + fuel
         charge = flyer.state.charge - burnt / flyer.travel.vehicle.fuel
-        steps.append(step._replace(charge=charge if problem.mission.level >= levels.FUEL else None))
+        steps.append(step._replace(charge=charge if problem.mission.level >= Level.FUEL else None))
 
     tasks = [problem.tasks[legs.stops[stop].task] for stop in route.stops]
     if (station := flyer.state.station) is not None:
