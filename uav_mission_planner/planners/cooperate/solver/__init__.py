@@ -1,0 +1,1 @@
+"""From an instance to a solution, with a proof or a bound."""

@@ -1,0 +1,34 @@
+"""How much solving is left: by the clock if a time limit is to be used up, and else by work."""
+
+import math
+import time
+
+from uav_mission_planner.planners.request import Control, Effort
+
+WORK_A_SLICE = 5_000_000
+"""Between two looks at the clock. A unit of work is roughly a nanosecond."""
+_WORK = {Effort.QUICK: 4e7, Effort.BACKGROUND: 4.5e8, Effort.FULL: 12e9}
+
+
+class Allowance:
+    def __init__(self, effort: Effort, deadline: float, control: Control) -> None:
+        self._control, self._deadline, self._began = control, deadline, time.perf_counter()
+        self._is_timed = effort is Effort.FULL and math.isfinite(deadline)
+        self.work = max(1.0, (deadline - self._began) * 1e9) if self._is_timed else _WORK[effort]
+        """All that there is; an estimate, if it is timed."""
+        self.done = 0
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
+
+    @property
+    def spent(self) -> float:
+        """As a share."""
+        self._control.end_if_abandoned()
+        if self._control.stopped:
+            return 1.0
+        if (left := self.seconds_left) <= 0:
+            self._control.was_hurried = True
+            return 1.0
+        return max(0.0, 1 - left * 1e9 / self.work) if self._is_timed else self.done / self.work

@@ -1,0 +1,74 @@
+"""Prices on the tasks that make the bound on a fleet's fuel high, by subgradient steps."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.planners.cooperate.instance import Floats
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
+from uav_mission_planner.planners.cooperate.solver.share_kernel import value_columns
+
+_BITS = (np.arange(256) >> np.arange(8)[:, None] & 1).astype(float)
+_PATIENCE, _MOMENTUM, _SMALLEST_STEP = 8, 0.7, 0.004
+
+
+class Priced(NamedTuple):
+    bound: float
+    """On the whole fleet's fuel."""
+    prices: Floats
+    base: float
+    """The prices, and the fuel of the fleet if it is idle."""
+    free_values: Floats
+    """By kind: up to this value, a column adds nothing to the bound."""
+
+
+class Pricing:
+    def __init__(self, problem: Problem, unpaid: int, prices: Floats) -> None:
+        """For plans that use just so many of the vehicles that are not paid for."""
+        self._flyers, self._unpaid, self._prices = problem.flyers, unpaid, prices
+        self._idle_fuel = float(problem.flyers["idle_fuel"].sum())
+        self._best_columns = np.zeros(len(problem.flyers), dtype=np.int64)
+        self._way, self._step, self._stalls = np.zeros(len(prices)), 1.0, 0
+        self.best = Priced(-math.inf, prices, 0.0, np.zeros(0))
+
+    @property
+    def is_settled(self) -> bool:
+        return self._step < _SMALLEST_STEP or self.best.bound == math.inf
+
+    def improve(self, columns: Records, aim: float) -> None:
+        priced, missing = self._at(columns, self._prices)
+        self._stalls += 1
+        if priced.bound > self.best.bound:
+            self.best, self._stalls = priced, 0
+        elif self._stalls == _PATIENCE:
+            self._step, self._stalls = self._step / 2, 0
+        self._way = _MOMENTUM * self._way + (1 - _MOMENTUM) * missing
+        if not missing.any() or priced.bound >= aim:
+            self._step = 0.0
+        else:
+            length = max(float(self._way @ self._way), 0.25)
+            self._prices = self._prices + self._step * (aim - self.best.bound) / length * self._way
+
+    def set_regrets(self, columns: Records) -> None:
+        """And the values, at the best prices."""
+        self.best = self._at(columns, self.best.prices)[0]
+        if self.best.bound < math.inf:
+            columns["regret"] = columns["value"] - self.best.free_values[columns["kind"]]
+
+    def _at(self, columns: Records, prices: Floats) -> tuple[Priced, Floats]:
+        """And by how much each task is then done less than once."""
+        padded = np.zeros(-(-len(prices) // 8) * 8)
+        padded[: len(prices)] = prices
+        best, is_paid = self._best_columns, self._flyers["is_paid_for"]
+        value_columns(columns, padded.reshape(-1, 8) @ _BITS, best)
+        values = np.full(len(best), np.inf)
+        values[best != NONE] = columns["value"][best[best != NONE]]
+        own = values[self._flyers["kind"]]
+        unpaid = np.lexsort((own, is_paid))[: self._unpaid]
+        kinds = self._flyers["kind"][np.append(unpaid, np.flatnonzero(is_paid & (own < 0)))]
+        base = self._idle_fuel + float(prices.sum())
+        free_values = np.minimum(values, np.where(is_paid, 0.0, own[unpaid].max(initial=-np.inf)))
+        priced = Priced(base + float(values[kinds].sum()), prices, base, free_values)
+        masks = columns["tasks"][best[kinds][best[kinds] != NONE]]
+        return priced, 1.0 - (masks[:, None] >> np.arange(len(prices)) & 1).sum(axis=0)

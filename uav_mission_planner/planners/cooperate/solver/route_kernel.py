@@ -1,0 +1,50 @@
+"""Small changes to routes, and the rules on who does what."""
+
+from uav_mission_planner.airspace.compiling import inner, inner_inline
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
+from uav_mission_planner.planners.random_kernel import next_random
+
+
+@inner
+def chance(tally: Records) -> float:
+    """Uniform, from 0 to under 1."""
+    tally[0].luck, bits = next_random(tally[0].luck)
+    return float((bits >> 10) / 2.0**53)
+
+
+@inner_inline
+def one_of(tally: Records, count: int) -> int:
+    return int(chance(tally) * count)
+
+
+@inner
+def copy_nodes(source: Records, copy: Records) -> None:
+    for node in range(len(source)):
+        copy[node] = source[node]
+
+
+@inner_inline
+def link(nodes: Records, node: int, stop: int, before: int, pace: int) -> None:
+    own, after = nodes[node], nodes[before].after
+    own.stop, own.pace, own.before, own.after = stop, pace, before, after
+    nodes[before].after = nodes[after].before = node
+
+
+@inner_inline
+def unlink(nodes: Records, node: int) -> None:
+    own = nodes[node]
+    nodes[own.before].after, nodes[own.after].before, own.stop = own.after, own.before, NONE
+
+
+@inner_inline
+def leg_into(stops: Records, nodes: Records, node: int) -> int:
+    return int(stops[nodes[nodes[node].before].stop].row + nodes[node].stop)
+
+
+@inner_inline
+def clashes(problem: Problem, nodes: Records, stop: int) -> bool:
+    for k in range(problem.stops[stop].first_clash, problem.stops[stop].end_clash):
+        other = problem.clashes[k]
+        if nodes[problem.stops[other].node].stop == other:
+            return True
+    return False

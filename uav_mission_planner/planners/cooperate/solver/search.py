@@ -1,0 +1,124 @@
+"""The anytime search: first every task, then fewer vehicles, then less cost."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from uav_mission_planner.planners.cooperate.instance import Instance, Ints, Route
+from uav_mission_planner.planners.cooperate.solver.allowance import WORK_A_SLICE, Allowance
+from uav_mission_planner.planners.cooperate.solver.anneal_kernel import SCORE, WANT, Bench, anneal
+from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
+from uav_mission_planner.planners.cooperate.solver.insert_kernel import PLACE, PLACES_KEPT, WHIM
+from uav_mission_planner.planners.cooperate.solver.narrowing import Narrowed
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
+from uav_mission_planner.planners.cooperate.solver.state import desk_for, nodes_of
+
+_NEAREST = 40
+_SQUEEZING = 0.5  # of a run, at most
+_HOT, _COLD = 0.25, 0.01  # of a task's share in the cost of fuel and time
+_FEWEST_SLICES = 8
+_TIE_BREAK = 1e-4
+
+
+class Search:
+    def __init__(
+        self,
+        instance: Instance,
+        narrow: Narrowed,
+        incumbent: Incumbent,
+        allowance: Allowance,
+        seed: int,
+        hint: Sequence[Route],
+    ) -> None:
+        self._incumbent, self._allowance = incumbent, allowance
+        self._problem = problem = _minding_fuel(incumbent.problem)
+        self._desk, self._rng = desk_for(instance), np.random.default_rng(seed % 2**63)
+        self._desk.tally["luck"] = self._rng.integers(2**62)
+        nodes = nodes_of(problem, hint)
+        self._bench = Bench(
+            *(nodes, nodes.copy(), nodes.copy(), _neighbours(narrow)),
+            np.zeros(len(problem.tasks), dtype=WANT),
+            np.zeros(PLACES_KEPT, dtype=PLACE),
+            np.zeros(1, dtype=WHIM),
+            np.array([(np.inf, len(problem.tasks))], dtype=SCORE),
+        )
+
+    def run(self, share: float, fewest_vehicles: int) -> Iterator[None]:
+        """For that share of the allowance, from the best plan known. Pauses after each slice."""
+        incumbent, bench, began = self._incumbent, self._bench, self._allowance.spent
+        work = int(min(WORK_A_SLICE, share * self._allowance.work / _FEWEST_SLICES))
+        if incumbent.solution is None:
+            yield from self._complete(self._problem, began + share, work)
+        if incumbent.solution is None:
+            return
+        bench.kept[:] = incumbent.nodes
+        fewest = incumbent.vehicles
+        while fewest > fewest_vehicles and self._problem.terms["vehicles"][0] > 0:
+            start, fewest = bench.kept.copy(), fewest - 1
+            self._ground_one(bench.kept)
+            limited = self._problem._replace(terms=self._problem.terms.copy())
+            limited.terms["most_vehicles"] = fewest
+            yield from self._complete(limited, began + _SQUEEZING * share, work)
+            if bench.score["left_over"][0]:
+                bench.kept[:] = start
+                break
+        hot = self._allowance.spent
+        while (now := self._allowance.spent) < began + share:
+            cooled = (now - hot) / (began + share - hot)
+            self._slice(self._problem, _HOT * (_COLD / _HOT) ** cooled, work)
+            yield
+
+    def _complete(self, problem: Problem, until: float, work: int) -> Iterator[None]:
+        self._bench.wants["absences"] = 0
+        while True:
+            self._slice(problem, _HOT, work)
+            yield
+            if not self._bench.score["left_over"][0] or self._allowance.spent >= until:
+                return
+
+    def _slice(self, problem: Problem, heat: float, work: int) -> None:
+        tally, score, terms = self._desk.tally, self._bench.score, problem.terms[0]
+        best, known = score["best_cost"][0], self._incumbent
+        scale = (terms["fuel"] * known.fuel + terms["finish"] * known.finish) / len(problem.tasks)
+        tally["work"] = 0
+        anneal(problem, self._desk, self._bench, heat * scale, work)
+        self._allowance.done += int(tally["work"][0]) + 40_000
+        if score["best_cost"][0] < best:
+            known.offer(self._bench.best)
+
+    def _ground_one(self, nodes: Records) -> None:
+        """Empties one of the shorter routes."""
+        problem, count = self._problem, len(self._problem.tasks)
+        flyer_of = problem.stops["flyer"][nodes["stop"][:count]]
+        loads = np.bincount(flyer_of, minlength=len(problem.flyers))
+        able = np.flatnonzero((loads > 0) & ~problem.flyers["is_paid_for"])
+        if len(able):
+            v = able[(loads[able] * self._rng.uniform(1, 2, len(able))).argmin()]
+            nodes["stop"][:count][flyer_of == v] = NONE
+            nodes["before"][count + v] = nodes["after"][count + v] = count + v
+
+
+def _minding_fuel(problem: Problem) -> Problem:
+    """If fuel has no weight, a little still guides the search and keeps the routes sensible."""
+    terms = problem.terms.copy()
+    if terms["fuel"][0] == 0:
+        fuel, time = (
+            problem.legs[name][np.isfinite(problem.legs[name])] for name in ("fuel", "time")
+        )
+        typical = len(problem.tasks) * (fuel.max(initial=0.0) + problem.stops["fuel"].max())
+        others = terms["finish"][0] * time.max(initial=0.0) or terms["vehicles"][0] or 1.0
+        terms["fuel"] = _TIE_BREAK * others / typical if 0 < typical < math.inf else 0.0
+    return problem._replace(terms=terms)
+
+
+def _neighbours(narrow: Narrowed) -> Ints:
+    """Near in place, and in time where that is fixed. A task is its own nearest."""
+    later = np.maximum(0.0, narrow.earliest - narrow.latest[:, None])
+    way = np.minimum(narrow.quickest, narrow.quickest.T)
+    way = np.where(
+        np.isfinite(way), way, way[np.isfinite(way)].mean() if np.isfinite(way).any() else 0
+    )
+    distance = way + later + later.T
+    np.fill_diagonal(distance, -1.0)
+    return np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable")[:, :_NEAREST])

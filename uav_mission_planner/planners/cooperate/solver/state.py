@@ -1,0 +1,101 @@
+"""Routes as the kernels change them, and the network in which they are timed."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_mission_planner.planners.cooperate.instance import Instance, Ints, Route
+from uav_mission_planner.planners.cooperate.solver.problem import (
+    NONE,
+    Problem,
+    Records,
+    stop_numbers,
+)
+from uav_mission_planner.planners.records import record
+
+_NODE = record(integers="stop pace before after")  # `pace` leads to it; `stop` may be NONE
+_MOMENT = record(
+    # It lies `at` a time from `least` to `most`. Each second later costs `pull` in fuel.
+    "at least most pull reach",
+    "out into via lag_out lag_into",  # arcs
+    "is_settled",
+)
+_ARC = record("gap flow", "tail head next_out next_into")  # head >= tail + gap
+_SORTIE = record(
+    # Without loitering it burns `fuel`, and its last task starts `busy` after its first. It lands
+    # `closing` after that. If it `is_open`, the tasks `to_do` are still to be put in order: from
+    # the start of its last task so far (at `rest_latest` at most) they take at least `rest_fuel`
+    # and `rest_time`. With no task so far, those are its whole fuel and the time of its landing.
+    "fuel busy opening closing loiter rest_fuel rest_time rest_latest",
+    flags="is_open",
+    masks="to_do",
+)
+_TALLY = record("fuel finish", "vehicles arcs", masks="work luck")  # work is roughly in ns
+
+
+class Desk(NamedTuple):
+    moments: Records  # each task's start, and then the last landing
+    arcs: Records  # the lags come first
+    sorties: Records
+    queue: Ints
+    tally: Records  # one
+
+
+def desk_for(instance: Instance) -> Desk:
+    tasks, flyers = len(instance.dwell), len(instance.flyers)
+    moments = np.zeros(tasks + 1, dtype=_MOMENT)
+    arcs = np.zeros(len(instance.lags) + tasks + 2 * flyers, dtype=_ARC)
+    out, into = [NONE] * len(moments), [NONE] * len(moments)
+    for number, (earlier, later, gap) in enumerate(instance.lags):
+        arcs[number] = (gap, 0.0, earlier, later, out[earlier], into[later])
+        out[earlier] = into[later] = number
+    moments["lag_out"], moments["lag_into"] = out, into
+    queue = np.zeros(len(moments), dtype=np.int64)
+    return Desk(moments, arcs, np.zeros(flyers, dtype=_SORTIE), queue, np.zeros(1, dtype=_TALLY))
+
+
+def nodes_of(problem: Problem, routes: Sequence[Route] = ()) -> Records:
+    """Without the stops that are unusable or break a rule on who does what. Times may not fit."""
+    tasks, stops = len(problem.tasks), problem.stops
+    nodes = np.zeros(tasks + len(problem.flyers), dtype=_NODE)
+    nodes["stop"] = np.append(np.full(tasks, NONE), problem.flyers["home"])
+    nodes["before"] = nodes["after"] = np.arange(len(nodes))
+    number = stop_numbers(stops) if routes else {}
+    for v, route in enumerate(routes[: len(problem.flyers)]):
+        ring = [tasks + v]
+        for own, pace in zip(route.stops, route.paces, strict=False):
+            if own >= 0 and (v, own) in number and _is_allowed(problem, nodes, number[v, own]):
+                ring.append(stops["node"][number[v, own]])
+                nodes[ring[-1]] = (number[v, own], pace, NONE, NONE)
+        nodes["pace"][ring[0]] = route.paces[-1] if route.paces else 0
+        for before, after in pairwise([*ring, ring[0]]):
+            nodes["after"][before], nodes["before"][after] = after, before
+            leg = problem.legs[stops["row"][nodes["stop"][before]] + nodes["stop"][after]]
+            nodes["pace"][after] ^= np.isinf(leg["time"][nodes["pace"][after]])
+    return nodes
+
+
+def _is_allowed(problem: Problem, nodes: Records, number: int) -> bool:
+    stop, flown = problem.stops[number], nodes["stop"][: len(problem.tasks)]
+    is_placed, groups = flown != NONE, problem.tasks["group"]
+    is_beside = is_placed & (problem.stops["flyer"][flown] == stop["flyer"])
+    return not (
+        is_placed[stop["node"]]
+        or (is_beside & problem.apart[stop["node"]]).any()
+        or (is_placed & ~is_beside & (groups == groups[stop["node"]])).any()
+        or np.isin(problem.clashes[stop["first_clash"] : stop["end_clash"]], flown).any()
+    )
+
+
+def routes_of(problem: Problem, nodes: Records) -> tuple[Route, ...]:
+    own, paces = problem.stops["own"][nodes["stop"]].tolist(), nodes["pace"].tolist()
+    after, routes = nodes["after"].tolist(), []
+    for home in range(len(problem.tasks), len(nodes)):
+        ring = [after[home]]
+        while ring[-1] != home:
+            ring.append(after[ring[-1]])
+        flown = Route(tuple(own[n] for n in ring[:-1]), tuple(paces[n] for n in ring))
+        routes.append(flown if flown.stops else Route((), (0,)))
+    return tuple(routes)
