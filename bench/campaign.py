@@ -9,7 +9,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from campaign_tables import Flight, print_mishaps, print_safety, spread, spread_within, worse_by
+from campaign_tables import (
+    Flight,
+    print_broken,
+    print_cooperation,
+    print_mishaps,
+    print_safety,
+    spread,
+    spread_within,
+    worse_by,
+)
 from faulty_missions import Severity, faults_for, mission_for
 from stopwatch import print_table
 
@@ -22,6 +31,7 @@ from uav_mission_planner.simulation.loop import Simulation
 FIRST_REPORTED_SEED = 30_000  # faults were looked for, and mended, on seeds below this
 BESIDE_THE_PAPERS = 200  # of a campaign's missions
 BESIDE_A_KIND = 100
+BESIDE_COOPERATION = 50
 HARSHER = {
     "drain 1.6": Severity(drain=1.6),
     "drain 2": Severity(drain=2),
@@ -186,6 +196,26 @@ def campaign_of_kind(kind: str, seeds: range, processes: int) -> None:
     print_mishaps("without faults", groups[-1][1])
 
 
+def campaign_of_cooperation(seeds: range, processes: int) -> None:
+    """The first of its missions are also flown with one fault alone, and with none."""
+    few = seeds[:BESIDE_COOPERATION]
+    faults = {
+        "with faults": (None, seeds),
+        "without faults": ((), few),
+        "some vehicles 20 % slow": (("slow",), few),
+        "20 % packet loss": (("loss",), few),
+    }
+    groups = [
+        (name, in_parallel(partial(fly, kind="cooperate", kinds=kinds), own, processes))
+        for name, (kinds, own) in faults.items()
+    ]
+    print_safety("", groups)
+    print_cooperation(groups)
+    for name, flights in groups:
+        print_mishaps(name, flights)
+        print_broken(name, flights)
+
+
 def calm(seeds: range, processes: int) -> None:
     results = dict(zip(seeds, in_parallel(calm_flight, seeds, processes), strict=True))
     rows = []
@@ -214,11 +244,15 @@ def main() -> None:
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
     parser.add_argument("--processes", type=int, default=2)
-    parser.add_argument("--kind", choices=["collect"], help="for `campaign` and `show`")
+    parser.add_argument(
+        "--kind", choices=["collect", "cooperate"], help="for `campaign` and `show`"
+    )
     arguments = parser.parse_args()
     if (kind := arguments.kind) and arguments.part not in ("campaign", "show"):
         parser.error("--kind is for `campaign` and `show`")
-    if kind:
+    if kind == "cooperate":
+        parts["campaign"] = campaign_of_cooperation
+    elif kind:
         parts["campaign"] = partial(campaign_of_kind, kind)
     warm_up(kind)
     if arguments.part == "show":

@@ -1,13 +1,17 @@
 """Sums up the flights of a campaign."""
 
 import statistics
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from stopwatch import print_table
 
+from uav_mission_planner.model.cooperation import SYNC_TOLERANCE
 from uav_mission_planner.model.report import Report
+
+_OUTCOMES = ("kept", "broken", "not flown")
 
 
 class Flight(NamedTuple):
@@ -43,6 +47,28 @@ def safety_cells(reports: Sequence[Report]) -> list[object]:
         sum(report.min_charge < 0.2 for report in reports),
         f"{min(report.min_charge for report in reports):.1%}",
     ]
+
+
+def print_cooperation(groups: Iterable[tuple[str, Sequence[Flight]]]) -> None:
+    rows = []
+    for name, flights in groups:
+        reports = [each.report for each in flights]
+        tasks = [task for report in reports for task in report.tasks.values()]
+        judged = [each for report in reports for each in report.dependencies]
+        counts = Counter(each.outcome for each in judged)
+        worst = max((each.missed_by or 0.0 for each in judged), default=0.0)
+        outside = [task.outside_window_by for task in tasks]
+        finished = f"{len(tasks)} of {sum(len(report.visits) for report in reports)}"
+        late = [sum(each > SYNC_TOLERANCE for each in outside), f"{max(outside, default=0):.1f} s"]
+        rows.append([name, finished, *map(counts.__getitem__, _OUTCOMES), f"{worst:.1f} s", *late])
+    print_table(["", "tasks finished", *_OUTCOMES, "worst miss", "windows missed", "worst"], rows)
+
+
+def print_broken(name: str, flights: Iterable[Flight]) -> None:
+    for flight in flights:
+        for each in flight.report.dependencies:
+            if each.outcome == "broken":
+                print(f"seed {flight.seed}, {name}: {each.dependency} missed by {each.missed_by}")
 
 
 def spread(shares: Sequence[float]) -> list[str]:

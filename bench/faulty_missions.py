@@ -4,10 +4,13 @@ import math
 import random
 from dataclasses import dataclass, replace
 
+from faulty_cooperation import task_at, with_dependencies
+
 from uav_mission_planner.airspace.berths import assign_berths, crowding
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import Event
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import (
     Mission,
     Point,
@@ -36,6 +39,8 @@ class Severity:
     outage: float = 200.0
     packet_loss: float = 0.2
     gauge_noise: float = 0.015
+    slow: float = 0.8
+    """Only in `cooperate`, and from the start."""
 
 
 def mission_for(seed: int, kind: str | None = None) -> Mission:
@@ -48,7 +53,10 @@ def mission_for(seed: int, kind: str | None = None) -> Mission:
         airspace = Airspace.of(mission)
         free = all(airspace.is_free(station.place.xy) for station in mission.stations)
         if free and not crowding(mission, assign_berths(mission)):
-            return mission
+            if mission.kind != "cooperate":
+                return mission
+            if plannable := with_dependencies(mission, chance):
+                return plannable
 
 
 def _draw_mission(kind: str, chance: random.Random) -> Mission:
@@ -130,7 +138,9 @@ def faults_for(
 ) -> tuple[list[Event], Conditions]:
     """Of four to seven kinds, unless `kinds` are given."""
     chance = random.Random(f"faults {seed}")
-    kinds = tuple(chance.sample(FAULTS, chance.randint(4, 7))) if kinds is None else kinds
+    if kinds is None:
+        kinds = tuple(chance.sample(FAULTS, chance.randint(4, 7)))
+        kinds += ("slow",) if mission.kind == "cooperate" and chance.random() < 0.5 else ()
     names = [vehicle.id for vehicle in mission.vehicles]
     reach, span = _reach(mission), mission.duration or 0
     changes: list[events.Update | events.Fault] = []
@@ -160,13 +170,19 @@ def faults_for(
         ]
     if "target" in kinds and mission.kind == "collect":
         changes += _changes_of_tasks(mission, chance)
+    elif "target" in kinds and mission.kind == "cooperate":
+        changes.append(events.AddTarget(task_at(_target("new", chance, reach), chance)))
+        changes.append(events.RemoveTarget(chance.choice(mission.targets).id))
     elif "target" in kinds:
         changes.append(events.AddTarget(replace(_target("urgent", chance, reach), priority=5.0)))
         changes.append(events.RemoveTarget(chance.choice(mission.targets).id))
-    if mission.kind == "collect":
-        # There is one sortie each, and a fault that comes after it would test nothing.
+    if TRAITS[mission.kind].one_sortie:
+        # A fault that comes after the one sortie would test nothing.
         span = min(vehicle.type.endurance for vehicle in mission.vehicles)
+        span *= 0.7 if mission.kind == "cooperate" else 1.0
     script = [Event(chance.uniform(0, 0.9 * span), each) for each in changes]
+    if "slow" in kinds:
+        script += [Event(0.0, events.Slow(name, severity.slow)) for name in some()]
     conditions = Conditions(
         packet_loss=severity.packet_loss * ("loss" in kinds),
         gauge_noise=severity.gauge_noise * ("gauge" in kinds),

@@ -5,6 +5,7 @@ import math
 import sys
 import time
 from types import TracebackType
+from typing import Any
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -23,6 +24,7 @@ from uav_mission_planner.model.plan import Objective
 
 _STYLES = {Level.INFO: "", Level.WARNING: "yellow", Level.ERROR: "bold red"}
 _LINE_PERIOD = 5.0  # s
+_WORTH_SHOWING = 0.05  # s
 
 
 class Progress:
@@ -85,7 +87,10 @@ def show_report(text: str) -> int:
     lowest = "unknown" if report["min_charge"] is None else f"{report['min_charge']:.0%}"
     say()
     say(f"{'Flown' if report['completed'] else 'Broken off'} after {clock(report['mission_time'])}")
-    say(f"  targets seen: {seen} of {len(report['visits'])}")
+    if "tasks" in report:
+        _show_tasks(report)
+    else:
+        say(f"  targets seen: {seen} of {len(report['visits'])}")
     say(f"  {describe_objective(Objective(**report['objective']))}")
     say(f"  re-plans: {report['replans']}, swaps: {report['swaps']}, lowest charge: {lowest}")
     say(f"  stranded: {', '.join(report['stranded_vehicles']) or 0}")
@@ -96,6 +101,20 @@ def show_report(text: str) -> int:
         say(f"  no-fly breaches: {report['no_fly_breaches']}{aside}")
     sys.stdout.flush()
     return 0 if report["completed"] and not report["stranded"] else FAILED
+
+
+def _show_tasks(report: dict[str, Any]) -> None:
+    left = f"; not finished: {', '.join(report['unfinished'])}" if report["unfinished"] else ""
+    say(f"  tasks finished: {len(report['tasks'])} of {len(report['visits'])}{left}")
+    for name, task in report["tasks"].items():
+        if (outside := task["outside_window_by"]) >= _WORTH_SHOWING:
+            say(f"    {name}: {outside:.1f} s outside its window")
+    if rows := report["dependencies"]:
+        say(f"  dependencies kept: {sum(row['outcome'] == 'kept' for row in rows)} of {len(rows)}")
+    for row in rows:
+        missed_by = row["missed_by"] or 0.0
+        how = f", {missed_by:.1f} s off" if missed_by >= _WORTH_SHOWING else ""
+        say(f"    {row['first']} {row['relation']} {row['second']}: {row['outcome']}{how}")
 
 
 def _totals(status: FleetStatus) -> str:

@@ -10,6 +10,11 @@ from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.charge import ChargeEstimate
 from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.executive.profiles import (
+    burn_in_the_hold,
+    burn_on_the_way,
+    longest_endurance,
+)
 from uav_mission_planner.model.fleet import Assignment, Telemetry, WaypointAction
 from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
@@ -49,6 +54,7 @@ class Aircraft:
         self.energy = ChargeEstimate(vehicle.type.endurance)
         self.fit(())
         self.has_flown = False
+        self.charge_at_take_off = vehicle.charge
         self.full_voltage = math.nan
         """At rest, as last seen before a sortie on a full battery."""
         self.sensor_energy = vehicle.sensor_energy
@@ -62,6 +68,9 @@ class Aircraft:
         """The station where a battery waits for it, now or when this sortie ends."""
         self.queue: list[Step] = []
         """What the plan has for it after that."""
+        self.next_sortie: list[Leg] = []
+        self.takes_off_at = math.inf
+        """Where partners set the time: the legs of a `queue` on the ground, and when they begin."""
         self.landed_at = self.adopted_at = 0.0
         self.swapped_at = -math.inf
         self.swap_unseen = False
@@ -111,7 +120,7 @@ class Aircraft:
 
     def must_be_down(self, now: float) -> bool:
         """It has been silent for longer than its battery could last."""
-        return self.silent and self.charge_at(now, self.vehicle.type.endurance) <= 0
+        return self.silent and self.charge_at(now, longest_endurance(self.vehicle)) <= 0
 
     def fit(self, payloads: Iterable[str]) -> None:
         self.fitting = tuple(payloads)
@@ -122,7 +131,7 @@ class Aircraft:
         """Of a changed mission. A new wind changes how long the legs on board will take."""
         before, self.travel = self.travel, Travel(mission, self.vehicle, self.berth)
         if mission.wind != before.mission.wind:
-            for legs in (self.legs, *self.offered_legs.values()):
+            for legs in (self.legs, self.next_sortie, *self.offered_legs.values()):
                 legs[:] = [leg.retimed(before, self.travel) for leg in legs]
 
     def age(self, watched: float) -> None:
@@ -139,13 +148,18 @@ class Aircraft:
         flying_until = now if telemetry.airborne else min(now, self.lands_at())
         if telemetry.revision in self.offered_legs:
             self._adopt(telemetry.revision, now)
+        surplus = self.surplus(self.legs, until=flying_until)
+        if not self.has_flown:
+            self.charge_at_take_off = self.charge
         if self.legs and telemetry.revision == self.revision:
             self.has_flown |= telemetry.airborne or telemetry.completed
         visits = self._follow(before, now)
         flying = before.airborne and flying_until > self.measured_at
         seconds = (flying_until if flying else now) - self.measured_at
         swapping = not telemetry.armed and (self.swap_unseen or self.swap_at is not None)
-        self.energy.take(telemetry.charge, seconds, flying=flying, may_rise=swapping)
+        self.energy.take(
+            telemetry.charge, seconds, flying=flying, may_rise=swapping, surplus=surplus
+        )
         self.measured_at = now
         self._locate(telemetry)
         return visits
@@ -167,6 +181,30 @@ class Aircraft:
             time += flying + holding
         return times
 
+    def surplus(self, legs: Sequence[Leg], until: float = math.inf) -> float:
+        """The seconds of `economy` flight that `legs` burn on top of the time that they take."""
+        if not self._traits.keeps_in_step:
+            return 0.0
+        surplus, left_at = 0.0, self.measured_at
+        for leg, (arrives, leaves) in zip(legs, self.forecast(legs), strict=True):
+            if left_at >= until:
+                break
+            arrives, leaves = min(arrives, until), min(leaves, until)
+            surplus += (arrives - left_at) * (burn_on_the_way(leg, self.vehicle) - 1)
+            surplus += (leaves - arrives) * (burn_in_the_hold(leg, self.vehicle) - 1)
+            left_at = leaves
+        return surplus
+
+    def held_at(self, leg: Leg) -> float:
+        """How much of its hold is done."""
+        return self.telemetry.held_for if self.legs and leg.id == self.legs[0].id else 0.0
+
+    def latest_legs(self) -> list[Leg]:
+        """What is left of the sortie that it has, or is being sent."""
+        revision = self.offer.assignment.revision if self.offer else 0
+        legs = self.offered_legs.get(revision, self.legs)
+        return [leg for leg in legs if not self.has_passed(leg)]
+
     def lands_at(self) -> float:
         """When the sortie on board will end. This is asked at every telemetry message."""
         if not self.legs:
@@ -183,12 +221,17 @@ class Aircraft:
 
     def likely_landing_charge(self) -> float:
         """With the benefit of the doubt, so that noise changes no plan. The guard gives none."""
-        return self.charge_at(self.lands_at(), self.energy.most_endurance)
+        return self.charge_at(self.lands_at() + self.surplus(self.legs), self.energy.most_endurance)
 
     def drop_plans(self) -> None:
         """It keeps the sortie on board, and the battery that waits at the end of it."""
         self.claim_swap()
         self.queue = self.queue[:1] if self.queue and self.queue[0].action == "swap" else []
+
+    def drop_withheld(self) -> None:
+        """A plan that was made without it may have given that work, or its airspace, to others."""
+        for legs in (self.legs, *self.offered_legs.values()):
+            legs[:] = [replace(leg, withheld=()) if leg.withheld else leg for leg in legs]
 
     def claim_swap(self) -> None:
         if self.queue and self.queue[0].action == "swap" and not (self.offer or self.swap_at):
@@ -198,6 +241,8 @@ class Aircraft:
         mission = self.travel.mission
         # Counted for a target that has moved away, it would keep that from ever being collected.
         if leg.sight is None or (self._traits.works_at_site and not leg.is_wanted_in(mission)):
+            return None
+        if self._traits.keeps_in_step and leg.hold < mission.target_by_id[leg.sight.target].dwell:
             return None
         taken = (leg.sensor, leg.location, leg.units)
         return Visit(leg.sight.target, self.id, end - leg.hold, end, *taken)

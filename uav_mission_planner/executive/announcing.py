@@ -27,7 +27,9 @@ class Announcer:
         # With one sortie each, only that look can give new work to a vehicle in the air.
         self._untold = plan.unserved if for_now and board.traits.one_sortie else ()
         if not self._untold:
-            self._tell_of(plan.unserved, quietly=not plan.vehicles)
+            # With nobody to plan for, only a task that is lost for good is news.
+            is_final = board.traits.keeps_in_step and not any(e.held for e in board.fleet.values())
+            self._tell_of(plan.unserved, quietly=not (plan.vehicles or is_final))
 
     def pass_over(self, plan: Plan) -> None:
         """For a plan that is not taken, but knows better why a target is left out."""

@@ -1,11 +1,13 @@
 """Gives a vehicle its part of a new plan, with an upload only if its sortie changes."""
 
+import math
 from dataclasses import replace
 
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.commitment import Commitment
 from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.gates import up_to_the_gate
 from uav_mission_planner.executive.legs import Leg, first_sortie, legs_for
 from uav_mission_planner.model.fleet import Order
 from uav_mission_planner.model.plan import Step
@@ -16,6 +18,10 @@ def assign(
 ) -> None:
     each.queue = steps
     if not each.on_sortie:
+        if board.traits.keeps_in_step and steps:
+            start, targets, each.takes_off_at = steps[0].start, board.planned_targets, math.inf
+            ids = each.waypoint_ids
+            each.next_sortie = legs_for(steps, each.travel, each.place, start, ids, targets)
         return
     if not commitment.keeps_swap:
         each.swap_at = None
@@ -32,6 +38,8 @@ def assign(
             board.planned_targets,
         )
         legs = _joined(legs, onward, each.legs)
+    if board.traits.keeps_in_step:
+        legs = up_to_the_gate(legs, dispatcher.course(each), board)
     each.going_home, each.hover = commitment.must_land, None
     if legs == each.legs and not each.telemetry.paused:
         each.legs = [replace(new, id=old.id) for old, new in zip(each.legs, legs, strict=True)]

@@ -71,6 +71,8 @@ class Board:
         self.planned_at = -1.0
         self.planned_targets = mission.target_by_id
         """As the present plan knew them."""
+        self.expected: set[str] = set()
+        """The targets that the present plan counts on being done."""
         self.min_charge: float | None = None
         self.outputs = Outputs()
         self.wishes = Wishes()

@@ -37,10 +37,12 @@ class ChargeEstimate:
     def most_endurance(self) -> float:
         return self._endurance(-1.0)
 
-    def take(self, reading: float, seconds: float, *, flying: bool, may_rise: bool) -> None:
-        """`seconds` have passed since the last call. `reading` is NaN if unknown."""
+    def take(
+        self, reading: float, seconds: float, *, flying: bool, may_rise: bool, surplus: float = 0.0
+    ) -> None:
+        """`seconds` have passed, which burnt as `surplus` more would. `reading` may be NaN."""
         if flying:
-            self._fly(seconds / self.stated)
+            self._fly((seconds + surplus) / self.stated)
         self._since_reading += seconds
         if math.isnan(reading):
             return

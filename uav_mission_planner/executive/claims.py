@@ -32,7 +32,9 @@ def columns_to_avoid(board: Board, asking: Aircraft) -> list[Column]:
     found: list[Column] = []
     for each in board.fleet.values() if board.has_columns else ():
         if each is not asking:
-            stops = (step.place for step in each.queue if step.place)
+            stops = [step.place for step in each.queue if step.place]
+            withheld = (leg for gate in each.latest_legs() for leg in gate.withheld)
+            stops += (leg.place for leg in withheld if leg.sight)
             path = (*claim_of(each, board.now), *stops)
             found += columns.columns_along(each.id, each.berth.layer, path)
     return columns.away_from_pads(board.mission, asking.berth, found)

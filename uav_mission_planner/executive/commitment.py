@@ -38,20 +38,23 @@ def whole_sortie(course: Course) -> Commitment:
     return replace(_after(course, course.aircraft.legs), must_land=course.aircraft.going_home)
 
 
-def least_possible(course: Course, board: Board) -> Commitment:
+def least_possible(course: Course, board: Board, kept: list[Leg] | None = None) -> Commitment:
     each, homing = course.aircraft, Homing(course, board)
-    kept = course.prefix(working=not each.going_home)
+    kept = course.prefix(working=not each.going_home) if kept is None else kept
     if kept and kept[-1].action == WaypointAction.LAND:
         return replace(_after(course, kept), must_land=True)
     level = homing.onward(kept)
     # With no battery to swap on the way, a plan has to take it straight to its end.
     goals = each.travel.final_stations() if board.traits.one_sortie else None
     if not each.going_home and (
-        each.charge_at(homing.soonest_landing(level, goals) + _ROUNDING) >= board.levels.planned
+        each.charge_at(homing.soonest_landing(level, goals) + each.surplus(level) + _ROUNDING)
+        >= board.levels.planned
     ):
         return _after(course, level)
     legs = homing.after(kept)
-    if kept and kept[-1].action == WaypointAction.WATCH:
+    # A task that is cut short is lost whole, so it may use up the margin above the reserve.
+    may_finish = board.traits.keeps_in_step and homing.landing_charge(legs) >= board.levels.reserve
+    if kept and kept[-1].action == WaypointAction.WATCH and not may_finish:
         short = (board.levels.planned - homing.landing_charge(legs)) * each.energy.endurance
         legs = homing.after([*kept[:-1], course.shortened(kept[-1], kept[-1].hold - short)])
     return replace(_after(course, legs), must_land=True)
@@ -68,7 +71,7 @@ def _after(course: Course, legs: list[Leg]) -> Commitment:
         ready_at,
         legs[-1].station if legs and legs[-1].action == WaypointAction.LAND else None,
         place,
-        each.charge_at(ready_at),
+        each.charge_at(ready_at + each.surplus(legs)),
         max(0.0, each.sensor_energy - sum(map(each.energy_for, legs))),
         visits[-1].target if visits else each.last_target,
     )

@@ -92,6 +92,7 @@ class Course:
                 shorter = self.shortened(leg, 0.0)
                 if shorter.hold < leg.hold:
                     return [*kept, shorter]
+                leg = leg.ungated()
             kept.append(leg)
             left_at = leaves
         return kept
@@ -103,7 +104,7 @@ class Course:
             return []
         leg = each.legs[0]
         if leg.action == WaypointAction.WATCH:
-            return [replace(leg, hold=min(leg.hold, each.telemetry.held_for))]
+            return [replace(leg.ungated(), hold=min(leg.hold, each.telemetry.held_for))]
         if leg.action in _VERTICAL:
             # Not so low that the autopilot takes it for a landing.
             height = max(each.place.alt, min(leg.origin.alt, leg.place.alt) + 3)
@@ -134,9 +135,8 @@ class Course:
 
     def shortened(self, leg: Leg, hold: float) -> Leg:
         """Never so short that it is over before the change can be on board."""
-        each = self.aircraft
-        held = each.telemetry.held_for if leg.id == each.legs[0].id else 0.0
-        return replace(leg, hold=min(leg.hold, max(hold, held + self.lead)))
+        held = self.aircraft.held_at(leg)
+        return replace(leg.ungated(), hold=min(leg.hold, max(hold, held + self.lead)))
 
     def _is_wanted(self, leg: Leg) -> bool:
         return leg.is_wanted_in(self._mission)

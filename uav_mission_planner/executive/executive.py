@@ -15,6 +15,7 @@ from uav_mission_planner.executive import commands, memory, overview
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board, Outputs
 from uav_mission_planner.executive.briefing import Briefing
+from uav_mission_planner.executive.conductor import Conductor
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.fitting import Fitter
 from uav_mission_planner.executive.guard import Guard
@@ -44,6 +45,7 @@ class Executive:
         self._fitter = Fitter(board, method, seed)
         self._guard = Guard(board, self._dispatcher)
         self._supervisor = Supervisor(board, self._dispatcher, self._replanner)
+        self._conductor = Conductor(board, self._dispatcher)
         self._updates, self._briefing = Updates(board), Briefing(board)
         self._wind_sampled_at = dict.fromkeys(board.fleet, -math.inf)
         self._mementos = memory.Mementos(board)
@@ -134,6 +136,8 @@ class Executive:
             if not self._go:
                 return self._fitter.request()
             board.start()
+        if board.traits.keeps_in_step and not self._replanner.is_worth_waiting_for:
+            self._conductor.watch()
         for each in board.fleet.values():
             self._supervisor.watch(each)
         return self._replanner.request()
@@ -234,17 +238,20 @@ class Executive:
             return
         if told.paused or each.offer or now - each.adopted_at < _STEADY_AFTER:
             return
-        heading = each.legs[0].heading_at_cruise(each.place, each.vehicle.type.speed)
+        speed = each.legs[0].speed or each.vehicle.type.speed
+        heading = each.legs[0].heading_at_cruise(each.place, speed)
         if heading and math.isfinite(told.ground_speed):
             self._wind_sampled_at[each.id] = now
-            board.wind.take(heading, told.ground_speed, each.vehicle.type.speed, now)
+            board.wind.take(heading, told.ground_speed, speed, now)
             self._plan_for_wind()
 
     def _plan_for_wind(self) -> None:
         board, wind = self._board, self._board.wind.wind
         if wind != board.mission.wind:
             board.change(replace(board.mission, wind=wind))
-            board.want_plan(f"the wind is about {wind.speed:.1f} m/s from {wind.direction:.0f}°")
+            text = f"the wind is about {wind.speed:.1f} m/s from {wind.direction:.0f}°"
+            # Where partners wait for each other, a delay is planned for only if it does not fit.
+            (board.tell if board.traits.keeps_in_step else board.want_plan)(text)
 
     def _note_start_or_end(self, each: Aircraft) -> None:
         board, told = self._board, each.telemetry

@@ -128,19 +128,19 @@ class Guard:
             return
         course = self._dispatcher.course(each, homing=True)
         sortie_stands = course.can_go_on()
-        spare = self._spare(each, each.lands_at()) if sortie_stands else -math.inf
+        spare = self._spare(each, each.legs, each.lands_at()) if sortie_stands else -math.inf
         if spare < 0:
             homing, kept = Homing(course, board), course.prefix(working=False)
-            spare = self._spare(each, homing.soonest_landing(kept) + _LOOKAHEAD)
+            spare = self._spare(each, kept, homing.soonest_landing(kept) + _LOOKAHEAD)
             if spare < 0:
                 self._bring_down(each, homing, kept, sortie_stands=sortie_stands)
         # The spare charge shrinks at most a few times as fast as the charge does.
         step = _LOOKS_AGAIN_WITHIN if spare < 0 else min(_LOOKS_AGAIN_WITHIN, spare / 4)
         self._findings[each.id] = _Finding(each.charge - step, board.mission, each.last_revision)
 
-    def _spare(self, each: Aircraft, lands_at: float) -> float:
+    def _spare(self, each: Aircraft, legs: list[Leg], lands_at: float) -> float:
         """The charge above the reserve, if the drain and the wind are on the bad side."""
-        board, seconds = self._board, lands_at - each.measured_at
+        board, seconds = self._board, lands_at - each.measured_at + each.surplus(legs)
         if not board.mission.idealised:
             seconds *= 1 + min(_MOST_WIND_DOUBT, board.wind.doubt / each.vehicle.type.speed / 2)
         return each.charge - seconds / each.energy.least_endurance - board.levels.reserve
@@ -150,7 +150,9 @@ class Guard:
     ) -> None:
         board, legs = self._board, homing.after(kept, for_good=each.recalled)
         if sortie_stands and not each.offer:
-            gain = homing.landing_charge(legs) - each.charge_at(each.lands_at())
+            gain = homing.landing_charge(legs) - each.charge_at(
+                each.lands_at() + each.surplus(each.legs)
+            )
             comes_short = (legs[-1].station is None, each.legs[-1].station is None)
             if comes_short == (False, True):
                 gain = homing.landing_charge(legs) - 2 * _WORTH_DIVERTING

@@ -39,7 +39,7 @@ class Homing:
         self._traits = board.traits
 
     def landing_charge(self, legs: list[Leg]) -> float:
-        return self._each.charge_at(self._course.end_of(legs)[1])
+        return self._each.charge_at(self._course.end_of(legs)[1] + self._each.surplus(legs))
 
     def soonest_landing(self, kept: list[Leg], stations: Iterable[str] | None = None) -> float:
         """When it could be down at one of `stations`, or any open one; infinite if never."""
@@ -122,7 +122,8 @@ class Homing:
             else:
                 time += travel.time_to_land(start, station.id)
             if math.isfinite(time):
-                ways.append(_Way(station.id, station.open, legs, time, each.charge_at(time)))
+                charge = each.charge_at(time + each.surplus(legs))
+                ways.append(_Way(station.id, station.open, legs, time, charge))
         return ways
 
     def _out_of_zones(self, kept: list[Leg]) -> list[Leg]:
@@ -170,8 +171,10 @@ class Homing:
             leg.via,
         )
         state = VehicleState(time, None, place, 1.0, each.sensor_energy)
-        plan = Plan(travel.mission.kind, (VehiclePlan(each.id, (step,)),))
-        mission = replace(travel.mission, targets=())
+        # It flies at its usual speed, by no profile, just as a vehicle does that collects.
+        kind = "collect" if self._traits.keeps_in_step else travel.mission.kind
+        plan = Plan(kind, (VehiclePlan(each.id, (step,)),))
+        mission = replace(travel.mission, kind=kind, targets=(), dependencies=())
         verdict = check(mission, plan, Situation(self._course.now, {each.id: state}, {}))
         # It has to come down somewhere, short of charge or away from its `end` as it may be.
         if any(fault.rule not in ("battery", "sequence") for fault in verdict.violations):

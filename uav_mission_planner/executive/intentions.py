@@ -17,8 +17,7 @@ def promised_by(each: Aircraft) -> list[Visit]:
     """What is left of the sortie that it has, or is being sent."""
     if each.silent_for > GIVEN_UP_AFTER:
         return []
-    revision = each.offer.assignment.revision if each.offer else 0
-    legs = [leg for leg in each.offered_legs.get(revision, each.legs) if not each.has_passed(leg)]
+    legs = each.latest_legs()
     times = each.forecast(legs)
     visits = (each.visit(leg, end) for leg, (_, end) in zip(legs, times, strict=True))
     return [visit for visit in visits if visit]

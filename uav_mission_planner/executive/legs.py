@@ -53,6 +53,15 @@ class Leg:
     """How many of the mission's zones it is known to respect. Zones are only ever added."""
     location: int | None = None
     units: Units = ()
+    speed: float = 0.0
+    """Of its profile; 0 for the vehicle's usual one."""
+    is_gate: bool = field(default=False, compare=False)
+    """Its hold is a wait for partners or for a window, and only a way home follows it."""
+    withheld: tuple["Leg", ...] = field(default=(), compare=False)
+    """What is to follow a gate once it opens."""
+
+    def ungated(self) -> "Leg":
+        return replace(self, is_gate=False, withheld=()) if self.is_gate else self
 
     def is_wanted_in(self, mission: Mission) -> bool:
         """False once its target has been moved or removed."""
@@ -63,10 +72,11 @@ class Leg:
 
     def retimed(self, before: Travel, after: Travel) -> "Leg":
         """For another wind."""
-        old, new = (
-            t.pace(stops=True).delay((self.origin.xy, self.place.xy)) for t in (before, after)
-        )
-        return replace(self, travel_time=max(0.0, self.travel_time + new - old))
+        speed = float(self.speed or before.type.speed)
+        paces = (each.pace(stops=True)._replace(speed=speed) for each in (before, after))
+        old, new = (pace.delay((self.origin.xy, self.place.xy)) for pace in paces)
+        withheld = tuple(leg.retimed(before, after) for leg in self.withheld)
+        return replace(self, travel_time=max(0.0, self.travel_time + new - old), withheld=withheld)
 
     def heading_at_cruise(self, here: Point, speed: float) -> XY | None:
         """Its direction, if `here` is far enough from both ends for the speed to be steady."""
@@ -99,23 +109,28 @@ class Leg:
             origin=self.origin,
             travel_time=self.travel_time * share,
             zones_known=self.zones_known,
+            speed=self.speed,
         )
 
     def waypoint(self, vehicle: Vehicle, frame: Frame, home_alt: float) -> Waypoint:
         latitude, longitude = frame.to_global(*self.place.xy)
         height = self.place.alt - home_alt
         waypoint = Waypoint(self.id, self.action, latitude, longitude, height, self.hold)
+        is_underway = self.action == WaypointAction.FLY and self.origin.xy != self.place.xy
+        if vehicle.type.profiles and is_underway:
+            return waypoint._replace(speed=self.speed or vehicle.type.speed)
         if self.sight is None or self.action != WaypointAction.WATCH:
             return waypoint
         aim_latitude, aim_longitude = frame.to_global(*self.sight.place.xy)
         if self.sensor is None:
             # To collect, it records with all that it carries, and looks down from the location.
             return waypoint._replace(aim_latitude=aim_latitude, aim_longitude=aim_longitude)
+        is_above_it = self.sight.place == self.place
         return waypoint._replace(
             camera=list(vehicle.sensors).index(self.sensor) + 1,
             aim_latitude=aim_latitude,
             aim_longitude=aim_longitude,
-            aim_height_above_home=self.sight.place.alt - home_alt,
+            aim_height_above_home=0.0 if is_above_it else self.sight.place.alt - home_alt,
         )
 
 
@@ -123,6 +138,12 @@ def first_sortie(steps: Sequence[Step]) -> tuple[list[Step], list[Step]]:
     """The steps up to and with the first landing, and the rest."""
     count = next((n for n, step in enumerate(steps, 1) if step.action == "land"), len(steps))
     return list(steps[:count]), list(steps[count:])
+
+
+def stay_for(dwell: float, mission: Mission) -> float:
+    """ArduPilot holds for whole seconds, and a stay that is a little short earns nothing."""
+    may_be_none = mission.idealised and not TRAITS[mission.kind].keeps_in_step
+    return float(max(0.0 if may_be_none else FULL_STOP, math.ceil(dwell - _ROUNDING)))
 
 
 def legs_for(
@@ -198,20 +219,23 @@ def _legs_to_site(
     legs = _way_by_the_layer(step, travel, place, time)
     if step.station is not None:
         return [*legs, _landing(step, travel)]
-    # ArduPilot holds for whole seconds, and a stay that is a little short earns nothing.
-    lasts, least = step.end - step.start, 0.0 if travel.mission.idealised else FULL_STOP
-    stay, arrives = max(least, math.ceil(lasts - _ROUNDING)), legs[-1].due if legs else time
+    lasts, arrives = step.end - step.start, legs[-1].due if legs else time
+    stay = stay_for(lasts, travel.mission)
     if legs:
         legs[-1] = replace(legs[-1], travel_time=max(0.0, legs[-1].travel_time - stay + lasts))
+    watch = Leg(WaypointAction.WATCH, step.place, stay, sight=sight, due=step.end)
+    if TRAITS[travel.mission.kind].keeps_in_step:
+        # Its waits are gates, which no clock opens.
+        return [*legs, replace(watch, sensor=next(iter(step.sensors), None))]
     if (wait := step.start - arrives) >= _SHORTEST_WAIT:
         legs.append(Leg(WaypointAction.FLY, step.place, wait, due=step.start))
-    watch = Leg(WaypointAction.WATCH, step.place, float(stay), sight=sight, due=step.end)
     return [*legs, replace(watch, location=step.location, units=step.units)]
 
 
 def _way_by_the_layer(step: Step, travel: Travel, start: Point, time: float) -> list[Leg]:
     """Timed along `step.via`, since `travel` knows nothing of the columns that this goes round."""
     assert step.place is not None
+    travel = travel.flying(step.profile) if step.profile else travel
     joins, leaves = (
         each if step.layer is None else each._replace(alt=step.layer)
         for each in (start, step.place)
@@ -232,7 +256,7 @@ def _way_by_the_layer(step: Step, travel: Travel, start: Point, time: float) -> 
     if down:
         legs[-1:] = map(_to_rest, legs[-1:])
         legs.append(Leg(WaypointAction.FLY, step.place, travel_time=down, due=over + down))
-    return legs
+    return [replace(leg, speed=travel.type.speed) for leg in legs] if step.profile else legs
 
 
 def _to_rest(leg: Leg) -> Leg:

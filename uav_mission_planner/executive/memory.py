@@ -17,9 +17,10 @@ from uav_mission_planner.model.mission import Point
 _PLAIN = (
     *("revision", "last_revision", "swap_at", "swap_unseen", "held", "recalled", "going_home"),
     *("hover", "home_alt", "sensor_energy", "last_target", "landed_at", "has_flown"),
+    "charge_at_take_off",
 )
 # `dataclasses.astuple` copies deeply, which an assignment would have to wait for.
-_row_of = attrgetter(*(field.name for field in fields(Leg)))
+_fields_of = attrgetter(*(field.name for field in fields(Leg)))
 
 
 class Mementos:
@@ -38,6 +39,11 @@ class Mementos:
                 self._kept[name] = signature
                 found[name] = {**dict(zip(_PLAIN, plain, strict=True)), **_sorties_of(each)}
         return found
+
+
+def _row_of(leg: Leg) -> tuple[Any, ...]:
+    """Less what a gate withholds, which comes last: after a restart, all is planned again."""
+    return tuple(_fields_of(leg)[:-1])
 
 
 def _sorties_of(each: Aircraft) -> dict[str, Any]:

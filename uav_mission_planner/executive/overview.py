@@ -4,9 +4,11 @@ import math
 from collections import Counter
 
 from uav_mission_planner.checking.scores import horizon, score
+from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
 from uav_mission_planner.executive.fitting import payloads_in_words
+from uav_mission_planner.executive.outcomes import with_outcomes
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
 from uav_mission_planner.model.report import Report
@@ -17,13 +19,14 @@ _SHORT_SORTIE = 60.0  # s
 
 def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
     fleet, started = board.fleet.values(), board.started_at is not None
-    take_offs = (each.queue[0].start for each in fleet if each.queue and not each.on_sortie)
+    due = [_takes_off_at(board, each) for each in fleet if each.queue and not each.on_sortie]
+    due += [board.now for each in fleet if each.legs and each.legs[0].is_gate]
     return FleetStatus(
         mission_time=board.now,
         started=started,
         busy=planning or any(each.offer and not each.silent for each in fleet),
         finished=started and not planning and all(_is_done(board, each) for each in fleet),
-        quiet_for=max(0.0, min(take_offs, default=math.inf) - board.now),
+        quiet_for=max(0.0, min(due, default=math.inf) - board.now),
         replans=replans,
         swaps=len(board.ledger.swaps),
         targets=len(board.mission.targets),
@@ -45,7 +48,7 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
     """For a real flight, where there is no ground truth."""
     mission = board.mission
     swaps = Counter(swap.vehicle for swap in board.ledger.swaps)
-    return Report(
+    report = Report(
         source="telemetry",
         completed=status.finished,
         mission_time=board.now,
@@ -64,6 +67,21 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
         ),
         visits=board.history.start_times(mission),
     )
+    if not board.traits.keeps_in_step:
+        return report
+    flown = [_usage(each) for each in board.fleet.values() if each.has_flown]
+    return with_outcomes(report, mission, board.history.latest, flown)
+
+
+def _usage(each: Aircraft) -> Usage:
+    """Its time aloft is no part of the cost at the level that is flown."""
+    burnt = max(0.0, each.charge_at_take_off - each.charge) * each.vehicle.fuel
+    return Usage(burnt, 0.0, each.measured_at if each.on_sortie else each.landed_at)
+
+
+def _takes_off_at(board: Board, each: Aircraft) -> float:
+    is_timed = board.traits.keeps_in_step and math.isfinite(each.takes_off_at)
+    return each.takes_off_at if is_timed else each.queue[0].start
 
 
 def _wants_swap(board: Board, each: Aircraft) -> bool:
@@ -106,7 +124,8 @@ def _activity(board: Board, each: Aircraft) -> tuple[Activity, str]:
     if each.on_sortie:
         return Activity.FLYING, "waits for a plan"
     if each.queue:
-        return Activity.READY, f"takes off in {max(0.0, each.queue[0].start - board.now):.0f} s"
+        wait = max(0.0, _takes_off_at(board, each) - board.now)
+        return Activity.READY, f"takes off in {wait:.0f} s"
     return Activity.PARKED, _why_idle(board, each)
 
 
@@ -128,7 +147,11 @@ def _why_idle(board: Board, each: Aircraft) -> str:
 
 
 def _next_errand(each: Aircraft) -> str:
-    leg = next(leg for leg in each.legs if leg.action != WaypointAction.FLY)
+    leg = next(leg for leg in each.legs if leg.is_gate or leg.action != WaypointAction.FLY)
+    if leg.is_gate and not leg.sight:
+        sight = leg.withheld[0].sight if leg.withheld else None
+        verb = "waits its turn at" if leg is each.legs[0] else "to"
+        return f"{verb} {sight.target}" if sight else "waits for a plan"
     if leg.sight:
         watching = leg is each.legs[0] and leg.action == WaypointAction.WATCH
         return f"{'watching' if watching else 'to'} {leg.sight.target}"

@@ -47,11 +47,12 @@ class Pacing:
     def due(self) -> Purpose | None:
         board, wishes = self._board, self._board.wishes
         watched, since_last = board.clock.watched, board.clock.watched - self._asked_at
-        if wishes.pressing:
-            return Purpose.ANSWER if watched >= self._answers_again_at else None
         owed = any(each.offer and not each.silent for each in board.fleet.values())
+        waits = owed and watched - wishes.since < _WAIT_FOR_ANSWERS
+        # A plan that leaves one vehicle out would upset its partners' tasks too.
+        if wishes.pressing and not (waits and board.traits.keeps_in_step):
+            return Purpose.ANSWER if watched >= self._answers_again_at else None
         if wishes.reasons:
-            waits = owed and watched - wishes.since < _WAIT_FOR_ANSWERS
             return None if waits or since_last < _BETWEEN_SOLVES else Purpose.UPKEEP
         if owed:
             return None

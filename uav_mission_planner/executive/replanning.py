@@ -179,6 +179,13 @@ class Replanner:
         board, bound = self._board, pending.snapshot.commitments
         steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
         self.planned_for = set()
+        board.expected = {visit.target for visit in pending.snapshot.situation.visits}
+        board.expected |= {step.target for own in steps.values() for step in own if step.target}
+        if board.traits.keeps_in_step:
+            # The way home from one vehicle's gate has to go round the new columns of all others.
+            for name, each in board.fleet.items():
+                each.drop_withheld()
+                each.queue = list(steps.get(name, ()))
         for name, each in board.fleet.items():
             untouched = each.last_revision == pending.revisions[name] and not each.offer
             if name in bound and untouched and not board.hindrance(each):

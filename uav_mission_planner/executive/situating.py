@@ -14,6 +14,9 @@ from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.intentions import intended_after, promised_by
 from uav_mission_planner.executive.ledger import Shelf
+from uav_mission_planner.executive.profiles import as_flown, longest_endurance
+from uav_mission_planner.executive.setbacks import kept_for_a_plan
+from uav_mission_planner.executive.timetable import Timetable
 from uav_mission_planner.executive.windows import as_credited, wasted_stop, with_margins
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target
@@ -35,13 +38,14 @@ def may_come_back(each: Aircraft, now: float) -> bool:
     if each.recalled or each.telemetry.taken_over:
         return False
     if each.silent and each.on_sortie:
-        return each.charge_at(now, each.vehicle.type.endurance) > 0
+        return each.charge_at(now, longest_endurance(each.vehicle)) > 0
     return each.silent_for < GIVEN_UP_AFTER
 
 
 def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Snapshot:
     bound: dict[str, Commitment] = {}
     kept, visits, reserved = set(), board.history.binding(board.mission), list[Shelf]()
+    table = Timetable(board) if board.traits.keeps_in_step else None
     for name, each in board.fleet.items():
         if each.offer or board.hindrance(each):
             continue
@@ -51,12 +55,13 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
         elif (
             each.hover is None
             and course.can_go_on()
-            and (each.going_home or (name not in freed and _is_sound(course, board)))
+            and (each.going_home or (not (table or name in freed) and _is_sound(course, board)))
         ):
             bound[name] = commitments.whole_sortie(course)
             kept.update([] if each.going_home else [name])
         else:
-            bound[name] = commitments.least_possible(course, board)
+            legs = kept_for_a_plan(course, table, board) if table else None
+            bound[name] = commitments.least_possible(course, board, legs)
     urgent = _free_for_urgent_targets(board, dispatcher, bound, kept)
     for name, each in board.fleet.items():
         if name in bound:
@@ -67,6 +72,8 @@ def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Sn
             stations = [each.swap_at, *(s.station for s in each.queue[:1] if s.action == "swap")]
             stations = stations if each.awaiting_swap or may_come_back(each, board.now) else []
         reserved += [(station, each.vehicle.type.name) for station in stations if station]
+    if table:
+        visits = list({visit.target: visit for visit in reversed(visits)}.values())
     states = {name: each.state for name, each in bound.items() if not _lands_short(each)}
     stock = board.ledger.unreserved(reserved)
     intended = {name: intended_after(board.fleet[name], bound[name], board.now) for name in states}
@@ -103,12 +110,8 @@ def _is_sound(course: Course, board: Board) -> bool:
 def for_planning(board: Board) -> Mission:
     mission = with_margins(board.history.from_the_latest(board.mission), board.now)
     # What has been learnt is the endurance with payloads, and a planner takes their cost off.
-    vehicles = (
-        replace(
-            e.vehicle, type=replace(e.vehicle.type, endurance=e.energy.endurance + e.payload_cost)
-        )
-        for e in board.fleet.values()
-    )
+    fleet = board.fleet.values()
+    vehicles = (as_flown(each.vehicle, each.energy.endurance + each.payload_cost) for each in fleet)
     safety = replace(mission.safety, reserve=board.levels.planned)
     return replace(mission, vehicles=tuple(vehicles), safety=safety)
 

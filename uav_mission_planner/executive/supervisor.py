@@ -7,6 +7,7 @@ from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
 from uav_mission_planner.executive.dispatch import Dispatcher
+from uav_mission_planner.executive.gates import up_to_the_gate
 from uav_mission_planner.executive.legs import first_sortie, legs_for
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.situating import may_come_back
@@ -50,8 +51,10 @@ class Supervisor:
                 self._ask_for_plan(each, f"{each.id} is free for work")
         elif each.on_sortie:
             self._watch_sortie(each)
-        else:
+        elif not board.traits.keeps_in_step:
             self._launch_if_due(each)
+        elif each.queue and each.takes_off_at <= board.now + _LAUNCH_AHEAD:
+            self._launch(each)
 
     def _watch_absence(self, each: Aircraft, hindrance: str) -> None:
         board, watched = self._board, self._board.clock.watched
@@ -77,7 +80,7 @@ class Supervisor:
         if each.hover is not None or not self._dispatcher.course(each).can_go_on():
             self._ask_for_plan(each, f"{each.id} has no sortie to go on with")
             return
-        if each.going_home:
+        if each.going_home or board.traits.keeps_in_step:
             return
         charge = each.likely_landing_charge()
         late = each.forecast(each.legs[:1])[0][1] - each.legs[0].due
@@ -117,7 +120,10 @@ class Supervisor:
     def _launch(self, each: Aircraft) -> None:
         sortie, each.queue = first_sortie(each.queue)
         start, targets = sortie[0].start, self._board.planned_targets
-        legs = legs_for(sortie, each.travel, each.place, start, each.waypoint_ids, targets)
+        if self._board.traits.keeps_in_step:
+            legs = up_to_the_gate(each.next_sortie, self._dispatcher.course(each), self._board)
+        else:
+            legs = legs_for(sortie, each.travel, each.place, start, each.waypoint_ids, targets)
         readiness.note_full_voltage(each)
         self._dispatcher.send(each, Order.FLY, legs)
 

@@ -28,13 +28,14 @@ from uav_mission_planner.model.events import (
     RefusedError,
     RemoveTarget,
     SetWind,
+    Slow,
     Update,
     UpdateTarget,
     updated,
 )
 from uav_mission_planner.model.mission import Mission, Wind
 
-_FAULTS = ("lose_vehicle", "drain", "link_down", "pilot_takeover", "wind")
+_FAULTS = ("lose_vehicle", "drain", "slow", "link_down", "pilot_takeover", "wind")
 
 
 class _EventsRow(Row):
@@ -57,6 +58,10 @@ class _DrainRow(Row):
 
     vehicle: values.Name
     factor: values.Factor
+
+
+class _SlowRow(_DrainRow):
+    example = "{vehicle: uav1, factor: 0.8}"
 
 
 class _LinkDownRow(Row):
@@ -117,10 +122,13 @@ def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Upd
 
 
 def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot) -> Fault:
-    fault: Drain | LinkDown | LoseVehicle | PilotTakeover
+    fault: Drain | Slow | LinkDown | LoseVehicle | PilotTakeover
     if name == "drain":
         drain = validate(_DrainRow, details, at)
         fault, at = Drain(drain.vehicle, drain.factor), at / "vehicle"
+    elif name == "slow":
+        slow = validate(_SlowRow, details, at)
+        fault, at = Slow(slow.vehicle, slow.factor), at / "vehicle"
     elif name == "link_down":
         outage = validate(_LinkDownRow, details, at)
         fault, at = LinkDown(outage.vehicle, outage.duration), at / "vehicle"

@@ -24,4 +24,11 @@ def report_to_json(report: Report) -> str:
         "objective": asdict(report.objective),
         "visits": {target: list(times) for target, times in report.visits.items()},
     }
+    if report.tasks is not None:
+        data["tasks"] = {name: task._asdict() for name, task in report.tasks.items()}
+        data["unfinished"] = [name for name in report.visits if name not in report.tasks]
+        data["dependencies"] = [
+            {**each.dependency._asdict(), "outcome": each.outcome, "missed_by": each.missed_by}
+            for each in report.dependencies
+        ]
     return to_json(data, open_levels=2)

@@ -9,6 +9,7 @@ from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.model.fleet import Assignment, Waypoint, WaypointAction
 
 _GROUND_SPEED = 1
+_HIGHEST_SPEED = 1000  # m/s
 _LONGEST_PART, _MOST_PARTS = 25, 12  # s, and how many
 _LONGEST_HOLD = 65535  # s; ArduPilot stores 16 bits
 
@@ -76,6 +77,8 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
         return Item(command, _ABOVE_HOME[0], (hold, 0, 0, flavour.own_heading), *place)
 
     stay = [go(mav.MAV_CMD_NAV_WAYPOINT, part) for part in _hold_in_parts(hold, flavour)]
+    if waypoint.speed:
+        yield Item(mav.MAV_CMD_DO_CHANGE_SPEED, parameters=speed_parameters(waypoint.speed))
     match waypoint.action:
         case WaypointAction.TAKE_OFF:
             yield go(mav.MAV_CMD_NAV_TAKEOFF)
@@ -128,7 +131,7 @@ def flaw(assignment: Assignment) -> str | None:
         return "a place of its geofence or its rally points is out of range"
     if not waypoints or waypoints[-1].action != WaypointAction.LAND:
         return "it does not end with a landing"
-    if not 0 < speed < 1000:
+    if not 0 < speed < _HIGHEST_SPEED:
         return f"its speed is {speed:g} m/s"
     if len({waypoint.id for waypoint in waypoints} - {0}) < len(waypoints):
         return "its waypoint ids must differ, and not be 0"
@@ -137,6 +140,8 @@ def flaw(assignment: Assignment) -> str | None:
         on_earth = _on_earth(at.latitude, at.longitude, at.height_above_home) and _on_earth(*aim)
         if not (on_earth and 0 <= at.hold <= _LONGEST_HOLD):
             return f"waypoint {at.id} has a place or a hold that is out of range"
+        if not 0 <= at.speed < _HIGHEST_SPEED:
+            return f"the speed to waypoint {at.id} is {at.speed:g} m/s"
     return None
 
 

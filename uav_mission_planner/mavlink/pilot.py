@@ -262,7 +262,8 @@ class Pilot:
         while self._paused and not self._waiting:
             with contextlib.suppress(ProcedureError):
                 yield from self._controls.set_mode(self._controls.flavour.mission_mode)
-                yield from self._controls.set_speed(assignment.speed)
+                own_speed = self._progress and self._progress.waypoint.speed
+                yield from self._controls.set_speed(own_speed or assignment.speed)
             retry_at = self.channel.now + _STREAM_RETRY
             while self._paused and self.channel.now < retry_at:
                 yield

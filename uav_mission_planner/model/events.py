@@ -60,6 +60,14 @@ class Drain:
 
 
 @dataclass(frozen=True)
+class Slow:
+    """It makes only this share of the speed that it is told to fly."""
+
+    vehicle: str
+    factor: float
+
+
+@dataclass(frozen=True)
 class LinkDown:
     vehicle: str
     duration: float
@@ -77,7 +85,7 @@ class SetWind:
     wind: Wind
 
 
-Fault = LoseVehicle | Drain | LinkDown | PilotTakeover | SetWind
+Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | SetWind
 
 
 @dataclass(frozen=True)
@@ -103,7 +111,9 @@ def updated(mission: Mission, update: Update) -> Mission:
             return replace(mission, targets=tuple(targets))
         case RemoveTarget(target_id):
             _require(target_id, mission.target_by_id, "target")
-            return replace(mission, targets=tuple(t for t in mission.targets if t.id != target_id))
+            targets = (t for t in mission.targets if t.id != target_id)
+            rest = (d for d in mission.dependencies if target_id not in (d.first, d.second))
+            return replace(mission, targets=tuple(targets), dependencies=tuple(rest))
         case AddBatteries(station_id, type_name, count):
             _require(station_id, mission.station_by_id, "station")
             _require(type_name, mission.types, "vehicle type")

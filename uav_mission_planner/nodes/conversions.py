@@ -27,6 +27,7 @@ from uav_mission_planner.model.operator import Activity, FleetStatus, Notice, Ve
 
 _TARGET_EVENTS = ("add_target", "update_target", "remove_target")  # by TargetUpdate.action
 _HIGHEST_REVISION = 2**31  # far enough below the field's limit to go on counting
+_WAYPOINT_FIELDS = tuple(name for name in Waypoint._fields if name != "speed")
 
 # NaN means unknown, and passes.
 _TELEMETRY_RANGES = {
@@ -65,13 +66,15 @@ def telemetry_from(message: Any) -> Telemetry:
 
 
 def assignment_message(assignment: Assignment) -> Any:
+    speeds = [float(waypoint.speed) for waypoint in assignment.waypoints]
     return msg.Assignment(
         vehicle=assignment.vehicle,
         revision=assignment.revision,
         expires=to_stamp(assignment.expires),
         order=int(assignment.order),
         speed=float(assignment.speed),
-        waypoints=[_filled(msg.Waypoint(), each._asdict()) for each in assignment.waypoints],
+        waypoints=list(map(_waypoint_message, assignment.waypoints)),
+        speeds=speeds if any(speeds) else [],
         geofence=[
             msg.Boundary(keep_in=keep_in, radius=float(radius), outline=_place_messages(outline))
             for keep_in, outline, radius in assignment.geofence
@@ -83,11 +86,14 @@ def assignment_message(assignment: Assignment) -> Any:
 def assignment_from(message: Any) -> Assignment:
     if message.revision > _HIGHEST_REVISION:
         raise ValueError(f"revision is {message.revision}")
+    speeds = list(message.speeds) or [0.0] * len(message.waypoints)
+    if len(speeds) != len(message.waypoints):
+        raise ValueError("speeds must be empty, or have one for each waypoint")
     waypoints = (
-        Waypoint(*(getattr(each, name) for name in Waypoint._fields))._replace(
-            action=WaypointAction(each.action)
+        Waypoint(*(getattr(each, name) for name in _WAYPOINT_FIELDS))._replace(
+            action=WaypointAction(each.action), speed=speed
         )
-        for each in message.waypoints
+        for each, speed in zip(message.waypoints, speeds, strict=True)
     )
     return Assignment(
         message.vehicle,
@@ -99,6 +105,10 @@ def assignment_from(message: Any) -> Assignment:
         tuple(Boundary(b.keep_in, _places_from(b.outline), b.radius) for b in message.geofence),
         _places_from(message.rally_points),
     )
+
+
+def _waypoint_message(waypoint: Waypoint) -> Any:
+    return _filled(msg.Waypoint(), {name: getattr(waypoint, name) for name in _WAYPOINT_FIELDS})
 
 
 def _place_messages(places: tuple[Place, ...]) -> list[Any]:

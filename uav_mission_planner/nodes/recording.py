@@ -124,8 +124,10 @@ class Recording:
             ) from None
 
     def _decoded(self, stored: BagMessage, kind: Any) -> Any:
+        # An earlier release wrote no `speeds`. Zeros read as an empty list, or are left over.
+        padding = bytes(8) if kind is topics.ASSIGNMENTS.type else b""
         try:
-            return deserialize_message(stored.data, kind)
+            return deserialize_message(stored.data + padding, kind)
         except (RuntimeError, UnicodeError):
             text = f"has a message on {stored.topic} that is damaged, or of another version"
             raise InputError.about(self.bag.path, text) from None

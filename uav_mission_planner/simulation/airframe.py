@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from uav_mission_planner.model.mission import XY, Point, VehicleType
+from uav_mission_planner.simulation.engine import Engine
 from uav_mission_planner.simulation.habits import Habits
 
 _SLOW_BELOW = 10.0  # m above home
@@ -32,6 +33,11 @@ class Airframe:
         self.gauge_noise: Callable[[], float] = lambda: 0.0
         self.wind: XY = (0.0, 0.0)
         self.cruise_speed = kind.speed
+        self.speed_factor = 1.0
+        """The share of the commanded speed that it really makes."""
+        self.engine: Engine | None = None
+        self.camera = 0
+        """The sensor that is recording, from 1."""
 
     @property
     def place(self) -> Point:
@@ -46,9 +52,10 @@ class Airframe:
         east, north, rise = goal.x - self.x, goal.y - self.y, goal.alt - self.z
         away = math.hypot(east, north)
         climbing = abs(rise) / (self.kind.climb_rate if rise > 0 else self.kind.sink_rate)
-        speed = min(self.cruise_speed, away / climbing) if climbing > 1 else self.cruise_speed
+        cruise = self.cruise_speed * self.speed_factor
+        speed = min(cruise, away / climbing) if climbing > 1 else cruise
         if self.ideal:
-            needed = max(away / self.cruise_speed, climbing)
+            needed = max(away / cruise, climbing)
             share = min(1.0, dt / needed) if needed else 1.0
             self._move(east * share / dt, north * share / dt, rise * share / dt, dt)
             return share == 1.0
@@ -80,11 +87,14 @@ class Airframe:
         return False
 
     def consume(self, dt: float, *, flying: bool) -> None:
-        if self.ideal:
+        vertical = self.vz / (self.kind.climb_rate if self.vz > 0 else self.kind.sink_rate)
+        airspeed = math.dist((self.vx, self.vy), self.wind)
+        if self.engine and flying:
+            power = self.engine.power(airspeed, vertical, self.camera)
+        elif self.ideal:
             power = float(flying)
         elif flying:
-            vertical = self.vz / (self.kind.climb_rate if self.vz > 0 else self.kind.sink_rate)
-            power = _HOVER + _CRUISE * math.dist((self.vx, self.vy), self.wind) / self.kind.speed
+            power = _HOVER + _CRUISE * airspeed / self.kind.speed
             power += _CLIMB * vertical if vertical > 0 else -_SINK * vertical
         else:
             power = _IDLE
@@ -94,7 +104,8 @@ class Airframe:
         """The ground speed that its airspeed makes good. In a gale it still creeps on."""
         behind = self.wind[0] * east + self.wind[1] * north
         abeam = self.wind[0] * north - self.wind[1] * east
-        return max(0.5, behind + math.sqrt(max(0.0, self.kind.speed**2 - abeam**2)))
+        airspeed = (self.cruise_speed if self.engine else self.kind.speed) * self.speed_factor
+        return max(0.5, behind + math.sqrt(max(0.0, airspeed**2 - abeam**2)))
 
     def _corner_speed(self, goal: Point, then: Point) -> float:
         heading = math.atan2(goal.y - self.y, goal.x - self.x)

@@ -104,7 +104,7 @@ class Navigator:
     def stop_recording(self, now: float) -> None:
         if self._recording:
             self.shots.append(self._recording._replace(end=now))
-        self._recording = None
+        self._recording, self._airframe.camera = None, 0
 
     def _begin_next(self, now: float) -> bool:
         self._hold_left = None
@@ -159,6 +159,7 @@ class Navigator:
             self.shots.append(Shot(now, now, place))
         elif item.command == mav.MAV_CMD_VIDEO_START_CAPTURE and self._recording is None:
             self._recording = Shot(now, now, place, int(item.parameters[0]), self._aim)
+            self._airframe.camera = self._recording.camera
         elif item.command == mav.MAV_CMD_VIDEO_STOP_CAPTURE:
             self.stop_recording(now)
         elif item.command in (mav.MAV_CMD_DO_SET_ROI, mav.MAV_CMD_DO_SET_ROI_LOCATION):

@@ -7,13 +7,16 @@ from dataclasses import replace
 
 from uav_mission_planner.checking.earnings import earned
 from uav_mission_planner.checking.scores import horizon, score
+from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.executive.history import History
+from uav_mission_planner.executive.outcomes import with_outcomes
 from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point, Target
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.simulation.airspace_watch import AirspaceWatch
 from uav_mission_planner.simulation.navigator import Shot
+from uav_mission_planner.simulation.recordings import Recordings
 
 _IN_PICTURE = 5.0  # m
 _AT_HEIGHT = 2.0  # m
@@ -31,6 +34,8 @@ class Truth:
         self._removed: dict[str, tuple[Target, float]] = {}
         self._sensor_energy = {vehicle.id: vehicle.sensor_energy for vehicle in mission.vehicles}
         self._airspace = AirspaceWatch(mission)
+        self._recordings = Recordings()
+        self._usage: dict[str, Usage] = {}
 
     def change(self, mission: Mission, now: float) -> None:
         for target in self.mission.targets:
@@ -45,8 +50,16 @@ class Truth:
         """`places` are those of the vehicles in the air that are ours to command."""
         self._airspace.watch(places, dt, unreachable)
 
+    def note_aloft(self, name: str, charge: float, now: float, dt: float) -> None:
+        vehicle, so_far = self.mission.vehicle_by_id[name], self._usage.get(name)
+        burnt = (vehicle.charge - charge) * vehicle.fuel
+        self._usage[name] = Usage(burnt, dt + (so_far.aloft if so_far else 0.0), now)
+
     def take(self, vehicle_id: str, shot: Shot) -> None:
         """`shot` is in mission time."""
+        if self._traits.keeps_in_step:
+            self._recordings.take(self.mission, vehicle_id, shot)
+            return
         if self._traits.earns_in_windows:
             # Of targets at one place, the sensors cannot say which was meant.
             if found := max(self._collections(vehicle_id, shot), key=lambda f: f[0], default=None):
@@ -80,7 +93,7 @@ class Truth:
         end = horizon(mission, Situation.at_start(mission), self.swaps)
         ended_early = {name: at for name, (_, at) in self._removed.items()}
         reach = self._at_start.station_radius + _IN_PICTURE
-        return Report(
+        report = Report(
             source="simulator",
             completed=completed,
             mission_time=now,
@@ -98,6 +111,10 @@ class Truth:
             objective=score(mission, self._visits, end, ended_early),
             visits=self._visits.start_times(mission),
         )
+        if not self._traits.keeps_in_step:
+            return report
+        done = self._recordings.done(self.mission)
+        return with_outcomes(report, self.mission, done, self._usage.values())
 
     def _collections(self, vehicle: str, shot: Shot) -> Iterator[tuple[float, Visit]]:
         """What a recording may be of, and what it adds. Every sensor on board takes all it can."""

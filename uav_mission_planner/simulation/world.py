@@ -10,8 +10,10 @@ from typing import NamedTuple
 from uav_mission_planner.airspace.admission import admitted
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.executive.profiles import longest_endurance
 from uav_mission_planner.mavlink.bridge import system_ids
 from uav_mission_planner.model import events
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point
 from uav_mission_planner.model.operator import Command, FleetStatus
 from uav_mission_planner.model.report import Report
@@ -19,6 +21,7 @@ from uav_mission_planner.simulation import habits
 from uav_mission_planner.simulation.airframe import Airframe
 from uav_mission_planner.simulation.autopilot import Autopilot
 from uav_mission_planner.simulation.crew import Crew
+from uav_mission_planner.simulation.engine import Engine
 from uav_mission_planner.simulation.truth import Truth
 
 TICK = 0.5  # s, while anything moves
@@ -113,6 +116,8 @@ class World:
             if before != (autopilot.armed, autopilot.navigator.index):
                 self._calm_at = max(self._calm_at, self.now + 2 * self.tick)
             self._collect_shots(name)
+            if autopilot.navigator.flying and self.started:
+                self.truth.note_aloft(name, autopilot.airframe.charge, self.mission_time, dt)
         ours = {n: a for n, a in self._present().items() if n not in self._pilot_lands_at}
         flying = {name: each.airframe.place for name, each in ours.items() if each.navigator.flying}
         self.truth.watch(flying, dt, [name for name in ours if not self._in_contact(name)])
@@ -190,6 +195,8 @@ class World:
             body = Airframe(vehicle.type, make, place, vehicle.charge, ideal=mission.idealised)
             if not mission.idealised:
                 body.drain_factor += chance.uniform(-_BATTERY_SPREAD, _BATTERY_SPREAD)
+            if TRAITS[mission.kind].keeps_in_step:
+                body.engine = Engine(vehicle)
             body.wind = mission.wind.velocity
             if noise := self._conditions.gauge_noise:
                 body.gauge_noise = partial(chance.gauss, 0.0, noise)
@@ -217,6 +224,8 @@ class World:
                 self._lost.add(name)
             case events.Drain(_, factor):
                 autopilot.airframe.drain_factor = factor
+            case events.Slow(_, factor):
+                autopilot.airframe.speed_factor = factor
             case events.LinkDown(_, duration):
                 self._cut_until[name] = max(self._cut_until.get(name, 0.0), self.now + duration)
                 self._calm_at = max(self._calm_at, self._cut_until[name] + _CALM_AFTER)
@@ -254,4 +263,9 @@ def _latest_end(mission: Mission, script: Sequence[events.Event]) -> float:
     outages = sum(change.duration for change in changes if isinstance(change, events.LinkDown))
     cycle = max((kind.endurance + kind.swap_time for kind in mission.types.values()), default=0.0)
     last = max([mission.duration or 0.0, *(event.at for event in script)])
+    if TRAITS[mission.kind].keeps_in_step:
+        # Each vehicle may have to wait on the ground for a window, and for all the others.
+        last = max([last, *(target.window.opens for target in mission.targets)])
+        last += sum(map(longest_endurance, mission.vehicles))
+        cycle = max((vehicle.type.endurance for vehicle in mission.vehicles), default=0.0)
     return last + outages + 2 * (spares + 1) * (cycle + 60) + 600
