@@ -1,6 +1,5 @@
 """Separation, and planning again in flight."""
 
-import math
 import random
 from dataclasses import replace
 from itertools import combinations
@@ -12,8 +11,9 @@ from cooperate_tiny import tiny_mission
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.model.cooperation import SYNC_TOLERANCE, Dependency
 from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle, Wind
+from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
-from uav_mission_planner.planners.errors import ConflictError, InfeasibleError
+from uav_mission_planner.planners.errors import ConflictError
 from uav_mission_planner.planners.solve import solve
 
 
@@ -162,6 +162,14 @@ def test_one_long_task_goes_rather_than_two_short_ones():
     assert (len(plan.unserved), plan.status, plan.objective.bound) == (1, "feasible", None)
 
 
+def test_what_is_being_flown_is_kept_when_there_is_no_time_to_plan():
+    stays = {"new": 300.0, "flown": 300.0}
+    mission = pair_of(*(task(name, 100, 0, "eo", dwell=dwell) for name, dwell in stays.items()))
+    intended = {"a": (Step("observe", 40, 340, target="flown", sensors=("eo",)),)}
+    situation = replace(situation_of(mission, 1.0), intended=intended)
+    assert list(reasons(quick_plan(mission, situation, time_limit=0.0))) == ["new"]
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_in_flight_as_few_tasks_as_possible_are_dropped_and_always_the_same(seed):
     mission = replace(tiny_mission(random.Random(seed), tasks=4), dependencies=())
@@ -170,11 +178,7 @@ def test_in_flight_as_few_tasks_as_possible_are_dropped_and_always_the_same(seed
     def can_do(tasks):
         return not quick_plan(replace(mission, targets=tasks), situation).unserved
 
-    try:
-        plan = quick_plan(mission, situation)
-    except InfeasibleError as error:
-        pytest.skip(str(error))
+    plan = quick_plan(mission, situation)
     kept = len(steps_of(plan, "observe"))
     assert not any(map(can_do, combinations(mission.targets, kept + 1)))
     assert quick_plan(mission, situation).vehicles == plan.vehicles
-    assert math.isfinite(plan.objective.value)

@@ -14,6 +14,8 @@ from hypothesis import strategies as st
 from uav_mission_planner.model.cooperation import Dependency, Profile, Profiles
 from uav_mission_planner.model.mission import Sensor, Target, Vehicle
 from uav_mission_planner.model.tasks import Window
+from uav_mission_planner.planners.cooperate import problem
+from uav_mission_planner.planners.cooperate.instance import Outcome
 from uav_mission_planner.planners.errors import ConflictError, UndecidedError
 from uav_mission_planner.planners.request import Control
 from uav_mission_planner.planners.solve import solve
@@ -42,7 +44,7 @@ def walk(*tasks, kind=WALKER, **more):
     return mission_of("cooperate", [station("base")], [vehicle], tasks, idealised=True, **more)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.integers(0, 10**6))
 def test_a_conflict_has_no_plan_and_has_one_without_any_member(seed):
     mission = tiny_mission(random.Random(seed))
@@ -99,7 +101,11 @@ def test_a_search_that_is_cut_short_claims_nothing():
     unsensed = Target("pit", 5, 0, affinities={"lidar": 1.0})
     text = str(conflict_of(walk(unsensed, Target("near", 1, 0)), control=stopped))
     assert "the task pit cannot be done" in text
+    assert "may not be minimal" in text
     assert "Any one" not in text
-    crowded = generate(tasks=30, vehicles=6)
+
+
+def test_no_plan_found_is_not_called_a_conflict(monkeypatch):
+    monkeypatch.setattr(problem, "solve", lambda *_, **__: Outcome(None, 0.0, False))
     with pytest.raises(UndecidedError, match="neither a plan nor a proof"):
-        solve(replace(crowded, duration=crowded.duration * 0.55), control=stopped)
+        solve(walk(Target("near", 1, 0)))

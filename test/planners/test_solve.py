@@ -51,8 +51,8 @@ def test_the_defaults_come_first_and_other_names_are_refused():
     assert quick_plan(small_surveil()).method == "lookahead"
     with pytest.raises(ValueError, match="use one of search, idih-reserve"):
         quick_plan(small_monitor(), method="max-value")
-    with pytest.raises(ValueError, match="'cooperate' is not available"):
-        quick_plan(small_monitor(kind="cooperate"))
+    with pytest.raises(ValueError, match="'deliver' is not available"):
+        quick_plan(small_monitor(kind="deliver"))
 
 
 @both_kinds

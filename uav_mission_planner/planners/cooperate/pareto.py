@@ -21,7 +21,8 @@ from uav_mission_planner.planners.cooperate.writing import Totals, write_plan, w
 from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.solve import berths_for, verify
 
-RESOLUTION = 10.0  # s; waiting can trade fuel for time without steps, so the front needs some
+_USUAL_TIME = 60.0  # s
+_RESOLUTION = 0.01  # of the earliest finish; waiting can trade fuel for time without any steps
 _SHARE_OF_TIME = 0.15  # of what is left, for one solve
 _SAME = 1e-6
 _LEAST_FUEL, _EARLIEST = Weights(0.0, 1.0, 0.0), Weights(0.0, 0.0, 1.0)
@@ -53,7 +54,7 @@ def pareto_front(
         raise ValueError(f"a Pareto front needs a cooperate mission, at level {Level.FUEL} or more")
     warm_up()
     began = time.perf_counter()
-    deadline = math.inf if time_limit is None else began + time_limit
+    deadline = began + (_USUAL_TIME if time_limit is None else time_limit)
     start, berths = Situation.at_start(mission), berths_for(mission)
     request = Request(mission, start, berths, seed, deadline, control=control or Control())
     search = _Search(Problem(request))
@@ -64,13 +65,17 @@ def pareto_front(
         verify(request, plan, "exact")
         plan = replace(plan, method="exact", seed=seed, solve_time=time.perf_counter() - began)
         points.append(TradeOff(*totals, plan))
-    return Front(tuple(points), search.is_complete, RESOLUTION)
+    return Front(tuple(points), search.is_complete, search.resolution)
 
 
 class _Search:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.is_complete = problem, True
+        self.resolution = 1.0
         self._whole = problem.ask(problem.tasks)
+        flyers = self._whole.instance.flyers
+        self._fewest = sum(each.is_paid_for for each in flyers)
+        self._most = min(len(flyers), self._fewest + len(problem.tasks))
         self._found: dict[Totals, Schedule] = {}
         self._points: list[Totals] = []
         """Those of the found that a sweep could not better."""
@@ -78,10 +83,7 @@ class _Search:
 
     def run(self) -> None:
         """The fleet sizes take turns, so that a front which is cut short has some of each."""
-        flyers = self._whole.instance.flyers
-        flying = sum(each.is_paid_for for each in flyers)
-        most = min(len(flyers), flying + len(self.problem.tasks))
-        sweeps = deque(self._sweep(size) for size in range(most, flying - 1, -1))
+        sweeps = deque(map(self._sweep, range(self._most, self._fewest - 1, -1)))
         while sweeps and not self.problem.request.out_of_time(0):
             sweep = sweeps.popleft()
             if next(sweep, None) is not None:
@@ -99,6 +101,8 @@ class _Search:
         horizon = self._whole.instance.horizon
         if (quickest := self._best(_EARLIEST, Totals(size, math.inf, horizon))) is None:
             return
+        if size == self._most:
+            self.resolution = max(1.0, float(round(_RESOLUTION * quickest.finish)))
         yield quickest
         while thriftiest := self._best(_LEAST_FUEL, Totals(size, math.inf, horizon)):
             limits = Totals(size, thriftiest.fuel + _SAME / 10, horizon)
@@ -108,7 +112,9 @@ class _Search:
             # The last step is a short one, so that the quickest plan is always among the points.
             if min(point.finish, horizon) <= quickest.finish + _SAME:
                 return
-            horizon = max(min(point.finish, horizon) - RESOLUTION, quickest.finish + _SAME / 10)
+            horizon = max(
+                min(point.finish, horizon) - self.resolution, quickest.finish + _SAME / 10
+            )
 
     def _best(self, weights: Weights, limits: Totals) -> Totals | None:
         question = self._whole.with_limits(

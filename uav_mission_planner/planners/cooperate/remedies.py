@@ -51,13 +51,13 @@ def _cause(trials: Trials, conflict: Mission) -> Iterator[str]:
                 return
     unseparated = replace(conflict, safety=replace(conflict.safety, horizontal_separation=0.0))
     if conflict.keeps_apart and trials.has_plan(unseparated):
-        if near_pairs(conflict.targets, clearance(conflict)):
+        if trials.problem(conflict).fleet.clashes:
             yield (
                 f"Separation is the cause: within {math.ceil(clearance(conflict))} m of each "
                 f"other, two vehicles must work at least {conflict.layer_gap:g} m apart in height."
             )
         else:
-            yield "Separation is the cause: layers, pads and the detours round them take too much."
+            yield "It would fit, but for the layers, pads and detours that separation takes."
 
 
 class _Remedies:
@@ -69,7 +69,7 @@ class _Remedies:
     def all(self) -> Iterator[str]:
         yield from islice(self._wider_windows(), _OF_A_KIND)
         yield from self._longer_duration()
-        yield from islice(self._more_fuel(), _OF_A_KIND)
+        yield from self._more_fuel()
         for changes in (self._heights(), self._moves(), self._sensors(), self._vehicles()):
             yield from islice(self._working(changes), 1)
         for changes in (self._fewer_dependencies(), self._fewer_tasks()):
@@ -129,15 +129,15 @@ class _Remedies:
             lasting = replace(kind, endurance=kind.endurance * factor)
             return self._with_vehicle(replace(vehicle, type=lasting))
 
+        # Only the vehicle that lacks least is named, so one trial rules out most of the others.
+        best, most = None, _MOST_PERCENT
         for vehicle in self._able if self._scope.level >= Level.FUEL else ():
-            if percent := self._least(partial(filled, vehicle), _MOST_PERCENT):
-                new = filled(vehicle, percent).vehicle_by_id[vehicle.id]
-                what = (
-                    f"fuel, {new.fuel:g}"
-                    if new.type.profiles
-                    else f"endurance, {new.type.endurance:g} s"
-                )
-                yield f"give {vehicle.id} {percent} % more {what}"
+            if percent := self._least(partial(filled, vehicle), most):
+                best, most = filled(vehicle, percent).vehicle_by_id[vehicle.id], percent - 1
+        if best is not None:
+            kind = best.type
+            what = f"fuel, {best.fuel:g}" if kind.profiles else f"endurance, {kind.endurance:g} s"
+            yield f"give {best.id} {most + 1} % more {what}"
 
     def _heights(self) -> Iterator[_Change]:
         """For a task that is near another, or is the only one."""

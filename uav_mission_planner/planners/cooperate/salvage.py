@@ -17,6 +17,8 @@ from uav_mission_planner.planners.request import Effort
 _EXCHANGES = {Effort.QUICK: 12, Effort.BACKGROUND: 60, Effort.FULL: 300}
 """How many smaller sets of tasks to drop are tried, once one that is enough is known."""
 _SETS_LOOKED_AT = 5000
+_TRIES_IN_OVERTIME = 16
+"""Each is only a repair of the routes. A vehicle sent home for want of time is lost to work."""
 
 
 def replan(problem: Problem) -> Plan:
@@ -44,6 +46,7 @@ class _Salvage:
         self._question = problem.ask(())
         self._answer = problem.answer(self._question, Effort.QUICK)
         self._hint: Sequence[Route] = problem.intended()
+        self._overtime = 0
         self._failed: dict[frozenset[str], bool] = {}
         """With whether that is proven."""
 
@@ -58,7 +61,8 @@ class _Salvage:
         for question in _exact_then_lenient(
             problem.ask(tasks), problem.ask(tasks, is_lenient=True)
         ):
-            if self._failed and problem.request.out_of_time(0):
+            self._overtime += problem.request.out_of_time(0)
+            if self._overtime > _TRIES_IN_OVERTIME:
                 proven = False
                 break
             answer = problem.answer(question, effort, self._hint, any_will_do=True, share=0.4)
@@ -73,9 +77,13 @@ class _Salvage:
     def add_what_fits(self) -> None:
         """By halves. What was being flown comes first."""
         problem, lost = self._problem, frozenset[str]()
-        flown = {s.target for own in problem.request.situation.intended.values() for s in own}
-        ranked = sorted(problem.tasks, key=lambda task: task.id not in flown)
-        groups = [[task.id for task in ranked if task.id in self.possible]]
+        routes = zip(problem.fleet.legs, problem.intended(), strict=True)
+        flown = {
+            problem.tasks[legs.stops[s].task].id for legs, route in routes for s in route.stops
+        }
+        loose = _closure(self.possible - flown, self._needs)
+        names = [task.id for task in problem.tasks if task.id in self.possible]
+        groups = [[n for n in names if n in loose], [n for n in names if n not in loose]]
         while groups:
             group = [name for name in groups.pop() if name not in lost]
             if self.tries(self._kept | _closure(group, self._needed)):

@@ -71,7 +71,7 @@ def spread(least: int, most: int, own: int) -> list[int]:
 
 def results(mission: Mission, series: Series, plan: Callable[[Mission], Plan]) -> Iterator[Result]:
     """They never get worse: a fleet may leave at home what the one before it did without."""
-    sign, best = -1 if mission.kind in ("monitor", "cooperate") else 1, Result(0, None)
+    sign, best = -1 if mission.kind == "monitor" else 1, Result(0, None)
 
     def merit(result: Result) -> float:
         return -math.inf if result.objective is None else sign * result.objective
@@ -86,7 +86,7 @@ def _result(mission: Mission, size: int, plan: Callable[[Mission], Plan]) -> Res
     try:
         found = plan(mission)
     except InfeasibleError as error:
-        return Result(size, None, problem=str(error).partition("\n")[0])
+        return Result(size, None, problem=str(error))
     seen = [{s.target for s in each.steps if s.action == "observe"} for each in found.vehicles]
     return Result(
         size,
