@@ -189,12 +189,13 @@ def test_the_checker_and_the_planners_mean_the_same_by_a_relation(relation):
     assert outcomes == {True, False}
 
 
-def test_the_real_travel_model_at_each_profiles_speed():
+@pytest.mark.parametrize("lands_from", [60, 30])
+def test_the_real_travel_model_at_each_profiles_speed(lands_from):
     mission = replace(
         MISSION, idealised=False, safety=Safety(), vehicles=(B,), targets=(NEAR,), wind=Wind(3, 90)
     )
     up, out = 6 + 30 / 2.5, 800 / (8 - 3) + 8 / 2.5 + 2.5
-    back, down = 80 + 10 / 2.5 + 2.5, 50 / 1.5 + 10 / 0.55 + 3.5
+    back, down = 80 + 10 / 2.5 + 2.5, (lands_from - 10) / 1.5 + 10 / 0.55 + 3.5
 
     def flown(hurry):
         start = up + out - hurry

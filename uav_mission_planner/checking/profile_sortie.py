@@ -54,10 +54,16 @@ class ProfileWalker(SortieWalker):
 
     def _land(self, step: Step, station: Station) -> None:
         if not self._mission.idealised:
-            height = max(0.0, (step.place or self._place).alt - station.place.alt)
+            top = self._performance.top_of_landing(step, self._place.alt, station.place)
+            height = max(0.0, top.alt - station.place.alt)
             self._burn(self._performance.surcharge("descend", timing.let_down(self._type, height)))
         super()._land(step, station)
         self._landed_at, self._sensors = step.end, None
+
+    def _over(self, station: Station, step: Step, default_alt: float) -> Point:
+        if step.action == "land":
+            default_alt = self._performance.top_of_landing(step, default_alt, station.place).alt
+        return super()._over(station, step, default_alt)
 
     def _observe(self, step: Step) -> None:
         target = self._mission.target_by_id.get(step.target or "")

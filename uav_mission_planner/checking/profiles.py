@@ -102,6 +102,13 @@ class Performance:
         height = self.required_height(sensor, target)
         return step.place or Point(*target.xy, layer if height is None else height)
 
+    def top_of_landing(self, step: Step, height: float, station: Point) -> Point:
+        """With no place, a landing too short for the vehicle's height begins at the floor."""
+        kind = self._vehicle.type
+        if step.end - step.start < timing.let_down(kind, height - station.alt) - TOLERANCE:
+            height = min(height, max(kind.floor, station.alt))
+        return step.place or station._replace(alt=height)
+
     def likeliest_sensors(
         self, departure: Departure, steps: Sequence[Step], layer: float
     ) -> tuple[str | None, ...]:
@@ -139,7 +146,7 @@ class Performance:
         )
 
     def _home(self, reading: _Reading, step: Step, station: Point) -> _Reading:
-        place = step.place or station._replace(alt=reading.departure.place.alt)
+        place = self.top_of_landing(step, reading.departure.place.alt, station)
         leg, kind = self.leg(reading.departure, step, place), self._vehicle.type
         least = 0.0 if self._mission.idealised else timing.let_down(kind, place.alt - station.alt)
         return reading._replace(

@@ -1,4 +1,4 @@
-"""Missions like that of Ramirez-Atencia et al., section 5, completed as docs/cooperate.md says.
+"""Missions like that of Ramirez-Atencia et al., section 5, completed as docs/files.md says.
 
 A schedule is drawn first, and the fuel, the duration and the dependencies are made to admit it.
 It takes no care of distance or of the number of vehicles, so it says little about the optimum.
@@ -28,10 +28,10 @@ from uav_mission_planner.model.mission import (
 )
 from uav_mission_planner.model.tasks import Window
 
-_SIDE = 100_000  # m
+_SIDE = 30_000  # m
 _BUSY_SHARE = 0.8  # of the fleet flies the drawn schedule
 _TASKS_PER_VEHICLE_RULE = 8
-_SPARE_FUEL = (1.05, 1.4)
+_SPARE_FUEL = (1.05, 1.25)
 _SPARE_TIME = 1.25
 
 _PROFILES = {
@@ -138,7 +138,7 @@ def _draw_place(rng: random.Random) -> tuple[float, float]:
 def _draw_task(name: str, vehicle: Vehicle, rng: random.Random) -> tuple[Target, Sensor]:
     used = rng.choice(list(vehicle.sensors))
     wanted = dict.fromkeys(sorted({used, rng.choice(list(_SENSORS))}), 1.0)
-    dwell = 60.0 * rng.randint(5, 20)
+    dwell = 60.0 * rng.randint(15, 30)
     return Target(name, *_draw_place(rng), dwell=dwell, affinities=wanted), vehicle.sensors[used]
 
 
