@@ -73,6 +73,14 @@ def test_the_figures_are_the_least_that_will_do():
     ]
 
 
+def test_a_task_too_long_to_lie_within_another_gets_a_dwell_that_fits():
+    tasks = Target("scan", 5, 0, dwell=30), Target("watch", 0, 5, dwell=20)
+    mission = walk(*tasks, dependencies=(Dependency("scan", "during", "watch"),))
+    pair = (*mission.vehicles, replace(mission.vehicles[0], id="second"))
+    text = str(conflict_of(replace(mission, vehicles=pair)))
+    assert "make the dwell of watch 30 s, as that of scan" in text
+
+
 def test_a_sensor_that_nobody_carries_is_named():
     text = str(conflict_of(walk(Target("pit", 5, 0, affinities={"lidar": 1.0}))))
     assert "pit: needs lidar, and no vehicle carries it" in text

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import islice, product
+from itertools import islice, permutations, product
 from typing import Any
 
 from uav_mission_planner.airspace.columns import clearance
@@ -23,6 +23,7 @@ _SMALL = 12  # tasks; up to here, changes are tried on the whole mission
 _OF_A_KIND = 3  # how many changes of one kind are offered
 _MOST_SECONDS = 2**16
 _MOST_PERCENT = 2**10
+_WITHIN = ("starts", "during", "finishes", "equals")
 
 _Change = tuple[str, Mission]
 
@@ -70,6 +71,7 @@ class _Remedies:
         yield from islice(self._wider_windows(), _OF_A_KIND)
         yield from self._longer_duration()
         yield from self._more_fuel()
+        yield from islice(self._working(self._dwells()), _OF_A_KIND)
         for changes in (self._heights(), self._moves(), self._sensors(), self._vehicles()):
             yield from islice(self._working(changes), 1)
         for changes in (self._fewer_dependencies(), self._fewer_tasks()):
@@ -138,6 +140,15 @@ class _Remedies:
             kind = best.type
             what = f"fuel, {best.fuel:g}" if kind.profiles else f"endurance, {kind.endurance:g} s"
             yield f"give {best.id} {most + 1} % more {what}"
+
+    def _dwells(self) -> Iterator[_Change]:
+        """For a task that is too long to lie within another."""
+        for tie in self._conflict.dependencies:
+            if tie.relation in _WITHIN:
+                ends = [self._scope.target_by_id[name] for name in (tie.second, tie.first)]
+                for task, other in permutations(ends):
+                    text = f"make the dwell of {task.id} {other.dwell:g} s, as that of {other.id}"
+                    yield text, self._with(task, dwell=other.dwell)
 
     def _heights(self) -> Iterator[_Change]:
         """For a task that is near another, or is the only one."""
