@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stopwatch import print_table
 
-from uav_mission_planner.model.cooperation import SYNC_TOLERANCE
+from uav_mission_planner.executive.windows import WINDOW_TOLERANCE
 from uav_mission_planner.model.report import Report
 
 _OUTCOMES = ("kept", "broken", "not flown")
@@ -59,7 +59,10 @@ def print_cooperation(groups: Iterable[tuple[str, Sequence[Flight]]]) -> None:
         worst = max((each.missed_by or 0.0 for each in judged), default=0.0)
         outside = [task.outside_window_by for task in tasks]
         finished = f"{len(tasks)} of {sum(len(report.visits) for report in reports)}"
-        late = [sum(each > SYNC_TOLERANCE for each in outside), f"{max(outside, default=0):.1f} s"]
+        late = [
+            sum(each > WINDOW_TOLERANCE for each in outside),
+            f"{max(outside, default=0):.1f} s",
+        ]
         rows.append([name, finished, *map(counts.__getitem__, _OUTCOMES), f"{worst:.1f} s", *late])
     print_table(["", "tasks finished", *_OUTCOMES, "worst miss", "windows missed", "worst"], rows)
 

@@ -1,10 +1,9 @@
 """Keeps a `cooperate` fleet in step: times the take-offs, opens the gates, and asks for plans."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
-from uav_mission_planner.executive.agenda import Agenda
+from uav_mission_planner.executive.agenda import Agenda, Errand
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.dispatch import Dispatcher
@@ -12,6 +11,7 @@ from uav_mission_planner.executive.gates import PATIENCE, up_to_the_gate
 from uav_mission_planner.executive.precedence import Instant
 from uav_mission_planner.executive.setbacks import setbacks, spoilt
 from uav_mission_planner.executive.timetable import Timetable
+from uav_mission_planner.executive.windows import LATEST_OPENING
 from uav_mission_planner.model.fleet import Order
 
 _LOOKS_EVERY, _LOOKS_AHEAD_EVERY = 0.2, 2.0  # s, with a vehicle at its gate and without
@@ -26,6 +26,7 @@ class Conductor:
         self._looked_at = self._planned_at = -math.inf
         self._asked: dict[str, tuple[float, float]] = {}
         """By setback: when a plan was last asked for, and the pause after that."""
+        self._put_off_until: dict[Instant, float] = {}
         self._renewed_at = dict.fromkeys(board.fleet, -math.inf)
 
     def watch(self) -> None:
@@ -35,6 +36,8 @@ class Conductor:
         pause = _LOOKS_EVERY if is_waited_for else _LOOKS_AHEAD_EVERY
         if watched - self._looked_at < pause and self._planned_at == board.planned_at:
             return
+        if self._planned_at != board.planned_at:
+            self._put_off_until.clear()
         self._looked_at, self._planned_at, table = watched, board.planned_at, Timetable(board)
         for agenda in table.agendas.values():
             if agenda.is_grounded:
@@ -44,18 +47,29 @@ class Conductor:
         self._ask_for_plan(table)
 
     def _open_gates(self, table: Timetable) -> None:
-        opened = defaultdict(list)
         for group in table.groups:
             if all(self._may_come(instant, group, table) for instant in group):
-                for instant in group:
-                    opened[table.errands[instant.task].aircraft.id].append(instant)
-        for name, agenda in table.agendas.items():
-            if not self._can_be_let_through(agenda.aircraft):
-                continue
-            if _gated_instant(agenda.aircraft) in opened[name]:
-                self._send(agenda, opened[name])
-            else:
+                self._open(group, table)
+        for agenda in table.agendas.values():
+            if self._can_be_let_through(agenda.aircraft):
                 self._renew_wait(agenda)
+
+    def _open(self, group: Sequence[Instant], table: Timetable) -> None:
+        """Several vehicles change at one time, by which the slowest upload should be done."""
+        board, dispatcher, sorties = self._board, self._dispatcher, {}
+        errands = [table.errands[instant.task] for instant in group]
+        for each in dict.fromkeys(errand.aircraft for errand in errands):
+            if self._can_be_let_through(each) and _gated_instant(each) in group:
+                legs = table.agendas[each.id].legs
+                sorties[each] = up_to_the_gate(legs, dispatcher.course(each), board, group)
+        delay = 0.0
+        if len(sorties) > 1:
+            last_starts = (e.target.window.closes - e.stay for e in errands if not e.is_let_in)
+            window_allows = min(last_starts, default=math.inf) + LATEST_OPENING - board.now
+            longest = max(dispatcher.upload_time(each, legs) for each, legs in sorties.items())
+            delay = max(0.0, min(longest, window_allows))
+        for each, legs in sorties.items():
+            dispatcher.send(each, Order.FLY, legs, delay=delay)
 
     def _may_come(self, instant: Instant, group: Sequence[Instant], table: Timetable) -> bool:
         if (errand := table.errands.get(instant.task)) is None:
@@ -76,8 +90,13 @@ class Conductor:
             return False
         if instant.is_end:
             return len(group) == 1 or errand.stay <= 0
-        is_due = table.may_begin_at(errand) <= self._board.now + _ROUNDING
-        return is_due and not spoilt(errand, table, self._board)
+        return self._is_due(errand, table) and not spoilt(errand, table, self._board)
+
+    def _is_due(self, errand: Errand, table: Timetable) -> bool:
+        """A start is put off by a forecast, and that must not slip for ever."""
+        now, wanted = self._board.now, table.may_begin_at(errand)
+        limit = self._put_off_until.setdefault(errand.start, now + 2 * (wanted - now))
+        return max(table.times[errand.start], min(wanted, limit)) <= now + _ROUNDING
 
     def _can_be_let_through(self, each: Aircraft) -> bool:
         if not _stands_at_its_gate(each) or each.offer or self._board.hindrance(each):
@@ -93,11 +112,6 @@ class Conductor:
             legs = up_to_the_gate(agenda.legs, self._dispatcher.course(each), self._board)
             if legs[0].is_gate and legs[0].hold > each.legs[0].hold + _RENEWS_EVERY:
                 self._dispatcher.send(each, Order.FLY, legs)
-
-    def _send(self, agenda: Agenda, opened: Sequence[Instant]) -> None:
-        course = self._dispatcher.course(agenda.aircraft)
-        legs = up_to_the_gate(agenda.legs, course, self._board, opened)
-        self._dispatcher.send(agenda.aircraft, Order.FLY, legs)
 
     def _ask_for_plan(self, table: Timetable) -> None:
         board, watched, asked = self._board, self._board.clock.watched, {}

@@ -23,6 +23,7 @@ from uav_mission_planner.model.operator import Level
 _LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
 _SOLVE_AND_SWITCH = 4.0  # s
 _EXCHANGES_A_WAYPOINT = 6  # two items, each announced, written and read back
+_EXCHANGES_A_GATE = 36  # a watch, and a long hold in parts
 _WAY_HOME = 6  # waypoints
 _VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
@@ -48,7 +49,16 @@ class Dispatcher:
     def allow_longer(self, aircraft: Aircraft) -> None:
         self._caution[aircraft.id] = min(_MOST_LEAD / _LEAST_LEAD, 1.5 * self._caution[aircraft.id])
 
-    def send(self, aircraft: Aircraft, order: Order, legs: Sequence[Leg] = ()) -> None:
+    def upload_time(self, aircraft: Aircraft, legs: Sequence[Leg]) -> float:
+        """On the long side."""
+        exchanges = _EXCHANGES_A_WAYPOINT * len(legs) + _EXCHANGES_A_GATE
+        pace = aircraft.telemetry.exchange_time if aircraft.telemetry.exchange_time > 0 else 0.0
+        return min(_MOST_LEAD / 2, exchanges * pace)
+
+    def send(
+        self, aircraft: Aircraft, order: Order, legs: Sequence[Leg] = (), *, delay: float = 0.0
+    ) -> None:
+        """With a `delay`, it goes on with the sortie that it has for that many seconds."""
         board, vehicle = self._board, aircraft.vehicle
         if aircraft.offer and order != Order.FLY:
             # What was planned to follow the superseded sortie, its swap above all, no longer holds.
@@ -61,6 +71,7 @@ class Dispatcher:
             order,
             vehicle.type.speed,
             tuple(leg.waypoint(vehicle, self._frame, aircraft.home_alt) for leg in legs),
+            not_before=board.caller_time + delay if delay else 0.0,
         )
         if legs and legs[0].action == WaypointAction.TAKE_OFF and not board.mission.idealised:
             assignment = replace(

@@ -10,8 +10,9 @@ from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.legs import Leg
 from uav_mission_planner.executive.precedence import needs
 from uav_mission_planner.executive.timetable import Timetable
+from uav_mission_planner.executive.windows import LATEST_OPENING
+from uav_mission_planner.model.cooperation import SYNC_TOLERANCE
 
-_TOO_LATE = 4.0  # s after its time, from which a gate stays shut
 _DRIFT = 0.07  # share of a forecast by which it may be wrong
 _LATE_HOME = 30.0  # s
 
@@ -38,13 +39,16 @@ def spoilt(errand: Errand, table: Timetable, board: Board) -> str | None:
     if task in done:
         return f"{task} has been done already"
     for own in (errand.end,) if errand.is_let_in else (errand.start, errand.end):
-        for other in table.awaiting[own] if errand.stay > _TOO_LATE or not own.is_end else ():
-            if table.times.get(own, -math.inf) > table.happened.get(other, math.inf) + _TOO_LATE:
+        for other in table.awaiting[own] if errand.stay > SYNC_TOLERANCE or not own.is_end else ():
+            if (
+                table.times.get(own, -math.inf)
+                > table.happened.get(other, math.inf) + SYNC_TOLERANCE
+            ):
                 return f"{task} is too late for {other.task}"
     if not errand.is_let_in:
         begins = table.times[errand.start]
         late = begins + errand.target.dwell - errand.target.window.closes
-        is_late = late > _TOO_LATE + _DRIFT * (begins - board.now)
+        is_late = late > LATEST_OPENING + _DRIFT * (begins - board.now)
         return f"{errand.aircraft.id} would be late at {task}" if is_late else None
     for partner in (p for t, p in needs(board.mission.dependencies) if t == task and p not in done):
         if not (partner in table.errands and table.errands[partner].is_let_in):

@@ -95,6 +95,8 @@ def _for_one_sortie(situation: Situation, board: Board, bound: dict[str, Commitm
     }
     return replace(
         situation,
+        # At 0, a planner that cannot do every task would give no plan at all.
+        now=max(situation.now, math.ulp(0.0)) if board.traits.keeps_in_step else situation.now,
         fittings={name: each.fitting for name, each in fleet.items()},
         launched=frozenset(name for name, e in fleet.items() if e.has_flown or e.on_sortie),
         claims=claims,

@@ -52,14 +52,16 @@ class Timetable:
         """So late that its watch need not be drawn out, if that keeps nobody waiting."""
         if self.has_begun(errand):
             return self._board.now
-        return self._no_later_than_it_may(errand, self.times[errand.end] - errand.stay)
+        wanted = self.times[errand.end] - errand.stay - 2 * _OPENING_TIME
+        return self._no_later_than_it_may(errand, wanted)
 
     def may_begin_at(self, errand: Errand) -> float:
         """A little later still, in case a partner that it has to outlast is slow."""
         now, wanted = self._board.now, self.begins_at(errand)
         spare = max(0.0, self.spare_time(self.agendas[errand.aircraft.id]))
+        together = next(group for group in self.groups if errand.end in group)
         for other in self.awaited[errand.end]:
-            if other in self.times and other not in self.awaiting[errand.end]:
+            if other in self.times and other not in together:
                 way = self.times.get(Instant(other.task, False), now) - now
                 slack = min(spare, _LEAST_SLACK + _SLACK * way)
                 wanted = max(wanted, self.times[other] + slack - errand.stay)

@@ -1,4 +1,4 @@
-"""Keeps `collect` visits inside their windows, though no vehicle flies quite to time."""
+"""Keeps visits inside their windows, though no vehicle flies quite to time."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -12,12 +12,18 @@ from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.model.tasks import ALWAYS, Window
 
+WINDOW_TOLERANCE = 15.0  # s by which a `cooperate` task may be late
+LATEST_OPENING = WINDOW_TOLERANCE - 3.0
+"""Any later, its gate stays shut."""
+
 _DRIFT = 0.07  # share of its time by which an autopilot may run early or late
 _LEAST_MARGIN, _MOST_MARGIN = 5.0, 30.0  # s; a greater error is seen in time, and planned for
 
 
 def with_margins(mission: Mission, now: float) -> Mission:
     """The margins shrink as a window comes near, so that a small delay drops no target."""
+    if TRAITS[mission.kind].keeps_in_step and now > 0:
+        return replace(mission, targets=tuple(map(_widened, mission.targets)))
     if not TRAITS[mission.kind].earns_in_windows:
         return mission
     return replace(mission, targets=tuple(_narrowed(target, now) for target in mission.targets))
@@ -55,6 +61,12 @@ def _shortfall(visit: Visit, target: Target) -> str:
     if visit.start < target.window.opens:
         return "be early at"
     return "be late at" if visit.end > target.window.closes else "stay too briefly at"
+
+
+def _widened(target: Target) -> Target:
+    """A new plan takes a few seconds to get on board, and a task must not be lost to that."""
+    opens, closes = target.window
+    return replace(target, window=Window(opens, closes + LATEST_OPENING - 2.0))
 
 
 def _narrowed(target: Target, now: float) -> Target:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, Channel
@@ -117,6 +117,8 @@ class Bridge:
         """One for a vehicle that is not ours is left to its own bridge."""
         self._clock.set(now)
         if pilot := self._pilots.get(assignment.vehicle):
+            not_before = self._clock.watched + assignment.not_before - now
+            assignment = replace(assignment, not_before=not_before)
             pilot.assign(assignment, self._clock.watched + assignment.expires - now)
 
     def tick(self, now: float) -> list[AssignmentStatus]:

@@ -56,7 +56,8 @@ def _by_upload(
             if live.waypoint.id not in on_the_way:
                 raise ProcedureError(_MOVED_ON)
             fresh = handover.readings.is_fresh("MISSION_CURRENT", handover.channel.now, within=1.5)
-            handover.candidate = layout if fresh and live.waypoint.id == on_the_way[-1] else None
+            is_time = fresh and live.waypoint.id == on_the_way[-1] and handover.is_due
+            handover.candidate = layout if is_time else None
             changed_at = handover.readings.uptime
         return handover.in_doubt
 
@@ -88,6 +89,9 @@ def _by_jump(
     layout = layouts.beside(live.layout, live.waypoint.id, layout)
     yield from Transfer(channel, layout.items).patch(layout.first)
     handover.on_accepted()
+    while not handover.is_due:
+        handover.require_in_time()
+        yield
     for _ in range(_JUMP_TRIES):
         index = layout.index_of(live.waypoint.id)
         if index is None or not readings.armed:

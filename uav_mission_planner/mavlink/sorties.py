@@ -37,6 +37,10 @@ class Handover:
         """Which sortie the aircraft flies is unknown, so this must be seen through."""
         return self.candidate is not None
 
+    @property
+    def is_due(self) -> bool:
+        return self.channel.now >= self.assignment.not_before
+
     def launch(self, net: SafetyNet) -> Procedure[None]:
         first = self.assignment.waypoints[0]
         if first.action != WaypointAction.TAKE_OFF:

@@ -90,6 +90,8 @@ class Assignment:
     waypoints: tuple[Waypoint, ...] = ()
     geofence: tuple[Boundary, ...] = ()
     rally_points: tuple[Place, ...] = ()
+    not_before: float = 0.0
+    """On the clock of `expires`. So several vehicles change together, however long each upload."""
 
 
 class AssignmentState(IntEnum):

@@ -149,8 +149,9 @@ class BridgeNode(base.MissionNode):
         assignment, now = conversions.assignment_from(message), self._link_time()
         if assignment.vehicle not in self.mission.vehicle_by_id:
             raise ValueError(f"the mission has no vehicle {assignment.vehicle!r}")
-        expires = now + assignment.expires - self.ros_time()
-        self._bridge.assign(replace(assignment, expires=expires), now)
+        ahead = now - self.ros_time()
+        expires, not_before = assignment.expires + ahead, assignment.not_before + ahead
+        self._bridge.assign(replace(assignment, expires=expires, not_before=not_before), now)
 
     def _poll(self) -> None:
         if self.simulated and not self.ros_time():

@@ -71,6 +71,7 @@ def assignment_message(assignment: Assignment) -> Any:
         vehicle=assignment.vehicle,
         revision=assignment.revision,
         expires=to_stamp(assignment.expires),
+        not_before=to_stamp(assignment.not_before),
         order=int(assignment.order),
         speed=float(assignment.speed),
         waypoints=list(map(_waypoint_message, assignment.waypoints)),
@@ -104,6 +105,7 @@ def assignment_from(message: Any) -> Assignment:
         tuple(waypoints),
         tuple(Boundary(b.keep_in, _places_from(b.outline), b.radius) for b in message.geofence),
         _places_from(message.rally_points),
+        from_stamp(message.not_before),
     )
 
 

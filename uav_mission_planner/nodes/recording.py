@@ -124,8 +124,8 @@ class Recording:
             ) from None
 
     def _decoded(self, stored: BagMessage, kind: Any) -> Any:
-        # An earlier release wrote no `speeds`. Zeros read as an empty list, or are left over.
-        padding = bytes(8) if kind is topics.ASSIGNMENTS.type else b""
+        # An earlier release lacked the last two fields. Zeros stand for them, or are left over.
+        padding = bytes(16) if kind is topics.ASSIGNMENTS.type else b""
         try:
             return deserialize_message(stored.data + padding, kind)
         except (RuntimeError, UnicodeError):

@@ -141,7 +141,7 @@ class _Run:
 
     def _first_difference(self, path: str, recorded: Any, replayed: Any) -> str | None:
         name = path.rpartition(".")[2]
-        if name in _IGNORED or (name == "expires" and not self._exact):
+        if name in _IGNORED or (name in ("expires", "not_before") and not self._exact):
             return None
         if isinstance(recorded, dict) and isinstance(replayed, dict):
             parts = [(f"{path}.{key}", value, replayed.get(key)) for key, value in recorded.items()]

@@ -55,7 +55,8 @@ class Airframe:
         cruise = self.cruise_speed * self.speed_factor
         speed = min(cruise, away / climbing) if climbing > 1 else cruise
         if self.ideal:
-            needed = max(away / cruise, climbing)
+            # In the world of the paper with profiles, a change of height takes no time.
+            needed = away / cruise if self.engine else max(away / cruise, climbing)
             share = min(1.0, dt / needed) if needed else 1.0
             self._move(east * share / dt, north * share / dt, rise * share / dt, dt)
             return share == 1.0
