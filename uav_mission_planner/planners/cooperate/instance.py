@@ -27,7 +27,8 @@ class Flyer:
     """[from, to, pace], with take-off or landing; infinite where there is no such leg.
 
     Pace 0 is the thrifty one. Pace 1 exists only where there is a choice. [-1, -1, 0] is what it
-    flies if it gets no task, which is nothing unless it is in the air or away from its end.
+    flies if it gets no task, which is nothing unless it is in the air or away from its end. That
+    leg is finite. It counts in the fleet's fuel and finish, but its own `fuel` does not bar it.
     """
     leg_fuel: Floats
     loiter_burn: float

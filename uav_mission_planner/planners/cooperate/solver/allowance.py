@@ -7,7 +7,7 @@ from uav_mission_planner.planners.request import Control, Effort
 
 WORK_A_SLICE = 5_000_000
 """Between two looks at the clock. A unit of work is roughly a nanosecond."""
-_WORK = {Effort.QUICK: 4e7, Effort.BACKGROUND: 4.5e8, Effort.FULL: 12e9}
+_WORK = {Effort.QUICK: 4e7, Effort.BACKGROUND: 4.5e8, Effort.FULL: 10e9}
 
 
 class Allowance:
@@ -18,9 +18,13 @@ class Allowance:
         """All that there is; an estimate, if it is timed."""
         self.done = 0
 
-    @property
-    def seconds_left(self) -> float:
-        return self._deadline - time.perf_counter()
+    def grants(self, work: int) -> bool:
+        """A piece of work that cannot be broken off, if there is the time for it."""
+        if (self._deadline - time.perf_counter()) * 1e9 < 2 * work:
+            self._control.was_hurried = True
+            return False
+        self.done += work
+        return True
 
     @property
     def spent(self) -> float:
@@ -28,7 +32,7 @@ class Allowance:
         self._control.end_if_abandoned()
         if self._control.stopped:
             return 1.0
-        if (left := self.seconds_left) <= 0:
+        if (left := self._deadline - time.perf_counter()) <= 0:
             self._control.was_hurried = True
             return 1.0
         return max(0.0, 1 - left * 1e9 / self.work) if self._is_timed else self.done / self.work

@@ -9,7 +9,7 @@ import numpy as np
 
 from uav_mission_planner.airspace.compiling import compiled, inner_inline, whole
 from uav_mission_planner.planners.cooperate.instance import Ints
-from uav_mission_planner.planners.cooperate.solver.insert_kernel import insert
+from uav_mission_planner.planners.cooperate.solver.insert_kernel import absent_partner, insert
 from uav_mission_planner.planners.cooperate.solver.narrowing import SLACK
 from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
 from uav_mission_planner.planners.cooperate.solver.route_kernel import (
@@ -18,14 +18,23 @@ from uav_mission_planner.planners.cooperate.solver.route_kernel import (
     leg_into,
     one_of,
 )
-from uav_mission_planner.planners.cooperate.solver.ruin_kernel import ruin
+from uav_mission_planner.planners.cooperate.solver.ruin_kernel import ruin, trade
 from uav_mission_planner.planners.cooperate.solver.state import Desk
 from uav_mission_planner.planners.cooperate.solver.timing_kernel import timed
 from uav_mission_planner.planners.records import record
 
 WANT = record("key absences")  # by task
 SCORE = record("best_cost", "left_over")  # of `best`, and of `kept`
-_HASTY, _HOPEFUL, _BLINK, _HURRY_A_ROUTE, _FAVOUR = 0.1, 0.15, 0.03, 0.1, 0.3
+_HASTY, _HOPEFUL, _BLINK, _HURRY_A_ROUTE, _FAVOUR, _TRADE = (
+    0.1,
+    0.15,
+    0.03,
+    0.1,
+    0.3,
+    0.1,
+)  # chances
+_STIFFEST = 2.0
+_MENDING_TRIES = 30
 _WORK_A_ROUND, _WORK_A_NODE = 400, 25
 
 
@@ -42,23 +51,19 @@ class Bench(NamedTuple):
 
 @compiled
 def anneal(problem: Problem, desk: Desk, bench: Bench, heat: float, work: int) -> None:
-    """Until the tally has that much work, or the tasks that were left over are all in.
-
-    Routes that cannot be flown are first ruined until they can.
-    """
+    """Until the tally has that much work, or the tasks that were left over are all in."""
     score, count = bench.score[0], len(problem.tasks)
-    kept_cost = timed(problem, desk, bench.kept)
-    left = _left_over(bench.kept, bench.wants)[0]
-    is_intact = left > 0 or kept_cost < score.best_cost
-    while kept_cost == np.inf and left < count:
-        ruin(problem, bench.near, desk, bench.kept)
-        kept_cost, left = timed(problem, desk, bench.kept), _left_over(bench.kept, bench.wants)[0]
-    was_complete = left == 0
+    kept_cost, left = _mended(problem, desk, bench), _left_over(bench.kept, bench.wants)[0]
+    was_complete, is_intact = left == 0, left > 0 or kept_cost < score.best_cost
     while True:
         desk.tally[0].work += _WORK_A_ROUND + _WORK_A_NODE * len(bench.kept)
         copy_nodes(bench.kept, bench.trial)
         if not is_intact:
-            ruin(problem, bench.near, desk, bench.trial)
+            is_trade = chance(desk.tally) < _TRADE
+            if is_trade:
+                trade(problem, desk, bench.kept, bench.trial)
+            if not is_trade or chance(desk.tally) < 0.5:
+                ruin(problem, bench.near, desk, bench.trial)
             _hurry(problem, desk, bench.trial)
         allowed = kept_cost - heat * np.log(1 - chance(desk.tally)) * (not is_intact)
         is_intact = False
@@ -66,6 +71,8 @@ def anneal(problem: Problem, desk: Desk, bench: Bench, heat: float, work: int) -
         now_left, missed = _left_over(bench.trial, bench.wants)
         missed_before = _left_over(bench.kept, bench.wants)[1]
         if cost < np.inf and (now_left < left or missed <= missed_before):
+            for task in range(count):
+                bench.trial[task].at = desk.moments[task].at
             cost = _tune_paces(problem, desk, bench, cost)
             if now_left < left or missed < missed_before or cost <= allowed:
                 copy_nodes(bench.trial, bench.kept)
@@ -78,6 +85,19 @@ def anneal(problem: Problem, desk: Desk, bench: Bench, heat: float, work: int) -
         if desk.tally[0].work >= work or (left == 0 and not was_complete):
             score.left_over = left
             return
+
+
+@inner_inline
+def _mended(problem: Problem, desk: Desk, bench: Bench) -> float:
+    """Ruins the kept routes until they can be flown, by one stroke if it finds one that will do."""
+    cost, tries = timed(problem, desk, bench.kept), 0
+    while cost == np.inf and _left_over(bench.kept, bench.wants)[0] < len(problem.tasks):
+        copy_nodes(bench.kept, bench.trial)
+        ruin(problem, bench.near, desk, bench.trial)
+        cost, tries = timed(problem, desk, bench.trial), tries + 1
+        if cost < np.inf or tries % _MENDING_TRIES == 0:
+            copy_nodes(bench.trial, bench.kept)
+    return float(cost)
 
 
 @inner_inline
@@ -114,6 +134,7 @@ def _recreate(problem: Problem, desk: Desk, bench: Bench, left: int, allowed: fl
         home = len(problem.tasks) + v
         if nodes[home].after == home != bench.kept[home].after and chance(tally) < 0.5:
             whim.shunned = v
+    whim.stiffness = _STIFFEST * chance(tally)
     _draw_order(problem, desk, bench)
     failures = 0
     while cost < np.inf:
@@ -124,7 +145,10 @@ def _recreate(problem: Problem, desk: Desk, bench: Bench, left: int, allowed: fl
         if task == NONE:
             break
         bench.wants[task].key = np.inf
-        cost = insert(problem, desk, nodes, bench.places, bench.whim, task)
+        partner = absent_partner(desk, nodes, task)
+        if partner != NONE and bench.wants[partner].key < np.inf:
+            bench.wants[partner].key = -np.inf
+        cost = insert(problem, desk, nodes, bench.places, bench.whim, task, cost)
         failures += nodes[task].stop == NONE
         if failures > (left + 2 if left else 0) or cost > allowed:
             return np.inf
@@ -133,7 +157,7 @@ def _recreate(problem: Problem, desk: Desk, bench: Bench, left: int, allowed: fl
 
 @inner_inline
 def _draw_order(problem: Problem, desk: Desk, bench: Bench) -> None:
-    rule = one_of(desk.tally, 6)
+    rule = one_of(desk.tally, whole(6))
     for number in range(len(problem.tasks)):
         task, want = problem.tasks[number], bench.wants[number]
         want.key = np.inf

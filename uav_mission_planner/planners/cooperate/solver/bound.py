@@ -16,44 +16,57 @@ class Floor:
     weights: Weights
     fuel: dict[int, float]
     """By each number of vehicles, upwards, that could still give a better plan than is known."""
+    most_fuel: Floats
+    """That so many can burn."""
     finish: float
     task_fuel: Floats
     """Of each task and the leg to it."""
+    searched_to: float = 0.0
+    """Every plan that costs less has been looked at."""
 
     def cost(self, vehicles: int) -> float:
-        weights, fuel = self.weights, self.fuel[vehicles]
-        if fuel == math.inf:
+        if vehicles not in self.fuel:
             return math.inf
+        weights, fuel = self.weights, self.fuel[vehicles]
         return weights.vehicles * vehicles + weights.fuel * fuel + weights.finish * self.finish
 
     @property
     def least_cost(self) -> float:
-        return min(map(self.cost, self.fuel), default=math.inf)
+        return max(self.searched_to, min(map(self.cost, self.fuel), default=math.inf))
 
     def fewest_vehicles(self, ceiling: float) -> int:
-        return min(
-            (n for n in self.fuel if self.cost(n) < ceiling), default=len(self.task_fuel) + 10**6
-        )
+        return min((n for n in self.fuel if self.cost(n) < ceiling), default=len(self.most_fuel))
+
+    def raise_fuel(self, vehicles: int, fuel: float) -> None:
+        self.fuel[vehicles] = max(self.fuel.get(vehicles, 0.0), fuel)
+        if fuel == math.inf or fuel > self.most_fuel[vehicles]:
+            del self.fuel[vehicles]
 
 
 def first_floor(instance: Instance, narrow: Narrowed, problem: Problem) -> Floor:
     """From each task's cheapest stop and leg."""
     count, flyers = len(instance.dwell), problem.flyers
     fuel, lands = np.full(count, np.inf), np.full(count, np.inf)
-    for v in set(narrow.kinds):
-        flyer, reach = instance.flyers[v], narrow.reaches[v]
-        usable = np.flatnonzero(reach.is_usable)
-        into = reach.leg_fuel[np.ix_(np.append(usable, -1), usable)].min(axis=(0, 2))
-        np.minimum.at(fuel, flyer.task[usable], into + flyer.stop_fuel[usable])
-        np.minimum.at(lands, flyer.task[usable], reach.lands[usable])
-    paid, least = int(flyers["is_paid_for"].sum()), float(fuel.sum())
-    held = np.append(0.0, np.sort(flyers["fuel"].clip(0.0))[::-1].cumsum())
-    possible = [
-        vehicles
-        for vehicles in range(max(paid, narrow.fewest_busy), min(len(flyers), paid + count) + 1)
-        if vehicles <= instance.most_vehicles
-        and least < math.inf
-        and least <= min(instance.total_fuel, held[vehicles]) + SLACK * (1 + vehicles)
-    ]
-    finish = float(lands.max(initial=0.0))
-    return Floor(instance.weights, dict.fromkeys(possible, least), finish, fuel)
+    stops, is_task = problem.stops, problem.stops["node"] < count
+    loads = least_into(problem, "fuel") + stops["fuel"]
+    np.minimum.at(fuel, stops["node"][is_task], loads[is_task])
+    np.minimum.at(lands, stops["node"][is_task], stops["lands"][is_task])
+    paid = int(flyers["is_paid_for"].sum())
+    held = np.append(0.0, np.sort(flyers["fuel"].clip(0.0) + SLACK)[::-1].cumsum())
+    most = np.minimum(held + flyers["idle_fuel"].sum(), instance.total_fuel + SLACK)
+    floor = Floor(instance.weights, {}, most, float(lands.max(initial=0.0)), fuel)
+    for vehicles in range(max(paid, narrow.fewest_busy), min(len(flyers), paid + count) + 1):
+        if vehicles <= instance.most_vehicles:
+            floor.raise_fuel(vehicles, float(fuel.sum()))
+    return floor
+
+
+def least_into(problem: Problem, name: str) -> Floats:
+    """By stop, the least fuel or time of a leg from any other."""
+    least = np.empty(len(problem.stops))
+    for flyer in problem.flyers:
+        own = np.arange(flyer["first_stop"], flyer["home"] + 1)
+        legs = problem.legs[name][problem.stops["row"][own, None] + own].min(axis=2)
+        np.fill_diagonal(legs, np.inf)
+        least[own] = legs.min(axis=0)
+    return least

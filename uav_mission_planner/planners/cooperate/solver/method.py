@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from uav_mission_planner.model.cooperation import Weights
-from uav_mission_planner.planners.cooperate.instance import Flyer, Instance, Outcome, Route
+from uav_mission_planner.planners.cooperate.instance import Flyer, Instance, Lag, Outcome, Route
 from uav_mission_planner.planners.cooperate.solver.allowance import Allowance
 from uav_mission_planner.planners.cooperate.solver.bound import Floor, first_floor
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
@@ -15,6 +15,7 @@ from uav_mission_planner.planners.cooperate.solver.narrowing import narrowed
 from uav_mission_planner.planners.cooperate.solver.problem import problem_of
 from uav_mission_planner.planners.cooperate.solver.proof import Proof
 from uav_mission_planner.planners.cooperate.solver.search import Search
+from uav_mission_planner.planners.cooperate.solver.walks import raise_by_walks
 from uav_mission_planner.planners.request import Control, Effort
 
 _NO_SOLUTION = Outcome(None, math.inf, True)
@@ -47,7 +48,7 @@ def solve(
         return _NO_SOLUTION
     allowance = Allowance(effort, deadline, control)
     search = Search(instance, narrow, incumbent, allowance, seed, hint)
-    proof = Proof(instance, narrow, incumbent, allowance).run(floor)
+    proof = Proof(instance, narrow, incumbent, floor, allowance).run()
     for _ in _turns(search, proof, allowance, floor, incumbent):
         spent = allowance.spent
         if incumbent.solution is not None:
@@ -79,8 +80,13 @@ def _turns(
 
 @cache
 def warm_up() -> None:
-    """Compiles the kernels, or loads them, on a problem that needs them all."""
-    legs = np.full((4, 4, 2), np.inf)
-    legs[:, :, 0] = [[0, 1, 5, 5], [1, 0, 5, 5], [5, 5, 0, 5], [5, 5, 5, 0]]
-    flyer = Flyer(np.arange(3), np.ones(3), legs, legs, 1.0, math.inf)
-    solve(Instance((flyer,), np.ones(3), np.zeros(3), np.full(3, np.inf), Weights()))
+    """Compiles the kernels, or loads them. One vehicle must wait for a lag that no bound sees."""
+    legs = np.ones((4, 4, 2))
+    flyers = (Flyer(np.arange(3), np.ones(3), legs, legs, 1.0, math.inf),)
+    times = (np.ones(3), np.zeros(3), np.full(3, np.inf))
+    instance = Instance(flyers, *times, Weights(), lags=(Lag(0, 2, 9.0),))
+    solve(instance)
+    narrow = narrowed(instance)
+    assert narrow is not None
+    problem, allowance = problem_of(instance, narrow), Allowance(Effort.FULL, math.inf, Control())
+    next(raise_by_walks(problem, first_floor(instance, narrow, problem), allowance))

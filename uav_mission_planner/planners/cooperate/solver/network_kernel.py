@@ -8,7 +8,7 @@ from uav_mission_planner.planners.cooperate.solver.narrowing import ROUNDING, TO
 from uav_mission_planner.planners.cooperate.solver.problem import NONE, Records
 
 _WORK_AN_ARC = 3
-_WORK_A_VISIT = 14
+_WORK_A_VISIT = 32
 
 
 @inner_inline
@@ -76,7 +76,7 @@ def set_cheapest(
     for source in range(len(moments)):
         while moments[source].pull < -speck:
             sink, slack, is_stuck, seen = _nearest_sink(moments, arcs, queue, source, speck)
-            tally[0].work += _WORK_A_VISIT * seen
+            tally[0].work += (_WORK_A_VISIT + seen // 3) * seen
             for k in range(seen):
                 moment = moments[queue[k]]
                 if sink != NONE and moment.reach < slack:

@@ -23,32 +23,46 @@ class Priced(NamedTuple):
     """By kind: up to this value, a column adds nothing to the bound."""
 
 
-class Pricing:
-    def __init__(self, problem: Problem, unpaid: int, prices: Floats) -> None:
-        """For plans that use just so many of the vehicles that are not paid for."""
-        self._flyers, self._unpaid, self._prices = problem.flyers, unpaid, prices
-        self._idle_fuel = float(problem.flyers["idle_fuel"].sum())
-        self._best_columns = np.zeros(len(problem.flyers), dtype=np.int64)
-        self._way, self._step, self._stalls = np.zeros(len(prices)), 1.0, 0
-        self.best = Priced(-math.inf, prices, 0.0, np.zeros(0))
+class Ascent:
+    def __init__(self, prices: Floats, momentum: float) -> None:
+        self.prices, self._best, self._way = prices, -math.inf, np.zeros(len(prices))
+        self._momentum, self._step, self._stalls = momentum, 1.0, 0
 
     @property
     def is_settled(self) -> bool:
-        return self._step < _SMALLEST_STEP or self.best.bound == math.inf
+        return self._step < _SMALLEST_STEP
 
-    def improve(self, columns: Records, aim: float) -> None:
-        priced, missing = self._at(columns, self._prices)
+    def step(self, bound: float, missing: Floats, gain: float) -> None:
+        """Towards that much more. `missing` is by how much each task is done less than once."""
         self._stalls += 1
-        if priced.bound > self.best.bound:
-            self.best, self._stalls = priced, 0
+        if bound > self._best:
+            self._best, self._stalls = bound, 0
         elif self._stalls == _PATIENCE:
             self._step, self._stalls = self._step / 2, 0
-        self._way = _MOMENTUM * self._way + (1 - _MOMENTUM) * missing
-        if not missing.any() or priced.bound >= aim:
+        if not missing.any() or not 0 < gain < math.inf:
             self._step = 0.0
-        else:
-            length = max(float(self._way @ self._way), 0.25)
-            self._prices = self._prices + self._step * (aim - self.best.bound) / length * self._way
+            return
+        self._way = self._momentum * self._way + (1 - self._momentum) * missing
+        length = max(float(self._way @ self._way), 0.25)
+        self.prices = self.prices + self._step * gain / length * self._way
+
+
+class Pricing:
+    def __init__(self, problem: Problem, unpaid: int, prices: Floats) -> None:
+        """For plans that use just so many of the vehicles that are not paid for."""
+        self._flyers, self._unpaid = problem.flyers, unpaid
+        self.ascent = Ascent(prices, _MOMENTUM)
+        self._idle_fuel = float(problem.flyers["idle_fuel"].sum())
+        self._best_columns = np.zeros(len(problem.flyers), dtype=np.int64)
+        self.best = Priced(-math.inf, prices, 0.0, np.zeros(0))
+
+    def improve(self, columns: Records, enough: float) -> None:
+        """A step towards a bound above `enough`."""
+        priced, missing = self._at(columns, self.ascent.prices)
+        if priced.bound > self.best.bound:
+            self.best = priced
+        aim = min(1.02 * enough, 1.3 * max(self.best.bound, enough / 4))
+        self.ascent.step(priced.bound, missing, aim - self.best.bound)
 
     def set_regrets(self, columns: Records) -> None:
         """And the values, at the best prices."""

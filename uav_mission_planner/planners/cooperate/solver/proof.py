@@ -5,10 +5,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from uav_mission_planner.planners.cooperate.instance import Instance
+from uav_mission_planner.planners.cooperate.instance import Floats, Instance
 from uav_mission_planner.planners.cooperate.solver.allowance import WORK_A_SLICE, Allowance
 from uav_mission_planner.planners.cooperate.solver.bound import Floor
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
+from uav_mission_planner.planners.cooperate.solver.loads import raise_by_loads
 from uav_mission_planner.planners.cooperate.solver.narrowing import SLACK, Narrowed
 from uav_mission_planner.planners.cooperate.solver.order_kernel import STEP
 from uav_mission_planner.planners.cooperate.solver.pricing import Priced, Pricing
@@ -23,76 +24,93 @@ from uav_mission_planner.planners.cooperate.solver.share_kernel import (
 )
 from uav_mission_planner.planners.cooperate.solver.state import desk_for, nodes_of
 from uav_mission_planner.planners.cooperate.solver.table import columns_of, tabulated
+from uav_mission_planner.planners.cooperate.solver.walks import raise_by_walks
 
-_WORK_A_PRICING, _WORK_A_COLUMN, _WORK_A_SIFTING = 70_000, 5, 60
+_WORK_A_CALL, _WORK_A_COLUMN, _WORK_A_SIFTING, _WORK_A_SORTING = 70_000, 5, 60, 250
 _MOST_PRICINGS, _COLUMNS_A_PRICING, _PRICINGS_A_SIFTING = 400, 10, 20
+_DEPTHS = (0.5, 0.75, 1.0)
+"""The trees are searched to these shares of the way from the bound to the best plan."""
 
 
 class Proof:
     def __init__(
-        self, instance: Instance, narrow: Narrowed, incumbent: Incumbent, allowance: Allowance
+        self,
+        instance: Instance,
+        narrow: Narrowed,
+        incumbent: Incumbent,
+        floor: Floor,
+        allowance: Allowance,
     ) -> None:
         self._instance, self._narrow, self._allowance = instance, narrow, allowance
-        self._incumbent, self._problem = incumbent, incumbent.problem
+        self._incumbent, self._problem, self._floor = incumbent, incumbent.problem, floor
         self._paid = int(self._problem.flyers["is_paid_for"].sum())
         self._slice = int(min(WORK_A_SLICE, allowance.work / 40))
 
-    def run(self, floor: Floor) -> Iterator[None]:
-        """Raises the floor as it goes, and pauses after each slice. Ends early if it is too big."""
-        table = yield from tabulated(self._problem, self._narrow, self._allowance, self._slice)
+    def run(self) -> Iterator[None]:
+        """Raises the floor as it goes, and pauses after each slice. It may give up."""
+        floor, incumbent, allowance = self._floor, self._incumbent, self._allowance
+        table = yield from tabulated(self._problem, self._narrow, allowance, self._slice)
         if table is None:
+            raise_by_loads(self._problem, floor, allowance)
+            yield
+            yield from raise_by_walks(self._problem, floor, allowance)
             return
-        columns = columns_of(self._problem, table)
-        self._allowance.done += _WORK_A_SIFTING * len(table.sets[: table.fill["sets"][0]])
+        if not allowance.grants(2 * _WORK_A_SIFTING * int(table.fill["sets"][0])):
+            return
+        columns, priced = columns_of(self._problem, table), {}
         for vehicles in list(floor.fuel):
-            if floor.cost(vehicles) < self._incumbent.ceiling:
-                useful, priced = yield from self._priced(columns, vehicles, floor)
-                if len(useful) and floor.cost(vehicles) < self._incumbent.ceiling:
-                    yield from self._branch(table, self._tree(useful, priced, vehicles, floor))
-            del floor.fuel[vehicles]
+            if floor.cost(vehicles) < incumbent.ceiling:
+                priced[vehicles] = yield from self._priced(columns, vehicles)
+        least = floor.least_cost
+        for depth in _DEPTHS:
+            aim = (1 - depth) * least + depth * incumbent.cost if least < math.inf else least
+            for vehicles, (numbers, pricing) in priced.items():
+                if floor.cost(vehicles) < min(aim, incumbent.ceiling):
+                    if not allowance.grants(_WORK_A_SORTING * len(numbers)):
+                        return
+                    useful = self._sifted(columns[numbers], pricing, vehicles, aim)
+                    yield from self._branch(table, self._tree(useful, pricing.best, vehicles), aim)
+            floor.searched_to = max(floor.searched_to, aim)
+            yield
 
-    def _may_burn(self, vehicles: int, finish: Records | float) -> Records:
-        """And still beat the best plan."""
-        weights, most = self._instance.weights, self._instance.total_fuel + SLACK
-        left = self._incumbent.ceiling - weights.vehicles * vehicles - weights.finish * finish
+    def _may_burn(self, vehicles: int, finish: Floats | float, aim: float = math.inf) -> Floats:
+        """And still beat the best plan, and the aim."""
+        weights, most = self._instance.weights, self._floor.most_fuel[vehicles]
+        ceiling = min(aim, self._incumbent.ceiling) - weights.vehicles * vehicles
+        left = ceiling - weights.finish * np.maximum(finish, self._floor.finish)
         if weights.fuel:
             return np.asarray(np.minimum(most, left / weights.fuel))
         return np.where(left > 0, most, -np.inf)
 
+    def _sifted(self, columns: Records, pricing: Pricing, vehicles: int, aim: float) -> Records:
+        pricing.set_regrets(columns)
+        limits = self._may_burn(vehicles, columns["finish"], aim)
+        return np.compress(pricing.best.bound + columns["regret"] <= limits, columns)
+
     def _priced(
-        self, columns: Records, vehicles: int, floor: Floor
-    ) -> Generator[None, None, tuple[Records, Priced]]:
-        """The columns that a better plan could hold."""
-        flyers, unpaid = self._problem.flyers, vehicles - self._paid
+        self, columns: Records, vehicles: int
+    ) -> Generator[None, None, tuple[Records, Pricing]]:
+        """The numbers of the columns that a better plan could hold."""
+        floor, flyers, unpaid = self._floor, self._problem.flyers, vehicles - self._paid
         columns = columns if unpaid else columns[flyers["is_paid_for"][columns["kind"]]]
         most = flyers["idle_fuel"].sum() + vehicles * columns["fuel"].max(initial=0.0) + SLACK
-        pricing, turn = Pricing(self._problem, unpaid, floor.task_fuel), 0
-        while True:
-            may_burn = min(most, float(self._may_burn(vehicles, floor.finish)))
-            known = self._incumbent.fuel if self._incumbent.vehicles <= vehicles else math.inf
-            aim = min(may_burn, 1.5 * (known or math.inf), 1.3 * max(pricing.best.bound, most / 4))
-            pricing.improve(columns, 1.02 * aim + SLACK)
-            self._allowance.done += _WORK_A_PRICING + _WORK_A_COLUMN * len(columns)
-            floor.fuel[vehicles] = max(floor.fuel[vehicles], pricing.best.bound)
-            if pricing.best.bound > may_burn:
-                return columns[:0], pricing.best
-            turn += 1
-            is_over = pricing.is_settled or turn >= min(
-                _MOST_PRICINGS, len(columns) / _COLUMNS_A_PRICING
-            )
-            if is_over or turn % _PRICINGS_A_SIFTING == 0:
-                pricing.set_regrets(columns)
-                limits = self._may_burn(vehicles, np.maximum(floor.finish, columns["finish"]))
-                self._allowance.done += _WORK_A_SIFTING * len(columns)
-                columns = columns[
-                    pricing.best.bound + columns["regret"] <= np.minimum(most, limits)
-                ]
-            if is_over:
-                return columns[np.argsort(columns["regret"], kind="stable")], pricing.best
+        floor.most_fuel[vehicles] = min(floor.most_fuel[vehicles], most)
+        pricing = Pricing(self._problem, unpaid, floor.task_fuel)
+        for turn in range(1, min(_MOST_PRICINGS, len(columns) // _COLUMNS_A_PRICING + 1) + 1):
+            pricing.improve(columns, float(self._may_burn(vehicles, 0.0)))
+            self._allowance.done += _WORK_A_CALL + _WORK_A_COLUMN * len(columns)
+            floor.raise_fuel(vehicles, pricing.best.bound)
+            if pricing.ascent.is_settled or floor.cost(vehicles) >= self._incumbent.ceiling:
+                break
+            is_due = turn % _PRICINGS_A_SIFTING == 0
+            if is_due and self._allowance.grants(_WORK_A_SIFTING * len(columns)):
+                columns = self._sifted(columns, pricing, vehicles, math.inf)
             yield
+        return columns["number"].copy(), pricing
 
-    def _tree(self, columns: Records, priced: Priced, vehicles: int, floor: Floor) -> Tree:
-        tasks, flyers = len(self._problem.tasks), self._problem.flyers
+    def _tree(self, columns: Records, priced: Priced, vehicles: int) -> Tree:
+        tasks, flyers, floor = len(self._problem.tasks), self._problem.flyers, self._floor
+        columns = columns.take(np.argsort(columns["regret"], kind="stable"))
         pool = np.empty(len(columns) * (min(tasks, vehicles) + 1), dtype=np.int32)
         pool[: len(columns)] = np.arange(len(columns))
         masks = columns["tasks"].copy()
@@ -106,11 +124,11 @@ class Proof:
         steps = np.zeros(tasks + len(flyers), dtype=STEP)
         return Tree(columns, pool, levels, kinds, counts, steps, goal)
 
-    def _branch(self, table: Table, tree: Tree) -> Iterator[None]:
+    def _branch(self, table: Table, tree: Tree, aim: float) -> Iterator[None]:
         desk, nodes = desk_for(self._instance), nodes_of(self._problem)
         while tree.goal["levels"][0]:
-            tree.goal["ceiling"], desk.tally["work"] = self._incumbent.ceiling, 0
+            tree.goal["ceiling"], desk.tally["work"] = min(aim, self._incumbent.ceiling), 0
             if branch(self._problem, table, tree, desk, nodes, self._slice):
                 self._incumbent.offer(nodes)
-            self._allowance.done += int(desk.tally["work"][0]) + _WORK_A_PRICING
+            self._allowance.done += int(desk.tally["work"][0]) + _WORK_A_CALL
             yield

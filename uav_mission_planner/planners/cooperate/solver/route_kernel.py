@@ -48,3 +48,19 @@ def clashes(problem: Problem, nodes: Records, stop: int) -> bool:
         if nodes[problem.stops[other].node].stop == other:
             return True
     return False
+
+
+@inner
+def is_welcome(problem: Problem, nodes: Records, task: int, v: int) -> bool:
+    """No other flyer has a mate of the task, and this one has nothing that must be kept from it."""
+    mate = problem.tasks[task].mate
+    while mate != task:
+        if nodes[mate].stop != NONE and problem.stops[nodes[mate].stop].flyer != v:
+            return False
+        mate = problem.tasks[mate].mate
+    other = nodes[len(problem.tasks) + v].after
+    while other < len(problem.tasks):
+        if problem.apart[task, other]:
+            return False
+        other = nodes[other].after
+    return True

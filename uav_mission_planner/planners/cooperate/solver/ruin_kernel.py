@@ -1,4 +1,4 @@
-"""Takes tasks out of the routes."""
+"""Takes tasks out of the routes, or hands them from one flyer to another."""
 
 import numpy as np
 
@@ -7,20 +7,23 @@ from uav_mission_planner.planners.cooperate.instance import Ints
 from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
 from uav_mission_planner.planners.cooperate.solver.route_kernel import (
     chance,
+    clashes,
+    is_welcome,
     leg_into,
+    link,
     one_of,
     unlink,
 )
 from uav_mission_planner.planners.cooperate.solver.state import Desk
 
-_MOST_TAKEN = 9
+_MOST_TAKEN = 13
 _LONGEST_STRING = 4
-_WHOLE_ROUTE, _TWO_ROUTES, _SCATTERED, _WITH_PARTNERS = 0.1, 0.4, 0.15, 0.6  # chances
+_WHOLE_ROUTE, _TWO_ROUTES, _BY_TIME, _WITH_PARTNERS = 0.1, 0.4, 0.3, 0.85  # chances
 
 
 @inner
 def ruin(problem: Problem, near: Ints, desk: Desk, nodes: Records) -> None:
-    """Strings of tasks near one, which is often one that has no vehicle; or whole routes."""
+    """Whole routes, or strings near one task in place or time. It is often one with no vehicle."""
     count, tally = len(problem.tasks), desk.tally
     seed = one_of(tally, count)
     if chance(tally) < 0.5:
@@ -28,13 +31,15 @@ def ruin(problem: Problem, near: Ints, desk: Desk, nodes: Records) -> None:
             if nodes[(seed + k) % count].stop == NONE:
                 seed = (seed + k) % count
                 break
-    wanted, is_scattered = 1 + one_of(tally, _MOST_TAKEN), chance(tally) < _SCATTERED
+    wanted, is_by_time = 1 + one_of(tally, whole(_MOST_TAKEN)), chance(tally) < _BY_TIME
     routes = whole(0)
     if chance(tally) < _WHOLE_ROUTE:
         routes, wanted = 1 + (chance(tally) < _TWO_ROUTES), wanted // 2
     with_partners = routes == 0 and chance(tally) < _WITH_PARTNERS
     for k in range(near.shape[1]):
-        task = one_of(tally, count) if is_scattered else whole(near[seed, k])
+        task = whole(near[seed, k])
+        if is_by_time and k:
+            task = _about_then(tally, nodes[:count], nodes[seed].at)
         if nodes[task].stop == NONE:
             continue
         length = count if routes else 1 + one_of(tally, min(wanted, _LONGEST_STRING))
@@ -50,6 +55,16 @@ def ruin(problem: Problem, near: Ints, desk: Desk, nodes: Records) -> None:
             task, length = after, length - 1
         if wanted <= 0 and routes == 0:
             break
+
+
+@inner_inline
+def _about_then(tally: Records, tasks: Records, time: float) -> int:
+    nearest: int = one_of(tally, len(tasks))
+    for _ in range(4):
+        other = one_of(tally, len(tasks))
+        if abs(tasks[other].at - time) < abs(tasks[nearest].at - time):
+            nearest = other
+    return nearest
 
 
 @inner_inline
@@ -88,3 +103,50 @@ def _close_gap(problem: Problem, nodes: Records, task: int) -> None:
     if legs[leg, pace].time > took + problem.tasks[task].dwell or took == np.inf:
         pace = whole(legs[leg, 1].time < legs[leg, 0].time)
     nodes[after].pace = pace
+
+
+@inner_inline
+def trade(problem: Problem, desk: Desk, old: Records, nodes: Records) -> None:
+    """Two flyers exchange their tasks of a span of time. What one cannot do is left out."""
+    count, tally = len(problem.tasks), desk.tally
+    seed, other = old[one_of(tally, count)], one_of(tally, len(problem.flyers))
+    if seed.stop == NONE:
+        return
+    one, begin, end = whole(problem.stops[seed.stop].flyer), -np.inf, np.inf
+    cut = one_of(tally, whole(4))
+    if cut & 1:
+        begin = seed.at
+    if cut & 2:
+        end = max(seed.at, old[one_of(tally, count)].at) if cut & 1 else seed.at
+    for is_giving in (False, True):
+        for v, taker in ((one, other), (other, one)):
+            before, task = count + taker, whole(old[count + v].after)
+            while nodes[before].after < count and old[nodes[before].after].at < begin:
+                before = whole(nodes[before].after)
+            while task < count:
+                if begin <= old[task].at <= end:
+                    if not is_giving:
+                        _take_out(problem, nodes, task)
+                    elif nodes[task].stop == NONE and _put_after(
+                        problem, nodes, task, taker, before
+                    ):
+                        before = task
+                task = whole(old[task].after)
+
+
+@inner_inline
+def _put_after(problem: Problem, nodes: Records, task: int, v: int, before: int) -> bool:
+    best, least, row = whole(NONE), np.inf, problem.stops[nodes[before].stop].row
+    for choice in range(problem.tasks[task].first_choice, problem.tasks[task].end_choice):
+        stop = problem.choices[choice]
+        if problem.stops[stop].flyer == v and not clashes(problem, nodes, stop):
+            fuel = min(problem.legs[row + stop, 0].fuel, problem.legs[row + stop, 1].fuel)
+            if fuel + problem.stops[stop].fuel < least:
+                best, least = stop, fuel + problem.stops[stop].fuel
+    if best == NONE or not is_welcome(problem, nodes, task, v):
+        return False
+    link(nodes, task, best, before, whole(0))
+    for node in (task, whole(nodes[task].after)):
+        leg = leg_into(problem.stops, nodes, node)
+        nodes[node].pace = problem.legs[leg, 1].fuel < problem.legs[leg, 0].fuel
+    return True

@@ -8,16 +8,19 @@ import numpy as np
 from uav_mission_planner.planners.cooperate.instance import Instance, Ints, Route
 from uav_mission_planner.planners.cooperate.solver.allowance import WORK_A_SLICE, Allowance
 from uav_mission_planner.planners.cooperate.solver.anneal_kernel import SCORE, WANT, Bench, anneal
+from uav_mission_planner.planners.cooperate.solver.guess_kernel import PLACE, WHIM
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
-from uav_mission_planner.planners.cooperate.solver.insert_kernel import PLACE, PLACES_KEPT, WHIM
+from uav_mission_planner.planners.cooperate.solver.insert_kernel import PLACES_KEPT
 from uav_mission_planner.planners.cooperate.solver.narrowing import Narrowed
 from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
 from uav_mission_planner.planners.cooperate.solver.state import desk_for, nodes_of
 
 _NEAREST = 40
-_SQUEEZING = 0.5  # of a run, at most
-_HOT, _COLD = 0.25, 0.01  # of a task's share in the cost of fuel and time
+_SQUEEZING, _SQUEEZING_ALONE = 0.15, 0.8  # of a run at most; more if only vehicles count
+_HOT, _COLD = 1.0, 0.08  # of a task's share in the cost of fuel and time
+_FEW_TASKS = 25  # with more, there is not the time to cool from so hot
 _FEWEST_SLICES = 8
+_WORK_A_CALL = 60_000
 _TIE_BREAK = 1e-4
 
 
@@ -53,13 +56,14 @@ class Search:
         if incumbent.solution is None:
             return
         bench.kept[:] = incumbent.nodes
-        fewest = incumbent.vehicles
-        while fewest > fewest_vehicles and self._problem.terms["vehicles"][0] > 0:
+        fewest, terms = incumbent.vehicles, incumbent.problem.terms[0]
+        until = began + share * (_SQUEEZING if terms["fuel"] else _SQUEEZING_ALONE)
+        while fewest > fewest_vehicles and terms["vehicles"] > 0:
             start, fewest = bench.kept.copy(), fewest - 1
             self._ground_one(bench.kept)
             limited = self._problem._replace(terms=self._problem.terms.copy())
             limited.terms["most_vehicles"] = fewest
-            yield from self._complete(limited, began + _SQUEEZING * share, work)
+            yield from self._complete(limited, until, work)
             if bench.score["left_over"][0]:
                 bench.kept[:] = start
                 break
@@ -81,9 +85,10 @@ class Search:
         tally, score, terms = self._desk.tally, self._bench.score, problem.terms[0]
         best, known = score["best_cost"][0], self._incumbent
         scale = (terms["fuel"] * known.fuel + terms["finish"] * known.finish) / len(problem.tasks)
+        scale *= min(1.0, _FEW_TASKS / len(problem.tasks))
         tally["work"] = 0
         anneal(problem, self._desk, self._bench, heat * scale, work)
-        self._allowance.done += int(tally["work"][0]) + 40_000
+        self._allowance.done += int(tally["work"][0]) + _WORK_A_CALL
         if score["best_cost"][0] < best:
             known.offer(self._bench.best)
 
@@ -116,9 +121,7 @@ def _neighbours(narrow: Narrowed) -> Ints:
     """Near in place, and in time where that is fixed. A task is its own nearest."""
     later = np.maximum(0.0, narrow.earliest - narrow.latest[:, None])
     way = np.minimum(narrow.quickest, narrow.quickest.T)
-    way = np.where(
-        np.isfinite(way), way, way[np.isfinite(way)].mean() if np.isfinite(way).any() else 0
-    )
-    distance = way + later + later.T
+    known = way[np.isfinite(way)]
+    distance = np.where(np.isfinite(way), way, known.sum() / max(1, len(known))) + later + later.T
     np.fill_diagonal(distance, -1.0)
     return np.ascontiguousarray(np.argsort(distance, axis=1, kind="stable")[:, :_NEAREST])

@@ -20,7 +20,7 @@ from uav_mission_planner.planners.cooperate.solver.sets_kernel import Table
 from uav_mission_planner.planners.cooperate.solver.state import Desk
 from uav_mission_planner.planners.records import record
 
-COLUMN = record("fuel finish value regret", "kind", masks="tasks")  # fuel beyond the idle flyer's
+COLUMN = record("fuel finish value regret", "kind number", masks="tasks")  # fuel beyond idling
 LEVEL = record(
     # The sums of the columns chosen before it. Those that still fit are listed in the pool from
     # `begin` to `end`, and it tries each that has `task`, with `unpaid` vehicles yet to be used.

@@ -15,7 +15,10 @@ from uav_mission_planner.planners.cooperate.solver.problem import (
 )
 from uav_mission_planner.planners.records import record
 
-_NODE = record(integers="stop pace before after")  # `pace` leads to it; `stop` may be NONE
+_NODE = record(
+    "at",  # when the search last timed it
+    "stop pace before after",  # `pace` leads to it; `stop` may be NONE
+)
 _MOMENT = record(
     # It lies `at` a time from `least` to `most`. Each second later costs `pull` in fuel.
     "at least most pull reach",
@@ -68,7 +71,7 @@ def nodes_of(problem: Problem, routes: Sequence[Route] = ()) -> Records:
         for own, pace in zip(route.stops, route.paces, strict=False):
             if own >= 0 and (v, own) in number and _is_allowed(problem, nodes, number[v, own]):
                 ring.append(stops["node"][number[v, own]])
-                nodes[ring[-1]] = (number[v, own], pace, NONE, NONE)
+                nodes[ring[-1]] = (0.0, number[v, own], pace, NONE, NONE)
         nodes["pace"][ring[0]] = route.paces[-1] if route.paces else 0
         for before, after in pairwise([*ring, ring[0]]):
             nodes["after"][before], nodes["before"][after] = after, before

@@ -19,7 +19,7 @@ from uav_mission_planner.planners.cooperate.solver.share_kernel import COLUMN
 MOST_TASKS = 62
 """A set is the bits of one integer."""
 _MOST_SETS, _TAILS_A_SET = 4_000_000, 5  # 0.8 GB
-_WORK_A_SET = 2500  # with all that is then done to it
+_WORK_A_SET = 4000  # with all that is then done to it
 
 
 def tabulated(
@@ -28,12 +28,14 @@ def tabulated(
     count = len(problem.tasks)
     if count > MOST_TASKS:
         return None
-    table = _empty(problem, min(_MOST_SETS, int(allowance.work / _WORK_A_SET)))
+    most = min(_MOST_SETS, int(allowance.work / _WORK_A_SET))
+    table = _empty(problem, most)
     followers = (narrow.may_precede << np.arange(count)).sum(axis=1)
     near, fill = np.zeros(_widest(problem), dtype=TAIL), table.fill[0]
     while fill["grown"] < fill["sets"]:
         allowance.done += grow(problem, table, followers, near, work_a_slice)
-        if fill["is_full"]:
+        # Those still to be grown would fill it, if they are half as fruitful as those before.
+        if fill["is_full"] or int(fill["sets"]) ** 2 > 2 * most * int(fill["grown"]):
             return None
         yield
     return table
@@ -71,5 +73,6 @@ def columns_of(problem: Problem, table: Table) -> Records:
     columns = np.zeros(np.count_nonzero(is_whole), dtype=COLUMN)
     for name in ("tasks", "kind", "fuel", "finish"):
         columns[name] = sets[name][is_whole]
+    columns["number"] = np.arange(len(columns))
     columns["fuel"] -= problem.flyers["idle_fuel"][columns["kind"]]
     return columns

@@ -15,7 +15,7 @@ from uav_mission_planner.planners.cooperate.solver.network_kernel import (
 from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
 from uav_mission_planner.planners.cooperate.solver.state import Desk
 
-_WORK_A_TIMING, _WORK_A_NODE = 80, 14
+_WORK_A_TIMING, _WORK_A_NODE = 60, 9
 
 
 @compiled
