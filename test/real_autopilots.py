@@ -19,12 +19,13 @@ from uav_mission_planner.nodes.processes import end_all, start_child
 from uav_mission_planner.simulation.sitl import instances
 
 SPEED = 5.0
+VIDEO = (mav.MAV_CMD_VIDEO_START_CAPTURE, mav.MAV_CMD_VIDEO_STOP_CAPTURE)
 PILOTS_MODE = {"px4": (4, 3), "ardupilot": (17, 0)}  # Hold and Brake: these need no sticks
 
 
-def mission_from(folder, text):
+def mission_from(folder, text, kind="monitor"):
     path = folder / "mission.yaml"
-    path.write_text("kind: monitor\norigin: {lat: 47.39774, lon: 8.54559, alt: 488}\n" + text)
+    path.write_text(f"kind: {kind}\n" + "origin: {lat: 47.39774, lon: 8.54559, alt: 488}\n" + text)
     return read_mission(path)
 
 
@@ -47,6 +48,8 @@ class Witness:
         self.armed, self.modes, self.texts = defaultdict(bool), {}, []
         self.sorties = defaultdict(list)
         """By system id: when it armed, and when it disarmed."""
+        self.watches = defaultdict(list)
+        """By system id: when it told its camera to start and to stop, on one clock for all."""
 
     def poll(self):
         for link, decoder in self._links:
@@ -80,6 +83,18 @@ class Witness:
             self.armed[system], self.modes[system] = armed, message.custom_mode
         elif kind == "STATUSTEXT":
             self.texts.append((system, self.time(system), message.text))
+            if message.text.endswith(("VideoStartCapture", "VideoStopCapture")):
+                self._note_camera(system, starts="Start" in message.text)
+        elif kind == "COMMAND_LONG" and message.command in VIDEO:
+            self._note_camera(system, starts=message.command == VIDEO[0])
+
+    def _note_camera(self, system, *, starts):
+        watches, now = self.watches[system], SPEED * time.monotonic()
+        is_recording = bool(watches) and len(watches[-1]) == 1
+        if starts and not is_recording:
+            watches.append([now])
+        elif is_recording and not starts:
+            watches[-1].append(now)
 
     def send(self, system, message):
         link, peer = self._routes[system]

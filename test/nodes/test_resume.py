@@ -2,9 +2,11 @@
 
 import json
 import random
+from dataclasses import replace
 
 import pytest
 from builders import small_collect, small_monitor, small_surveil
+from cooperate_flights import A, B, mission_of
 from graph import HAS_ROS, NEEDS_ROS
 
 from uav_mission_planner.model import events
@@ -142,3 +144,16 @@ def test_after_a_long_absence_or_a_stop_nothing_takes_off_until_resume(stopped):
     flight.step(DECIDE)
     flight.world.observe(flight.core.executive.status())
     assert flight.run().swaps > 0
+
+
+@pytest.mark.parametrize("dies_at", [90, 140])
+def test_restarted_in_a_watch_it_keeps_the_partners_in_step(dies_at):
+    first = replace(A, id="first", x=0.0, dwell=5.0)
+    targets = (first, A, replace(B, dwell=90.0))
+    flight = Flight(mission_of("first precedes a", "a finishes b", targets=targets))
+    flight.run(until=lambda: flight.world.mission_time > dies_at)
+    flight.kill()
+    truth = flight.run()
+    assert [each.outcome for each in truth.dependencies] == ["kept", "kept"], flight.notices
+    assert flight.core.executive.report().tasks.keys() == truth.tasks.keys()
+    assert truth.tasks["b"].start < dies_at < truth.tasks["b"].end

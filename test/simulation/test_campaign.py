@@ -21,6 +21,13 @@ def test_a_collect_mission_with_every_fault_is_flown_safely():
     assert flight.report.objective.value > 0
 
 
+def test_a_cooperate_mission_with_every_fault_is_flown_safely():
+    flight = fly(1, kinds=(*FAULTS, "slow"), kind="cooperate")
+    assert flight.report.completed
+    assert flight.is_safe, flight
+    assert flight.report.tasks
+
+
 def test_the_same_faults_strand_a_vehicle_without_guard_and_replanning():
     harsh = partial(fly, severity=Severity(drain=1.8), kinds=("drain",))
     seed = next(s for s in range(30) if harsh(s, open_loop=True).report.stranded_vehicles)

@@ -8,6 +8,7 @@ from graph import NEEDS_ROS, wait_for, watching
 from real_autopilots import SPEED, Witness, mission_from
 
 from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.executive.outcomes import EQUAL_WITHIN
 from uav_mission_planner.nodes import graph
 from uav_mission_planner.nodes.processes import NodeProcesses
 from uav_mission_planner.simulation.sitl import instances
@@ -159,3 +160,49 @@ def test_a_mixed_fleet(binaries, tmp_path):
             assert max(row[3] for row in witness.tracks[system]) == pytest.approx(
                 berths[name].layer, abs=2
             )
+
+
+IN_STEP = """
+vehicle_types:
+  quad:
+    floor: 15
+    profiles:
+      climb: {speed: 5, fuel_per_km: 0.25}
+      descend: {speed: 9, fuel_per_km: 0.1}
+      economy: {speed: 7, fuel_per_km: 0.14}
+      dash: {speed: 11, fuel_per_km: 0.2}
+stations: [{id: base, x: 0, y: 0}]
+vehicles:
+  - {id: one, type: quad, start: base, autopilot: px4, fuel: 1, sensors: {eo: {}}}
+  - {id: two, type: quad, start: base, autopilot: ardupilot, fuel: 1, sensors: {ir: {}}}
+targets:
+  - {id: a, x: 150, y: 60, dwell: 15, sensors: [eo]}
+  - {id: b, x: -150, y: 90, dwell: 15, sensors: [ir]}
+  - {id: c, x: 150, y: 200, dwell: 10, sensors: [eo]}
+  - {id: d, x: -150, y: 130, dwell: 40, sensors: [ir]}
+dependencies: [[a, equals, b], [b, precedes, c], [c, during, d]]
+"""
+
+
+def test_both_autopilots_keep_in_step_at_their_profiles_speeds(binaries, tmp_path):
+    mission = mission_from(tmp_path, IN_STEP, kind="cooperate")
+    with flying(mission, binaries("px4", "ardupilot"), tmp_path) as desk:
+        witness = desk.witness
+        desk.say("start")
+        desk.wait_for(lambda: desk.status.finished, 600)
+        assert desk.status.targets_seen == 4
+        assert not [each.text for each in desk.notices if each.level == each.ERROR]
+    (a, c), (b, d) = (witness.watches[system] for system in (1, 2))
+    print(a, b, c, d)
+    assert a == pytest.approx(b, abs=EQUAL_WITHIN)
+    assert b[1] <= c[0]
+    assert d[0] <= c[0] < c[1] <= d[1]
+    for track in witness.tracks.values():
+        speeds = [
+            math.dist(p[1:3], q[1:3]) / (q[0] - p[0])
+            for p, q in zip(track, track[10:], strict=False)
+            if q[0] > p[0]
+        ]
+        for speed in (5, 9):
+            assert sum(abs(each - speed) < 0.3 for each in speeds) > 10
+    assert_replays(tmp_path / "bag")

@@ -15,6 +15,7 @@ from uav_mission_planner.executive.profiles import (
     burn_on_the_way,
     longest_endurance,
 )
+from uav_mission_planner.executive.slowness import PaceEstimate
 from uav_mission_planner.model.fleet import Assignment, Telemetry, WaypointAction
 from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
@@ -52,6 +53,7 @@ class Aircraft:
             nearest = min(mission.stations, key=lambda each: math.dist(each.place.xy, start.xy))
             self.home_alt = nearest.place.alt
         self.energy = ChargeEstimate(vehicle.type.endurance)
+        self.slowness = PaceEstimate() if self._traits.keeps_in_step else None
         self.fit(())
         self.has_flown = False
         self.charge_at_take_off = vehicle.charge
@@ -81,6 +83,8 @@ class Aircraft:
         self.last_revision = 0
         self.waypoint_ids: Iterator[int] = itertools.count(1)
         self.passed: set[int] = set()
+        self._watching_since: dict[int, float] = {}
+        """By leg, for a watch that waits for partners: each upload draws it out beyond its hold."""
         self._rest: tuple[Leg | None, Leg | None, float] = (None, None, 0.0)
 
         self.held = self.recalled = False
@@ -92,6 +96,11 @@ class Aircraft:
     @property
     def charge(self) -> float:
         return self.energy.charge
+
+    @property
+    def pace(self) -> float:
+        """The share of a commanded speed that it seems to make."""
+        return self.slowness.pace if self.slowness else 1.0
 
     @property
     def silent(self) -> bool:
@@ -154,6 +163,8 @@ class Aircraft:
         if self.legs and telemetry.revision == self.revision:
             self.has_flown |= telemetry.airborne or telemetry.completed
         visits = self._follow(before, now)
+        if self.legs and self.legs[0].is_gate and self.legs[0].sight:
+            self._watching_since.setdefault(self.legs[0].id, now - telemetry.held_for)
         flying = before.airborne and flying_until > self.measured_at
         seconds = (flying_until if flying else now) - self.measured_at
         swapping = not telemetry.armed and (self.swap_unseen or self.swap_at is not None)
@@ -166,9 +177,11 @@ class Aircraft:
 
     def forecast(self, legs: Sequence[Leg]) -> list[tuple[float, float]]:
         """When it will reach, and leave, each of `legs`, going on from where it was last seen."""
-        times, time = [], self.measured_at
+        times, time, pace = [], self.measured_at, self.pace
         for index, leg in enumerate(legs):
             flying, holding = leg.travel_time, leg.hold
+            if pace < 1 and leg.origin.xy != leg.place.xy and leg.action == WaypointAction.FLY:
+                flying /= pace
             if index == 0 and self.legs and leg.id == self.legs[0].id:
                 holding = max(0.0, holding - self.telemetry.held_for)
                 if leg.action == WaypointAction.LAND:
@@ -209,6 +222,8 @@ class Aircraft:
         """When the sortie on board will end. This is asked at every telemetry message."""
         if not self.legs:
             return self.measured_at
+        if self.pace < 1:
+            return self.forecast(self.legs)[-1][1]
         first, last, rest = self._rest
         if first is not self.legs[0] or last is not self.legs[-1]:
             rest = sum(leg.travel_time + leg.hold for leg in self.legs[1:])
@@ -245,7 +260,8 @@ class Aircraft:
         if self._traits.keeps_in_step and leg.hold < mission.target_by_id[leg.sight.target].dwell:
             return None
         taken = (leg.sensor, leg.location, leg.units)
-        return Visit(leg.sight.target, self.id, end - leg.hold, end, *taken)
+        start = min(end - leg.hold, self._watching_since.get(leg.id, math.inf))
+        return Visit(leg.sight.target, self.id, start, end, *taken)
 
     def energy_for(self, leg: Leg) -> float:
         if leg.sensor is None:

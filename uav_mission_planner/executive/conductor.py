@@ -11,13 +11,12 @@ from uav_mission_planner.executive.gates import PATIENCE, up_to_the_gate
 from uav_mission_planner.executive.precedence import Instant
 from uav_mission_planner.executive.setbacks import setbacks, spoilt
 from uav_mission_planner.executive.timetable import Timetable
-from uav_mission_planner.executive.windows import LATEST_OPENING
 from uav_mission_planner.model.fleet import Order
 
 _LOOKS_EVERY, _LOOKS_AHEAD_EVERY = 0.2, 2.0  # s, with a vehicle at its gate and without
 _ASKS_AGAIN_AFTER = 10.0  # s, and twice as long each time, in case a new plan does not help
+_NOTICE = 3.0  # s, on top of its upload, by which a gate is opened ahead of its time
 _RENEWS_EVERY = 20.0  # s at most
-_ROUNDING = 1e-6  # s
 
 
 class Conductor:
@@ -62,12 +61,12 @@ class Conductor:
             if self._can_be_let_through(each) and _gated_instant(each) in group:
                 legs = table.agendas[each.id].legs
                 sorties[each] = up_to_the_gate(legs, dispatcher.course(each), board, group)
-        delay = 0.0
+        starts = (e for e in errands if e.aircraft in sorties and not e.is_let_in)
+        delay = max((0.0, *(self._due_in(errand, table) for errand in starts)))
+        if len(group) > 1:
+            delay = max(delay, table.times[group[0]] - board.now)
         if len(sorties) > 1:
-            last_starts = (e.target.window.closes - e.stay for e in errands if not e.is_let_in)
-            window_allows = min(last_starts, default=math.inf) + LATEST_OPENING - board.now
-            longest = max(dispatcher.upload_time(each, legs) for each, legs in sorties.items())
-            delay = max(0.0, min(longest, window_allows))
+            delay = max(delay, *(dispatcher.upload_time(*sortie) for sortie in sorties.items()))
         for each, legs in sorties.items():
             dispatcher.send(each, Order.FLY, legs, delay=delay)
 
@@ -88,15 +87,16 @@ class Conductor:
             return True
         if not (self._can_be_let_through(each) and _gated_instant(each) == instant):
             return False
+        notice = _NOTICE + self._dispatcher.upload_time(each, each.legs)
         if instant.is_end:
-            return len(group) == 1 or errand.stay <= 0
-        return self._is_due(errand, table) and not spoilt(errand, table, self._board)
+            return len(group) == 1 or errand.stay <= notice
+        return self._due_in(errand, table) <= notice and not spoilt(errand, table, self._board)
 
-    def _is_due(self, errand: Errand, table: Timetable) -> bool:
+    def _due_in(self, errand: Errand, table: Timetable) -> float:
         """A start is put off by a forecast, and that must not slip for ever."""
         now, wanted = self._board.now, table.may_begin_at(errand)
         limit = self._put_off_until.setdefault(errand.start, now + 2 * (wanted - now))
-        return max(table.times[errand.start], min(wanted, limit)) <= now + _ROUNDING
+        return max(table.times[errand.start], min(wanted, limit)) - now
 
     def _can_be_let_through(self, each: Aircraft) -> bool:
         if not _stands_at_its_gate(each) or each.offer or self._board.hindrance(each):

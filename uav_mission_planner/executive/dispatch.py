@@ -24,6 +24,7 @@ _LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
 _SOLVE_AND_SWITCH = 4.0  # s
 _EXCHANGES_A_WAYPOINT = 6  # two items, each announced, written and read back
 _EXCHANGES_A_GATE = 36  # a watch, and a long hold in parts
+_QUICK_UPLOAD = 1.5  # s
 _WAY_HOME = 6  # waypoints
 _VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
@@ -50,10 +51,11 @@ class Dispatcher:
         self._caution[aircraft.id] = min(_MOST_LEAD / _LEAST_LEAD, 1.5 * self._caution[aircraft.id])
 
     def upload_time(self, aircraft: Aircraft, legs: Sequence[Leg]) -> float:
-        """On the long side."""
+        """On the long side: a link that is slow is mostly so for lost packets, and uneven."""
         exchanges = _EXCHANGES_A_WAYPOINT * len(legs) + _EXCHANGES_A_GATE
         pace = aircraft.telemetry.exchange_time if aircraft.telemetry.exchange_time > 0 else 0.0
-        return min(_MOST_LEAD / 2, exchanges * pace)
+        usual = exchanges * pace
+        return min(_MOST_LEAD / 2, usual + 2 * max(0.0, usual - _QUICK_UPLOAD))
 
     def send(
         self, aircraft: Aircraft, order: Order, legs: Sequence[Leg] = (), *, delay: float = 0.0

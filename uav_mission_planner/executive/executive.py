@@ -242,7 +242,7 @@ class Executive:
         heading = each.legs[0].heading_at_cruise(each.place, speed)
         if heading and math.isfinite(told.ground_speed):
             self._wind_sampled_at[each.id] = now
-            board.wind.take(heading, told.ground_speed, speed, now)
+            board.wind.take(heading, told.ground_speed, speed, now, each.slowness)
             self._plan_for_wind()
 
     def _plan_for_wind(self) -> None:
@@ -251,7 +251,8 @@ class Executive:
             board.change(replace(board.mission, wind=wind))
             text = f"the wind is about {wind.speed:.1f} m/s from {wind.direction:.0f}°"
             # Where partners wait for each other, a delay is planned for only if it does not fit.
-            (board.tell if board.traits.keeps_in_step else board.want_plan)(text)
+            if not board.traits.keeps_in_step:
+                board.want_plan(text)
 
     def _note_start_or_end(self, each: Aircraft) -> None:
         board, told = self._board, each.telemetry

@@ -95,9 +95,13 @@ class Homing:
     def _time_to_land(self, place: Point, station: str) -> float:
         travel = self._each.travel
         if not (self._board.has_columns and travel.can_land_at(station)):
-            return travel.time_to_land(place, station)
+            return self._at_its_pace(travel.time_to_land(place, station), station)
         leg = columns.layered_leg(self._towards(station, place), place, travel.above_pad(station))
-        return leg.time + travel.landing_time(station)
+        return self._at_its_pace(leg.time + travel.landing_time(station), station)
+
+    def _at_its_pace(self, time_to_land: float, station: str) -> float:
+        pace, landing = self._each.pace, self._each.travel.landing_time(station)
+        return landing + (time_to_land - landing) / pace if pace < 1 else time_to_land
 
     def _ways_through_columns(self, kept: list[Leg]) -> list[_Way]:
         """A new zone may leave no way between them. To land on the spot would be no safer."""
@@ -120,7 +124,7 @@ class Homing:
             if straight_down and travel.can_land_at(station.id):
                 time += travel.descent_time(max(0.0, place.alt - station.place.alt))
             else:
-                time += travel.time_to_land(start, station.id)
+                time += self._at_its_pace(travel.time_to_land(start, station.id), station.id)
             if math.isfinite(time):
                 charge = each.charge_at(time + each.surplus(legs))
                 ways.append(_Way(station.id, station.open, legs, time, charge))

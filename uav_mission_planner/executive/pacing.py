@@ -7,6 +7,7 @@ from uav_mission_planner.executive.board import Board
 
 _BETWEEN_SOLVES = 0.3  # s; a burst of changes shares a plan
 _WAIT_FOR_ANSWERS = 5.0  # s; then vehicles that still owe one are planned around
+_WAIT_IN_STEP = 12.0  # s; there, to plan around one vehicle upsets its partners too
 _SECOND_LOOK_AFTER = 3.0  # s
 _SWAMPED_AFTER = 3.0  # s in which a plan was always due
 _SHORTEST_LULL, _LONGEST_LULL = 15.0, 960.0  # s
@@ -48,9 +49,9 @@ class Pacing:
         board, wishes = self._board, self._board.wishes
         watched, since_last = board.clock.watched, board.clock.watched - self._asked_at
         owed = any(each.offer and not each.silent for each in board.fleet.values())
-        waits = owed and watched - wishes.since < _WAIT_FOR_ANSWERS
-        # A plan that leaves one vehicle out would upset its partners' tasks too.
-        if wishes.pressing and not (waits and board.traits.keeps_in_step):
+        in_step = board.traits.keeps_in_step
+        waits = owed and watched - wishes.since < (_WAIT_IN_STEP if in_step else _WAIT_FOR_ANSWERS)
+        if wishes.pressing and not (waits and in_step):
             return Purpose.ANSWER if watched >= self._answers_again_at else None
         if wishes.reasons:
             return None if waits or since_last < _BETWEEN_SOLVES else Purpose.UPKEEP

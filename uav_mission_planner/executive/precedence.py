@@ -1,6 +1,6 @@
 """Dependencies as an order among the starts and ends of tasks."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 from graphlib import TopologicalSorter
 from typing import NamedTuple
@@ -31,15 +31,6 @@ def orderings_of(dependency: Dependency) -> tuple[Ordering, ...]:
 
 def orderings(dependencies: Iterable[Dependency]) -> list[Ordering]:
     return [ordering for dependency in dependencies for ordering in orderings_of(dependency)]
-
-
-def needs(dependencies: Iterable[Dependency]) -> Iterator[tuple[str, str]]:
-    """Pairs of a task and a partner without which it is pointless."""
-    for dependency in dependencies:
-        for early, late in orderings_of(dependency):
-            is_the_longer = dependency.relation == "starts" and late.task == dependency.second
-            if not (late.is_end or is_the_longer):
-                yield late.task, early.task
 
 
 @lru_cache(maxsize=16)

@@ -36,16 +36,18 @@ def longest_endurance(vehicle: Vehicle) -> float:
     return vehicle.type.endurance * (vehicle.profiles.economy.burn / max(least, 1e-12))
 
 
-def as_flown(vehicle: Vehicle, endurance: float) -> Vehicle:
-    """For a planner: with the fuel that lasts for `endurance`, and no leg cheaper than a level one.
+def as_flown(vehicle: Vehicle, endurance: float, pace: float) -> Vehicle:
+    """For a planner: with the endurance and pace as learnt, and no leg cheaper than a level one.
 
     A plan burns `descend` all the way home, but most of that way is flown level.
     """
     profiles = vehicle.type.profiles
     if profiles:
         climb, descend = (_at_least_level(profiles, p) for p in (profiles.climb, profiles.descend))
-        profiles = profiles._replace(climb=climb, descend=descend)
-    kind = replace(vehicle.type, endurance=endurance, profiles=profiles)
+        raised = profiles._replace(climb=climb, descend=descend)
+        profiles = Profiles(*(Profile(p.speed * pace, p.fuel_per_km / pace) for p in raised))
+    speed = vehicle.type.speed * pace
+    kind = replace(vehicle.type, speed=speed, endurance=endurance, profiles=profiles)
     return replace(vehicle, type=kind, fuel=vehicle.fuel * endurance / vehicle.type.endurance)
 
 

@@ -8,10 +8,10 @@ from uav_mission_planner.executive.agenda import Errand
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.legs import Leg
-from uav_mission_planner.executive.precedence import needs
 from uav_mission_planner.executive.timetable import Timetable
 from uav_mission_planner.executive.windows import LATEST_OPENING
 from uav_mission_planner.model.cooperation import SYNC_TOLERANCE
+from uav_mission_planner.planners.cooperate.relations import needs
 
 _DRIFT = 0.07  # share of a forecast by which it may be wrong
 _LATE_HOME = 30.0  # s
@@ -45,12 +45,14 @@ def spoilt(errand: Errand, table: Timetable, board: Board) -> str | None:
                 > table.happened.get(other, math.inf) + SYNC_TOLERANCE
             ):
                 return f"{task} is too late for {other.task}"
-    if not errand.is_let_in:
-        begins = table.times[errand.start]
+    if errand.way > 0 or not errand.is_let_in:
+        begins = table.times.get(errand.start, board.now)
         late = begins + errand.target.dwell - errand.target.window.closes
-        is_late = late > LATEST_OPENING + _DRIFT * (begins - board.now)
-        return f"{errand.aircraft.id} would be late at {task}" if is_late else None
-    for partner in (p for t, p in needs(board.mission.dependencies) if t == task and p not in done):
+        if late > LATEST_OPENING + _DRIFT * (begins - board.now):
+            return f"{errand.aircraft.id} would be late at {task}"
+    if not errand.is_let_in:
+        return None
+    for partner in (p for t, p in needs(board.mission) if t == task and p not in done):
         if not (partner in table.errands and table.errands[partner].is_let_in):
             return f"{task} has lost its partner {partner}"
     return None

@@ -113,7 +113,7 @@ def for_planning(board: Board) -> Mission:
     mission = with_margins(board.history.from_the_latest(board.mission), board.now)
     # What has been learnt is the endurance with payloads, and a planner takes their cost off.
     fleet = board.fleet.values()
-    vehicles = (as_flown(each.vehicle, each.energy.endurance + each.payload_cost) for each in fleet)
+    vehicles = (as_flown(e.vehicle, e.energy.endurance + e.payload_cost, e.pace) for e in fleet)
     safety = replace(mission.safety, reserve=board.levels.planned)
     return replace(mission, vehicles=tuple(vehicles), safety=safety)
 

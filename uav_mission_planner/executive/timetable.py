@@ -13,7 +13,8 @@ from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.precedence import Instant, orderings, simultaneous
 from uav_mission_planner.executive.profiles import burn_in_the_hold
 
-_OPENING_TIME = 1.0  # s from the opening of a gate to the start of its task
+_OPENING_TIME = 0.5  # s from the opening of a gate to the start of its task
+_AHEAD = 2.0  # s sooner than need be, so that its own start does not hold its end up
 _LEAST_SLACK, _SLACK = 5.0, 0.25  # s, and a share of the way: enough for one that is 20 % slow
 
 
@@ -52,7 +53,7 @@ class Timetable:
         """So late that its watch need not be drawn out, if that keeps nobody waiting."""
         if self.has_begun(errand):
             return self._board.now
-        wanted = self.times[errand.end] - errand.stay - 2 * _OPENING_TIME
+        wanted = self.times[errand.end] - errand.stay - _AHEAD
         return self._no_later_than_it_may(errand, wanted)
 
     def may_begin_at(self, errand: Errand) -> float:

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from uav_mission_planner.executive.slowness import PACES, PaceEstimate
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import XY, Wind
 
@@ -41,15 +42,24 @@ class WindEstimate:
         self.doubt = _FORECAST_DOUBT
         """How far off `wind` may be, in m/s."""
 
-    def take(self, heading: XY, ground_speed: float, airspeed: float, now: float) -> None:
-        """A sample from steady flight along the unit vector `heading`."""
+    def take(
+        self,
+        heading: XY,
+        ground_speed: float,
+        airspeed: float,
+        now: float,
+        own: PaceEstimate | None = None,
+    ) -> None:
+        """A sample from steady flight along the unit vector `heading`, and its vehicle's pace."""
         changed = 1 - math.exp(-max(0.0, now - self._at) / _CHANGES_EVERY)
         self._at = max(self._at, now)
         along = self._east * heading[0] + self._north * heading[1]
         across = self._east * heading[1] - self._north * heading[0]
-        expected = np.minimum(airspeed, along + np.sqrt(np.maximum(0, airspeed**2 - across**2)))
+        speed = airspeed * PACES if own else airspeed
+        expected = np.minimum(speed, along + np.sqrt(np.maximum(0, speed**2 - across**2)))
         fit = np.exp(-0.5 * ((expected - ground_speed) / _SPEED_NOISE) ** 2) + _STRAY_SHARE
-        chances = ((1 - changed) * self._chances + changed * self._prior) * fit
+        old, new = (1 - changed) * self._chances, changed * self._prior
+        chances = own.weigh(fit, old, new) if own else (old + new) * fit
         self._chances = chances / chances.sum()
         self._reconsider()
 

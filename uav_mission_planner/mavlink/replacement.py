@@ -119,6 +119,8 @@ def _laid_out(
     first, *later = waypoints
     same = first.id == live.waypoint.id and first.action != WaypointAction.PICTURE
     held_for = live.held_for if same else 0.0
+    if same and live.is_holding:
+        held_for += max(0.0, handover.assignment.not_before - handover.channel.now)
     first = first._replace(hold=max(0.0, first.hold - held_for))
     return layouts.fresh(
         [first, *later], handover.assignment.speed, handover.controls.flavour

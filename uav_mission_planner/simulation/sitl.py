@@ -11,6 +11,7 @@ from uav_mission_planner.model.mission import Mission, Vehicle
 
 _ARDUPILOT_PORT, _ARDUPILOT_PORT_STEP = 5760, 10
 _PX4_PORT, _PX4_LAST_PORT = 14540, 14549
+_PX4_TOP_SPEED = 12.0  # m/s, as it comes set
 _ARDUPILOT_MAH_A_SECOND = 7.9  # what its quadcopter draws
 
 # The least with which ArduCopter takes its simulated frame for calibrated.
@@ -49,7 +50,9 @@ class Instance:
         """Its command and what it adds to the environment. It is to be run in `folder`."""
         kind = self.vehicle.type
         if self.autopilot == "px4":
+            fastest = max(profile.speed for profile in self.vehicle.profiles)
             parameters = {
+                "MPC_XY_VEL_MAX": max(_PX4_TOP_SPEED, fastest),
                 "SIM_BAT_DRAIN": kind.endurance,
                 "SIM_BAT_MIN_PCT": 0,
                 "MPC_Z_V_AUTO_UP": kind.climb_rate,

@@ -1,0 +1,2 @@
+- {at: 0, slow: {vehicle: uav1, factor: 0.8}}
+- {at: 2 min, add_target: {id: side_door, x: 380, y: 90, dwell: 15 s, sensors: [camera]}}
