@@ -1,17 +1,15 @@
 """`search` for `collect`: gaps to the records beside PyVRP and OR-Tools, efforts, threads, size."""
 
-import argparse
 import csv
 import importlib.util
 import math
 import multiprocessing
-import sys
 from functools import partial
 from pathlib import Path
 from statistics import mean
 
 from collect_peers import OrToolsSetting, PyVrpSetting, ortools_routes, pyvrp_routes, value_flown
-from stopwatch import all_cores, peak_memory, print_table, timed, use_one_core
+from stopwatch import all_cores, peak_memory, print_table, run_parts, timed
 
 from uav_mission_planner.formats.orienteering import read_orienteering
 from uav_mission_planner.planners.request import Effort
@@ -182,21 +180,5 @@ PARTS = {
 }
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
-    parser.add_argument("--peers", help="a folder that `pip install --target` has put them in")
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"there is no part '{min(unknown)}'")
-    if options.peers:
-        sys.path.append(options.peers)
-    use_one_core()
-    solve(copa(targets=2))
-    for name in options.parts or PARTS:
-        print(f"{name}\n")
-        PARTS[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS, lambda: solve(copa(targets=2)))

@@ -1,6 +1,5 @@
 """`exact` for `cooperate`: beside CP-SAT, at each level, how far it proves, and past that."""
 
-import argparse
 import importlib.util
 import math
 import multiprocessing
@@ -10,7 +9,7 @@ from itertools import count, islice
 from statistics import mean, median
 
 from cooperate_peer import cp_sat
-from stopwatch import peak_memory, print_table, timed, use_one_core
+from stopwatch import peak_memory, print_table, run_parts, timed
 
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.situation import Situation
@@ -27,7 +26,7 @@ from uav_mission_planner.scenarios.cooperate import generate
 SEED = 5000  # the method was tuned on seeds below 1000
 MISSIONS = 30
 PEERS_CAP = 8.0  # s
-AGREEMENT = 1e-3  # in cost; CP-SAT's times are rounded
+AGREEMENT = 0.005  # in cost; CP-SAT's times are rounded
 REACH = {False: ((12, 5), (15, 5), (18, 5), (20, 5)), True: ((20, 5), (30, 6), (40, 8))}
 TIMES = {False: "free", True: "fixed"}
 
@@ -166,21 +165,5 @@ def size():
 PARTS = {part.__name__: part for part in (peer, levels, reach, size)}
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
-    parser.add_argument("--peers", help="a folder that `pip install --target` has put them in")
-    options = parser.parse_args()
-    if unknown := set(options.parts) - set(PARTS):
-        parser.error(f"there is no part '{min(unknown)}'")
-    if options.peers:
-        sys.path.append(options.peers)
-    use_one_core()
-    warm_up("cooperate")
-    for name in options.parts or PARTS:
-        print(f"{name}\n")
-        PARTS[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS, lambda: warm_up("cooperate"))

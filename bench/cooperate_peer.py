@@ -1,6 +1,6 @@
 """The plain CP-SAT model of an idealised `cooperate` instance: a circuit a vehicle, an arc a pace.
 
-OR-Tools is not a dependency. It takes integers, so legs are rounded down to a tenth of a second.
+OR-Tools is not a dependency. It takes integers, so legs are rounded down to a second.
 Loiter is a variable of its own, which lets the linear relaxation see each leg's whole fuel.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-TICKS, DROPS = 10, 1_000_000  # in a second, and in a unit of fuel
+DROPS = 100_000  # in a unit of fuel
 
 
 class Result(NamedTuple):
@@ -21,9 +21,9 @@ class Result(NamedTuple):
 def cp_sat(instance, seconds):
     from ortools.sat.python import cp_model
 
-    model, end = cp_model.CpModel(), round(instance.horizon * TICKS)
+    model, end = cp_model.CpModel(), round(instance.horizon)
     starts = [
-        model.new_int_var(round(earliest * TICKS), round(min(end, latest * TICKS)), "")
+        model.new_int_var(round(earliest), round(min(end, latest)), "")
         for earliest, latest in zip(instance.earliest, instance.latest, strict=True)
     ]
     sorties = [_sortie(model, instance, flyer, starts, end) for flyer in instance.flyers]
@@ -31,7 +31,7 @@ def cp_sat(instance, seconds):
     for task in range(len(starts)):
         model.add_exactly_one(literal for own in does for literal in own[task])
     for earlier, later, gap in instance.lags:
-        model.add(starts[later] >= starts[earlier] + round(gap * TICKS))
+        model.add(starts[later] >= starts[earlier] + round(gap))
     for own in does:
         for a, b in instance.same_vehicle:
             model.add(sum(own[a]) == sum(own[b]))
@@ -41,6 +41,9 @@ def cp_sat(instance, seconds):
     model.minimize(weights.vehicles * sum(used) + weights.fuel / DROPS * sum(fuel))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, seconds
+    # The best of eight settings on other seeds. With the defaults it seldom finds the optimum.
+    solver.parameters.linearization_level = 2
+    solver.parameters.search_branching = cp_model.LP_SEARCH
     status = solver.solve(model)
     cost = solver.objective_value if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else math.inf
     return Result(cost, solver.best_objective_bound, status == cp_model.OPTIMAL)
@@ -52,13 +55,13 @@ def _sortie(model, instance, flyer, starts, end):
     up, down, loiter = (model.new_int_var(0, end, "") for _ in range(3))
     *visited, used = (model.new_bool_var("") for _ in range(home + 1))
     arcs = [(node, node, ~literal) for node, literal in enumerate([*visited, used])]
-    busy, fuel = 0, round(flyer.loiter_burn / TICKS * DROPS) * loiter
+    busy, fuel = 0, round(flyer.loiter_burn * DROPS) * loiter
     for a, b, pace in np.argwhere(np.isfinite(flyer.leg_time)).tolist():
         if a == b or (home not in (a, b) and tasks[a] == tasks[b]):
             continue
         arcs.append((a, b, flown := model.new_bool_var("")))
         stay, burnt = (0, 0) if a == home else (instance.dwell[tasks[a]], flyer.stop_fuel[a])
-        took = int((stay + flyer.leg_time[a, b, pace]) * TICKS)
+        took = int(stay + flyer.leg_time[a, b, pace])
         since, until = (
             up if a == home else starts[tasks[a]],
             down if b == home else starts[tasks[b]],

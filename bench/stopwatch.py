@@ -1,6 +1,8 @@
 """What the benchmarks share: one core, repeated timings, and tables in Markdown."""
 
+import argparse
 import os
+import sys
 import time
 from contextlib import contextmanager
 from itertools import chain
@@ -50,3 +52,20 @@ def print_table(heading, rows):
     for row in chain([heading, ["---"] * len(heading)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def run_parts(description, parts, warm_up):
+    """Those that the command line names, on one core."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; or all")
+    parser.add_argument("--peers", help="a folder that `pip install --target` has put them in")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"there is no part '{min(unknown)}'")
+    if options.peers:
+        sys.path.append(options.peers)
+    use_one_core()
+    warm_up()
+    for name in options.parts or parts:
+        print(f"{name}\n")
+        parts[name]()
