@@ -28,7 +28,7 @@ from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import method_names, solve, warm_up
 from uav_mission_planner.simulation.loop import Simulation
 
-FIRST_REPORTED_SEED = 30_000  # faults were looked for, and mended, on seeds below this
+FIRST_REPORTED_SEED = 30_000  # faults were mended on seeds below this; in `cooperate`, 31,000
 BESIDE_THE_PAPERS = 200  # of a campaign's missions
 BESIDE_A_KIND = 100
 BESIDE_COOPERATION = 50

@@ -61,7 +61,9 @@ def rewritten(
     return folder
 
 
-@pytest.mark.parametrize("name", ["simulator", "surveil", "collect", "px4", "ardupilot"])
+@pytest.mark.parametrize(
+    "name", ["simulator", "surveil", "collect", "cooperate", "px4", "ardupilot"]
+)
 def test_a_recorded_flight_replays(name):
     assert_replays(BAGS / name)
 

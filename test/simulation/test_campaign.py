@@ -28,6 +28,10 @@ def test_a_cooperate_mission_with_every_fault_is_flown_safely():
     assert flight.report.tasks
 
 
+def test_a_vehicle_with_only_just_the_fuel_to_get_home_fails_no_plan():
+    assert fly(30013, kind="cooperate").errors == []
+
+
 def test_the_same_faults_strand_a_vehicle_without_guard_and_replanning():
     harsh = partial(fly, severity=Severity(drain=1.8), kinds=("drain",))
     seed = next(s for s in range(30) if harsh(s, open_loop=True).report.stranded_vehicles)

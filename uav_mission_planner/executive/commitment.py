@@ -7,10 +7,12 @@ from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.homing import Homing
 from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.executive.profiles import planned_way_home
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.situation import VehicleState, Visit
 
 _ROUNDING = 0.5  # s
+_DETOURS = 1.1  # a plan goes round every column that may be used, and not only those in use
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,11 @@ def least_possible(course: Course, board: Board, kept: list[Leg] | None = None) 
     level = homing.onward(kept)
     # With no battery to swap on the way, a plan has to take it straight to its end.
     goals = each.travel.final_stations() if board.traits.one_sortie else None
-    if not each.going_home and (
-        each.charge_at(homing.soonest_landing(level, goals) + each.surplus(level) + _ROUNDING)
-        >= board.levels.planned
-    ):
+    lands_at = homing.soonest_landing(level, goals) + _ROUNDING
+    if board.traits.keeps_in_step:
+        way = lands_at - course.end_of(level)[1]
+        lands_at += each.surplus(level) + way * (planned_way_home(each.vehicle) * _DETOURS - 1)
+    if not each.going_home and each.charge_at(lands_at) >= board.levels.planned:
         return _after(course, level)
     legs = homing.after(kept)
     # A task that is cut short is lost whole, so it may use up the margin above the reserve.

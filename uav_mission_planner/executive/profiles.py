@@ -51,6 +51,13 @@ def as_flown(vehicle: Vehicle, endurance: float, pace: float) -> Vehicle:
     return replace(vehicle, type=kind, fuel=vehicle.fuel * endurance / vehicle.type.endurance)
 
 
+def planned_way_home(vehicle: Vehicle) -> float:
+    """The most that a plan's way home burns, as a multiple of one at `economy`."""
+    profiles = vehicle.profiles
+    descend, economy = _at_least_level(profiles, profiles.descend), profiles.economy
+    return max(descend.burn / economy.burn, descend.fuel_per_km / economy.fuel_per_km)
+
+
 def _at_least_level(profiles: Profiles, profile: Profile) -> Profile:
     level = 1000 * _level_burn(profiles, profile.speed) / profile.speed
     return profile._replace(fuel_per_km=max(profile.fuel_per_km, level))
