@@ -1,11 +1,13 @@
 """What happened on a flight."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from uav_mission_planner.model.cooperation import Dependency
+from uav_mission_planner.model.mission import Zone
 from uav_mission_planner.model.plan import Objective
+from uav_mission_planner.model.thinning import Sample, Span
 
 
 class TaskOutcome(NamedTuple):
@@ -25,6 +27,37 @@ class DependencyOutcome(NamedTuple):
     """It is not flown unless both of its tasks were finished."""
     missed_by: float | None = None
     """Seconds, within the tolerance too; None where no times are compared."""
+
+
+Doing = Literal["flying", "observing", "swapping", "silent", "taken_over"]
+
+
+class Trace(NamedTuple):
+    """One vehicle over time. Straight lines join the samples."""
+
+    track: Sequence[Sample]
+    """Time, x, y and height above the origin."""
+    charge: Sequence[Sample]
+    activities: Mapping[Doing, Sequence[Span]]
+
+
+class Placed(NamedTuple):
+    at: float
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Flown:
+    """Where the fleet went, and how the mission changed meanwhile."""
+
+    traces: Mapping[str, Trace]
+    track_error: float = 0.0
+    """The most by which thinning has moved a coordinate."""
+    placed_targets: Mapping[str, Placed] = field(default_factory=dict)
+    """Those that were added or moved."""
+    removed_targets: Mapping[str, float] = field(default_factory=dict)
+    added_no_fly: Sequence[tuple[float, Zone]] = ()
 
 
 @dataclass(frozen=True)
@@ -47,3 +80,4 @@ class Report:
     tasks: Mapping[str, TaskOutcome] | None = None
     """`cooperate`: those that were finished."""
     dependencies: Sequence[DependencyOutcome] = ()
+    flown: Flown | None = None

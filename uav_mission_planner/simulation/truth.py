@@ -8,13 +8,16 @@ from dataclasses import replace
 from uav_mission_planner.checking.earnings import earned
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.checking.verdict import Usage
+from uav_mission_planner.executive.flight_log import FlightLog
 from uav_mission_planner.executive.history import History
 from uav_mission_planner.executive.outcomes import with_outcomes
 from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point, Target
-from uav_mission_planner.model.report import Report
+from uav_mission_planner.model.operator import Activity, FleetStatus
+from uav_mission_planner.model.report import Doing, Report
 from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.simulation.airspace_watch import AirspaceWatch
+from uav_mission_planner.simulation.autopilot import Autopilot
 from uav_mission_planner.simulation.navigator import Shot
 from uav_mission_planner.simulation.recordings import Recordings
 
@@ -36,6 +39,7 @@ class Truth:
         self._airspace = AirspaceWatch(mission)
         self._recordings = Recordings()
         self._usage: dict[str, Usage] = {}
+        self._log = FlightLog(mission)
 
     def change(self, mission: Mission, now: float) -> None:
         for target in self.mission.targets:
@@ -45,10 +49,33 @@ class Truth:
             self._removed.pop(target.id, None)
         self.mission = mission
         self._airspace.change(mission)
+        self._log.change(mission, now)
 
     def watch(self, places: Mapping[str, Point], dt: float, unreachable: Collection[str]) -> None:
         """`places` are those of the vehicles in the air that are ours to command."""
         self._airspace.watch(places, dt, unreachable)
+
+    def follow(
+        self,
+        now: float,
+        present: Mapping[str, Autopilot],
+        status: FleetStatus,
+        unreachable: Collection[str],
+        taken_over: Collection[str],
+    ) -> None:
+        """`present` leaves out the vehicles that are lost."""
+        swapping = {v.vehicle for v in status.vehicles if v.activity == Activity.AWAITING_SWAP}
+        for name in self.mission.vehicle_by_id:
+            if (each := present.get(name)) is None:
+                self._log.note(name, now, None, {"silent": True})
+                continue
+            doing: dict[Doing, bool] = {
+                "flying": each.navigator.flying,
+                "swapping": name in swapping,
+                "silent": name in unreachable,
+                "taken_over": name in taken_over,
+            }
+            self._log.note(name, now, (each.airframe.place, each.airframe.charge), doing)
 
     def note_aloft(self, name: str, charge: float, now: float, dt: float) -> None:
         vehicle, so_far = self.mission.vehicle_by_id[name], self._usage.get(name)
@@ -57,6 +84,7 @@ class Truth:
 
     def take(self, vehicle_id: str, shot: Shot) -> None:
         """`shot` is in mission time."""
+        self._log.observed(vehicle_id, shot.start, shot.end)
         if self._traits.keeps_in_step:
             self._recordings.take(self.mission, vehicle_id, shot)
             return
@@ -110,6 +138,7 @@ class Truth:
             swaps=self.swaps.total(),
             objective=score(mission, self._visits, end, ended_early),
             visits=self._visits.start_times(mission),
+            flown=self._log.flown(),
         )
         if not self._traits.keeps_in_step:
             return report
