@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(uav_mission_planner)
 
-option(INTERFACES_ONLY "Install only the messages, for use beside the source tree" OFF)
+option(INTERFACES_ONLY "Install only the messages, for a copy that pip or ./run has set up" OFF)
 
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
@@ -18,7 +18,7 @@ if(NOT INTERFACES_ONLY)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
   install(PROGRAMS scripts/uav-mission DESTINATION bin)
   install(PROGRAMS scripts/uav-mission DESTINATION lib/${PROJECT_NAME})
-  foreach(node planner bridge simulator sitl player)
+  foreach(node planner bridge dashboard simulator sitl player)
     install(PROGRAMS scripts/node DESTINATION lib/${PROJECT_NAME} RENAME ${node})
   endforeach()
 endif()

@@ -1,0 +1,16 @@
+# The ROS 2 wheels name include folders of the machine that built them, and CMake stops on those.
+function(drop_absent_include_folders)
+  get_directory_property(targets IMPORTED_TARGETS)
+  foreach(target IN LISTS targets)
+    get_property(folders TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES)
+    set(kept "")
+    foreach(folder IN LISTS folders)
+      if(EXISTS "${folder}" OR NOT IS_ABSOLUTE "${folder}")
+        list(APPEND kept "${folder}")
+      endif()
+    endforeach()
+    set_property(TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES "${kept}")
+  endforeach()
+endfunction()
+
+cmake_language(DEFER CALL drop_absent_include_folders)
