@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from uav_mission_planner.model.cooperation import Weights
-from uav_mission_planner.planners.cooperate.instance import Clash, Flyer, Instance, Lag, Route
+from uav_mission_planner.planners.cooperate.instance import Clash, FlyerTables, Instance, Lag, Route
 
 LENIENCE = 1e-6
 
@@ -23,7 +23,7 @@ def draw_flyer(rng, tasks, amount):
         if rng.random() < (0.05, 0.7)[leg[2]]:
             time[leg] = fuel[leg] = np.inf
     time[-1, -1] = fuel[-1, -1] = (amount(9) if is_airborne or rng.random() < 0.1 else 0.0, np.inf)
-    return Flyer(
+    return FlyerTables(
         task,
         np.array([amount(4) for _ in task]),
         time,

@@ -13,7 +13,7 @@ from collect_missions import STROLLER, mufalli_example, stroll, task, tiny_missi
 from hypothesis import Phase, assume, given, reject, settings
 
 from uav_mission_planner.airspace.berths import assign_berths
-from uav_mission_planner.executive.solving import SolveRequest
+from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.model.mission import Vehicle
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import Demand, Location, Payload, Window
@@ -230,12 +230,12 @@ def test_a_stop_gives_the_best_plan_so_far(method):
 
 @pytest.mark.parametrize("method", ["copa", "heuristic-2", "local-search", "column-generation"])
 def test_the_clock_ends_the_work(monkeypatch, method):
-    mission, ticks, control = mission_for(method), count(), Control()
+    mission, ticks = mission_for(method), count()
     quick_plan(mission, method=method)
     monkeypatch.setattr(time, "perf_counter", lambda: next(ticks) * 0.01)
-    plan = solve(mission, method=method, time_limit=3.0, control=control)
+    plan = solve(mission, method=method, time_limit=3.0)
     assert plan.solve_time <= 3.3
-    assert control.was_hurried
+    assert Outcome(mission, plan).may_be_cut_short
     assert plan.objective.value > 0
 
 

@@ -20,7 +20,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from uav_mission_planner.model.cooperation import Weights
-from uav_mission_planner.planners.cooperate.instance import Flyer, Instance, Lag, Outcome, Route
+from uav_mission_planner.planners.cooperate.instance import (
+    FlyerTables,
+    Instance,
+    Lag,
+    Outcome,
+    Route,
+)
 from uav_mission_planner.planners.cooperate.solver.allowance import Allowance
 from uav_mission_planner.planners.cooperate.solver.bound import first_floor
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
@@ -52,7 +58,9 @@ def parts_of(instance):
 def plain_flyer(legs, **changes):
     """One pace, and a stop for each task. A second burns a unit, except at a task."""
     legs = np.stack([np.array(legs, dtype=float), np.full(np.shape(legs), np.inf)], axis=2)
-    flyer = Flyer(np.arange(len(legs) - 1), np.zeros(len(legs) - 1), legs, legs, 1.0, math.inf)
+    flyer = FlyerTables(
+        np.arange(len(legs) - 1), np.zeros(len(legs) - 1), legs, legs, 1.0, math.inf
+    )
     return replace(flyer, **changes)
 
 
@@ -172,14 +180,12 @@ def test_past_its_reach_it_gives_a_plan_and_a_bound_and_repeats_itself():
     audit(instance, outcome.solution)
     assert 0 < outcome.bound < outcome.solution.cost == -shown[-1][1]
     assert not outcome.is_proven
-    assert not control.was_hurried
     assert shown == sorted(shown)
     assert (
         solve(instance, seed=3, effort=Effort.QUICK, deadline=time.perf_counter() + 1e6) == outcome
     )
     resumed = solve(instance, hint=outcome.solution.routes, deadline=0.0, control=control)
     assert resumed.solution.cost <= outcome.solution.cost
-    assert control.was_hurried
 
 
 def test_it_can_be_stopped_with_a_plan_or_abandoned():

@@ -8,6 +8,7 @@ from itertools import pairwise
 from uav_mission_planner.checking import earnings
 from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.model.cooperation import Level
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND, Objective
 from uav_mission_planner.model.situation import Situation, Visit
@@ -17,7 +18,7 @@ def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) ->
     """`duration`, or else Mersheeva and Friedrich's horizon, given the swaps by vehicle id."""
     if mission.duration is not None:
         return mission.duration
-    if mission.kind in ("collect", "cooperate"):
+    if TRAITS[mission.kind].one_sortie:
         return math.inf
     longest = situation.now
     spare = sum(

@@ -27,6 +27,7 @@ class Outcome:
 
     @property
     def may_be_cut_short(self) -> bool:
+        """By the clock, so that it cannot be repeated. No method has to own up to that."""
         return self.plan is not None and self.plan.solve_time >= _CLEAR_OF_THE_LIMIT
 
     @property

@@ -3,13 +3,13 @@
 import math
 import threading
 
-from uav_mission_planner.planners.request import Effort, Request
+from uav_mission_planner.planners.request import Request
 
 
 class WorkBudget:
     def __init__(self, request: Request, visits: int, tries: float, tries_a_second: float) -> None:
         self._request, self.visits, self._tries_a_second = request, visits, tries_a_second
-        self.is_timed = request.effort is Effort.FULL and math.isfinite(request.deadline)
+        self.is_timed = request.effort.is_timed(request.deadline)
         self.threads = request.threads
         self.lanes = request.threads if self.is_timed else 1
         """How many threads each get the whole budget."""

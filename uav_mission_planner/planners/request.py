@@ -23,6 +23,10 @@ class Effort(Enum):
     BACKGROUND = "a better plan, while the present one is flown"
     FULL = "all of the time limit, or the usual work if there is none"
 
+    def is_timed(self, deadline: float) -> bool:
+        """Whether a method goes on until `deadline`, and not until its work is done."""
+        return self is Effort.FULL and math.isfinite(deadline)
+
 
 @dataclass
 class Control:
@@ -32,13 +36,16 @@ class Control:
     """The best plan so far is wanted now."""
     abandoned: bool = False
     """No plan is wanted any more."""
-    was_hurried: bool = False
-    """Set by the solve if the clock cut its work short, so that it cannot be repeated."""
     on_progress: Callable[[float, float], None] = lambda share_done, objective: None
 
     def end_if_abandoned(self) -> None:
         if self.abandoned:
             raise AbandonedError("the plan is no longer wanted")
+
+    def time_until(self, deadline: float) -> float:
+        """On the clock of `time.perf_counter`. None is left once the solve is stopped."""
+        self.end_if_abandoned()
+        return 0.0 if self.stopped else deadline - time.perf_counter()
 
 
 @dataclass(frozen=True)
@@ -55,12 +62,7 @@ class Request:
 
     def time_left(self, visits: int) -> float:
         """Beyond what it takes to write down and check a plan of so many visits."""
-        self.control.end_if_abandoned()
-        if self.control.stopped:
-            return 0.0
-        left = self.deadline - time.perf_counter() - visits * _TIME_TO_FINISH_A_VISIT
-        self.control.was_hurried |= left <= 0
-        return left
+        return self.control.time_until(self.deadline - visits * _TIME_TO_FINISH_A_VISIT)
 
     def most_visits(self) -> int:
         """That a plan may hold, and that there is still time to write down and check."""

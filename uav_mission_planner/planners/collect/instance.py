@@ -14,12 +14,13 @@ import numpy as np
 
 from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission, Point
-from uav_mission_planner.planners.collect import access
-from uav_mission_planner.planners.collect.access import Mask
-from uav_mission_planner.planners.collect.flyer import Flyer, muster
+from uav_mission_planner.planners.collect.access import Mask, within_heights
+from uav_mission_planner.planners.collect.fleet import muster
 from uav_mission_planner.planners.collect.leg_kernel import Indices, Legs
 from uav_mission_planner.planners.collect.legs import build_legs
 from uav_mission_planner.planners.collect.progress import Progress, progress_by_target
+from uav_mission_planner.planners.column_room import has_room_for_column
+from uav_mission_planner.planners.flyer import Flyer
 from uav_mission_planner.planners.request import Request
 
 
@@ -108,11 +109,11 @@ def build_instance(request: Request) -> Instance:
     names = dict.fromkeys(each.travel.type.name for each in flyers)
     by_type = {name: np.array([site.value_to(name) for site in sites], float) for name in names}
     value = np.zeros(legs.out.shape)
-    allowed = access.has_room_for_column(request, flyers, off_duty, spots)
+    allowed = has_room_for_column(request, flyers, off_duty, spots)
     allowed &= np.isfinite(legs.out + legs.back)
     for v, flyer in enumerate(flyers):
         value[v] = by_type[flyer.travel.type.name] * is_open[task]
-        allowed[v] &= access.within_heights(flyer, legs.alt)
+        allowed[v] &= within_heights(flyer, legs.alt)
     return Instance(
         request,
         _fleet(mission, flyers),

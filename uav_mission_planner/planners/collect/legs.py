@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from uav_mission_planner.airspace.hops import bytes_for_hops, hops_among
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.visibility import Floats
-from uav_mission_planner.planners.collect.flyer import Flyer
 from uav_mission_planner.planners.collect.leg_kernel import VERTICAL, Legs, add_heights, leg_times
+from uav_mission_planner.planners.flyer import Flyer
 
 _MOST_BYTES_FOR_DETOURS = 40e6  # about a second's work
 _PLACES_AT_ONCE = 4000  # what each sees of every corner is held meanwhile

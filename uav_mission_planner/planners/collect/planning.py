@@ -9,7 +9,6 @@ from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.model.mission import Mission, Point, Station, Target, Vehicle, VehicleType
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
 from uav_mission_planner.model.situation import Situation
-from uav_mission_planner.planners.collect.flyer import Flyer
 from uav_mission_planner.planners.collect.instance import Instance, build_instance
 from uav_mission_planner.planners.collect.legs import dense_table
 from uav_mission_planner.planners.collect.reasons import explain
@@ -23,6 +22,7 @@ from uav_mission_planner.planners.collect.solution import (
 )
 from uav_mission_planner.planners.collect.sortie import chart, write_flight, write_sortie
 from uav_mission_planner.planners.errors import PlannerError
+from uav_mission_planner.planners.flyer import Flyer
 from uav_mission_planner.planners.itinerary import ROUNDING
 from uav_mission_planner.planners.request import Request
 

@@ -10,9 +10,9 @@ from uav_mission_planner.airspace.columns import Column, LayeredLeg
 from uav_mission_planner.airspace.routing import MARGIN
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.plan import Step, VehiclePlan
-from uav_mission_planner.planners.collect.flyer import Flyer
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.solution import Route, Timetable, stop_time
+from uav_mission_planner.planners.flyer import Flyer
 
 
 class Course(NamedTuple):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Target
-from uav_mission_planner.planners.collect.flyer import Flyer, flyers_in
 from uav_mission_planner.planners.cooperate.instance import Clash
 from uav_mission_planner.planners.cooperate.legs import Legs, WayHome, burn_of, fuel_left, way_home
 from uav_mission_planner.planners.cooperate.stops import column_of, find_access, find_clashes
 from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.flyer import Flyer, flyers_in
 from uav_mission_planner.planners.itinerary import ROUNDING
 from uav_mission_planner.planners.request import Request
 

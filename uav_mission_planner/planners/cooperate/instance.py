@@ -11,10 +11,11 @@ from uav_mission_planner.model.cooperation import Weights
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Flyer:
+class FlyerTables:
     """One vehicle. A *stop* is a task with one of its sensors; index -1 is its start and its end.
 
     Its fuel is that of its legs and stops, and `loiter_burn` for every other second in the air.
@@ -60,7 +61,7 @@ class Clash(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    flyers: tuple[Flyer, ...]
+    flyers: tuple[FlyerTables, ...]
     dwell: Floats
     earliest: Floats
     """By task, for its start."""

@@ -12,11 +12,10 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import Level, ProfileName
 from uav_mission_planner.model.mission import Point
-from uav_mission_planner.planners.collect.access import Mask
-from uav_mission_planner.planners.collect.flyer import Flyer
 from uav_mission_planner.planners.cooperate import levels
-from uav_mission_planner.planners.cooperate.instance import Floats
+from uav_mission_planner.planners.cooperate.instance import Flags, Floats
 from uav_mission_planner.planners.cooperate.stops import Stop, is_beaten_by_wind
+from uav_mission_planner.planners.flyer import Flyer
 
 BASE = -1
 """Stands for the start where a leg begins, and for the end where a leg ends."""
@@ -143,7 +142,7 @@ class Legs:
         self.time[:count, BASE, 0] = back.min(axis=1)
         self.fuel[:count, BASE, 0] = _burnt(back.min(axis=1), burn_of(flyer, "descend"))
 
-    def _leg_times(self, travel: Travel) -> tuple[Floats, Mask]:
+    def _leg_times(self, travel: Travel) -> tuple[Floats, Flags]:
         """`Flyer.leg` between all the points, and which of those legs go along the layer."""
         level = self._ways.times(travel.pace(stops=True))[np.ix_(self._spot, self._spot)]
         heights = np.array([point.alt for point in self._points], dtype=float)

@@ -13,7 +13,7 @@ from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.fleet import muster
-from uav_mission_planner.planners.cooperate.instance import Clash, Flyer, Instance, Route
+from uav_mission_planner.planners.cooperate.instance import Clash, FlyerTables, Instance, Route
 from uav_mission_planner.planners.cooperate.legs import BASE, Legs, burn_of, fuel_left
 from uav_mission_planner.planners.cooperate.relations import rules_for
 from uav_mission_planner.planners.cooperate.shortcuts import with_shortcuts
@@ -180,16 +180,16 @@ class Problem:
         return routes
 
     @cached_property
-    def _relaxed(self) -> list[Flyer]:
+    def _relaxed(self) -> list[FlyerTables]:
         return [with_shortcuts(each, self._dwell) for each in self._flyers]
 
-    def _in_numbers(self, legs: Legs) -> Flyer:
+    def _in_numbers(self, legs: Legs) -> FlyerTables:
         flyer = legs.flyer
         task = np.array([stop.task for stop in legs.stops], dtype=np.int64)
         burns = np.array([stop.burn for stop in legs.stops], dtype=float)
         is_timed = self.mission.level >= Level.TIME
         free = np.where(np.isfinite(legs.time), 0.0, math.inf)
-        return Flyer(
+        return FlyerTables(
             task,
             burns * self._dwell[task],
             legs.time if is_timed else free,

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from uav_mission_planner.planners.cooperate.instance import Floats, Flyer
+from uav_mission_planner.planners.cooperate.instance import Floats, FlyerTables
 
 
-def with_shortcuts(flyer: Flyer, dwell: Floats) -> Flyer:
+def with_shortcuts(flyer: FlyerTables, dwell: Floats) -> FlyerTables:
     stays = dwell[flyer.task]
     timed = np.isfinite(flyer.leg_time) & (flyer.leg_time > 0)
     rates = (

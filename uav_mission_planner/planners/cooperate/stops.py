@@ -13,10 +13,10 @@ from uav_mission_planner.airspace.working_heights import working_heights
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import ProfileName
 from uav_mission_planner.model.mission import Point, Target
-from uav_mission_planner.planners.collect.access import has_room_for_column
-from uav_mission_planner.planners.collect.flyer import Flyer
+from uav_mission_planner.planners.column_room import has_room_for_column
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Clash
+from uav_mission_planner.planners.flyer import Flyer
 from uav_mission_planner.planners.request import Request
 
 

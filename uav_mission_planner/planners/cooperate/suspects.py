@@ -24,7 +24,6 @@ def find_culprits(problem: Problem) -> list[Target] | None:
     for group in islice(_suspects(problem), _MOST_GROUPS):
         # One task alone is always looked at: that is quick, and the commonest mistake.
         if len(group) > 1 and (request.out_of_time(0) or time.perf_counter() > until):
-            request.control.was_hurried = True
             break
         if group and (members := frozenset(group)) not in tried:
             tried.add(members)

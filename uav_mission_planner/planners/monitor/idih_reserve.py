@@ -32,7 +32,6 @@ def find_routes(instance: Instance, until: float = math.inf) -> Routes:
     more = True
     while more and not instance.request.out_of_time(int(log.rows[0]) - first):
         if log.rows[0] > first and time.perf_counter() > until:
-            instance.request.control.was_hurried = True
             break
         more = kernel.insert_visits(
             tables, rules, fleet, spares, log, _INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK

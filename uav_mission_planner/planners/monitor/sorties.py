@@ -1,9 +1,8 @@
 """What the monitoring methods share: from a request to arrays, and from visits to a plan."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.hops import OPEN_SKY
@@ -14,6 +13,7 @@ from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, muster
 from uav_mission_planner.planners.monitor.bound import with_bound
 from uav_mission_planner.planners.monitor.reach import Reach, start_base
+from uav_mission_planner.planners.monitor.staleness import staleness, visit_times
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
 from uav_mission_planner.planners.monitor.urgent import serve_urgent
 from uav_mission_planner.planners.request import Request
@@ -53,7 +53,8 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     vehicles = fleet.finish(mission)
 
     airspace = Airspace.of(mission)
-    seen = _visit_times(request, fleet)
+    steps = (step for each in fleet.itineraries for step in each.steps)
+    seen = visit_times(request.situation, ((s.target, s.start) for s in steps if s.target))
     otherwise = _why_passed_over(request, fleet)
     reasons = {
         target.id: fleet.with_absences(
@@ -67,12 +68,20 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
         for target in mission.targets
         if target.id not in seen
     )
-    staleness = _staleness(mission.targets, seen, horizon_with(request, fleet))
-    plan = Plan(mission.kind, vehicles, Objective("staleness", staleness), unserved)
+    value = staleness(mission.targets, seen, horizon_with(request, fleet))
+    plan = Plan(mission.kind, vehicles, Objective("staleness", value), unserved)
     return with_bound(plan, mission, request.situation)
 
 
-def horizon_of(instance: Instance, routes: Routes) -> float:
+def staleness_of(instance: Instance, routes: Routes) -> float:
+    """As the plan would have it, if they were written."""
+    request, points = instance.request, instance.points
+    planned = ((points[p].id, start) for _, p, _, start in routes.visits if p != NO_POINT)
+    seen = visit_times(request.situation, planned)
+    return staleness(request.mission.targets, seen, _horizon_of(instance, routes))
+
+
+def _horizon_of(instance: Instance, routes: Routes) -> float:
     """Whether a held spare is used, which changes the horizon, shows only once they are written."""
     mission, fleet = instance.request.mission, instance.fleet
     swaps = [0] * len(fleet.itineraries)
@@ -123,16 +132,6 @@ def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, floa
         previous[v] = point
 
 
-def _visit_times(request: Request, fleet: Fleet) -> Mapping[str | None, list[float]]:
-    times: dict[str | None, list[float]] = defaultdict(list)
-    for visit in request.situation.visits:
-        times[visit.target].append(visit.start)
-    for itinerary in fleet.itineraries:
-        for step in itinerary.steps:
-            times[step.target].append(step.start)
-    return dict(times)
-
-
 def _why_passed_over(request: Request, fleet: Fleet) -> str:
     planned = sum(step.action == "observe" for each in fleet.itineraries for step in each.steps)
     return (
@@ -154,14 +153,3 @@ def horizon_with(request: Request, fleet: Fleet, further_swaps: Sequence[int] = 
         ends.append(state.ready_at + batteries * kind.endurance + swaps * kind.swap_time)
         unused -= swaps * kind.endurance
     return max(ends) + unused
-
-
-def _staleness(
-    targets: Sequence[Target], seen: Mapping[str | None, list[float]], horizon: float
-) -> float:
-    total = 0.0
-    for target in targets:
-        counted = sorted(time for time in seen.get(target.id, ()) if time <= horizon)
-        times = (-target.last_seen, *counted, horizon)
-        total += target.priority**2 * sum((b - a) ** 2 for a, b in pairwise(times))
-    return total

@@ -25,12 +25,11 @@ class Allowance:
     @classmethod
     def of(cls, instance: Instance) -> "Allowance":
         request, now = instance.request, time.perf_counter()
-        has_limit = math.isfinite(request.deadline)
-        span = request.deadline - now if has_limit else DEFAULT_LIMIT
+        span = request.deadline - now if math.isfinite(request.deadline) else DEFAULT_LIMIT
         finishing = _TIME_TO_FINISH_A_TASK * len(instance.tasks.dwell)
         span -= min(finishing, _MOST_KEPT_TO_FINISH * max(0.0, span))
         limited = replace(request, deadline=now + span)
-        return cls(limited, limited, now, has_limit and request.effort is Effort.FULL)
+        return cls(limited, limited, now, request.effort.is_timed(request.deadline))
 
     def stage(self, share: float) -> "Allowance":
         """Ends after this share of the time that is left."""

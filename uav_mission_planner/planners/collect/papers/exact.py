@@ -39,7 +39,6 @@ def solve(instance: Instance) -> Solution:
     if not 0 < pairs <= _MOST_PAIRS or (value >= bound and not is_full):
         return Solution(routes, bound)
     if allowance.seconds_left() < pairs * _SECONDS_A_PAIR:
-        instance.request.control.was_hurried = True
         return Solution(routes, bound)
 
     model = Model(instance)

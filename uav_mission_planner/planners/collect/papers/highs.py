@@ -64,7 +64,6 @@ def maximise(
         if is_last:
             break
         limit *= _GROWTH
-    allowance.request.control.was_hurried = True
     return best
 
 

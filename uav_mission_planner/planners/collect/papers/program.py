@@ -74,7 +74,6 @@ def relax(arrays: Arrays, allowance: Allowance, method: str = "highs") -> Prices
     """For rows that have only a `high`. None if the time runs out."""
     seconds = allowance.seconds_left() - _OVERHEAD * (arrays.matrix.nnz + sum(arrays.matrix.shape))
     if seconds <= 0:
-        allowance.request.control.was_hurried = True
         return None
     found = optimize.linprog(
         -arrays.gain,
@@ -85,7 +84,6 @@ def relax(arrays: Arrays, allowance: Allowance, method: str = "highs") -> Prices
         options={"time_limit": seconds},
     )
     if not found.success:
-        allowance.request.control.was_hurried = True
         return None
     prices = -found.ineqlin.marginals
     return Prices(-found.fun, prices, arrays.gain - arrays.matrix.T @ prices)

@@ -7,7 +7,13 @@ from functools import cache
 import numpy as np
 
 from uav_mission_planner.model.cooperation import Weights
-from uav_mission_planner.planners.cooperate.instance import Flyer, Instance, Lag, Outcome, Route
+from uav_mission_planner.planners.cooperate.instance import (
+    FlyerTables,
+    Instance,
+    Lag,
+    Outcome,
+    Route,
+)
 from uav_mission_planner.planners.cooperate.solver.allowance import Allowance
 from uav_mission_planner.planners.cooperate.solver.bound import Floor, first_floor
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
@@ -82,7 +88,7 @@ def _turns(
 def warm_up() -> None:
     """Compiles the kernels, or loads them. One vehicle must wait for a lag that no bound sees."""
     legs = np.ones((4, 4, 2))
-    flyers = (Flyer(np.arange(3), np.ones(3), legs, legs, 1.0, math.inf),)
+    flyers = (FlyerTables(np.arange(3), np.ones(3), legs, legs, 1.0, math.inf),)
     times = (np.ones(3), np.zeros(3), np.full(3, np.inf))
     instance = Instance(flyers, *times, Weights(), lags=(Lag(0, 2, 9.0),))
     solve(instance)

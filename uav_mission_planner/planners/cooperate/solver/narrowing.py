@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from uav_mission_planner.planners.cooperate.instance import Floats, Flyer, Instance, Ints
-
-Flags = NDArray[np.bool_]
+from uav_mission_planner.planners.cooperate.instance import (
+    Flags,
+    Floats,
+    FlyerTables,
+    Instance,
+    Ints,
+)
 
 TOLERANCE = 1e-7
 """By which a time or an amount of fuel may pass its limit."""
@@ -123,7 +126,12 @@ def _windows(gaps: Floats, earliest: Floats, latest: Floats) -> tuple[Floats, Fl
 
 
 def _reach(
-    instance: Instance, flyer: Flyer, gaps: Floats, earliest: Floats, latest: Floats, groups: Ints
+    instance: Instance,
+    flyer: FlyerTables,
+    gaps: Floats,
+    earliest: Floats,
+    latest: Floats,
+    groups: Ints,
 ) -> Reach:
     task, dwell = flyer.task, instance.dwell[flyer.task]
     leg_time, leg_fuel = _legs(flyer, dwell, gaps[np.ix_(task, task)], earliest[task], latest[task])
@@ -142,7 +150,7 @@ def _reach(
 
 
 def _legs(
-    flyer: Flyer, dwell: Floats, gaps: Floats, earliest: Floats, latest: Floats
+    flyer: FlyerTables, dwell: Floats, gaps: Floats, earliest: Floats, latest: Floats
 ) -> tuple[Floats, Floats]:
     """Infinite where a leg cannot be flown, or where the other pace is at least as good."""
     shortest, longest = np.zeros(flyer.leg_time.shape[:2]), np.empty(flyer.leg_time.shape[:2])

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.planners.cooperate.instance import Instance, Ints
-from uav_mission_planner.planners.cooperate.solver.narrowing import Flags, Narrowed
+from uav_mission_planner.planners.cooperate.instance import Flags, Instance, Ints
+from uav_mission_planner.planners.cooperate.solver.narrowing import Narrowed
 from uav_mission_planner.planners.records import record
 
 Records = NDArray[Any]

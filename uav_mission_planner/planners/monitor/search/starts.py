@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Starts:
         return bool(np.sqrt(weights).std() <= 0.2 * np.sqrt(weights).mean())
 
     def greedy(self) -> Schedule:
-        return self._filled(self._problem, self._frame(), self._free_style(_STRETCH))
+        return self._filled(self._problem, self._bare_frame.copy(), self._free_style(_STRETCH))
 
     def at_random(self) -> Schedule:
         """With other vehicles getting the spares, and other waits."""
@@ -56,7 +57,7 @@ class Starts:
 
     def convoy(self) -> Schedule:
         """All vehicles go round the tour, evenly spaced: the best patrol, if batteries last."""
-        frame, points, hops = self._frame(), self._tour.points, self._problem.legs.hops
+        frame, points, hops = self._bare_frame.copy(), self._tour.points, self._problem.legs.hops
         firsts = frame.sorties[frame.sorties["is_first"]]
         along = np.concatenate([[0.0], (self._tour.lengths + 1e-9).cumsum()])
         out = self._problem.legs.out[firsts["vehicle"], firsts["origin"] - len(hops.x)]
@@ -78,7 +79,7 @@ class Starts:
 
     def periodic(self, budget: Budget, share: float) -> Schedule | None:
         """Each vehicle repeats its first sorties, which between them see every point once."""
-        frame, problem = self._frame(), self._problem
+        frame, problem = self._bare_frame.copy(), self._problem
         sorties = frame.sorties
         firsts = np.flatnonzero(sorties["is_first"])
         rank = np.arange(len(sorties)) - firsts[sorties["vehicle"]]
@@ -106,6 +107,10 @@ class Starts:
         sorties["size"] = [len(routes[s]) for s in model]
         repeated = frame._replace(visits=np.concatenate([routes[s] for s in model]))
         return repeated if _has_only_possible_legs(problem, repeated) else None
+
+    @cached_property
+    def _bare_frame(self) -> Schedule:
+        return self._frame()
 
     def _frame(self, intended: Mapping[str, Sequence[Step]] | None = None) -> Schedule:
         framer = Framer(self._instance, self._problem)

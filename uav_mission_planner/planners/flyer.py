@@ -9,8 +9,6 @@ from uav_mission_planner.airspace.columns import Column, LayeredLeg
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.situation import Situation, VehicleState
-from uav_mission_planner.planners.errors import InfeasibleError
-from uav_mission_planner.planners.itinerary import ROUNDING
 from uav_mission_planner.planners.request import Request
 
 
@@ -122,15 +120,8 @@ class Flyer:
         return Flyer(Travel(mission, vehicle, berth), self.situation, self.in_layers)
 
 
-def muster(request: Request) -> list[Flyer]:
-    """In the mission's order. Raises InfeasibleError if one of them cannot get home."""
-    flyers = flyers_in(request)
-    for flyer in flyers:
-        _require_way_home(flyer)
-    return flyers
-
-
 def flyers_in(request: Request) -> list[Flyer]:
+    """In the mission's order, each keeping clear of the columns that others hold."""
     mission, situation = request.mission, request.situation
     in_layers = columns.flies_in_layers(mission, request.berths)
     flyers = []
@@ -158,24 +149,3 @@ def _held_columns(request: Request, flyer: Flyer) -> list[Column]:
         for column in columns.columns_along(name, berths[name].layer, path)
     )
     return columns.away_from_pads(request.mission, flyer.travel.berth, held)
-
-
-def _require_way_home(flyer: Flyer) -> None:
-    if flyer.may_stay:
-        return
-    travel, station = flyer.travel, flyer.state.station
-    time, goal = flyer.way_home(flyer.start)
-    needed, duration = flyer.takeoff_time + time, travel.mission.duration or math.inf
-    if math.isinf(needed) or (station is not None and not travel.can_take_off_from(station)):
-        fault = "no-fly zones, the fence, pads or closed stations bar the way"
-    elif needed > flyer.budget() + ROUNDING:
-        fault = (
-            f"it needs {needed:.0f} s of flight to land at '{goal}', and its battery gives "
-            f"{max(0.0, flyer.budget()):.0f} s above the reserve"
-        )
-    elif station is not None and flyer.situation.now <= 0 and flyer.ready + needed > duration:
-        fault = f"it needs {needed:.0f} s to land at '{goal}', and the duration is {duration:g} s"
-    else:
-        return
-    end = f"its end '{travel.required_end}'" if travel.required_end else "a station"
-    raise InfeasibleError(f"{flyer.id} cannot reach {end}: {fault}")
