@@ -23,7 +23,6 @@ from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
 SILENT_AFTER = 5.0  # s
-_AT_STATION = 15.0  # m beyond the pads
 _OFF_LAYER = 1.5  # m
 _LEAST_ENDURANCE = 1.0  # s, whatever its fixed payloads cost
 
@@ -41,7 +40,7 @@ class Aircraft:
     def __init__(self, vehicle: Vehicle, berth: Berth, mission: Mission) -> None:
         self.id, self.vehicle, self.berth = vehicle.id, vehicle, berth
         self.travel = Travel(mission, vehicle, berth)
-        self._frame, self._traits = Frame(mission.origin), TRAITS[mission.kind]
+        self.frame, self._traits = Frame(mission.origin), TRAITS[mission.kind]
 
         self.telemetry = Telemetry(vehicle.id)
         self.silent_for = math.inf
@@ -61,7 +60,9 @@ class Aircraft:
         """At rest, as last seen before a sortie on a full battery."""
         self.sensor_energy = vehicle.sensor_energy
         self.last_target: str | None = None
-        self.measured_at = self._heard_at = 0.0
+        self.measured_at = 0.0
+        self.heard_at = 0.0
+        """On the clock that counts only the time for which the fleet was watched."""
 
         self.legs: list[Leg] = []
         """What is left of the sortie on board; the first is being flown."""
@@ -83,7 +84,7 @@ class Aircraft:
         self.last_revision = 0
         self.waypoint_ids: Iterator[int] = itertools.count(1)
         self.passed: set[int] = set()
-        self._watching_since: dict[int, float] = {}
+        self.watching_since: dict[int, float] = {}
         """By leg, for a watch that waits for partners: each upload draws it out beyond its hold."""
         self._rest: tuple[Leg | None, Leg | None, float] = (None, None, 0.0)
 
@@ -144,36 +145,7 @@ class Aircraft:
                 legs[:] = [leg.retimed(before, self.travel) for leg in legs]
 
     def age(self, watched: float) -> None:
-        self.silent_for = self.telemetry.silent_for + watched - self._heard_at
-
-    def take(self, telemetry: Telemetry, now: float, watched: float) -> list[Visit]:
-        """Returns the observations that this shows to be finished."""
-        before, self.telemetry, self._heard_at = self.telemetry, telemetry, watched
-        self.last_revision = max(self.last_revision, telemetry.last_revision)
-        self.age(watched)
-        if self.silent:
-            return []
-        now = max(self.measured_at, now - telemetry.silent_for)
-        flying_until = now if telemetry.airborne else min(now, self.lands_at())
-        if telemetry.revision in self.offered_legs:
-            self._adopt(telemetry.revision, now)
-        surplus = self.surplus(self.legs, until=flying_until)
-        if not self.has_flown:
-            self.charge_at_take_off = self.charge
-        if self.legs and telemetry.revision == self.revision:
-            self.has_flown |= telemetry.airborne or telemetry.completed
-        visits = self._follow(before, now)
-        if self.legs and self.legs[0].is_gate and self.legs[0].sight:
-            self._watching_since.setdefault(self.legs[0].id, now - telemetry.held_for)
-        flying = before.airborne and flying_until > self.measured_at
-        seconds = (flying_until if flying else now) - self.measured_at
-        swapping = not telemetry.armed and (self.swap_unseen or self.swap_at is not None)
-        self.energy.take(
-            telemetry.charge, seconds, flying=flying, may_rise=swapping, surplus=surplus
-        )
-        self.measured_at = now
-        self._locate(telemetry)
-        return visits
+        self.silent_for = self.telemetry.silent_for + watched - self.heard_at
 
     def forecast(self, legs: Sequence[Leg]) -> list[tuple[float, float]]:
         """When it will reach, and leave, each of `legs`, going on from where it was last seen."""
@@ -260,7 +232,7 @@ class Aircraft:
         if self._traits.keeps_in_step and leg.hold < mission.target_by_id[leg.sight.target].dwell:
             return None
         taken = (leg.sensor, leg.location, leg.units)
-        start = min(end - leg.hold, self._watching_since.get(leg.id, math.inf))
+        start = min(end - leg.hold, self.watching_since.get(leg.id, math.inf))
         return Visit(leg.sight.target, self.id, start, end, *taken)
 
     def energy_for(self, leg: Leg) -> float:
@@ -270,59 +242,3 @@ class Aircraft:
 
     def has_passed(self, leg: Leg) -> bool:
         return leg.id in self.passed
-
-    def _adopt(self, revision: int, now: float) -> None:
-        self.legs = [leg for leg in self.offered_legs[revision] if not self.has_passed(leg)]
-        self.revision, self.swap_unseen, self.adopted_at = revision, False, now
-        self.offered_legs = {r: legs for r, legs in self.offered_legs.items() if r > revision}
-
-    def _follow(self, before: Telemetry, now: float) -> list[Visit]:
-        told, legs = self.telemetry, self.legs
-        ours = told.revision == self.revision
-        if not legs or (ours and told.waypoint == legs[0].id):
-            return []
-        if ours and told.waypoint:
-            ids = [leg.id for leg in legs]
-            return self._finish(
-                ids.index(told.waypoint) if told.waypoint in ids else 0, before, now
-            )
-        if ours and told.completed:
-            visits = self._finish(len(legs), before, now)
-        else:
-            broken_off = legs[0].action == WaypointAction.WATCH and before.held_for > 0
-            legs[0] = replace(legs[0], hold=before.held_for)
-            visits = self._finish(int(broken_off), before, now)
-            self.legs, self.queue, self.swap_at = [], [], None
-        self.landed_at, self.going_home, self.hover = now, False, None
-        self.passed.clear()
-        return visits
-
-    def _finish(self, count: int, before: Telemetry, now: float) -> list[Visit]:
-        # After a silence several legs end at once, and only their lengths tell when each did.
-        visits, time = [], self.measured_at
-        for index, leg in enumerate(self.legs[:count]):
-            time += leg.hold + leg.travel_time * (1 if index else leg.share_left(self.place))
-            time -= 0 if index else min(leg.hold, before.held_for)
-            self.passed.add(leg.id)
-            self.sensor_energy = max(0.0, self.sensor_energy - self.energy_for(leg))
-            if visit := self.visit(leg, min(now, time)):
-                visits.append(visit)
-                self.last_target = visit.target
-        del self.legs[:count]
-        return visits
-
-    def _locate(self, told: Telemetry) -> None:
-        if math.isnan(told.latitude + told.longitude):
-            return
-        xy, mission = self._frame.to_local(told.latitude, told.longitude), self.travel.mission
-        if self.on_sortie:
-            height = 0.0 if math.isnan(told.height_above_home) else told.height_above_home
-            self.station, self.place = None, Point(*xy, self.home_alt + height)
-            return
-        nearest = min(mission.stations, key=lambda s: math.dist(self.travel.above_pad(s.id).xy, xy))
-        near = math.dist(nearest.place.xy, xy) <= mission.station_radius + _AT_STATION
-        self.station = nearest.id if near else None
-        self.home_alt = nearest.place.alt
-        self.place = Point(*xy, self.home_alt)
-        if self.swap_at != self.station and not self.offer:
-            self.swap_at = None

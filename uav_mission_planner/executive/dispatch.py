@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.aircraft import Aircraft, Offer
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.course import Course
@@ -18,6 +19,7 @@ from uav_mission_planner.model.fleet import (
     Place,
     WaypointAction,
 )
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 
 _LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
@@ -77,7 +79,9 @@ class Dispatcher:
         )
         if legs and legs[0].action == WaypointAction.TAKE_OFF and not board.mission.idealised:
             assignment = replace(
-                assignment, geofence=self._geofence(), rally_points=self._rally_points(aircraft)
+                assignment,
+                geofence=geofence(board.mission, self._frame),
+                rally_points=rally_points(aircraft.travel, self._frame, aircraft.home_alt),
             )
         if legs:
             aircraft.offered_legs[assignment.revision] = list(legs)
@@ -94,23 +98,6 @@ class Dispatcher:
         elif not board.mission.station_by_id[landing.station].open:
             text = f"{aircraft.id} can reach no open station, and will land at {landing.station}"
             board.tell(f"{text}; clear its pad", Level.ERROR)
-
-    def _geofence(self) -> tuple[Boundary, ...]:
-        mission = self._board.mission
-        parts = [(False, zone.outline, zone.radius) for zone in mission.no_fly]
-        if mission.fence:
-            parts.append((True, mission.fence, 0.0))
-        return tuple(
-            Boundary(keep_in, tuple(Place(*self._frame.to_global(*xy)) for xy in outline), radius)
-            for keep_in, outline, radius in parts
-        )
-
-    def _rally_points(self, aircraft: Aircraft) -> tuple[Place, ...]:
-        travel = aircraft.travel
-        pads = (travel.above_pad(s.id) for s in travel.mission.stations if travel.can_land_at(s.id))
-        return tuple(
-            Place(*self._frame.to_global(*pad.xy), pad.alt - aircraft.home_alt) for pad in pads
-        )
 
     def ask_after(self, aircraft: Aircraft, order: Order) -> None:
         """For an assignment from before a restart: expired, so it is answered but never begun."""
@@ -165,3 +152,18 @@ class Dispatcher:
             self._failed_launches[aircraft.id], aircraft.recalled = 0, True
             text = f"{aircraft.id} will not start; it stays down until resume"
             self._board.tell(text, Level.ERROR)
+
+
+def geofence(mission: Mission, frame: Frame) -> tuple[Boundary, ...]:
+    parts = [(False, zone.outline, zone.radius) for zone in mission.no_fly]
+    if mission.fence:
+        parts.append((True, mission.fence, 0.0))
+    return tuple(
+        Boundary(keep_in, tuple(Place(*frame.to_global(*xy)) for xy in outline), radius)
+        for keep_in, outline, radius in parts
+    )
+
+
+def rally_points(travel: Travel, frame: Frame, home_alt: float) -> tuple[Place, ...]:
+    pads = (travel.above_pad(s.id) for s in travel.mission.stations if travel.can_land_at(s.id))
+    return tuple(Place(*frame.to_global(*pad.xy), pad.alt - home_alt) for pad in pads)

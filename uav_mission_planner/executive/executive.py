@@ -18,11 +18,13 @@ from uav_mission_planner.executive.briefing import Briefing
 from uav_mission_planner.executive.conductor import Conductor
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.fitting import Fitter
+from uav_mission_planner.executive.flight_log import FlightLog
 from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.ledger import Swap
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.supervisor import Supervisor
+from uav_mission_planner.executive.tracking import track
 from uav_mission_planner.executive.updates import Updates
 from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.fleet import AssignmentStatus, Telemetry
@@ -49,6 +51,7 @@ class Executive:
         self._updates, self._briefing = Updates(board), Briefing(board)
         self._wind_sampled_at = dict.fromkeys(board.fleet, -math.inf)
         self._mementos = memory.Mementos(board)
+        self._log = FlightLog(mission)
         self._go = False
         for warning in crowding(mission, board.berths):
             board.tell(warning, Level.WARNING)
@@ -56,6 +59,14 @@ class Executive:
     @property
     def mission(self) -> Mission:
         return self._board.mission
+
+    @property
+    def board(self) -> Board:
+        """For those that only report."""
+        return self._board
+
+    def charge_to_get_home(self, each: Aircraft) -> float:
+        return self._guard.charge_to_get_home(each)
 
     def set_time(self, now: float) -> None:
         """On any clock; an assignment's expiry is given on the same one."""
@@ -65,9 +76,10 @@ class Executive:
     def take_telemetry(self, telemetry: Telemetry) -> None:
         board, each = self._board, self._aircraft(telemetry.vehicle)
         before, charge, was_flying = each.telemetry, each.charge, bool(each.legs)
-        for visit in each.take(telemetry, board.now, board.clock.watched):
+        for visit in track(each, telemetry, board.now, board.clock.watched):
             board.history.add(visit)
             board.outputs.visits.append(visit)
+            self._log.observed(each.id, visit.start, visit.end)
         if each.legs and not each.silent:
             board.min_charge = min(
                 each.charge, 1.0 if board.min_charge is None else board.min_charge
@@ -132,6 +144,7 @@ class Executive:
             each.age(board.clock.watched)
             self._dispatcher.tend(each)
             self._briefing.follow(each)
+        self._log.follow(board)
         if board.started_at is None:
             if not self._go:
                 return self._fitter.request()
@@ -210,7 +223,8 @@ class Executive:
         return overview.fleet_status(self._board, planning=planning, replans=replans)
 
     def report(self) -> Report:
-        return overview.telemetry_report(self._board, self.status())
+        report = overview.telemetry_report(self._board, self.status())
+        return replace(report, flown=self._log.flown())
 
     def _start(self) -> str:
         board = self._board

@@ -64,6 +64,14 @@ class Guard:
         kept = course.prefix(working=False)
         self._go_down(each, Homing(course, self._board).after(kept, for_good=each.recalled))
 
+    def charge_to_get_home(self, each: Aircraft) -> float:
+        """With the reserve, as the guard reckons it. Changes nothing."""
+        homing = Homing(self._dispatcher.course(each, homing=True), self._board)
+        lands_at = homing.soonest_landing([])
+        if each.legs and each.legs[-1].station:
+            lands_at = min(lands_at, each.lands_at())
+        return each.charge - self._spare(each, [], lands_at)
+
     def _is_homing(self, each: Aircraft) -> bool:
         return each.going_home and bool(each.offer or self._dispatcher.course(each).can_go_on())
 

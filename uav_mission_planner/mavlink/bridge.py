@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, Channel
+from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, REPLIES, Channel
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav, signing_with
 from uav_mission_planner.mavlink.identity import Identity
 from uav_mission_planner.mavlink.links import Link
-from uav_mission_planner.mavlink.pilot import REPLIES, Pilot
+from uav_mission_planner.mavlink.pilot import Pilot
 from uav_mission_planner.model.clock import WatchClock
 from uav_mission_planner.model.fleet import Assignment, AssignmentStatus, Telemetry
 from uav_mission_planner.model.mission import Mission, Vehicle

@@ -19,6 +19,17 @@ _COMMAND_RETRY = 0.5  # s
 _SHORTEST_RETRY, _LONGEST_RETRY = 0.06, 1.5  # s
 _TEMPORARY = 3.0  # s for which a passing refusal is waited out, as PX4's just after it boots
 _UNSTICK_EVERY = 3  # repeats
+REPLIES = frozenset(
+    [
+        "COMMAND_ACK",
+        "MISSION_ACK",
+        "MISSION_COUNT",
+        "MISSION_ITEM_INT",
+        "MISSION_REQUEST",
+        "MISSION_REQUEST_INT",
+    ]
+)
+"""The messages that procedures wait for."""
 
 
 class ProcedureError(Exception):

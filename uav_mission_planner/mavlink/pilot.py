@@ -1,20 +1,19 @@
 """Flies one vehicle's assignments, and gives way to anyone else who commands it."""
 
 import contextlib
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from uav_mission_planner.mavlink import items, recovery, replacement
-from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
+from uav_mission_planner.mavlink.channel import REPLIES, Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import Message
 from uav_mission_planner.mavlink.controls import Controls
-from uav_mission_planner.mavlink.failsafes import Failsafes
+from uav_mission_planner.mavlink.handover import Handover
+from uav_mission_planner.mavlink.instruments import Instruments
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.readings import FRESH_FOR, Readings
 from uav_mission_planner.mavlink.recovery import Sent
 from uav_mission_planner.mavlink.safety_net import SafetyNet
-from uav_mission_planner.mavlink.sorties import Handover
 from uav_mission_planner.mavlink.transfer import Transfer
 from uav_mission_planner.model.fleet import (
     Assignment,
@@ -25,19 +24,9 @@ from uav_mission_planner.model.fleet import (
 )
 from uav_mission_planner.model.mission import Vehicle
 
-_STREAM_RETRY = 2.0  # s
+_RESUME_RETRY = 2.0  # s
 _WHILE_RECOVERING = 2 * FRESH_FOR  # s of silence that it reports, so that nothing is made of it
 _HOLD_NOTED_EVERY = 5.0  # s
-REPLIES = frozenset(
-    [
-        "COMMAND_ACK",
-        "MISSION_ACK",
-        "MISSION_COUNT",
-        "MISSION_ITEM_INT",
-        "MISSION_REQUEST",
-        "MISSION_REQUEST_INT",
-    ]
-)
 
 
 class Pilot:
@@ -51,7 +40,7 @@ class Pilot:
         self._readings = Readings()
         self._controls = Controls(self.channel, self._readings, telemetry_period)
         self._may_be_armed_at_first = not isinstance(vehicle.start, str)
-        self._failsafes = Failsafes(channel, own_system)
+        self._instruments = Instruments(channel, self._readings, self._controls, own_system)
         self._net = SafetyNet(channel)
         self._latest = AssignmentStatus(vehicle.id, 0, AssignmentState.DONE)
         self._waiting: tuple[Assignment, float] | None = None
@@ -60,7 +49,6 @@ class Pilot:
         self._progress: Progress | None = None
         self._revision = 0
         self._completed = self._paused = self._taken_over = self._reported_flying = False
-        self._streams_asked_at = -math.inf
         self._stopping = self._recovering = False
         self._remembered: object = None
 
@@ -72,17 +60,12 @@ class Pilot:
         """False if the message's values are impossible."""
         readings = self._readings
         mode, armed, was_silent = readings.mode, readings.armed, now - readings.heard_at > FRESH_FOR
-        uptime = readings.uptime
-        if not readings.take(message, now):
+        if not self._instruments.take(message, now):
             return False
-        if readings.uptime < uptime - FRESH_FOR or (was_silent and not armed):
-            self._failsafes.forget()  # it may have rebooted, or be another airframe
         if was_silent and self._progress:
             self._progress.may_have_flown = True
         if message.get_type() in REPLIES:
             self.channel.replies.append(message)
-        elif message.get_type() == "PARAM_VALUE" and readings.flavour:
-            self._failsafes.take(message, readings.flavour)
         elif message.get_type() == "HEARTBEAT" and not self._recovering:
             self._watch_authority(mode, armed)
             self._controls.forget_unanswered()
@@ -108,7 +91,7 @@ class Pilot:
 
     def tick(self, now: float) -> None:
         self.channel.now = now
-        self._ask_for_what_is_missing(now)
+        self._instruments.ask_for_what_is_missing()
         if self.conflict and not self._recovering:
             self._abandon(self.conflict)
         if self._progress and not (self._handover and self._handover.in_doubt):
@@ -124,29 +107,13 @@ class Pilot:
                 self._procedure = None
 
     def telemetry(self) -> Telemetry:
-        now, at, progress = self.channel.now, self._readings, self._progress
-        return Telemetry(
-            vehicle=self.vehicle,
-            silent_for=max(at.age(now), _WHILE_RECOVERING * self._recovering),
-            latitude=at.latitude,
-            longitude=at.longitude,
-            altitude_amsl=at.altitude_amsl,
-            height_above_home=at.height_above_home,
-            ground_speed=at.ground_speed,
-            charge=at.charge,
-            voltage=at.voltage,
-            armed=at.armed,
-            airborne=at.airborne,
+        told, progress = self._instruments.telemetry(self.vehicle), self._progress
+        return told._replace(
+            silent_for=max(told.silent_for, _WHILE_RECOVERING * self._recovering),
             paused=self._paused,
             taken_over=self._taken_over,
-            mode=self._mode_name(),
-            blockers=(self.conflict,)
-            if self.conflict
-            else (*at.blockers(now), *self._failsafes.blockers(at.flavour)),
-            warnings=(*self._net.warnings, *at.complaints(now)),
-            failsafes=self._failsafes.report(at.flavour) if at.flavour else (),
-            failsafe_charge=self._failsafes.acting_charge(at.flavour) if at.flavour else math.nan,
-            exchange_time=self.channel.exchange_time,
+            blockers=(self.conflict,) if self.conflict else told.blockers,
+            warnings=(*self._net.warnings, *told.warnings),
             revision=self._revision,
             last_revision=self._latest.revision,
             waypoint=progress.waypoint.id if progress else 0,
@@ -264,7 +231,7 @@ class Pilot:
                 yield from self._controls.set_mode(self._controls.flavour.mission_mode)
                 own_speed = self._progress and self._progress.waypoint.speed
                 yield from self._controls.set_speed(own_speed or assignment.speed)
-            retry_at = self.channel.now + _STREAM_RETRY
+            retry_at = self.channel.now + _RESUME_RETRY
             while self._paused and self.channel.now < retry_at:
                 yield
 
@@ -293,7 +260,7 @@ class Pilot:
         elif self._controls.asked_for_mode(at.mode):
             self._paused = at.airborne and at.mode == flavour.hold_mode
         elif at.armed or self._handover:
-            self._give_way(f"its mode was changed to {self._mode_name()}")
+            self._give_way(f"its mode was changed to {self._instruments.mode_name}")
 
     def _give_way(self, why: str) -> None:
         self._taken_over, self._paused, self._progress = True, False, None
@@ -325,22 +292,8 @@ class Pilot:
             self._reported_flying = True
             self._report(self._revision, AssignmentState.FLYING)
 
-    def _ask_for_what_is_missing(self, now: float) -> None:
-        at = self._readings
-        if at.flavour is None or not at.is_fresh("HEARTBEAT", now):
-            return
-        self._failsafes.ask(at.flavour)
-        # Asked again whenever one dries up, since a reboot forgets them.
-        if now - self._streams_asked_at >= _STREAM_RETRY:
-            self._streams_asked_at = now
-            self._controls.request_streams(at.missing_streams(now))
-
     def _report(self, revision: int, state: AssignmentState, reason: str = "") -> None:
         status = AssignmentStatus(self.vehicle, revision, state, reason)
         self.statuses.append(status)
         if revision >= self._latest.revision:
             self._latest = status
-
-    def _mode_name(self) -> str:
-        flavour, mode = self._readings.flavour, self._readings.mode
-        return flavour.mode_name(mode) if flavour and mode is not None else ""

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 from uav_mission_planner.mavlink import layout as layouts
 from uav_mission_planner.mavlink.channel import Procedure, ProcedureError
+from uav_mission_planner.mavlink.handover import Handover
 from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.progress import Progress
-from uav_mission_planner.mavlink.sorties import Handover
 from uav_mission_planner.mavlink.transfer import Transfer
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
 
