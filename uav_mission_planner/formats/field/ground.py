@@ -1,0 +1,124 @@
+"""Lays features out on flat ground, as shapes in metres."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.formats.field.features import Feature, Place, Places
+from uav_mission_planner.formats.values import MAX_DISTANCE
+from uav_mission_planner.model.mission import XY, Origin
+
+Geometry = Any
+"""One of shapely's."""
+
+REACH = 0.98 * MAX_DISTANCE  # m; leaves room for an outline to grow
+_WINDOW = 5.0  # degrees of latitude, which is beyond the reach
+_LONGEST_EDGE = 0.05  # degrees; an edge that is straight on a map bends by under 1 m in this
+_HAIRLINE = 0.5  # m
+_ROUND_WITHIN = 0.02  # of the radius
+
+
+class Ground:
+    def __init__(self, origin: Origin | None) -> None:
+        """Without an origin, only features that are `in_metres` have a place."""
+        self.origin = origin
+        self._frame = Frame(origin)
+
+    def point(self, feature: Feature) -> XY:
+        """Its first place."""
+        first = feature.places[0]
+        return first if feature.in_metres else self._frame.to_local(*first)
+
+    def place(self, point: XY) -> Place:
+        return self._frame.to_global(*point)
+
+    def line(self, feature: Feature) -> Geometry:
+        """What is within reach of it, as for the other shapes."""
+        corners = self._on_map(feature, feature.places)
+        return self._flat(feature, shapely.LineString([corners[0], *corners]))
+
+    def region(self, feature: Feature) -> Geometry:
+        """What it surely encloses: a circle's corners lie on it, and holes are left out."""
+        if feature.radius is not None:
+            return _in_reach(shapely.Point(self.point(feature)).buffer(feature.radius))
+        region = self._inside(feature, feature.places)
+        for hole in feature.holes:
+            region = region.difference(self._inside(feature, hole))
+        return self._flat(feature, region)
+
+    def cover(self, feature: Feature) -> Geometry:
+        """All that a polygon or line may be meant to enclose, however its edge is tangled."""
+        corners = self._on_map(feature, feature.places)
+        if len(corners) > 2 and (plain := shapely.Polygon(corners)).is_valid:
+            cover = self._flat(feature, plain)
+            if cover.is_empty or cover.area > _HAIRLINE**2:
+                return cover
+        edge = shapely.LineString([*corners, corners[0]])
+        faces = shapely.polygonize(shapely.get_parts(shapely.union_all([edge])))
+        parts = (self._flat(feature, shapely.union_all(faces)), self._flat(feature, edge))
+        return shapely.union_all([part.buffer(_HAIRLINE, quad_segs=2) for part in parts])
+
+    def is_near_if_swapped(self, feature: Feature) -> bool:
+        lat, lon = feature.places[0]
+        if feature.in_metres or abs(lon) > 90:
+            return False
+        return math.hypot(*self._frame.to_local(lon, lat)) <= REACH
+
+    def _inside(self, feature: Feature, ring: Places) -> Geometry:
+        if len(ring) < 3:
+            return shapely.Polygon()
+        mended = shapely.make_valid(shapely.Polygon(self._on_map(feature, ring)))
+        return shapely.union_all(polygons(mended))
+
+    def _on_map(self, feature: Feature, places: Places) -> Any:
+        """Longitude first, with no jump at the antimeridian."""
+        if feature.in_metres:
+            return np.array(places)
+        lat, lon = np.array(places).T
+        lon = np.unwrap(lon, period=360)
+        return np.column_stack([lon - 360 * round((lon.mean() - self._frame.origin.lon) / 360), lat])
+
+    def _flat(self, feature: Feature, shape: Geometry) -> Geometry:
+        if not feature.in_metres and not shape.is_empty:
+            lat, lon = self._frame.origin.lat, self._frame.origin.lon
+            wide = min(180.0, _WINDOW / math.cos(math.radians(min(abs(lat) + _WINDOW, 89.0))))
+            window = shapely.box(lon - wide, lat - _WINDOW, lon + wide, lat + _WINDOW)
+            shape = shape if window.covers(shape) else shape.intersection(window)
+            if shape.length:
+                shape = shapely.segmentize(shape, _LONGEST_EDGE)
+            shape = shapely.make_valid(shapely.transform(shape, self._projected))
+        return _in_reach(shape)
+
+    def _projected(self, corners: Any) -> Any:
+        points = [self._frame.to_local(lat, lon) for lon, lat in corners.tolist()]
+        return np.array(points).reshape(-1, 2)
+
+
+def polygons(shape: Geometry) -> list[Geometry]:
+    """Its parts that have an area, the largest first."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
+
+
+def _in_reach(shape: Geometry) -> Geometry:
+    if shape.is_empty or np.hypot(*shapely.get_coordinates(shape).T).max() <= REACH:
+        return shape
+    return shape.intersection(shapely.Point(0, 0).buffer(REACH))
+
+
+def as_circle(feature: Feature, radius: float) -> Feature:
+    """KML and GeoJSON can only draw a circle as a polygon. One that was redrawn stays a polygon."""
+    ground = Ground(Origin(*feature.places[0]) if not feature.in_metres else None)
+    region = ground.cover(feature)
+    if feature.shape != "polygon" or region.is_empty or not region.area:
+        return feature
+    centre = region.centroid
+    near, far = region.boundary.distance(centre), region.hausdorff_distance(centre)
+    if max(radius - near, far - radius) > _ROUND_WITHIN * radius:
+        return feature
+    middle = centre.coords[0] if feature.in_metres else ground.place(centre.coords[0])
+    return replace(feature, shape="point", places=(middle,), holes=(), radius=radius)

@@ -1,0 +1,109 @@
+"""Reads KML."""
+
+import re
+from collections.abc import Iterator
+
+from uav_mission_planner.formats.document import Spot
+from uav_mission_planner.formats.errors import quoted
+from uav_mission_planner.formats.field.coordinates import height_or_none, number, place
+from uav_mission_planner.formats.field.features import Feature, FieldFile, Places
+from uav_mission_planner.formats.field.marks import Marks
+from uav_mission_planner.formats.field.xml_tree import Element, parse_xml
+
+_ROOTS = ("kml", "document", "folder", "placemark")
+_LEFT = {
+    "networklink": "network links, which are never followed",
+    "groundoverlay": "pictures",
+    "screenoverlay": "pictures",
+    "photooverlay": "pictures",
+    "tour": "tours",
+    "track": "recorded tracks",
+    "model": "3D models",
+}
+_GEOMETRIES = ("point", "linestring", "linearring", "polygon")
+
+
+def read_kml(text: str, file: FieldFile) -> None:
+    root = parse_xml(text, file.source)
+    if root.tag not in _ROOTS:
+        fault = f"is XML that begins with {quoted(root.tag)}, not KML; save it as KML or GeoJSON"
+        raise file.on_line(root.line).error(fault)
+    _read_element(root, (), file)
+
+
+def _read_element(element: Element, folders: tuple[str, ...], file: FieldFile) -> None:
+    if element.tag == "placemark":
+        _read_placemark(element, folders, file)
+    elif element.tag in _LEFT:
+        file.leave(_LEFT[element.tag])
+    else:
+        inner = (*folders, element.text_of("name")) if element.tag == "folder" else folders
+        for child in element.children:
+            _read_element(child, inner, file)
+
+
+def _read_placemark(placemark: Element, folders: tuple[str, ...], file: FieldFile) -> None:
+    properties = [(tag, placemark.text_of(tag)) for tag in ("name", "address")]
+    properties += [
+        (data.attributes.get("name", ""), data.text_of("value") or data.text)
+        for data in placemark.find("data", "simpledata")
+    ]
+    marks = Marks(properties, file, folders)
+    others = list(placemark.find(*_LEFT))
+    for other in others:
+        file.leave(_LEFT[other.tag])
+    with marks.reading():
+        found = [_shape(each, file) for each in placemark.find(*_GEOMETRIES)]
+        if not found and not others:
+            text = "has no coordinates; add them, as addresses are not looked up"
+            raise file.on_line(placemark.line).error(text)
+        has_outline = any(feature.shape == "polygon" for feature in found)
+        for feature in found:
+            if has_outline and feature.shape == "point":
+                file.leave("pins that label a polygon")
+            else:
+                marks.add(feature)
+
+
+def _shape(geometry: Element, file: FieldFile) -> Feature:
+    at = file.on_line(geometry.line)
+    if geometry.tag == "polygon":
+        outer = next(geometry.find("outerboundaryis"), geometry)
+        inner = (ring for each in geometry.find("innerboundaryis") for ring in each.find("linearring"))
+        holes = tuple(_ring(ring, file)[0] for ring in inner)
+        return Feature(at, "polygon", _ring(outer, file)[0], holes=holes)
+    places, height = _ring(geometry, file)
+    if geometry.tag == "linearring":
+        return Feature(at, "polygon", places)
+    mode = geometry.text_of("altitudemode").lower()
+    if height and mode == "absolute":
+        file.leave("heights above sea level")
+    above_ground = height if height > 0 and mode == "relativetoground" else None
+    if geometry.tag == "point":
+        return Feature(at, "point", places[:1], height=above_ground)
+    return Feature(at, "line", places, height=above_ground)
+
+
+def _ring(element: Element, file: FieldFile) -> tuple[Places, float]:
+    """Its places, and the greatest of their heights."""
+    coordinates = next(element.find("coordinates"), None)
+    at = file.on_line((coordinates or element).line) / "coordinates"
+    tuples = list(_tuples(coordinates.text if coordinates else "", at))
+    if not tuples:
+        raise at.error("is empty; give longitude,latitude")
+    places = tuple(place(number(each[1], at), number(each[0], at), at) for each in tuples)
+    return places, max((height_or_none(z) or 0.0 for each in tuples for z in each[2:]), default=0.0)
+
+
+def _tuples(text: str, at: Spot) -> Iterator[list[str]]:
+    # People put spaces after the commas, and some programs put commas between the tuples.
+    lines = (re.sub(" ?, ?", ",", " ".join(line.split())) for line in text.splitlines())
+    for word in (word for line in lines for word in line.split()):
+        values = word.strip(",").split(",")
+        if len(values) in (2, 3):
+            yield values
+        elif len(values) % 3 == 0 and all("." in each for each in values[::3]):
+            yield from (values[index : index + 3] for index in range(0, len(values), 3))
+        else:
+            remedy = "write longitude,latitude with decimal points, and a space between places"
+            raise at.error(f"{quoted(word)} is not a place; {remedy}")

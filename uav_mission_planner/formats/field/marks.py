@@ -1,0 +1,174 @@
+"""Reads what a feature is for from its properties, or guesses it from its name."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import PurePath
+from typing import get_args
+
+from uav_mission_planner.formats.document import Spot
+from uav_mission_planner.formats.errors import UNPRINTABLE, InputError, quoted, suggestion
+from uav_mission_planner.formats.field.coordinates import HIGHEST, SIZE, parsed
+from uav_mission_planner.formats.field.features import Feature, FieldFile, Role, TooLargeError
+from uav_mission_planner.formats.field.ground import as_circle
+from uav_mission_planner.formats.quantities import LENGTH, TIME, Quantity
+from uav_mission_planner.model.mission import Safety
+
+TARGET_KEYS = ("priority", "last_seen", "dwell", "max_visits", "min_gap", "value")
+_NAMES = ("id", "name", "title", "label", "bezeichnung", "nom", "nombre", "incidentname", "address")
+_HINTS = ("role", "type", "kind", "category")
+_ABOVE_GROUND = ("height", "agl", "altagl", "altitudeagl", "heightagl", "relalt", "relativealt")
+KNOWN_KEYS = frozenset(
+    (*_NAMES, *_HINTS, *_ABOVE_GROUND, "alt", "radius", "spacing")
+) | {key.replace("_", "") for key in TARGET_KEYS}
+
+_ROLES: dict[str, Role] = {role.replace("_", ""): role for role in get_args(Role)}
+_NOT_IMPORTED = ("route", "track")
+_NO_FLY = r"no ?fly|no ?go|nfz|tfr|keep ?out|exclusions?|restricted|prohibited|obstacles?"
+_FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)"
+_AREA = r"(search|survey) (area|sector|grid)s?"
+_STATION = r"(home|base|launch|take ?off|station)( (point|site|pad|position))?( \d+)?"
+_HEIGHT = Quantity(LENGTH, -HIGHEST, HIGHEST)
+_UNITS = {*LENGTH.units, *TIME.units, "feet", "meters", "metres", "sec", "seconds", "minutes"}
+
+
+def words(text: str) -> list[str]:
+    """In lower case and without accents. A capital in the middle of one begins the next."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text[:200]))
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("[\u0300-\u036f]", "", spaced).casefold())
+
+
+@lru_cache(maxsize=1024)
+def key_and_unit(heading: str) -> tuple[str, str]:
+    """`Last seen (min)` gives `lastseen` and `min`."""
+    parts = words(heading)
+    units = [part for part in parts[1:] if part in _UNITS]
+    return "".join(part for part in parts if part not in units), units[-1] if units else ""
+
+
+class Marks:
+    """Those of one placemark, row or GeoJSON feature, which may have several shapes."""
+
+    def __init__(
+        self, properties: Iterable[tuple[str, object]], file: FieldFile, folders: Sequence[str] = ()
+    ) -> None:
+        self._file, self._folders = file, folders
+        self._given = _by_key(properties)
+        self.name = next((self._given[key] for key in _NAMES if key in self._given), "")
+        self._role_word = "".join(words(self._given.get("role", "")))
+        self.role = _ROLES.get(self._role_word)
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """A damaged feature is named and left, unless it may be a no-fly zone or a fence."""
+        try:
+            yield
+        except TooLargeError:
+            raise
+        except InputError as error:
+            if (self.role or self._guess_for_outline()) in ("no_fly", "fence"):
+                raise
+            lead = f"{quoted(self.name)}: " if self.name else ""
+            self._file.reject(InputError(*(p._replace(text=lead + p.text) for p in error.problems)))
+
+    def add(self, feature: Feature) -> None:
+        """Takes the bare shape."""
+        if self._role_word in _NOT_IMPORTED:
+            self._file.leave("routes, which are planned afresh")
+            return
+        given, at = self._given, feature.at
+        if self._role_word and self.role is None:
+            remedy = suggestion(given["role"], get_args(Role))
+            self._file.warn(f"the role {quoted(given['role'])} is not known; {remedy}", at)
+        feature = _closed(feature)
+        if feature.shape == "point":
+            feature = replace(feature, radius=self._size("radius", at))
+        elif self.role == "no_fly" and (radius := self._size("radius", at)):
+            feature = as_circle(feature, radius)
+        role = self.role or self._guess(feature)
+        if role in ("no_fly", "fence") and feature.shape == "point" and not feature.encloses:
+            text = "is a point, which encloses nothing; draw a polygon, or give it a `radius`"
+            if self.role:
+                raise at.error(f"{quoted(self.name or role)} {text}")
+            self._file.reject(at.error(f"{quoted(self.name)} is among the no-fly zones, but {text}"))
+            return
+        keys = {key: given[bare] for key in TARGET_KEYS if (bare := key.replace("_", "")) in given}
+        height = None if role in ("no_fly", "fence") else self._height(feature)
+        marked = replace(feature, role=role, role_is_guessed=role != self.role, name=self.name)
+        self._file.add(replace(marked, keys=keys, height=height, spacing=self._size("spacing", at)))
+
+    def _size(self, key: str, at: Spot) -> float | None:
+        text = self._given.get(key, "0")
+        return None if re.fullmatch(r"0([.,]0*)?( \w+)?", text) else parsed(SIZE.parse, text, at / key)
+
+    def _height(self, feature: Feature) -> float | None:
+        key = next((key for key in (*_ABOVE_GROUND, "alt") if key in self._given), None)
+        if key is None:
+            return feature.height
+        try:
+            height = _HEIGHT.parse(self._given[key])
+        except ValueError as error:
+            self._file.warn(f"{error}. The height is left out", feature.at / key)
+            return None
+        # Only a file that has our roles is sure to mean by these words what a mission does.
+        if key in ("alt", "height") and self.role is None and height > Safety().max_height:
+            self._file.warn(
+                f"`{key}` has heights over {Safety().max_height:g} m, which may be above sea level, "
+                "so none is taken; name it `agl` if they are above the ground"
+            )
+            self._file.heights_are_doubtful = True
+        return height
+
+    def _guess(self, feature: Feature) -> Role | None:
+        if feature.shape != "point" or feature.encloses:
+            guess = self._guess_for_outline()
+            return guess if feature.encloses or guess == "no_fly" else None
+        if any(re.fullmatch(_STATION, hint) for hint in self._own_hints()):
+            return "station"
+        in_zones = any(_has(_NO_FLY, _phrase(folder)) for folder in self._folders[-1:])
+        return "no_fly" if in_zones else None
+
+    def _guess_for_outline(self) -> Role | None:
+        around = (*reversed(self._folders), PurePath(self._file.source).stem)
+        for hint in (*self._own_hints(), *map(_phrase, around)):
+            if _has(_NO_FLY, hint):
+                return "no_fly"
+            if _has(_FENCE, hint) or re.fullmatch(r"fences?( \d+)?", hint):
+                return "fence"
+            if _has(_AREA, hint):
+                return "area"
+        return None
+
+    def _own_hints(self) -> list[str]:
+        return [_phrase(self._given[key]) for key in (*_HINTS, *_NAMES) if key in self._given]
+
+
+def _by_key(properties: Iterable[tuple[str, object]]) -> Mapping[str, str]:
+    given: dict[str, str] = {}
+    for heading, value in properties:
+        key, unit = key_and_unit(heading)
+        key = "incidentname" if key.endswith("incidentname") else key
+        if key in KNOWN_KEYS and isinstance(value, str):
+            text = " ".join(UNPRINTABLE.sub(" ", value).split())
+            if text:
+                given.setdefault(key, f"{text} {unit}" if unit and text[-1].isdigit() else text)
+    return given
+
+
+def _closed(feature: Feature) -> Feature:
+    """A line that ends where it began is an outline."""
+    places = feature.places
+    if feature.shape == "line" and len(places) > 3 and places[0] == places[-1]:
+        return replace(feature, shape="polygon", height=None)
+    return feature
+
+
+def _phrase(text: str) -> str:
+    return " ".join(words(text))
+
+
+def _has(pattern: str, phrase: str) -> bool:
+    return re.search(rf"\b({pattern})\b", phrase) is not None
