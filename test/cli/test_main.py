@@ -31,7 +31,7 @@ def test_bad_usage(capsys, arguments):
     assert "\x1b" not in error
 
 
-@pytest.mark.parametrize("command", ["import", "export", "plot"])
+@pytest.mark.parametrize("command", ["import"])
 def test_commands_that_are_not_available(capsys, command):
     assert main([command, "file", "-o", "other"]) == 2
     assert "not available" in capsys.readouterr().err

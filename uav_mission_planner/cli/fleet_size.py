@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING
 from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.cli.plan import check_method, usable_threads
 from uav_mission_planner.formats.errors import InputError, quoted
-from uav_mission_planner.formats.output import check_writable, write_bytes
+from uav_mission_planner.formats.output import check_writable, picture_type, write_bytes
 from uav_mission_planner.planners.errors import InfeasibleError
 
 if TYPE_CHECKING:
     from uav_mission_planner.model.mission import Mission
     from uav_mission_planner.planners.sizing.study import Series
 
-_FILE_TYPES = ("png", "svg", "pdf")
 _MOST_TYPES = 3  # unless they are named
 _LEAST_RANGE = 4
 _MOST_VEHICLES, _MOST_SPARES = 1000, 10_000
@@ -64,10 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.formats.mission_file import read_mission
 
     mission, output = read_mission(arguments.mission), arguments.output
-    file_type = output and output.suffix.lower()[1:]
+    file_type = picture_type(output) if output else ""
     if output is not None:
-        if file_type not in _FILE_TYPES:
-            raise InputError.about(output, "is no kind of plot; end it in .png, .svg or .pdf")
         check_writable(output, arguments.mission)
     _check_options(mission, arguments)
 
@@ -88,7 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
     if all(each.objective is None for _, results in study for each in results):
         raise InfeasibleError("none of these fleets has a plan")
     if output is not None:
-        from uav_mission_planner.formats.sizing_plot import plot
+        from uav_mission_planner.formats.plots.sizing import plot
 
         write_bytes(output, plot(mission, study, file_type))
     terminal.say("Add -o FILE.png for a plot." if output is None else f"Wrote {output}")

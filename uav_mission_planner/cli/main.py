@@ -8,11 +8,14 @@ from typing import Any, NoReturn
 
 from uav_mission_planner.cli import (
     check,
+    export,
     fleet_size,
     fly,
     generate,
     plan,
+    plot,
     replay,
+    schema,
     simulate,
     terminal,
 )
@@ -25,8 +28,8 @@ from uav_mission_planner.planners.errors import (
 )
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
-COMMANDS = (plan, check, simulate, fly, replay, fleet_size, generate)
-UNAVAILABLE = ("import", "export", "plot")
+COMMANDS = (plan, check, simulate, fly, replay, export, plot, fleet_size, generate, schema)
+UNAVAILABLE = ("import",)
 
 FAILED = 1
 BAD_INPUT = 2

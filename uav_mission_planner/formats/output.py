@@ -1,12 +1,19 @@
-"""Writes a result to a file, whole or not at all."""
+"""Writes a result to a file, or a set of them to a folder, whole or not at all."""
 
+import contextlib
+import errno
+import itertools
 import os
 import secrets
 import shutil
 import sys
+import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from uav_mission_planner.formats.errors import InputError
+
+STALE = ".stale"
 
 _STANDARD_OUTPUT = ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
 
@@ -25,6 +32,24 @@ def check_writable(path: Path, *inputs: Path | None) -> None:
         raise _cannot_write(path, error) from None
     if fault:
         raise InputError.about(path, fault)
+
+
+def check_folder(folder: Path) -> None:
+    """That it can be written to, or made."""
+    try:
+        nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+    if not nearest.is_dir():
+        raise InputError.about(nearest, "is not a folder; give another path")
+    if not os.access(nearest, os.W_OK):
+        raise _cannot_write(folder, PermissionError(errno.EACCES, os.strerror(errno.EACCES)))
+
+
+def picture_type(path: Path) -> str:
+    if (ending := path.suffix[1:].lower()) not in ("png", "svg", "pdf"):
+        raise InputError.about(path, "is no kind of plot; end it in .png, .svg or .pdf")
+    return ending
 
 
 def _obstacle(path: Path, inputs: list[Path]) -> str | None:
@@ -64,6 +89,54 @@ def write_bytes(path: Path, content: bytes) -> None:
         raise _cannot_write(path, error) from None
 
 
+def write_set(
+    folder: Path, files: Mapping[str, bytes], stale: Sequence[Path], inputs: Sequence[Path | None]
+) -> None:
+    """All or none. The `stale` files get the ending STALE, since one may have been edited."""
+    check_folder(folder)
+    replaced = [folder / name for name in files if os.path.lexists(folder / name)]
+    for path in (*replaced, *stale):
+        check_writable(path, *inputs)
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(".tmp", ".", folder) as scratch:
+            drafts = {name: Path(scratch, f"new{number}") for number, name in enumerate(files)}
+            for name, draft in drafts.items():
+                _write_draft(draft, files[name])
+            # The old go first, so that not even a power cut leaves two sets mixed.
+            moves = [(path, Path(scratch, f"old{n}")) for n, path in enumerate(replaced)]
+            moves += [(path, _unused(path)) for path in stale]
+            _move_all([*moves, *((draft, folder / name) for name, draft in drafts.items())])
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+    finally:
+        if is_new:
+            with contextlib.suppress(OSError):
+                folder.rmdir()  # which it refuses, unless nothing was written
+
+
+def _unused(path: Path) -> Path:
+    numbers = (f".{number}" if number > 1 else "" for number in itertools.count(1))
+    names = (path.with_name(f"{path.name}{number}{STALE}") for number in numbers)
+    return next(each for each in names if not os.path.lexists(each))
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    with contextlib.ExitStack() as undo:
+        for source, goal in moves:
+            source.replace(goal)
+            undo.callback(goal.replace, source)
+        undo.pop_all()
+
+
+def _write_draft(draft: Path, content: bytes) -> None:
+    with draft.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
 def _real(path: Path) -> Path:
     # Before Python 3.13, Path.resolve raises RuntimeError on a loop of links.
     return Path(os.path.realpath(path))
@@ -79,10 +152,7 @@ def _can_be_replaced(path: Path) -> bool:
 def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        _write_draft(draft, content)
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)

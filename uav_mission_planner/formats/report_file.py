@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from uav_mission_planner.formats.json_text import to_json
 from uav_mission_planner.formats.validation import VERSION
-from uav_mission_planner.model.report import Report
+from uav_mission_planner.model.report import Flown, Report
 
 
 def report_to_json(report: Report) -> str:
@@ -31,4 +31,17 @@ def report_to_json(report: Report) -> str:
             {**each.dependency._asdict(), "outcome": each.outcome, "missed_by": each.missed_by}
             for each in report.dependencies
         ]
-    return to_json(data, open_levels=2)
+    return to_json(data | (_flown(report.flown) if report.flown else {}), open_levels=2)
+
+
+def _flown(flown: Flown) -> dict[str, object]:
+    traces = flown.traces.items()
+    return {
+        "placed_targets": {name: each._asdict() for name, each in flown.placed_targets.items()},
+        "removed_targets": flown.removed_targets,
+        "added_no_fly": [{"at": at, **asdict(zone)} for at, zone in flown.added_no_fly],
+        "track_error": flown.track_error,
+        "tracks": {name: trace.track for name, trace in traces},
+        "charges": {name: trace.charge for name, trace in traces},
+        "activities": {name: trace.activities for name, trace in traces},
+    }

@@ -120,7 +120,12 @@ class World:
                 self.truth.note_aloft(name, autopilot.airframe.charge, self.mission_time, dt)
         ours = {n: a for n, a in self._present().items() if n not in self._pilot_lands_at}
         flying = {name: each.airframe.place for name, each in ours.items() if each.navigator.flying}
-        self.truth.watch(flying, dt, [name for name in ours if not self._in_contact(name)])
+        unreachable = [name for name in ours if not self._in_contact(name)]
+        self.truth.watch(flying, dt, unreachable)
+        if self.started and self._status:
+            self.truth.follow(
+                self.mission_time, self._present(), self._status, unreachable, self._pilot_lands_at
+            )
         charges = (autopilot.airframe.charge for autopilot in ours.values())
         self.truth.min_charge = min([self.truth.min_charge, *charges])
         updates = []

@@ -1,29 +1,18 @@
 """The picture of a fleet-size study."""
 
-import io
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from uav_mission_planner.formats.errors import printable
+from uav_mission_planner.formats.palette import DANGER
+from uav_mission_planner.formats.plots.canvas import fitted, look_of, rendered
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.sizing.study import Result, Study
 
-# Names are the user's text, whatever a matplotlibrc says; and the same study gives the same file.
-_SETTINGS: Any = {
-    "text.parse_math": False,
-    "text.usetex": False,
-    "axes.formatter.use_mathtext": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "fleet-size",
-}
-_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 # Open markers and broken lines, so that fleets that do equally well can all be seen.
 _LOOKS: Any = [
     {"marker": marker, "markersize": 8, "linestyle": line}
@@ -31,36 +20,35 @@ _LOOKS: Any = [
 ]
 _UNITS = {1e12: "trillions", 1e9: "billions", 1e6: "millions"}
 _RING: Any = {"marker": "o", "markersize": 17, "fillstyle": "none", "color": "black", "ls": ""}
-_CROSS: Any = {"marker": "x", "markersize": 11, "color": "red", "ls": ""}
+_CROSS: Any = {"marker": "x", "markersize": 11, "color": DANGER, "ls": ""}
 _WIDEST_LINEAR_RANGE = 20
 _LONGEST_NAME = 30
 _TITLE_WIDTH = 60
 
 
 def plot(mission: Mission, study: Study, file_type: str) -> bytes:
-    """`file_type` is png, svg or pdf."""
+    return rendered(lambda: _figure(mission, study), file_type)
+
+
+def _figure(mission: Mission, study: Study) -> Figure:
     panels = list(dict.fromkeys(series.varies for series, _ in study))
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((2 + 5 * len(panels), 4.8), layout="constrained")
-        row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-        for axes, varies in zip(row, panels, strict=True):
-            _draw(axes, [each for each in study if each[0].varies == varies])
-            fleet = f"Spare batteries, for the mission's {len(mission.vehicles):,} vehicles"
-            axes.set_xlabel("Vehicles" if varies == "vehicles" else fleet)
-        _scale(row[0], mission, [r.objective for _, own in study for r in own if r.objective])
-        figure.suptitle(_shortened(mission.name or "Fleet size", _TITLE_WIDTH))
-        file = io.BytesIO()
-        figure.savefig(file, format=file_type, dpi=150, metadata=_UNDATED.get(file_type))
-    return file.getvalue()
+    figure = Figure((2 + 5 * len(panels), 4.8), layout="constrained")
+    row = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, varies in zip(row, panels, strict=True):
+        _draw(axes, [each for each in study if each[0].varies == varies])
+        fleet = f"Spare batteries, for the mission's {len(mission.vehicles):,} vehicles"
+        axes.set_xlabel("Vehicles" if varies == "vehicles" else fleet)
+    _scale(row[0], mission, [r.objective for _, own in study for r in own if r.objective])
+    figure.suptitle(fitted(mission.name or "Fleet size", _TITLE_WIDTH))
+    return figure
 
 
 def _draw(axes: Any, study: Study) -> None:
     legend: dict[str, Any] = {}
     for number, (series, results) in enumerate(study):
         points = [(r.size, math.nan if r.objective is None else r.objective) for r in results]
-        style = {"color": f"C{number}", "fillstyle": "none", **_LOOKS[number % len(_LOOKS)]}
-        name = f"only {_shortened(series.type_name or '', _LONGEST_NAME)}"
+        style = {**look_of(number), "fillstyle": "none", **_LOOKS[number % len(_LOOKS)]}
+        name = f"only {fitted(series.type_name or '', _LONGEST_NAME)}"
         if series.type_name is None:
             name, style = "the mission's mix", {"color": "black", "marker": "o", "markersize": 4}
         while name in legend:
@@ -95,8 +83,3 @@ def _scale(axes: Any, mission: Mission, objectives: Sequence[float]) -> None:
     name += f", in {_UNITS[unit]}" if unit in _UNITS else ""
     axes.set_ylabel(f"{name} ({remark})")
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / unit:,.8g}"))
-
-
-def _shortened(text: str, width: int) -> str:
-    text = printable(text)
-    return text if len(text) <= width else f"{text[: width - 1]}…"

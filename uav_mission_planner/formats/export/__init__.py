@@ -1,0 +1,1 @@
+"""A checked plan, in the files that crews and their tools take."""

@@ -1,0 +1,133 @@
+"""Each sortie as the bridge would upload it, but whole, and with its waits set by the clock."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.checking.separation import check_separation
+from uav_mission_planner.checking.track import Track
+from uav_mission_planner.checking.verdict import TOLERANCE
+from uav_mission_planner.executive.dispatch import geofence, rally_points
+from uav_mission_planner.executive.legs import Leg, legs_for
+from uav_mission_planner.formats.sorties import Sortie
+from uav_mission_planner.mavlink.items import flaw
+from uav_mission_planner.model.fleet import Assignment, Order, WaypointAction
+from uav_mission_planner.model.kinds import TRAITS
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.plan import Step
+
+_SHORTEST_WAIT = 0.5  # s
+
+
+class UnflyableError(Exception):
+    """The plan passes the check, and still cannot be handed to an autopilot."""
+
+
+class Upload(NamedTuple):
+    sortie: Sortie
+    home: tuple[float, float, float]
+    """Latitude, longitude and height above the sea."""
+    assignment: Assignment
+
+
+def uploads_of(
+    mission: Mission, sorties: Sequence[Sortie], berths: Mapping[str, Berth]
+) -> list[Upload]:
+    frame, uploads = Frame(mission.origin), []
+    travels = {v.id: Travel(mission, v, berths[v.id]) for v in mission.vehicles}
+    fence, has_rallies = geofence(mission, frame), keeps_to(berths, sorties)
+    tracks: defaultdict[str, Track] = defaultdict(Track)
+    for sortie in sorties:
+        vehicle, pad, travel = sortie.vehicle, sortie.origin, travels[sortie.vehicle.id]
+        if fault := _gap_in(sortie, mission):
+            raise UnflyableError(f"{vehicle.id} {fault}")
+        legs = _legs(sortie, travel, tracks[vehicle.id])
+        assignment = Assignment(
+            vehicle.id,
+            sortie.number,
+            math.inf,
+            Order.FLY,
+            vehicle.type.speed,
+            tuple(leg.waypoint(vehicle, frame, pad.alt) for leg in legs),
+            fence,
+            rally_points(travel, frame, pad.alt) if has_rallies else (),
+        )
+        if fault := flaw(assignment):
+            raise UnflyableError(f"sortie {sortie.number} of {vehicle.id} cannot be sent: {fault}")
+        home = (*frame.to_global(*pad.xy), frame.origin.alt + pad.alt)
+        uploads.append(Upload(sortie, home, assignment))
+    # An aircraft may wait elsewhere than the checker takes it to, which matters if timing does.
+    pieces = {name: track.pieces for name, track in tracks.items()} if mission.keeps_apart else {}
+    if loss := next(check_separation(mission.safety, pieces), None):
+        raise UnflyableError(f"as autopilots would fly it, {loss.text}")
+    return uploads
+
+
+def keeps_to(berths: Mapping[str, Berth], sorties: Sequence[Sortie]) -> bool:
+    """Whether all take off and land on their own pads and layers, as other planners' need not."""
+    for sortie in sorties:
+        berth = berths[sortie.vehicle.id]
+        for step in (step for step in sortie.steps if step.action != "observe"):
+            pad = berth.pads.get(str(step.station))
+            if not (pad and step.place) or math.dist(step.place, (*pad, berth.layer)) > TOLERANCE:
+                return False
+    return True
+
+
+def _gap_in(sortie: Sortie, mission: Mission) -> str | None:
+    if sortie.starts_in_the_air:
+        return "starts in the air, so its home is not known; start it at a station"
+    if not sortie.is_placed:
+        return "has steps with no `place`, so its separation is not checked; give each a place"
+    if TRAITS[mission.kind].keeps_in_step:
+        vehicle, after_take_off = sortie.vehicle, sortie.steps[1:]
+        if vehicle.type.profiles and not all(step.profile for step in after_take_off):
+            return "has steps with no `profile`, so its speeds are not known; give each a profile"
+        if vehicle.sensors and not all(step.sensors for step in after_take_off[:-1]):
+            return "has tasks with no `sensors`; name the one that each is done with"
+    return None
+
+
+def _legs(sortie: Sortie, travel: Travel, track: Track) -> list[Leg]:
+    """Adds them to `track`, at the times at which an autopilot would fly them."""
+    steps = [_spelled_out(step, travel.mission) for step in sortie.steps]
+    legs = legs_for(steps, travel, sortie.origin, sortie.start, itertools.count())
+    if TRAITS[travel.mission.kind].keeps_in_step:
+        legs = list(_with_waits(legs, steps))
+    time = sortie.start
+    for leg in legs:
+        arrival = time + leg.travel_time
+        track.move(time, arrival, leg.origin, leg.place)
+        time = arrival + leg.hold
+        track.move(arrival, time, leg.place, leg.place)
+    return [replace(leg, id=number) for number, leg in enumerate(legs, 1)]
+
+
+def _spelled_out(step: Step, mission: Mission) -> Step:
+    """With what the checker reads into another planner's step."""
+    if mission.kind == "monitor":
+        return step._replace(sensors=())
+    if mission.kind != "collect" or step.action != "observe" or step.location is not None:
+        return step
+    assert step.place is not None
+    sites = mission.target_by_id[str(step.target)].sites
+    away = [math.dist(step.place.xy, site[:2]) for site in sites]
+    return step._replace(location=away.index(min(away)))
+
+
+def _with_waits(legs: Sequence[Leg], steps: Sequence[Step]) -> Iterator[Leg]:
+    """In flight, the executive lets each task begin. Here only a hold can."""
+    starts = (step.start for step in steps if step.action == "observe")
+    time = steps[0].start
+    for leg in legs:
+        if leg.action == WaypointAction.WATCH and (wait := next(starts) - time) >= _SHORTEST_WAIT:
+            yield Leg(WaypointAction.FLY, leg.place, wait, origin=leg.place)
+            time += wait
+        yield leg
+        time += leg.travel_time + leg.hold

@@ -1,0 +1,1 @@
+"""Pictures of plans, flights and fleet-size studies."""

@@ -1,0 +1,60 @@
+"""A plan or a flight on one page: the map, and under it the timeline and the batteries."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from uav_mission_planner.formats.palette import DANGER
+from uav_mission_planner.formats.plots import map_panel, time_panels
+from uav_mission_planner.formats.plots.canvas import fitted, rendered
+from uav_mission_planner.formats.plots.story import Story
+from uav_mission_planner.model.mission import Mission
+
+_WIDTH, _MAP, _CURVES, _MARGINS = 11.0, 6.0, 1.9, 1.9  # inches
+_ROW, _LEAST_ROWS, _MOST_ROWS = 0.24, 1.0, 7.0  # inches
+_TITLE_WIDTH, _LINE_WIDTH = 48, 120
+
+
+def plot(mission: Mission, story: Story, file_type: str) -> bytes:
+    return rendered(lambda: _figure(mission, story), file_type)
+
+
+def _figure(mission: Mission, story: Story) -> Figure:
+    rows = min(_MOST_ROWS, max(_LEAST_ROWS, _ROW * len(mission.vehicles)))
+    heights = (_MAP, rows, max(_CURVES, 1.3 * rows) if time_panels.has_lanes(story) else _CURVES)
+    figure = Figure((_WIDTH, sum(heights) + _MARGINS), layout="constrained")
+    chart, timeline, charges = figure.subplots(3, 1, height_ratios=heights)
+    vehicles = map_panel.vehicle_key(chart, story)
+    _add_key(chart, [*map_panel.draw_map(chart, mission, story).items(), *vehicles])
+    _add_key(timeline, list(time_panels.draw_timeline(timeline, story).items()))
+    _add_key(
+        charges, list(time_panels.draw_charges(charges, story, mission.safety.reserve).items())
+    )
+
+    title = f"{fitted(mission.name or 'Mission', _TITLE_WIDTH)}: {story.headline}"
+    lines = [(" · ".join((mission.kind, *story.remarks)), "0.2")]
+    if story.alarms:
+        lines.insert(0, (" · ".join(story.alarms), DANGER))
+    for number, (text, colour) in enumerate(lines):
+        style = {"xycoords": "axes fraction", "textcoords": "offset points", "size": 9}
+        chart.annotate(
+            fitted(text, _LINE_WIDTH), (0, 1), (0, 6 + 13 * number), color=colour, **style
+        )
+    chart.set_title(title, loc="left", weight="bold", pad=10 + 13 * len(lines))
+
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    map_panel.add_names(chart, mission, story)
+    time_panels.add_task_names(timeline, story)
+    return figure
+
+
+def _add_key(axes: Any, entries: Sequence[tuple[str, Any]]) -> None:
+    if entries:
+        labels, handles = zip(*entries, strict=True)
+        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}
+        legend = axes.legend(handles, ["-"] * len(labels), frameon=False, fontsize=8.5, **place)
+        # Set afterwards, since older Matplotlibs drop a label that begins with an underscore.
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
