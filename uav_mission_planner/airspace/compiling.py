@@ -49,8 +49,8 @@ def _cached(function: Callable[..., Any], **options: Any) -> Any:
 if not is_clone():
     event.register("numba:compile", _FirstUseNotice())
 
-compiled = partial(_cached, nogil=True, error_model="numpy")
-inlined = partial(compiled, inline="always")
+compiled: Any = partial(_cached, nogil=True, error_model="numpy")
+inlined: Any = partial(compiled, inline="always")
 
 # For code that allocates nothing. Counting references to each array of a state, at every call,
 # would take most of a search's time.

@@ -17,6 +17,11 @@ def ros_sources() -> Path:
     return PACKAGE.parent if is_clone() else PACKAGE / "share"
 
 
+def message_sources() -> list[Path]:
+    patterns = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv")
+    return [path for pattern in patterns for path in ros_sources().glob(pattern)]
+
+
 def user_cache() -> Path:
     chosen = Path(os.environ.get("XDG_CACHE_HOME", ""))
     # Unlike Path.home, this does not raise for a container's user who has no home.

@@ -14,15 +14,15 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from uav_mission_planner.installation import ros
-from uav_mission_planner.installation.folders import PACKAGE, fingerprint, ros_sources, user_cache
+from uav_mission_planner.installation.folders import (
+    PACKAGE,
+    fingerprint,
+    message_sources,
+    ros_sources,
+    user_cache,
+)
 
 _MENDING = Path(__file__).with_name("ros_wheels.cmake")
-_LINES_SHOWN = 25
-
-
-def sources() -> list[Path]:
-    patterns = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv")
-    return [path for pattern in patterns for path in ros_sources().glob(pattern)]
 
 
 def python_folder() -> Path:
@@ -65,7 +65,8 @@ def _prefix() -> Path:
     )
     # Containers that share a home folder need not share a C library.
     system = (sysconfig.get_config_var("SOABI"), os.confstr("CS_GNU_LIBC_VERSION") or "")
-    return user_cache() / f"messages-{fingerprint([*sources(), _MENDING], *system, *versions)}"
+    key = fingerprint([*message_sources(), _MENDING], *system, *versions)
+    return user_cache() / f"messages-{key}"
 
 
 def _compile_once(prefix: Path) -> None:
@@ -88,9 +89,13 @@ def _compile_once(prefix: Path) -> None:
 
 
 def _compile(work: Path, prefix: Path, lock: int) -> None:
+    # CMake refuses headers inside the project's folder, which is where a clone has its `.venv`.
+    for source in message_sources():
+        copy = work / "source" / source.relative_to(ros_sources())
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
     options = {
         "BUILD_TESTING": "OFF",
-        "CMAKE_INSTALL_LIBDIR": "lib",
         "CMAKE_INSTALL_PREFIX": prefix,
         "CMAKE_INSTALL_RPATH": "$ORIGIN",
         "CMAKE_PROJECT_INCLUDE": _MENDING,
@@ -99,8 +104,8 @@ def _compile(work: Path, prefix: Path, lock: int) -> None:
         "Python3_EXECUTABLE": sys.executable,
     }
     defined = [f"-D{name}={value}" for name, value in options.items()]
-    _cmake(work, lock, "-S", str(ros_sources()), "-B", ".", "-G", "Ninja", *defined)
-    _cmake(work, lock, "--build", ".", "--target", "install")
+    _cmake(work, lock, "-S", "source", "-B", "build", "-G", "Ninja", *defined)
+    _cmake(work, lock, "--build", "build", "--target", "install")
 
 
 def _cmake(work: Path, lock: int, *arguments: str) -> None:
@@ -115,10 +120,9 @@ def _cmake(work: Path, lock: int, *arguments: str) -> None:
         stderr=subprocess.STDOUT,
         # If this process is killed, the next one waits for the build that it left running.
         pass_fds=[lock],
-        text=True,
-        errors="replace",
         check=False,
     )
     if result.returncode:
-        tail = "\n".join(result.stdout.splitlines()[-_LINES_SHOWN:])
-        raise ros.NoRosError(f"the messages did not compile:\n{tail}")
+        log = user_cache() / "messages.log"
+        log.write_bytes(result.stdout)
+        raise ros.NoRosError(f"the messages did not compile; {log} says why")

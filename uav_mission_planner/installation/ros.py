@@ -19,11 +19,15 @@ class NoRosError(ImportError):
     """The text says what is missing, and how to get it."""
 
 
-def require_ros() -> None:
+def why_no_ros() -> str | None:
     """Compiles the messages if this is their first use."""
     if not find_spec("rclpy"):
-        raise NoRosError(why_no_wheels() or f"it is not installed; add it with: {_pip_command()}")
-    import_module("uav_mission_planner.msg")
+        return why_no_wheels() or f"it is not installed; add it with: {_pip_command()}"
+    try:
+        import_module("uav_mission_planner.msg")
+    except NoRosError as error:
+        return str(error)
+    return None
 
 
 def why_no_wheels() -> str | None:
