@@ -31,12 +31,6 @@ def test_bad_usage(capsys, arguments):
     assert "\x1b" not in error
 
 
-@pytest.mark.parametrize("command", ["import"])
-def test_commands_that_are_not_available(capsys, command):
-    assert main([command, "file", "-o", "other"]) == 2
-    assert "not available" in capsys.readouterr().err
-
-
 @pytest.mark.parametrize(
     ("failure", "status", "message"),
     [

@@ -12,6 +12,7 @@ from uav_mission_planner.cli import (
     fleet_size,
     fly,
     generate,
+    import_files,
     plan,
     plot,
     replay,
@@ -28,8 +29,19 @@ from uav_mission_planner.planners.errors import (
 )
 
 # Each offers `register(commands)`, and imports what is slow to load only when it runs.
-COMMANDS = (plan, check, simulate, fly, replay, export, plot, fleet_size, generate, schema)
-UNAVAILABLE = ("import",)
+COMMANDS = (
+    import_files,
+    plan,
+    check,
+    simulate,
+    fly,
+    replay,
+    export,
+    plot,
+    fleet_size,
+    generate,
+    schema,
+)
 
 FAILED = 1
 BAD_INPUT = 2
@@ -87,9 +99,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
-    if argv and argv[0] in UNAVAILABLE:
-        text = "is not available in this version; --help lists what is"
-        raise InputError.about(f"uav-mission {argv[0]}", text)
     try:
         arguments = _parser().parse_args(argv)
     except SystemExit as stop:

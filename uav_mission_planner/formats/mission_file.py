@@ -9,7 +9,7 @@ from uav_mission_planner.airspace.layers import NoLayerError, assign_layers
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.formats import cooperation, fleet
 from uav_mission_planner.formats.document import Spot, read_document
-from uav_mission_planner.formats.errors import Problems, quoted
+from uav_mission_planner.formats.errors import InputError, Problems, quoted
 from uav_mission_planner.formats.mission_rows import (
     KINDS,
     MAX_TARGETS,
@@ -34,6 +34,7 @@ from uav_mission_planner.model.mission import (
 from uav_mission_planner.model.tasks import Payload
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
+_FROM_FILES = ("targets", "areas", "no_fly", "fence")
 _NEEDED = "a mission needs `kind`, `vehicle_types`, `stations`, `vehicles` and `targets`"
 
 RowT = TypeVar("RowT")
@@ -46,19 +47,51 @@ def read_mission(path: Path) -> Mission:
     was_collecting = gc.isenabled()
     gc.disable()
     try:
-        return _read(path)
+        return mission_from(*read_document(path), path.parent)
     finally:
         if was_collecting:
             gc.enable()
 
 
-def _read(path: Path) -> Mission:
-    data, at = read_document(path)
+def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
+    """The paths of `file` keys start at `folder`. Without one, those keys are refused."""
     if data is None:
         raise at.error(f"the file is empty; {_NEEDED}")
     if not isinstance(data, dict):
         raise at.error(f"the file holds {quoted(data)}, not a mission; {_NEEDED}")
     check_version(data, at)
+    data = {key: value for key, value in data.items() if key != "$schema"}
+    if folder is None or not _file_keys(data):
+        return _build(data, at)
+    # Few missions need the readers, which take a while to load.
+    from uav_mission_planner.formats.field.file_rows import FileRows
+
+    own = validate(
+        MissionRow, {k: v for k, v in data.items() if k not in _FROM_FILES}, at, _kind(data)
+    )
+    elevation = own.origin.alt if own.origin and "alt" in own.origin.model_fields_set else None
+    files = FileRows(folder, own.kind, _origin(own, at), elevation)
+    expanded = files.expanded(data, at)
+    try:
+        return _build(*expanded)
+    except InputError as error:
+        raise files.as_written(error) from None
+
+
+def named_files(path: Path) -> list[Path]:
+    """Those that the mission's `file` keys name, which no command may write over."""
+    data = read_document(path)[0] if path.is_file() else None
+    names = _file_keys(data) if isinstance(data, dict) else []
+    return [path.parent / name.strip() for name in names if isinstance(name, str)]
+
+
+def _file_keys(data: dict[str, Any]) -> list[object]:
+    parts = (data.get(key) for key in _FROM_FILES)
+    rows = (row for part in parts for row in (part if isinstance(part, list) else [part]))
+    return [row["file"] for row in rows if isinstance(row, dict) and "file" in row]
+
+
+def _build(data: dict[str, Any], at: Spot) -> Mission:
     mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data)), at).build()
     _check_room_to_fly(mission, at)
     _check_layers(mission, at)
@@ -158,8 +191,8 @@ class _MissionBuilder:
         first: dict[str, int] = {}
         for index, name in enumerate(ids):
             if first.setdefault(name, index) != index:
-                line = (at / first[name] / "id").line
-                text = f"duplicate id {quoted(name)}, first used on line {line}; give each its own"
+                where = _where(at / first[name] / "id", first[name])
+                text = f"duplicate id {quoted(name)}, first used {where}; give each its own"
                 self._problems.add((at / index / "id").error(text))
 
     def _targets(self) -> tuple[Target, ...]:
@@ -178,14 +211,18 @@ class _MissionBuilder:
                 targets += points
                 if clash := next((point.id for point in points if point.id in listed), None):
                     raise (self._at / "targets" / listed[clash] / "id").error(
-                        f"duplicate id {quoted(clash)}, which the area on line {at.line} gives to "
-                        "one of its points; rename the target or the area"
+                        f"duplicate id {quoted(clash)}, which the area {_where(at, index)} "
+                        "gives to one of its points; rename the target or the area"
                     )
             if len(targets) > MAX_TARGETS:
                 text = f"takes the mission past {MAX_TARGETS:,} targets; widen the spacing"
                 self._problems.add(at.error(text))
                 break
         return tuple(targets)
+
+
+def _where(at: Spot, index: int) -> str:
+    return f"in row {index}" if at.line is None else f"on line {at.line}"
 
 
 def _origin(row: MissionRow, at: Spot) -> Origin | None:

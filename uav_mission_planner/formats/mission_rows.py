@@ -24,7 +24,8 @@ _SURVEIL = only_in("surveil")
 _COLLECT = only_in("collect")
 _COOPERATE = only_in("cooperate")
 _WITH_SENSORS = only_in("surveil", "collect", "cooperate")
-_NO_FILES = {"file": "reading another file is not available in this version; list the places here"}
+# A mission's rows with `file` are replaced before they get here. An update never reads a file.
+_NO_FILES = {"file": "only a mission file can name another file; list the places here"}
 
 
 class OriginRow(Row):

@@ -34,7 +34,9 @@ def kml_within(content: bytes, file: FieldFile) -> bytes:
 
 def _main_member(archive: zipfile.ZipFile, file: FieldFile) -> zipfile.ZipInfo:
     members = {
-        each.filename.lower(): each for each in archive.infolist() if "__MACOSX" not in each.filename
+        each.filename.lower(): each
+        for each in archive.infolist()
+        if "__MACOSX" not in each.filename
     }
     documents = [name for name in members if name.endswith(".kml")]
     if not documents:

@@ -69,7 +69,9 @@ def _reader(text: str, separator: str) -> Iterator[Row]:
 
 def _first_rows(text: str, separator: str) -> list[Row]:
     try:
-        return list(itertools.islice(_reader(text[: csv.field_size_limit()], separator), _HEADER_WITHIN))
+        return list(
+            itertools.islice(_reader(text[: csv.field_size_limit()], separator), _HEADER_WITHIN)
+        )
     except csv.Error:
         return []
 
@@ -134,7 +136,9 @@ def _without_header(
     text: str, separator: str, start: Sequence[Row], file: FieldFile
 ) -> Table | None:
     line, cells = next((row for row in start if not row[1][0].startswith("#")), (0, []))
-    is_degrees = [bool(re.fullmatch(r"[-+]?[0-9]{1,3}[.,][0-9]+|[NSEW ]*[0-9]+°.*", c)) for c in cells]
+    is_degrees = [
+        bool(re.fullmatch(r"[-+]?[0-9]{1,3}[.,][0-9]+|[NSEW ]*[0-9]+°.*", c)) for c in cells
+    ]
     first = next((i for i in range(len(cells) - 1) if is_degrees[i] and is_degrees[i + 1]), None)
     if first is None:
         return None

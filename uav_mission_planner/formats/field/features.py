@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from uav_mission_planner.formats.document import Node, Spot
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import InputError, Problem, quoted
 
 MAX_FEATURES = 100_000
 MAX_PLACES = 1_000_000
@@ -48,6 +48,9 @@ class Feature:
     def is_limit(self) -> bool:
         """Such a feature is never passed over for being damaged."""
         return self.role in ("no_fly", "fence")
+
+    def problem(self, text: str) -> Problem:
+        return self.at.error(f"{quoted(self.name)} {text}" if self.name else text).problems[0]
 
     def at_height(self, height: float | None, datum: float | None) -> "Feature":
         return replace(self, height=height, datum=datum)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from pyproj import CRS, Transformer, network
+from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from uav_mission_planner.formats.document import Spot
@@ -117,7 +117,6 @@ def _transformer(crs: Any, at: Spot) -> Transformer | None:
     code = re.search(r"(EPSG|ESRI)\b.*?\b([0-9]{4,6})$", name[:200], re.I)
     if code is None:
         raise unknown
-    network.set_network_enabled(False)
     try:
         source = CRS.from_authority(code[1].upper(), code[2])
         if not (source.is_projected or source.is_geographic):

@@ -16,6 +16,7 @@ Geometry = Any
 """One of shapely's."""
 
 REACH = 0.98 * MAX_DISTANCE  # m; leaves room for an outline to grow
+DECIMALS = 7  # of a degree, as in MAVLink
 _WINDOW = 5.0  # degrees of latitude, which is beyond the reach
 _LONGEST_EDGE = 0.05  # degrees; an edge that is straight on a map bends by under 1 m in this
 _HAIRLINE = 0.5  # m
@@ -35,6 +36,13 @@ class Ground:
 
     def place(self, point: XY) -> Place:
         return self._frame.to_global(*point)
+
+    def row(self, point: XY) -> dict[str, float]:
+        """The place as a starter mission spells it, to about a centimetre."""
+        if self.origin is None:
+            return {"x": round(point[0], 2), "y": round(point[1], 2)}
+        lat, lon = self.place(point)
+        return {"lat": round(lat, DECIMALS), "lon": round(lon, DECIMALS)}
 
     def line(self, feature: Feature) -> Geometry:
         """What is within reach of it, as for the other shapes."""
@@ -62,6 +70,13 @@ class Ground:
         parts = (self._flat(feature, shapely.union_all(faces)), self._flat(feature, edge))
         return shapely.union_all([part.buffer(_HAIRLINE, quad_segs=2) for part in parts])
 
+    def too_far(self, feature: Feature) -> str:
+        """What to say of a feature that is out of reach."""
+        away = math.hypot(*self.point(feature)) / 1000
+        swapped = self.is_near_if_swapped(feature)
+        remedy = "lat and lon look swapped, so exchange them" if swapped else "check its signs"
+        return f"is {away:,.0f} km from the origin, and the limit is {REACH / 1000:g} km; {remedy}"
+
     def is_near_if_swapped(self, feature: Feature) -> bool:
         lat, lon = feature.places[0]
         if feature.in_metres or abs(lon) > 90:
@@ -80,7 +95,9 @@ class Ground:
             return np.array(places)
         lat, lon = np.array(places).T
         lon = np.unwrap(lon, period=360)
-        return np.column_stack([lon - 360 * round((lon.mean() - self._frame.origin.lon) / 360), lat])
+        return np.column_stack(
+            [lon - 360 * round((lon.mean() - self._frame.origin.lon) / 360), lat]
+        )
 
     def _flat(self, feature: Feature, shape: Geometry) -> Geometry:
         if not feature.in_metres and not shape.is_empty:

@@ -69,7 +69,9 @@ def _shape(geometry: Element, file: FieldFile) -> Feature:
     at = file.on_line(geometry.line)
     if geometry.tag == "polygon":
         outer = next(geometry.find("outerboundaryis"), geometry)
-        inner = (ring for each in geometry.find("innerboundaryis") for ring in each.find("linearring"))
+        inner = (
+            ring for each in geometry.find("innerboundaryis") for ring in each.find("linearring")
+        )
         holes = tuple(_ring(ring, file)[0] for ring in inner)
         return Feature(at, "polygon", _ring(outer, file)[0], holes=holes)
     places, height = _ring(geometry, file)

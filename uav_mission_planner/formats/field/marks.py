@@ -17,16 +17,25 @@ from uav_mission_planner.formats.field.ground import as_circle
 from uav_mission_planner.formats.quantities import LENGTH, TIME, Quantity
 from uav_mission_planner.model.mission import Safety
 
-TARGET_KEYS = ("priority", "last_seen", "dwell", "max_visits", "min_gap", "value")
+TARGET_KEYS = (
+    "priority",
+    "last_seen",
+    "dwell",
+    "max_visits",
+    "min_gap",
+    "value",
+    "opens",
+    "closes",
+)
 _NAMES = ("id", "name", "title", "label", "bezeichnung", "nom", "nombre", "incidentname", "address")
 _HINTS = ("role", "type", "kind", "category")
 _ABOVE_GROUND = ("height", "agl", "altagl", "altitudeagl", "heightagl", "relalt", "relativealt")
-KNOWN_KEYS = frozenset(
-    (*_NAMES, *_HINTS, *_ABOVE_GROUND, "alt", "radius", "spacing")
-) | {key.replace("_", "") for key in TARGET_KEYS}
+KNOWN_KEYS = frozenset((*_NAMES, *_HINTS, *_ABOVE_GROUND, "alt", "radius", "spacing")) | {
+    key.replace("_", "") for key in TARGET_KEYS
+}
 
 _ROLES: dict[str, Role] = {role.replace("_", ""): role for role in get_args(Role)}
-_NOT_IMPORTED = ("route", "track")
+_NOT_IMPORTED = ("route", "pad", "takeoff", "observe", "land", "swap")
 _NO_FLY = r"no ?fly|no ?go|nfz|tfr|keep ?out|exclusions?|restricted|prohibited|obstacles?"
 _FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)"
 _AREA = r"(search|survey) (area|sector|grid)s?"
@@ -77,7 +86,7 @@ class Marks:
     def add(self, feature: Feature) -> None:
         """Takes the bare shape."""
         if self._role_word in _NOT_IMPORTED:
-            self._file.leave("routes, which are planned afresh")
+            self._file.leave("routes, pads and steps of a plan, which are planned afresh")
             return
         given, at = self._given, feature.at
         if self._role_word and self.role is None:
@@ -93,7 +102,9 @@ class Marks:
             text = "is a point, which encloses nothing; draw a polygon, or give it a `radius`"
             if self.role:
                 raise at.error(f"{quoted(self.name or role)} {text}")
-            self._file.reject(at.error(f"{quoted(self.name)} is among the no-fly zones, but {text}"))
+            self._file.reject(
+                at.error(f"{quoted(self.name)} is among the no-fly zones, but {text}")
+            )
             return
         keys = {key: given[bare] for key in TARGET_KEYS if (bare := key.replace("_", "")) in given}
         height = None if role in ("no_fly", "fence") else self._height(feature)
@@ -102,7 +113,9 @@ class Marks:
 
     def _size(self, key: str, at: Spot) -> float | None:
         text = self._given.get(key, "0")
-        return None if re.fullmatch(r"0([.,]0*)?( \w+)?", text) else parsed(SIZE.parse, text, at / key)
+        return (
+            None if re.fullmatch(r"0([.,]0*)?( \w+)?", text) else parsed(SIZE.parse, text, at / key)
+        )
 
     def _height(self, feature: Feature) -> float | None:
         key = next((key for key in (*_ABOVE_GROUND, "alt") if key in self._given), None)
@@ -116,8 +129,8 @@ class Marks:
         # Only a file that has our roles is sure to mean by these words what a mission does.
         if key in ("alt", "height") and self.role is None and height > Safety().max_height:
             self._file.warn(
-                f"`{key}` has heights over {Safety().max_height:g} m, which may be above sea level, "
-                "so none is taken; name it `agl` if they are above the ground"
+                f"`{key}` has heights over {Safety().max_height:g} m, which may be above sea "
+                "level, so none is taken; name it `agl` if they are above the ground"
             )
             self._file.heights_are_doubtful = True
         return height

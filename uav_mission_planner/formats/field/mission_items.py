@@ -129,12 +129,16 @@ class ItemReader:
         while (
             end < len(items)
             and end - start != count
-            and (items[end].command, number_or_none(items[end].first) or 0) == (first.command, count)
+            and (items[end].command, number_or_none(items[end].first) or 0)
+            == (first.command, count)
         ):
             end += 1
         found = end - start
-        if found < 3:
-            raise first.at.error(f"this fence polygon has {found} of {max(count, 3):g} corners; add the others")
+        # A zone that lacks a corner may have lost the very part that matters.
+        if found < 3 or (found < count and _FENCE_CORNERS[first.command] == "no_fly"):
+            raise first.at.error(
+                f"this fence polygon has {found} of {max(count, 3):g} corners; add the others"
+            )
         if found != count:
             text = f"this fence polygon should have {count:g} corners, and has {found}; check it"
             self._file.warn(text, first.at)

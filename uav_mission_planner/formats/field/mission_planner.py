@@ -39,7 +39,8 @@ def read_waypoints(text: str, file: FieldFile) -> None:
     if version is None or version[0] not in ("110", "120"):
         fault = f"{quoted(header)} is a version that is not read; save it again, as QGC WPL 110"
         raise file.on_line(count).error(fault)
-    items, home = [], None
+    items: list[Item] = []
+    home = None
     for count, line in lines:
         at, cells = file.on_line(count), _cells(line)
         if len(cells) < _COLUMNS:

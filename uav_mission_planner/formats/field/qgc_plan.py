@@ -106,7 +106,9 @@ def _read_pattern(item: Data, at: Spot, reader: ItemReader, file: FieldFile) -> 
         file.add(structure)
         ground = Ground(Origin(*corners[0]))
         around = ground.cover(structure).buffer(max(_length(distance) or 0, _LEAST_STAND_OFF))
-        ring = Feature(at, "line", _rings(around, ground)[0], "target", name="scan", spacing=spacing)
+        ring = Feature(
+            at, "line", _rings(around, ground)[0], "target", name="scan", spacing=spacing
+        )
         reader.add(ring, ABOVE_HOME[0], item.get("EntranceAltitude", item.get("EntranceAlt")))
         file.leave("the layers of a structure scan, which becomes one ring round a no-fly zone")
     elif "landingpattern" in kind:

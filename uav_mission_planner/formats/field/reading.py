@@ -51,7 +51,7 @@ def _read_text(text: str, file: FieldFile) -> None:
     if re.match(r"\s*<[?!A-Za-z]", text):
         file.format = "KML"
         read_kml(text, file)
-    elif re.match(r'\s*(\{|\[\s*[\[\]{])', text):
+    elif re.match(r"\s*(\{|\[\s*[\[\]{])", text):
         _read_json(load_json(text, file.source), file)
     elif mission_planner.is_waypoints(text):
         mission_planner.read_waypoints(text, file)

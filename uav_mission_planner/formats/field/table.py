@@ -59,7 +59,11 @@ def _is_data(row: Row, table: Table) -> bool:
 
 def _xy_are_degrees(table: Table) -> bool:
     """GIS programs call longitude and latitude so, and a mission calls metres so."""
-    pairs = [[cells[i] for i in table.columns] for _, cells in table.rows if len(cells) > max(table.columns)]
+    pairs = [
+        [cells[i] for i in table.columns]
+        for _, cells in table.rows
+        if len(cells) > max(table.columns)
+    ]
     numbers = [(number_or_none(x) or 0, number_or_none(y) or 0) for x, y in pairs]
     if any("m" in words(table.headings[index]) for index in table.columns):
         return False
@@ -91,9 +95,14 @@ class _Row:
                 f"has {len(self._cells)} cells, and the header {len(table.headings)}; "
                 f"put quotes round a cell that has {quoted(table.separator)} in it"
             )
-        if any("\n" in cell and cell.count(table.separator) > 2 * len(table.columns) for cell in self._cells):
+        if any(
+            "\n" in cell and cell.count(table.separator) > 2 * len(table.columns)
+            for cell in self._cells
+        ):
             self._file.warn("a cell runs over several lines; look for a stray quote", at)
-        cells: Sequence[str] = [self._cells[i] if i < len(self._cells) else "" for i in table.columns]
+        cells: Sequence[str] = [
+            self._cells[i] if i < len(self._cells) else "" for i in table.columns
+        ]
         if not any(cells):
             others = ", ".join(c for c in self._cells if c and c != self.marks.name)
             raise at.error(

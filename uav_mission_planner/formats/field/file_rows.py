@@ -1,0 +1,237 @@
+"""Replaces each row of a mission that has the key `file` with the rows that the file holds."""
+
+import itertools
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from uav_mission_planner.formats.document import Node, Spot
+from uav_mission_planner.formats.errors import InputError, quoted
+from uav_mission_planner.formats.field.coordinates import SIZE, parsed
+from uav_mission_planner.formats.field.features import Feature, FieldFile
+from uav_mission_planner.formats.field.ground import Ground
+from uav_mission_planner.formats.field.limits import Limits
+from uav_mission_planner.formats.field.names import Names
+from uav_mission_planner.formats.field.reading import read_field_file
+from uav_mission_planner.formats.field.sights import Sights, target_keys
+from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
+from uav_mission_planner.formats.text_file import log_warning
+from uav_mission_planner.formats.values import parse_name
+from uav_mission_planner.model.mission import XY, Origin
+
+_PLACE_KEYS = ("x", "y", "lat", "lon", "polygon", "locations")
+
+Data = dict[str, Any]
+
+
+class FileRows:
+    def __init__(
+        self, folder: Path, kind: str, origin: Origin | None, elevation: float | None
+    ) -> None:
+        self._folder, self._kind, self._elevation = folder, kind, elevation
+        self._ground = Ground(origin)
+        self._files: dict[Path, FieldFile] = {}
+        self._came_from: dict[str, list[Spot]] = {}
+
+    def expanded(self, data: Data, at: Spot) -> tuple[Data, Spot]:
+        """The new rows have the lines of those that they replace."""
+        data = dict(data)
+        names = Names(_ids(data, "targets") + _ids(data, "areas"))
+        limits = Limits(self._ground, MAX_ROWS, Names(_ids(data, "no_fly")), log_warning)
+        for key in ("targets", "areas", "no_fly"):
+            if not isinstance(data.get(key), list):
+                continue
+            rows: list[object] = []
+            spots = self._came_from[key] = []
+            for index, row in enumerate(data[key]):
+                spot, made = at / key / index, [row]
+                if isinstance(row, dict) and "file" in row and key == "no_fly":
+                    made = self._zones(row, spot, limits)
+                elif isinstance(row, dict) and "file" in row:
+                    made = self._sights(row, spot, names, as_points=key == "targets")
+                rows += made
+                spots += [spot] * len(made)
+                if len(rows) > (most := MAX_TARGETS if key == "targets" else MAX_ROWS):
+                    raise spot.error(f"takes `{key}` past {most:,} rows; use a smaller file")
+            data[key] = rows
+        if isinstance(data.get("fence"), dict) and "file" in data["fence"]:
+            known = len(limits.zones)
+            data["fence"] = self._fence(data["fence"], at / "fence", limits)
+            if (extra := _zone_rows(limits, known)) and isinstance(data.get("no_fly") or [], list):
+                data["no_fly"] = [*(data.get("no_fly") or []), *extra]
+                self._came_from.setdefault("no_fly", []).extend([at / "fence"] * len(extra))
+        return data, self._with_lines(at)
+
+    def as_written(self, error: InputError) -> InputError:
+        """Counts the rows as the mission's own text has them."""
+
+        def written(match: re.Match[str]) -> str:
+            spots = self._came_from.get(match[1])
+            return spots[int(match[2])].error("").problems[0].field if spots else match[0]
+
+        pattern = r"^(targets|areas|no_fly)\[([0-9]+)\]"
+        return InputError(
+            *(p._replace(field=re.sub(pattern, written, p.field)) for p in error.problems)
+        )
+
+    def _with_lines(self, at: Spot) -> Spot:
+        if at.root is None:
+            return at
+        children = dict(at.root.children)
+        for key, spots in self._came_from.items():
+            nodes: dict[str | int, Node] = {}
+            for index, spot in enumerate(spots):
+                nodes[index] = at.root
+                for step in spot.path:
+                    nodes[index] = nodes[index].children[step]
+            children[key] = replace(children.get(key, at.root), children=nodes)
+        return replace(at, root=replace(at.root, children=children))
+
+    def _read(self, row: Data, at: Spot, *own_keys: str) -> tuple[list[Feature], Data]:
+        """The file's features, and the row's keys that pass to each."""
+        if clash := next((key for key in _PLACE_KEYS if key in row), None):
+            raise (at / clash).error(
+                "cannot stand beside `file`, which gives the places; remove one"
+            )
+        if not isinstance(row["file"], str):
+            raise (at / "file").error(
+                f"{quoted(row['file'])} is not a path; write one, such as a.kml"
+            )
+        path = self._folder / row["file"].strip()
+        if path not in self._files:
+            self._files[path] = self._load(path, at / "file")
+        features = self._files[path].features
+        if "id" in row:
+            name = parsed(parse_name, row["id"], at / "id")
+            features = [
+                f if f.name and at.path[0] == "targets" else replace(f, name=name) for f in features
+            ]
+        return features, {k: v for k, v in row.items() if k not in ("file", "id", *own_keys)}
+
+    def _load(self, path: Path, at: Spot) -> FieldFile:
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            raise at.error(f"there is no file {path}; give its path from the mission's folder")
+        file = read_field_file(path)
+        if file.faults:
+            raise InputError(*file.faults)
+        if self._ground.origin is None and not all(each.in_metres for each in file.features):
+            remedy = "give it `origin: {lat: ..., lon: ...}`"
+            raise at.error(f"the mission has no origin to place this file by; {remedy}")
+        for warning in dict.fromkeys(file.warnings):
+            log_warning(warning)
+        return file
+
+    def _sights(self, row: Data, at: Spot, names: Names, as_points: bool) -> list[object]:
+        features, defaults = self._read(row, at, "spacing")
+        if as_points:
+            chosen = [
+                f for f in features if f.role in (None, "target", "area") or _may_be_target(f)
+            ]
+        else:
+            chosen = [
+                f for f in features if f.role == "area" or (f.shape == "polygon" and not f.is_limit)
+            ]
+            chosen = [replace(f, role="area") for f in chosen or _outlines(features)]
+        _require(
+            chosen,
+            "nothing to observe; give another" if as_points else "no polygon; give another",
+            at,
+        )
+        spacing = parsed(SIZE.parse, row["spacing"], at / "spacing") if "spacing" in row else None
+        sights = Sights(chosen, self._ground, log_warning)
+        if sights.unusable:
+            raise InputError(*sights.unusable)
+        points, areas = sights.lay_out(names, MAX_ROWS, spacing)
+
+        def keys(feature: Feature) -> Data:
+            return {**defaults, **target_keys(feature, self._kind, self._elevation)}
+
+        rows: list[object] = [{"id": p.id, **_xy(p.place), **keys(p.feature)} for p in points]
+        for area in areas:
+            own = keys(area.feature)
+            if as_points:
+                ids = (names.unique("", f"{area.id}-") for _ in itertools.count())
+                rows += [{"id": next(ids), **_xy(xy), **own} for xy in area.pictures()]
+            else:
+                apart = {} if "footprint" in row and spacing is None else {"spacing": area.spacing}
+                rows.append({"id": area.id, "polygon": _polygon(area.corners), **apart, **own})
+            if len(rows) > MAX_TARGETS:
+                break
+        return rows
+
+    def _zones(self, row: Data, at: Spot, limits: Limits) -> list[object]:
+        features, defaults = self._read(row, at, "radius")
+        if "radius" in row:
+            radius = parsed(SIZE.parse, row["radius"], at / "radius")
+            features = [
+                replace(f, radius=radius) if f.shape == "point" and not f.encloses else f
+                for f in features
+            ]
+        # What the file does not mark may be meant too, and leaving it out is the greater harm.
+        chosen = [f for f in features if f.role == "no_fly" or (f.role is None and f.encloses)]
+        chosen = chosen or _outlines([f for f in features if f.role != "fence"])
+        _require(chosen, "no polygon or circle; to make circles of points, add a `radius`", at)
+        known = len(limits.zones)
+        for feature in chosen:
+            limits.add_zone(feature)
+        return [{**zone, **defaults} for zone in _zone_rows(limits, known)]
+
+    def _fence(self, row: Data, at: Spot, limits: Limits) -> Data:
+        """The zones that the file marks are part of its fence, as in a ground station."""
+        features, defaults = self._read(row, at)
+        chosen = [f for f in features if f.role == "fence"]
+        chosen = chosen or _outlines([f for f in features if f.role != "no_fly"])
+        _require(chosen, "no polygon to stay inside; give another", at)
+        limits.set_fence(chosen, [(0.0, 0.0)])
+        for feature in features:
+            if feature.role == "no_fly":
+                limits.add_zone(feature)
+        return {"polygon": _polygon(limits.fence or ()), **defaults}
+
+
+def _may_be_target(feature: Feature) -> bool:
+    """In a list of targets, one that is called Home is a target."""
+    return feature.role == "station" and feature.role_is_guessed
+
+
+def _outlines(features: Sequence[Feature]) -> list[Feature]:
+    """Whatever encloses something; or else a bare line, or bare points as a polygon's corners."""
+    if enclosing := [feature for feature in features if feature.encloses]:
+        return enclosing
+    bare = [feature for feature in features if feature.role is None]
+    if lines := [feature for feature in bare if feature.shape == "line"]:
+        return [replace(line, shape="polygon") for line in lines]
+    corners = tuple(point.places[0] for point in bare)
+    if len(corners) < 3:
+        return []
+    return [replace(bare[0], shape="polygon", places=corners, height=None, keys={})]
+
+
+def _require(chosen: Sequence[Feature], lack: str, at: Spot) -> None:
+    if not chosen:
+        raise (at / "file").error(f"the file has {lack}")
+
+
+def _ids(data: Data, key: str) -> list[str]:
+    rows = data[key] if isinstance(data.get(key), list) else []
+    return [str(row.get("id")) for row in rows if isinstance(row, dict) and "file" not in row]
+
+
+def _zone_rows(limits: Limits, start: int) -> list[Data]:
+    return [
+        {"id": zone.id, **_xy(zone.outline[0]), "radius": zone.radius}
+        if zone.radius
+        else {"id": zone.id, "polygon": _polygon(zone.outline)}
+        for zone in limits.zones[start:]
+    ]
+
+
+def _xy(place: XY) -> Data:
+    return {"x": place[0], "y": place[1]}
+
+
+def _polygon(corners: Sequence[XY]) -> list[Data]:
+    return [_xy(corner) for corner in corners]

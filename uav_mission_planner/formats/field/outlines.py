@@ -1,0 +1,53 @@
+"""Makes polygons fit for a mission: few corners, no holes, and an edge that keeps off itself."""
+
+from typing import Literal
+
+import shapely
+
+from uav_mission_planner.formats.field.ground import Geometry, polygons
+from uav_mission_planner.model.mission import XY
+
+_CLEARANCE = 0.05  # m between parts of an edge, so that rounding cannot make them cross
+_FIRST_TOLERANCE = 0.1  # m
+_ROUNDING = 0.02  # m
+_LEAST_AREA = 0.05  # m²
+
+Corners = tuple[XY, ...]
+
+
+def filled(polygon: Geometry) -> Geometry:
+    return shapely.Polygon(polygon.exterior)
+
+
+def fitted(polygon: Geometry, most: int, way: Literal["grow", "shrink"]) -> tuple[Corners, float]:
+    """Its outer edge in at most `most` corners, and about how far that moved, only ever one way.
+
+    There are no corners if it shrank to nothing.
+    """
+    whole = filled(polygon)
+    plain = shapely.Polygon(_corners(whole))
+    if _fits(plain, most):
+        return _corners(plain), 0.0
+    tolerance = _FIRST_TOLERANCE
+    while True:
+        rough = whole.simplify(tolerance)
+        if len(rough.exterior.coords) <= most + 1 or tolerance > whole.length:
+            shift = (tolerance + _ROUNDING) * (1 if way == "grow" else -1)
+            parts = polygons(rough.buffer(shift, join_style="mitre", mitre_limit=2))
+            if not parts:
+                return (), tolerance
+            moved = filled(parts[0])
+            outer, inner = (moved, whole) if way == "grow" else (whole, moved)
+            if _fits(moved, most) and outer.covers(inner):
+                return _corners(moved), 2 * tolerance
+        tolerance *= 1.5
+
+
+def _corners(polygon: Geometry) -> Corners:
+    return tuple(dict.fromkeys(polygon.exterior.coords))
+
+
+def _fits(polygon: Geometry, most: int) -> bool:
+    if len(polygon.exterior.coords) > most + 1 or not polygon.is_valid:
+        return False
+    return bool(polygon.minimum_clearance >= _CLEARANCE and polygon.area > _LEAST_AREA)

@@ -1,0 +1,205 @@
+"""Merges what the files hold into one mission."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any
+
+import shapely
+
+from uav_mission_planner.airspace.geodesy import ground_distance
+from uav_mission_planner.airspace.routing import MARGIN, Airspace
+from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.field.features import Feature, FieldFile, Place
+from uav_mission_planner.formats.field.ground import DECIMALS, Ground, polygons
+from uav_mission_planner.formats.field.limits import Limits
+from uav_mission_planner.formats.field.names import Names
+from uav_mission_planner.formats.field.outfit import (
+    USUAL_ENDURANCE,
+    USUAL_MAX_HEIGHT,
+    Outfit,
+    outfit_for,
+)
+from uav_mission_planner.formats.field.sights import Area, Point, Sights, target_keys, unused_keys
+from uav_mission_planner.formats.field.stations import NEAR_THE_WORK, Site, StationFinder
+from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
+from uav_mission_planner.model.mission import XY, Origin
+
+KIND = "monitor"
+_LIMIT_CORNERS = 200
+_AREA_CORNERS = 60
+_MOST_PICTURES = 600  # that a file's own spacing may give
+_SAMPLE = 50  # features among which the middle one is looked for
+
+
+@dataclass(frozen=True)
+class Starter:
+    name: str
+    sources: Sequence[str]
+    ground: Ground
+    elevation: float | None
+    outfit: Outfit
+    stations: Sequence[Site]
+    targets: Sequence[tuple[Point, dict[str, Any]]]
+    """Each with its other keys, like the areas."""
+    areas: Sequence[tuple[Area, dict[str, Any]]]
+    limits: Limits
+    left: Sequence[Problem]
+    warnings: Sequence[Problem]
+
+
+def make_starter(files: Sequence[FieldFile], source: str) -> Starter:
+    """`source` names the mission, in what is said about it as a whole."""
+    return _Merger(files, source).starter()
+
+
+class _Merger:
+    def __init__(self, files: Sequence[FieldFile], source: str) -> None:
+        self._files, self._source = files, source
+        self._features = [feature for file in files for feature in file.features]
+        self._left: list[Problem] = []
+        self._warnings: list[Problem] = []
+        origin, self._elevation = _origin(self._features, self._of("station", "rally"))
+        self._ground = Ground(origin)
+
+    def _of(self, *roles: str | None) -> list[Feature]:
+        return [feature for feature in self._features if feature.role in roles]
+
+    def _warn(self, text: str) -> None:
+        self._warnings.append(Problem(self._source, None, "", text))
+
+    def starter(self) -> Starter:
+        points, areas = self._sights(self._of(None, "target", "area"))
+        work = _work(points, areas)
+        limits = self._limits(work)
+        if not work and limits.fence:
+            points, areas = self._sights(self._inside(limits.fence))
+            work = _work(points, areas)
+            self._warn("the files have nothing to observe, so the inside of the fence is the area")
+        airspace = Airspace(limits.zones, limits.fence, MARGIN)
+        allowed = [place for place, free in zip(work, airspace.are_free(work), strict=True) if free]
+        if barred := len(work) - len(allowed):
+            self._warn(
+                f"{barred:,} of {len(work):,} targets are in a no-fly zone, outside the fence, or "
+                f"within {MARGIN:g} m of either; plans will leave them unserved"
+            )
+        stations = self._stations(limits, allowed or work, areas)
+        targets = [(point, self._keys(point.feature)) for point in points]
+        surveys = [(area, self._keys(area.feature)) for area in areas]
+        highest = max((keys.get("alt", 0) for _, keys in (*targets, *surveys)), default=0)
+        outfit = outfit_for(stations[0].place, allowed, highest, max(s.height for s in stations))
+        self._warn_of_raised(outfit)
+        sources = [PurePath(file.source).name for file in self._files]
+        return Starter(
+            PurePath(sources[0]).stem,
+            sources,
+            self._ground,
+            self._elevation,
+            outfit,
+            stations,
+            targets,
+            surveys,
+            limits,
+            self._left,
+            list(dict.fromkeys(self._warnings)),
+        )
+
+    def _sights(self, features: Sequence[Feature]) -> tuple[list[Point], list[Area]]:
+        sights = Sights(features, self._ground, self._warnings.append)
+        self._left += sights.unusable
+        points, areas = sights.lay_out(
+            Names(), _AREA_CORNERS, closest=sights.suitable_spacing(_MOST_PICTURES)
+        )
+        for feature in features:
+            if feature.radius is not None and feature.role is None:
+                text = "has a radius but no role, and is taken as a target; if it is to be avoided"
+                self._warnings.append(feature.problem(f"{text}, give it the role no_fly"))
+        if len(areas) > MAX_ROWS:
+            self._warn(f"only the largest {MAX_ROWS:,} of {len(areas):,} areas fit in a mission")
+            areas = sorted(areas, key=lambda area: -shapely.Polygon(area.corners).area)[:MAX_ROWS]
+        # Rounding the corners may add a few pictures.
+        room = MAX_TARGETS - 2 * len(_work([], areas))
+        if len(points) > room:
+            self._warn(f"only the first {room:,} of {len(points):,} targets fit in a mission")
+        return points[:room], areas
+
+    def _limits(self, work: Sequence[XY]) -> Limits:
+        limits = Limits(self._ground, _LIMIT_CORNERS, Names(), self._warnings.append)
+        for feature in self._of("no_fly"):
+            limits.add_zone(feature)
+        if fences := self._of("fence"):
+            limits.set_fence(fences, [*work, *map(self._ground.point, self._of("station"))])
+        limits.merge_down(self._source)
+        return limits
+
+    def _inside(self, fence: Sequence[XY]) -> list[Feature]:
+        inner = shapely.Polygon(fence).buffer(-3 * MARGIN, join_style="mitre")
+        at = self._of("fence")[0].at
+        return [
+            Feature(at, "polygon", tuple(part.exterior.coords), name="inside", in_metres=True)
+            for part in polygons(inner)
+        ]
+
+    def _stations(self, limits: Limits, work: Sequence[XY], areas: Sequence[Area]) -> list[Site]:
+        finder = StationFinder(self._ground, limits, work, self._warnings.append)
+        stations = finder.given(self._of("station", "rally"), self._elevation)
+        if stations and not stations[0].is_rally:
+            return stations
+        self._warn("the station's place is a guess; move it to where you will take off")
+        if stations:
+            return [replace(stations[0], is_rally=False, is_guess=True), *stations[1:]]
+        watched = shapely.union_all([shapely.Polygon(area.corners) for area in areas])
+        return [finder.guess(watched, self._source)]
+
+    def _keys(self, feature: Feature) -> dict[str, Any]:
+        for key in unused_keys(feature, KIND):
+            self._warn(f"`{key}` is left out, as a {KIND} mission has no use for it")
+        try:
+            return target_keys(feature, KIND, self._elevation)
+        except InputError as error:
+            self._warnings += (p._replace(text=f"{p.text}. It is left out") for p in error.problems)
+            faulty = {problem.field.rpartition(".")[2] for problem in error.problems}
+            sound = {key: text for key, text in feature.keys.items() if key not in faulty}
+            return target_keys(replace(feature, keys=sound), KIND, self._elevation)
+
+    def _warn_of_raised(self, outfit: Outfit) -> None:
+        if outfit.max_height > USUAL_MAX_HEIGHT:
+            self._warn(
+                f"max_height is raised from {USUAL_MAX_HEIGHT:g} m to {outfit.max_height:g} m for "
+                "the heights in the files; check that you may fly so high"
+            )
+        if outfit.endurance > USUAL_ENDURANCE:
+            self._warn(
+                f"endurance is raised from {USUAL_ENDURANCE} min to {outfit.endurance:,} min, "
+                f"to go {outfit.farthest / 1000:,.1f} km out and {outfit.floor:g} m up; give your "
+                "vehicles' true endurance before you fly"
+            )
+
+
+def _work(points: Sequence[Point], areas: Sequence[Area]) -> list[XY]:
+    return [point.place for point in points] + [xy for area in areas for xy in area.pictures()]
+
+
+def _apart(a: Place, b: Place) -> float:
+    return ground_distance(*a, *b)
+
+
+def _origin(
+    features: Sequence[Feature], stations: Sequence[Feature]
+) -> tuple[Origin | None, float | None]:
+    """The first station near the middle of the features, or else that middle; and its elevation."""
+    in_metres = [feature for feature in features if feature.in_metres]
+    if len(in_metres) == len(features):
+        return None, None
+    if in_metres:
+        remedy = "give `lat` and `lon`, or name this file in a mission that has an origin"
+        raise in_metres[0].at.error(f"has x and y, and the other files have degrees; {remedy}")
+    wanted = [each for each in features if each.role in (None, "target", "area")]
+    wanted = wanted or [each for each in features if each.role == "fence"] or list(features)
+    sample = [each.places[0] for each in wanted[:: math.ceil(len(wanted) / _SAMPLE)]]
+    middle = min(sample, key=lambda place: sum(_apart(place, each) for each in sample))
+    near = (s for s in stations if _apart(s.places[0], middle) <= NEAR_THE_WORK)
+    home = next(near, None)
+    lat, lon = (round(each, DECIMALS) for each in (home.places[0] if home else middle))
+    return Origin(lat, lon), home.datum if home else None

@@ -1,0 +1,129 @@
+"""Writes a starter mission, with the comments that a crew needs to edit it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+import yaml
+
+from uav_mission_planner.formats.errors import UNPRINTABLE, shortened
+from uav_mission_planner.formats.field.outfit import SPEED, USUAL_ENDURANCE, USUAL_MAX_HEIGHT
+from uav_mission_planner.formats.field.starter import KIND, Starter
+from uav_mission_planner.formats.validation import VERSION
+from uav_mission_planner.model.mission import XY
+
+_MOST_SOURCES_NAMED = 5
+_CORNERS_A_LINE = 2
+
+
+def starter_yaml(starter: Starter) -> str:
+    parts = (_head, _fleet, _sights, _limits)
+    return "\n".join(line for part in parts for line in part(starter)) + "\n"
+
+
+def _head(starter: Starter) -> Iterator[str]:
+    outfit, origin = starter.outfit, starter.ground.origin
+    sources = ", ".join(map(shortened, starter.sources[:_MOST_SOURCES_NAMED]))
+    more = " and others" if len(starter.sources) > _MOST_SOURCES_NAMED else ""
+    yield f"# Imported from {UNPRINTABLE.sub(' ', sources)}{more}."
+    yield "# Before a real flight, put right each line that says GUESS or RAISED."
+    yield f"version: {VERSION}"
+    yield f"name: {_scalar(UNPRINTABLE.sub(' ', starter.name))}"
+    yield f"kind: {KIND}  # sees every target again and again"
+    yield f"duration: {outfit.duration} min"
+    if origin is not None and starter.elevation is not None:
+        row = _row({**starter.ground.row((0, 0)), "alt": round(starter.elevation, 2)})
+        yield f"origin: {row}  # alt above sea level; all other heights are above this"
+    elif origin is not None:
+        yield f"origin: {_row(starter.ground.row((0, 0)))}  # heights are above the ground here"
+    raised = outfit.max_height > USUAL_MAX_HEIGHT
+    note = f"  # RAISED from {USUAL_MAX_HEIGHT:g} m: check that you may fly so high" * raised
+    yield f"safety: {{max_height: {outfit.max_height:g} m}}{note}"
+
+
+def _fleet(starter: Starter) -> Iterator[str]:
+    outfit, first = starter.outfit, starter.stations[0].id
+    raised = f"RAISED from {USUAL_ENDURANCE} min to reach every target"
+    yield ""
+    yield "vehicle_types:"
+    yield "  quad:"
+    yield f"    speed: {SPEED:g} m/s  # GUESS"
+    note = raised if outfit.endurance > USUAL_ENDURANCE else "GUESS: flight time on a full battery"
+    yield f"    endurance: {outfit.endurance} min  # {note}"
+    yield "    swap_time: 60 s"
+    yield f"    floor: {outfit.floor:g} m  # GUESS: must clear every hill, tree and mast"
+    yield "stations:  # `batteries` are the charged spares"
+    for site in starter.stations:
+        row: dict[str, object] = {"id": site.id, **starter.ground.row(site.place)}
+        if site.height:
+            row["alt"] = site.height
+        if not site.is_rally:
+            row["batteries"] = {"quad": outfit.spares}
+        note = "  # GUESS: move it to where you take off" * site.is_guess
+        yield f"  - {_row(row)}{note}{'  # a rally point' * site.is_rally}"
+    yield 'vehicles:  # GUESS. A real one needs a link, as in link: "udpin:127.0.0.1:14550"'
+    ending = {"end": first} if any(site.is_rally for site in starter.stations) else {}
+    for number in range(1, outfit.vehicles + 1):
+        yield f"  - {_row({'id': f'uav{number}', 'type': 'quad', 'start': first, **ending})}"
+
+
+def _sights(starter: Starter) -> Iterator[str]:
+    if starter.targets or not starter.areas:
+        yield ""
+        yield "targets:  # one with `priority: 3` is seen more often than the others"
+    for point, keys in starter.targets:
+        yield f"  - {_row({'id': point.id, **starter.ground.row(point.place), **keys})}"
+    if starter.areas:
+        yield ""
+        yield "areas:  # `spacing` is the distance between pictures"
+    for area, keys in starter.areas:
+        yield f"  - id: {_scalar(area.id)}"
+        yield f"    spacing: {area.spacing:g} m"
+        yield from (f"    {key}: {_scalar(value, is_id=False)}" for key, value in keys.items())
+        yield from _polygon(area.corners, starter, "    ")
+
+
+def _limits(starter: Starter) -> Iterator[str]:
+    if starter.limits.zones:
+        yield ""
+        yield "no_fly:  # at every height"
+    for zone in starter.limits.zones:
+        if zone.radius:
+            centre = starter.ground.row(zone.outline[0])
+            yield f"  - {_row({'id': zone.id, **centre, 'radius': round(zone.radius, 2)})}"
+        else:
+            yield f"  - id: {_scalar(zone.id)}"
+            yield from _polygon(zone.outline, starter, "    ")
+    if starter.limits.fence:
+        yield ""
+        yield "fence:  # every flight stays inside"
+        yield from _polygon(starter.limits.fence, starter, "  ")
+
+
+def _polygon(corners: Sequence[XY], starter: Starter, indent: str) -> Iterator[str]:
+    rows = [_row(starter.ground.row(corner)) for corner in corners]
+    yield f"{indent}polygon: ["
+    for start in range(0, len(rows), _CORNERS_A_LINE):
+        end = "]" if start + _CORNERS_A_LINE >= len(rows) else ","
+        yield f"{indent}  {', '.join(rows[start : start + _CORNERS_A_LINE])}{end}"
+
+
+def _row(values: Mapping[str, object]) -> str:
+    cells = (
+        f"{key}: {_scalar(value, is_id=key in ('id', 'start', 'end'))}"
+        for key, value in values.items()
+    )
+    return f"{{{', '.join(cells)}}}"
+
+
+def _scalar(value: object, is_id: bool = True) -> str:
+    """Text is quoted wherever any YAML reader might take it for something else."""
+    if isinstance(value, Mapping):
+        return _row(value)
+    if isinstance(value, float):
+        return f"{value + 0.0:.7f}".rstrip("0").rstrip(".")
+    text = str(value)
+    if not is_id and re.fullmatch(r"(0|[1-9][0-9]*)(\.[0-9]+)?( [a-z]+)?", text):
+        return text
+    if re.fullmatch(r"[^\W\d][\w. -]*\w|[^\W\d]", text) and yaml.safe_load(text) == text:
+        return text
+    return "'" + text.replace("'", "''") + "'"
