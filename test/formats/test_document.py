@@ -37,9 +37,31 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert (at / "b").line == 2
 
 
-def test_a_legacy_code_page_is_not_guessed_at(tmp_path):
-    text = complaint(read_document, saved(tmp_path, "a: 1\nb: Zürich".encode("cp1252")))
+def test_utf_16_without_a_mark_may_begin_in_any_script(tmp_path):
+    assert read_document(saved(tmp_path, "\u706b\u4e8b: 12".encode("utf-16-le")))[0] == {
+        "火事": "12"
+    }
+
+
+def test_a_legacy_code_page_is_read_and_the_guess_is_named(tmp_path, caplog):
+    assert read_document(saved(tmp_path, "a: 1\nb: Zürich".encode("cp1252")))[0]["b"] == "Zürich"
+    assert ":2: byte 0xfc is not UTF-8 text, so the encoding is taken to be Windows-" in caplog.text
+
+
+@pytest.mark.parametrize("start", ["a: Zürich".encode(), b"\xef\xbb\xbfa: 1", b"a: \0"])
+def test_no_guess_is_made_about_a_file_that_is_partly_utf_8_or_binary(tmp_path, start):
+    text = complaint(read_document, saved(tmp_path, start + b"\nb: Z\xfcrich"))
     assert text.endswith(":2: byte 0xfc is not UTF-8 text; save the file as UTF-8")
+
+
+def test_nor_about_one_in_another_script(tmp_path):
+    path = saved(tmp_path, "a: Пожар".encode("cp1251"))
+    assert complaint(read_document, path).endswith("save the file as UTF-8")
+
+
+def test_what_a_word_processor_changes_is_changed_back():
+    text = "a:\n\xa0\xa0b:\xa0\u201cno\u201d\n  c: '\u201ckept\u201d'"
+    assert load_document(text, "f")[0] == {"a": {"b": "no", "c": "\u201ckept\u201d"}}
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
@@ -62,6 +84,7 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(
         (ALIAS_BOMB, "f:17: aliases repeat more than"),
         ("[" * 100_000, "f:1: is nested over 20 deep"),
         ("[" * 30 + "]" * 30, "f:1: is nested over 20 deep"),
+        ("[" + "1," * 1_000_000 + "1]", "f: has over 1,000,000 lines and values"),
         ("a: 1\n---\nb: 2", "f:3: a second document"),
         ("a: !!python/name:os.system x", "f:1: YAML tags"),
         ("[a]: 1", "f:1: a list cannot be a key"),
@@ -79,7 +102,8 @@ def test_refusals(text, start):
     ("text", "line", "cause"),
     [
         ("a:\n\tb: 1", 2, "not tabs"),
-        ("a:\N{NO-BREAK SPACE}1\nb: 2", 1, "no-break spaces"),
+        ("a: 1\nb: \u201cc: d\u201d", 2, "curly quotes"),
+        ("a: 1\nb: {x: 1,5, y: 2,5}", 2, "'1,5' is cut in two"),
         ("```yaml\na: 1\n```", 1, "the ``` lines"),
         ('// mine\n{\n"a": 1}', 1, "remove this comment"),
     ],
@@ -91,6 +115,7 @@ def test_what_pasting_leaves_behind_is_named(text, line, cause):
 
 
 def test_broken_json_gets_its_line():
+    assert "with a point" in complaint(load_document, '{"a": 1,5}', "f.json")
     assert complaint(load_document, '{"a": 1\n"b": 2}', "f.json").startswith(
         "f.json:2: is not valid JSON"
     )

@@ -4,6 +4,7 @@ import argparse
 import math
 from pathlib import Path
 
+from uav_mission_planner import operations
 from uav_mission_planner.cli import options
 from uav_mission_planner.cli.terminal import counted, say
 from uav_mission_planner.model.cooperation import FULL_LEVEL, Level
@@ -28,17 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     mission = read_mission(arguments.mission)
     plan = None if arguments.plan is None else read_plan(arguments.plan, mission)
-    level = arguments.level
-    if level is None and plan is not None and mission.kind == "cooperate":
-        level = plan.level
-    mission = cooperation.at_level(mission, level)
+    mission = operations.at_level(mission, arguments.level, plan)
     say(summary.describe_mission(mission))
     summary.warn_about(mission)
     if plan is None:
         say("The mission is valid.")
         return 0
 
-    verdict = summary.judged(mission, plan)
+    verdict = operations.judged(mission, plan)
     violations = verdict.violations
     if violations:
         say(f"The plan fails the check, with {counted(len(violations), 'violation')}:")
@@ -47,8 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
         if len(violations) > _MOST_VIOLATIONS_SHOWN:
             say(f"  and {len(violations) - _MOST_VIOLATIONS_SHOWN:,} more")
     else:
-        limit = f" at level {level}, which is not fit to fly" if mission.level < FULL_LEVEL else ""
-        say(f"The plan is feasible{limit}.")
+        limit = f" at level {mission.level}, which is not fit to fly"
+        say(f"The plan is feasible{limit if mission.level < FULL_LEVEL else ''}.")
     for note in verdict.notes:
         say(f"Note: {note}.")
     say(f"Objective: {summary.describe_objective(verdict.objective)}")

@@ -2,10 +2,10 @@
 
 import argparse
 import os
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
@@ -41,23 +41,23 @@ def register(commands: options.Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     threads = usable_threads(arguments.threads)
-    from uav_mission_planner.cli import cooperation, pareto, summary
-    from uav_mission_planner.formats.mission_file import read_mission
+    from uav_mission_planner.cli import pareto, summary
+    from uav_mission_planner.formats.mission_file import named_files, read_mission
     from uav_mission_planner.formats.plan_file import plan_to_json
     from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
 
-    mission = cooperation.at_level(read_mission(arguments.mission), arguments.level)
+    mission = operations.at_level(read_mission(arguments.mission), arguments.level)
     output: Path | None = arguments.output
     if output is not None:
-        check_writable(output, arguments.mission)
+        check_writable(output, arguments.mission, *named_files(arguments.mission))
     if arguments.pareto:
         return pareto.run(mission, arguments)
 
     # Numba is slow to load, and a mistake in a file need not wait for it.
     from uav_mission_planner.cli.solve_watch import watched
-    from uav_mission_planner.planners.solve import method_names, solve
+    from uav_mission_planner.planners.solve import solve
 
-    check_method(arguments.method, mission.kind, method_names(mission.kind))
+    operations.require_method(mission, arguments.method)
     summary.warn_about(mission)
     with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
         plan = solve(
@@ -83,11 +83,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def usable_threads(wanted: int | None) -> int:
     """To be called first: the numerical libraries size their thread pools as they are imported."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    threads = operations.thread_count(wanted)
     if wanted is not None:
         for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
-            os.environ[variable] = str(min(wanted, cores))
-    return min(wanted or cores, cores)
+            os.environ[variable] = str(threads)
+    return threads
 
 
 def check_method(method: str | None, kind: str, known: Sequence[str]) -> None:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
-from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
 
 if TYPE_CHECKING:
@@ -39,22 +39,16 @@ def add_flight_options(parser: argparse.ArgumentParser) -> None:
 
 def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
     """Finds every fault in the files and options before anything flies."""
-    from uav_mission_planner.cli.plan import check_method
     from uav_mission_planner.formats.events_file import read_events
-    from uav_mission_planner.formats.mission_file import read_mission
-    from uav_mission_planner.mavlink.bridge import system_ids
-    from uav_mission_planner.planners.solve import method_names, require_cover
+    from uav_mission_planner.formats.mission_file import named_files, read_mission
 
     mission = read_mission(arguments.mission)
     script = read_events(arguments.events, mission) if arguments.events else []
     if arguments.report:
-        check_writable(arguments.report, arguments.mission, arguments.events)
-    check_method(arguments.method, mission.kind, method_names(mission.kind))
-    require_cover(mission, arguments.method)
-    try:
-        system_ids(mission, one_link=True)
-    except ValueError as error:
-        raise InputError.about(arguments.mission, str(error)) from None
+        inputs = (arguments.mission, arguments.events, *named_files(arguments.mission))
+        check_writable(arguments.report, *inputs)
+    operations.require_method(mission, arguments.method)
+    operations.require_system_ids(mission, arguments.mission)
     return mission, script
 
 

@@ -1,6 +1,8 @@
 """A YAML or JSON document as plain data, which remembers the line of every value."""
 
-from collections.abc import Iterator
+import numbers
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,7 +12,11 @@ from uav_mission_planner.formats.syntax import Token, tokens
 from uav_mission_planner.formats.text_file import read_text
 
 MAX_DEPTH = 20
+MAX_VALUES = 1_000_000
 MAX_ALIASED_VALUES = 500_000
+
+# Every value follows one of these, so counting them bounds the work before any is done.
+_SEPARATORS = (",", "[", "{", "- ", "? ")
 
 
 @dataclass(slots=True)
@@ -51,14 +57,35 @@ class Spot:
         return InputError(Problem(self.source, self.line, "".join(parts).removeprefix("."), text))
 
 
-def read_document(path: Path) -> tuple[Any, Spot]:
-    return load_document(read_text(path), str(path))
+def read_document(path: Path, most_values: int = MAX_VALUES) -> tuple[Any, Spot]:
+    return load_document(read_text(path), str(path), most_values)
 
 
-def load_document(text: str, source: str) -> tuple[Any, Spot]:
+def load_document(text: str, source: str, most_values: int = MAX_VALUES) -> tuple[Any, Spot]:
     """The data, which is None if there is none, and the spot of the whole document."""
+    lines = max(map(text.count, "\n\r\x85\u2028\u2029"))
+    if lines + sum(map(text.count, _SEPARATORS)) > most_values:
+        problem = f"has over {most_values:,} lines and values; check that this is the right file"
+        raise InputError.about(source, problem)
     root = _TreeBuilder(tokens(text, source), source).build()
     return root.data, Spot(source, root)
+
+
+def as_document(data: object, at: Spot) -> Any:
+    """A program's own data, with its tuples, paths and NumPy values, as a file would give it."""
+    if len(at.path) > MAX_DEPTH:
+        raise at.error(f"is nested over {MAX_DEPTH} deep; check that it does not hold itself")
+    if hasattr(data, "tolist"):
+        data = data.tolist()
+    if isinstance(data, Mapping):
+        return {str(key): as_document(item, at / str(key)) for key, item in data.items()}
+    if isinstance(data, list | tuple):
+        return [as_document(item, at / index) for index, item in enumerate(data)]
+    if isinstance(data, numbers.Number | os.PathLike):
+        return str(data)
+    if data is None or isinstance(data, str):
+        return data
+    raise at.error(f"is a {type(data).__name__}; give text, a number, a list or a dict")
 
 
 class _TreeBuilder:

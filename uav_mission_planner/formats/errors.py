@@ -6,11 +6,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
+MOST_PROBLEMS = 100
+"""Reading stops here, as a remedy may take a search through thousands of names."""
 _MOST_PROBLEMS_SHOWN = 20
 _MOST_CHOICES_SHOWN = 16
 _LONGEST_QUOTE = 60
-# Control characters, halves of surrogate pairs, and marks that break or reorder a line.
-UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
+# Control characters, halves of surrogate pairs, and marks that hide, or break or reorder a line.
+UNPRINTABLE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\ud800-\udfff\u200b\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
+)
 
 
 class Problem(NamedTuple):
@@ -40,18 +44,21 @@ class InputError(Exception):
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
         if len(self.problems) > len(lines):
-            lines.append(f"and {len(self.problems) - len(lines)} more")
+            cut_short = "at least " if len(self.problems) >= MOST_PROBLEMS else ""
+            lines.append(f"and {cut_short}{len(self.problems) - len(lines)} more")
         return "\n".join(lines)
 
 
 class Problems:
-    """Gathers errors, so that one run tells the user about all of them."""
+    """Gathers errors, so that one run tells the user about all, up to MOST_PROBLEMS."""
 
     def __init__(self) -> None:
         self._found: list[Problem] = []
 
     def add(self, error: InputError) -> None:
         self._found += error.problems
+        if len(self._found) >= MOST_PROBLEMS:
+            raise self.error()
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

@@ -35,6 +35,7 @@ from uav_mission_planner.model.events import (
 )
 from uav_mission_planner.model.mission import Mission, Wind
 
+MAX_EVENTS = 10_000
 _FAULTS = ("lose_vehicle", "drain", "slow", "link_down", "pilot_takeover", "wind")
 
 
@@ -72,14 +73,19 @@ class _LinkDownRow(Row):
 
 
 def read_events(path: Path, mission: Mission) -> list[Event]:
+    return events_from(*read_document(path), mission)
+
+
+def events_from(rows: Any, at: Spot, mission: Mission) -> list[Event]:
     """In order of time; events at one time keep the file's order."""
-    rows, at = read_document(path)
     if isinstance(rows, dict) and "at" not in rows:
         check_version(rows, at)
         rows, at = validate(_EventsRow, rows, at).events, at / "events"
     if not isinstance(rows, list):
         fault = "the file is empty" if rows is None else f"{quoted(rows)} is not a list of events"
         raise at.error(f"{fault}; write rows such as `- {_TimedRow.example}`, or [] for none")
+    if len(rows) > MAX_EVENTS:
+        raise at.error(f"has too many rows; keep to {MAX_EVENTS:,}")
     problems = Problems()
     events = []
     for index, row in enumerate(rows):

@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from uav_mission_planner.formats.syntax import CURLY_QUOTED
 from uav_mission_planner.formats.validation import VERSION
 from uav_mission_planner.model.cooperation import Weights
 from uav_mission_planner.model.mission import (
@@ -183,8 +184,9 @@ def _flow(value: object) -> str:
 
 @lru_cache(maxsize=256, typed=True)
 def _scalar(value: object) -> str:
+    style = '"' if isinstance(value, str) and CURLY_QUOTED.fullmatch(value) else None
     # Dumped inside a list, a lone scalar gets no end-of-document mark.
     text: str = yaml.safe_dump(
-        [value], default_flow_style=True, allow_unicode=True, width=sys.maxsize
+        [value], default_flow_style=True, default_style=style, allow_unicode=True, width=sys.maxsize
     )
     return text.rstrip("\n")[1:-1]

@@ -33,6 +33,7 @@ from uav_mission_planner.model.cooperation import FULL_LEVEL, ProfileName
 from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.model.plan import Action, Objective, Plan, Step, Unserved, VehiclePlan
 
+MAX_PLAN_VALUES = 8_000_000  # more than a plan of ours has at MAX_FILE_SIZE
 # A plan may outrun the limits of its mission: spares add up, and pads and detours lie further out.
 _FAR = 4 * values.MAX_DISTANCE
 _Time = Annotated[float, PlainValidator(Quantity(TIME, 0, 1e12).parse)]
@@ -154,8 +155,11 @@ def _step_row(step: Step) -> dict[str, Any]:
 
 
 def read_plan(path: Path, mission: Mission) -> Plan:
+    return plan_from(*read_document(path, MAX_PLAN_VALUES), mission)
+
+
+def plan_from(data: Any, at: Spot, mission: Mission) -> Plan:
     """Only the form is judged here. Whether the plan fits the mission is for the checker."""
-    data, at = read_document(path)
     if not isinstance(data, dict) or "vehicle_types" in data:
         holds = "a mission" if isinstance(data, dict) else quoted(data)
         fault = "is empty" if data is None else f"holds {holds}, not a plan"

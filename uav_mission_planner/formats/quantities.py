@@ -9,9 +9,38 @@ from uav_mission_planner.formats.errors import quoted
 
 _FOOT = 0.3048
 _NUMBER_AND_UNIT = re.compile(
-    r"([-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?)\s*(.*)", re.S
+    r"([-+]?(?:[0-9]+(?:,[0-9]+|\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?) ?(.*)"
 )
 _NOT_FINITE = re.compile(r"[-+]?\.?(nan|inf|infinity)\b")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_CLOCK = re.compile(r"([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))? ?([a-z]*)")
+_TIME_IN_PARTS = re.compile(
+    r"(?:([0-9]{1,9}) ?h ?)?(?:([0-9]{1,9}) ?(?:min|m) ?)?(?:([0-9]{1,9}(?:\.[0-9]+)?) ?s)?"
+)
+_LONGEST_NUMBER = 500  # characters
+SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "s": "sec secs second seconds",
+        "min": "mins minute minutes",
+        "h": "hr hrs hour hours",
+        "m": "metre metres meter meters",
+        "ft": "foot feet",
+        "km/h": "kph kmh",
+        "kn": "kts knot knots",
+        "lb": "lbs",
+        "deg": "degrees",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def normalised(value: object) -> str:
+    """In lower case, with plain spaces and minus signs. Empty for what cannot be a number."""
+    text = str(value) if isinstance(value, str | int | float) else ""
+    if len(text) > _LONGEST_NUMBER:
+        return ""
+    return " ".join(text.lower().split()).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
 
 
 @dataclass(frozen=True)
@@ -74,24 +103,49 @@ class Quantity:
         return number
 
     def _split(self, value: object) -> tuple[float, str]:
-        dimension = self.dimension
+        dimension, text = self.dimension, normalised(value)
         remedy = f"give {dimension.name}, such as {dimension.example}"
-        text = str(value) if isinstance(value, str | int | float) else ""
-        text = text.strip().lower().replace("\N{MINUS SIGN}", "-")
         if _NOT_FINITE.match(text):
             raise ValueError(f"{quoted(value)} is not a finite number; {remedy}")
         match = _NUMBER_AND_UNIT.fullmatch(text)
         if match is None:
             raise ValueError(f"{quoted(value)} is not a number; {remedy}")
-        unit = match[2]
-        if re.match(r"[,.'_]?[0-9]", unit):
-            remedy = "use a point for decimals, and nothing between thousands"
-            raise ValueError(f"{quoted(value)} is not a plain number; {remedy}")
+        number, unit = match[1], SPELLINGS.get(match[2], match[2])
         if unit and unit not in dimension.units:
+            if dimension is TIME and (seconds := _time_in_parts(text)) is not None:
+                return seconds, "s"
+            if re.match(r"[,.'_]? ?[0-9]", unit):
+                remedy = "use a point for decimals, and nothing between thousands"
+                raise ValueError(f"{quoted(value)} is not a plain number; {remedy}")
             if dimension.units:
                 remedy += f" (units: {', '.join(dimension.units)})"
             raise ValueError(f"unknown unit {quoted(unit)} in {quoted(value)}; {remedy}")
-        return float(match[1]), unit
+        if _THOUSANDS_OR_DECIMALS.fullmatch(number):
+            raise ValueError(
+                f"{quoted(value)} is ambiguous, as its comma may mark thousands or decimals; "
+                f"write {number.replace(',', '')} or {number.replace(',', '.')}"
+            )
+        return float(number.replace(",", ".")), unit
+
+
+def _time_in_parts(text: str) -> float | None:
+    """Seconds of `1:30:00`, `1:30 h`, `1:30 min` or `1 h 30 min`."""
+    if clock := _CLOCK.fullmatch(text):
+        first, second, third, unit = clock.groups()
+        unit, count = SPELLINGS.get(unit, unit), 60 * int(first) + int(second)
+        if third is None and not unit:
+            raise ValueError(
+                f"{quoted(text)} is ambiguous, as it may be minutes and seconds or hours and "
+                f"minutes; write `{count} s` or `{count} min`"
+            )
+        if third is None and unit == "min":
+            return count
+        return 60 * count + float((third or "0").replace(",", ".")) if unit in ("", "h") else None
+    parts = _TIME_IN_PARTS.fullmatch(text)
+    if parts is None or parts.groups().count(None) > 1:
+        return None
+    hours, minutes, seconds = map(float, parts.groups("0"))
+    return 3600 * hours + 60 * minutes + seconds
 
 
 @dataclass(frozen=True)
@@ -100,8 +154,8 @@ class WholeNumber:
     high: float = math.inf
 
     def parse(self, value: object) -> int:
-        text = str(value).strip() if isinstance(value, str | int | float) else ""
-        match = re.fullmatch(r"([-+]?[0-9]{1,40})(\.0*)?", text)
+        # `1,000` and `1.000` may well be a thousand.
+        match = re.fullmatch(r"([-+]?[0-9]{1,40})(?![.,]000$)([.,]0*)?", normalised(value))
         if match is None or not self.low <= int(match[1]) <= self.high:
             fault = "is not a whole number" if match is None else "is out of range"
             limits = f" from {self.low:,} to {self.high:,}" if math.isfinite(self.high) else ""

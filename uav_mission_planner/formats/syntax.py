@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import yaml
 
@@ -16,10 +16,12 @@ _PLAIN_TAGS = {None, "!"} | {
 }
 _NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s,:\[\]{}"]+')
+# What a word processor makes of quotes.
+CURLY_QUOTED = re.compile("[\u2018-\u201e]([^\u201c-\u201e]*)[\u2018-\u201e]")
 _STRAYS = (
     (re.compile(r"^```"), "remove the ``` lines"),
     (re.compile(r"^\s*(//|/\*)"), "remove this comment; only YAML has them, and they begin with #"),
-    (re.compile(r"^ *\xa0|[:-]\xa0"), "replace the no-break spaces on this line with plain ones"),
+    (re.compile("[\u201c-\u201e]"), 'replace the curly quotes on this line with straight ones, "'),
 )
 
 
@@ -33,6 +35,7 @@ class Token(NamedTuple):
 def tokens(text: str, source: str) -> Iterator[Token]:
     """Scalars stay text, so that an id such as `no` or `007` keeps its spelling."""
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     if found := _NOT_TEXT.search(text):
         problem = f"has the control character U+{ord(found[0]):04X}; remove it, or give a text file"
         raise InputError.about(source, problem, text.count("\n", 0, found.start()) + 1)
@@ -42,17 +45,23 @@ def tokens(text: str, source: str) -> Iterator[Token]:
             json.loads(text, parse_int=str, parse_float=str)
         except json.JSONDecodeError as error:
             if source.lower().endswith(".json"):
-                problem = (
-                    f"is not valid JSON at column {error.colno} ({error.msg.lower()}); "
-                    "check the commas, quotes and brackets up to there"
-                )
-                raise InputError.about(source, problem, error.lineno) from None
+                raise _json_error(error, text, source) from None
         except RecursionError:
             # Whoever takes the tokens stops at a far lower depth, and names the line.
             return _json_tokens(text)
         else:
             return _json_tokens(text)
     return _yaml_tokens(text, source)
+
+
+def _json_error(error: json.JSONDecodeError, text: str, source: str) -> InputError:
+    remedy = "check the commas, quotes and brackets up to there"
+    if re.search(r"[0-9],[0-9]$", text[: error.pos + 1][-3:]):
+        remedy = "write decimals with a point, not a comma"
+    elif found := next(_strays([text.split("\n")[error.lineno - 1]]), None):
+        remedy = found[1]
+    problem = f"is not valid JSON at column {error.colno} ({error.msg.lower()}); {remedy}"
+    return InputError.about(source, problem, error.lineno)
 
 
 def _json_tokens(valid_json: str) -> Iterator[Token]:
@@ -72,6 +81,7 @@ def _json_tokens(valid_json: str) -> Iterator[Token]:
 
 
 def _yaml_tokens(text: str, source: str) -> Iterator[Token]:
+    before = last = None
     try:
         for event in yaml.parse(text, Loader=_LOADER):
             line = event.start_mark.line + 1 if event.start_mark else 1
@@ -81,6 +91,12 @@ def _yaml_tokens(text: str, source: str) -> Iterator[Token]:
             if isinstance(event, yaml.ScalarEvent):
                 bare = not event.style and tag is None
                 value = None if bare and event.value in _YAML_NULLS else event.value
+                if bare and not event.value and (cut := _cut_at_comma(before, last)):
+                    remedy = "use a point for decimals, and put quotes round other text"
+                    problem = f"{quoted(cut)} is cut in two, as a comma in {{ }} ends a value"
+                    raise InputError.about(source, f"{problem}; {remedy}", line)
+                if bare and value and (curly := CURLY_QUOTED.fullmatch(value)):
+                    value = curly[1]
                 merges = bare and value == "<<"
                 yield Token("merge" if merges else "scalar", line, value, event.anchor)
             elif isinstance(event, yaml.AliasEvent):
@@ -90,10 +106,20 @@ def _yaml_tokens(text: str, source: str) -> Iterator[Token]:
                 yield Token("mapping" if is_mapping else "list", line, anchor=event.anchor)
             elif isinstance(event, yaml.CollectionEndEvent):
                 yield Token("end", line)
+            before, last = last, event
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, source) from None
     except (yaml.YAMLError, ValueError):
         raise InputError.about(source, "is not YAML or JSON; check the file", 1) from None
+
+
+def _cut_at_comma(value: Any, key: Any) -> str | None:
+    """To YAML, `{x: 1,5}` is an `x` of 1, and a key `5` with no value."""
+    if not (isinstance(value, yaml.ScalarEvent) and isinstance(key, yaml.ScalarEvent)):
+        return None
+    end, start = value.end_mark, key.start_mark
+    touch = end and start and (end.line, end.column + 1) == (start.line, start.column)
+    return f"{value.value},{key.value}" if touch and key.value[:1].isdigit() else None
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputError:

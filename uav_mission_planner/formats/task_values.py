@@ -11,20 +11,25 @@ from uav_mission_planner.formats.values import MAX_TIME, parse_name
 from uav_mission_planner.model.cooperation import Dependency, Relation
 from uav_mission_planner.model.tasks import Value, Window
 
-_WORTH = Quantity(NUMBER, 0, 1e9)
-_TIME = Quantity(TIME, 0, MAX_TIME)
+KINDS_WITH_NAMED_SENSORS = ("collect", "cooperate")
+WORTH = Quantity(NUMBER, 0, 1e9)
+ANY_TIME = Quantity(TIME, 0, MAX_TIME)
 _DURATION = Quantity(TIME, 0.001, MAX_TIME)
 
 
-def _dwell(value: object, info: ValidationInfo) -> float:
+def dwell_range(kind: str | None) -> Quantity:
     """A surveil is scored by the share of its dwell, which therefore cannot be 0."""
-    return (_DURATION if info.context == "surveil" else _TIME).parse(value)
+    return _DURATION if kind == "surveil" else ANY_TIME
+
+
+def _dwell(value: object, info: ValidationInfo) -> float:
+    return dwell_range(info.context).parse(value)
 
 
 def _window(value: object) -> Window:
     if not isinstance(value, list) or len(value) != 2:
         raise ValueError("is not a pair of times; write [opens, closes], as in [5 min, 20 min]")
-    opens, closes = map(_TIME.parse, value)
+    opens, closes = map(ANY_TIME.parse, value)
     if closes < opens:
         raise ValueError(
             f"closes at {closes:g} s, before it opens at {opens:g} s; write [opens, closes]"
@@ -34,10 +39,10 @@ def _window(value: object) -> Window:
 
 def _value(value: object) -> Value:
     if not isinstance(value, dict):
-        return _WORTH.parse(value)
+        return WORTH.parse(value)
     if not value:
         raise ValueError("is empty; give a number, or one for each vehicle type")
-    return {parse_name(name): _WORTH.parse(each) for name, each in value.items()}
+    return {parse_name(name): WORTH.parse(each) for name, each in value.items()}
 
 
 def _as_keys(value: list[object]) -> dict[str, None]:
@@ -48,7 +53,7 @@ def _as_keys(value: list[object]) -> dict[str, None]:
 
 
 def _carried_names(value: object, info: ValidationInfo) -> object:
-    takes_names = info.context in ("collect", "cooperate")
+    takes_names = info.context in KINDS_WITH_NAMED_SENSORS
     return _as_keys(value) if takes_names and isinstance(value, list) else value
 
 
@@ -76,7 +81,7 @@ def _dependency(value: object) -> Dependency:
 
 Dwell = Annotated[float, PlainValidator(_dwell)]
 TimeWindow = Annotated[Window, PlainValidator(_window)]
-Worth = Annotated[float, PlainValidator(_WORTH.parse)]
+Worth = Annotated[float, PlainValidator(WORTH.parse)]
 WorthByType = Annotated[Value, PlainValidator(_value)]
 Related = Annotated[Dependency, PlainValidator(_dependency)]
 OR_NAMES = BeforeValidator(_carried_names)

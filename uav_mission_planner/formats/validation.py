@@ -1,13 +1,14 @@
 """Validates a document against pydantic models, and words what they find."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from uav_mission_planner.formats.document import Spot
-from uav_mission_planner.formats.errors import Problems, nearest, quoted, suggestion
+from uav_mission_planner.formats.errors import MOST_PROBLEMS, Problems, nearest, quoted, suggestion
 from uav_mission_planner.formats.quantities import WholeNumber
 
 VERSION = 1
@@ -36,7 +37,8 @@ ItemT = TypeVar("ItemT")
 
 # A key with nothing after it, as when all its rows are commented out, is an empty collection.
 OR_EMPTY = BeforeValidator(lambda value: {} if value is None else value)
-Rows = Annotated[list[ItemT], BeforeValidator(lambda value: [] if value is None else value)]
+OR_NO_ROWS = BeforeValidator(lambda value: [] if value is None else value)
+Rows = Annotated[list[ItemT], OR_NO_ROWS]
 
 
 def _refuse_blank(value: object) -> object:
@@ -46,17 +48,28 @@ def _refuse_blank(value: object) -> object:
 
 
 # May be left out, but not left blank: a forgotten `charge:` must not mean a full battery.
-Defaulted = Annotated[ItemT | None, BeforeValidator(_refuse_blank)]
+NOT_BLANK = BeforeValidator(_refuse_blank)
+Defaulted = Annotated[ItemT | None, NOT_BLANK]
 
 
-def only_in(*kinds: str) -> BeforeValidator:
-    def refuse_elsewhere(value: object, info: ValidationInfo) -> object:
-        if info.context not in (None, *kinds):
-            owners = f"{' or '.join(kinds)}, not {info.context}"
+class _Owners(NamedTuple):
+    kinds: tuple[str, ...]
+
+    def refuse_elsewhere(self, value: object, info: ValidationInfo) -> object:
+        if info.context not in (None, *self.kinds):
+            owners = f"{' or '.join(self.kinds)}, not {info.context}"
             raise ValueError(f"belongs to missions of kind {owners}; remove it, or change `kind`")
         return value
 
-    return BeforeValidator(refuse_elsewhere)
+
+def only_in(*kinds: str) -> BeforeValidator:
+    return BeforeValidator(_Owners(kinds).refuse_elsewhere)
+
+
+def kinds_of(field: FieldInfo, every: tuple[str, ...]) -> tuple[str, ...]:
+    """The kinds of mission that take this key."""
+    owners = (getattr(getattr(mark, "func", None), "__self__", None) for mark in field.metadata)
+    return next((each.kinds for each in owners if isinstance(each, _Owners)), every)
 
 
 def check_version(data: object, at: Spot) -> None:
@@ -86,7 +99,7 @@ def validate(model: type[RowT], data: object, at: Spot, kind: str | None = None)
     try:
         return model.model_validate(data, context=kind)
     except ValidationError as error:
-        details = error.errors(include_url=False)
+        details = error.errors(include_url=False)[: 2 * MOST_PROBLEMS]
     explained = set(_explained_absences(model, details))
     problems = Problems()
     for each in details:
@@ -136,8 +149,8 @@ def _example(row: type[Row] | None) -> str:
 def _unknown_key(row: type[Row], key: str, value: object) -> str:
     if key in row.refused:
         return row.refused[key]
-    if value is None and key[:1].isdigit():
-        return "unknown key; a comma in { } ends a value, so use a decimal point, or add quotes"
+    if (plain := key.strip().lower()) in row.known_keys():
+        return f"unknown key; keys are in lower case with no spaces, so write '{plain}'"
     if value is None and ":" in key:
         return "unknown key; put a space after the colon"
     return f"unknown key; {suggestion(key, row.known_keys())}"

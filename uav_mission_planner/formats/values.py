@@ -2,13 +2,13 @@
 
 import re
 import unicodedata
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, ValidationInfo
 
+from uav_mission_planner.formats.degrees import parse_degrees
 from uav_mission_planner.formats.errors import UNPRINTABLE, quoted, suggestion
 from uav_mission_planner.formats.quantities import (
-    ANGLE,
     BEARING,
     FRACTION,
     LENGTH,
@@ -70,14 +70,22 @@ def _link(value: object) -> str:
     return link
 
 
-def one_of(*choices: str) -> PlainValidator:
-    def parse(value: object) -> str:
-        word = str(value).strip().lower() if isinstance(value, str) else ""
-        if word not in choices:
-            raise ValueError(f"{quoted(value)} is not known; {suggestion(word, choices)}")
+def _degrees(value: object, info: ValidationInfo) -> float:
+    return parse_degrees(value, "lon" if info.field_name == "lon" else "lat")
+
+
+class Choice(NamedTuple):
+    words: tuple[str, ...]
+
+    def parse(self, value: object) -> str:
+        word = value.strip().lower() if isinstance(value, str) else ""
+        if word not in self.words:
+            raise ValueError(f"{quoted(value)} is not known; {suggestion(word, self.words)}")
         return word
 
-    return PlainValidator(parse)
+
+def one_of(*words: str) -> PlainValidator:
+    return PlainValidator(Choice(words).parse)
 
 
 Name = Annotated[str, PlainValidator(parse_name)]
@@ -96,8 +104,7 @@ Distance = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_DISTANCE).par
 Separation = Annotated[float, PlainValidator(Quantity(LENGTH, 0, 1000).parse)]
 Altitude = Annotated[float, PlainValidator(Quantity(LENGTH, -10_000, MAX_HEIGHT).parse)]
 Height = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_HEIGHT).parse)]
-# The true limits are applied to the pair, where a swap can be recognised.
-Degrees = Annotated[float, PlainValidator(Quantity(ANGLE, -360, 360).parse)]
+Degrees = Annotated[float, PlainValidator(_degrees)]
 Fraction = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 1).parse)]
 Share = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 0.99).parse)]
 Priority = Annotated[float, PlainValidator(Quantity(NUMBER, 0.001, 1e6).parse)]

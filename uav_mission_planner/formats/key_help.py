@@ -1,0 +1,149 @@
+"""What an editor shows beside each key of a mission, by the row that declares the key."""
+
+from uav_mission_planner.formats import mission_rows as rows
+from uav_mission_planner.formats.validation import Row
+
+FILE_HELP = (
+    "A KML, KMZ, GeoJSON, CSV, .plan, .waypoints or .poly file that holds the places, "
+    "from the mission's folder. The row's other keys are their defaults"
+)
+
+_HELP: dict[type[Row], dict[str, str]] = {
+    rows.MissionRow: {
+        "version": "Of the file format",
+        "name": "Free text",
+        "kind": "monitor keeps pictures fresh, surveil watches with limited sensors, collect "
+        "earns the most in one sortie, and cooperate does tasks that depend on each other",
+        "origin": "Where x, y and alt are 0. Default: the first station",
+        "duration": "The horizon",
+        "idealised": "The papers' world, with no overheads, reserve or separation. "
+        "Not for real flight",
+        "safety": "The margins that every plan keeps",
+        "wind": "The wind to plan for. Default: still air",
+        "mapping_interval": "Between mapping events. Default: 0, whenever something changes",
+        "sensors": "Payloads that the crew can fit, by name",
+        "vehicle_types": "What each type of vehicle can do, by name",
+        "stations": "Where vehicles take off, land and get batteries",
+        "vehicles": "The fleet",
+        "targets": "Points to observe",
+        "areas": "Polygons to observe; each becomes a grid of targets",
+        "no_fly": "Zones to keep out of, at every height",
+        "fence": "Every leg stays inside it",
+        "dependencies": "Rows of [target, relation, target]",
+        "weights": "What a plan's cost is made of",
+    },
+    rows.OriginRow: {
+        "lat": "Latitude, WGS 84",
+        "lon": "Longitude, WGS 84",
+        "alt": "Height above sea level. Default: 0",
+    },
+    rows.GroundRow: {
+        "x": "East of the origin",
+        "y": "North of the origin",
+        "lat": "Latitude, WGS 84",
+        "lon": "Longitude, WGS 84",
+    },
+    rows.PlaceRow: {"alt": "Height above the origin, not above sea level"},
+    rows.SafetyRow: {
+        "reserve": "The charge left at every landing. Default: 20 %",
+        "horizontal_separation": "Between vehicles. Default: 10 m",
+        "vertical_separation": "Between height layers. Default: 5 m",
+        "max_height": "Above the origin. Default: 120 m",
+    },
+    rows.WindRow: {"speed": "Of the wind", "from": "Where it blows from"},
+    rows.ProfileRow: {"speed": "Through the air", "fuel_per_km": "In the unit of `fuel`"},
+    rows.ProfilesRow: {
+        "climb": "For a leg that climbs",
+        "descend": "For a leg that descends",
+        "economy": "For a level leg",
+        "dash": "For a level leg in a hurry",
+    },
+    rows.WeightsRow: {
+        "vehicles": "The cost of each vehicle used. Default: 0.9",
+        "fuel": "The cost of a unit of fuel. Default: 0.1",
+        "finish": "The cost of each second to the last landing. Default: 0",
+    },
+    rows.VehicleTypeRow: {
+        "speed": "Cruising speed through the air",
+        "endurance": "Flight time on a full battery",
+        "swap_time": "To change the battery. Default: 0",
+        "service_time": "monitor: spent over a target. Default: 0, a picture on the move",
+        "climb_rate": "Default: 2.5 m/s",
+        "sink_rate": "Default: 1.5 m/s",
+        "floor": "The lowest height that it works at. Default: 30 m",
+        "ceiling": "The greatest height that it works at. Default: unlimited",
+        "slots": "How many payloads it carries. Default: unlimited",
+        "max_load": "What its payloads may weigh. Default: unlimited",
+        "profiles": "Ways to fly, which replace `speed` and `endurance`",
+    },
+    rows.PayloadRow: {
+        "mass": "Default: 0",
+        "endurance_cost": "The flight time that carrying it takes away. Default: 0",
+        "stock": "How many there are. Default: unlimited",
+    },
+    rows.StationRow: {"id": "The station's name", "batteries": "Charged spares, by vehicle type"},
+    rows.SensorRow: {
+        "quality": "Scales what it earns. Default: 1",
+        "drain_per_hour": "In the unit of `sensor_energy`. Default: 0",
+        "range": "Over the ground. Default: unlimited",
+        "speed": "During a task. Default: that of `economy`",
+        "fuel_per_km": "During a task. Default: that of `economy`",
+        "alt": "The height that it is used at",
+    },
+    rows.VehicleRow: {
+        "id": "The vehicle's name",
+        "type": "One of `vehicle_types`",
+        "start": "A station's id, or a place in the air",
+        "end": "The station to finish at",
+        "charge": "At the start. Default: 100 %",
+        "sensors": "Those fixed on board",
+        "sensor_energy": "What the sensors may use. Default: unlimited",
+        "fuel": "What it holds when full, in the unit of `fuel_per_km`",
+        "link": "Its MAVLink address, such as udpin:127.0.0.1:14540 or /dev/ttyUSB0,57600",
+        "system_id": "Its MAVLink system id. Vehicles that share a link each need their own",
+        "signing_key_file": "Holds the link's MAVLink signing key; from the mission's folder",
+        "autopilot": "The one to simulate",
+    },
+    rows.WantedSensorRow: {
+        "affinity": "How well the sensor suits the target. Default: 1",
+        "value": "Of each unit",
+        "units": "How many there are to collect. Default: 1",
+        "unit_time": "The time that each unit takes. Default: 0",
+    },
+    rows.LocationRow: {"value": "Earned from here: a number, or one for each vehicle type"},
+    rows.TargetKeysRow: {
+        "id": "Its name",
+        "alt": "Height above the origin, not above sea level",
+        "priority": "How much it matters. Default: 1",
+        "last_seen": "How long before the start. Default: 0",
+        "dwell": "The length of one visit. Default: 60 s, or 0 in collect",
+        "max_visits": "Default: unlimited",
+        "min_gap": "From the end of one visit to the start of the next. Default: 0",
+        "sensors": "Those that can observe it",
+        "window": "[opens, closes]: the whole visit lies inside",
+        "value": "Earned once: a number, or one for each vehicle type",
+        "locations": "Places to observe it from, of which one is earned",
+    },
+    rows.FootprintRow: {
+        "width": "West to east",
+        "height": "South to north",
+        "overlap": "Of neighbouring pictures. Default: 0",
+    },
+    rows.AreaRow: {
+        "polygon": "The corners, in order round the edge",
+        "spacing": "Between picture points",
+        "footprint": "What one picture covers, in place of `spacing`",
+    },
+    rows.ZoneRow: {
+        "id": "The zone's name",
+        "polygon": "The corners, in order round the edge",
+        "radius": "Of a circle round the place",
+    },
+    rows.FenceRow: {"polygon": "The corners, in order round the edge"},
+}
+
+
+def key_help(row: type[Row], key: str) -> str:
+    """Raises KeyError for a key that has none yet."""
+    inherited = (_HELP.get(base, {}) for base in reversed(row.__mro__))
+    return {name: text for texts in inherited for name, text in texts.items()}[key]

@@ -1,0 +1,120 @@
+"""What the commands and the Python API both do round a solve, a check or a simulation.
+
+Where a function takes an `option`, that is how the caller's user names it.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from uav_mission_planner.formats.errors import InputError, quoted, suggestion
+from uav_mission_planner.formats.quantities import TIME, Quantity, WholeNumber
+from uav_mission_planner.planners.errors import NotCoveredError
+
+if TYPE_CHECKING:
+    from uav_mission_planner.checking.verdict import Verdict
+    from uav_mission_planner.model.mission import Mission
+    from uav_mission_planner.model.plan import Plan
+
+SEED = WholeNumber(0, 2**32 - 1)
+THREADS = WholeNumber(1, 1024)
+TIME_LIMIT = Quantity(TIME, 0.001, 1e7)
+
+_IGNORED = ("time", "fuel", "flight profiles", "dependencies")
+"""What each level after the first adds."""
+
+
+def thread_count(wanted: int | None) -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(wanted or cores, cores)
+
+
+def check_method(
+    method: str | None, kind: str, known: Sequence[str], option: str = "--method"
+) -> None:
+    if method is not None and method not in known:
+        text = f"{quoted(method)} is no method for {kind}; use one of: {', '.join(known)}"
+        raise InputError.about(option, text)
+
+
+def require_method(mission: "Mission", method: str | None, option: str = "--method") -> None:
+    """That it exists, and covers the mission."""
+    from uav_mission_planner.planners.solve import method_names, require_cover
+
+    check_method(method, mission.kind, method_names(mission.kind), option)
+    try:
+        require_cover(mission, method)
+    except NotCoveredError as error:
+        raise InputError.about(option, str(error)) from None
+
+
+def require_system_ids(mission: "Mission", source: object) -> None:
+    """Simulated vehicles share one link."""
+    from uav_mission_planner.mavlink.bridge import system_ids
+
+    try:
+        system_ids(mission, one_link=True)
+    except ValueError as error:
+        raise InputError.about(source, str(error)) from None
+
+
+def require_cooperate(mission: "Mission", option: str) -> None:
+    if mission.kind != "cooperate":
+        text = f"is for missions of kind cooperate, not {mission.kind}; leave it out"
+        raise InputError.about(option, text)
+
+
+def at_level(mission: "Mission", level: int | None, plan: "Plan | None" = None) -> "Mission":
+    """With no `level`, at that which `plan` was made for."""
+    if level is None and plan is not None and mission.kind == "cooperate":
+        level = plan.level
+    if level is None:
+        return mission
+    require_cooperate(mission, "--level")
+    return replace(mission, level=level)
+
+
+def judged(mission: "Mission", plan: "Plan") -> "Verdict":
+    from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
+    from uav_mission_planner.checking.checker import check
+
+    return check(mission, plan, may_end_anywhere=barred_from_end(mission, assign_berths(mission)))
+
+
+def doubts(mission: "Mission") -> list[str]:
+    """What is allowed, but probably not meant."""
+    from uav_mission_planner.airspace.berths import assign_berths, crowding
+    from uav_mission_planner.airspace.travel import Travel
+
+    berths = assign_berths(mission)
+    found = crowding(mission, berths)
+    travels = (
+        Travel(mission, v, berths[v.id]) for v in mission.vehicles if not berths[v.id].grounded
+    )
+    found += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
+    if not mission.targets:
+        found.append("the mission has no targets or areas, so there is nothing to fly to yet")
+    if mission.kind == "cooperate":
+        found += _sensors_that_nobody_carries(mission)
+    return found + level_doubts(mission)
+
+
+def level_doubts(mission: "Mission") -> list[str]:
+    if ignored := ", ".join(_IGNORED[mission.level - 1 :]):
+        return [f"level {mission.level} ignores {ignored}, so its plans are not fit to fly"]
+    return []
+
+
+def _sensors_that_nobody_carries(mission: "Mission") -> list[str]:
+    carried, first_use = mission.sensor_names, dict[str, str]()
+    for target in mission.targets:
+        for name in target.affinities or ():
+            if name not in carried:
+                first_use.setdefault(name, target.id)
+    return [
+        f"no vehicle carries the sensor {quoted(name)}, which {quoted(target)} lists; "
+        + suggestion(name, carried)
+        for name, target in first_use.items()
+    ]
