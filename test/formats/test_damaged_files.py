@@ -25,6 +25,11 @@ READERS = {
     "events": (EVENTS, read_events),
     "plan": (PLAN, read_plan),
 }
+RELEASED = Path(__file__).parents[1] / "released" / "version_1"
+OTHER_KINDS = {
+    kind: ((RELEASED / f"{kind}.yaml").read_text(), lambda path, _: read_mission(path))
+    for kind in ("collect", "cooperate")
+}
 KEYS = [
     "id",
     "x",
@@ -78,11 +83,11 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("damaged")
 
 
-@pytest.mark.parametrize("sample", READERS)
+@pytest.mark.parametrize("sample", READERS | OTHER_KINDS)
 @quick
 @given(draws=st.data())
 def test_a_value_replaced_or_removed(folder, monitor, sample, draws):
-    text, read = READERS[sample]
+    text, read = (READERS | OTHER_KINDS)[sample]
     data = yaml.safe_load(text)
     places = list(slots(data))
     container, key = places[draws.draw(st.integers(0, len(places) - 1))]
