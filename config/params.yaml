@@ -8,6 +8,13 @@
     record: ""         # a bag to record to
     journal: ""        # with one, a restart resumes the flight
 
+/**/dashboard:
+  ros__parameters:
+    mission: ""
+    listen: ""         # "PORT", "IP" or "IP:PORT"; empty: any free port on loopback
+    tiles: ""          # the address of map tiles, with {z}, {x} and {y}; empty: none
+    address_file: ""   # set by `fly`: the page's address is kept here, and not printed
+
 /**/player:
   ros__parameters:
     mission: ""
@@ -36,7 +43,7 @@
     mission: ""
     events: ""
     seed: 0
-    speed: 1.0         # at most this many times real time
+    speed: 1.0         # at most this many times real time; may be changed as it runs
     telemetry_rate: 2.0  # Hz: how often the clock steps; give the bridge the same
     simulator_port: 0  # where the bridge listens, on loopback
     report: ""         # a report from ground truth is written here when the node ends

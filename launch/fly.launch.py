@@ -6,4 +6,4 @@ from uav_mission_planner.nodes import graph, launching
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(graph.real_flight, "method", "seed", "report", "record", "journal")
+    return launching.describe(graph.real_flight, *launching.PLANNING)

@@ -1,4 +1,4 @@
-"""The planner alone, for the ground station."""
+"""The planner and its dashboard, for the ground station."""
 
 from launch import LaunchDescription
 
@@ -6,6 +6,4 @@ from uav_mission_planner.nodes import graph, launching
 
 
 def generate_launch_description() -> LaunchDescription:
-    return launching.describe(
-        graph.planner_alone, "method", "seed", "report", "record", "journal", "use_sim_time"
-    )
+    return launching.describe(graph.planner_alone, *launching.PLANNING, "use_sim_time")

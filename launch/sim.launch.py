@@ -6,5 +6,5 @@ from uav_mission_planner.nodes import graph, launching
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = ("method", "seed", "report", "record", "journal", "events", "speed", "domain")
+    arguments = (*launching.PLANNING, "events", "speed", "domain")
     return launching.describe(graph.simulated_flight, *arguments)

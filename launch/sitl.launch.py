@@ -6,15 +6,5 @@ from uav_mission_planner.nodes import graph, launching
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = (
-        "px4",
-        "ardupilot",
-        "speed",
-        "method",
-        "seed",
-        "report",
-        "record",
-        "journal",
-        "domain",
-    )
+    arguments = ("px4", "ardupilot", "speed", *launching.PLANNING, "domain")
     return launching.describe(graph.sitl_flight, *arguments)

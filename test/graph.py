@@ -36,8 +36,9 @@ targets:
 
 
 @contextlib.contextmanager
-def command(folder, *arguments, **options):
-    """Its output goes to `folder`/out."""
+def command(folder, *arguments, dashboard="off", **options):
+    """Its output goes to `folder`/out. With `dashboard` None, that is left at its default."""
+    arguments += ("--dashboard", dashboard) if dashboard else ()
     with (folder / "out").open("w") as out:
         process = subprocess.Popen(
             [sys.executable, "-c", MAIN, *map(str, arguments)],

@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,7 +18,7 @@ def mission(tmp_path, monkeypatch):
 
 
 def test_without_ros_the_demo_is_simulated_and_shows_what_it_should(monkeypatch, capsys):
-    monkeypatch.setattr(fly, "_has_ros", lambda: False)
+    monkeypatch.setitem(sys.modules, "rclpy", None)
     assert main(["demo", "--report", "r.json"]) == 0
     assert "through `simulate`" in capsys.readouterr().err
     report = json.loads(Path("r.json").read_text())

@@ -1,4 +1,4 @@
-"""The real node graph: three processes, DDS, and MAVLink over UDP."""
+"""The real node graph: its processes, DDS, and MAVLink over UDP."""
 
 import json
 import math
@@ -41,6 +41,7 @@ def figure(diagnostics, node, key):
 
 def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
     import uav_mission_planner.msg as msg
+    from diagnostic_msgs.msg import DiagnosticStatus
     from sensor_msgs.msg import BatteryState, NavSatFix
 
     from uav_mission_planner.nodes import topics
@@ -88,6 +89,8 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
     assert figure(diagnostics, "bridge", "dropped_messages") == 1
     assert figure(diagnostics, "bridge", "faults") == figure(diagnostics, "planner", "faults") == 0
     assert {"targets", "vehicles", "plan"} <= {m.ns for array in markers for m in array.markers}
+    of_uav1 = {s.level for array in diagnostics for s in array.status if s.hardware_id == "uav1"}
+    assert DiagnosticStatus.OK in of_uav1
     assert (fixes[-1].status.status, math.isnan(fixes[-1].altitude)) == (0, True)
     assert fixes[-1].latitude == pytest.approx(47.39774, abs=1e-3)
     assert 0.15 < batteries[-1].percentage <= 1
@@ -105,12 +108,13 @@ def test_the_same_nodes_fly_a_surveil_mission(tmp_path):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_no_process_outlives_the_command(folder, how):
-    with command(folder, "fly", "mission.yaml", "--sim", "--report", "r.json") as fly:
+    flags = ("--sim", "--report", "r.json")
+    with command(folder, "fly", "mission.yaml", *flags, dashboard=None) as fly:
         wait_for(lambda: "sets off" in (folder / "out").read_text())
         nodes = children_of(fly)
         fly.send_signal(how)
         fly.wait(PATIENCE)
-    assert len(nodes) == 3
+    assert len(nodes) == 4
     wait_for(lambda: not any(map(is_running, nodes)))
     if how == signal.SIGINT:
         assert fly.returncode == 130

@@ -237,7 +237,7 @@ def test_a_second_planner_on_the_fleet_is_refused(tmp_path):
         flags = ("fly", tmp_path / "mission.yaml", "--sim", "--domain", ros.domain)
         with command(tmp_path, *flags) as first:
             wait_for(lambda: "sets off" in (tmp_path / "out").read_text())
-            specs = graph.planner_alone(mission=str(tmp_path / "mission.yaml"))
+            specs = graph.planner_alone(mission=str(tmp_path / "mission.yaml"), dashboard="off")
             with NodeProcesses(specs, tmp_path / "second") as second:
                 assert wait_for(second.ended, within=PATIENCE) == {"planner": 2}
             assert first.poll() is None

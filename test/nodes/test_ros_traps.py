@@ -43,7 +43,7 @@ def test_a_qos_mismatch_is_reported_and_a_clock_step_stalls_nothing(mission, tmp
 
     from uav_mission_planner.nodes import conversions, topics
 
-    specs = graph.planner_alone(mission=mission, use_sim_time=True)
+    specs = graph.planner_alone(mission=mission, use_sim_time=True, dashboard="off")
     with watching() as ros, NodeProcesses(specs, tmp_path):
         diagnostics = ros.record("/diagnostics", topics.DIAGNOSTICS.type)
         updates = topics.TARGET_UPDATES

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from uav_mission_planner.cli import simulate, summary, terminal
+from uav_mission_planner.cli.dashboard_watch import DashboardWatch
 from uav_mission_planner.cli.keyboard import HELP, Keyboard
 from uav_mission_planner.cli.main import BAD_INPUT, FAILED, INTERRUPTED
 from uav_mission_planner.cli.progress import Progress, show_berths
@@ -20,6 +21,7 @@ from uav_mission_planner.nodes.console import ConsoleNode, console
 from uav_mission_planner.nodes.processes import NodeProcesses
 
 _REFRESH = 0.2  # s
+_ADDRESS_FILE = "address"
 _IN_THE_AIR = (Activity.STARTING, Activity.FLYING, Activity.HELD, Activity.SILENT)
 
 
@@ -37,7 +39,8 @@ def fly(mission: Mission, arguments: argparse.Namespace) -> int:
                 Progress(redraws=arguments.sim) as progress,
                 console(progress.tell) as planner,
             ):
-                status = _Watch(mission, nodes, planner, progress, signals, arguments.sim).run()
+                page = DashboardWatch(nodes, folder / _ADDRESS_FILE, progress)
+                status = _Watch(mission, nodes, planner, progress, signals, arguments.sim).run(page)
         if status == BAD_INPUT or not report.exists():
             return status or FAILED
         verdict = simulate.finish(report.read_text("utf-8"), arguments.report)
@@ -54,7 +57,8 @@ def _prepare(
         "report": str(report),
         "record": arguments.record and str(arguments.record.absolute()),
         "journal": str((arguments.journal or usual).absolute()),
-        **{key: getattr(arguments, key) for key in ("method", "seed", "speed")},
+        "address_file": str(report.with_name(_ADDRESS_FILE)),
+        **{k: getattr(arguments, k) for k in ("method", "seed", "speed", "dashboard", "tiles")},
     }
     domain = arguments.domain
     if not arguments.sim:
@@ -87,8 +91,9 @@ class _Watch:
         self._keyboard = None if simulated else Keyboard()
         self._warned = self._told_idle = False
 
-    def run(self) -> int:
+    def run(self, dashboard: DashboardWatch) -> int:
         while True:
+            dashboard.look()
             ended = self._nodes.ended()
             self._planner.listen(_REFRESH)
             if status := self._planner.status:

@@ -1,12 +1,15 @@
 """`uav-mission fly` and `uav-mission demo`."""
 
 import argparse
-import importlib.util
 import math
+from collections.abc import Callable
 from pathlib import Path
 
 from uav_mission_planner.cli import options, simulate, terminal
+from uav_mission_planner.dashboard.address import OFF, Address, tile_origin
 from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.installation import ros
+from uav_mission_planner.installation.folders import is_clone
 
 _EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 _DEMO_SPEED = 15.0
@@ -53,7 +56,33 @@ def _add_shared_options(parser: argparse.ArgumentParser, default_speed: str) -> 
         metavar="FILE",
         help="what a restart resumes from (default for real flight: the mission's name + .journal)",
     )
+    parser.add_argument(
+        "--dashboard",
+        type=_text_for(lambda text: text == OFF or Address.parse(text)),
+        metavar="WHERE",
+        help="where the live page is served: PORT; IP or IP:PORT, this machine's address on the "
+        "crew's network; or off (default: a free port, for this machine only)",
+    )
+    parser.add_argument(
+        "--tiles",
+        type=_text_for(tile_origin),
+        metavar="URL",
+        help="map tiles for the page, with {z}, {x} and {y} (default: none)",
+    )
     simulate.add_flight_options(parser)
+
+
+def _text_for(parse: Callable[[str], object]) -> Callable[[str], str]:
+    """The node parses it again; a mistake is best told before anything starts."""
+
+    def checked(text: str) -> str:
+        try:
+            parse(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+        return text
+
+    return checked
 
 
 def _speed(text: str) -> float:
@@ -67,8 +96,8 @@ def _speed(text: str) -> float:
 
 
 def run_demo(arguments: argparse.Namespace) -> int:
-    if not _has_ros() and arguments.record is None:
-        terminal.complain("ROS 2 is not installed, so the demo runs through `simulate`.")
+    if arguments.record is None and (reason := ros.why_no_ros()):
+        terminal.complain(f"The demo runs through `simulate`, without ROS 2: {reason}")
         return simulate.run(arguments)
     arguments.speed = arguments.speed or _DEMO_SPEED
     return run_fly(arguments)
@@ -88,15 +117,16 @@ def run_fly(arguments: argparse.Namespace) -> int:
 
         require_flyable(mission, arguments.mission, mission.vehicles)
     require_ros("fly")
+    if arguments.sim and not is_clone():
+        from uav_mission_planner.planners.solve import warm_up
+
+        # Simulated vehicles would be reported silent for as long as the planner's node compiles.
+        warm_up(mission.kind, arguments.method)
     from uav_mission_planner.cli.flight import fly
 
     return fly(mission, arguments)
 
 
 def require_ros(command: str) -> None:
-    if not _has_ros():
-        raise InputError.about(command, "needs ROS 2 (docs/ros.md); `simulate` works without it")
-
-
-def _has_ros() -> bool:
-    return all(importlib.util.find_spec(name) for name in ("rclpy", "uav_mission_planner.msg"))
+    if reason := ros.why_no_ros():
+        raise InputError.about(command, f"needs ROS 2, unlike `simulate`: {reason}")

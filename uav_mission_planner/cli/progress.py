@@ -51,7 +51,10 @@ class Progress:
     def tell(self, notice: Notice) -> None:
         when = clock(notice.mission_time) if math.isfinite(notice.mission_time) else ""
         label = "" if notice.level == Level.INFO else f"{notice.level.name.lower()}: "
-        self._console.print(Text(printable(f"{when}  {label}{notice.text}"), _STYLES[notice.level]))
+        self.say(f"{when}  {label}{notice.text}", notice.level)
+
+    def say(self, line: str, level: Level = Level.INFO) -> None:
+        self._console.print(Text(printable(line), _STYLES[level]))
 
     def show(self, status: FleetStatus, *, now: bool = False) -> None:
         if self._live:

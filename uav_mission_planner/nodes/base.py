@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import rclpy
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.exceptions import InvalidParameterTypeException
@@ -22,7 +22,7 @@ from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.mavlink.links import LinkError
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.operator import Level, Notice
-from uav_mission_planner.nodes import conversions, graph, topics
+from uav_mission_planner.nodes import conversions, diagnostics, graph, topics
 
 _DIAGNOSTICS_PERIOD = 1.0  # s
 _DROPS_TOLD_EACH_PERIOD = 5
@@ -30,6 +30,8 @@ BAD_INPUT = 2
 
 
 class MissionNode(Node):
+    advice_on_a_fault = "recall the fleet, and report it"
+
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
         self.settings = {
@@ -118,12 +120,16 @@ class MissionNode(Node):
         if (text := repr(error)) != self._last_fault:
             self._last_fault = text
             traceback.print_exception(error)
-            text = f"a fault in the {self.get_name()}; recall the fleet, and report it: {text}"
+            text = f"a fault in the {self.get_name()}; {self.advice_on_a_fault}: {text}"
             self.tell(Notice(Level.ERROR, self.mission_time, text))
 
     def figures(self) -> dict[str, object]:
         """Shown in `/diagnostics`."""
         return {}
+
+    def other_statuses(self) -> list[DiagnosticStatus]:
+        """Shown there after the node's own."""
+        return []
 
     def close(self) -> None:
         """Called once, when the process ends."""
@@ -136,14 +142,13 @@ class MissionNode(Node):
             **self.figures(),
         }
         figures.update({f"dropped on {name}": count for name, count in self.dropped.items()})
-        mismatches = ", ".join(sorted(self._mismatched))
-        status = DiagnosticStatus(
-            level=DiagnosticStatus.WARN if mismatches else DiagnosticStatus.OK,
-            name=self.get_fully_qualified_name(),
-            message=f"QoS mismatch on {mismatches}" if mismatches else "running",
-            values=[KeyValue(key=key, value=str(value)) for key, value in figures.items()],
-        )
-        array = DiagnosticArray(status=[status])
+        level, text = DiagnosticStatus.OK, "running"
+        if self._faults:
+            level, text = DiagnosticStatus.ERROR, f"has had a fault: {self._last_fault}"
+        elif mismatches := ", ".join(sorted(self._mismatched)):
+            level, text = DiagnosticStatus.WARN, f"QoS mismatch on {mismatches}"
+        own = diagnostics.status(self.get_fully_qualified_name(), level, text, figures)
+        array = DiagnosticArray(status=[own, *self.other_statuses()])
         array.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(array)
 

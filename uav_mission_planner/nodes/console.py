@@ -53,8 +53,7 @@ class ConsoleNode:
         self._status = message
 
     def _pass_on(self, message: Any) -> None:
-        level = Level(min(message.level, Level.ERROR))
-        self._on_notice(Notice(level, message.mission_time, message.text))
+        self._on_notice(conversions.notice_from(message))
 
 
 @contextlib.contextmanager

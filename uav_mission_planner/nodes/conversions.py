@@ -23,7 +23,7 @@ from uav_mission_planner.model.fleet import (
     WaypointAction,
 )
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.operator import Activity, FleetStatus, Notice, VehicleStatus
+from uav_mission_planner.model.operator import Activity, FleetStatus, Level, Notice, VehicleStatus
 
 _TARGET_EVENTS = ("add_target", "update_target", "remove_target")  # by TargetUpdate.action
 _HIGHEST_REVISION = 2**31  # far enough below the field's limit to go on counting
@@ -157,6 +157,10 @@ def fleet_status_from(message: Any) -> FleetStatus:
 
 def notice_message(notice: Notice) -> Any:
     return _filled(msg.Notice(), asdict(notice))
+
+
+def notice_from(message: Any) -> Notice:
+    return Notice(Level(min(message.level, Level.ERROR)), message.mission_time, message.text)
 
 
 def update_message(update: Update, mission: Mission) -> Any:

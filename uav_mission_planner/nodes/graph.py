@@ -9,16 +9,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from uav_mission_planner.dashboard.address import OFF
 from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.nodes.isolation import free_port
 from uav_mission_planner.simulation.sitl import instances
 
 PACKAGE = "uav_mission_planner"
 ANY_VEHICLE = ""
+DASHBOARD = "dashboard"
 
 # config/params.yaml explains each of these, and a test keeps the two alike.
 DEFAULTS: Mapping[str, Mapping[str, Any]] = {
     "planner": {"mission": "", "method": "", "seed": 0, "report": "", "record": "", "journal": ""},
+    DASHBOARD: {"mission": "", "listen": "", "tiles": "", "address_file": ""},
     "player": {"mission": "", "bag": "", "speed": 1.0},
     "bridge": {
         "mission": "",
@@ -52,6 +55,11 @@ class NodeSpec:
     def can_resume(self) -> bool:
         return bool(self.parameters.get("journal"))
 
+    @property
+    def is_essential(self) -> bool:
+        """Whether the flight ends with it."""
+        return self.name != DASHBOARD
+
 
 def node(name: str, **settings: Any) -> NodeSpec:
     """Takes those of `settings` that the node has, and that are not None."""
@@ -60,7 +68,11 @@ def node(name: str, **settings: Any) -> NodeSpec:
 
 
 def planner_alone(**settings: Any) -> list[NodeSpec]:
-    return [node("planner", **settings)]
+    """With its dashboard, unless the setting `dashboard`, which is where that listens, is off."""
+    planner, listen = node("planner", **settings), settings.get("dashboard")
+    if listen == OFF:
+        return [planner]
+    return [planner, node(DASHBOARD, **{**settings, "listen": listen, "use_sim_time": None})]
 
 
 def bridge_alone(**settings: Any) -> list[NodeSpec]:
@@ -68,7 +80,7 @@ def bridge_alone(**settings: Any) -> list[NodeSpec]:
 
 
 def real_flight(**settings: Any) -> list[NodeSpec]:
-    return [node("planner", **settings), node("bridge", **settings)]
+    return [*planner_alone(**settings), *bridge_alone(**settings)]
 
 
 def simulated_flight(**settings: Any) -> list[NodeSpec]:

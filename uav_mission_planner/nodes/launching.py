@@ -41,6 +41,8 @@ _ARGUMENTS = {
     "journal": _Argument(
         "A journal; with one, a node that is killed starts again and resumes", _path
     ),
+    "dashboard": _Argument("Where the page is served: PORT, IP, IP:PORT or off"),
+    "tiles": _Argument("The address of map tiles for the page, with {z}, {x} and {y}"),
     "bag": _Argument("The bag to play", _path),
     "vehicles": _Argument("The vehicles of this bridge, with commas between; by default, all"),
     "events": _Argument("A file of events to simulate", _path),
@@ -54,6 +56,8 @@ _ARGUMENTS = {
     "log_level": _Argument("debug, info, warn, error or fatal"),
 }
 _ALWAYS = ("mission", "namespace", "params_file", "log_level")
+PLANNING = ("method", "seed", "report", "record", "journal", "dashboard", "tiles")
+"""The arguments of every file that starts a planner for a flight."""
 
 _until_exit = contextlib.ExitStack()
 
@@ -97,6 +101,9 @@ def _action(spec: NodeSpec, given: dict[str, Any], environment: dict[str, str]) 
     overrides = {k: ParameterValue(v, value_type=type(v)) for k, v in spec.parameters.items()}
 
     def ended(event: Any, context: LaunchContext) -> Any:
+        if not spec.is_essential:
+            text = f"The {spec.name} has ended; the flight goes on without it"
+            return None if context.is_shutdown else LogInfo(msg=text)
         was_killed = spec.can_resume and event.returncode < 0
         return None if was_killed else Shutdown(reason=f"the {spec.name} node has ended")
 

@@ -1,85 +1,96 @@
-"""The mission for RViz or Foxglove, in the frame `map`: metres east, north and up of the origin."""
+"""The flight for RViz or Foxglove, in the frame `map`: metres east, north and up of the origin."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.model.mission import XY, Mission, Zone
-from uav_mission_planner.model.plan import Plan, VehiclePlan
+from uav_mission_planner.executive.picture import Tables
+from uav_mission_planner.model.operator import Activity
 
-_GREEN, _AMBER, _RED = (0.1, 0.7, 0.3), (1.0, 0.7, 0.0), (0.9, 0.1, 0.1)
-_BLUE, _WHITE = (0.2, 0.5, 1.0), (1.0, 1.0, 1.0)
+_Colour = tuple[float, float, float]
+
+_GREEN, _AMBER, _RED = (0.0, 0.62, 0.45), (0.94, 0.89, 0.26), (0.84, 0.37, 0.0)
+_BLUE, _WHITE, _GREY = (0.34, 0.71, 0.91), (1.0, 1.0, 1.0), (0.55, 0.55, 0.55)
 _CIRCLE_POINTS = 32
+_TEXT_HEIGHT = 10.0  # m
 
 
-class Markers:
-    def __init__(self, mission: Mission) -> None:
-        self._frame = Frame(mission.origin)
-        self._telemetry: dict[str, Any] = {}
-
-    def track(self, telemetry: Any) -> None:
-        if not math.isnan(telemetry.latitude + telemetry.longitude + telemetry.height_above_home):
-            self._telemetry[telemetry.vehicle] = telemetry
-
-    def draw(self, mission: Mission, plan: Plan | None) -> MarkerArray:
-        stations = [station.place for station in mission.stations if station.open]
-        markers = [
-            _marker("stations", Marker.CUBE_LIST, stations, _GREEN, 8),
-            _marker("targets", Marker.SPHERE_LIST, [t.xy for t in mission.targets], _AMBER, 4),
-            *(_marker("no_fly", Marker.LINE_STRIP, _ring(z), _RED, 1.5) for z in mission.no_fly),
-        ]
-        if mission.fence:
-            ring = (*mission.fence, mission.fence[0])
-            markers.append(_marker("fence", Marker.LINE_STRIP, ring, _WHITE, 1.5))
-        for vehicle in plan.vehicles if plan else ():
-            markers.append(_marker("plan", Marker.LINE_STRIP, _next_sortie(vehicle), _BLUE, 0.7))
-        for name, told in self._telemetry.items():
-            place = (*self._frame.to_local(told.latitude, told.longitude), told.height_above_home)
-            label = _marker("vehicles", Marker.TEXT_VIEW_FACING, [], _WHITE, 8)
-            label.text, label.pose.position = name, _point((*place[:2], place[2] + 8))
-            markers += [_marker("vehicles", Marker.SPHERE_LIST, [place], _BLUE, 5), label]
-        drawn = [marker for marker in markers if marker.points or marker.text]
-        for number, marker in enumerate(drawn):
-            marker.id = number
-        return MarkerArray(markers=[Marker(action=Marker.DELETEALL), *drawn])
+def draw(tables: Tables) -> MarkerArray:
+    markers = (*_ground(tables), _targets(tables), *_fleet(tables))
+    drawn = [marker for marker in markers if marker.points or marker.text]
+    for number, marker in enumerate(drawn):
+        marker.id = number
+    return MarkerArray(markers=[Marker(action=Marker.DELETEALL), *drawn])
 
 
-def _next_sortie(vehicle: VehiclePlan) -> list[Sequence[float]]:
-    points: list[Sequence[float]] = []
-    for step in vehicle.steps:
-        if step.place and step.layer is not None:
-            corners = (*(each[:2] for each in points[-1:]), *step.via, step.place.xy)
-            points += [*((*corner, step.layer) for corner in corners), step.place]
-        elif step.place:
-            points += [*((*corner, step.place.alt) for corner in step.via), step.place]
-        if step.action == "land":
-            break
-    return points if len(points) > 1 else []
+def _ground(tables: Tables) -> Iterator[Marker]:
+    for name, station in tables["stations"].items():
+        spares, colour = sum(station["spares"].values()), _GREEN if station["open"] else _GREY
+        yield _marker("stations", Marker.CUBE_LIST, [station["at"]], colour, 8)
+        state = f"{spares} spare" if station["open"] else "closed"
+        yield _label("stations", f"{name}: {state}", station["at"])
+    for zone in tables["zones"].values():
+        yield _marker("no_fly", Marker.LINE_STRIP, _ring(**zone), _RED, 1.5)
+    if fence := tables["flight"]["mission"]["fence"]:
+        yield _marker("fence", Marker.LINE_STRIP, _ring(fence), _WHITE, 1.5)
 
 
-def _ring(zone: Zone) -> Sequence[XY]:
-    if not zone.radius:
-        return (*zone.outline, zone.outline[0])
-    (x, y), angles = (
-        zone.outline[0],
-        (math.tau * n / _CIRCLE_POINTS for n in range(_CIRCLE_POINTS + 1)),
-    )
-    return [(x + zone.radius * math.cos(a), y + zone.radius * math.sin(a)) for a in angles]
+def _targets(tables: Tables) -> Marker:
+    targets = tables["targets"]
+    marker = _marker("targets", Marker.SPHERE_LIST, (t["at"] for t in targets.values()), _AMBER, 5)
+    seen, unserved, waiting = map(_rgba, (_GREEN, _RED, _AMBER))
+    marker.colors = [
+        seen if name in tables["seen"] else unserved if name in tables["unserved"] else waiting
+        for name in targets
+    ]
+    return marker
+
+
+def _fleet(tables: Tables) -> Iterator[Marker]:
+    for name, vehicle in tables["vehicles"].items():
+        if len(later := [stop[:3] for stop in tables["later"][name]["way"]]) > 1:
+            yield _marker("later", Marker.LINE_STRIP, later, _GREY, 0.5)
+        if not (place := vehicle["at"]):
+            continue
+        if left := vehicle["legs_left"]:
+            way = [place, *(stop[:3] for stop in tables["routes"][name][-left:])]
+            yield _marker("plan", Marker.LINE_STRIP, way, _BLUE, 0.8)
+        is_lost = vehicle["activity"] in (Activity.SILENT, Activity.TAKEN_OVER)
+        yield _marker("vehicles", Marker.SPHERE_LIST, [place], _RED if is_lost else _BLUE, 6)
+        charge = "?" if vehicle["charge"] is None else f"{vehicle['charge']:.0%}"
+        yield _label("vehicles", f"{name}: {charge}, {vehicle['activity']}", place)
+
+
+def _ring(outline: Sequence[Any], radius: float = 0.0) -> Sequence[Any]:
+    if not radius:
+        return (*outline, outline[0])
+    x, y = outline[0]
+    angles = (math.tau * n / _CIRCLE_POINTS for n in range(_CIRCLE_POINTS + 1))
+    return [(x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles]
+
+
+def _label(group: str, text: str, place: Sequence[float]) -> Marker:
+    label = _marker(group, Marker.TEXT_VIEW_FACING, [], _WHITE, _TEXT_HEIGHT)
+    label.text = text
+    label.pose.position = _point((place[0], place[1] + _TEXT_HEIGHT, place[2] + _TEXT_HEIGHT))
+    return label
 
 
 def _marker(
-    group: str, shape: int, places: Iterable[Sequence[float]], colour: Sequence[float], size: float
+    group: str, shape: int, places: Iterable[Sequence[float]], colour: _Colour, size: float
 ) -> Marker:
-    marker = Marker(ns=group, type=shape, points=[_point(place) for place in places])
+    marker = Marker(ns=group, type=shape, points=list(map(_point, places)), color=_rgba(colour))
     marker.header.frame_id = "map"
-    marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
     marker.scale.x = marker.scale.y = marker.scale.z = float(size)
     return marker
+
+
+def _rgba(colour: _Colour) -> ColorRGBA:
+    return ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
 
 
 def _point(place: Sequence[float]) -> Point:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 import time
+import uuid
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -20,11 +21,10 @@ from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.output import check_writable, write_text
 from uav_mission_planner.formats.report_file import report_to_json
-from uav_mission_planner.model.operator import Level, Notice, Verb
-from uav_mission_planner.nodes import base, conversions, topics
+from uav_mission_planner.model.operator import Verb
+from uav_mission_planner.nodes import base, conversions, diagnostics, reporting, topics
 from uav_mission_planner.nodes.flyable import require_flyable
 from uav_mission_planner.nodes.keeping import Keeper
-from uav_mission_planner.nodes.markers import Markers
 from uav_mission_planner.nodes.planner_core import (
     DECIDE,
     INPUTS,
@@ -43,7 +43,6 @@ _POLL_IN_A_SOLVE = 0.025  # s; each pass of rclpy's executor takes the GIL from 
 _GATHER = 0.003  # s, for the rest of a burst to arrive
 _WAIT_A_VEHICLE = 0.001  # s; a large fleet reports in many pieces, and a decision is about all
 _IDLE_PERIOD = 0.2  # s
-_MARKER_PERIOD = 1.0  # s
 _LISTENS_FOR_ANOTHER = 1.2  # s
 _SWITCH_INTERVAL = 0.0005  # s; during a solve, each call into ROS waits this long for the GIL
 
@@ -73,11 +72,12 @@ class PlannerNode(base.MissionNode):
         self._solver = ThreadPoolExecutor(max_workers=1)
         self._solving: tuple[SolveRequest, Future[Outcome]] | None = None
         self._wake = self.create_guard_condition(self._poll)
-        self._markers = Markers(self.mission)
-        self._begun = self._drawing_put_off = False
+        self._reporter = reporting.Reporter(self, self._core.picture, self._identity)
+        self._begun = False
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
-        outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS, topics.MARKERS)
+        outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS)
         self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
+        self._update_echoes = self.publisher(topics.MISSION_UPDATES)
         warm_up(self.mission.kind, method)
         # What discovery has found meanwhile is taken in before the first poll.
         self._alone_at = max(self._alone_at, time.monotonic() + 0.1)
@@ -85,9 +85,13 @@ class PlannerNode(base.MissionNode):
 
     def figures(self) -> dict[str, object]:
         status = self._core.executive.status()
-        vehicles = {v.vehicle: f"{v.activity.value}: {v.detail}" for v in status.vehicles}
         counts = {"replans": status.replans, "swaps": status.swaps}
-        return {"telemetry_taken": self._telemetry_taken, **counts, **vehicles}
+        return {"telemetry_taken": self._telemetry_taken, **counts}
+
+    def other_statuses(self) -> list[Any]:
+        name, reserve = self.get_fully_qualified_name(), self.mission.safety.reserve
+        vehicles = self._core.executive.status().vehicles
+        return [diagnostics.of_vehicle(name, vehicle, reserve) for vehicle in vehicles]
 
     def close(self) -> None:
         if self._solving:
@@ -126,7 +130,8 @@ class PlannerNode(base.MissionNode):
             self.create_service(Trigger, verb, partial(self._on_command, verb))
         for verb in topics.VEHICLE_SERVICES:
             self.create_service(srv.VehicleCommand, verb, partial(self._on_command, verb))
-        self.every(_MARKER_PERIOD, self._draw)
+        self.create_service(srv.Update, topics.UPDATE_SERVICE, self._on_update)
+        self.every(reporting.PERIOD, self._report)
 
     def _on_input(self, topic: topics.Topic, message: Any) -> None:
         is_telemetry = topic is topics.TELEMETRY
@@ -146,13 +151,26 @@ class PlannerNode(base.MissionNode):
             self.dropped[topic.name] += 1
         elif is_telemetry:
             self._telemetry_taken += 1
-            self._markers.track(message)
 
     def _on_command(self, verb: Verb, request: Any, response: Any) -> Any:
         command = msg.Command(verb=verb, vehicle=getattr(request, "vehicle", ""))
         self._outlets[topics.COMMANDS.name].publish(command)
         result, self._decide_at = self._step(topics.COMMANDS.name, command), 0.0
         response.success, response.message = result.fault is None, result.fault or result.answer
+        return response
+
+    def _on_update(self, request: Any, response: Any) -> Any:
+        """What is taken goes out for the simulator and for bags; by its id, we skip that echo."""
+        request_id = request.request_id or uuid.uuid4().hex
+        update = msg.MissionUpdate(
+            event=request.event, details=request.details, request_id=request_id
+        )
+        is_repeat = self._core.has_taken(request_id)
+        result = self._step(topics.MISSION_UPDATES.name, update)
+        self._decide_at = min(self._decide_at, time.monotonic() + _GATHER)
+        response.success, response.message = result.fault is None, result.fault or result.answer
+        if response.success and not is_repeat:
+            self._update_echoes.publish(update)
         return response
 
     def _step(self, kind: str, given: Any = None) -> Result:
@@ -171,7 +189,7 @@ class PlannerNode(base.MissionNode):
         self._keeper.write(result.log, result.latest)
         for topic, message in result.decisions:
             if topic is topics.NOTICES:
-                self.tell(Notice(Level(message.level), message.mission_time, message.text))
+                self.tell(conversions.notice_from(message))
             else:
                 self._outlets[topic.name].publish(message)
             if recorder:
@@ -205,13 +223,9 @@ class PlannerNode(base.MissionNode):
         message.planner = self._identity
         self._outlets[topics.STATUS.name].publish(message)
 
-    def _draw(self) -> None:
-        # Drawing would hold up the solve, but a busy planner must still be seen.
-        self._drawing_put_off = self._solving is not None and not self._drawing_put_off
-        if self._drawing_put_off:
-            return
-        drawn = self._markers.draw(self._core.executive.mission, self._core.plan)
-        self._outlets[topics.MARKERS.name].publish(drawn)
+    def _report(self) -> None:
+        wants_a_plan = bool(self._core.executive.board.wishes.reasons)
+        self._reporter.report(is_busy=wants_a_plan or self._solving is not None)
 
 
 if __name__ == "__main__":

@@ -11,14 +11,14 @@ from typing import Any, NamedTuple, cast, get_args
 import uav_mission_planner.msg as msg
 from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.executive.ledger import Swap
+from uav_mission_planner.executive.picture import Picture
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.plan_file import plan_to_json
 from uav_mission_planner.formats.updates import dump_update, parse_update
 from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Update
 from uav_mission_planner.model.mission import Mission, Wind
-from uav_mission_planner.model.operator import Command, Verb
-from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.operator import Command, Level, Verb
 from uav_mission_planner.model.recent_ids import RecentIds
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.nodes import conversions, topics
@@ -55,7 +55,7 @@ class Result:
 class PlannerCore:
     def __init__(self, mission: Mission, settings: Settings) -> None:
         self.executive = Executive(mission, method=settings.method, seed=settings.seed)
-        self.plan: Plan | None = None
+        self.picture = Picture(self.executive, simulated=settings.simulated)
         self._simulated = settings.simulated
         self._request_ids = RecentIds()
         self._time_noted = 0.0
@@ -153,6 +153,9 @@ class PlannerCore:
                 ("update", {"event": event, "details": details, "request_id": request_id})
             )
 
+    def has_taken(self, request_id: str) -> bool:
+        return request_id in self._request_ids
+
     def _note_request(self, request_id: str) -> None:
         if request_id:
             self._request_ids.add(request_id)
@@ -160,6 +163,8 @@ class PlannerCore:
     def _gather(self, now: float, vehicles: Iterable[str], result: Result) -> None:
         executive = self.executive
         outputs = executive.collect()
+        if result.fault == "":
+            result.answer = next((n.text for n in outputs.notices if n.level > Level.INFO), "")
         result.log += [("visit", visit) for visit in outputs.visits]
         result.log += [("swap", swap) for swap in outputs.swaps]
         result.latest = {
@@ -173,8 +178,8 @@ class PlannerCore:
         ):
             self._time_noted = now
             result.latest["mission"] = {"time": now, **executive.memento()}
-        if outputs.plans:
-            self.plan = outputs.plans[-1].plan
+        for change in outputs.plans:
+            self.picture.note_plan(change)
 
         def decisions() -> Iterator[tuple[topics.Topic, Any]]:
             """Made one by one, so that an assignment does not wait for a plan's long text."""

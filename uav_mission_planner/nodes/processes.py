@@ -40,12 +40,19 @@ class NodeProcesses:
         self.stop()
 
     def ended(self) -> dict[str, int]:
-        """The exit statuses of those that have ended. A killed one starts again, if it can."""
+        """The exit statuses of essential ones that have ended. A killed one restarts, if it can."""
         for spec in self._specs:
-            if spec.can_resume and (self._children[spec.name].poll() or 0) < 0:
-                self._children[spec.name] = self._start(spec)
-        polled = {name: child.poll() for name, child in self._children.items()}
+            if spec.can_resume and (self.exit_status(spec.name) or 0) < 0:
+                self.restart(spec.name)
+        polled = {s.name: self.exit_status(s.name) for s in self._specs if s.is_essential}
         return {name: status for name, status in polled.items() if status is not None}
+
+    def exit_status(self, name: str) -> int | None:
+        """None while it runs, or if it is not in this graph."""
+        return self._children[name].poll() if name in self._children else None
+
+    def restart(self, name: str) -> None:
+        self._children[name] = self._start(next(s for s in self._specs if s.name == name))
 
     def pid(self, name: str) -> int:
         return self._children[name].pid

@@ -1,7 +1,6 @@
 """A bag as the planner's steps, whether we recorded it or `ros2 bag record` did."""
 
 import json
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,8 +9,9 @@ from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
 
 from uav_mission_planner.formats.bag_reader import Bag, BagMessage
+from uav_mission_planner.formats.document import load_document
 from uav_mission_planner.formats.errors import InputError
-from uav_mission_planner.formats.mission_file import read_mission
+from uav_mission_planner.formats.mission_file import mission_from, read_mission
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.nodes import conversions, recorder, topics
@@ -140,10 +140,8 @@ def write_mission(mission: Mission, folder: Path) -> Path:
 
 
 def _mission_from(text: str) -> Mission:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "recorded mission")
-        path.write_text(text, "utf-8")
-        return read_mission(path)
+    """With no folder, so that a bag cannot have a file read."""
+    return mission_from(*load_document(text, "recorded mission"), None)
 
 
 def _our_topic(name: str, kind: str) -> topics.Topic | None:

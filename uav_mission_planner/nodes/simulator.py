@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from rcl_interfaces.msg import SetParametersResult
 from rosgraph_msgs.msg import Clock
 
 import uav_mission_planner.msg as msg
@@ -33,6 +34,7 @@ _CATCH_UP = 0.1  # s of wall time that a late clock may make up
 _LONGEST_PAUSE = 0.2  # s of wall time between two steps, so that watchers see the clock run
 _GOES_ON_AFTER = 1.0  # s of wall time without word from the planner, and then in real time
 _PATIENCE = 120.0  # s of that
+_PATIENCE_AT_FIRST = 900.0  # s; a new installation compiles its kernels before it says anything
 
 
 class SimulatorNode(base.MissionNode):
@@ -71,6 +73,7 @@ class SimulatorNode(base.MissionNode):
         self.listen(topics.STATUS, self._on_status)
         self.listen(topics.TARGET_UPDATES, self._on_update)
         self.listen(topics.MISSION_UPDATES, self._on_update)
+        self.add_on_set_parameters_callback(self._on_parameters)
         self.every(_POLL, self._poll)
         self.every(0.2, self._publish_clock)
 
@@ -83,6 +86,13 @@ class SimulatorNode(base.MissionNode):
             radio.close()
         if self.settings["report"]:
             write_text(Path(self.settings["report"]), report_to_json(self._world.report()))
+
+    def _on_parameters(self, parameters: list[Any]) -> SetParametersResult:
+        if not all(each.name == "speed" and 0 < each.value < math.inf for each in parameters):
+            return SetParametersResult(reason="only `speed` can be changed, to a number above 0")
+        for each in parameters:
+            self._speed, self._answered_at = each.value, time.monotonic()
+        return SetParametersResult(successful=True)
 
     def _on_status(self, message: Any) -> None:
         status, stamp = (
@@ -128,11 +138,12 @@ class SimulatorNode(base.MissionNode):
         while self._exchange() and self._planner_busy and time.monotonic() < burst_ends:
             select.select(list(self._radios.values()), [], [], _REPLY_WAIT)
         world = self._world
+        patience = _PATIENCE if math.isfinite(self._planner_time) else _PATIENCE_AT_FIRST
         if world.finished and not self._unsent and self._planner_time >= world.now - 1e-3:
             self.exit_status = 0
         elif world.overdue:
             self._give_up("the mission does not end" if world.started else "no vehicle gets ready")
-        elif time.monotonic() - self._answered_at > _PATIENCE + world.tick / self._speed:
+        elif time.monotonic() - self._answered_at > patience + world.tick / self._speed:
             self._give_up("the planner or the bridge does not answer")
         elif step := self._step_due():
             self._unsent += world.advance(step)

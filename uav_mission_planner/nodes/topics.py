@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Empty, String
 from visualization_msgs.msg import MarkerArray
 
 import uav_mission_planner.msg as msg
@@ -37,8 +38,12 @@ MARKERS = Topic("markers", MarkerArray, _latched(1))
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)
 COMMANDS = Topic("operator/commands", msg.Command, RELIABLE)
 STEPS = Topic("planner/steps", msg.Step, RELIABLE)
+# The page's own. ROS hides a name that begins with an underscore.
+FEED = Topic("_dashboard/feed", String, RECENT)
+FEED_REQUESTS = Topic("_dashboard/requests", Empty, RECENT)
 
 BY_NAME = {topic.name: topic for topic in tuple(globals().values()) if isinstance(topic, Topic)}
 
+UPDATE_SERVICE = "update"
 FLEET_SERVICES: tuple[Verb, ...] = ("start", "replan")
 VEHICLE_SERVICES: tuple[Verb, ...] = ("hold", "resume", "recall", "confirm_swap")

@@ -1,0 +1,67 @@
+// Alerts, batteries, the plan's reasons and the log.
+
+import { byId, fillList, setText } from "./dom.js";
+import { fleet, newest, status, tables, whyUnserved } from "./flight.js";
+import { clock } from "./words.js";
+
+const LEVELS = ["", "warning", "error"];
+const MOST = { swaps: 5, plans: 3, unserved: 50, log: 60 };
+const cleared = new Set();
+let alerts = [];
+
+function noticeRow([level, time, text]) {
+  return { className: LEVELS[level], cells: [clock(time), level ? `${LEVELS[level]}: ${text}` : text] };
+}
+
+function showNotices() {
+  const notices = newest(tables.notices).map(([, notice]) => notice);
+  // By their content, since a dashboard that starts again numbers them anew.
+  alerts = notices.filter((notice) => notice[0] && !cleared.has(`${notice}`));
+  fillList(byId("alerts"), alerts.toSorted((a, b) => b[0] - a[0]).map(noticeRow));
+  setText(byId("alert-count"), `${alerts.length || ""}`);
+  byId("acknowledge").disabled = !alerts.length;
+  fillList(byId("log"), notices.slice(0, MOST.log).map(noticeRow));
+}
+
+function swapsOf({ id, activity, swap_at: station, lands_at: landsAt }) {
+  const planned = tables.later.get(id).spans.filter(([what]) => what === "swap");
+  const swaps = planned.map(([, at, , where]) => ({ id, at, station: where }));
+  if (activity === "awaiting swap") swaps.push({ id, at: -Infinity, station });
+  else if (station && landsAt !== null) swaps.push({ id, at: landsAt, station });
+  return swaps;
+}
+
+function showBatteries() {
+  const rows = [...tables.stations].sort().map(([id, { spares, open }]) => {
+    const held = Object.entries(spares).map(([type, count]) => `${count} × ${type}`);
+    return { cells: [id, open ? held.join(", ") || "none" : "closed"] };
+  });
+  fillList(byId("stations"), rows);
+  const next = fleet().flatMap(swapsOf).sort((a, b) => a.at - b.at).slice(0, MOST.swaps);
+  const swapRow = ({ id, at, station }) => ({
+    className: at === -Infinity ? "due" : "",
+    cells: [`${id} at ${station}`, at === -Infinity ? "now" : `in ${clock(at - status().time)}`],
+  });
+  fillList(byId("swaps"), next.map(swapRow));
+}
+
+function showPlan(onPick) {
+  const plans = newest(tables.plans).slice(0, MOST.plans);
+  fillList(byId("plans"), plans.map(([, [time, reason]]) => ({ cells: [clock(time), reason] })));
+  const unserved = [...tables.unserved.keys()].filter(whyUnserved);
+  const rows = unserved.slice(0, MOST.unserved).map((id) => ({ cells: [id, whyUnserved(id)], onclick: () => onPick(id) }));
+  fillList(byId("unserved"), rows);
+  const rest = unserved.length > rows.length ? "; tap a cross on the map for the rest" : "";
+  setText(byId("unserved-count"), `${unserved.length || ""}${rest}`);
+}
+
+export function showPanels(onPickTarget) {
+  showNotices();
+  showBatteries();
+  showPlan(onPickTarget);
+}
+
+byId("acknowledge").onclick = () => {
+  alerts.forEach((notice) => cleared.add(`${notice}`));
+  showNotices();
+};

@@ -1,0 +1,79 @@
+// A card for each vehicle. Cards are made once, so that no button goes away under a finger.
+
+import { byId, fillList, setText } from "./dom.js";
+import { fleet, mission, status, tables } from "./flight.js";
+import { askToConfirmSwap, askToResume, command } from "./orders.js";
+import { capital, percent } from "./words.js";
+
+// The guard turns a vehicle home when the two are equal, so a little less is no alarm yet.
+const SHORT_BY = 0.02;
+const PARTS = "name state detail level needed charge needs checks hold-one recall-one resume-one swap-one";
+let [cards, started] = [new Map(), null];
+
+function makeCard({ id, colour }, onPick) {
+  const root = byId("vehicle").content.firstElementChild.cloneNode(true);
+  const card = Object.fromEntries(PARTS.split(" ").map((name) => [name, root.querySelector(`.${name}`)]));
+  root.style.setProperty("--own", colour);
+  setText(card.name, id);
+  card.name.parentNode.onclick = () => onPick(id);
+  card["hold-one"].onclick = () => command("hold", id);
+  card["recall-one"].onclick = () => command("recall", id);
+  card["resume-one"].onclick = () => askToResume(id);
+  card["swap-one"].onclick = () => askToConfirmSwap(id);
+  return { ...card, root, preflight: root.querySelector("details") };
+}
+
+function checksOf(vehicle) {
+  const { heard, blockers, warnings, failsafes, payloads, layer, type, mode } = tables.preflight.get(vehicle.id);
+  const rows = (className, ...texts) => texts.map((text) => ({ className, cells: [capital(text)] }));
+  const isHeard = heard && vehicle.activity !== "silent";
+  return [
+    ...(mission().has_payloads ? rows("note", `payloads: ${payloads.join(", ") || "none"}`) : []),
+    ...(isHeard ? rows("passed", `heard, in ${mode} mode`) : rows("failed", "not heard")),
+    ...(isHeard ? rows("failed", ...blockers) : []),
+    ...(vehicle.activity === "ready" ? rows("passed", "position fix, on its pad, own checks") : []),
+    ...rows("note", ...warnings),
+    ...failsafes.flatMap((text) => rows(text.includes(" OFF") ? "note" : "", text)),
+    ...rows("", `type ${type}, flies at ${layer} m`),
+  ];
+}
+
+function whatItNeeds({ needs, aloft, activity, station }, isShort) {
+  if (activity === "silent") return "when last heard";
+  if (!aloft) return station ? `at ${station}` : "";
+  if (needs === null) return "no way home is known";
+  return `${isShort ? "SHORT: " : ""}needs ${percent(needs)} to get home`;
+}
+
+function update(card, vehicle, isStale) {
+  const { activity, charge, needs, aloft, stopped } = vehicle;
+  const isShort = aloft && activity !== "silent" && (needs === null || charge < needs - SHORT_BY);
+  if (card.root.dataset.activity !== activity) card.root.dataset.activity = activity;
+  card.root.classList.toggle("short", isShort);
+  setText(card.state, capital(activity));
+  setText(card.detail, vehicle.detail);
+  setText(card.charge, charge === null ? "charge unknown" : percent(charge));
+  setText(card.needs, whatItNeeds(vehicle, isShort));
+  card.level.style.width = `${Math.round(100 * (charge ?? 0))}%`;
+  card.needed.style.width = `${Math.min(100, Math.round(100 * (needs ?? mission().reserve)))}%`;
+  card["swap-one"].hidden = activity !== "awaiting swap" || stopped;
+  card["resume-one"].hidden = !card["swap-one"].hidden;
+  card["swap-one"].disabled = isStale;
+  card["resume-one"].disabled = isStale || !(stopped || activity === "taken over" || activity === "not ready");
+  fillList(card.checks, checksOf(vehicle));
+}
+
+export function showVehicles(isStale, onPick) {
+  const vehicles = fleet();
+  if (vehicles.length !== cards.size || vehicles.some(({ id }) => !cards.has(id))) {
+    cards = new Map(vehicles.map((vehicle) => [vehicle.id, makeCard(vehicle, onPick)]));
+    byId("vehicles").replaceChildren(...[...cards.values()].map((card) => card.root));
+  }
+  if (started !== status().started) {
+    started = status().started;
+    cards.forEach((card) => (card.preflight.open = !started));
+  }
+  for (const vehicle of vehicles) update(cards.get(vehicle.id), vehicle, isStale);
+  const ready = vehicles.filter((each) => (started ? each.aloft : each.activity === "ready")).length;
+  setText(byId("fleet-count"), `${ready} of ${vehicles.length} ${started ? "in the air" : "ready"}`);
+}
