@@ -220,6 +220,13 @@ def test_slowness_is_not_taken_for_wind():
     assert desk.flight.executive.mission.wind.speed < 1.5
 
 
+def test_a_vehicle_at_a_tenth_of_its_speed_gives_its_task_up_and_comes_home():
+    mission = mission_of(targets=(replace(A, x=1500.0),), vehicles=PAIR[:1])
+    report, told = flown(mission, Event(80, events.Slow("one", 0.1)))
+    assert not report.tasks
+    assert "one makes only" in told
+
+
 def test_one_vehicle_does_two_tasks_at_one_place_that_meet():
     twin = replace(A, id="c", dwell=10.0)
     mission = mission_of("a meets c", "c starts b", targets=(A, twin, B))

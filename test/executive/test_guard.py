@@ -7,6 +7,7 @@ import pytest
 from builders import QUAD, box, small_monitor, small_surveil, station
 from desk import Desk
 
+from uav_mission_planner.executive.homing import Homing
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Safety, Target, Vehicle, Wind, Zone
 from uav_mission_planner.model.operator import Level
@@ -170,3 +171,54 @@ def test_the_sortie_on_board_keeps_its_reserve_however_often_others_are_planned_
         desk.run(4)
     desk.lose_the_planner()
     assert desk.all_down().min_charge >= 0.18
+
+
+def bound_to_land_short():
+    desk = Desk(alone()).airborne()
+    desk.run(60)
+    desk.flight.world.suffer(events.Slow("a", 0.05))
+    desk.run_until(lambda: desk.told("can reach no station"))
+    return desk
+
+
+def test_a_landing_short_is_brought_forward_if_it_gets_out_of_reach_too():
+    desk = bound_to_land_short()
+    desk.autopilots["a"].airframe.drain_factor = 1.6
+    assert desk.all_down().min_charge > 0.03
+    assert len({notice.text for notice in desk.told("can reach no station")}) > 1
+
+
+def test_a_hold_on_the_way_to_a_landing_short_still_ends_under_power():
+    desk = bound_to_land_short()
+    desk.run(5)
+    desk.say("hold")
+    assert desk.all_down().min_charge > 0.05
+
+
+def test_a_vehicle_that_crawls_turns_back_while_it_can_still_get_home():
+    desk = Desk(alone()).airborne()
+    desk.flight.world.suffer(events.Slow("a", 0.15))
+    report = desk.all_down()
+    assert desk.told("a makes only")[0].level == Level.WARNING
+    assert (report.stranded_vehicles, report.min_charge >= 0.2) == ([], True)
+
+
+def test_a_crawl_that_ends_is_no_longer_allowed_for():
+    desk = Desk(alone()).airborne()
+    desk.flight.world.suffer(events.Slow("a", 0.4))
+    desk.run_until(lambda: desk.told("makes only"))
+    desk.flight.world.suffer(events.Slow("a", 1.0))
+    assert all(desk.all_down().visits.values())
+    assert not desk.told("goes home")
+
+
+def test_a_landing_short_lies_on_the_first_leg_that_the_charge_does_not_cover():
+    """Whatever the rounding of the time that is left there."""
+    desk = Desk(alone(no_fly=(Zone("mast", ((0, 200),), 60),))).airborne()
+    desk.run(60)
+    executive = desk.flight.executive
+    each = executive.board.fleet["a"]
+    for thousandths in range(200, 300):
+        each.energy.charge, each.crawl.speed = thousandths / 1000, 1.0
+        homing = Homing(executive._dispatcher.course(each, homing=True), executive.board)
+        assert math.dist(homing.after([])[-1].place.xy, each.place.xy) < 120

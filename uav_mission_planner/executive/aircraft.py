@@ -9,6 +9,7 @@ from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.charge import ChargeEstimate
+from uav_mission_planner.executive.crawl import Crawl
 from uav_mission_planner.executive.legs import Leg
 from uav_mission_planner.executive.profiles import (
     burn_in_the_hold,
@@ -53,6 +54,7 @@ class Aircraft:
             self.home_alt = nearest.place.alt
         self.energy = ChargeEstimate(vehicle.type.endurance)
         self.slowness = PaceEstimate() if self._traits.keeps_in_step else None
+        self.crawl = Crawl()
         self.fit(())
         self.has_flown = False
         self.charge_at_take_off = vehicle.charge
@@ -104,6 +106,10 @@ class Aircraft:
         return self.slowness.pace if self.slowness else 1.0
 
     @property
+    def is_slow(self) -> bool:
+        return self.pace < 1 or self.crawl.is_seen
+
+    @property
     def silent(self) -> bool:
         return self.silent_for > SILENT_AFTER
 
@@ -147,13 +153,16 @@ class Aircraft:
     def age(self, watched: float) -> None:
         self.silent_for = self.telemetry.silent_for + watched - self.heard_at
 
+    def time_along(self, leg: Leg) -> float:
+        """As slow as it has been found to be."""
+        is_under_way = leg.origin.xy != leg.place.xy and leg.action == WaypointAction.FLY
+        return max(leg.travel_time / (self.pace if is_under_way else 1), self.crawl.time_along(leg))
+
     def forecast(self, legs: Sequence[Leg]) -> list[tuple[float, float]]:
         """When it will reach, and leave, each of `legs`, going on from where it was last seen."""
-        times, time, pace = [], self.measured_at, self.pace
+        times, time, is_slow = [], self.measured_at, self.is_slow
         for index, leg in enumerate(legs):
-            flying, holding = leg.travel_time, leg.hold
-            if pace < 1 and leg.origin.xy != leg.place.xy and leg.action == WaypointAction.FLY:
-                flying /= pace
+            flying, holding = self.time_along(leg) if is_slow else leg.travel_time, leg.hold
             if index == 0 and self.legs and leg.id == self.legs[0].id:
                 holding = max(0.0, holding - self.telemetry.held_for)
                 if leg.action == WaypointAction.LAND:
@@ -194,7 +203,7 @@ class Aircraft:
         """When the sortie on board will end. This is asked at every telemetry message."""
         if not self.legs:
             return self.measured_at
-        if self.pace < 1:
+        if self.is_slow:
             return self.forecast(self.legs)[-1][1]
         first, last, rest = self._rest
         if first is not self.legs[0] or last is not self.legs[-1]:

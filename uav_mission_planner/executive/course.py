@@ -33,12 +33,13 @@ class Course:
         return legs[-1].place, max(self.now, self.aircraft.forecast(legs)[-1][1])
 
     def can_go_on(self) -> bool:
-        """Whether the sortie on board is clear of zones, and ends where it may land."""
+        """Whether the sortie on board is clear of zones, and ends at no station that is barred."""
         each = self.aircraft
         if not each.legs or each.telemetry.paused or math.isfinite(self.clear_for()):
             return False
         station = each.legs[-1].station
-        return each.going_home or len(each.legs) == 1 or self._travel.can_land_at(str(station))
+        is_settled = each.going_home or len(each.legs) == 1
+        return is_settled or station is None or self._travel.can_land_at(station)
 
     def is_still_wanted(self) -> bool:
         return all(map(self._is_wanted, self.aircraft.legs))
@@ -84,7 +85,7 @@ class Course:
             ):
                 break
             if (blocked or arrives > until + _WORTH_CUTTING) and not watch:
-                ahead = max(_LONG_ENOUGH, until - left_at) / max(leg.travel_time, 1e-9)
+                ahead = max(_LONG_ENOUGH, until - left_at) / max(each.crawl.time_along(leg), 1e-9)
                 return [*kept, leg.cut_at(self._clear_until(leg, done, min(1.0, done + ahead)))]
             if leg.action == WaypointAction.PICTURE:
                 leg = leg if self._is_wanted(leg) else leg.cut_at(1.0)

@@ -5,7 +5,6 @@ Call `set_time`, hand it what has arrived, call `decide`, and `collect` what it 
 been abandoned meanwhile.
 """
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -23,6 +22,7 @@ from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.ledger import Swap
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.executive.speeds import SpeedWatch
 from uav_mission_planner.executive.supervisor import Supervisor
 from uav_mission_planner.executive.tracking import track
 from uav_mission_planner.executive.updates import Updates
@@ -35,8 +35,6 @@ from uav_mission_planner.model.situation import Visit
 
 _GO_LASTS = 120.0  # s without a planner
 _SWAP_JUMP = 0.15  # of a battery
-_WIND_SAMPLE_PERIOD = 1.9  # s
-_STEADY_AFTER = 6.0  # s, once a changed sortie is on board
 
 
 class Executive:
@@ -49,7 +47,7 @@ class Executive:
         self._supervisor = Supervisor(board, self._dispatcher, self._replanner)
         self._conductor = Conductor(board, self._dispatcher)
         self._updates, self._briefing = Updates(board), Briefing(board)
-        self._wind_sampled_at = dict.fromkeys(board.fleet, -math.inf)
+        self._speeds = SpeedWatch(board)
         self._mementos = memory.Mementos(board)
         self._log = FlightLog(mission)
         self._go = False
@@ -84,7 +82,7 @@ class Executive:
             board.min_charge = min(
                 each.charge, 1.0 if board.min_charge is None else board.min_charge
             )
-            self._sample_wind(each)
+            self._speeds.watch(each)
         if telemetry.taken_over and not before.taken_over:
             board.tell(f"{each.id} was taken over ({telemetry.mode} mode)", Level.WARNING)
         elif was_flying != bool(each.legs) and not telemetry.taken_over:
@@ -108,8 +106,7 @@ class Executive:
 
     def take_forecast(self, wind: Wind) -> None:
         """A wind that the crew has measured. What the fleet shows of it still counts."""
-        self._board.wind.expect(wind)
-        self._plan_for_wind()
+        self._speeds.expect(wind)
 
     def take_command(self, command: Command) -> str:
         """Says what was done, or raises RefusedError."""
@@ -245,28 +242,6 @@ class Executive:
     def _guard_all(self) -> None:
         for each in self._board.fleet.values():
             self._guard.watch(each)
-
-    def _sample_wind(self, each: Aircraft) -> None:
-        board, told, now = self._board, each.telemetry, each.measured_at
-        if now - self._wind_sampled_at[each.id] < _WIND_SAMPLE_PERIOD or board.mission.idealised:
-            return
-        if told.paused or each.offer or now - each.adopted_at < _STEADY_AFTER:
-            return
-        speed = each.legs[0].speed or each.vehicle.type.speed
-        heading = each.legs[0].heading_at_cruise(each.place, speed)
-        if heading and math.isfinite(told.ground_speed):
-            self._wind_sampled_at[each.id] = now
-            board.wind.take(heading, told.ground_speed, speed, now, each.slowness)
-            self._plan_for_wind()
-
-    def _plan_for_wind(self) -> None:
-        board, wind = self._board, self._board.wind.wind
-        if wind != board.mission.wind:
-            board.change(replace(board.mission, wind=wind))
-            text = f"the wind is about {wind.speed:.1f} m/s from {wind.direction:.0f}°"
-            # Where partners wait for each other, a delay is planned for only if it does not fit.
-            if not board.traits.keeps_in_step:
-                board.want_plan(text)
 
     def _note_start_or_end(self, each: Aircraft) -> None:
         board, told = self._board, each.telemetry

@@ -158,15 +158,18 @@ class Guard:
     ) -> None:
         board, legs = self._board, homing.after(kept, for_good=each.recalled)
         if sortie_stands and not each.offer:
-            gain = homing.landing_charge(legs) - each.charge_at(
-                each.lands_at() + each.surplus(each.legs)
-            )
+            as_it_is = each.charge_at(each.lands_at() + each.surplus(each.legs))
+            gain = homing.landing_charge(legs) - as_it_is
             comes_short = (legs[-1].station is None, each.legs[-1].station is None)
             if comes_short == (False, True):
                 gain = homing.landing_charge(legs) - 2 * _WORTH_DIVERTING
             has_work = any(leg.sight or leg.hold > _LOOKAHEAD for leg in each.legs[len(kept) :])
             has_work |= kept != each.legs[: len(kept)] and bool(kept and kept[-1].hold)
-            if comes_short == (True, True) or (gain < _WORTH_DIVERTING and not has_work):
+            stands = gain < _WORTH_DIVERTING and not has_work
+            if comes_short == (True, True):
+                # The crew has been told the place, which moves only if it gets out of reach too.
+                stands = gain < _WORTH_DIVERTING or as_it_is >= board.levels.last_resort / 2
+            if stands:
                 each.going_home = True
                 return
         if each.held:

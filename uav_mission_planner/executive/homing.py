@@ -95,13 +95,22 @@ class Homing:
     def _time_to_land(self, place: Point, station: str) -> float:
         travel = self._each.travel
         if not (self._board.has_columns and travel.can_land_at(station)):
-            return self._at_its_pace(travel.time_to_land(place, station), station)
-        leg = columns.layered_leg(self._towards(station, place), place, travel.above_pad(station))
-        return self._at_its_pace(leg.time + travel.landing_time(station), station)
+            return self._at_its_pace(travel.time_to_land(place, station), travel, place, station)
+        towards = self._towards(station, place)
+        leg = columns.layered_leg(towards, place, travel.above_pad(station))
+        return self._at_its_pace(leg.time + travel.landing_time(station), towards, place, station)
 
-    def _at_its_pace(self, time_to_land: float, station: str) -> float:
-        pace, landing = self._each.pace, self._each.travel.landing_time(station)
-        return landing + (time_to_land - landing) / pace if pace < 1 else time_to_land
+    def _at_its_pace(self, time: float, travel: Travel, start: Point, station: str) -> float:
+        """`time` is what `travel` takes from `start` until it is down at `station`."""
+        each = self._each
+        if not each.is_slow or math.isinf(time):
+            return time
+        landing, pad = each.travel.landing_time(station), travel.above_pad(station)
+        way = (time - landing) / each.pace
+        if each.crawl.is_seen:
+            path = (start.xy, *travel.leg(start, pad).via, pad.xy)
+            way = max(way, sum(map(math.dist, path, path[1:])) / each.crawl.speed)
+        return landing + way
 
     def _ways_through_columns(self, kept: list[Leg]) -> list[_Way]:
         """A new zone may leave no way between them. To land on the spot would be no safer."""
@@ -124,7 +133,8 @@ class Homing:
             if straight_down and travel.can_land_at(station.id):
                 time += travel.descent_time(max(0.0, place.alt - station.place.alt))
             else:
-                time += self._at_its_pace(travel.time_to_land(start, station.id), station.id)
+                usual = travel.time_to_land(start, station.id)
+                time += self._at_its_pace(usual, travel, start, station.id)
             if math.isfinite(time):
                 charge = each.charge_at(time + each.surplus(legs))
                 ways.append(_Way(station.id, station.open, legs, time, charge))
@@ -195,7 +205,10 @@ class Homing:
             left = until - course.end_of(flown)[1]
             if leg.action == WaypointAction.LAND or left <= 0:
                 break
-            flown.append(leg if left >= leg.travel_time else leg.cut_at(left / leg.travel_time))
+            if left < (takes := each.time_along(leg)):
+                flown.append(leg.cut_at(left / takes))
+                break
+            flown.append(leg)
         place, time = course.end_of(flown)
         return [*flown, self._descent(place, place._replace(alt=each.home_alt), time, None)]
 

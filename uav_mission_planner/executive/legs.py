@@ -17,6 +17,7 @@ from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.tasks import Units
 
 _STEADY_MARGIN = 3.0  # m
+_ARRIVING = 5.0  # m
 _SHORTEST_WAIT = 0.5  # s
 _ROUNDING = 1e-6  # s
 FULL_STOP = 1.0  # s of hold; without one, an autopilot cuts the corner between a climb and a leg
@@ -86,6 +87,12 @@ class Leg:
             return None
         length = math.hypot(bx - ax, by - ay)
         return ((bx - ax) / length, (by - ay) / length) if abs(bz - az) < 2 < length else None
+
+    def is_level_flight_at(self, here: Point) -> bool:
+        """Whether a vehicle that is `here` should be under way, with no climb to hold it back."""
+        is_level = max(abs(self.place.alt - each.alt) for each in (self.origin, here)) < 2
+        is_far = min(math.dist(self.place.xy, each.xy) for each in (self.origin, here)) > _ARRIVING
+        return is_level and is_far
 
     def share_left(self, here: Point) -> float:
         length = math.dist(self.origin, self.place)

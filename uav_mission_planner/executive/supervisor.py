@@ -80,7 +80,8 @@ class Supervisor:
         if each.hover is not None or not self._dispatcher.course(each).can_go_on():
             self._ask_for_plan(each, f"{each.id} has no sortie to go on with")
             return
-        if each.going_home or board.traits.keeps_in_step:
+        # No plan mends a crawl, and the guard allows for it.
+        if each.going_home or board.traits.keeps_in_step or each.crawl.is_seen:
             return
         charge = each.likely_landing_charge()
         late = each.forecast(each.legs[:1])[0][1] - each.legs[0].due

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.crawl import Crawl
 from uav_mission_planner.model.fleet import Telemetry, WaypointAction
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.situation import Visit
@@ -62,6 +63,7 @@ def _follow(each: Aircraft, before: Telemetry, now: float) -> list[Visit]:
         each.legs, each.queue, each.swap_at = [], [], None
     each.landed_at, each.going_home, each.hover = now, False, None
     each.passed.clear()
+    each.crawl = Crawl()
     return visits
 
 
