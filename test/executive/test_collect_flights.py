@@ -9,8 +9,8 @@ from paths_apart import conflicts
 
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import RefusedError
-from uav_mission_planner.model.mission import Sensor, Target
-from uav_mission_planner.model.operator import Activity, Command
+from uav_mission_planner.model.mission import Sensor, Target, Zone
+from uav_mission_planner.model.operator import Activity, Command, Level
 from uav_mission_planner.model.tasks import Demand, Window
 from uav_mission_planner.simulation.loop import Simulation
 
@@ -116,20 +116,47 @@ def test_a_target_that_moves_or_is_new_is_collected_in_mid_sortie():
     assert not desk.told("unserved")
 
 
-@pytest.mark.parametrize("verb", ["recall", "hold"])
-def test_the_way_home_regains_the_layer_and_goes_round_a_silent_vehicle_s_column(verb):
+def beyond_a_silent_vehicle_s_column(**changes):
+    """`high` is at work, and `low` hovers unheard between it and the station."""
     near = task("near", 340, 0, 80.0, dwell=200.0, demands={"thermal": Demand(50)})
     beyond = task("beyond", 400, 0, 60.0, dwell=60.0, demands={"lidar": Demand(50)})
-    mission, silent, called = small_collect(near, beyond, payloads={}), "low", "high"
+    mission = small_collect(near, beyond, payloads={}, **changes)
     built_in = zip(mission.vehicles, ("thermal", "lidar"), strict=True)
     fleet = tuple(replace(vehicle, sensors={name: Sensor()}) for vehicle, name in built_in)
     desk = Desk(replace(mission, vehicles=fleet))
     desk.say("start")
-    desk.run_until(lambda: desk.autopilots[called].airframe.z > 55)
-    desk.flight.world.suffer(events.LinkDown(silent, 250))
-    desk.say(verb, called)
+    desk.run_until(lambda: desk.autopilots["high"].airframe.z > 55)
+    desk.flight.world.suffer(events.LinkDown("low", 250))
+    return desk
+
+
+@pytest.mark.parametrize("verb", ["recall", "hold"])
+def test_the_way_home_regains_the_layer_and_goes_round_a_silent_vehicle_s_column(verb):
+    desk = beyond_a_silent_vehicle_s_column()
+    desk.say(verb, "high")
     assert flown_apart(desk).min_charge >= 0.2
-    assert desk.activity(called) == Activity.PARKED
+    assert desk.activity("high") == Activity.PARKED
+
+
+def test_if_new_zones_leave_no_way_round_a_column_it_flies_through_and_the_operator_is_told():
+    desk = beyond_a_silent_vehicle_s_column(
+        fence=((-100, -200), (600, -200), (600, 200), (-100, 200))
+    )
+    for side in (1, -1):
+        wall = ((335, 14 * side), (345, 14 * side), (345, 300 * side), (335, 300 * side))
+        assert desk.tell(events.AddNoFly(Zone(f"wall {side}", wall)))
+    desk.run_until(lambda: not desk.autopilots["high"].armed)
+    assert desk.told("high has no way home but where others change height")[0].level == Level.ERROR
+    report = desk.flight.world.report()
+    assert (report.stranded_vehicles, report.no_fly_breaches) == ([], 0)
+
+
+def test_what_was_collected_at_a_target_still_counts_once_that_is_removed():
+    desk = Desk(small_collect(task("done", 100, 0, value=7.0), payloads={}))
+    desk.say("start")
+    desk.run_until(lambda: desk.flight.executive.status().targets_seen)
+    desk.tell(events.RemoveTarget("done"))
+    assert desk.flight.executive.report().objective.value == desk.all_down().objective.value == 7
 
 
 def test_no_new_column_is_put_on_the_route_of_a_silent_vehicle():

@@ -4,6 +4,7 @@ import pytest
 from builders import small_monitor, small_surveil
 
 from uav_mission_planner.model.mission import Point, Zone
+from uav_mission_planner.simulation.loop import Simulation
 from uav_mission_planner.simulation.navigator import Shot
 from uav_mission_planner.simulation.truth import Truth
 
@@ -28,6 +29,14 @@ def test_a_breach_counts_but_being_caught_in_a_new_zone_does_not():
     truth.change(replace(mission, no_fly=(*mission.no_fly, Zone("new", ((250, 0),), 10))), 5)
     truth.watch({"a": Point(280, 0, 30)}, 0.5, ())
     assert (report(truth).no_fly_breaches, report(truth).unavoidable_breaches) == (1, 1)
+
+
+def test_an_idealised_flight_round_a_zone_s_corners_is_no_breach():
+    wall = Zone("wall", ((50, -43), (71, -43), (71, 47), (50, 47)))
+    mission = small_monitor(idealised=True, no_fly=(wall,), duration=60.0)
+    flown = Simulation(replace(mission, vehicles=mission.vehicles[:1])).run()
+    assert flown.visits["t1"]
+    assert flown.no_fly_breaches == 0
 
 
 def test_only_a_picture_over_a_target_is_a_visit():

@@ -15,7 +15,7 @@ from uav_mission_planner.executive.wind import WindEstimate
 from uav_mission_planner.model.clock import WatchClock
 from uav_mission_planner.model.fleet import Assignment
 from uav_mission_planner.model.kinds import TRAITS
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Visit
@@ -73,6 +73,8 @@ class Board:
         """As the present plan knew them."""
         self.expected: set[str] = set()
         """The targets that the present plan counts on being done."""
+        self.removed: dict[str, tuple[Target, float]] = {}
+        """Targets that count in the score until the time at which they were removed."""
         self.min_charge: float | None = None
         self.outputs = Outputs()
         self.wishes = Wishes()

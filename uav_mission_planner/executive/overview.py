@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.checking.verdict import Usage
@@ -11,6 +12,7 @@ from uav_mission_planner.executive.fitting import payloads_in_words
 from uav_mission_planner.executive.outcomes import with_outcomes
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
+from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
 
@@ -47,7 +49,6 @@ def _vehicle_status(board: Board, each: Aircraft, *, planning: bool) -> VehicleS
 def telemetry_report(board: Board, status: FleetStatus) -> Report:
     """For a real flight, where there is no ground truth."""
     mission = board.mission
-    swaps = Counter(swap.vehicle for swap in board.ledger.swaps)
     report = Report(
         source="telemetry",
         completed=status.finished,
@@ -62,15 +63,21 @@ def telemetry_report(board: Board, status: FleetStatus) -> Report:
         no_fly_breaches=None,
         replans=status.replans,
         swaps=status.swaps,
-        objective=score(
-            mission, board.history, horizon(mission, Situation.at_start(mission), swaps)
-        ),
+        objective=_score(board),
         visits=board.history.start_times(mission),
     )
     if not board.traits.keeps_in_step:
         return report
     flown = [_usage(each) for each in board.fleet.values() if each.has_flown]
     return with_outcomes(report, mission, board.history.latest, flown)
+
+
+def _score(board: Board) -> Objective:
+    removed = tuple(target for target, _ in board.removed.values())
+    mission = replace(board.mission, targets=board.mission.targets + removed)
+    swaps = Counter(swap.vehicle for swap in board.ledger.swaps)
+    end = horizon(mission, Situation.at_start(mission), swaps)
+    return score(mission, board.history, end, {name: at for name, (_, at) in board.removed.items()})
 
 
 def _usage(each: Aircraft) -> Usage:

@@ -29,8 +29,10 @@ class Updates:
                 board.ledger.add((station, type_name), count)
             case events.RemoveTarget(name):
                 self._removed.add(name)
+                self._keep_for_the_score(name)
             case events.AddTarget(target):
                 self._removed.discard(target.id)
+                board.removed.pop(target.id, None)
                 self._note_urgency(target.id, target.priority)
             case events.UpdateTarget(name, {"priority": priority}):
                 if priority > board.mission.target_by_id[name].priority:
@@ -40,6 +42,13 @@ class Updates:
             board.tell(f"accepted '{_describe(update)}'")
         board.want_plan(_describe(update), pressing=True, opportunity=True)
         return True
+
+    def _keep_for_the_score(self, name: str) -> None:
+        """After a restart the time of the removal is unknown, but it came after the last visit."""
+        board = self._board
+        last_seen = board.history.latest[name].end if name in board.history.latest else 0.0
+        if (until := max(board.now, last_seen)) > 0:
+            board.removed[name] = (board.mission.target_by_id[name], until)
 
     def _note_urgency(self, name: str, priority: float) -> None:
         """Urgent is what nothing else outranks. In one sortie, a window says what cannot wait."""

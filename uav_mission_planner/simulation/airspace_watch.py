@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import shapely
@@ -49,23 +50,31 @@ class AirspaceWatch:
         self._mission = mission
         self._clearances.clear()
 
-    def watch(self, places: Mapping[str, Point], dt: float, unreachable: Collection[str]) -> None:
+    def watch(
+        self,
+        places: Mapping[str, Point],
+        dt: float,
+        unreachable: Collection[str],
+        corners: Mapping[str, list[XY]],
+    ) -> None:
+        """Without the `corners` on its way, an idealised vehicle would seem to cut a zone's."""
         before = {name: self._places.get(name, place) for name, place in places.items()}
         self._places = places
         if not self._mission.idealised:
             too_close = set(self._pairs_too_close(before, places))
             self.separation_losses += len(too_close - self._too_close)
             self._too_close = too_close
-        names = [
-            name for name in places if self._may_touch_an_edge(name, before[name], places[name])
-        ]
-        pieces = [(before[name].xy, places[name].xy) for name in names]
+        names, pieces = list[str](), list[tuple[XY, XY]]()
+        for name, place in places.items():
+            if self._may_touch_an_edge(name, before[name], place):
+                way = list(pairwise((before[name].xy, *corners.get(name, ()), place.xy)))
+                names, pieces = names + [name] * len(way), pieces + way
         breaching = {(names[index], what) for index, what in self._original.breaches_among(pieces)}
         self.breaches += len(breaching - self._breaching)
         for new in self._new_zones:
             for index, what in new.shape.breaches_among(pieces):
                 name = names[index]
-                if (name, what) not in self._breaching:
+                if (name, what) not in self._breaching and (name, what) not in breaching:
                     untold = name in new.cut_off and new.contact[name] < _TIME_TO_TELL
                     self.unavoidable_breaches += untold or name in new.caught
                     self.breaches += not (untold or name in new.caught)

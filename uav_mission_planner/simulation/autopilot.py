@@ -38,6 +38,8 @@ class Autopilot:
         self._started = False
         self._disarm_at = math.inf
         self._failsafes_used = 0
+        self.corners: list[XY] = []
+        """Where it went on to another item, in the last `advance`."""
         self._encoder = Encoder(system, mav.MAV_COMP_ID_AUTOPILOT1)
         self._decoder = Decoder(datagrams=True)
         self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
@@ -93,9 +95,13 @@ class Autopilot:
         """While `frozen`, it talks but neither moves nor drains."""
         end = self.now + dt
         self.uptime += dt
+        self.corners = []
         while self.armed and not frozen and self.now < end - 1e-9:
             step = min(end - self.now, max(_PHYSICS_STEP, self.still_for))
+            index = self.navigator.index
             self._fly(step)
+            if self.navigator.index != index:
+                self.corners.append(self.airframe.place.xy)
             self.now += step
         self.now = end
         self.store.tick(end)

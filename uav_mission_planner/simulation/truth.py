@@ -51,9 +51,15 @@ class Truth:
         self._airspace.change(mission)
         self._log.change(mission, now)
 
-    def watch(self, places: Mapping[str, Point], dt: float, unreachable: Collection[str]) -> None:
+    def watch(
+        self,
+        places: Mapping[str, Point],
+        dt: float,
+        unreachable: Collection[str],
+        corners: Mapping[str, list[XY]] = {},
+    ) -> None:
         """`places` are those of the vehicles in the air that are ours to command."""
-        self._airspace.watch(places, dt, unreachable)
+        self._airspace.watch(places, dt, unreachable, corners)
 
     def follow(
         self,

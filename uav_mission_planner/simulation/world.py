@@ -121,7 +121,7 @@ class World:
         ours = {n: a for n, a in self._present().items() if n not in self._pilot_lands_at}
         flying = {name: each.airframe.place for name, each in ours.items() if each.navigator.flying}
         unreachable = [name for name in ours if not self._in_contact(name)]
-        self.truth.watch(flying, dt, unreachable)
+        self.truth.watch(flying, dt, unreachable, {name: ours[name].corners for name in flying})
         if self.started and self._status:
             self.truth.follow(
                 self.mission_time, self._present(), self._status, unreachable, self._pilot_lands_at
