@@ -1,46 +1,12 @@
 """What the commands say and take for `cooperate` alone: its levels, its costs and its tasks."""
 
-from dataclasses import replace
-
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.cli.terminal import clock, say, say_table
-from uav_mission_planner.formats.errors import InputError, quoted, suggestion
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 
 _MOST_TASKS_SHOWN = 100
-_IGNORED = ("time", "fuel", "flight profiles", "dependencies")
-"""What each level after the first adds."""
-
-
-def require_kind(mission: Mission, option: str) -> None:
-    if mission.kind != "cooperate":
-        text = f"is for missions of kind cooperate, not {mission.kind}; leave it out"
-        raise InputError.about(option, text)
-
-
-def at_level(mission: Mission, level: int | None) -> Mission:
-    if level is None:
-        return mission
-    require_kind(mission, "--level")
-    return replace(mission, level=level)
-
-
-def doubts(mission: Mission) -> list[str]:
-    carried, first_use = mission.sensor_names, dict[str, str]()
-    for target in mission.targets:
-        for name in target.affinities or ():
-            if name not in carried:
-                first_use.setdefault(name, target.id)
-    warnings = [
-        f"no vehicle carries the sensor {quoted(name)}, which {quoted(target)} lists; "
-        + suggestion(name, carried)
-        for name, target in first_use.items()
-    ]
-    if ignored := ", ".join(_IGNORED[mission.level - 1 :]):
-        warnings.append(f"level {mission.level} ignores {ignored}, so its plans are not fit to fly")
-    return warnings
 
 
 def totals(verdict: Verdict) -> tuple[int, float, float]:

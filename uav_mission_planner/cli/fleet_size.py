@@ -8,8 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
-from uav_mission_planner.cli.plan import check_method, usable_threads
+from uav_mission_planner.cli.plan import usable_threads
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.output import check_writable, picture_type, write_bytes
 from uav_mission_planner.planners.errors import InfeasibleError
@@ -71,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.cli import sizing_table, summary
     from uav_mission_planner.planners.solve import method_names, require_cover, solve
 
-    check_method(arguments.method, mission.kind, method_names(mission.kind))
+    operations.check_method(arguments.method, mission.kind, method_names(mission.kind))
     require_cover(mission, arguments.method)
     terminal.say(summary.describe_mission(mission))
     mission, limit = _with_horizon(mission), arguments.time_limit

@@ -4,7 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from uav_mission_planner.formats.quantities import TIME, Dimension, Quantity, WholeNumber
+from uav_mission_planner import operations
+from uav_mission_planner.formats.quantities import Dimension, Quantity, WholeNumber
 from uav_mission_planner.model.cooperation import FULL_LEVEL
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def quantity(dimension: Dimension, low: float, high: float) -> Callable[[str], f
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed",
-        type=whole_number(0, 2**32 - 1),
+        type=_keeping_its_message(operations.SEED.parse),
         default=0,
         metavar="N",
         help="the same seed gives the same result (default: 0)",
@@ -37,7 +38,11 @@ def add_time_limit(
     parser: argparse.ArgumentParser, text: str, default: float | None = None
 ) -> None:
     parser.add_argument(
-        "--time-limit", type=quantity(TIME, 0.001, 1e7), default=default, metavar="S", help=text
+        "--time-limit",
+        type=_keeping_its_message(operations.TIME_LIMIT.parse),
+        default=default,
+        metavar="S",
+        help=text,
     )
 
 
@@ -54,7 +59,7 @@ def add_level(parser: argparse.ArgumentParser, default: str) -> None:
 def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--threads",
-        type=whole_number(1, 1024),
+        type=_keeping_its_message(operations.THREADS.parse),
         metavar="N",
         help="use at most this many threads (default: one for each core)",
     )

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from uav_mission_planner.cli import cooperation, summary
+from uav_mission_planner import operations
+from uav_mission_planner.cli import summary
 from uav_mission_planner.cli.terminal import clock, counted, say, say_table
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
@@ -52,7 +53,7 @@ def run(mission: Mission, arguments: argparse.Namespace) -> int:
 
 
 def _check_options(mission: Mission, output: Path | None, method: str | None) -> None:
-    cooperation.require_kind(mission, "--pareto")
+    operations.require_cooperate(mission, "--pareto")
     if mission.level < Level.FUEL:
         text = f"needs fuel, which level {mission.level} ignores; use level {Level.FUEL} or above"
         raise InputError.about("--pareto", text)

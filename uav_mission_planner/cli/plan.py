@@ -2,12 +2,10 @@
 
 import argparse
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
-from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
 
 
@@ -88,10 +86,3 @@ def usable_threads(wanted: int | None) -> int:
         for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"):
             os.environ[variable] = str(threads)
     return threads
-
-
-def check_method(method: str | None, kind: str, known: Sequence[str]) -> None:
-    if method is None or method in known:
-        return
-    text = f"{quoted(method)} is no method for {kind}; use one of: {', '.join(known)}"
-    raise InputError.about("--method", text)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from uav_mission_planner import operations
 from uav_mission_planner.cli import fly, options
-from uav_mission_planner.cli.plan import check_method
 from uav_mission_planner.cli.terminal import clock, counted, say
 
 _NOT_EXACT = (
@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     recording = Recording(arguments.bag, arguments.mission)
     beginning = recording.beginning()
     kind = beginning.mission.kind
-    check_method(arguments.method, kind, method_names(kind))
+    operations.check_method(arguments.method, kind, method_names(kind))
     if not recording.is_exact:
         say(_NOT_EXACT)
 

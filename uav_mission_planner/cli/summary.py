@@ -2,10 +2,7 @@
 
 from collections import Counter, defaultdict
 
-from uav_mission_planner.airspace.berths import assign_berths, barred_from_end, crowding
-from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.checking.checker import check
-from uav_mission_planner.checking.verdict import Verdict
+from uav_mission_planner import operations
 from uav_mission_planner.cli import cooperation
 from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
 from uav_mission_planner.model.mission import Mission
@@ -41,24 +38,9 @@ def describe_objective(objective: Objective) -> str:
     return f"{objective.name} {objective.value:.7g} ({better} is better{bound})"
 
 
-def judged(mission: Mission, plan: Plan) -> Verdict:
-    return check(mission, plan, may_end_anywhere=barred_from_end(mission, assign_berths(mission)))
-
-
 def warn_about(mission: Mission) -> None:
-    """What is allowed, but probably not meant."""
-    berths = assign_berths(mission)
-    warnings = crowding(mission, berths)
-    travels = (
-        Travel(mission, v, berths[v.id]) for v in mission.vehicles if not berths[v.id].grounded
-    )
-    warnings += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
-    if not mission.targets:
-        warnings.append("the mission has no targets or areas, so there is nothing to fly to yet")
-    if mission.kind == "cooperate":
-        warnings += cooperation.doubts(mission)
-    for warning in warnings:
-        complain(f"warning: {warning}")
+    for doubt in operations.doubts(mission):
+        complain(f"warning: {doubt}")
 
 
 def show_plan(mission: Mission, plan: Plan) -> None:
@@ -67,7 +49,7 @@ def show_plan(mission: Mission, plan: Plan) -> None:
     if plan.objective is not None:
         say(f"Objective: {describe_objective(plan.objective)}")
     if mission.kind == "cooperate":
-        cooperation.show_plan(mission, plan, judged(mission, plan))
+        cooperation.show_plan(mission, plan, operations.judged(mission, plan))
         return
     say()
     header = ("vehicle", "sorties", "observations", "swaps", "done at", "lowest charge")
