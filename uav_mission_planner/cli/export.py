@@ -48,13 +48,13 @@ def register(commands: options.Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.cli.simulate import talking_beside
     from uav_mission_planner.formats.export.bundle import Bundle
-    from uav_mission_planner.formats.mission_file import read_mission
+    from uav_mission_planner.formats.mission_file import named_files, read_mission
     from uav_mission_planner.formats.plan_file import read_plan
 
     path = Path(arguments.output)
     is_folder, wanted = _destination(arguments.output, arguments.format)
     mission = read_mission(arguments.mission)
-    inputs = [arguments.mission, arguments.plan]
+    inputs = [arguments.mission, arguments.plan, *named_files(arguments.mission)]
     if is_folder:
         output.check_folder(path)
     else:
@@ -85,10 +85,16 @@ def planned(mission: "Mission") -> "Plan":
     """As `uav-mission plan MISSION` would."""
     from uav_mission_planner import operations
     from uav_mission_planner.cli import summary
+    from uav_mission_planner.cli.solve_watch import watched
+    from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
     from uav_mission_planner.planners.solve import solve
 
     summary.warn_about(mission)
-    return solve(mission, threads=operations.thread_count(None))
+    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
+        plan = solve(mission, threads=operations.thread_count(None), control=control)
+    if control.stopped and not plan.has_visits:
+        raise KeyboardInterrupt  # an empty plan must not replace an earlier one
+    return plan
 
 
 def _destination(text: str, chosen: str | None) -> tuple[bool, Sequence[str]]:

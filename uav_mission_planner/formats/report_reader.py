@@ -177,5 +177,5 @@ def _require_same_mission(row: _ReportRow, at: Spot, mission: Mission) -> None:
     if odd := sorted(row.tracks.keys() ^ mission.vehicle_by_id.keys()):
         raise (at / "tracks").error(f"the vehicle {quoted(odd[0])} is not in both files, {remedy}")
     reported = row.visits.keys() | row.removed_targets.keys()
-    if odd := sorted(reported ^ (mission.target_by_id.keys() | row.placed_targets.keys())):
+    if odd := sorted(mission.target_by_id.keys() - reported):
         raise (at / "visits").error(f"the target {quoted(odd[0])} is not in both files, {remedy}")

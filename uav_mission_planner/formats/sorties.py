@@ -13,7 +13,7 @@ from uav_mission_planner.model.mission import Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.thinning import Sample
 
-_LONGEST_STEM = 40
+_HALF_A_STEM = 12  # characters
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,10 @@ def mission_time(seconds: float) -> str:
 def _stems(mission: Mission) -> Iterator[tuple[str, str]]:
     used: Counter[str] = Counter()
     for vehicle in mission.vehicles:
-        stem = re.sub(r"^-|[^\w-]+", "_", vehicle.id)[:_LONGEST_STEM]
+        stem = re.sub(r"^-|[^\w-]+", "_", vehicle.id)
+        if len(stem) > 2 * _HALF_A_STEM + 1:
+            # Long ids tend to differ at the end.
+            stem = f"{stem[:_HALF_A_STEM]}~{stem[-_HALF_A_STEM:]}"
         used[stem.casefold()] += 1
         count = used[stem.casefold()]
         yield vehicle.id, stem if count == 1 else f"{stem}+{count}"
@@ -102,7 +105,11 @@ def _placed(steps: Sequence[Step], mission: Mission, height: float) -> Iterator[
         elif place is None:
             place = Point(*mission.station_by_id[str(step.station)].place.xy, height)
         height = place.alt
-        yield step._replace(place=place)
+        # The checker overlooks a key that does not belong; a leg with a station would be a landing.
+        if step.action == "observe":
+            yield step._replace(place=place, station=None)
+        else:
+            yield step._replace(place=place, target=None)
 
 
 def _leg(start: Point, time: float, step: Step) -> Iterator[Sample]:

@@ -169,8 +169,8 @@ def _station(
         header = (
             "",
             "Vehicle",
-            "East",
-            "North",
+            "East of it",
+            "North of it",
             *(("Latitude", "Longitude") * bool(mission.origin)),
         )
         yield _table(header, ((_BOX, name, *_pad(mission, station, xy)) for name, xy in pads))
@@ -186,9 +186,10 @@ def _station(
     needed = Counter(kind for *_, kind in swaps)
     yield "<h3>Swaps</h3>"
     stock = (
-        f"{kind}: {count} of {station.batteries.get(kind, 0)}" for kind, count in needed.items()
+        f"{count} of the {station.batteries.get(kind, 0)} for {kind}"
+        for kind, count in needed.items()
     )
-    yield _paragraph(f"Charged spares needed, of those here. {'; '.join(stock)}.")
+    yield _paragraph(f"Spares needed: {'; '.join(stock)}.")
     rows = ((_BOX, mission_time(start), mission_time(end), *who) for start, end, *who in swaps)
     yield _table(("", "Time", "Done by", "Vehicle", "Battery for"), rows)
 

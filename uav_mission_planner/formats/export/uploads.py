@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from uav_mission_planner.airspace import travel as airspace
 from uav_mission_planner.airspace.berths import Berth
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.separation import check_separation
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE
@@ -19,7 +19,7 @@ from uav_mission_planner.formats.sorties import Sortie
 from uav_mission_planner.mavlink.items import flaw
 from uav_mission_planner.model.fleet import Assignment, Order, WaypointAction
 from uav_mission_planner.model.kinds import TRAITS
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import XY, Mission, Point
 from uav_mission_planner.model.plan import Step
 
 _SHORTEST_WAIT = 0.5  # s
@@ -36,11 +36,24 @@ class Upload(NamedTuple):
     assignment: Assignment
 
 
+class _Travel(airspace.Travel):
+    """Times a leg along the plan's own corners, which another planner may have set wider."""
+
+    via: tuple[XY, ...] = ()
+
+    def leg(self, start: Point, end: Point, *, stops: bool = True) -> airspace.Leg:
+        path = (start.xy, *self.via, end.xy)
+        length, delay = sum(map(math.dist, path, path[1:])), self.pace(stops=True).delay(path)
+        rise = end.alt - start.alt
+        time = self.leg_time(length, len(self.via), rise, stops=stops, delay=delay)
+        return airspace.Leg(time if length or rise else 0.0, self.via)
+
+
 def uploads_of(
     mission: Mission, sorties: Sequence[Sortie], berths: Mapping[str, Berth]
 ) -> list[Upload]:
     frame, uploads = Frame(mission.origin), []
-    travels = {v.id: Travel(mission, v, berths[v.id]) for v in mission.vehicles}
+    travels = {v.id: _Travel(mission, v, berths[v.id]) for v in mission.vehicles}
     fence, has_rallies = geofence(mission, frame), keeps_to(berths, sorties)
     tracks: defaultdict[str, Track] = defaultdict(Track)
     for sortie in sorties:
@@ -94,10 +107,14 @@ def _gap_in(sortie: Sortie, mission: Mission) -> str | None:
     return None
 
 
-def _legs(sortie: Sortie, travel: Travel, track: Track) -> list[Leg]:
+def _legs(sortie: Sortie, travel: _Travel, track: Track) -> list[Leg]:
     """Adds them to `track`, at the times at which an autopilot would fly them."""
     steps = [_spelled_out(step, travel.mission) for step in sortie.steps]
-    legs = legs_for(steps, travel, sortie.origin, sortie.start, itertools.count())
+    legs, place, time = list[Leg](), sortie.origin, sortie.start
+    for step in steps:
+        travel.via = step.via
+        legs += legs_for([step], travel, place, time, itertools.count())
+        place, time = legs[-1].place, step.end
     if TRAITS[travel.mission.kind].keeps_in_step:
         legs = list(_with_waits(legs, steps))
     time = sortie.start

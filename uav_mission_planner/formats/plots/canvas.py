@@ -44,5 +44,5 @@ def look_of(number: int) -> dict[str, Any]:
 
 def fitted(text: str, width: int) -> str:
     """Given room, the end stays, as names often differ only there."""
-    text, tail = printable(text), width // 4 if width > _SHORT else 0
+    text, tail = printable(text), width // 3 if width > _SHORT else 0
     return text if len(text) <= width else f"{text[: width - tail - 1]}…{text[len(text) - tail :]}"

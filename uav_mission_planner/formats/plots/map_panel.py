@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle, Polygon
 from matplotlib.ticker import FuncFormatter
 
 from uav_mission_planner.formats.palette import DANGER
 from uav_mission_planner.formats.plots.canvas import DISTINCT_LOOKS, fitted, look_of
-from uav_mission_planner.formats.plots.story import Story
+from uav_mission_planner.formats.plots.story import Story, place_at
 from uav_mission_planner.formats.sorties import mission_time
 from uav_mission_planner.model.mission import XY, Mission, Zone
+from uav_mission_planner.model.report import Trace
 
 _LONGEST_NAME, _MOST_NAMES = 24, 40
 _AREA_POINT = re.compile(r".*-\d+")
@@ -55,18 +57,28 @@ def draw_map(axes: Any, mission: Mission, story: Story) -> dict[str, Any]:
                 pads = np.unique([np.interp(ends, times, each).round() for each in (x, y)], axis=1)
                 axes.plot(*pads, color=look["color"], **_PAD)
                 key["take-off, landing"] = axes.plot([], [], color="0.45", **_PAD)[0]
+    if mission.kind == "surveil" and (sights := _sight_lines(story)):
+        key["line of sight"] = axes.add_collection(
+            LineCollection(sights, color="0.3", lw=1, ls=":")
+        )
+    if lost := [trace.track[-1][1:3] for trace in story.flown.traces.values() if _is_lost(trace)]:
+        key["last known place"] = axes.plot(
+            *np.array(lost).T, "*", color=DANGER, ms=12, zorder=6.5
+        )[0]
     stations = np.array([station.place.xy for station in mission.stations]).T
-    key["station"] = axes.plot(*stations, "s", color="black", mfc="white", ms=8, mew=1.8, zorder=6)[
+    key["station"] = axes.plot(*stations, "s", color="black", mfc="none", ms=10, mew=1.8, zorder=6)[
         0
     ]
     _draw_targets(axes, story, key)
-    if sites := [site[:2] for target in mission.targets for site in target.locations]:
+    if sites := [
+        site[:2] for target in mission.targets for site in target.locations if site[:2] != target.xy
+    ]:
         key["location of a target"] = axes.plot(*np.array(sites).T, "+", color="black", zorder=3)[0]
+    for _, zone in story.flown.added_no_fly:
+        key["no-fly zone, added"] = _draw_zone(axes, zone, hatch="..", ls="--")
     work = axes.dataLim.frozen()
     for zone in mission.no_fly:
         key["no-fly zone"] = _draw_zone(axes, zone, hatch="////")
-    for _, zone in story.flown.added_no_fly:
-        key["no-fly zone, added"] = _draw_zone(axes, zone, hatch="..", ls="--")
     if mission.fence:
         key["fence"] = axes.add_patch(
             Polygon(mission.fence, fill=False, ec="0.25", lw=1.5, ls=(0, (7, 3)))
@@ -82,8 +94,11 @@ def vehicle_key(axes: Any, story: Story) -> list[tuple[str, Any]]:
     return [(fitted(name, _LONGEST_NAME), line) for name, line in zip(names, lines, strict=True)]
 
 
-def add_names(axes: Any, mission: Mission, story: Story) -> None:
-    """As many as have room, once the figure is laid out."""
+def finish_map(axes: Any, mission: Mission, story: Story) -> None:
+    """Once the figure is laid out: settles the view, and adds as many names as have room."""
+    # Each try at the layout has widened the view.
+    axes.autoscale_view()
+    axes.apply_aspect()
     frame, taken = axes.get_window_extent(), list[Any]()
     backing = {"boxstyle": "square,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8}
     for name in list(_names(mission, story))[:_MOST_NAMES]:
@@ -136,6 +151,22 @@ def _since(name: str, time: float) -> str:
 def _top(zone: Zone) -> XY:
     x, y = max(zone.outline, key=lambda corner: corner[1])
     return x, y + zone.radius
+
+
+def _sight_lines(story: Story) -> list[tuple[XY, XY]]:
+    traces = story.flown.traces
+    watches = (t for t in story.tasks if t.target in story.targets and t.vehicle in traces)
+    lines = (
+        (place_at(traces[task.vehicle], task.start), story.targets[task.target])
+        for task in watches
+        if traces[task.vehicle].track
+    )
+    return list(dict.fromkeys(lines))
+
+
+def _is_lost(trace: Trace) -> bool:
+    silences = trace.activities.get("silent")
+    return bool(trace.track and silences and silences[-1][1] > trace.track[-1][0])
 
 
 def _draw_targets(axes: Any, story: Story, key: dict[str, Any]) -> None:

@@ -1,6 +1,6 @@
 """A plan or a flight on one page: the map, and under it the timeline and the batteries."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -22,16 +22,26 @@ def plot(mission: Mission, story: Story, file_type: str) -> bytes:
 
 def _figure(mission: Mission, story: Story) -> Figure:
     rows = min(_MOST_ROWS, max(_LEAST_ROWS, _ROW * len(mission.vehicles)))
-    heights = (_MAP, rows, max(_CURVES, 1.3 * rows) if time_panels.has_lanes(story) else _CURVES)
+    curves = max(_CURVES, 1.3 * rows) if time_panels.has_lanes(story) else _CURVES
+    heights = (_MAP, rows, curves) if story.end else (_MAP,)
     figure = Figure((_WIDTH, sum(heights) + _MARGINS), layout="constrained")
-    chart, timeline, charges = figure.subplots(3, 1, height_ratios=heights)
-    vehicles = map_panel.vehicle_key(chart, story)
+    chart, *below = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    vehicles = map_panel.vehicle_key(chart, story) if below else []
     _add_key(chart, [*map_panel.draw_map(chart, mission, story).items(), *vehicles])
-    _add_key(timeline, list(time_panels.draw_timeline(timeline, story).items()))
-    _add_key(
-        charges, list(time_panels.draw_charges(charges, story, mission.safety.reserve).items())
-    )
+    _add_heading(chart, mission, story)
+    if below:
+        timeline, charges = below
+        _add_key(timeline, time_panels.draw_timeline(timeline, story).items())
+        _add_key(charges, time_panels.draw_charges(charges, story, mission.safety.reserve).items())
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    map_panel.finish_map(chart, mission, story)
+    if below:
+        time_panels.add_task_names(below[0], story)
+    return figure
 
+
+def _add_heading(chart: Any, mission: Mission, story: Story) -> None:
     title = f"{fitted(mission.name or 'Mission', _TITLE_WIDTH)}: {story.headline}"
     lines = [(" · ".join((mission.kind, *story.remarks)), "0.2")]
     if story.alarms:
@@ -43,14 +53,8 @@ def _figure(mission: Mission, story: Story) -> Figure:
         )
     chart.set_title(title, loc="left", weight="bold", pad=10 + 13 * len(lines))
 
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    map_panel.add_names(chart, mission, story)
-    time_panels.add_task_names(timeline, story)
-    return figure
 
-
-def _add_key(axes: Any, entries: Sequence[tuple[str, Any]]) -> None:
+def _add_key(axes: Any, entries: Collection[tuple[str, Any]]) -> None:
     if entries:
         labels, handles = zip(*entries, strict=True)
         place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0}

@@ -1,11 +1,10 @@
 """A plan or a flight, in the one shape that is plotted."""
 
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.formats.sorties import mission_time, sorties_of
@@ -90,6 +89,13 @@ def of_flight(mission: Mission, report: Report) -> Story:
     return Story(flown, targets, observed, tasks, report.mission_time, headline, remarks, alarms)
 
 
+def place_at(trace: Trace, time: float) -> XY:
+    after = bisect_right(trace.track, time, key=lambda sample: sample[0])
+    a, b = trace.track[max(0, after - 1)], trace.track[min(after, len(trace.track) - 1)]
+    share = (time - a[0]) / (b[0] - a[0]) if b[0] > a[0] else 0.0
+    return a[1] + share * (b[1] - a[1]), a[2] + share * (b[2] - a[2])
+
+
 def _outcome(seen: set[str], targets: Mapping[str, XY], objective: Objective) -> list[str]:
     count = len(seen & targets.keys())
     return [
@@ -125,8 +131,7 @@ def _flown_tasks(report: Report, flown: Flown, targets: Mapping[str, XY]) -> Ite
     for vehicle, trace in flown.traces.items():
         for start, end in trace.activities.get("observing", ()) if trace.track else ():
             if end - start >= _NAMED_SHARE * report.mission_time and begun[start]:
-                times, *coordinates, _ = np.array(trace.track).T
-                here = [float(np.interp(start, times, each)) for each in coordinates]
+                here = place_at(trace, start)
                 nearest = min((math.dist(here, targets[name]), name) for name in begun[start])
                 # A camera may watch from afar, so of several the nearest need not be its own.
                 if len(begun[start]) == 1 or nearest[0] < _OVERHEAD:

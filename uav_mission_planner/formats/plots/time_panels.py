@@ -35,7 +35,7 @@ def has_lanes(story: Story) -> bool:
 
 def draw_timeline(axes: Any, story: Story) -> dict[str, Any]:
     """Returns its key."""
-    key, thinnest = {}, _THINNEST * _end(story)
+    key, thinnest = {}, _THINNEST * story.end
     for doing, (label, height, look) in _BARS.items():
         bars = [
             [(start, top), (stop, top), (stop, top + height), (start, top + height)]
@@ -56,7 +56,7 @@ def add_task_names(axes: Any, story: Story) -> None:
     rows = {name: row for row, name in enumerate(story.flown.traces)}
     points = 72 * axes.get_window_extent().width / axes.figure.dpi
     for task in story.tasks if len(rows) <= _MOST_LANES else ():
-        room = int((task.end - task.start) / _end(story) * points / _CHARACTER)
+        room = int((task.end - task.start) / story.end * points / _CHARACTER)
         if task.vehicle in rows and room >= min(_SHORTEST_NAME, len(task.target)):
             row, middle = rows[task.vehicle], (task.start + task.end) / 2
             name = fitted(task.target, room)
@@ -90,12 +90,12 @@ def draw_charges(axes: Any, story: Story, reserve: float) -> dict[str, Any]:
     if reserve:
         levels = [level(row, reserve) for row in range(count if in_lanes else 1)]
         line = {"color": DANGER, "ls": "--", "lw": 0.7 if in_lanes else 1.2}
-        key[f"reserve, {reserve:.0%}"] = axes.hlines(levels, 0, _end(story), **line)
+        key[f"reserve, {reserve:.0%}"] = axes.hlines(levels, 0, story.end, **line)
     if lows:
         charge, time, row = min(lows)
         name = fitted(list(story.flown.traces)[row], _LONGEST_NAME)
         ring = axes.plot(time, level(row, charge), "o", color="black", mfc="none", clip_on=False)[0]
-        key[f"lowest, {charge:.0%}: {name}"] = ring
+        key[f"lowest, {round(100 * charge)}%: {name}"] = ring
     if in_lanes:
         _name_rows(axes, story)
         axes.set_ylabel("Charge, 0 to 100% in each row")
@@ -108,10 +108,6 @@ def draw_charges(axes: Any, story: Story, reserve: float) -> dict[str, Any]:
     return key
 
 
-def _end(story: Story) -> float:
-    return story.end or 60.0
-
-
 def _name_rows(axes: Any, story: Story) -> None:
     names = [fitted(name, _LONGEST_NAME) for name in story.flown.traces]
     every = math.ceil(len(names) / _MOST_ROW_NAMES)
@@ -122,7 +118,7 @@ def _name_rows(axes: Any, story: Story) -> None:
 
 def _time_axis(axes: Any, story: Story) -> str:
     """Returns its unit."""
-    end = _end(story)
+    end = story.end
     unit, seconds = ("h", 3600) if end > 4 * 3600 else ("min", 60) if end > 180 else ("s", 1)
     ticks = MaxNLocator(steps=[1, 2, 5, 10], nbins=13).tick_values(0, end / seconds)
     axes.xaxis.set_major_locator(MultipleLocator((ticks[1] - ticks[0]) * seconds))
