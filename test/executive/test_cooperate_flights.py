@@ -11,6 +11,8 @@ from uav_mission_planner.model.cooperation import Weights
 from uav_mission_planner.model.events import Event
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.tasks import Window
+from uav_mission_planner.planners.cooperate.problem import Answer, Problem
+from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.simulation.loop import Simulation
 
@@ -174,6 +176,27 @@ def test_a_new_plan_leaves_the_tasks_under_way_whole_and_in_step():
     assert tasks["b"].start <= began
     assert "new" in tasks
     assert HOLDS["finishes"](tasks["a"], tasks["b"])
+
+
+@pytest.mark.parametrize("finds_a_way", [True, False])
+def test_a_task_dropped_without_proof_is_asked_for_once_more(monkeypatch, finds_a_way):
+    answer, efforts = Problem.answer, []
+
+    def stumped_by_two_tasks(problem, question, *arguments, **keys):
+        effort = problem.request.effort
+        if len(question.tasks) == 2:
+            efforts.append((problem.request.situation.now, effort))
+            if effort is Effort.QUICK or not finds_a_way:
+                return Answer(None, 0.0, False)
+        return answer(problem, question, *arguments, **keys)
+
+    monkeypatch.setattr(Problem, "answer", stumped_by_two_tasks)
+    new = Event(25, events.AddTarget(Target("new", 0, 200, dwell=5.0)))
+    report, told = flown(mission_of(targets=(A,), vehicles=PAIR[:1]), new)
+    assert [effort for _, effort in dict.fromkeys(efforts)] == [Effort.QUICK, Effort.BACKGROUND]
+    assert set(report.tasks) == ({"a", "new"} if finds_a_way else {"a"})
+    assert ("a longer search fits in 1 more" in told) == finds_a_way
+    assert ("new is unserved: no way was found" in told) != finds_a_way
 
 
 def test_a_removed_target_is_waited_for_no_longer():

@@ -5,38 +5,23 @@ gained, a second solve may change them all. In a lull, the sorties not yet begun
 These two are taken only if they pay.
 """
 
-from dataclasses import dataclass
-
 from uav_mission_planner.executive.announcing import Announcer
 from uav_mission_planner.executive.assigning import assign
 from uav_mission_planner.executive.board import Board, Wishes
 from uav_mission_planner.executive.dispatch import Dispatcher
-from uav_mission_planner.executive.intentions import gain, visits_as_planned
+from uav_mission_planner.executive.intentions import visits_as_planned
 from uav_mission_planner.executive.legs import Sight
 from uav_mission_planner.executive.pacing import Pacing, Purpose
+from uav_mission_planner.executive.payoff import Pending, leaves_more_to_gain, why_it_pays
 from uav_mission_planner.executive.situating import Snapshot, may_come_back, snapshot
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.model.plan import Plan
-from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import can_improve
 
-_PAYS_FOR_UPLOADS = 0.02  # of the objective
-_PAYS_WITHOUT = 0.002
 _MOST_TRIES_IN_VAIN = 3
-
-
-@dataclass(frozen=True)
-class _Pending:
-    purpose: Purpose
-    snapshot: Snapshot
-    wishes: Wishes
-    revisions: dict[str, int]
-    mission_then: Mission
-    to_beat: list[Visit]
-    control: Control
 
 
 class Replanner:
@@ -44,7 +29,7 @@ class Replanner:
         self._board, self._dispatcher = board, dispatcher
         self._method, self._seed = method, seed
         self._pacing = Pacing(board, can_improve=can_improve(board.mission.kind, method))
-        self._pending: _Pending | None = None
+        self._pending: Pending | None = None
         self._announcer = Announcer(board)
         self._tries_to_improve = self._tries_in_vain = 0
         self._dropped_the_last = False
@@ -89,10 +74,12 @@ class Replanner:
             seed += self._tries_to_improve
         revisions = {name: each.last_revision for name, each in board.fleet.items()}
         to_beat, control = visits_as_planned(board) if purpose.is_optional else [], Control()
-        self._pending = _Pending(purpose, taken, wishes, revisions, board.mission, to_beat, control)
-        board.wishes = Wishes()
         at_the_go = self.revision == 0 and not any(each.on_sortie for each in board.fleet.values())
         effort = Effort.BACKGROUND if purpose.is_optional or at_the_go else Effort.QUICK
+        self._pending = Pending(
+            purpose, effort, taken, wishes, revisions, board.mission, to_beat, control
+        )
+        board.wishes = Wishes()
         return SolveRequest(
             taken.mission,
             taken.situation,
@@ -131,7 +118,7 @@ class Replanner:
             self.improvements += 1
         else:
             self._pacing.note_change()
-            self._pacing.owes_second_look = pending.wishes.opportunity and bool(taken.kept)
+            self._pacing.owes_second_look = leaves_more_to_gain(pending, plan)
         if outcome.problem:
             board.tell(outcome.problem, Level.WARNING)
         board.planned_at, board.planned_targets = taken.situation.now, taken.mission.target_by_id
@@ -158,24 +145,15 @@ class Replanner:
             for name, each in taken.commitments.items()
         )
 
-    def _reasons_to_take(self, pending: _Pending, plan: Plan) -> list[str]:
+    def _reasons_to_take(self, pending: Pending, plan: Plan) -> list[str]:
         if not pending.purpose.is_optional:
             return list(pending.wishes.reasons)
-        # A visit that has slipped into a window's margin still earns.
-        traits = self._board.traits
-        mission = pending.mission_then if traits.earns_in_windows else pending.snapshot.mission
-        share = gain(mission, pending.snapshot.situation, pending.to_beat, plan)
-        if pending.purpose is Purpose.SECOND_LOOK and traits.one_sortie:
-            # There is no later sortie, so what is not gained now is lost.
-            pays, reason = _PAYS_WITHOUT, f"changing the sorties under way gains {share:.1%}"
-        elif pending.purpose is Purpose.SECOND_LOOK:
-            pays, reason = _PAYS_FOR_UPLOADS, f"changing the sorties under way gains {share:.0%}"
-        else:
-            pays, reason = _PAYS_WITHOUT, f"changing later sorties gains {share:.1%}"
-            self._pacing.note_improvement(paid=share >= pays)
-        return [reason] if share >= pays else []
+        reason = why_it_pays(self._board, pending, plan)
+        if pending.purpose is Purpose.IMPROVEMENT:
+            self._pacing.note_improvement(paid=reason is not None)
+        return [reason] if reason else []
 
-    def _hand_out(self, pending: _Pending, plan: Plan) -> None:
+    def _hand_out(self, pending: Pending, plan: Plan) -> None:
         board, bound = self._board, pending.snapshot.commitments
         steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
         self.planned_for = set()
@@ -196,7 +174,7 @@ class Replanner:
                 if not (each.awaiting_swap or may_come_back(each, board.now)):
                     each.swap_at, each.queue = None, []
 
-    def _outdated(self, pending: _Pending) -> bool:
+    def _outdated(self, pending: Pending) -> bool:
         board = self._board
         for name, commitment in pending.snapshot.commitments.items():
             each, legs = board.fleet[name], commitment.legs
@@ -215,7 +193,7 @@ class Replanner:
         # The commitments were not checked against a newer zone, closure or wind either.
         return _conditions(board.mission) != _conditions(pending.mission_then)
 
-    def _misses_a_target(self, pending: _Pending, plan: Plan) -> bool:
+    def _misses_a_target(self, pending: Pending, plan: Plan) -> bool:
         """One that has been moved or removed during the solve."""
         current, then = self._board.mission, pending.mission_then
         if current.targets is then.targets:

@@ -9,6 +9,7 @@ from uav_mission_planner.airspace.working_heights import working_heights
 from uav_mission_planner.model.cooperation import NO_LATER_THAN
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.tasks import ALWAYS
+from uav_mission_planner.planners.cooperate.doubts import NO_WAY_FOUND, OUT_OF_TIME
 from uav_mission_planner.planners.cooperate.instance import Instance
 from uav_mission_planner.planners.cooperate.legs import BASE
 from uav_mission_planner.planners.cooperate.problem import Problem
@@ -93,9 +94,7 @@ def why_not_alone(problem: Problem, name: str) -> str | None:
 def why_left(problem: Problem, name: str, *, is_proven: bool) -> str:
     """For a task that could be done, but not beside those that are kept."""
     if not is_proven:
-        if problem.request.out_of_time(0):
-            return "the planning ended before it had a place in the plan"
-        return "no way was found to fit it in beside the other tasks"
+        return OUT_OF_TIME if problem.request.out_of_time(0) else NO_WAY_FOUND
     index, legs = problem.index[name], problem.fleet.legs
     pairs = ((legs[v].stops[s].task, legs[w].stops[r].task) for v, s, w, r in problem.fleet.clashes)
     near = sorted({problem.tasks[a + b - index].id for a, b in pairs if index in (a, b)})
