@@ -119,6 +119,14 @@ def test_a_bad_report(plot, old, new, words):
     assert (status, words in said) == (2, True)
 
 
+def test_a_report_cannot_be_exported(tmp_path, capsys):
+    mission, report, _ = flight()
+    inputs = saved_pair(tmp_path, mission, planned("surveil")[1])
+    (tmp_path / "plan.json").write_text(report_to_json(report))
+    assert main(["export", *inputs, "-o", str(tmp_path / "out")]) == 2
+    assert "is a flight's report" in capsys.readouterr().err
+
+
 def test_a_plan_of_another_mission_and_a_bad_ending(plot):
     mission, plan = planned("monitor")
     status, said = plot(planned("surveil")[0], plan)

@@ -49,7 +49,8 @@ def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.cli.simulate import talking_beside
     from uav_mission_planner.formats.export.bundle import Bundle
     from uav_mission_planner.formats.mission_file import named_files, read_mission
-    from uav_mission_planner.formats.plan_file import read_plan
+    from uav_mission_planner.formats.report_reader import read_plan_or_report
+    from uav_mission_planner.model.report import Report
 
     path = Path(arguments.output)
     is_folder, wanted = _destination(arguments.output, arguments.format)
@@ -60,7 +61,11 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         output.check_writable(path, *inputs)
     wanted = _possible(wanted, mission, arguments.mission)
-    plan = planned(mission) if arguments.plan is None else read_plan(arguments.plan, mission)
+    plan = (
+        planned(mission) if arguments.plan is None else read_plan_or_report(arguments.plan, mission)
+    )
+    if isinstance(plan, Report):
+        raise InputError.about(arguments.plan, "is a flight's report; give a plan, or use `plot`")
     if not _passes(mission, plan):
         return 1
 
