@@ -1,7 +1,9 @@
 """`uav-mission import`."""
 
 import argparse
+import itertools
 import json
+import os
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -12,7 +14,13 @@ from uav_mission_planner.cli import options
 from uav_mission_planner.cli.simulate import talking_beside
 from uav_mission_planner.cli.terminal import complain, counted, say
 from uav_mission_planner.formats.errors import InputError, Problem, Problems, quoted
-from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
+from uav_mission_planner.formats.output import (
+    check_writable,
+    is_standard_output,
+    write_bytes,
+    write_text,
+)
+from uav_mission_planner.formats.text_file import read_bytes
 
 if TYPE_CHECKING:
     from uav_mission_planner.formats.field.features import Feature, FieldFile
@@ -60,6 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
     mission = mission_from(*load_document(text, str(output)), None)
     if output.suffix.lower() == ".json":
         text = json.dumps(yaml.safe_load(text), indent=2, ensure_ascii=False) + "\n"
+    backup = _keep_old(output, text.encode())
     write_text(output, text)
 
     with talking_beside(output):
@@ -67,10 +76,25 @@ def run(arguments: argparse.Namespace) -> int:
             _describe(file, [each for each in starter.left if each.source == file.source])
         _warn([*(warning for file in files for warning in file.warnings), *starter.warnings])
         say(describe_mission(mission))
+        if backup:
+            say(f"The earlier {output} is kept as {backup}.")
         if not is_standard_output(output):
             say(f"Wrote {output}, with a guessed fleet that you should replace by your own.")
             say(f"Next: uav-mission simulate {shlex.quote(str(output))}")
     return 0
+
+
+def _keep_old(output: Path, content: bytes) -> Path | None:
+    """A crew may have edited what an earlier import wrote."""
+    if is_standard_output(output) or not output.is_file():
+        return None
+    old = read_bytes(output)
+    if old in (b"", content):
+        return None
+    names = (Path(f"{output}.bak{number if number > 1 else ''}") for number in itertools.count(1))
+    backup = next(name for name in names if not os.path.lexists(name))
+    write_bytes(backup, old)
+    return backup
 
 
 def _read(paths: Iterable[Path]) -> "list[FieldFile]":
@@ -88,7 +112,9 @@ def _read(paths: Iterable[Path]) -> "list[FieldFile]":
 
 def _why_empty(file: "FieldFile") -> Iterator[Problem]:
     others = f", only {'; '.join(file.left)}" if file.left and not file.faults else ""
-    yield Problem(file.source, None, "", f"has no places that can be used{others}")
+    yield Problem(
+        file.source, None, "", f"has no places that can be used{others}; give a file that has"
+    )
     yield from file.faults
 
 

@@ -69,7 +69,7 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
     own = validate(
         MissionRow, {k: v for k, v in data.items() if k not in _FROM_FILES}, at, _kind(data)
     )
-    elevation = own.origin.alt if own.origin and "alt" in own.origin.model_fields_set else None
+    elevation = (own.origin.alt or None) if own.origin else None
     files = FileRows(folder, own.kind, _origin(own, at), elevation)
     expanded = files.expanded(data, at)
     try:
@@ -80,9 +80,12 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
 
 def named_files(path: Path) -> list[Path]:
     """Those that the mission's `file` keys name, which no command may write over."""
-    data = read_document(path)[0] if path.is_file() else None
+    return files_named_in(read_document(path)[0], path.parent) if path.is_file() else []
+
+
+def files_named_in(data: object, folder: Path) -> list[Path]:
     names = _file_keys(data) if isinstance(data, dict) else []
-    return [path.parent / name.strip() for name in names if isinstance(name, str)]
+    return [folder / name.strip() for name in names if isinstance(name, str)]
 
 
 def _file_keys(data: dict[str, Any]) -> list[object]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 from uav_mission_planner.formats.document import Node, Spot
@@ -52,9 +52,6 @@ class Feature:
     def problem(self, text: str) -> Problem:
         return self.at.error(f"{quoted(self.name)} {text}" if self.name else text).problems[0]
 
-    def at_height(self, height: float | None, datum: float | None) -> "Feature":
-        return replace(self, height=height, datum=datum)
-
     def height_above(self, elevation: float | None) -> float | None:
         """Above an origin that is `elevation` above sea level."""
         if self.height is None or self.datum is None or elevation is None:
@@ -74,8 +71,6 @@ class FieldFile:
         self.faults: list[Problem] = []
         """What was meant to be a place, and could not be read."""
         self.warnings: list[Problem] = []
-        self.heights_are_doubtful = False
-        """Whether they may be above sea level."""
         self._places = 0
 
     def on_line(self, line: int) -> Spot:

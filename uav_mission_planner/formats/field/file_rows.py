@@ -23,6 +23,7 @@ from uav_mission_planner.formats.values import parse_name
 from uav_mission_planner.model.mission import XY, Origin
 
 _PLACE_KEYS = ("x", "y", "lat", "lon", "polygon", "locations")
+_UNREAD_KEYS = ("window", "sensors", "locations")
 
 Data = dict[str, Any]
 
@@ -103,7 +104,7 @@ class FileRows:
         path = self._folder / row["file"].strip()
         if path not in self._files:
             self._files[path] = self._load(path, at / "file")
-        features = self._files[path].features
+        features = [_as_listed(feature) for feature in self._files[path].features]
         if "id" in row:
             name = parsed(parse_name, row["id"], at / "id")
             features = [
@@ -120,6 +121,9 @@ class FileRows:
         if self._ground.origin is None and not all(each.in_metres for each in file.features):
             remedy = "give it `origin: {lat: ..., lon: ...}`"
             raise at.error(f"the mission has no origin to place this file by; {remedy}")
+        for column in _UNREAD_KEYS:
+            if any(what.lower() == f"the column '{column}'" for what in file.left):
+                file.warn(f"the column `{column}` is not read; give it in the mission's row")
         for warning in dict.fromkeys(file.warnings):
             log_warning(warning)
         return file
@@ -127,9 +131,7 @@ class FileRows:
     def _sights(self, row: Data, at: Spot, names: Names, as_points: bool) -> list[object]:
         features, defaults = self._read(row, at, "spacing")
         if as_points:
-            chosen = [
-                f for f in features if f.role in (None, "target", "area") or _may_be_target(f)
-            ]
+            chosen = [f for f in features if f.role in (None, "target", "area")]
         else:
             chosen = [
                 f for f in features if f.role == "area" or (f.shape == "polygon" and not f.is_limit)
@@ -192,9 +194,10 @@ class FileRows:
         return {"polygon": _polygon(limits.fence or ()), **defaults}
 
 
-def _may_be_target(feature: Feature) -> bool:
-    """In a list of targets, one that is called Home is a target."""
-    return feature.role == "station" and feature.role_is_guessed
+def _as_listed(feature: Feature) -> Feature:
+    """In a list of targets or masts, one that is called Home is just another."""
+    is_named_so = feature.role == "station" and feature.role_is_guessed
+    return replace(feature, role=None) if is_named_so else feature
 
 
 def _outlines(features: Sequence[Feature]) -> list[Feature]:

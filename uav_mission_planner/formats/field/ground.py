@@ -19,6 +19,7 @@ REACH = 0.98 * MAX_DISTANCE  # m; leaves room for an outline to grow
 DECIMALS = 7  # of a degree, as in MAVLink
 _WINDOW = 5.0  # degrees of latitude, which is beyond the reach
 _LONGEST_EDGE = 0.05  # degrees; an edge that is straight on a map bends by under 1 m in this
+_JUMP = 300.0  # degrees; a longer edge crosses the antimeridian, rather than the whole map
 _HAIRLINE = 0.5  # m
 _ROUND_WITHIN = 0.02  # of the radius
 
@@ -94,7 +95,9 @@ class Ground:
         if feature.in_metres:
             return np.array(places)
         lat, lon = np.array(places).T
-        lon = np.unwrap(lon, period=360)
+        unwrapped = np.unwrap(lon, discont=_JUMP, period=360)
+        # A box round the whole world would fold into a line.
+        lon = unwrapped if np.ptp(unwrapped) else lon
         return np.column_stack(
             [lon - 360 * round((lon.mean() - self._frame.origin.lon) / 360), lat]
         )

@@ -25,7 +25,7 @@ _GEOMETRIES = ("point", "linestring", "linearring", "polygon")
 
 def read_kml(text: str, file: FieldFile) -> None:
     root = parse_xml(text, file.source)
-    if root.tag not in _ROOTS:
+    if root.tag not in (*_ROOTS, *_LEFT):
         fault = f"is XML that begins with {quoted(root.tag)}, not KML; save it as KML or GeoJSON"
         raise file.on_line(root.line).error(fault)
     _read_element(root, (), file)
@@ -104,7 +104,7 @@ def _tuples(text: str, at: Spot) -> Iterator[list[str]]:
         values = word.strip(",").split(",")
         if len(values) in (2, 3):
             yield values
-        elif len(values) % 3 == 0 and all("." in each for each in values[::3]):
+        elif len(values) % 3 == 0 and len(set(values[2::3])) == 1 and "." in values[0]:
             yield from (values[index : index + 3] for index in range(0, len(values), 3))
         else:
             remedy = "write longitude,latitude with decimal points, and a space between places"

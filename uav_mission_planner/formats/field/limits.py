@@ -29,7 +29,7 @@ class Limits:
     def zones(self) -> list[Zone]:
         return list(self._zones.values())
 
-    def add_zone(self, feature: Feature) -> None:
+    def add_zone(self, feature: Feature, most_corners: int | None = None) -> None:
         centre = self._ground.point(feature)
         if feature.radius is not None and math.hypot(*centre) <= REACH:
             self._keep(feature.name, (centre,), feature.radius)
@@ -49,7 +49,7 @@ class Limits:
         elif feature.shape == "line":
             self._warn(feature.problem("is an open line, so all between its ends is forbidden too"))
         for part in parts:
-            self._add_polygon(part, feature)
+            self._add_polygon(part, feature, most_corners or self._most)
 
     def set_fence(self, features: Sequence[Feature], wanted: Sequence[XY]) -> None:
         """Of separate parts, it keeps the one with most of the `wanted` places."""
@@ -82,7 +82,7 @@ class Limits:
             self._warn(first.problem(_simplified(len(corners), "shrunk", moved)))
         self.fence = corners
         for hole in part.interiors:
-            self._add_polygon(shapely.Polygon(hole), replace(first, name="fence_hole"))
+            self._add_polygon(shapely.Polygon(hole), replace(first, name="fence_hole"), self._most)
 
     def merge_down(self, source: str) -> None:
         """Joins neighbours, until a mission can hold them."""
@@ -96,10 +96,10 @@ class Limits:
         self._warn(Problem(source, None, "", f"{text} and joined into {len(parts):,}"))
         self._zones.clear()
         for part in parts:
-            self._keep("", fitted(part, self._most // 10, "grow")[0], 0.0)
+            self._keep("", fitted(part, self._most, "grow")[0], 0.0)
 
-    def _add_polygon(self, polygon: Geometry, feature: Feature) -> None:
-        corners, moved = fitted(polygon, self._most, "grow")
+    def _add_polygon(self, polygon: Geometry, feature: Feature, most: int) -> None:
+        corners, moved = fitted(polygon, most, "grow")
         if moved > _NOTICEABLE:
             self._warn(feature.problem(_simplified(len(corners), "grown", moved)))
         self._keep(feature.name, corners, 0.0)
@@ -125,4 +125,4 @@ def count_within(region: Geometry, points: Sequence[XY]) -> int:
 
 
 def _simplified(corners: int, way: str, moved: float) -> str:
-    return f"is simplified to {corners} corners, and has {way} by about {math.ceil(moved)} m"
+    return f"is simplified to {corners} corners, and has {way} by up to {math.ceil(moved)} m"

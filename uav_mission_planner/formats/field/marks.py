@@ -15,7 +15,6 @@ from uav_mission_planner.formats.field.coordinates import HIGHEST, SIZE, parsed
 from uav_mission_planner.formats.field.features import Feature, FieldFile, Role, TooLargeError
 from uav_mission_planner.formats.field.ground import as_circle
 from uav_mission_planner.formats.quantities import LENGTH, TIME, Quantity
-from uav_mission_planner.model.mission import Safety
 
 TARGET_KEYS = (
     "priority",
@@ -29,15 +28,16 @@ TARGET_KEYS = (
 )
 _NAMES = ("id", "name", "title", "label", "bezeichnung", "nom", "nombre", "incidentname", "address")
 _HINTS = ("role", "type", "kind", "category")
-_ABOVE_GROUND = ("height", "agl", "altagl", "altitudeagl", "heightagl", "relalt", "relativealt")
-KNOWN_KEYS = frozenset((*_NAMES, *_HINTS, *_ABOVE_GROUND, "alt", "radius", "spacing")) | {
+_OUR_HEIGHTS = ("alt", "height")
+_ABOVE_GROUND = ("agl", "altagl", "altitudeagl", "heightagl", "relalt", "relativealt")
+KNOWN_KEYS = frozenset((*_NAMES, *_HINTS, *_ABOVE_GROUND, *_OUR_HEIGHTS, "radius", "spacing")) | {
     key.replace("_", "") for key in TARGET_KEYS
 }
 
 _ROLES: dict[str, Role] = {role.replace("_", ""): role for role in get_args(Role)}
 _NOT_IMPORTED = ("route", "pad", "takeoff", "observe", "land", "swap")
 _NO_FLY = r"no ?fly|no ?go|nfz|tfr|keep ?out|exclusions?|restricted|prohibited|obstacles?"
-_FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)"
+_FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)|fences?(?=( \d+)?$)"
 _AREA = r"(search|survey) (area|sector|grid)s?"
 _STATION = r"(home|base|launch|take ?off|station)( (point|site|pad|position))?( \d+)?"
 _HEIGHT = Quantity(LENGTH, -HIGHEST, HIGHEST)
@@ -46,7 +46,11 @@ _UNITS = {*LENGTH.units, *TIME.units, "feet", "meters", "metres", "sec", "second
 
 def words(text: str) -> list[str]:
     """In lower case and without accents. A capital in the middle of one begins the next."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKD", text[:200]))
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})",
+        " ",
+        unicodedata.normalize("NFKD", text[:200]),
+    )
     return re.findall(r"[^\W\d_]+|\d+", re.sub("[\u0300-\u036f]", "", spaced).casefold())
 
 
@@ -69,6 +73,9 @@ class Marks:
         self.name = next((self._given[key] for key in _NAMES if key in self._given), "")
         self._role_word = "".join(words(self._given.get("role", "")))
         self.role = _ROLES.get(self._role_word)
+        types = (_phrase(self._given[key]) for key in _HINTS if key in self._given)
+        if self.role is None and any(re.fullmatch("no ?fly( ?zone)?|nfz", each) for each in types):
+            self.role = "no_fly"
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -99,41 +106,44 @@ class Marks:
             feature = as_circle(feature, radius)
         role = self.role or self._guess(feature)
         if role in ("no_fly", "fence") and feature.shape == "point" and not feature.encloses:
-            text = "is a point, which encloses nothing; draw a polygon, or give it a `radius`"
+            text = "is a lone point; give it a `radius`, or make it a polygon with one id"
             if self.role:
                 raise at.error(f"{quoted(self.name or role)} {text}")
             self._file.reject(
                 at.error(f"{quoted(self.name)} is among the no-fly zones, but {text}")
             )
             return
+        if role is None and feature.shape == "point" and self._suggests_a_zone(feature):
+            text = "is taken as a target; if it is to be avoided, give it a radius and role no_fly"
+            self._file.warn(f"{quoted(self.name or 'this')} {text}", at)
         keys = {key: given[bare] for key in TARGET_KEYS if (bare := key.replace("_", "")) in given}
         height = None if role in ("no_fly", "fence") else self._height(feature)
         marked = replace(feature, role=role, role_is_guessed=role != self.role, name=self.name)
         self._file.add(replace(marked, keys=keys, height=height, spacing=self._size("spacing", at)))
 
+    def has(self, key: str) -> bool:
+        """A size of 0 stands for none."""
+        return not re.fullmatch(r"0([.,]0*)?( \w+)?", self._given.get(key, "0"))
+
     def _size(self, key: str, at: Spot) -> float | None:
-        text = self._given.get(key, "0")
-        return (
-            None if re.fullmatch(r"0([.,]0*)?( \w+)?", text) else parsed(SIZE.parse, text, at / key)
-        )
+        return parsed(SIZE.parse, self._given[key], at / key) if self.has(key) else None
 
     def _height(self, feature: Feature) -> float | None:
-        key = next((key for key in (*_ABOVE_GROUND, "alt") if key in self._given), None)
+        # Only a file that was written for us is sure to mean by `alt` what a mission does.
+        is_ours = self.role is not None or feature.in_metres
+        key = next((k for k in (*_ABOVE_GROUND, *_OUR_HEIGHTS * is_ours) if k in self._given), None)
         if key is None:
+            if doubtful := next((k for k in _OUR_HEIGHTS if k in self._given), None):
+                self._file.warn(
+                    f"`{doubtful}` is left out, as it may be above sea level; name it `agl` if it "
+                    "is above the ground"
+                )
             return feature.height
         try:
-            height = _HEIGHT.parse(self._given[key])
+            return _HEIGHT.parse(self._given[key])
         except ValueError as error:
             self._file.warn(f"{error}. The height is left out", feature.at / key)
             return None
-        # Only a file that has our roles is sure to mean by these words what a mission does.
-        if key in ("alt", "height") and self.role is None and height > Safety().max_height:
-            self._file.warn(
-                f"`{key}` has heights over {Safety().max_height:g} m, which may be above sea "
-                "level, so none is taken; name it `agl` if they are above the ground"
-            )
-            self._file.heights_are_doubtful = True
-        return height
 
     def _guess(self, feature: Feature) -> Role | None:
         if feature.shape != "point" or feature.encloses:
@@ -149,11 +159,14 @@ class Marks:
         for hint in (*self._own_hints(), *map(_phrase, around)):
             if _has(_NO_FLY, hint):
                 return "no_fly"
-            if _has(_FENCE, hint) or re.fullmatch(r"fences?( \d+)?", hint):
+            if _has(_FENCE, hint):
                 return "fence"
             if _has(_AREA, hint):
                 return "area"
         return None
+
+    def _suggests_a_zone(self, point: Feature) -> bool:
+        return point.encloses or any(_has(_NO_FLY, hint) for hint in self._own_hints())
 
     def _own_hints(self) -> list[str]:
         return [_phrase(self._given[key]) for key in (*_HINTS, *_NAMES) if key in self._given]

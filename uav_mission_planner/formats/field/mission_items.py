@@ -1,6 +1,7 @@
 """Turns MAVLink mission items, as `.plan` and `.waypoints` files list them, into features."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.formats.document import Spot
@@ -22,9 +23,11 @@ _FENCE_CORNERS: dict[int, Role] = {5001: "fence", 5002: "no_fly"}
 _FENCE_CIRCLES: dict[int, Role] = {5003: "fence", 5004: "no_fly"}
 _FENCE_ABOUT_HOME = 5005
 _RALLY = 5100
+ENDS_OF_FLIGHTS = "take-offs, landings and returns, which are planned afresh"
 
 ABOVE_SEA, ABOVE_HOME, ABOVE_TERRAIN = (0, 5), (3, 6), (10, 11)
 _NO_FRAME = 2
+_SCALED_FRAMES = (5, 6, 11)
 _SCALED = 1e7  # the integer frames count in this fraction of a degree
 
 
@@ -54,7 +57,7 @@ class Item(NamedTuple):
     @property
     def place(self) -> Place:
         lat, lon = number_or_none(self.lat), number_or_none(self.lon)
-        if lat is not None and lon is not None and self.frame in (5, 6, 11) and abs(lat) > 360:
+        if lat is not None and lon is not None and self.frame in _SCALED_FRAMES and abs(lat) > 360:
             return place(lat / _SCALED, lon / _SCALED, self.at)
         return place(self.lat, self.lon, self.at)
 
@@ -69,7 +72,9 @@ class ItemReader:
             # Ground stations write 0 where they do not know it.
             if home.frame in ABOVE_SEA:
                 self._elevation = height_or_none(home.alt) or None
-            self.add(Feature(home.at, "point", (self._home,), "station", name="home"), 3, 0)
+            self.add(
+                Feature(home.at, "point", (self._home,), "station", name="home"), ABOVE_HOME[0], 0
+            )
 
     def add(self, feature: Feature, frame: int, alt: object) -> None:
         """Gives it its height above home, where the frame lets that be known."""
@@ -85,7 +90,7 @@ class ItemReader:
             )
         elif frame not in ABOVE_HOME:
             height = None
-        self._file.add(feature.at_height(height, self._elevation))
+        self._file.add(replace(feature, height=height, datum=self._elevation))
 
     def read(self, items: Sequence[Item]) -> None:
         index = 0
@@ -109,7 +114,7 @@ class ItemReader:
             self._home = item.place
             self._file.add(Feature(item.at, "point", (item.place,), "station", name="home"))
         elif command in (*_TAKE_OFFS, *_LANDINGS):
-            leave("take-offs, landings and returns, which are planned afresh")
+            leave(ENDS_OF_FLIGHTS)
         elif command in _POINTINGS:
             leave("places for the camera to point at")
         elif command not in (*_VISITS, _RALLY) or not item.has_place:

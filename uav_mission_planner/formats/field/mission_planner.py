@@ -45,8 +45,8 @@ def read_waypoints(text: str, file: FieldFile) -> None:
         at, cells = file.on_line(count), _cells(line)
         if len(cells) < _COLUMNS:
             raise at.error(
-                f"has {len(cells)} values, and a waypoint has 12: index, current, frame, command, "
-                "four parameters, latitude, longitude, altitude and continue"
+                f"has {len(cells)} values, and a waypoint has 12; give index, current, frame, "
+                "command, four parameters, latitude, longitude, altitude and continue"
             )
         if count > MAX_FEATURES:
             raise at.error(f"has more than {MAX_FEATURES:,} lines; split the file")

@@ -10,6 +10,7 @@ from uav_mission_planner.model.mission import XY
 _CLEARANCE = 0.05  # m between parts of an edge, so that rounding cannot make them cross
 _FIRST_TOLERANCE = 0.1  # m
 _ROUNDING = 0.02  # m
+_WORTH_TRYING = 10  # times the corners allowed; shifting an edge of more is slow, and in vain
 _LEAST_AREA = 0.05  # m²
 
 Corners = tuple[XY, ...]
@@ -30,16 +31,17 @@ def fitted(polygon: Geometry, most: int, way: Literal["grow", "shrink"]) -> tupl
         return _corners(plain), 0.0
     tolerance = _FIRST_TOLERANCE
     while True:
-        rough = whole.simplify(tolerance)
-        if len(rough.exterior.coords) <= most + 1 or tolerance > whole.length:
-            shift = (tolerance + _ROUNDING) * (1 if way == "grow" else -1)
+        # Each simplification strays by its tolerance at most, and the shift makes up for both.
+        rough = whole.simplify(tolerance / 4)
+        if len(rough.exterior.coords) <= _WORTH_TRYING * most or tolerance > whole.length:
+            shift = (1.25 * tolerance + _ROUNDING) * (1 if way == "grow" else -1)
             parts = polygons(rough.buffer(shift, join_style="mitre", mitre_limit=2))
             if not parts:
                 return (), tolerance
-            moved = filled(parts[0])
+            moved = filled(parts[0]).simplify(tolerance)
             outer, inner = (moved, whole) if way == "grow" else (whole, moved)
             if _fits(moved, most) and outer.covers(inner):
-                return _corners(moved), 2 * tolerance
+                return _corners(moved), moved.exterior.hausdorff_distance(rough.exterior)
         tolerance *= 1.5
 
 

@@ -19,6 +19,7 @@ from uav_mission_planner.formats.field.mission_items import (
     ABOVE_HOME,
     ABOVE_SEA,
     ABOVE_TERRAIN,
+    ENDS_OF_FLIGHTS,
     Item,
     ItemReader,
 )
@@ -112,7 +113,7 @@ def _read_pattern(item: Data, at: Spot, reader: ItemReader, file: FieldFile) -> 
         reader.add(ring, ABOVE_HOME[0], item.get("EntranceAltitude", item.get("EntranceAlt")))
         file.leave("the layers of a structure scan, which becomes one ring round a no-fly zone")
     elif "landingpattern" in kind:
-        file.leave("take-offs, landings and returns, which are planned afresh")
+        file.leave(ENDS_OF_FLIGHTS)
     else:
         file.reject(at.error(f"the pattern {quoted(kind)} is not known; redraw it as a survey"))
 

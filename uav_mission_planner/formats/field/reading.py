@@ -38,8 +38,6 @@ def read_field_content(content: bytes, source: str) -> FieldFile:
         read_kml(_text(kml_within(content, file), file), file)
     else:
         _read_text(_text(content, file), file)
-    if file.heights_are_doubtful:
-        file.features = [feature.at_height(None, None) for feature in file.features]
     return file
 
 
@@ -48,10 +46,11 @@ def _read_text(text: str, file: FieldFile) -> None:
         raise InputError.about(file.source, "is empty; give a file that has places in it")
     if "\0" in text:
         raise InputError.about(file.source, f"is not text; {_SAVE_AS}")
-    if re.match(r"\s*<[?!A-Za-z]", text):
+    # What was pasted with a line above it is best refused by its own parser, which names that line.
+    if re.match(r"\s*<[?!A-Za-z]|[^\n]*\n<(\?xml|kml)", text):
         file.format = "KML"
         read_kml(text, file)
-    elif re.match(r"\s*(\{|\[\s*[\[\]{])", text):
+    elif re.match(r"\s*(\{|\[\s*[\[\]{])|(```|//)[^\n]*\n\{", text):
         _read_json(load_json(text, file.source), file)
     elif mission_planner.is_waypoints(text):
         mission_planner.read_waypoints(text, file)

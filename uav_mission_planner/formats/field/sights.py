@@ -148,7 +148,8 @@ def target_keys(feature: Feature, kind: str, elevation: float | None) -> dict[st
     if "opens" in keys or "closes" in keys:
         keys["window"] = [keys.pop("opens", "0"), keys.pop("closes", None)]
     if keys:
-        validate(TargetKeysRow, {"id": "t", **keys}, feature.at, kind)
+        row = validate(TargetKeysRow, {"id": "t", **keys}, feature.at, kind)
+        keys = {key: list(v) if key == "window" else v for key, v in row.given(*keys).items()}
     height = feature.height_above(elevation)
     return keys if height is None else {"alt": round(height, 2) + 0.0, **keys}
 

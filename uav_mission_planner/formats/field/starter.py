@@ -28,8 +28,11 @@ from uav_mission_planner.model.mission import XY, Origin
 
 KIND = "monitor"
 _LIMIT_CORNERS = 200
+_FEWEST_CORNERS = 16
+_ALL_CORNERS = 3000  # shared among the zones, as routing slows with each
 _AREA_CORNERS = 60
 _MOST_PICTURES = 600  # that a file's own spacing may give
+_INSETS = (-3 * MARGIN, -1.2 * MARGIN)  # from the fence; the second is for a narrow one
 _SAMPLE = 50  # features among which the middle one is looked for
 
 
@@ -111,30 +114,29 @@ class _Merger:
         points, areas = sights.lay_out(
             Names(), _AREA_CORNERS, closest=sights.suitable_spacing(_MOST_PICTURES)
         )
-        for feature in features:
-            if feature.radius is not None and feature.role is None:
-                text = "has a radius but no role, and is taken as a target; if it is to be avoided"
-                self._warnings.append(feature.problem(f"{text}, give it the role no_fly"))
         if len(areas) > MAX_ROWS:
             self._warn(f"only the largest {MAX_ROWS:,} of {len(areas):,} areas fit in a mission")
             areas = sorted(areas, key=lambda area: -shapely.Polygon(area.corners).area)[:MAX_ROWS]
         # Rounding the corners may add a few pictures.
-        room = MAX_TARGETS - 2 * len(_work([], areas))
+        room = max(0, MAX_TARGETS - 2 * len(_work([], areas)))
         if len(points) > room:
             self._warn(f"only the first {room:,} of {len(points):,} targets fit in a mission")
         return points[:room], areas
 
     def _limits(self, work: Sequence[XY]) -> Limits:
+        total = sum(len(feature.places) for feature in self._of("no_fly"))
         limits = Limits(self._ground, _LIMIT_CORNERS, Names(), self._warnings.append)
         for feature in self._of("no_fly"):
-            limits.add_zone(feature)
+            share = _ALL_CORNERS * len(feature.places) // total
+            limits.add_zone(feature, max(_FEWEST_CORNERS, min(_LIMIT_CORNERS, share)))
         if fences := self._of("fence"):
             limits.set_fence(fences, [*work, *map(self._ground.point, self._of("station"))])
         limits.merge_down(self._source)
         return limits
 
     def _inside(self, fence: Sequence[XY]) -> list[Feature]:
-        inner = shapely.Polygon(fence).buffer(-3 * MARGIN, join_style="mitre")
+        insets = shapely.buffer(shapely.Polygon(fence), _INSETS, join_style="mitre")
+        inner = insets[-1] if insets[0].is_empty else insets[0]
         at = self._of("fence")[0].at
         return [
             Feature(at, "polygon", tuple(part.exterior.coords), name="inside", in_metres=True)

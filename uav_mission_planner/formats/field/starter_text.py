@@ -1,11 +1,11 @@
 """Writes a starter mission, with the comments that a crew needs to edit it."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-import yaml
-
 from uav_mission_planner.formats.errors import UNPRINTABLE, shortened
+from uav_mission_planner.formats.field.ground import DECIMALS
 from uav_mission_planner.formats.field.outfit import SPEED, USUAL_ENDURANCE, USUAL_MAX_HEIGHT
 from uav_mission_planner.formats.field.starter import KIND, Starter
 from uav_mission_planner.formats.validation import VERSION
@@ -13,6 +13,7 @@ from uav_mission_planner.model.mission import XY
 
 _MOST_SOURCES_NAMED = 5
 _CORNERS_A_LINE = 2
+_YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
 
 
 def starter_yaml(starter: Starter) -> str:
@@ -60,7 +61,7 @@ def _fleet(starter: Starter) -> Iterator[str]:
             row["batteries"] = {"quad": outfit.spares}
         note = "  # GUESS: move it to where you take off" * site.is_guess
         yield f"  - {_row(row)}{note}{'  # a rally point' * site.is_rally}"
-    yield 'vehicles:  # GUESS. A real one needs a link, as in link: "udpin:127.0.0.1:14550"'
+    yield 'vehicles:  # GUESS. A real one needs a link, as in link: "udpin:127.0.0.1:14540"'
     ending = {"end": first} if any(site.is_rally for site in starter.stations) else {}
     for number in range(1, outfit.vehicles + 1):
         yield f"  - {_row({'id': f'uav{number}', 'type': 'quad', 'start': first, **ending})}"
@@ -78,7 +79,7 @@ def _sights(starter: Starter) -> Iterator[str]:
     for area, keys in starter.areas:
         yield f"  - id: {_scalar(area.id)}"
         yield f"    spacing: {area.spacing:g} m"
-        yield from (f"    {key}: {_scalar(value, is_id=False)}" for key, value in keys.items())
+        yield from (f"    {key}: {_scalar(value)}" for key, value in keys.items())
         yield from _polygon(area.corners, starter, "    ")
 
 
@@ -88,8 +89,9 @@ def _limits(starter: Starter) -> Iterator[str]:
         yield "no_fly:  # at every height"
     for zone in starter.limits.zones:
         if zone.radius:
+            radius = math.ceil(round(100 * zone.radius, 6)) / 100
             centre = starter.ground.row(zone.outline[0])
-            yield f"  - {_row({'id': zone.id, **centre, 'radius': round(zone.radius, 2)})}"
+            yield f"  - {_row({'id': zone.id, **centre, 'radius': radius})}"
         else:
             yield f"  - id: {_scalar(zone.id)}"
             yield from _polygon(zone.outline, starter, "    ")
@@ -108,22 +110,16 @@ def _polygon(corners: Sequence[XY], starter: Starter, indent: str) -> Iterator[s
 
 
 def _row(values: Mapping[str, object]) -> str:
-    cells = (
-        f"{key}: {_scalar(value, is_id=key in ('id', 'start', 'end'))}"
-        for key, value in values.items()
-    )
-    return f"{{{', '.join(cells)}}}"
+    return "{" + ", ".join(f"{key}: {_scalar(value)}" for key, value in values.items()) + "}"
 
 
-def _scalar(value: object, is_id: bool = True) -> str:
+def _scalar(value: object) -> str:
     """Text is quoted wherever any YAML reader might take it for something else."""
     if isinstance(value, Mapping):
         return _row(value)
-    if isinstance(value, float):
-        return f"{value + 0.0:.7f}".rstrip("0").rstrip(".")
+    if isinstance(value, int | float):
+        return f"{value + 0.0:.{DECIMALS}f}".rstrip("0").rstrip(".")
     text = str(value)
-    if not is_id and re.fullmatch(r"(0|[1-9][0-9]*)(\.[0-9]+)?( [a-z]+)?", text):
-        return text
-    if re.fullmatch(r"[^\W\d][\w. -]*\w|[^\W\d]", text) and yaml.safe_load(text) == text:
+    if re.fullmatch(r"[^\W\d]([\w. -]*\w)?", text) and text.lower() not in _YAML_WORDS:
         return text
     return "'" + text.replace("'", "''") + "'"

@@ -62,11 +62,11 @@ class StationFinder:
         return sites
 
     def _fault(self, feature: Feature, place: XY, count: int) -> str | None:
+        if count == _MOST_STATIONS:
+            return f"comes after the first {_MOST_STATIONS}"
         away = min((math.dist(place, each) for each in self._work), default=0.0)
         if away > NEAR_THE_WORK or math.hypot(*place) > REACH:
             return f"is {max(away, math.hypot(*place)) / 1000:,.0f} km from the other places"
-        if count == _MOST_STATIONS:
-            return f"comes after the first {_MOST_STATIONS}"
         obstruction = self._airspace.obstruction(place)
         return f"is {obstruction}" if obstruction else None
 

@@ -83,8 +83,9 @@ class _Row:
             for heading, cell, number in zip(table.headings, self._cells, cells, strict=False)
         ]
         self.marks = Marks(given, file)
-        has_radius = any(key_and_unit(heading)[0] == "radius" and cell for heading, cell in given)
-        is_corner = self.marks.role in _OUTLINES and table.form != "wkt" and not has_radius
+        is_corner = (
+            self.marks.role in _OUTLINES and table.form != "wkt" and not self.marks.has("radius")
+        )
         self.outline = (self.marks.role, self.marks.name) if is_corner else None
         """What it shares with the other corners of its polygon."""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NoReturn
 from xml.parsers import expat
 
 from uav_mission_planner.formats.errors import InputError
@@ -55,14 +54,15 @@ def parse_xml(text: str, source: str) -> Element:
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
-    def refuse_entity(*_: object) -> NoReturn:
-        fault = "declares an XML entity, which is not read; remove the <!DOCTYPE ...> part"
-        raise InputError.about(source, fault, parser.CurrentLineNumber + skipped)
+    def check_doctype(_name: str, _system: object, _public: object, declares: bool) -> None:
+        if declares:
+            fault = "declares XML entities or the like, which are not read; remove the <!DOCTYPE>"
+            raise InputError.about(source, fault, parser.CurrentLineNumber + skipped)
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.CharacterDataHandler = lambda piece: open_elements[-1].pieces.append(piece)
-    parser.EntityDeclHandler = refuse_entity
+    parser.StartDoctypeDeclHandler = check_doctype
     try:
         parser.Parse(body.encode("utf-8", "replace"), True)
     except expat.ExpatError as error:
