@@ -5,6 +5,7 @@
   <description>Plans and flies observation missions for a fleet of PX4 or ArduPilot drones.</description>
   <maintainer email="maintainers@uav-mission-planner.example">uav_mission_planner maintainers</maintainer>
   <license>Apache-2.0</license>
+  <license>BSD-2-Clause</license>  <!-- Leaflet, in the dashboard -->
 
   <buildtool_depend>ament_cmake</buildtool_depend>
   <buildtool_depend>ament_cmake_python</buildtool_depend>
@@ -12,10 +13,12 @@
 
   <depend>builtin_interfaces</depend>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>

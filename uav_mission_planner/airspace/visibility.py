@@ -59,9 +59,8 @@ class VisibilityGraph:
 
     @cached_property
     def _links(self) -> tuple[Floats, Counts, Counts]:
-        links: tuple[Floats, Counts, Counts]
-        links = self._kernel.connect(self._walls, self._boxes, self._corners)
-        return links
+        cost, before, order = self._kernel.connect(self._walls, self._boxes, self._corners)
+        return cost, before, order
 
     def with_obstacles(self, edges: Sequence[Floats], walls: Sequence[Floats]) -> "VisibilityGraph":
         """They may overlap anything. Each has so few walls that one box holds them."""
