@@ -3,15 +3,19 @@
 import argparse
 import dataclasses
 import inspect
+import itertools
 import re
 from pathlib import Path
 
 import pytest
+import yaml
 from graph import HAS_ROS
 
 from uav_mission_planner import api, testing
-from uav_mission_planner.cli.main import _parser
+from uav_mission_planner.cli.main import build_parser
 
+ROOT = Path(__file__).parents[2]
+SET_BY_US = {"address_file", "simulated_links", "simulator_port"}
 RELEASED = (Path(__file__).parent / "surface.txt").read_text().splitlines()
 
 
@@ -56,19 +60,39 @@ def command_lines(name, parser):
                 yield from (f"{name} {flag} {choice}" for choice in action.choices or ())
 
 
+def ros_lines():
+    """Fields are numbered, since their order is how a bag stores them."""
+    from uav_mission_planner.nodes import topics
+
+    for topic in topics.BY_NAME.values():
+        if not topic.name.startswith("_"):
+            yield f"ros topic {topic.name} {topic.type.__name__}"
+    for service in (topics.UPDATE_SERVICE, *topics.FLEET_SERVICES, *topics.VEHICLE_SERVICES):
+        yield f"ros service {service}"
+    for path in sorted([*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv")]):
+        lines = (" ".join(line.partition("#")[0].split()) for line in path.read_text().splitlines())
+        numbers = itertools.count()
+        for line in filter(None, lines):
+            yield f"ros {path.name} {line}" + ("" if "=" in line else f" at {next(numbers)}")
+    for node, given in yaml.safe_load((ROOT / "config/params.yaml").read_text()).items():
+        for name in given["ros__parameters"].keys() - SET_BY_US:
+            yield f"ros parameter {node.removeprefix('/**/')} {name}"
+    yield from (f"ros {path.name}" for path in sorted(ROOT.glob("launch/*.py")))
+
+
 def offered(part):
     if part == "uav-mission":
-        return list(command_lines(part, _parser()))
-    if part != "client":
+        return list(command_lines(part, build_parser()))
+    if part in ("api", "testing"):
         return list(module_lines({"api": api, "testing": testing}[part]))
     if not HAS_ROS:
         pytest.skip("ROS 2 is not installed")
     from uav_mission_planner import client
 
-    return list(module_lines(client))
+    return list(module_lines(client)) if part == "client" else sorted(ros_lines())
 
 
-@pytest.mark.parametrize("part", ["api", "client", "testing", "uav-mission"])
+@pytest.mark.parametrize("part", ["api", "client", "testing", "uav-mission", "ros"])
 def test_the_surface_is_that_which_was_released(part):
     now = set(offered(part))
     released = {line for line in RELEASED if re.match(rf"{part}\b", line)}

@@ -7,15 +7,21 @@ from typing import Any
 
 from uav_mission_planner.formats.journal import Journal, JournalWriteError
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes.base import MissionNode
+
+
+def owner_of(mission: Mission, simulated: bool, vehicles: str | None = None) -> str:
+    """Stored journals hold this, so the same mission must always give the same."""
+    text = f"{simulated} {vehicles} {mission_to_yaml(mission)}"
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 class Keeper:
     def __init__(self, node: MissionNode, suffix: str = "") -> None:
         self._node, path = node, node.settings["journal"]
-        text = f"{node.simulated} {node.settings.get('vehicles')} {mission_to_yaml(node.mission)}"
-        owner = hashlib.sha256(text.encode()).hexdigest()
+        owner = owner_of(node.mission, node.simulated, node.settings.get("vehicles"))
         self._journal = Journal(Path(path + suffix), owner) if path else None
         self.latest = self._journal.latest() if self._journal else {}
         self._log: list[tuple[str, Any]] = []

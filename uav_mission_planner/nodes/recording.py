@@ -124,7 +124,7 @@ class Recording:
             ) from None
 
     def _decoded(self, stored: BagMessage, kind: Any) -> Any:
-        # An earlier release lacked the last two fields. Zeros stand for them, or are left over.
+        # Older bags lack the last two fields. Zeros stand for them, or are left over.
         padding = bytes(16) if kind is topics.ASSIGNMENTS.type else b""
         try:
             return deserialize_message(stored.data + padding, kind)
