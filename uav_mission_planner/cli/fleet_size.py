@@ -61,12 +61,12 @@ def register(commands: options.Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     threads = usable_threads(arguments.threads)
-    from uav_mission_planner.formats.mission_file import read_mission
+    from uav_mission_planner.formats.mission_file import named_files, read_mission
 
     mission, output = read_mission(arguments.mission), arguments.output
     file_type = picture_type(output) if output else ""
     if output is not None:
-        check_writable(output, arguments.mission)
+        check_writable(output, arguments.mission, *named_files(arguments.mission))
     _check_options(mission, arguments)
 
     from uav_mission_planner.cli import sizing_table, summary

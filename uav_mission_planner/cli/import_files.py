@@ -113,7 +113,7 @@ def _read(paths: Iterable[Path]) -> "list[FieldFile]":
 def _why_empty(file: "FieldFile") -> Iterator[Problem]:
     others = f", only {'; '.join(file.left)}" if file.left and not file.faults else ""
     yield Problem(
-        file.source, None, "", f"has no places that can be used{others}; give a file that has"
+        file.source, None, "", f"has no places that can be used{others}; give another file"
     )
     yield from file.faults
 

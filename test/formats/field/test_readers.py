@@ -225,6 +225,7 @@ def test_a_table_without_a_header_says_what_it_assumes():
 
 _REFUSED = {
     "is empty": "",
+    "file:3: has a zero byte": CSV.replace("007", "0\x007"),
     "save it as CSV": zipped({"xl/workbook.xml": ""}),
     "holds a shapefile": zipped({"a.shp": ""}),
     "damaged zip": zipped({"doc.kml": KML})[:-30],

@@ -45,7 +45,8 @@ def _read_text(text: str, file: FieldFile) -> None:
     if not text.strip():
         raise InputError.about(file.source, "is empty; give a file that has places in it")
     if "\0" in text:
-        raise InputError.about(file.source, f"is not text; {_SAVE_AS}")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise file.on_line(line).error(f"has a zero byte, so it is not text; {_SAVE_AS}")
     # What was pasted with a line above it is best refused by its own parser, which names that line.
     if re.match(r"\s*<[?!A-Za-z]|[^\n]*\n<(\?xml|kml)", text):
         file.format = "KML"

@@ -79,7 +79,8 @@ class _Merger:
         if not work and limits.fence:
             points, areas = self._sights(self._inside(limits.fence))
             work = _work(points, areas)
-            self._warn("the files have nothing to observe, so the inside of the fence is the area")
+            outcome = "so its inside is the area" if work else "and no room inside it for an area"
+            self._warn(f"the files have a fence but nothing to observe, {outcome}")
         airspace = Airspace(limits.zones, limits.fence, MARGIN)
         allowed = [place for place, free in zip(work, airspace.are_free(work), strict=True) if free]
         if barred := len(work) - len(allowed):
