@@ -49,7 +49,9 @@ def test_the_reference_missions_validate(kind):
 
 def test_rows_that_name_a_file_and_a_pointer_to_the_schema(tmp_path):
     (tmp_path / "spots.csv").write_text("id,lat,lon\nwell,47.399,8.546\n")
-    text = (RELEASED / "surveil.yaml").read_text() + "  - {file: spots.csv, priority: 2, spacing: 50}\n"
+    text = (
+        RELEASED / "surveil.yaml"
+    ).read_text() + "  - {file: spots.csv, priority: 2, spacing: 50}\n"
     text += "$schema: mission.schema.json\n"
     assert faults(text) == []
     assert "well" in read_mission(saved(tmp_path, text)).target_by_id
