@@ -1,7 +1,7 @@
 """What the dashboard costs the planner, the network and the browser, with a large fleet.
 
-A simulated flight is pictured twice a second. Those pictures are then served at that pace to
-Chromium, which draws without a graphics card.
+A simulated flight, with one urgent target and its re-plans, is pictured twice a second. Those
+pictures are then served at that pace to Chromium, which draws without a graphics card.
 """
 
 import argparse
@@ -25,6 +25,8 @@ from stopwatch import print_table
 from uav_mission_planner.dashboard.address import Address
 from uav_mission_planner.dashboard.server import Server
 from uav_mission_planner.dashboard.view import encode
+from uav_mission_planner.model.events import AddTarget, Event
+from uav_mission_planner.model.mission import Target
 
 PERIOD = 0.5  # s
 TIME_FRAMES = """() => {
@@ -46,7 +48,8 @@ def pictures(vehicles: int, targets: int, seconds: float) -> tuple[list[str], li
     mission = realistic("monitor", random.Random(100), vehicles, targets, 3000.0)
     # So many height layers do not fit under any ceiling.
     safety = replace(mission.safety, vertical_separation=0)
-    flight = Pictured(replace(mission, duration=600.0, safety=safety))
+    news = Event(65.0, AddTarget(Target("new", *mission.targets[0].xy, priority=9.0)))
+    flight = Pictured(replace(mission, duration=600.0, safety=safety), [news])
     while flight.world.mission_time < 60:
         flight.step()
     flight.picture.refresh()

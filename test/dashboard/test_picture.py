@@ -51,7 +51,7 @@ def test_a_flight_is_shown_truly_and_flies_no_differently_for_it(name):
     shown, afresh = content(view), Picture(watched.executive, simulated=True)
     assert shown == as_sent(watched.picture.tables)
     drawn_anew = as_sent(afresh.refresh())
-    for table in ("targets", "zones", "stations", "vehicles", "later", "on_board"):
+    for table in ("targets", "zones", "stations", "later", "on_board"):
         assert shown[table] == drawn_anew[table]
     for vehicle, row in shown["vehicles"].items():
         if left := row["legs_left"]:

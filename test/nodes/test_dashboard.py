@@ -13,7 +13,7 @@ from pages import MARKUP, NEEDS_CHROMIUM, click_map, new_page, sees
 
 pytestmark = [*NEEDS_ROS, NEEDS_CHROMIUM]
 
-CRAWL, RUN = 0.01, 50.0
+CRAWL, RUN = 0.01, 30.0
 STRIDE = 10  # s of the mission
 WATCH_THE_LINK = """() => {
     const [link, said] = [document.getElementById("link"), []];
@@ -26,8 +26,11 @@ class Demo:
     """Its clock all but stands still, except in short strides, so it cannot end unasked."""
 
     def __init__(self, ros, process, out):
+        from rcl_interfaces.srv import SetParameters
+
         from uav_mission_planner.nodes import topics
 
+        self._simulator = ros.node.create_client(SetParameters, "simulator/set_parameters")
         self._ros, self._process, self._out = ros, process, out
         self._statuses = ros.record(topics.STATUS.name, topics.STATUS.type, topics.STATUS.qos)
         self.notices = ros.record(topics.NOTICES.name, topics.NOTICES.type, topics.NOTICES.qos)
@@ -37,7 +40,7 @@ class Demo:
 
     def run_until(self, condition):
         while not condition(self._stride()):
-            assert self._statuses[-1].mission_time < 600, self._out.read_text()
+            assert self._statuses[-1].mission_time < 450, self._out.read_text()
 
     def signal_the_dashboard(self, number):
         commands = {p: Path(f"/proc/{p}/cmdline").read_text() for p in children_of(self._process)}
@@ -45,7 +48,7 @@ class Demo:
         os.kill(dashboard, number)
 
     def _stride(self):
-        self._ros.wait_for(lambda: self._statuses)
+        self._ros.wait_for(lambda: self._statuses and self._simulator.service_is_ready())
         until = self._statuses[-1].mission_time + STRIDE
         self._set_speed(RUN)
         self._ros.wait_for(lambda: self._statuses[-1].mission_time > until)
@@ -53,12 +56,12 @@ class Demo:
         return self._statuses[-1]
 
     def _set_speed(self, speed):
-        from rcl_interfaces.srv import SetParameters
         from rclpy.parameter import Parameter
 
         wanted = [Parameter("speed", value=speed).to_parameter_msg()]
-        answer = self._ros.call("simulator/set_parameters", SetParameters, parameters=wanted)
-        assert answer.results[0].successful
+        answer = self._simulator.call_async(self._simulator.srv_type.Request(parameters=wanted))
+        self._ros.wait_for(answer.done)
+        assert answer.result().results[0].successful
 
 
 def add_target(page, name, x, y):
@@ -66,6 +69,13 @@ def add_target(page, name, x, y):
     click_map(page, x, y)
     page.fill("[name=name]", name)
     page.click("#editor-add")
+
+
+def popup_at(page, time):
+    """Once the page has caught up."""
+    now = "async () => (await import('./flight.js')).status().time"
+    wait_for(lambda: page.evaluate(now) > time - 1)
+    return page.inner_text(".leaflet-popup")
 
 
 def test_the_demo_is_flown_from_its_page_and_outlives_it(tmp_path):
@@ -94,7 +104,7 @@ def test_the_demo_is_flown_from_its_page_and_outlives_it(tmp_path):
         sees(page, "#progress", "of 19 seen")
         click_map(page, 30, -40)
         sees(page, ".leaflet-popup", f"{MARKUP}Not seen yet")
-        demo.run_until(lambda _: "Seen" in page.inner_text(".leaflet-popup"))
+        demo.run_until(lambda status: "Seen" in popup_at(page, status.mission_time))
         assert page.locator("img").count() == 0
 
         link = page.evaluate_handle(WATCH_THE_LINK)

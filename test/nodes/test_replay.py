@@ -209,7 +209,9 @@ def test_killed_nodes_resume_and_the_bag_replays_across_the_gap(tmp_path):
     flags = ["--sim", "--speed", 30, "--record", "bag", "--report", "r.json"]
     with (
         watching() as ros,
-        command(tmp_path, "fly", "mission.yaml", *flags, "--domain", ros.domain) as fly,
+        command(
+            tmp_path, "fly", "mission.yaml", *flags, "--domain", ros.domain, dashboard=None
+        ) as fly,
     ):
         statuses = ros.record(topics.STATUS.name, topics.STATUS.type, topics.STATUS.qos)
         for node, when in (("planner", 60), ("bridge", 130)):
@@ -222,6 +224,7 @@ def test_killed_nodes_resume_and_the_bag_replays_across_the_gap(tmp_path):
             os.kill(pid, signal.SIGKILL)
         ros.wait_for(lambda: fly.poll() is not None)
     assert fly.returncode == 0, (tmp_path / "out").read_text()
+    assert "a fault in" not in (tmp_path / "out").read_text()
     assert "resumed from the journal" in (tmp_path / "out").read_text()
     assert statuses[-1].swaps == json.loads((tmp_path / "r.json").read_text())["swaps"] > 0
     recording = Recording(tmp_path / "bag")

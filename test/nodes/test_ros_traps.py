@@ -33,8 +33,7 @@ def test_the_overrides_for_bags_match_the_topics():
                 for k in ("reliability", "durability", "history")
             },
         }
-        for topic in vars(topics).values()
-        if isinstance(topic, topics.Topic)
+        for topic in topics.BY_NAME.values()
     }
 
 

@@ -23,6 +23,7 @@ Tables = dict[str, dict[str, Any]]
 
 _PLANS_KEPT = 20
 _SPANS_KEPT = 100  # for each vehicle
+_NEED_HOLDS_FOR = 2.5  # s of the mission; a way round the columns of others is dear to find
 _IDLE = (Activity.NOT_READY, Activity.READY, Activity.PARKED, Activity.STARTING)
 
 
@@ -34,6 +35,7 @@ class Picture:
         self._sources: dict[tuple[str, str], tuple[object, ...]] = {}
         self._targets: Mapping[str, Target] = {}
         self._plans: deque[tuple[float, PlanChange]] = deque(maxlen=_PLANS_KEPT)
+        self._needs: dict[str, tuple[float, float | None]] = {}
         self._spans: dict[str, deque[str]] = defaultdict(deque)
         self._span_keys = map(str, count())
 
@@ -121,13 +123,19 @@ class Picture:
             "at": _rounded(each.place) if is_placed else None,
             "aloft": each.on_sortie,
             "charge": _known(each.charge, 3),
-            "needs": _known(self._executive.charge_to_get_home(each), 3) if aloft else None,
+            "needs": self._charge_needed(each) if aloft else None,
             "legs_left": len(each.legs),
             "lands_at": _known(each.lands_at(), 0) if leg else None,
             "swap_at": each.swap_at,
             "watching": leg.sight.target if leg and leg.sight and there else None,
             "stopped": each.held or each.recalled,
         }
+
+    def _charge_needed(self, each: Aircraft) -> float | None:
+        now, found_at = self._board.now, self._needs.get(each.id, (-math.inf,))[0]
+        if self._is_new("needs", each.id, each.travel) or now - found_at >= _NEED_HOLDS_FOR:
+            self._needs[each.id] = (now, _known(self._executive.charge_to_get_home(each), 3))
+        return self._needs[each.id][1]
 
     def _draw_outlook(self, each: Aircraft) -> None:
         # Legs are dropped from the front as they are flown, which `legs_left` tells.

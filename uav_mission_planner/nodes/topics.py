@@ -38,11 +38,12 @@ MARKERS = Topic("markers", MarkerArray, _latched(1))
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, RELIABLE)
 COMMANDS = Topic("operator/commands", msg.Command, RELIABLE)
 STEPS = Topic("planner/steps", msg.Step, RELIABLE)
-# The page's own. ROS hides a name that begins with an underscore.
-FEED = Topic("_dashboard/feed", String, RECENT)
-FEED_REQUESTS = Topic("_dashboard/requests", Empty, RECENT)
 
 BY_NAME = {topic.name: topic for topic in tuple(globals().values()) if isinstance(topic, Topic)}
+
+# The page's own, and so in no bag. ROS hides a name that begins with an underscore.
+FEED = Topic("_dashboard/feed", String, RECENT)
+FEED_REQUESTS = Topic("_dashboard/requests", Empty, RECENT)
 
 UPDATE_SERVICE = "update"
 FLEET_SERVICES: tuple[Verb, ...] = ("start", "replan")

@@ -2,6 +2,8 @@
 
 const TABLES = "flight stations zones targets seen unserved plans vehicles preflight routes later on_board past notices";
 const VEHICLE_COLOURS = ["#0b57b0", "#00795c", "#a2339b", "#3d4752", "#0a8fc2", "#5b3fd1"];
+// The guard turns a vehicle home when its charge is just what it needs, so that is no alarm yet.
+const SHORT_BY = 0.02;
 const ROUND_AGES = [30, 60, 120, 300, 600, 1800, 3600];
 
 export const tables = Object.fromEntries(TABLES.split(" ").map((name) => [name, new Map()]));
@@ -22,6 +24,9 @@ export const fleet = () =>
   mission().fleet.map((id, n) => ({ id, colour: VEHICLE_COLOURS[n % VEHICLE_COLOURS.length], ...tables.vehicles.get(id) }));
 
 export const isLost = (vehicle) => vehicle.activity === "silent" || vehicle.activity === "taken over";
+
+export const isShort = ({ aloft, activity, needs, charge }) =>
+  aloft && activity !== "silent" && needs !== null && charge !== null && charge < needs - SHORT_BY;
 
 /** The stops of the sortie on board that are still to come, each [x, y, height, target]. */
 export const routeOf = (vehicle) => (vehicle.legs_left ? tables.routes.get(vehicle.id).slice(-vehicle.legs_left) : []);

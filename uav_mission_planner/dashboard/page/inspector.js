@@ -6,6 +6,7 @@ import { ageOf, fleet, revisits, routeOf, tables, whyUnserved } from "./flight.j
 import { inWords, toFlat, toGlobe, toWorld } from "./geodesy.js";
 import { map, marked, showMap } from "./map.js";
 import { askToRemove } from "./orders.js";
+import { bringCardIntoSight } from "./vehicles.js";
 import { capital, clock, lapse } from "./words.js";
 
 const WITHIN_REACH = 22; // px
@@ -59,6 +60,7 @@ export function inspectVehicle(id) {
   if (!tables.vehicles.get(id).at) return;
   open(tables.vehicles.get(id).at, () => vehicleLines(id));
   marked.picked = id;
+  bringCardIntoSight(id);
   showMap();
 }
 

@@ -1,6 +1,6 @@
 import { byId, setText } from "./dom.js";
 import { isPlacing, place } from "./editor.js";
-import { fleet, isLost, mission, revisits, status, tables, take } from "./flight.js";
+import { fleet, isLost, isShort, mission, revisits, status, tables, take } from "./flight.js";
 import { toFlat } from "./geodesy.js";
 import { inspect, inspectTarget, inspectVehicle, refreshInspector } from "./inspector.js";
 import { connect, staleness } from "./link.js";
@@ -26,17 +26,21 @@ function showHeader() {
   setText(byId("progress"), finished ? `Nothing left to fly · ${progress}` : progress);
 }
 
-function lostVehicles() {
-  const lost = fleet().filter(isLost);
-  if (lost.length === 1) return `${lost[0].id} is ${lost[0].activity}: ${lost[0].detail}`;
-  return lost.length ? `Silent or taken over: ${firstFew(lost.map((each) => each.id))}` : "";
+function troubles() {
+  const [lost, short] = [isLost, isShort].map((test) => fleet().filter(test));
+  const names = (vehicles) => firstFew(vehicles.map((each) => each.id));
+  return [
+    lost.length === 1 && `${lost[0].id} is ${lost[0].activity}: ${lost[0].detail}.`,
+    lost.length > 1 && `Silent or taken over: ${names(lost)}.`,
+    short.length && `Too little charge to land with the reserve: ${names(short)}.`,
+  ].filter(Boolean).join(" ");
 }
 
 /** Hold and Recall are never disabled: to try them can do no harm. */
 function showFreshness() {
   const stale = isBroken ? ["Fault", "This page has failed, and may be wrong. Load it again, or use the terminal."] : staleness();
   const isStale = Boolean(stale) || !mission();
-  const banner = stale?.[1] ?? (mission() ? lostVehicles() : "");
+  const banner = stale?.[1] ?? (mission() ? troubles() : "");
   document.body.classList.toggle("stale", isStale);
   setText(byId("link"), stale?.[0] ?? "● Live");
   setText(byId("banner"), banner);

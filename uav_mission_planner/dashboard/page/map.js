@@ -13,16 +13,19 @@ export const map = L.map("map", { zoomControl: false, attributionControl: false,
 export const marked = { picked: null, draft: null };
 
 const canvas = element("canvas");
-let [overlay, tiles, isMoving, isSteered] = [null, null, false, false];
+let [overlay, tiles, isMoving, isSteered, thingsKnown] = [null, null, false, false, 0];
 
-function showAll() {
+function allBounds() {
   const places = [
     ...[...tables.targets.values(), ...tables.stations.values(), ...tables.vehicles.values()].map((each) => each.at),
     ...[...tables.zones.values()].flatMap((zone) => zone.outline),
     ...(mission().fence ?? []),
   ];
-  const bounds = L.latLngBounds(places.filter(Boolean).map(toGlobe));
-  map.fitBounds(bounds, { paddingTopLeft: [50, 75], paddingBottomRight: [70, 40], maxZoom: 19, animate: false });
+  return L.latLngBounds(places.filter(Boolean).map(toGlobe));
+}
+
+function showAll() {
+  map.fitBounds(allBounds(), { paddingTopLeft: [50, 75], paddingBottomRight: [70, 40], maxZoom: 19, animate: false });
   isSteered = false;
 }
 
@@ -43,6 +46,10 @@ export function showMap() {
     map.on("moveend", showMap);
   }
   if (isMoving) return;
+  const isNews = thingsKnown !== tables.targets.size + tables.zones.size;
+  thingsKnown = tables.targets.size + tables.zones.size;
+  // Not once the operator has chosen the view, or is drawing on it.
+  if (isNews && !isSteered && !marked.draft && !map.getBounds().contains(allBounds())) showAll();
   const [zoom, seen] = [map.getZoom(), map.getPixelBounds()];
   const margin = seen.getSize().multiplyBy(BEYOND_THE_EDGE).round();
   const [from, to] = [seen.min.subtract(margin), seen.max.add(margin)];

@@ -102,18 +102,16 @@ function targets(pen, view, vehicles, labels) {
 }
 
 function square(pen, x, y, colour, isUnserved) {
-  pen.fillStyle = isUnserved ? BAD : "#7b868f";
+  pen.fillStyle = isUnserved ? "#c9604f" : "#66727d";
   if (isUnserved) {
-    pen.fillRect(x - 3, y, 7, 1);
-    pen.fillRect(x, y - 3, 1, 7);
-    return;
+    pen.fillRect(x - 2, y, 5, 1);
+    pen.fillRect(x, y - 2, 1, 5);
   }
-  pen.fillRect(x - 3, y - 3, 6, 6);
-  pen.fillStyle = colour;
-  pen.fillRect(x - 2, y - 2, 4, 4);
-  if (colour !== PAPER) return;
-  pen.fillStyle = INK;
-  pen.fillRect(x - 1, y - 1, 2, 2);
+  if (colour !== PAPER) {
+    pen.fillRect(x - 3, y - 3, 7, 7);
+    pen.fillStyle = colour;
+    pen.fillRect(x - 2, y - 2, 5, 5);
+  } else if (!isUnserved) pen.fillRect(x - 1, y - 1, 3, 3);
 }
 
 const boxAbout = ([x, y], half) => [x - half, y - half, 2 * half, 2 * half];

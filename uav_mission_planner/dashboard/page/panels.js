@@ -2,6 +2,7 @@
 
 import { byId, fillList, setText } from "./dom.js";
 import { fleet, newest, status, tables, whyUnserved } from "./flight.js";
+import { bringCardIntoSight } from "./vehicles.js";
 import { clock } from "./words.js";
 
 const LEVELS = ["", "warning", "error"];
@@ -41,6 +42,7 @@ function showBatteries() {
   const swapRow = ({ id, at, station }) => ({
     className: at === -Infinity ? "due" : "",
     cells: [`${id} at ${station}`, at === -Infinity ? "now" : `in ${clock(at - status().time)}`],
+    onclick: () => bringCardIntoSight(id),
   });
   fillList(byId("swaps"), next.map(swapRow));
 }

@@ -1,12 +1,10 @@
 // A card for each vehicle. Cards are made once, so that no button goes away under a finger.
 
 import { byId, fillList, setText } from "./dom.js";
-import { fleet, mission, status, tables } from "./flight.js";
+import { fleet, isShort, mission, status, tables } from "./flight.js";
 import { askToConfirmSwap, askToResume, command } from "./orders.js";
 import { capital, percent } from "./words.js";
 
-// The guard turns a vehicle home when the two are equal, so a little less is no alarm yet.
-const SHORT_BY = 0.02;
 const PARTS = "name state detail level needed charge needs checks hold-one recall-one resume-one swap-one";
 let [cards, started] = [new Map(), null];
 
@@ -38,22 +36,21 @@ function checksOf(vehicle) {
   ];
 }
 
-function whatItNeeds({ needs, aloft, activity, station }, isShort) {
+function whatItNeeds({ needs, aloft, activity, station }, short) {
   if (activity === "silent") return "when last heard";
   if (!aloft) return station ? `at ${station}` : "";
   if (needs === null) return "no way home is known";
-  return `${isShort ? "SHORT: " : ""}needs ${percent(needs)} to get home`;
+  return `${short ? "SHORT: " : ""}needs ${percent(needs)} to get home`;
 }
 
 function update(card, vehicle, isStale) {
-  const { activity, charge, needs, aloft, stopped } = vehicle;
-  const isShort = aloft && activity !== "silent" && (needs === null || charge < needs - SHORT_BY);
+  const { activity, charge, needs, stopped } = vehicle;
   if (card.root.dataset.activity !== activity) card.root.dataset.activity = activity;
-  card.root.classList.toggle("short", isShort);
+  card.root.classList.toggle("short", isShort(vehicle));
   setText(card.state, capital(activity));
   setText(card.detail, vehicle.detail);
   setText(card.charge, charge === null ? "charge unknown" : percent(charge));
-  setText(card.needs, whatItNeeds(vehicle, isShort));
+  setText(card.needs, whatItNeeds(vehicle, isShort(vehicle)));
   card.level.style.width = `${Math.round(100 * (charge ?? 0))}%`;
   card.needed.style.width = `${Math.min(100, Math.round(100 * (needs ?? mission().reserve)))}%`;
   card["swap-one"].hidden = activity !== "awaiting swap" || stopped;
@@ -62,6 +59,8 @@ function update(card, vehicle, isStale) {
   card["resume-one"].disabled = isStale || !(stopped || activity === "taken over" || activity === "not ready");
   fillList(card.checks, checksOf(vehicle));
 }
+
+export const bringCardIntoSight = (id) => cards.get(id).root.scrollIntoView({ block: "nearest" });
 
 export function showVehicles(isStale, onPick) {
   const vehicles = fleet();
