@@ -37,6 +37,16 @@ def test_the_reference_missions_plan_and_pass(tmp_path, kind):
     assert (main(["plan", mission, "-o", output]), main(["check", mission, output])) == (0, 0)
 
 
+def test_a_guessed_code_page_is_told_once(plan, tmp_path, caplog):
+    assert plan(f"# Zürich\n{SURVEIL}".encode("cp1252"), "-o", tmp_path / "plan.json")[0] == 0
+    assert caplog.text.count("Windows-1252") == 1
+
+
+def test_a_binary_file_is_not_blamed_on_its_encoding(plan):
+    status, _, err = plan(b"\xfd\x09\x00\x00\xa0")
+    assert (status, "is not a text file" in err) == (2, True)
+
+
 def test_a_dash_gives_only_json_and_warnings_go_aside(plan):
     status, out, err = plan(edited(MONITOR, "reserve: 25 %", "max_height: 31"), "-o", "-")
     assert (status, json.loads(out)["status"]) == (0, "feasible")

@@ -48,8 +48,8 @@ def test_a_legacy_code_page_is_read_and_the_guess_is_named(tmp_path, caplog):
     assert ":2: byte 0xfc is not UTF-8 text, so the encoding is taken to be Windows-" in caplog.text
 
 
-@pytest.mark.parametrize("start", ["a: Zürich".encode(), b"\xef\xbb\xbfa: 1", b"a: \0"])
-def test_no_guess_is_made_about_a_file_that_is_partly_utf_8_or_binary(tmp_path, start):
+@pytest.mark.parametrize("start", ["a: Zürich".encode(), b"\xef\xbb\xbfa: 1"])
+def test_no_guess_is_made_about_a_file_that_is_partly_utf_8(tmp_path, start):
     text = complaint(read_document, saved(tmp_path, start + b"\nb: Z\xfcrich"))
     assert text.endswith(":2: byte 0xfc is not UTF-8 text; save the file as UTF-8")
 

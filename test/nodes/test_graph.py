@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import signal
 import socket
 import subprocess
@@ -81,7 +82,8 @@ def test_a_fleet_flies_takes_updates_and_survives_bad_messages(folder):
     assert report["swaps"] >= 1
     assert report["visits"]["scripted"]
     assert report["visits"]["late"]
-    assert sum("new target late" in plan.reason for plan in plans) == 1
+    # Counted in the notices, since `plan` keeps only the latest for a reader that falls behind.
+    assert len(re.findall(r"plan \d+: .*new target late", (folder / "out").read_text())) == 1
     # What is planned depends on when the updates arrive; that the fault took effect does not.
     assert {each.vehicle for each in heard if 10 < each.silent_for < math.inf} == {"uav1"}
     assert json.loads(plans[-1].json)["kind"] == "monitor"

@@ -111,7 +111,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="uav-mission",
         description="Plans and flies observation missions for a fleet of drones.",
-        epilog="Exit status: 0 done; 1 infeasible, or a check failed; 2 bad input or usage.",
+        epilog="Exit status: 0 done; 1 infeasible, a check failed, or a vehicle was stranded; "
+        "2 bad input or usage.",
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from uav_mission_planner.airspace.layers import NoLayerError, assign_layers
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.formats import cooperation, fleet
-from uav_mission_planner.formats.document import Spot, read_document
+from uav_mission_planner.formats.document import Spot, load_document, read_document
 from uav_mission_planner.formats.errors import InputError, Problems, quoted
 from uav_mission_planner.formats.mission_rows import (
     KINDS,
@@ -21,6 +21,7 @@ from uav_mission_planner.formats.mission_rows import (
 from uav_mission_planner.formats.places import build_zone, check_degrees, outline
 from uav_mission_planner.formats.targets import build_area, build_target
 from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
+from uav_mission_planner.formats.text_file import read_text
 from uav_mission_planner.formats.validation import check_version, validate
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
@@ -80,7 +81,11 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
 
 def named_files(path: Path) -> list[Path]:
     """Those that the mission's `file` keys name, which no command may write over."""
-    return files_named_in(read_document(path)[0], path.parent) if path.is_file() else []
+    if not path.is_file():
+        return []
+    # Reading the mission itself gives the warnings.
+    text = read_text(path, warn=lambda _: None)
+    return files_named_in(load_document(text, str(path))[0], path.parent)
 
 
 def files_named_in(data: object, folder: Path) -> list[Path]:

@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SNIFFED = 4096  # bytes
-_NOT_WESTERN = re.compile(rb"\x00|[\x80-\xff]{4}")
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}")
 _REMEDY = "save the file as UTF-8"
 
 Warn = Callable[[Problem], None]
@@ -57,6 +57,8 @@ def decode(content: bytes, source: str, warn: Warn = log_warning) -> str:
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         fault = f"byte 0x{content[error.start]:02x} is not {encoding.upper()} text"
+    if not marked and b"\0" in content:
+        raise InputError.about(source, "is not a text file; check that this is the right file")
     text = None if marked else _as_windows_text(content)
     if text is None:
         raise InputError.about(source, f"{fault}; {_REMEDY}", line)
@@ -78,7 +80,7 @@ def _unicode_encoding(content: bytes) -> str | None:
 
 
 def _as_windows_text(content: bytes) -> str | None:
-    """None for what the guess would garble: binary, another script, or partly UTF-8."""
+    """None for what the guess would garble: another script, or partly UTF-8."""
     if _NOT_WESTERN.search(content) or not content.decode("utf-8", "ignore").isascii():
         return None
     try:
