@@ -12,5 +12,4 @@ float64 speed                # m/s
 Waypoint[] waypoints
 Boundary[] geofence          # these two go up before a take-off, unless they are empty
 Place[] rally_points
-float64[] speeds             # m/s from the leg to each waypoint on, or 0 for no change; may be empty
 builtin_interfaces/Time not_before   # in the air: uploaded at once, but changed to no sooner than this

@@ -17,3 +17,5 @@ uint8 camera                 # WATCH: the vehicle's n-th sensor, from 1; 0 for a
 float64 aim_latitude
 float64 aim_longitude
 float64 aim_height_above_home
+
+float64 speed                # m/s from the leg to it on; 0 for no change

@@ -37,6 +37,9 @@ if HAS_ROS:
 
 BAGS = Path(__file__).parents[1] / "bags"
 SIMULATED = BAGS / "simulator"
+each_bag = pytest.mark.parametrize(
+    "name", ["simulator", "surveil", "collect", "cooperate", "px4", "ardupilot"]
+)
 FIELD = Path(__file__).parents[3] / "shared" / "data" / "field"
 
 
@@ -61,15 +64,14 @@ def rewritten(
     return folder
 
 
-@pytest.mark.parametrize(
-    "name", ["simulator", "surveil", "collect", "cooperate", "px4", "ardupilot"]
-)
+@each_bag
 def test_a_recorded_flight_replays(name):
     assert_replays(BAGS / name)
 
 
-def test_another_tool_reads_it_by_its_own_definitions():
-    with AnyReader([SIMULATED]) as reader:
+@each_bag
+def test_another_tool_reads_it_by_its_own_definitions(name):
+    with AnyReader([BAGS / name]) as reader:
         last = {c.topic: reader.deserialize(data, c.msgtype) for c, _, data in reader.messages()}
     assert last["/fleet/assignments"].waypoints[-1].action == 2
     assert 0 < last["/fleet/telemetry"].charge <= 1

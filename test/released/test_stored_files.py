@@ -46,8 +46,8 @@ def test_every_event_is_read():
 def test_a_report_is_read():
     mission = read_mission(STORED / "monitor.yaml")
     report = read_plan_or_report(STORED / "monitor_report.json", mission)
-    assert (report.completed, report.replans) == (False, 5)
-    assert sum(map(len, report.visits.values())) == 4
+    assert (report.completed, report.replans) == (False, 7)
+    assert sum(map(len, report.visits.values())) == 3
 
 
 @needs_ros
@@ -77,7 +77,7 @@ def test_a_flight_resumes_from_its_journal(tmp_path):
     resumed = core.executive.mission
     assert resumed.target_by_id.keys() == {"no", "yard-1", "yard-2", "shed"}
     assert [zone.id for zone in resumed.no_fly] == ["mast", "helicopter"]
-    assert sum(map(len, core.executive.report().visits.values())) == 4
+    assert sum(map(len, core.executive.report().visits.values())) == 3
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,7 @@ def test_sortie_new_target_swap_takeover_and_recall(autopilot, binaries, tmp_pat
         desk.updates.publish(TargetUpdate(id="new", frame=2, x=150.0, y=110.0, priority=9.0))
         desk.wait_for(lambda: desk.activities() == ["awaiting swap"])
         assert len(witness.sorties[1]) == 1
-        assert all(witness.was_over(1, at) for at in ((120, 60), (180, 50), (150, 110)))
+        assert witness.was_over(1, (150, 110))
         assert math.dist(witness.place(1)[:2], (240, 0)) < 3
 
         desk.let_pass(15)

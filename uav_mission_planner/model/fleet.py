@@ -58,7 +58,7 @@ class Waypoint(NamedTuple):
     aim_longitude: float = 0.0
     aim_height_above_home: float = 0.0
     speed: float = 0.0
-    """From the leg to it on; 0 for no change. A message has these in `Assignment.speeds`."""
+    """From the leg to it on; 0 for no change."""
 
 
 class Place(NamedTuple):

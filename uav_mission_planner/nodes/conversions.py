@@ -27,7 +27,6 @@ from uav_mission_planner.model.operator import Activity, FleetStatus, Level, Not
 
 _TARGET_EVENTS = ("add_target", "update_target", "remove_target")  # by TargetUpdate.action
 _HIGHEST_REVISION = 2**31  # far enough below the field's limit to go on counting
-_WAYPOINT_FIELDS = tuple(name for name in Waypoint._fields if name != "speed")
 
 # NaN means unknown, and passes.
 _TELEMETRY_RANGES = {
@@ -66,7 +65,6 @@ def telemetry_from(message: Any) -> Telemetry:
 
 
 def assignment_message(assignment: Assignment) -> Any:
-    speeds = [float(waypoint.speed) for waypoint in assignment.waypoints]
     return msg.Assignment(
         vehicle=assignment.vehicle,
         revision=assignment.revision,
@@ -74,8 +72,7 @@ def assignment_message(assignment: Assignment) -> Any:
         not_before=to_stamp(assignment.not_before),
         order=int(assignment.order),
         speed=float(assignment.speed),
-        waypoints=list(map(_waypoint_message, assignment.waypoints)),
-        speeds=speeds if any(speeds) else [],
+        waypoints=[_filled(msg.Waypoint(), each._asdict()) for each in assignment.waypoints],
         geofence=[
             msg.Boundary(keep_in=keep_in, radius=float(radius), outline=_place_messages(outline))
             for keep_in, outline, radius in assignment.geofence
@@ -87,14 +84,11 @@ def assignment_message(assignment: Assignment) -> Any:
 def assignment_from(message: Any) -> Assignment:
     if message.revision > _HIGHEST_REVISION:
         raise ValueError(f"revision is {message.revision}")
-    speeds = list(message.speeds) or [0.0] * len(message.waypoints)
-    if len(speeds) != len(message.waypoints):
-        raise ValueError("speeds must be empty, or have one for each waypoint")
     waypoints = (
-        Waypoint(*(getattr(each, name) for name in _WAYPOINT_FIELDS))._replace(
-            action=WaypointAction(each.action), speed=speed
+        Waypoint(*(getattr(each, name) for name in Waypoint._fields))._replace(
+            action=WaypointAction(each.action)
         )
-        for each, speed in zip(message.waypoints, speeds, strict=True)
+        for each in message.waypoints
     )
     return Assignment(
         message.vehicle,
@@ -107,10 +101,6 @@ def assignment_from(message: Any) -> Assignment:
         _places_from(message.rally_points),
         from_stamp(message.not_before),
     )
-
-
-def _waypoint_message(waypoint: Waypoint) -> Any:
-    return _filled(msg.Waypoint(), {name: getattr(waypoint, name) for name in _WAYPOINT_FIELDS})
 
 
 def _place_messages(places: tuple[Place, ...]) -> list[Any]:

@@ -124,10 +124,8 @@ class Recording:
             ) from None
 
     def _decoded(self, stored: BagMessage, kind: Any) -> Any:
-        # Older bags lack the last two fields. Zeros stand for them, or are left over.
-        padding = bytes(16) if kind is topics.ASSIGNMENTS.type else b""
         try:
-            return deserialize_message(stored.data + padding, kind)
+            return deserialize_message(stored.data, kind)
         except (RuntimeError, UnicodeError):
             text = f"has a message on {stored.topic} that is damaged, or of another version"
             raise InputError.about(self.bag.path, text) from None

@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 363999734455
+    nanoseconds: 347712439365
   files:
   - duration:
-      nanoseconds: 363999734455
-    message_count: 2365
+      nanoseconds: 347712439365
+    message_count: 2225
     path: bag_0.mcap
     starting_time:
-      nanoseconds_since_epoch: 6647135775
-  message_count: 2365
+      nanoseconds_since_epoch: 7261439990
+  message_count: 2225
   relative_file_paths:
   - bag_0.mcap
   starting_time:
-    nanoseconds_since_epoch: 6647135775
+    nanoseconds_since_epoch: 7261439990
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 1549
+  - message_count: 1460
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 743
+  - message_count: 693
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -35,7 +35,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 2\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Telemetry
-  - message_count: 24
+  - message_count: 23
     topic_metadata:
       name: /notices
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 1942500000021
+    nanoseconds: 1942780766929
   files:
   - duration:
-      nanoseconds: 1942500000021
-    message_count: 7886
+      nanoseconds: 1942780766929
+    message_count: 7837
     path: surveil_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 7886
+  message_count: 7837
   relative_file_paths:
   - surveil_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 4680
+  - message_count: 4658
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 3131
+  - message_count: 3101
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -53,7 +53,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Command
-  - message_count: 1
+  - message_count: 4
     topic_metadata:
       name: /plan
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 118600000001
+    nanoseconds: 114400000001
   files:
   - duration:
-      nanoseconds: 118600000001
-    message_count: 854
+      nanoseconds: 114400000001
+    message_count: 839
     path: monitor_bag_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 854
+  message_count: 839
   relative_file_paths:
   - monitor_bag_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 572
+  - message_count: 554
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 224
+  - message_count: 220
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -35,7 +35,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 2\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Telemetry
-  - message_count: 16
+  - message_count: 17
     topic_metadata:
       name: /notices
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -53,7 +53,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Command
-  - message_count: 6
+  - message_count: 8
     topic_metadata:
       name: /plan
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -62,7 +62,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Plan
-  - message_count: 11
+  - message_count: 12
     topic_metadata:
       name: /fleet/assignments
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -71,7 +71,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Assignment
-  - message_count: 19
+  - message_count: 22
     topic_metadata:
       name: /fleet/assignment_status
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
