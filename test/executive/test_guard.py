@@ -7,6 +7,7 @@ import pytest
 from builders import QUAD, box, small_monitor, small_surveil, station
 from desk import Desk
 
+from uav_mission_planner.executive.crawl import Crawl
 from uav_mission_planner.executive.homing import Homing
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Safety, Target, Vehicle, Wind, Zone
@@ -210,6 +211,16 @@ def test_a_crawl_that_ends_is_no_longer_allowed_for():
     desk.flight.world.suffer(events.Slow("a", 1.0))
     assert all(desk.all_down().visits.values())
     assert not desk.told("goes home")
+
+
+def test_two_slow_readings_that_an_outage_parts_are_no_crawl():
+    crawl = Crawl()
+    for now in (10.0, 190.0, 190.5):
+        crawl.take(0.1, 9.0, now, is_cruising=True)
+    assert not crawl.is_seen
+    for now in range(191, 202):
+        crawl.take(0.1, 9.0, now, is_cruising=True)
+    assert crawl.is_seen
 
 
 def test_a_landing_short_lies_on_the_first_leg_that_the_charge_does_not_cover():

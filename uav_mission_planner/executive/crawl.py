@@ -11,6 +11,7 @@ from uav_mission_planner.executive.legs import Leg
 _CRAWLS_BELOW = 0.45  # of the commanded speed
 _RECOVERS_ABOVE = 0.55
 _BELIEVED_AFTER = 10.0  # s; far longer than it takes to gather speed, or to brake
+_LONGEST_GAP = 3.0  # s
 _SMOOTHED_OVER = 3.0  # s
 _SLOWEST = 0.1  # m/s
 
@@ -37,7 +38,8 @@ class Crawl:
         if not is_cruising or ground_speed > limit:
             self._since = math.inf
             return
-        if self._since > now:
+        # Nothing is known of the time between two readings that an outage parts.
+        if self._since > now or now - self._at > _LONGEST_GAP:
             self._since, self._lately = now, ground_speed
         weight = 1 - math.exp(-max(0.0, now - self._at) / _SMOOTHED_OVER)
         self._lately, self._at = self._lately + weight * (ground_speed - self._lately), now
