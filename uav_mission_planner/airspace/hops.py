@@ -5,6 +5,7 @@ sky. `hop_kernel` works out the rest as it is asked.
 """
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,10 @@ def bytes_for_hops(airspaces: Sequence[Airspace], places: int) -> int:
 
 
 def hops_among(
-    places: Floats, manners: Sequence[tuple[Airspace, Pace]], views: Mapping[Airspace, Views]
+    places: Floats,
+    manners: Sequence[tuple[Airspace, Pace]],
+    views: Mapping[Airspace, Views],
+    threads: int = 1,
 ) -> Hops:
     """`views` are those of the places, made with `only_free`."""
     skies = [each for each in views if not each.is_open_sky]
@@ -52,11 +56,15 @@ def hops_among(
         np.zeros((len(skies), len(places), count), dtype=np.int16),
         np.zeros((len(manners), count, count, 3)),
     )
-    for index, sky in enumerate(skies):
+
+    def fill(index: int, sky: Airspace) -> None:
         own = len(sky.graph.corners)
         hops.corners[index, :own] = sky.graph.corners
         hops.last[index] = sky.graph.last_corners(views[sky], views[sky])
         hops.first[index, :, :own] = views[sky].first
+
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(fill, range(len(skies)), skies))
     for index, (sky, pace) in enumerate(manners):
         own = len(sky.graph.corners)
         hops.between[index, :own, :own] = sky.graph.between_corners(pace)

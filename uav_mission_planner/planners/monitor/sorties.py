@@ -16,7 +16,7 @@ from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.staleness import staleness, visit_times
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
 from uav_mission_planner.planners.monitor.urgent import serve_urgent
-from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.request import Effort, Request
 
 NO_SWAP = NO_POINT = -1
 
@@ -46,7 +46,9 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     instance = None
     if points and fleet.itineraries:
         request.control.end_if_abandoned()
-        tables = build_tables(mission, fleet.itineraries, points)
+        # After a new zone the tables are most of what aircraft wait for, and they free the GIL.
+        threads = 2 if request.effort is Effort.QUICK else request.threads
+        tables = build_tables(mission, fleet.itineraries, points, threads)
         request.control.end_if_abandoned()
         instance = Instance(after_urgent, fleet, points, tables, Reach(mission, fleet, tables))
         _write_routes(instance, find_routes(instance))

@@ -42,7 +42,7 @@ class Tables(NamedTuple):
 
 
 def build_tables(
-    mission: Mission, itineraries: Sequence[Itinerary], targets: Sequence[Target]
+    mission: Mission, itineraries: Sequence[Itinerary], targets: Sequence[Target], threads: int
 ) -> Tables:
     places = np.array([target.xy for target in targets], dtype=float)
     heights = np.array([-np.inf if t.alt is None or mission.idealised else t.alt for t in targets])
@@ -61,7 +61,7 @@ def build_tables(
     finals = [travel.final_stations() for travel in travels]
     final = np.array([[station in own for station in stations] for own in finals])
     return Tables(
-        hops_among(places, list(manners), views),
+        hops_among(places, list(manners), views, threads),
         np.array(manner, dtype=np.int64),
         out_length,
         out_time,
