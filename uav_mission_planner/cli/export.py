@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
+from uav_mission_planner.cli.plan import solved
 from uav_mission_planner.formats import output
 from uav_mission_planner.formats.errors import InputError, Problem
 from uav_mission_planner.model.cooperation import FULL_LEVEL
@@ -88,18 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def planned(mission: "Mission") -> "Plan":
     """As `uav-mission plan MISSION` would."""
-    from uav_mission_planner import operations
-    from uav_mission_planner.cli import summary
-    from uav_mission_planner.cli.solve_watch import watched
-    from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
-    from uav_mission_planner.planners.solve import solve
-
-    summary.warn_about(mission)
-    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
-        plan = solve(mission, threads=operations.thread_count(None), control=control)
-    if control.stopped and not plan.has_visits:
-        raise KeyboardInterrupt  # an empty plan must not replace an earlier one
-    return plan
+    return solved(mission, threads=operations.thread_count(None))[0]
 
 
 def _destination(text: str, chosen: str | None) -> tuple[bool, Sequence[str]]:
@@ -133,13 +124,11 @@ def _possible(wanted: Sequence[str], mission: "Mission", source: Path) -> list[s
 
 
 def _passes(mission: "Mission", plan: "Plan") -> bool:
-    from uav_mission_planner.operations import judged
-
     if plan.level < FULL_LEVEL:
         text = f"the plan is of level {plan.level}, which is not fit to fly; plan without --level"
         terminal.complain(f"nothing is exported, as {text}")
         return False
-    if violations := judged(mission, plan).violations:
+    if violations := operations.judged(mission, plan).violations:
         count = terminal.counted(len(violations), "violation")
         terminal.complain(f"nothing is exported, as the plan fails the check, with {count}:")
         for violation in violations[:_MOST_SHOWN]:

@@ -70,10 +70,9 @@ def run(arguments: argparse.Namespace) -> int:
     _check_options(mission, arguments)
 
     from uav_mission_planner.cli import sizing_table, summary
-    from uav_mission_planner.planners.solve import method_names, require_cover, solve
+    from uav_mission_planner.planners.solve import solve
 
-    operations.check_method(arguments.method, mission.kind, method_names(mission.kind))
-    require_cover(mission, arguments.method)
+    operations.require_method(mission, arguments.method)
     terminal.say(summary.describe_mission(mission))
     mission, limit = _with_horizon(mission), arguments.time_limit
     plan = partial(

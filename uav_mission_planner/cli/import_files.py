@@ -1,9 +1,7 @@
 """`uav-mission import`."""
 
 import argparse
-import itertools
 import json
-import os
 import shlex
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -17,6 +15,7 @@ from uav_mission_planner.formats.errors import InputError, Problem, Problems, qu
 from uav_mission_planner.formats.output import (
     check_writable,
     is_standard_output,
+    unused_name,
     write_bytes,
     write_text,
 )
@@ -91,8 +90,7 @@ def _keep_old(output: Path, content: bytes) -> Path | None:
     old = read_bytes(output)
     if old in (b"", content):
         return None
-    names = (Path(f"{output}.bak{number if number > 1 else ''}") for number in itertools.count(1))
-    backup = next(name for name in names if not os.path.lexists(name))
+    backup = unused_name(f"{output}.bak")
     write_bytes(backup, old)
     return backup
 

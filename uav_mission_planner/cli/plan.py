@@ -3,10 +3,15 @@
 import argparse
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
+
+if TYPE_CHECKING:
+    from uav_mission_planner.model.mission import Mission
+    from uav_mission_planner.model.plan import Plan
 
 
 def register(commands: options.Commands) -> None:
@@ -42,7 +47,6 @@ def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.cli import pareto, summary
     from uav_mission_planner.formats.mission_file import named_files, read_mission
     from uav_mission_planner.formats.plan_file import plan_to_json
-    from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
 
     mission = operations.at_level(read_mission(arguments.mission), arguments.level)
     output: Path | None = arguments.output
@@ -51,24 +55,15 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.pareto:
         return pareto.run(mission, arguments)
 
-    # Numba is slow to load, and a mistake in a file need not wait for it.
-    from uav_mission_planner.cli.solve_watch import watched
-    from uav_mission_planner.planners.solve import solve
-
     operations.require_method(mission, arguments.method)
-    summary.warn_about(mission)
-    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
-        plan = solve(
-            mission,
-            method=arguments.method,
-            seed=arguments.seed,
-            time_limit=arguments.time_limit,
-            threads=threads,
-            control=control,
-        )
-    if control.stopped:
-        if not plan.has_visits:
-            raise KeyboardInterrupt  # an empty plan must not replace an earlier one
+    plan, was_stopped = solved(
+        mission,
+        method=arguments.method,
+        seed=arguments.seed,
+        time_limit=arguments.time_limit,
+        threads=threads,
+    )
+    if was_stopped:
         terminal.complain("stopped; this is the best plan so far")
     if output is not None:
         write_text(output, plan_to_json(plan))
@@ -77,6 +72,22 @@ def run(arguments: argparse.Namespace) -> int:
     summary.show_plan(mission, plan)
     terminal.say("Add -o PLAN.json to keep the plan." if output is None else f"Wrote {output}")
     return 0
+
+
+def solved(mission: "Mission", **choices: Any) -> "tuple[Plan, bool]":
+    """With its warnings and progress in the terminal; and whether Ctrl-C ended the solve."""
+    # Numba is slow to load, and a mistake in a file need not wait for it.
+    from uav_mission_planner.cli import summary
+    from uav_mission_planner.cli.solve_watch import watched
+    from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
+    from uav_mission_planner.planners.solve import solve
+
+    summary.warn_about(mission)
+    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
+        plan = solve(mission, control=control, **choices)
+    if control.stopped and not plan.has_visits:
+        raise KeyboardInterrupt  # an empty plan must not replace an earlier one
+    return plan, control.stopped
 
 
 def usable_threads(wanted: int | None) -> int:

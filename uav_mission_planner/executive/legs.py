@@ -271,13 +271,17 @@ def _to_rest(leg: Leg) -> Leg:
     return replace(leg, hold=FULL_STOP, travel_time=max(0.0, leg.travel_time - FULL_STOP))
 
 
+def shares_along(points: Sequence[Sequence[float]]) -> list[float]:
+    """How much of the whole length lies before each point; all of it before the last."""
+    reached = [0.0, *accumulate(map(math.dist, points, points[1:]))]
+    return [length / reached[-1] if reached[-1] else 0.0 for length in reached[:-1]] + [1.0]
+
+
 def _path(start: Point, step: Step, time: float) -> Iterator[Leg]:
     """Shares the height change and the time among the pieces of a detour, by their lengths."""
     assert step.place is not None
     points = [start.xy, *step.via, step.place.xy]
-    reached = [0.0, *accumulate(math.dist(a, b) for a, b in pairwise(points))]
-    shares = [length / reached[-1] if reached[-1] else 0.0 for length in reached[:-1]] + [1.0]
-    for xy, (before, share) in zip(points[1:], pairwise(shares), strict=True):
+    for xy, (before, share) in zip(points[1:], pairwise(shares_along(points)), strict=True):
         yield Leg(
             WaypointAction.FLY,
             Point(*xy, step.place.alt - (step.place.alt - start.alt) * (1 - share)),

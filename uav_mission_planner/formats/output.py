@@ -106,7 +106,7 @@ def write_set(
                 _write_draft(draft, files[name])
             # The old go first, so that not even a power cut leaves two sets mixed.
             moves = [(path, Path(scratch, f"old{n}")) for n, path in enumerate(replaced)]
-            moves += [(path, _unused(path)) for path in stale]
+            moves += [(path, unused_name(str(path), STALE, ".")) for path in stale]
             _move_all([*moves, *((draft, folder / name) for name, draft in drafts.items())])
     except OSError as error:
         raise _cannot_write(folder, error) from None
@@ -116,9 +116,10 @@ def write_set(
                 folder.rmdir()  # which it refuses, unless nothing was written
 
 
-def _unused(path: Path) -> Path:
-    numbers = (f".{number}" if number > 1 else "" for number in itertools.count(1))
-    names = (path.with_name(f"{path.name}{number}{STALE}") for number in numbers)
+def unused_name(before: str, after: str = "", separator: str = "") -> Path:
+    """With no number between the two parts, or else with the first from 2 up that is free."""
+    numbers = (f"{separator}{number}" if number > 1 else "" for number in itertools.count(1))
+    names = (Path(f"{before}{number}{after}") for number in numbers)
     return next(each for each in names if not os.path.lexists(each))
 
 

@@ -1,14 +1,12 @@
 """A plan as its sorties, each with the line that it flies."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import accumulate
 
-from uav_mission_planner.executive.legs import first_sortie
+from uav_mission_planner.executive.legs import first_sortie, shares_along
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.thinning import Sample
@@ -116,14 +114,9 @@ def _leg(start: Point, time: float, step: Step) -> Iterator[Sample]:
     assert step.place is not None
     flat = [start.xy, *step.via, step.place.xy]
     if step.layer is None:
-        heights = (start.alt + share * (step.place.alt - start.alt) for share in _shares(flat))
+        heights = (start.alt + share * (step.place.alt - start.alt) for share in shares_along(flat))
         points = [Point(*xy, height) for xy, height in zip(flat, heights, strict=True)]
     else:
         points = [start, *(Point(*xy, step.layer) for xy in flat), step.place]
-    for point, share in list(zip(points, _shares(points), strict=True))[1:]:
+    for point, share in list(zip(points, shares_along(points), strict=True))[1:]:
         yield (time + share * (step.start - time), *point)
-
-
-def _shares(points: Sequence[Sequence[float]]) -> list[float]:
-    reached = [0.0, *accumulate(map(math.dist, points, points[1:]))]
-    return [length / reached[-1] if reached[-1] else 0.0 for length in reached[:-1]] + [1.0]

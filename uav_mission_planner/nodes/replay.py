@@ -2,7 +2,6 @@
 
 import json
 import math
-from array import array
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -167,7 +166,7 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "get_fields_and_field_types"):
         fields = {name: getattr(value, name) for name in value.get_fields_and_field_types()}
         return {k: json.loads(v) if k == "json" else _plain(v) for k, v in fields.items()}
-    return list(map(_plain, value)) if isinstance(value, list | array) else value
+    return list(map(_plain, value)) if isinstance(value, list) else value
 
 
 def _in_brief(topic: str, message: Any) -> str:
