@@ -3,6 +3,7 @@
 uint8 FLY=0                  # fly `waypoints`, which end with a landing
 uint8 PAUSE=1                # stop at once, or do not take off; in the air, then fly any `waypoints`
 uint8 RELEASE=2              # the operator hands a taken-over vehicle back
+uint8 NEW_BATTERY=3          # a full battery is in: set a gauge that cannot tell, if the voltage agrees
 
 string vehicle
 uint32 revision              # rises with each order to this vehicle
@@ -13,3 +14,5 @@ Waypoint[] waypoints
 Boundary[] geofence          # these two go up before a take-off, unless they are empty
 Place[] rally_points
 builtin_interfaces/Time not_before   # in the air: uploaded at once, but changed to no sooner than this
+uint32 arming_token          # for a take-off: the vehicle's `arming_token` when the operator gave the go
+float64[] rally_ground_heights       # m above home, of the ground under each rally point; 0 if left out

@@ -4,7 +4,7 @@ builtin_interfaces/Time stamp
 string vehicle
 
 float64 silent_for           # s since the autopilot was heard; infinite if it never was
-float64 latitude             # degrees, WGS 84
+float64 latitude             # degrees, WGS 84; NaN without a good fix
 float64 longitude
 float64 altitude_amsl        # m above mean sea level
 float64 height_above_home    # m above where it last armed
@@ -28,3 +28,11 @@ uint32 last_revision         # the highest revision that the bridge has been sen
 uint32 waypoint              # id of the waypoint being flown to or held at; 0 for none
 float64 held_for             # s of that waypoint's hold that are done
 bool completed               # `revision` was flown to its end
+
+uint32 arming_token          # names this undisturbed stay on the ground; 0 while there is none
+string disturbance           # what ended the stay before it, unless that was a flight
+string takeover_reason
+Check[] preflight            # while it is disarmed
+Limit[] limits               # those that apply, and are known
+bool confirms_pictures       # each picture is expected to appear among `captures`
+Capture[] captures           # those of the last 10 s

@@ -1,5 +1,5 @@
 string vehicle
-string activity              # not ready, ready, starting, flying, held, awaiting swap, parked, silent, taken over
+string activity              # not ready, ready, starting, flying, held, awaiting swap, awaiting go, parked, silent, taken over
 string detail
 string station               # where it stands; empty in the air
 float64 charge               # 0 to 1; NaN if unknown

@@ -1,7 +1,11 @@
 import contextlib
+import fcntl
 import importlib
+import os
 import pkgutil
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 import uav_mission_planner
@@ -24,3 +28,22 @@ def pytest_collection_finish():
     for module in pkgutil.walk_packages(uav_mission_planner.__path__, "uav_mission_planner."):
         with contextlib.suppress(ImportError):  # ROS and its launch tools may be absent
             importlib.import_module(module.name)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_protocol(item):
+    """A real autopilot has the machine to itself, however many processes run the tests.
+
+    PX4's instances share lock files, and both autopilots fall behind the clock on a busy machine.
+    """
+    if not (os.environ.get("PX4_SITL") or os.environ.get("ARDUPILOT_SITL")):
+        return (yield)
+    # The queue keeps a stream of other tests from holding the machine for ever.
+    with (
+        Path(__file__).open() as machine,
+        (Path(__file__).parent / "sitl/conftest.py").open() as queue,
+    ):
+        fcntl.flock(queue, fcntl.LOCK_EX)
+        fcntl.flock(machine, fcntl.LOCK_EX if item.get_closest_marker("sitl") else fcntl.LOCK_SH)
+        fcntl.flock(queue, fcntl.LOCK_UN)
+        return (yield)

@@ -8,20 +8,25 @@ from uav_mission_planner.simulation.loop import Simulation
 
 
 class Desk:
-    def __init__(self, mission=None, *, default_method=False):
+    def __init__(self, mission=None, *, default_method=False, **parameters):
         """The papers' methods take off at the go and fly a battery out, which tests count on."""
         self.notices, mission = [], mission or small_monitor()
         method = None if default_method else PAPERS.get(mission.kind)
         self.flight = Simulation(mission, method=method, on_notice=self.notices.append)
         self.flight.world.crew_is_there = False
         self.autopilots = self.flight.world.autopilots
+        for autopilot in self.autopilots.values():
+            autopilot.parameters.update(parameters)
         self.run(60)
 
     def say(self, verb, vehicle=""):
         return self.flight.executive.take_command(Command(verb, vehicle))
 
+    def status(self, name):
+        return next(v for v in self.flight.executive.status().vehicles if v.vehicle == name)
+
     def activity(self, name):
-        return {v.vehicle: v.activity for v in self.flight.executive.status().vehicles}[name]
+        return self.status(name).activity
 
     def run(self, seconds):
         end = self.flight.world.now + seconds

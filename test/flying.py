@@ -1,6 +1,7 @@
 """One simulated autopilot and the real bridge, over a radio that can be made bad."""
 
 import random
+from dataclasses import replace
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import Bridge, Connection
@@ -12,6 +13,7 @@ from uav_mission_planner.simulation.autopilot import Autopilot
 
 FRAME = Frame(None)
 QUAD = VehicleType("quad", speed=8, endurance=3600)
+UAV = Vehicle("uav", QUAD, "base")
 FLAVOURS = ["px4", "ardupilot"]
 FLY, TAKE_OFF, LAND, PICTURE, WATCH = WaypointAction
 
@@ -28,10 +30,10 @@ def sortie(*places, hold=2.0):
     return tuple(waypoint(number, *row) for number, row in enumerate(rows, start=1))
 
 
-def simulated_autopilot(flavour, system=1):
+def simulated_autopilot(flavour, system=1, ground=lambda place: 0.0):
     make = habits.BY_NAME[flavour]
     body = Airframe(QUAD, make, Point(0, 0), 1.0, ideal=False)
-    return Autopilot(system, make, body, FRAME, lambda place: 0.0)
+    return Autopilot(system, make, body, FRAME, ground)
 
 
 class Rig:
@@ -39,8 +41,20 @@ class Rig:
 
     datagrams = True
 
-    def __init__(self, flavour, *, seed=0, boot=True, key=None):
-        self.autopilot = simulated_autopilot(flavour)
+    def __init__(
+        self,
+        flavour,
+        *,
+        seed=0,
+        boot=True,
+        key=None,
+        ground=lambda place: 0.0,
+        mission=None,
+        **parameters,
+    ):
+        self.autopilot = simulated_autopilot(flavour, ground=ground)
+        self.autopilot.parameters.update(parameters)
+        self._mission = mission
         self._key, self.kept = key, {}
         self.connect()
         self.now, self.revision = 0.0, 0
@@ -53,8 +67,11 @@ class Rig:
             self.run_until(lambda: not self.telemetry.blockers)
 
     def connect(self):
-        connection = Connection(self, [Vehicle("uav", QUAD, "base")], self._key)
-        self.bridge = Bridge([connection], {"uav": 1}, keep=self.kept.__setitem__)
+        vehicle = replace(self._mission.vehicles[0], id="uav") if self._mission else UAV
+        connection = Connection(self, [vehicle], self._key)
+        self.bridge = Bridge(
+            [connection], {"uav": 1}, mission=self._mission, keep=self.kept.__setitem__
+        )
 
     @property
     def telemetry(self):
@@ -62,7 +79,7 @@ class Rig:
 
     @property
     def pictures(self):
-        return [(round(s.place.x), round(s.place.y)) for s in self.autopilot.navigator.shots]
+        return [(round(s.place.x), round(s.place.y)) for s in self.autopilot.camera.shots]
 
     def state_of(self, revision):
         answers = [status for status in self.statuses if status.revision == revision]
@@ -70,6 +87,7 @@ class Rig:
 
     def order(self, order=Order.FLY, waypoints=(), valid_for=600, **more):
         self.revision += 1
+        more.setdefault("arming_token", self.telemetry.arming_token)
         assignment = Assignment(
             "uav", self.revision, self.now + valid_for, order, 8, waypoints, **more
         )

@@ -4,18 +4,23 @@ import contextlib
 import math
 import os
 import random
+import struct
 import time
 from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.mavlink.bridge import Bridge, Connection
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, mav
 from uav_mission_planner.mavlink.links import open_link
 from uav_mission_planner.model.fleet import Assignment, Order
+from uav_mission_planner.model.operator import Command
 from uav_mission_planner.nodes.isolation import free_port
 from uav_mission_planner.nodes.processes import end_all, start_child
+from uav_mission_planner.planners.solve import warm_up
 from uav_mission_planner.simulation.sitl import instances
 
 SPEED = 5.0
@@ -50,6 +55,8 @@ class Witness:
         """By system id: when it armed, and when it disarmed."""
         self.watches = defaultdict(list)
         """By system id: when it told its camera to start and to stop, on one clock for all."""
+        self.latest, self.pictures, self._offered = {}, defaultdict(list), {}
+        """By system id and type, the last message; and by system id, each picture's report."""
 
     def poll(self):
         for link, decoder in self._links:
@@ -69,7 +76,12 @@ class Witness:
 
     def _take(self, system, message):
         kind = message.get_type()
-        if kind == "GLOBAL_POSITION_INT" and message.lat:
+        self.latest[system, kind] = message
+        if kind in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):
+            self.pictures[system].append(message)
+        elif kind in ("MISSION_REQUEST", "MISSION_REQUEST_INT") and message.target_system == 255:
+            self.send(system, self._offered[system][message.seq].message(system, 1, message.seq))
+        elif kind == "GLOBAL_POSITION_INT" and message.lat:
             place = self._frame.to_local(message.lat / 1e7, message.lon / 1e7)
             self.tracks[system].append(
                 (message.time_boot_ms / 1e3, *place, message.relative_alt / 1e3)
@@ -104,6 +116,20 @@ class Witness:
         padded = (*parameters, 0, 0, 0, 0, 0, 0, 0)[:7]
         self.send(system, mav.MAVLink_command_long_message(system, 1, command, 0, *padded))
 
+    def upload(self, system, items):
+        self._offered[system] = items
+        self.send(system, mav.MAVLink_mission_count_message(system, 1, len(items)))
+
+    def set(self, system, **parameters):
+        for name, value in parameters.items():
+            kind = mav.MAV_PARAM_TYPE_REAL32
+            if isinstance(value, int) and self._fleet[system].autopilot == "px4":
+                kind, (value,) = (
+                    mav.MAV_PARAM_TYPE_INT32,
+                    struct.unpack("<f", struct.pack("<i", value)),
+                )
+            self.send(system, mav.MAVLink_param_set_message(system, 1, name.encode(), value, kind))
+
     def take_over(self, system):
         self.command(
             system, mav.MAV_CMD_DO_SET_MODE, 1, *PILOTS_MODE[self._fleet[system].autopilot]
@@ -129,7 +155,7 @@ class Relay:
     """Stands between the bridge and an autopilot, on loopback, and loses whole packets."""
 
     def __init__(self, autopilot_link, seed=0):
-        self.loss, self.passed, self.lost = 0.0, 0, 0
+        self.loss, self.passed, self.lost, self.bytes_down = 0.0, 0, 0, 0
         port = free_port()
         self.address = f"udpin:127.0.0.1:{port}"
         self._air, self._ground = open_link(autopilot_link), open_link(f"udpout:127.0.0.1:{port}")
@@ -139,6 +165,7 @@ class Relay:
     def poll(self):
         for data, peer in self._air.receive():
             self._peer = peer
+            self.bytes_down += len(data)
             for message in self._decoder.decode(data):
                 self._pass(self._ground, bytes(message.get_msgbuf()), None)
         for data, _ in self._ground.receive():
@@ -159,9 +186,12 @@ class Relay:
 class Field:
     """Autopilots and the bridge, with no ROS between them and the test."""
 
+    may_refuse = False
+
     def __init__(self, mission, binaries, folder, stack, *, relayed=False, speed=SPEED, **witness):
         self.fleet, self.speed, self._stack = instances(mission, binaries), speed, stack
         self.children, self._folder, self._binaries = {}, folder, binaries
+        self.mission = mission
         stack.callback(lambda: end_all(list(self.children.values())))
         for each in self.fleet:
             self.boot(each)
@@ -179,6 +209,11 @@ class Field:
             child = start_child(command, folder, {**os.environ, **environment}, log)
         self.children[instance.vehicle.id] = child
 
+    def power_cycle(self, instance):
+        end_all([self.children[instance.vehicle.id]])
+        self.run(3)
+        self.boot(instance)
+
     def keep(self, thing):
         return self._stack.enter_context(contextlib.closing(thing))
 
@@ -186,7 +221,11 @@ class Field:
         self.links = [self.keep(open_link(address)) for address in addresses]
         pairs = zip(self.links, self.fleet, strict=True)
         ids = {each.vehicle.id: each.system for each in self.fleet}
-        self.bridge = Bridge([Connection(link, [each.vehicle], key) for link, each in pairs], ids)
+        self.bridge = Bridge(
+            [Connection(link, [each.vehicle], key) for link, each in pairs],
+            ids,
+            mission=self.mission,
+        )
 
     @property
     def now(self):
@@ -197,6 +236,7 @@ class Field:
 
     def fly(self, name, waypoints, **more):
         self._revision += 1
+        more.setdefault("arming_token", self.telemetry(name).arming_token)
         self.bridge.assign(
             Assignment(
                 name, self._revision, self.now + 120, Order.FLY, 8, tuple(waypoints), **more
@@ -211,12 +251,17 @@ class Field:
             refusals = [
                 status for status in self.statuses if status.reason not in ("", "superseded")
             ]
-            assert not refusals, (refusals, self.witness.texts[-8:])
+            assert self.may_refuse or not refusals, (refusals, self.witness.texts[-8:])
             assert self.now < deadline, (self.bridge.telemetry(), self.witness.texts[-8:])
-            for part in (*self.relays, self.witness):
-                part.poll()
-            self.statuses += self.bridge.tick(self.now)
+            self.step()
             time.sleep(0.002)
+
+    def step(self):
+        for part in (*self.relays, self.witness):
+            part.poll()
+        statuses = self.bridge.tick(self.now)
+        self.statuses += statuses
+        return statuses
 
     def run(self, seconds):
         end = self.now + seconds
@@ -224,3 +269,52 @@ class Field:
 
     def wait_until_ready(self):
         self.run_until(lambda: not any(told.blockers for told in self.bridge.telemetry()))
+
+
+class Operation(Field):
+    """With the executive too, and the test as its operator."""
+
+    may_refuse = True
+
+    def __init__(self, mission, *arguments, method=None, **options):
+        warm_up(mission.kind, method)
+        self.executive, self.notices = Executive(mission, method=method), []
+        self._solving, self._reported_at = None, 0.0
+        super().__init__(mission, *arguments, **options)
+        self._solver = self._stack.enter_context(ThreadPoolExecutor(1))
+
+    def step(self):
+        statuses, executive = super().step(), self.executive
+        if not statuses and self.now - self._reported_at < 0.5:
+            return
+        self._reported_at = self.now
+        executive.set_time(self.now)
+        for told in self.bridge.telemetry():
+            executive.take_telemetry(told)
+        for status in statuses:
+            executive.take_status(status)
+        if self._solving and self._solving[1].done():
+            (request, outcome), self._solving = self._solving, None
+            if not request.is_abandoned:
+                executive.take_outcome(outcome.result())
+        if request := executive.decide():
+            self._solving = (request, self._solver.submit(request.solve))
+        outputs = executive.collect()
+        for assignment in outputs.assignments:
+            self.bridge.assign(assignment, self.now)
+        for notice in outputs.notices:
+            print(f"{notice.mission_time:.0f} {notice.text}")
+            self.notices.append(notice.text)
+
+    @property
+    def status(self):
+        return self.executive.status().vehicles[0]
+
+    def say(self, verb, vehicle=""):
+        return self.executive.take_command(Command(verb, vehicle))
+
+    def told(self, text):
+        return [notice for notice in self.notices if text in notice]
+
+    def wait_for(self, activity, within=300):
+        self.run_until(lambda: self.status.activity == activity, within)

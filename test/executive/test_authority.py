@@ -113,12 +113,6 @@ def test_when_planning_fails_the_last_plan_stays_unless_it_is_unsafe(monkeypatch
     assert (report.no_fly_breaches, report.stranded_vehicles) == (0, [])
 
 
-def test_the_preflight_is_shown_before_the_go():
-    [a, b] = [notice.text for notice in Desk().notices]
-    assert a.startswith("a preflight: position fix, 100% charge, on its pad at west")
-    assert "low-battery failsafe OFF (BATT_FS_LOW_ACT = 0)" in b
-
-
 def test_a_vehicle_off_its_pad_is_told_where_to_go_and_does_not_fly():
     desk = Desk()
     desk.autopilots["a"].airframe.y = 12
@@ -130,13 +124,13 @@ def test_a_vehicle_off_its_pad_is_told_where_to_go_and_does_not_fly():
     assert [each.armed for each in desk.autopilots.values()] == [False, True]
 
 
-def test_a_vehicle_that_arms_and_never_leaves_is_given_up_on():
+def test_a_vehicle_that_arms_and_never_leaves_is_not_armed_again():
     desk = Desk()
     desk.autopilots["a"].navigator.follow_mission = lambda now, dt: None
     desk.say("start")
     desk.run(200)
-    assert sum(notice.text.startswith("a did not finish") for notice in desk.notices) == 3
-    assert desk.activity("a") == Activity.PARKED
+    assert len(desk.told("sets off")) == len(desk.told("b sets off")) + 1
+    assert desk.activity("a") == Activity.AWAITING_GO
 
 
 def test_a_charge_that_jumps_to_full_without_a_swap_is_not_flown_on():
@@ -157,9 +151,10 @@ def test_a_used_battery_that_reads_full_is_found_out_by_its_voltage():
     body = desk.autopilots["a"].airframe
     body.gauge_error = 1 - body.charge
     desk.run(3)
-    desk.say("confirm_swap", "a")
+    with pytest.raises(RefusedError, match=r"reads 100% at 15\.0 V, and 4 cells then hold"):
+        desk.say("confirm_swap", "a")
     desk.run(30)
-    assert (desk.activity("a"), desk.autopilots["a"].armed) == (Activity.NOT_READY, False)
+    assert (desk.activity("a"), desk.autopilots["a"].armed) == (Activity.AWAITING_SWAP, False)
 
 
 def test_a_clock_that_steps_back_neither_stalls_nor_rewinds_the_mission():

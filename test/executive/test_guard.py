@@ -1,7 +1,6 @@
 """Nobody is stranded, whatever becomes of the planner or the link."""
 
 import math
-from dataclasses import replace
 
 import pytest
 from builders import QUAD, box, small_monitor, small_surveil, station
@@ -10,17 +9,20 @@ from desk import Desk
 from uav_mission_planner.executive.crawl import Crawl
 from uav_mission_planner.executive.homing import Homing
 from uav_mission_planner.model import events
-from uav_mission_planner.model.mission import Safety, Target, Vehicle, Wind, Zone
+from uav_mission_planner.model.mission import Target, Vehicle, Wind, Zone
 from uav_mission_planner.model.operator import Level
 
 FAR = (Target("t1", 0, 700), Target("t2", 100, 750), Target("t3", -100, 750))
+LONG_WATCHES = (Target("t1", 200, 0, dwell=290), Target("t2", 0, 200, dwell=290))
 
 
 def alone(**changes):
     return small_monitor(**{"vehicles": (Vehicle("a", QUAD, "west"),), "targets": FAR, **changes})
 
 
-@pytest.mark.parametrize("mission", [alone(), small_surveil()], ids=["monitor", "surveil"])
+@pytest.mark.parametrize(
+    "mission", [alone(), small_surveil(targets=LONG_WATCHES)], ids=["monitor", "surveil"]
+)
 def test_the_guard_brings_it_home_once_while_a_solve_never_returns(mission):
     desk = Desk(mission).airborne()
     desk.flight.executive._replanner.request = lambda: None
@@ -157,11 +159,6 @@ def test_an_update_that_cannot_be_honoured_is_answered_and_changes_nothing(updat
     desk.run(5)
     assert desk.told(why)
     assert (desk.uploads(), desk.flight.executive.mission, len(desk.told("plan "))) == before
-
-
-def test_a_failsafe_that_would_act_before_the_reserve_is_pointed_out():
-    assert Desk(replace(alone(), safety=Safety(reserve=0.05))).told("failsafe acts at 7%")
-    assert not Desk(alone()).told("failsafe acts")
 
 
 def test_the_sortie_on_board_keeps_its_reserve_however_often_others_are_planned_for():

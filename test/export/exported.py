@@ -18,6 +18,7 @@ from uav_mission_planner.model.tasks import Window
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.simulation.airframe import Airframe
+from uav_mission_planner.simulation.camera import Camera
 from uav_mission_planner.simulation.navigator import Navigator
 
 ORIGIN = Origin(-33.8688, 151.2093, 40.0)
@@ -86,18 +87,20 @@ def loaded(path):
 
 
 def fly(items, habits, vehicle, mission, sortie):
-    """On a simulated autopilot, with nothing in charge of it. Returns it, and when it is down."""
+    """On a simulated autopilot, left alone. Returns its camera, and where and when it is down."""
     frame = Frame(mission.origin)
 
     def ground(xy):
         return min(mission.stations, key=lambda each: math.dist(each.place.xy, xy)).place.alt
 
     body = Airframe(vehicle.type, habits, sortie.origin, 1.0, ideal=False)
-    navigator = Navigator(body, habits, frame, ground)
+    gimbal = {"MNT_MODE_IN": 4, "MNT_MODE_OUT": 2, "MNT1_TYPE": 1}
+    camera = Camera({**habits.parameters, **gimbal}, px4=habits.is_px4)
+    navigator = Navigator(body, camera, habits, frame, ground)
     navigator.load(items)
     navigator.jump(0)
     now = sortie.start
     while (navigator.flying or now == sortie.start) and now < sortie.end + 600:
         navigator.follow_mission(now, _TICK)
         now += _TICK
-    return navigator, body.place, now
+    return camera, body.place, now

@@ -36,12 +36,12 @@ def test_an_autopilot_left_alone_with_a_file_flies_the_plan(tmp_path, kind, file
         assert FRAME.to_local(*home[:2]) == pytest.approx(sortie.origin.xy, abs=0.02)
         assert home[2] == ORIGIN.alt + sortie.origin.alt
         assert {item.frame for item in items} == {2, 3}
-        navigator, place, down_at = fly(items, BY_NAME[make], sortie.vehicle, mission, sortie)
+        camera, place, down_at = fly(items, BY_NAME[make], sortie.vehicle, mission, sortie)
         *steps, landing = sortie.steps[1:]
-        assert len(navigator.shots) == len(steps)
+        assert len(camera.shots) == len(steps)
         # Plans allow for the slower autopilot at every stop, and `monitor` has the most.
         slack = 5 + (0.1 if kind == "monitor" else 0.03) * (sortie.end - sortie.start)
-        for shot, step in zip(navigator.shots, steps, strict=True):
+        for shot, step in zip(camera.shots, steps, strict=True):
             assert math.dist(shot.place, step.place) < 1
             assert shot.end == pytest.approx(step.end, abs=slack)
         assert math.dist(place.xy, landing.place.xy) < 1
@@ -58,8 +58,9 @@ def test_a_plan_file_has_the_fence_the_zones_and_the_pads(tmp_path):
     assert FRAME.to_local(*mast["circle"]["center"]) == pytest.approx((200, 0), abs=0.02)
     assert mast["circle"]["radius"] == 30
     assert FRAME.to_local(*fence["polygon"][2]) == pytest.approx((600, 400), abs=0.02)
+    # PX4 takes a rally point's height for the ground there.
     heights = [point[2] for point in data["rallyPoints"]["points"]]
-    assert heights == [sortie.steps[0].place.alt - sortie.origin.alt] * 2
+    assert heights == [each.place.alt - sortie.origin.alt for each in mission.stations]
 
 
 def test_a_vehicle_s_own_autopilot_decides_the_items(tmp_path):
@@ -106,8 +107,8 @@ def test_another_planner_s_wide_detour_and_stray_key_are_flown_as_checked(tmp_pa
     plan = Plan("surveil", (VehiclePlan("a", steps),))
     assert judged(mission, plan).feasible
     ((sortie, path),) = written(tmp_path, Bundle(mission, plan), "plan")
-    navigator, place, _ = fly(loaded(path)[1], BY_NAME["px4"], sortie.vehicle, mission, sortie)
-    assert [shot.start for shot in navigator.shots] == [pytest.approx(200, abs=8)]
+    camera, place, _ = fly(loaded(path)[1], BY_NAME["px4"], sortie.vehicle, mission, sortie)
+    assert [shot.start for shot in camera.shots] == [pytest.approx(200, abs=8)]
     assert math.hypot(*place) < 1
 
 

@@ -44,7 +44,8 @@ def test_no_upload_begins_while_px4_may_still_wait_for_the_first_item_of_another
         kind = message.get_type()
         if kind == "MISSION_COUNT" and message.count > 6:
             overlapped.append(store.receiving)
-        if kind != "MISSION_ACK" and (kind != "MISSION_ITEM_INT" or overlapped):
+        is_lost = kind == "MISSION_ACK" and store.receiving
+        if not is_lost and (kind != "MISSION_ITEM_INT" or overlapped):
             handle(message, now)
 
     store.handle = lose_cancellations_and_the_old_items

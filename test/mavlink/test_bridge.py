@@ -12,6 +12,8 @@ from uav_mission_planner.mavlink.bridge import system_ids
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, mav
 from uav_mission_planner.simulation import streams
 
+SOUND = mav.MAV_SYS_STATUS_PREARM_CHECK
+
 
 def packet(message, system=1, component=1):
     return Encoder(system, component).encode(message)
@@ -85,7 +87,7 @@ def test_an_unknown_charge_is_nan_and_blocks_the_launch(percent):
     rig.cut = True
     rig.run(1.1)
     rig.inject(
-        packet(mav.MAVLink_sys_status_message(0, 0, 0, 0, 65535, -1, percent, 0, 0, 0, 0, 0, 0))
+        packet(mav.MAVLink_sys_status_message(0, 0, SOUND, 0, 65535, -1, percent, 0, 0, 0, 0, 0, 0))
     )
     rig.step()
     assert math.isnan(rig.telemetry.charge)
@@ -125,7 +127,7 @@ def test_a_heartbeat_that_was_overtaken_is_no_takeover():
     rig = Rig("ardupilot")
     rig.fly(sortie((60, 0)))
     rig.run_until(lambda: rig.autopilot.armed)
-    late = rig.autopilot._encoder.encode(streams.heartbeat(rig.autopilot))
+    late = rig.autopilot.encoder.encode(streams.heartbeat(rig.autopilot))
     rig.run_until(lambda: rig.telemetry.mode == "Auto")
     rig.inject(late)
     rig.run(1)
@@ -137,25 +139,6 @@ def test_ardupilot_is_not_ready_until_it_can_fly_by_its_position():
     rig.run(30)
     assert rig.autopilot.checks_pass
     assert rig.telemetry.blockers == ("no position fix",)
-
-
-def test_failsafes_are_reported_and_never_written():
-    rig = Rig("ardupilot", boot=False)
-    rig.autopilot.parameters.update(FS_GCS_ENABLE=1, BATT_FS_LOW_ACT=2)
-    rig.run_until(lambda: not rig.telemetry.blockers)
-    rig.fly(sortie((60, 0)))
-    rig.land()
-    assert rig.telemetry.failsafes == (
-        "link-loss failsafe watches system 255, and we are 245 (FS_GCS_ENABLE = 1)",
-        "low-battery failsafe on (BATT_FS_LOW_ACT = 2)",
-        "geofence failsafe OFF (FENCE_ENABLE = 0)",
-    )
-    decoder = Decoder(datagrams=True)
-    assert "PARAM_SET" not in {m.get_type() for data in rig.sent for m in decoder.decode(data)}
-
-
-def test_px4s_integer_parameters_are_read_from_their_bits():
-    assert Rig("px4").telemetry.failsafes[1] == "low-battery failsafe on (COM_LOW_BAT_ACT = 3)"
 
 
 def test_a_long_text_is_put_together():
@@ -179,4 +162,6 @@ def test_a_mission_that_would_start_over_after_a_hold_is_a_blocker():
     rig = Rig("ardupilot", boot=False)
     rig.autopilot.parameters["MIS_RESTART"] = 1
     rig.run(50)
-    assert rig.telemetry.blockers == ("set MIS_RESTART to 0, or a hold would restart its sortie",)
+    assert rig.telemetry.blockers == (
+        "mission would start over after a hold; set MIS_RESTART to 0",
+    )

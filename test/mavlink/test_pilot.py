@@ -100,7 +100,7 @@ def test_a_hold_is_not_begun_again_by_a_replacement(flavour):
     rig.run_until(lambda: rig.telemetry.held_for > 60)
     rig.fly(diverted([watch]))
     rig.land()
-    recording = rig.autopilot.navigator.shots[0]
+    recording = rig.autopilot.camera.shots[0]
     assert recording.end - recording.start == pytest.approx(100, abs=4)
 
 
@@ -228,8 +228,8 @@ def test_an_upload_that_dies_in_a_long_watch_does_not_begin_it_again(flavour):
     rig.fly(diverted([watch]))
     rig.run(0.4)
     rig.cut = True
-    rig.run_until(lambda: rig.autopilot.navigator.shots)
-    recording = rig.autopilot.navigator.shots[0]
+    rig.run_until(lambda: rig.autopilot.camera.shots)
+    recording = rig.autopilot.camera.shots[0]
     assert 199 < recording.end - recording.start < 230
 
 

@@ -13,7 +13,7 @@ TAKEOVER = mav.MAVLink_heartbeat_message(2, mav.MAV_AUTOPILOT_ARDUPILOTMEGA, 217
 
 def signed_rig():
     rig, signing = Rig("ardupilot", boot=False, key=KEY), signing_with(KEY)
-    rig.autopilot._encoder = Encoder(1, 1, signing)
+    rig.autopilot.encoder = Encoder(1, 1, signing)
     rig.autopilot._decoder = Decoder(datagrams=True, signing=signing)
     rig.run_until(lambda: not rig.telemetry.blockers)
     return rig, signing
@@ -64,3 +64,10 @@ def test_a_bad_key_file_is_named_and_never_quoted(tmp_path, content):
     with pytest.raises(InputError, match="64 hexadecimal digits") as caught:
         read_key(path)
     assert "secret" not in str(caught.value).replace(str(path), "")
+
+
+def test_a_radios_unsigned_status_is_not_blamed_on_the_key():
+    decoder = Decoder(datagrams=False, signing=signing_with(bytes(range(32))))
+    status = mav.MAVLink_radio_status_message(200, 200, 100, 30, 30, 0, 0)
+    assert decoder.decode(Encoder(51, 68).encode(status)) == []
+    assert (decoder.badly_signed, decoder.dropped) == (0, 0)

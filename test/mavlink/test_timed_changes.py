@@ -11,8 +11,8 @@ def test_a_sortie_is_changed_to_no_sooner_than_it_says(flavour):
     rig.run_until(lambda: rig.telemetry.held_for > 10)
     due, watch = rig.now + 12, waypoint(4, WATCH, 40, 0, hold=5)
     rig.fly([gate._replace(hold=0), watch, waypoint(5, LAND, 0, 0)], not_before=due)
-    rig.run_until(lambda: rig.autopilot.navigator.shots)
-    assert due <= rig.autopilot.navigator.shots[0].start < due + 0.5
+    rig.run_until(lambda: rig.autopilot.camera.shots)
+    assert due <= rig.autopilot.camera.shots[0].start < due + 0.5
 
 
 @pytest.mark.parametrize("flavour", FLAVOURS)

@@ -47,14 +47,19 @@ def test_a_link_that_dies_is_reported_with_the_item(flavour):
 
 def test_the_geofence_and_rally_points_go_up_before_the_take_off(flavour):
     rig = Rig(flavour)
-    rig.fly(sortie((60, 0)), geofence=(FENCE, MAST), rally_points=(at(0, 0, 37.5),))
+    rig.fly(
+        sortie((60, 0)),
+        geofence=(FENCE, MAST),
+        rally_points=(at(0, 0, 37.5),),
+        rally_ground_heights=(4,),
+    )
     rig.run_until(lambda: rig.autopilot.armed)
     lists = rig.autopilot.store.lists
     assert [(item.command, item.parameters[0]) for item in lists[mav.MAV_MISSION_TYPE_FENCE]] == [
         *[(mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION, 3)] * 3,
         (mav.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION, 12),
     ]
-    assert lists[mav.MAV_MISSION_TYPE_RALLY][0].z == pytest.approx(37.5, abs=1)
+    assert lists[mav.MAV_MISSION_TYPE_RALLY][0].z == {"px4": 4, "ardupilot": 37}[flavour]
     rig.land()
     rig.fly(sortie((60, 0)))
     rig.land()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 from pathlib import Path
 
@@ -87,6 +88,32 @@ def test_the_simulation_flies_in_a_namespace_at_the_parameter_files_speed(ros, t
     report = json.loads((tmp_path / "report.json").read_text())
     assert (report["completed"], report["stranded"]) == (True, 0)
     assert any(report["visits"].values())
+
+
+@pytest.mark.parametrize("stop", [None, signal.SIGINT, signal.SIGKILL])
+def test_only_a_planner_that_is_killed_is_started_again(mission, tmp_path, stop):
+    starts, exits = [], []
+
+    def on_output(event):
+        if stop and b"plan 1: start" in event.text:
+            os.kill(event.pid, stop)
+
+    files = {"journal": tmp_path / "journal", "record": tmp_path / "bag"}
+    handlers = launch.event_handlers
+    watchers = (
+        handlers.OnProcessStart(on_start=lambda event, _: starts.append(event.action.name)),
+        handlers.OnProcessExit(on_exit=lambda event, _: exits.append(event.returncode)),
+        handlers.OnProcessIO(on_stderr=on_output),
+    )
+    service = launch.LaunchService(noninteractive=True)
+    flight = include("sim", mission=mission, speed=50, **files)
+    service.include_launch_description(
+        launch.LaunchDescription([*map(launch.actions.RegisterEventHandler, watchers), flight])
+    )
+    assert service.run() == 0
+    was_killed = stop == signal.SIGKILL
+    assert sum(name.startswith("planner") for name in starts) == 1 + was_killed
+    assert exits == [-signal.SIGKILL] * was_killed + [0] * 4
 
 
 @launch_pytest.fixture

@@ -67,7 +67,7 @@ def test_a_leg_takes_as_long_as_it_did(flavour, leg, hold, measured):
     rig = Rig(flavour)
     rig.fly(sortie(*((leg * n, 0) for n in range(1, 5)), hold=hold))
     rig.run_until(lambda: len(rig.pictures) == 3)
-    _, second, third = rig.autopilot.navigator.shots
+    _, second, third = rig.autopilot.camera.shots
     assert third.start - second.start == pytest.approx(measured, rel=0.08)
 
 

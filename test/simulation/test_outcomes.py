@@ -10,7 +10,7 @@ from uav_mission_planner.cli.progress import show_report
 from uav_mission_planner.formats.report_file import report_to_json
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.tasks import Window
-from uav_mission_planner.simulation.navigator import Shot
+from uav_mission_planner.simulation.camera import Shot
 from uav_mission_planner.simulation.truth import Truth
 
 

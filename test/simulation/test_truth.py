@@ -4,8 +4,8 @@ import pytest
 from builders import small_monitor, small_surveil
 
 from uav_mission_planner.model.mission import Point, Zone
+from uav_mission_planner.simulation.camera import Shot
 from uav_mission_planner.simulation.loop import Simulation
-from uav_mission_planner.simulation.navigator import Shot
 from uav_mission_planner.simulation.truth import Truth
 
 

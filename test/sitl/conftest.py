@@ -1,3 +1,4 @@
+import contextlib
 import ctypes
 import os
 import socket
@@ -21,6 +22,12 @@ def binaries():
         return {name: str(Path(os.environ[VARIABLES[name]]).resolve()) for name in autopilots}
 
     return named
+
+
+@pytest.fixture
+def stack():
+    with contextlib.ExitStack() as stack:
+        yield stack
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,5 @@
 """The bridge against the real autopilots."""
 
-import contextlib
 import itertools
 import math
 
@@ -25,12 +24,6 @@ vehicle_types: {quad: {speed: 8, endurance: 30 min, service_time: 2}}
 stations: [{id: base, x: 0, y: 0}]
 vehicles: [{id: uav, type: quad, start: base}]
 """
-
-
-@pytest.fixture
-def stack():
-    with contextlib.ExitStack() as stack:
-        yield stack
 
 
 def predicted_sortie(mission, places):
@@ -136,9 +129,9 @@ def test_the_failsafes_are_read_and_a_reboot_is_survived(autopilot, binaries, tm
     )
     field.wait_until_ready()
     field.run_until(lambda: field.telemetry("uav").failsafes)
-    link_loss, battery, _ = field.telemetry("uav").failsafes
+    link_loss, battery, *_ = field.telemetry("uav").failsafes
     assert link_loss.startswith("link-loss failsafe OFF")
-    assert battery.endswith("(COM_LOW_BAT_ACT = 3)" if autopilot == "px4" else "_LOW_ACT = 0)")
+    assert ("(COM_LOW_BAT_ACT = 3," if autopilot == "px4" else "_LOW_ACT = 0)") in battery
     field.children["uav"].terminate()
     field.children["uav"].wait()
     field.run_until(lambda: field.telemetry("uav").blockers == ("no heartbeat",))

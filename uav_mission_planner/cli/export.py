@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from uav_mission_planner.formats.export.bundle import Bundle
     from uav_mission_planner.model.mission import Mission
     from uav_mission_planner.model.plan import Plan
+    from uav_mission_planner.model.report import Report
 
 _OF_A_SORTIE = ("plan", "waypoints")
 _FORMATS = (*_OF_A_SORTIE, "kml", "geojson", "csv", "html")
@@ -28,7 +29,11 @@ def register(commands: options.Commands) -> None:
     parser = commands.add_parser("export", help=summary, description=summary)
     parser.add_argument("mission", type=Path, metavar="MISSION", help="a YAML or JSON file")
     parser.add_argument(
-        "plan", type=Path, nargs="?", metavar="PLAN", help="without one, it plans first"
+        "plan",
+        type=Path,
+        nargs="?",
+        metavar="PLAN",
+        help="a plan; or a flight's report, for its pictures. Without one, it plans first",
     )
     parser.add_argument(
         "-o",
@@ -67,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
         planned(mission) if arguments.plan is None else read_plan_or_report(arguments.plan, mission)
     )
     if isinstance(plan, Report):
-        raise InputError.about(arguments.plan, "is a flight's report; give a plan, or use `plot`")
+        return _export_pictures(mission, plan, wanted, arguments, is_folder, inputs)
     if not _passes(mission, plan):
         return 1
 
@@ -85,6 +90,35 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError.about(path, f"holds one sortie, and the plan has {len(files):,}; {remedy}")
     with talking_beside(path):
         _tell(path, list(files), stale, bundle)
+    return 0
+
+
+def _export_pictures(
+    mission: "Mission",
+    report: "Report",
+    wanted: Sequence[str],
+    arguments: argparse.Namespace,
+    is_folder: bool,
+    inputs: Sequence[Path],
+) -> int:
+    from uav_mission_planner.cli.simulate import talking_beside
+    from uav_mission_planner.formats.export.pictures import FORMATS, pictures_text
+
+    path, formats = Path(arguments.output), [each for each in wanted if each in FORMATS]
+    if not report.pictures:
+        fault = "is a flight's report, and lists no pictures; give a plan, or use `plot`"
+        raise InputError.about(arguments.plan, fault)
+    if not formats:
+        fault = f"is a flight's report, whose pictures are exported as {', '.join(FORMATS)}"
+        raise InputError.about(arguments.plan, f"{fault}; for {wanted[0]}, give a plan")
+    files = {f"pictures.{f}": pictures_text(mission, report.pictures, f).encode() for f in formats}
+    if is_folder:
+        output.write_set(path, files, (), inputs)
+    else:
+        output.write_bytes(path, *files.values())
+    with talking_beside(path):
+        written = f"{path}: {', '.join(files)}" if is_folder else path
+        terminal.say(f"Wrote {terminal.counted(len(report.pictures), 'picture')} to {written}")
     return 0
 
 

@@ -11,13 +11,15 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.charge import ChargeEstimate
 from uav_mission_planner.executive.crawl import Crawl
 from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.executive.permit import LaunchPermit
+from uav_mission_planner.executive.pictures import CameraWatch
 from uav_mission_planner.executive.profiles import (
     burn_in_the_hold,
     burn_on_the_way,
     longest_endurance,
 )
 from uav_mission_planner.executive.slowness import PaceEstimate
-from uav_mission_planner.model.fleet import Assignment, Telemetry, WaypointAction
+from uav_mission_planner.model.fleet import Assignment, Check, Telemetry, WaypointAction
 from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Step
@@ -48,21 +50,25 @@ class Aircraft:
         self.place = Point(math.nan, math.nan)
         self.station: str | None = None
         self.home_alt = 0.0
+        self.home_station: str | None = None
         if isinstance(start := vehicle.start, Point):
             # It was never seen on the ground, and most likely took off from the nearest station.
             nearest = min(mission.stations, key=lambda each: math.dist(each.place.xy, start.xy))
-            self.home_alt = nearest.place.alt
+            self.home_station, self.home_alt = nearest.id, nearest.place.alt
         self.energy = ChargeEstimate(vehicle.type.endurance)
         self.slowness = PaceEstimate() if self._traits.keeps_in_step else None
         self.crawl = Crawl()
         self.fit(())
         self.has_flown = False
         self.charge_at_take_off = vehicle.charge
-        self.full_voltage = math.nan
-        """At rest, as last seen before a sortie on a full battery."""
+        self.permit = LaunchPermit()
+        self.camera = CameraWatch(self.frame)
+        self.limit_checks: tuple[object, tuple[Check, ...]] = (None, ())
         self.sensor_energy = vehicle.sensor_energy
         self.last_target: str | None = None
         self.measured_at = 0.0
+        self.sound_at = -math.inf
+        """When it was last heard with nothing to keep it down, on the clock of `heard_at`."""
         self.heard_at = 0.0
         """On the clock that counts only the time for which the fleet was watched."""
 
@@ -80,6 +86,8 @@ class Aircraft:
         self.swapped_at = -math.inf
         self.swap_unseen = False
         """A swap was confirmed, and it has not flown since: its charge may yet jump."""
+        self.swap_unplanned = False
+        """So was one that no plan asked for, which takes a spare only if the charge does jump."""
 
         self.offer: Offer | None = None
         self.offered_legs: dict[int, list[Leg]] = {}
@@ -118,8 +126,12 @@ class Aircraft:
         return bool(self.legs) or self.telemetry.airborne
 
     @property
+    def is_sent_a_sortie(self) -> bool:
+        return bool(self.offer and self.offer.assignment.waypoints)
+
+    @property
     def awaiting_swap(self) -> bool:
-        standing = not (self.on_sortie or self.telemetry.armed or self.offer)
+        standing = not (self.on_sortie or self.telemetry.armed or self.is_sent_a_sortie)
         return standing and self.swap_at is not None and self.swap_at == self.station
 
     @property
@@ -127,7 +139,7 @@ class Aircraft:
         """Whether an order would reach it, and we know what it is flying."""
         told = self.telemetry
         foreign = told.waypoint != 0 and told.revision != self.revision
-        unknown = math.isnan(self.place.x + self.charge)
+        unknown = math.isnan(told.latitude + self.place.x + self.charge)
         return not (self.silent or told.taken_over or foreign or unknown)
 
     def is_level(self, place: Point) -> bool:

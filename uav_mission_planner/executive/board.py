@@ -18,9 +18,11 @@ from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.report import Picture
 from uav_mission_planner.model.situation import Visit
 
 GIVEN_UP_AFTER = 45.0  # s without a usable vehicle, before its work goes to others
+NO_GO = "it has had no go"
 
 
 class PlanChange(NamedTuple):
@@ -36,6 +38,7 @@ class Outputs:
     plans: list[PlanChange] = field(default_factory=list)
     visits: list[Visit] = field(default_factory=list)
     swaps: list[Swap] = field(default_factory=list)
+    pictures: list[Picture] = field(default_factory=list)
 
 
 @dataclass
@@ -75,6 +78,7 @@ class Board:
         """The targets that the present plan counts on being done."""
         self.removed: dict[str, tuple[Target, float]] = {}
         """Targets that count in the score until the time at which they were removed."""
+        self.pictures: list[Picture] = []
         self.min_charge: float | None = None
         self.outputs = Outputs()
         self.wishes = Wishes()
@@ -135,7 +139,18 @@ class Board:
         self.wishes.opportunity |= unmet.opportunity
 
     def hindrance(self, aircraft: Aircraft) -> str | None:
-        return readiness.hindrance(aircraft, self.fleet.values())
+        hindrance = readiness.hindrance(aircraft, self.fleet.values())
+        return hindrance or (NO_GO if self.is_go_overdue(aircraft) else None)
+
+    def is_go_overdue(self, aircraft: Aircraft) -> bool:
+        waited_for = aircraft.permit.waited_for(self.clock.watched)
+        return waited_for > GIVEN_UP_AFTER and not aircraft.awaiting_swap
+
+    def visits_so_far(self) -> list[Visit]:
+        """Those that still matter to a plan, with the pictures that await their camera's word."""
+        awaited = (visit for each in self.fleet.values() for visit in each.camera.awaited)
+        known = self.mission.target_by_id
+        return [*self.history.binding(self.mission), *(v for v in awaited if v.target in known)]
 
     def has_had_its_sortie(self, aircraft: Aircraft) -> bool:
         """Where there is only one, no plan has anything more for it."""

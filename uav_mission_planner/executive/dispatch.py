@@ -9,12 +9,15 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.aircraft import Aircraft, Offer
 from uav_mission_planner.executive.board import Board
 from uav_mission_planner.executive.course import Course
+from uav_mission_planner.executive.homing import Homing
 from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.executive.parts import first_part
 from uav_mission_planner.model.fleet import (
     Assignment,
     AssignmentState,
     AssignmentStatus,
     Boundary,
+    LimitKind,
     Order,
     Place,
     WaypointAction,
@@ -67,6 +70,8 @@ class Dispatcher:
         if aircraft.offer and order != Order.FLY:
             # What was planned to follow the superseded sortie, its swap above all, no longer holds.
             aircraft.queue = []
+        if legs and (room := aircraft.telemetry.limit(LimitKind.SORTIE_ITEMS)):
+            legs = first_part(legs, room.value, Homing(self.course(aircraft), board))
         aircraft.last_revision += 1
         assignment = Assignment(
             aircraft.id,
@@ -77,12 +82,11 @@ class Dispatcher:
             tuple(leg.waypoint(vehicle, self._frame, aircraft.home_alt) for leg in legs),
             not_before=board.caller_time + delay if delay else 0.0,
         )
+        if legs and not aircraft.on_sortie:
+            assignment = replace(assignment, arming_token=aircraft.permit.token)
         if legs and legs[0].action == WaypointAction.TAKE_OFF and not board.mission.idealised:
-            assignment = replace(
-                assignment,
-                geofence=geofence(board.mission, self._frame),
-                rally_points=rally_points(aircraft.travel, self._frame, aircraft.home_alt),
-            )
+            assignment = replace(assignment, geofence=geofence(board.mission, self._frame))
+            assignment = with_rally_points(assignment, aircraft.travel, aircraft.home_alt)
         if legs:
             aircraft.offered_legs[assignment.revision] = list(legs)
             self._tell_of_emergency(aircraft, legs[-1])
@@ -136,7 +140,9 @@ class Dispatcher:
             return
         aircraft.offer, aircraft.going_home, aircraft.hover = None, False, None
         self.refused_at[aircraft.id] = board.clock.watched
-        board.tell(f"{aircraft.id} refused its assignment: {status.reason}", Level.WARNING)
+        is_battery = offer.assignment.order == Order.NEW_BATTERY
+        what = "has no new battery" if is_battery else "refused its assignment"
+        board.tell(f"{aircraft.id} {what}: {status.reason}", Level.WARNING)
         if not offer.assignment.waypoints:
             return
         aircraft.queue = []
@@ -164,6 +170,14 @@ def geofence(mission: Mission, frame: Frame) -> tuple[Boundary, ...]:
     )
 
 
-def rally_points(travel: Travel, frame: Frame, home_alt: float) -> tuple[Place, ...]:
-    pads = (travel.above_pad(s.id) for s in travel.mission.stations if travel.can_land_at(s.id))
-    return tuple(Place(*frame.to_global(*pad.xy), pad.alt - home_alt) for pad in pads)
+def with_rally_points(assignment: Assignment, travel: Travel, home_alt: float) -> Assignment:
+    """Above each pad that it can land on."""
+    frame = Frame(travel.mission.origin)
+    stations = [each for each in travel.mission.stations if travel.can_land_at(each.id)]
+    pads = (travel.above_pad(station.id) for station in stations)
+    grounds = tuple(station.place.alt - home_alt for station in stations)
+    return replace(
+        assignment,
+        rally_points=tuple(Place(*frame.to_global(*pad.xy), pad.alt - home_alt) for pad in pads),
+        rally_ground_heights=grounds if any(grounds) else (),
+    )

@@ -20,6 +20,7 @@ from uav_mission_planner.executive.fitting import Fitter
 from uav_mission_planner.executive.flight_log import FlightLog
 from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.ledger import Swap
+from uav_mission_planner.executive.pictures import Evidence
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.speeds import SpeedWatch
@@ -30,11 +31,13 @@ from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.fleet import AssignmentStatus, Telemetry
 from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, FleetStatus, Level
-from uav_mission_planner.model.report import Report
+from uav_mission_planner.model.report import Picture, Report
 from uav_mission_planner.model.situation import Visit
 
 _GO_LASTS = 120.0  # s without a planner
 _SWAP_JUMP = 0.15  # of a battery
+_DEAD_CAMERA = 6  # missed pictures in a row
+_MOST_NAMED = 5
 
 
 class Executive:
@@ -73,22 +76,24 @@ class Executive:
 
     def take_telemetry(self, telemetry: Telemetry) -> None:
         board, each = self._board, self._aircraft(telemetry.vehicle)
-        before, charge, was_flying = each.telemetry, each.charge, bool(each.legs)
-        for visit in track(each, telemetry, board.now, board.clock.watched):
-            board.history.add(visit)
-            board.outputs.visits.append(visit)
-            self._log.observed(each.id, visit.start, visit.end)
+        before, charge, legs = each.telemetry, each.charge, each.legs[-1:]
+        evidence = track(each, telemetry, board.now, board.clock.watched)
+        self._follow_permit(each)
+        self._take_evidence(each, evidence)
         if each.legs and not each.silent:
             board.min_charge = min(
                 each.charge, 1.0 if board.min_charge is None else board.min_charge
             )
             self._speeds.watch(each)
         if telemetry.taken_over and not before.taken_over:
-            board.tell(f"{each.id} was taken over ({telemetry.mode} mode)", Level.WARNING)
-        elif was_flying != bool(each.legs) and not telemetry.taken_over:
+            why = telemetry.takeover_reason or f"it is in {telemetry.mode} mode"
+            board.tell(f"{each.id} was taken over: {why}", Level.WARNING)
+        elif bool(legs) != bool(each.legs) and not telemetry.taken_over:
             self._note_start_or_end(each)
-        if each.charge > charge + _SWAP_JUMP and board.started_at is not None:
-            self._note_unplanned_swap(each)
+            if legs and legs[0].ends_a_part:
+                board.want_plan(f"{each.id} has landed before its sortie's end")
+        if each.charge > charge + _SWAP_JUMP:
+            self._note_new_battery(each)
         self._dispatcher.tend(each)
         self._guard.watch(each)
 
@@ -113,7 +118,7 @@ class Executive:
         if command.verb == "replan" and self._fitter.has_choice and not self._go:
             answer = self._fitter.choose_again()
         elif command.verb != "start":
-            answer = commands.obey(command, self._board, self._dispatcher)
+            answer = commands.obey(command, self._board, self._dispatcher, has_started=self._go)
         elif self._go:
             return "already started"
         else:
@@ -139,6 +144,7 @@ class Executive:
         board = self._board
         for each in board.fleet.values():
             each.age(board.clock.watched)
+            self._follow_permit(each)
             self._dispatcher.tend(each)
             self._briefing.follow(each)
         self._log.follow(board)
@@ -172,11 +178,14 @@ class Executive:
         }
 
     def recall_update(self, update: Update) -> None:
-        """These three come before `resume`, in the order in which they happened."""
+        """These four come before `resume`, in the order in which they happened."""
         self._updates.take(update, quietly=True)
 
     def recall_visit(self, visit: Visit) -> None:
         self._board.history.add(visit)
+
+    def recall_picture(self, picture: Picture) -> None:
+        self._board.pictures.append(picture)
 
     def recall_swap(self, swap: Swap) -> None:
         self._board.ledger.record(swap, self._aircraft(swap.vehicle).vehicle.type.name)
@@ -199,7 +208,7 @@ class Executive:
         board.wind.expect(wind)
         board.change(replace(board.mission, wind=wind))
         for name, memento in vehicles.items():
-            memory.restore(self._aircraft(name), memento, self._dispatcher)
+            memory.restore(self._aircraft(name), memento, self._dispatcher, away)
         if fittings is not None:
             self._fitter.restore(fittings, before_the_go=mission_time is None)
         if mission_time is None:
@@ -221,18 +230,39 @@ class Executive:
 
     def report(self) -> Report:
         report = overview.telemetry_report(self._board, self.status())
-        return replace(report, flown=self._log.flown())
+        return replace(report, flown=self._log.flown(), pictures=self._board.pictures)
 
     def _start(self) -> str:
-        board = self._board
         if self._fitter.is_choosing:
             raise RefusedError("the payloads are still being chosen; fit them first")
-        hindered = {name: why for name, e in board.fleet.items() if (why := board.hindrance(e))}
-        listed = "; ".join(f"{name}: {why}" for name, why in hindered.items())
-        if len(hindered) == len(board.fleet):
-            raise RefusedError(f"no vehicle is ready ({listed})")
+        answer = commands.give_go_to_the_fleet(self._board)
         self._go = True
-        return f"started; these join when they are ready ({listed})" if hindered else "started"
+        return answer
+
+    def _follow_permit(self, each: Aircraft) -> None:
+        doubt = each.permit.follow(each.telemetry, each.silent_for, is_current=not each.silent)
+        if doubt and not each.on_sortie:
+            self._board.tell(f"{each.id}'s go no longer holds, as {doubt}", Level.WARNING)
+
+    def _take_evidence(self, each: Aircraft, evidence: Evidence) -> None:
+        board = self._board
+        for visit in evidence.visits:
+            board.history.add(visit)
+            board.outputs.visits.append(visit)
+            self._log.observed(each.id, visit.start, visit.end)
+        board.pictures += evidence.pictures
+        board.outputs.pictures += evidence.pictures
+        # A vehicle turns back for a picture that is known to be missing, and not for a lost report.
+        board.urgent.update(dict.fromkeys(evidence.missed, board.now))
+        for fault, targets in (("took", evidence.missed), ("reported", evidence.unreported)):
+            if targets:
+                text = f"{each.id}'s camera {fault} no picture of {_listing(targets)}"
+                board.tell(f"{text}, so that is planned again", Level.WARNING)
+                board.want_plan(text, opportunity=True)
+        if each.camera.misses_in_a_row >= _DEAD_CAMERA:
+            each.camera.misses_in_a_row, each.recalled, each.going_home = 0, True, False
+            text = f"{each.id}'s camera takes no pictures; it comes home, and stays until resume"
+            board.tell(text, Level.ERROR)
 
     def _aircraft(self, name: str) -> Aircraft:
         if name not in self._board.fleet:
@@ -258,8 +288,19 @@ class Executive:
             self._dispatcher.launch_failed(each)
             board.want_plan(f"{each.id} did not finish its sortie")
 
-    def _note_unplanned_swap(self, each: Aircraft) -> None:
-        if each.station and not (each.swap_at or each.swap_unseen):
+    def _note_new_battery(self, each: Aircraft) -> None:
+        board = self._board
+        if not each.station or each.swap_at or each.swap_unseen or not self._go:
+            return
+        if each.swap_unplanned:
+            commands.record_swap(each, each.station, board)
+        else:
             each.swap_at = each.station
-            self._board.tell(f"{each.id} seems to have a new battery; it waits for confirm_swap")
-            self._board.want_plan(f"{each.id} has a new battery")
+            each.permit.withdraw("its battery was changed")
+            board.tell(f"{each.id} seems to have a new battery; it waits for confirm_swap")
+        board.want_plan(f"{each.id} has a new battery")
+
+
+def _listing(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

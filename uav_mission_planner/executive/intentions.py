@@ -33,7 +33,7 @@ def intended_after(each: Aircraft, commitment: Commitment, now: float) -> tuple[
 
 def visits_as_planned(board: Board) -> list[Visit]:
     """Those of the past that still count, and all that come if no plan is made."""
-    visits = board.history.binding(board.mission)
+    visits = board.visits_so_far()
     for each in board.fleet.values():
         visits += promised_by(each)
         visits += _visits_in(each.id, _queue_as_due(each, board.now))

@@ -58,6 +58,8 @@ class Leg:
     """Of its profile; 0 for the vehicle's usual one."""
     is_gate: bool = field(default=False, compare=False)
     """Its hold is a wait for partners or for a window, and only a way home follows it."""
+    ends_a_part: bool = field(default=False, compare=False)
+    """It lands only because the rest of the sortie did not fit on board."""
     withheld: tuple["Leg", ...] = field(default=(), compare=False)
     """What is to follow a gate once it opens."""
 

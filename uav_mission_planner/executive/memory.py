@@ -17,7 +17,7 @@ from uav_mission_planner.model.mission import Point
 _PLAIN = (
     *("revision", "last_revision", "swap_at", "swap_unseen", "held", "recalled", "going_home"),
     *("hover", "home_alt", "sensor_energy", "last_target", "landed_at", "has_flown"),
-    "charge_at_take_off",
+    *("charge_at_take_off", "home_station", "swap_unplanned"),
 )
 # `dataclasses.astuple` copies deeply, which an assignment would have to wait for.
 _fields_of = attrgetter(*(field.name for field in fields(Leg)))
@@ -34,7 +34,8 @@ class Mementos:
         for name in names:
             each = self._board.fleet[name]
             plain = tuple(getattr(each, field) for field in _PLAIN)
-            signature = (plain, len(each.legs), each.offer is None)
+            permit, camera = each.permit.memento(), each.camera.signature()
+            signature = (plain, len(each.legs), each.offer is None, permit, camera)
             if signature != self._kept.get(name):
                 self._kept[name] = signature
                 found[name] = {**dict(zip(_PLAIN, plain, strict=True)), **_sorties_of(each)}
@@ -56,11 +57,14 @@ def _sorties_of(each: Aircraft) -> dict[str, Any]:
         "passed": sorted(each.passed),
         "last_seen": (each.measured_at, each.place, each.station, each.charge),
         "drain": each.energy.factor,
-        "full_voltage": each.full_voltage,
+        "permit": each.permit.memento(),
+        "camera": each.camera.memento(),
     }
 
 
-def restore(each: Aircraft, memento: Mapping[str, Any], dispatcher: Dispatcher) -> None:
+def restore(
+    each: Aircraft, memento: Mapping[str, Any], dispatcher: Dispatcher, away: float
+) -> None:
     """It counts as silent until telemetry shows what it is really flying."""
     for field in _PLAIN:
         # A journal from an earlier release lacks the newer ones.
@@ -69,11 +73,10 @@ def restore(each: Aircraft, memento: Mapping[str, Any], dispatcher: Dispatcher) 
     each.offered_legs = {revision: list(map(_leg, legs)) for revision, legs in memento["offered"]}
     each.passed = set(memento["passed"])
     each.measured_at, place, each.station, each.energy.charge = memento["last_seen"]
-    each.place, each.energy.factor, each.full_voltage = (
-        Point(*place),
-        memento["drain"],
-        memento["full_voltage"],
-    )
+    each.place, each.energy.factor = Point(*place), memento["drain"]
+    if "permit" in memento:
+        each.permit.resume(**memento["permit"], away=away)
+        each.camera.resume(**memento["camera"])
     each.energy.doubt_charge()
     each.telemetry = Telemetry(
         each.id, math.nextafter(SILENT_AFTER, math.inf), airborne=bool(each.legs)

@@ -6,17 +6,19 @@ from dataclasses import replace
 
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.checking.verdict import Usage
+from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
-from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.board import GIVEN_UP_AFTER, NO_GO, Board
 from uav_mission_planner.executive.fitting import payloads_in_words
 from uav_mission_planner.executive.outcomes import with_outcomes
-from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
+from uav_mission_planner.model.fleet import Order, WaypointAction
+from uav_mission_planner.model.operator import NOT_READY_YET, Activity, FleetStatus, VehicleStatus
 from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
 
 _SHORT_SORTIE = 60.0  # s
+_BOOTS_WITHIN = 120.0  # s
 
 
 def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
@@ -95,14 +97,27 @@ def _wants_swap(board: Board, each: Aircraft) -> bool:
     return each.awaiting_swap and not each.recalled and (bool(each.queue) or not board.has_planned)
 
 
+def wants_go(board: Board, each: Aircraft) -> bool:
+    """It is ready and has work, and lacks only the operator's word."""
+    if board.started_at is None or each.permit.is_granted or each.on_sortie or each.offer:
+        return False
+    if board.is_go_overdue(each):
+        return board.hindrance(each) == NO_GO and not board.past_duration
+    return bool(each.queue) and not (each.swap_at or board.hindrance(each))
+
+
 def _is_done(board: Board, each: Aircraft) -> bool:
     if each.telemetry.taken_over:
         return not each.offer
-    if _wants_swap(board, each):
+    if _wants_swap(board, each) or wants_go(board, each):
         return False
     if each.silent_for > GIVEN_UP_AFTER:
         return not each.legs or board.now > each.lands_at() + GIVEN_UP_AFTER
-    may_be_resumed = each.held and not (each.recalled or board.past_duration)
+    is_unready = each.silent or bool(each.telemetry.blockers)
+    may_be_booting = is_unready and board.clock.watched - each.sound_at < _BOOTS_WITHIN
+    may_be_resumed = (each.held or may_be_booting) and not (
+        each.recalled or board.past_duration or (may_be_booting and board.has_had_its_sortie(each))
+    )
     return not (
         each.offer or each.on_sortie or each.telemetry.armed or each.queue or may_be_resumed
     )
@@ -111,20 +126,29 @@ def _is_done(board: Board, each: Aircraft) -> bool:
 def _activity(board: Board, each: Aircraft) -> tuple[Activity, str]:
     told, hindrance = each.telemetry, board.hindrance(each)
     if told.taken_over and not each.silent:
-        return Activity.TAKEN_OVER, f"in {told.mode} mode"
+        return Activity.TAKEN_OVER, f"in {told.mode} mode; {told.takeover_reason}".removesuffix(
+            "; "
+        )
     if _wants_swap(board, each):
-        return Activity.AWAITING_SWAP, "change its battery, then confirm_swap"
+        unready = f"; {NOT_READY_YET} ({why})" if (why := readiness.why_no_go(each)) else ""
+        return Activity.AWAITING_SWAP, f"change its battery, then confirm_swap{unready}"
+    if wants_go(board, each):
+        cause = each.permit.doubt(told) or "it has landed"
+        return Activity.AWAITING_GO, f"{cause}; when everyone is clear, resume {each.id}"
     if each.silent and math.isfinite(each.silent_for):
         return Activity.SILENT, f"not heard for {each.silent_for:.0f} s"
     if each.held:
         return Activity.HELD, "until resume"
+    if each.legs and math.isnan(told.latitude):
+        return Activity.FLYING if told.armed else Activity.NOT_READY, "no position fix"
     if each.legs:
         return Activity.FLYING, "stopped for a new plan" if each.hover else _next_errand(each)
     if each.offer:
-        return Activity.STARTING, "uploading its sortie"
+        is_battery = each.offer.assignment.order == Order.NEW_BATTERY
+        return Activity.STARTING, "setting its gauge" if is_battery else "uploading its sortie"
     if each.recalled and not each.on_sortie:
         return Activity.PARKED, "until resume"
-    if hindrance:
+    if hindrance and hindrance != NO_GO:
         return Activity.NOT_READY, "; ".join((hindrance, *told.warnings))
     if board.started_at is None:
         return Activity.READY, "; ".join(told.warnings)

@@ -14,6 +14,7 @@ from uav_mission_planner.executive import outlook
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import PlanChange
 from uav_mission_planner.executive.executive import Executive
+from uav_mission_planner.executive.preflight import all_checks
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
@@ -208,7 +209,8 @@ def _preflight_row(each: Aircraft) -> dict[str, Any]:
         "mode": told.mode,
         "blockers": told.blockers,
         "warnings": told.warnings,
-        "failsafes": told.failsafes,
+        "checks": [(check.result.name.lower(), str(check)) for check in all_checks(each)],
+        "failsafes": () if told.preflight else told.failsafes,
         "payloads": each.fitting,
     }
 

@@ -6,37 +6,57 @@ from collections.abc import Iterable
 import shapely
 
 from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.preflight import limit_checks
+from uav_mission_planner.model.fleet import CheckResult
 from uav_mission_planner.model.kinds import TRAITS
 
 _ON_PAD = 5.0  # m
-_FULL = 0.95
-_SAGGED = 0.95  # of the voltage when full; for a lithium cell, about 80 % charge
 _ON_LAYER = 2.0  # m
 _CROSSING_TIME = 45.0  # s on top of the climb or descent itself
 
 
 def hindrance(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     """Why it can be given no work now, if so."""
-    told = each.telemetry
     if each.recalled or each.held:
         return "recalled" if each.recalled else "held"
-    if told.taken_over:
+    if each.telemetry.taken_over:
         return "taken over"
     if each.berth.grounded:
         return each.berth.why_grounded
     # It is switched off while its battery is changed.
-    if not each.awaiting_swap:
-        if each.silent:
-            return "not heard"
-        if told.blockers and not each.legs:
-            return ", ".join(told.blockers)
-        if not each.commandable:
-            return "flying an assignment that is not ours"
+    if not each.awaiting_swap and (fault := _fault(each) or _foreign_assignment(each)):
+        return fault
+    if not each.on_sortie:
+        return _misplacement(each) or _beyond_its_limits(each)
+    return _beyond_its_limits(each) or (None if each.legs else _traffic_to_cross(each, fleet))
+
+
+def why_no_go(each: Aircraft) -> str | None:
+    """Why a go cannot be given now, if so. Someone may yet walk up to one that is not ready."""
     if each.on_sortie:
-        return None if each.legs else _traffic_to_cross(each, fleet)
+        return "not on the ground" if each.telemetry.airborne else _fault(each) or "not yet down"
+    if each.is_sent_a_sortie:
+        return "being launched"
+    return _fault(each) or _misplacement(each) or _beyond_its_limits(each)
+
+
+def _fault(each: Aircraft) -> str | None:
+    told = each.telemetry
+    if each.silent:
+        return "not heard"
+    if told.blockers and not each.legs:
+        return ", ".join(told.blockers)
+    return "no position fix" if math.isnan(told.latitude) else None
+
+
+def _foreign_assignment(each: Aircraft) -> str | None:
+    return None if each.commandable else "flying an assignment that is not ours"
+
+
+def _misplacement(each: Aircraft) -> str | None:
     if each.station is None:
         return "not at a station"
-    if told.armed and not each.offer:
+    if each.telemetry.armed and not each.offer:
         return "armed on the ground"
     pad = each.travel.above_pad(each.station).xy
     if each.travel.airspace.is_forbidden(pad):
@@ -44,20 +64,12 @@ def hindrance(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     east, north = pad[0] - each.place.x, pad[1] - each.place.y
     if math.hypot(east, north) > _ON_PAD and not each.travel.mission.idealised:
         return f"off its pad: move it {round(east):+d} m east, {round(north):+d} m north"
-    return doubtful_battery(each)
-
-
-def doubtful_battery(each: Aircraft) -> str | None:
-    """An autopilot that only counts current reads full after any power-up."""
-    volts = each.telemetry.voltage
-    if each.charge >= _FULL and volts < _SAGGED * each.full_voltage and not each.swap_at:
-        return f"reads full at {volts:.1f} V, not {each.full_voltage:.1f} V; check it, or resume"
     return None
 
 
-def note_full_voltage(each: Aircraft) -> None:
-    if each.charge >= _FULL:
-        each.full_voltage = each.telemetry.voltage
+def _beyond_its_limits(each: Aircraft) -> str | None:
+    failed = (check for check in limit_checks(each) if check.result == CheckResult.BLOCKING)
+    return ", ".join(map(str, failed)) or None
 
 
 def _traffic_to_cross(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:

@@ -14,6 +14,7 @@ from uav_mission_planner.executive.course import Course
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.intentions import intended_after, promised_by
 from uav_mission_planner.executive.ledger import Shelf
+from uav_mission_planner.executive.parts import flies_a_part
 from uav_mission_planner.executive.profiles import as_flown, longest_endurance
 from uav_mission_planner.executive.setbacks import kept_for_a_plan
 from uav_mission_planner.executive.timetable import Timetable
@@ -44,7 +45,7 @@ def may_come_back(each: Aircraft, now: float) -> bool:
 
 def snapshot(board: Board, dispatcher: Dispatcher, freed: Collection[str]) -> Snapshot:
     bound: dict[str, Commitment] = {}
-    kept, visits, reserved = set(), board.history.binding(board.mission), list[Shelf]()
+    kept, visits, reserved = set(), board.visits_so_far(), list[Shelf]()
     table = Timetable(board) if board.traits.keeps_in_step else None
     for name, each in board.fleet.items():
         if each.offer or board.hindrance(each):
@@ -106,7 +107,8 @@ def _for_one_sortie(situation: Situation, board: Board, bound: dict[str, Commitm
 def _is_sound(course: Course, board: Board) -> bool:
     each = course.aircraft
     has_charge = each.likely_landing_charge() >= board.levels.alarm
-    return has_charge and course.is_still_wanted() and not wasted_stop(each, board)
+    is_whole = has_charge and not flies_a_part(each)
+    return is_whole and course.is_still_wanted() and not wasted_stop(each, board)
 
 
 def for_planning(board: Board) -> Mission:
@@ -133,6 +135,7 @@ def _free_for_urgent_targets(
         name: {v.target for v in (bound[name].visits if name in bound else promised_by(each))}
         for name, each in board.fleet.items()
     }
+    awaited = {visit.target for each in board.fleet.values() for visit in each.camera.awaited}
 
     @cache
     def soonest_free(name: str) -> Commitment:
@@ -146,7 +149,7 @@ def _free_for_urgent_targets(
         if target is None or (latest and latest.end >= since):
             del board.urgent[name]
             continue
-        if since < board.planned_at and any(name in own for own in promised.values()):
+        if since < board.planned_at and any(name in own for own in (awaited, *promised.values())):
             continue
         waiting.append(name)
         nearest = sorted(bound, key=lambda v: math.dist(board.fleet[v].place.xy, target.xy))

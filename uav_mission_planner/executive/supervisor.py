@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterable
 
-from uav_mission_planner.executive import readiness
 from uav_mission_planner.executive.aircraft import Aircraft
-from uav_mission_planner.executive.board import GIVEN_UP_AFTER, Board
+from uav_mission_planner.executive.board import GIVEN_UP_AFTER, NO_GO, Board
 from uav_mission_planner.executive.dispatch import Dispatcher
 from uav_mission_planner.executive.gates import up_to_the_gate
 from uav_mission_planner.executive.legs import first_sortie, legs_for
+from uav_mission_planner.executive.parts import flies_a_part, work_ends_at
 from uav_mission_planner.executive.replanning import Replanner
 from uav_mission_planner.executive.situating import may_come_back
 from uav_mission_planner.executive.windows import wasted_stop
@@ -18,6 +18,7 @@ _OFF_SCHEDULE = 30.0  # s
 _LAUNCH_AHEAD = 1.0  # s
 _CHARGE_SHOWS_WITHIN = 4.0  # s of a swap
 _RETRY_AFTER = 3.0  # s
+_NEXT_PART_AHEAD = 20.0  # s
 _STOPS_JUDGED_EVERY, _STOPS_MENDED_EVERY = 3.0, 15.0  # s
 
 
@@ -51,15 +52,26 @@ class Supervisor:
                 self._ask_for_plan(each, f"{each.id} is free for work")
         elif each.on_sortie:
             self._watch_sortie(each)
-        elif not board.traits.keeps_in_step:
-            self._launch_if_due(each)
-        elif each.queue and each.takes_off_at <= board.now + _LAUNCH_AHEAD:
+        elif not self._is_due(each):
+            return
+        elif not each.permit.is_granted:
+            each.permit.note_wanted(watched)
+        elif board.traits.keeps_in_step:
             self._launch(each)
+        else:
+            self._launch_if_sound(each)
+
+    def _is_due(self, each: Aircraft) -> bool:
+        board = self._board
+        if each.swap_at or not each.queue:
+            return False
+        takes_off_at = each.takes_off_at if board.traits.keeps_in_step else each.queue[0].start
+        return takes_off_at <= board.now + _LAUNCH_AHEAD
 
     def _watch_absence(self, each: Aircraft, hindrance: str) -> None:
         board, watched = self._board, self._board.clock.watched
         lasted = watched - self._hindered_since.setdefault(each.id, watched)
-        for_good = each.held or each.recalled or each.telemetry.taken_over
+        for_good = each.held or each.recalled or each.telemetry.taken_over or hindrance == NO_GO
         if each.id in self._replanner.planned_for and (for_good or lasted > GIVEN_UP_AFTER):
             board.want_plan(f"{each.id} is out ({hindrance})", opportunity=True)
         elif each.silent and each.legs and each.swap_at and not may_come_back(each, board.now):
@@ -80,6 +92,11 @@ class Supervisor:
         if each.hover is not None or not self._dispatcher.course(each).can_go_on():
             self._ask_for_plan(each, f"{each.id} has no sortie to go on with")
             return
+        if flies_a_part(each) and not each.going_home:
+            lead = _NEXT_PART_AHEAD + self._dispatcher.course(each).lead
+            if work_ends_at(each) < board.now + lead:
+                self._ask_for_plan(each, f"{each.id} has room for more of its sortie", [each.id])
+                return
         # No plan mends a crawl, and the guard allows for it.
         if each.going_home or board.traits.keeps_in_step or each.crawl.is_seen:
             return
@@ -102,10 +119,8 @@ class Supervisor:
         self._judge_stops_at[each.id] = watched + pause
         return waste
 
-    def _launch_if_due(self, each: Aircraft) -> None:
+    def _launch_if_sound(self, each: Aircraft) -> None:
         board = self._board
-        if each.swap_at or not each.queue or each.queue[0].start > board.now + _LAUNCH_AHEAD:
-            return
         sortie, _ = first_sortie(each.queue)
         late = board.now - sortie[0].start
         needed = (sortie[-1].end - sortie[0].start) / each.energy.endurance
@@ -125,7 +140,6 @@ class Supervisor:
             legs = up_to_the_gate(each.next_sortie, self._dispatcher.course(each), self._board)
         else:
             legs = legs_for(sortie, each.travel, each.place, start, each.waypoint_ids, targets)
-        readiness.note_full_voltage(each)
         self._dispatcher.send(each, Order.FLY, legs)
 
     def _ask_for_plan(self, each: Aircraft, reason: str, freed: Iterable[str] = ()) -> None:

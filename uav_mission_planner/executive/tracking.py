@@ -2,23 +2,30 @@
 
 import math
 from dataclasses import replace
+from itertools import islice
 
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.crawl import Crawl
+from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.executive.pictures import Evidence
 from uav_mission_planner.model.fleet import Telemetry, WaypointAction
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.situation import Visit
 
 _AT_STATION = 15.0  # m beyond the pads
+_PICTURES_AHEAD = 4  # that a camera may report before the vehicle is heard to pass them
 
 
-def track(each: Aircraft, telemetry: Telemetry, now: float, watched: float) -> list[Visit]:
-    """Returns the observations that this shows to be finished."""
+def track(each: Aircraft, telemetry: Telemetry, now: float, watched: float) -> Evidence:
+    """Returns the observations that this shows to be finished, or missed."""
+    was_silent = each.silent
     before, each.telemetry, each.heard_at = each.telemetry, telemetry, watched
     each.last_revision = max(each.last_revision, telemetry.last_revision)
     each.age(watched)
     if each.silent:
-        return []
+        each.camera.note_silence()
+        return Evidence()
+    each.sound_at = each.sound_at if telemetry.blockers else watched
     now = max(each.measured_at, now - telemetry.silent_for)
     flying_until = now if telemetry.airborne else min(now, each.lands_at())
     if telemetry.revision in each.offered_legs:
@@ -28,25 +35,36 @@ def track(each: Aircraft, telemetry: Telemetry, now: float, watched: float) -> l
         each.charge_at_take_off = each.charge
     if each.legs and telemetry.revision == each.revision:
         each.has_flown |= telemetry.airborne or telemetry.completed
-    visits = _follow(each, before, now)
+    visits = []
+    for leg, visit in _follow(each, before, now):
+        if leg.action == WaypointAction.PICTURE:
+            heard_at = None if was_silent else watched
+            each.camera.expect(visit, leg.place, heard_at, confirms=telemetry.confirms_pictures)
+        else:
+            visits.append(visit)
     if each.legs and each.legs[0].is_gate and each.legs[0].sight:
         each.watching_since.setdefault(each.legs[0].id, now - telemetry.held_for)
     flying = before.airborne and flying_until > each.measured_at
     seconds = (flying_until if flying else now) - each.measured_at
-    swapping = not telemetry.armed and (each.swap_unseen or each.swap_at is not None)
+    expects_swap = each.swap_unseen or each.swap_unplanned or each.swap_at is not None
+    swapping = expects_swap and not telemetry.armed
     each.energy.take(telemetry.charge, seconds, flying=flying, may_rise=swapping, surplus=surplus)
     each.measured_at = now
     _locate(each, telemetry)
-    return visits
+    ahead = (leg.place for leg in each.legs if leg.action == WaypointAction.PICTURE)
+    evidence = each.camera.take(telemetry.captures, list(islice(ahead, _PICTURES_AHEAD)), watched)
+    evidence.visits += visits
+    return evidence
 
 
 def _adopt(each: Aircraft, revision: int, now: float) -> None:
     each.legs = [leg for leg in each.offered_legs[revision] if not each.has_passed(leg)]
-    each.revision, each.swap_unseen, each.adopted_at = revision, False, now
+    each.revision, each.adopted_at = revision, now
+    each.swap_unseen = each.swap_unplanned = False
     each.offered_legs = {r: legs for r, legs in each.offered_legs.items() if r > revision}
 
 
-def _follow(each: Aircraft, before: Telemetry, now: float) -> list[Visit]:
+def _follow(each: Aircraft, before: Telemetry, now: float) -> list[tuple[Leg, Visit]]:
     told, legs = each.telemetry, each.legs
     ours = told.revision == each.revision
     if not legs or (ours and told.waypoint == legs[0].id):
@@ -67,7 +85,7 @@ def _follow(each: Aircraft, before: Telemetry, now: float) -> list[Visit]:
     return visits
 
 
-def _finish(each: Aircraft, count: int, before: Telemetry, now: float) -> list[Visit]:
+def _finish(each: Aircraft, count: int, before: Telemetry, now: float) -> list[tuple[Leg, Visit]]:
     # After a silence several legs end at once, and only their lengths tell when each did.
     visits, time = [], each.measured_at
     for index, leg in enumerate(each.legs[:count]):
@@ -76,7 +94,7 @@ def _finish(each: Aircraft, count: int, before: Telemetry, now: float) -> list[V
         each.passed.add(leg.id)
         each.sensor_energy = max(0.0, each.sensor_energy - each.energy_for(leg))
         if visit := each.visit(leg, min(now, time)):
-            visits.append(visit)
+            visits.append((leg, visit))
             each.last_target = visit.target
     del each.legs[:count]
     return visits
@@ -93,7 +111,7 @@ def _locate(each: Aircraft, told: Telemetry) -> None:
     nearest = min(mission.stations, key=lambda s: math.dist(each.travel.above_pad(s.id).xy, xy))
     near = math.dist(nearest.place.xy, xy) <= mission.station_radius + _AT_STATION
     each.station = nearest.id if near else None
-    each.home_alt = nearest.place.alt
+    each.home_station, each.home_alt = nearest.id, nearest.place.alt
     each.place = Point(*xy, each.home_alt)
     if each.swap_at != each.station and not each.offer:
         each.swap_at = None

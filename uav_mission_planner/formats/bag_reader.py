@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mcap.records import Channel, Message, Schema
 from mcap.stream_reader import StreamReader
+from rosbags.interfaces import MessageDefinitionFormat
 from rosbags.rosbag2 import Reader
 
 from uav_mission_planner.formats.errors import InputError
@@ -17,6 +18,8 @@ class BagMessage(NamedTuple):
     type: str
     seconds: float
     data: bytes
+    definition: str
+    """Of its type when it was recorded, in the form of a .msg file; empty if the bag has none."""
 
 
 class Bag:
@@ -46,8 +49,13 @@ class Bag:
         try:
             with Reader(self.path) as reader:
                 for connection, nanoseconds, data in reader.messages():
+                    is_msg = connection.msgdef.format == MessageDefinitionFormat.MSG
                     yield BagMessage(
-                        connection.topic, connection.msgtype, nanoseconds / 1e9, bytes(data)
+                        connection.topic,
+                        connection.msgtype,
+                        nanoseconds / 1e9,
+                        bytes(data),
+                        connection.msgdef.data if is_msg else "",
                     )
         except Exception as error:
             raise InputError.about(self.path, f"is damaged ({error})") from None
@@ -55,19 +63,22 @@ class Bag:
     def _salvage(self) -> Iterator[BagMessage]:
         """A recorder that was killed has written no index, so each file is read from its start."""
         for path in self._unfinished:
-            types: dict[int, str] = {}
-            channels: dict[int, tuple[str, str]] = {}
+            types: dict[int, tuple[str, str]] = {}
+            channels: dict[int, tuple[str, str, str]] = {}
             try:
                 with path.open("rb") as file:
                     for record in StreamReader(file, validate_crcs=True).records:
                         if isinstance(record, Schema):
-                            types[record.id] = record.name
+                            text = record.data.decode() if record.encoding == "ros2msg" else ""
+                            types[record.id] = (record.name, text)
                         elif isinstance(record, Channel):
-                            channels[record.id] = (record.topic, types.get(record.schema_id, ""))
-                        elif isinstance(record, Message):
-                            yield BagMessage(
-                                *channels[record.channel_id], record.log_time / 1e9, record.data
+                            channels[record.id] = (
+                                record.topic,
+                                *types.get(record.schema_id, ("", "")),
                             )
+                        elif isinstance(record, Message):
+                            topic, kind, text = channels[record.channel_id]
+                            yield BagMessage(topic, kind, record.log_time / 1e9, record.data, text)
             except Exception:
                 self.cut_short = True
 

@@ -25,6 +25,7 @@ from uav_mission_planner.model.events import (
     LinkDown,
     LoseVehicle,
     PilotTakeover,
+    Reboot,
     RefusedError,
     RemoveTarget,
     SetWind,
@@ -36,7 +37,12 @@ from uav_mission_planner.model.events import (
 from uav_mission_planner.model.mission import Mission, Wind
 
 MAX_EVENTS = 10_000
-_FAULTS = ("lose_vehicle", "drain", "slow", "link_down", "pilot_takeover", "wind")
+_FAULTS = ("lose_vehicle", "drain", "slow", "link_down", "pilot_takeover", "reboot", "wind")
+_OF_A_VEHICLE: dict[str, type[LoseVehicle | PilotTakeover | Reboot]] = {
+    "lose_vehicle": LoseVehicle,
+    "pilot_takeover": PilotTakeover,
+    "reboot": Reboot,
+}
 
 
 class _EventsRow(Row):
@@ -128,7 +134,7 @@ def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Upd
 
 
 def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot) -> Fault:
-    fault: Drain | Slow | LinkDown | LoseVehicle | PilotTakeover
+    fault: Drain | Slow | LinkDown | LoseVehicle | PilotTakeover | Reboot
     if name == "drain":
         drain = validate(_DrainRow, details, at)
         fault, at = Drain(drain.vehicle, drain.factor), at / "vehicle"
@@ -139,7 +145,7 @@ def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot)
         outage = validate(_LinkDownRow, details, at)
         fault, at = LinkDown(outage.vehicle, outage.duration), at / "vehicle"
     else:
-        fault = (LoseVehicle if name == "lose_vehicle" else PilotTakeover)(parse_id(details, at))
+        fault = _OF_A_VEHICLE[name](parse_id(details, at))
     require(fault.vehicle, mission.vehicle_by_id, "vehicle", at)
     return fault
 

@@ -72,6 +72,8 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "sink_rate": "Default: 1.5 m/s",
         "floor": "The lowest height that it works at. Default: 30 m",
         "ceiling": "The greatest height that it works at. Default: unlimited",
+        "cells": "In series in its battery, for the preflight. Default: as the voltage suggests",
+        "cell_voltage": "Of a full cell at rest, in volts. Default: 4.2",
         "slots": "How many payloads it carries. Default: unlimited",
         "max_load": "What its payloads may weigh. Default: unlimited",
         "profiles": "Ways to fly, which replace `speed` and `endurance`",

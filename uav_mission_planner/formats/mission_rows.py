@@ -107,6 +107,8 @@ class VehicleTypeRow(Row):
     sink_rate: Defaulted[values.Speed] = None
     floor: Defaulted[values.Height] = None
     ceiling: values.Height | None = None
+    cells: values.CellCount | None = None
+    cell_voltage: Defaulted[values.CellVoltage] = None
     slots: Annotated[values.Stock | None, _COLLECT] = None
     max_load: Annotated[values.Mass | None, _COLLECT] = None
     profiles: Annotated[Defaulted[ProfilesRow], _COOPERATE] = None

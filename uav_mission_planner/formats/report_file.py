@@ -24,6 +24,8 @@ def report_to_json(report: Report) -> str:
         "objective": asdict(report.objective),
         "visits": {target: list(times) for target, times in report.visits.items()},
     }
+    if report.pictures:
+        data["pictures"] = [picture._asdict() for picture in report.pictures]
     if report.tasks is not None:
         data["tasks"] = {name: task._asdict() for name, task in report.tasks.items()}
         data["unfinished"] = [name for name in report.visits if name not in report.tasks]

@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Field, PlainValidator
 from uav_mission_planner.formats.document import Spot, load_document
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.plan_file import MAX_PLAN_VALUES, plan_from
-from uav_mission_planner.formats.quantities import NUMBER, Quantity
+from uav_mission_planner.formats.quantities import NUMBER, Quantity, WholeNumber
 from uav_mission_planner.formats.text_file import read_text
 from uav_mission_planner.formats.validation import Row, check_version, validate
 from uav_mission_planner.formats.values import Flag, FreeText, Name, VisitCount, one_of
@@ -21,6 +21,7 @@ from uav_mission_planner.model.report import (
     Doing,
     Flown,
     Outcome,
+    Picture,
     Placed,
     Report,
     TaskOutcome,
@@ -82,6 +83,15 @@ class _PlacedRow(_Part):
     y: _Number
 
 
+class _PictureRow(_PlacedRow):
+    target: Name
+    vehicle: Name
+    alt: _Number
+    camera: VisitCount | None = None
+    image_index: Annotated[int, PlainValidator(WholeNumber(0, 2**31).parse)] | None = None
+    utc: Annotated[float, PlainValidator(Quantity(NUMBER, 0, 1e11).parse)] | None = None
+
+
 class _ZoneRow(_Part):
     id: Name
     at: _Number
@@ -111,6 +121,7 @@ class _ReportRow(_Part):
     placed_targets: dict[Name, _PlacedRow]
     removed_targets: dict[Name, _Number]
     added_no_fly: list[_ZoneRow]
+    pictures: list[_PictureRow] = Field(default_factory=list)
 
 
 def read_plan_or_report(path: Path, mission: Mission) -> Plan | Report:
@@ -166,6 +177,7 @@ def _report(data: dict[str, Any], at: Spot, mission: Mission) -> Report:
             for d in row.dependencies
         ],
         flown,
+        [Picture(**dict(each)) for each in row.pictures],
     )
 
 

@@ -1,21 +1,28 @@
 """Joins links to pilots: one link may carry many vehicles, told apart by system id."""
 
 import math
+import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from uav_mission_planner.mavlink import cameras
+from uav_mission_planner.mavlink.arming import UNHEARD
 from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, REPLIES, Channel
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav, signing_with
+from uav_mission_planner.mavlink.failsafes import Needs
 from uav_mission_planner.mavlink.identity import Identity
-from uav_mission_planner.mavlink.links import Link
+from uav_mission_planner.mavlink.links import Link, SerialLink
 from uav_mission_planner.mavlink.pilot import Pilot
 from uav_mission_planner.model.clock import WatchClock
-from uav_mission_planner.model.fleet import Assignment, AssignmentStatus, Telemetry
+from uav_mission_planner.model.fleet import LONG_SILENCE, Assignment, AssignmentStatus, Telemetry
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Vehicle
 
 SYSTEM_ID = 245  # QGroundControl and Mission Planner take 255
 _HEARTBEAT_PERIOD = 1.0  # s
+_NEVER_OUTDATED = (*REPLIES, "PARAM_VALUE", "CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED")
+_LISTENERS = (mav.MAV_TYPE_GCS, mav.MAV_TYPE_ONBOARD_CONTROLLER)
 
 
 def system_ids(mission: Mission, *, one_link: bool = False) -> dict[str, int]:
@@ -62,15 +69,21 @@ class Bridge:
         connections: Iterable[Connection],
         ids: Mapping[str, int],
         *,
+        mission: Mission | None = None,
+        seed: int | None = None,
         own_system: int = SYSTEM_ID,
         give_up_after: float = GIVE_UP_AFTER,
         telemetry_rate: float = 2.0,
         keep: Callable[[str, Any], None] | None = None,
     ) -> None:
-        """`keep` is given each vehicle's state for `resume`, before anything more is sent."""
+        """`keep` is given each vehicle's state for `resume`, before anything more is sent.
+
+        The preflight judges each autopilot's settings against `mission`. Only a simulation gives a
+        `seed`, which makes the arming tokens repeat.
+        """
         self._keep = keep
         self._own_system = own_system
-        self._ports = []
+        self._ports, chance = [], random.Random(seed)
         for link, vehicles, key in connections:
             signing = signing_with(key) if key else None
             seats = {
@@ -78,8 +91,9 @@ class Bridge:
                     Pilot(
                         vehicle,
                         Channel(ids[vehicle.id], give_up_after),
-                        own_system,
+                        _needs(mission, vehicle, own_system),
                         1 / telemetry_rate,
+                        chance,
                     ),
                     Identity(),
                     Encoder(own_system, mav.MAV_COMP_ID_MISSIONPLANNER, signing),
@@ -95,6 +109,7 @@ class Bridge:
         self._clock = WatchClock()
         self._heartbeat_at = -math.inf
         self._impossible = 0
+        self._kept_at: dict[str, float] = {}
         self.strangers: set[int] = set()
         """System ids of autopilots that are heard, but are not in the mission on that link."""
 
@@ -112,6 +127,7 @@ class Bridge:
     def resume(self, mementos: Mapping[str, Any]) -> None:
         for name in mementos.keys() & self._pilots.keys():
             self._pilots[name].resume(mementos[name])
+            self._kept_at[name] = mementos[name].get("kept_at", -math.inf)
 
     def assign(self, assignment: Assignment, now: float) -> None:
         """One for a vehicle that is not ours is left to its own bridge."""
@@ -123,7 +139,11 @@ class Bridge:
 
     def tick(self, now: float) -> list[AssignmentStatus]:
         self._clock.set(now)
-        now = self._clock.watched
+        while self._kept_at:
+            name, kept_at = self._kept_at.popitem()
+            if abs(now - kept_at) > LONG_SILENCE:
+                self._pilots[name].latch.withdraw(UNHEARD)
+        callers_time, now = now, self._clock.watched
         beats = now - self._heartbeat_at >= _HEARTBEAT_PERIOD
         if beats:
             self._heartbeat_at = now
@@ -138,7 +158,7 @@ class Bridge:
                 pilot.conflict = f"two aircraft use system id {system}" if in_conflict else ""
                 pilot.tick(now)
                 if self._keep and (memento := pilot.memento()):
-                    self._keep(pilot.vehicle, memento)
+                    self._keep(pilot.vehicle, {**memento, "kept_at": callers_time})
                 outgoing, pilot.channel.outbox = pilot.channel.outbox, []
                 for message in [*outgoing, _heartbeat()] if beats else outgoing:
                     port.link.send(seat.encoder.encode(message), seat.identity.peer)
@@ -151,7 +171,12 @@ class Bridge:
 
     def _deliver(self, port: _Port, message: Message, peer: Hashable, now: float) -> None:
         kind = message.get_type()
+        if kind == "HEARTBEAT" and message.type in _LISTENERS:
+            self._note_listener(port, message)
         if message.get_srcComponent() != COMPONENT:
+            seat = port.seats.get(message.get_srcSystem())
+            if seat and message.get_srcComponent() in cameras.COMPONENTS:
+                seat.pilot.instruments.cameras.take(message, now)
             return
         if kind == "HEARTBEAT" and message.autopilot == mav.MAV_AUTOPILOT_INVALID:
             return
@@ -163,13 +188,28 @@ class Bridge:
         if getattr(message, "target_system", 0) not in (0, self._own_system):
             return
         seat.identity.note(message, peer, now)
-        outdated = seat.identity.is_overtaken(message, now) and kind not in (
-            *REPLIES,
-            "PARAM_VALUE",
-            "STATUSTEXT",
-        )
+        outdated = seat.identity.is_overtaken(message, now) and kind not in _NEVER_OUTDATED
         if not (outdated or seat.identity.in_conflict(now)):
             self._impossible += not seat.pilot.receive(message, now)
+
+    def _note_listener(self, port: _Port, heartbeat: Message) -> None:
+        """Nobody else can read our serial port: PX4 has passed that heartbeat on from elsewhere."""
+        if heartbeat.get_srcSystem() != self._own_system and not isinstance(port.link, SerialLink):
+            for seat in port.seats.values():
+                seat.pilot.instruments.streams.is_link_shared = True
+
+
+def _needs(mission: Mission | None, vehicle: Vehicle, own_system: int) -> Needs:
+    if mission is None:
+        return Needs(own_system)
+    traits = TRAITS[mission.kind]
+    return Needs(
+        own_system,
+        mission.safety.reserve,
+        has_boundaries=bool(mission.no_fly or mission.fence),
+        takes_pictures=traits.takes_pictures,
+        sensors=1 if traits.earns_in_windows else len(vehicle.sensors),
+    )
 
 
 def _heartbeat() -> Message:

@@ -27,6 +27,7 @@ REPLIES = frozenset(
         "MISSION_ITEM_INT",
         "MISSION_REQUEST",
         "MISSION_REQUEST_INT",
+        "STATUSTEXT",
     ]
 )
 """The messages that procedures wait for."""
@@ -38,6 +39,10 @@ class ProcedureError(Exception):
 
 class NoAnswerError(ProcedureError):
     """The link, rather than the autopilot, is to blame."""
+
+
+class NoSpaceError(ProcedureError):
+    """The autopilot cannot hold that many items."""
 
 
 class Exchange:
@@ -86,6 +91,8 @@ class Channel:
     def __init__(self, system: int, give_up_after: float = GIVE_UP_AFTER) -> None:
         self.may_await_items = False
         """Whether the autopilot may still be waiting for the rest of an upload in flight."""
+        self.mission_id = 0
+        """PX4's checksum of the mission that was last counted; 0 where there is none."""
         self.system, self.give_up_after = system, give_up_after
         self.now = 0.0
         self.round_trip = 0.2

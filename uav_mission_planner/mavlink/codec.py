@@ -1,11 +1,12 @@
 """MAVLink 2 framing and signing, by pymavlink."""
 
+import struct
 import time
 from typing import Any, TypeAlias
 
 from pymavlink.dialects.v20 import ardupilotmega as mav  # the common messages, and ArduPilot's
 
-__all__ = ["Decoder", "Encoder", "Message", "mav", "signing_with"]
+__all__ = ["Decoder", "Encoder", "Message", "mav", "payload_field", "signing_with"]
 
 Message: TypeAlias = Any
 
@@ -18,11 +19,23 @@ def signing_with(key: bytes) -> Any:
     """To be shared by the encoders and the decoder of one link."""
     signing = mav.MAVLinkSigning()
     signing.secret_key, signing.sign_outgoing, signing.timestamp = key, True, _signing_time()
+    # A telemetry radio reports its signal in packets of its own, and has no key.
+    signing.allow_unsigned_callback = lambda _, kind: kind == mav.MAVLINK_MSG_ID_RADIO_STATUS
     return signing
+
+
+def payload_field(message: Message, offset: int, code: str) -> Any:
+    """A field of a received message that pymavlink lacks, or reads as another type."""
+    packet = bytes(message.get_msgbuf())
+    start = 10 if packet[0] == mav.PROTOCOL_MARKER_V2 else 6
+    # MAVLink 2 leaves trailing zeros out.
+    payload = packet[start : start + packet[1]].ljust(offset + struct.calcsize(code), b"\0")
+    return struct.unpack_from(code, payload, offset)[0]
 
 
 class Encoder:
     def __init__(self, system: int, component: int, signing: Any = None) -> None:
+        self.version = 2
         self._framing = mav.MAVLink(None, system, component)
         self._framing.signing = signing or self._framing.signing
 
@@ -31,7 +44,7 @@ class Encoder:
         if signing.sign_outgoing:
             # An autopilot that has rebooted takes no stamp that is a minute behind its own.
             signing.timestamp = max(signing.timestamp, _signing_time())
-        packet = bytes(message.pack(self._framing))
+        packet = bytes(message.pack(self._framing, force_mavlink1=self.version == 1))
         self._framing.seq = (self._framing.seq + 1) % 256
         return packet
 
@@ -59,7 +72,7 @@ class Decoder:
         try:
             if self._datagrams and _is_one_plain_packet(data) and not self._signing:
                 message = self._parser.decode(bytearray(data))
-                return [message] if message.get_msgId() >= 0 else []
+                return [message] if _is_believed(message) else []
             parsed = self._parser.parse_buffer(data) or []
         except (mav.MAVError, ValueError, IndexError):
             self._restart()
@@ -72,13 +85,17 @@ class Decoder:
             self._restart()
         self.dropped += cut_off or bool(bad)
         self.badly_signed += sum("signature" in message.reason for message in bad)
-        # A message of another dialect cannot be checked, so not even its sender is believed.
-        return [message for message in parsed if message.get_msgId() >= 0]
+        return list(filter(_is_believed, parsed))
 
     def _restart(self) -> None:
         self._parser = _Parser(None)
         self._parser.robust_parsing = True
         self._parser.signing = self._signing or self._parser.signing
+
+
+def _is_believed(message: Message) -> bool:
+    """Neither a message of another dialect nor a radio's can be checked, not even its sender."""
+    return bool(0 <= message.get_msgId() != mav.MAVLINK_MSG_ID_RADIO_STATUS)
 
 
 def _is_one_plain_packet(data: bytes) -> bool:

@@ -1,21 +1,22 @@
 """The commands that we give an autopilot, and who has authority over it."""
 
 import math
+from collections.abc import Callable
 
-from uav_mission_planner.mavlink.channel import Channel, Procedure
+from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.mavlink.items import speed_parameters
 from uav_mission_planner.mavlink.layout import Layout
-from uav_mission_planner.mavlink.readings import STREAMS, Readings
+from uav_mission_planner.mavlink.readings import Readings
 
 _JUST_HEARD = 1.5  # s
+_FULL = 0.98
 _TAKES_EFFECT_WITHIN = 5.0  # s
 
 
 class Controls:
-    def __init__(self, channel: Channel, readings: Readings, telemetry_period: float) -> None:
-        self._periods = {**STREAMS, "GLOBAL_POSITION_INT": telemetry_period}
+    def __init__(self, channel: Channel, readings: Readings) -> None:
         self._channel, self._readings = channel, readings
         self._asked_modes: set[int] = set()
         self._asked_to_arm = False
@@ -45,15 +46,6 @@ class Controls:
         self._asked_modes.clear()
         self._asked_to_arm = False
 
-    def request_streams(self, kinds: list[str]) -> None:
-        for kind in kinds:
-            message_id = getattr(mav, f"MAVLINK_MSG_ID_{kind}")
-            self._channel.outbox.append(
-                self._channel.command(
-                    mav.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, self._periods[kind] * 1e6
-                )
-            )
-
     def hold_at_once(self) -> None:
         """One try, for when a procedure is under way that must not be broken off."""
         mode = self.flavour.hold_mode
@@ -68,22 +60,45 @@ class Controls:
             lambda: self._may_command(mode=mode),
         )
 
-    def set_armed(self, armed: bool) -> Procedure[None]:
-        """Never forced: the autopilot's checks stand, and it will not disarm in the air."""
+    def arm(self, require_permission: Callable[[], None]) -> Procedure[None]:
+        """Never forced, so the autopilot's checks stand. Each repeat needs the permission anew."""
+
+        def may_send() -> bool:
+            require_permission()
+            return self._may_command(arming=True)
+
+        request = self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+        yield from self._channel.insist(request, lambda: self._readings.armed, "to arm", may_send)
+
+    def disarm(self) -> Procedure[None]:
+        """Never forced, so it will not disarm in the air."""
+        request = self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 0)
         yield from self._channel.insist(
-            self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, armed),
-            lambda: self._readings.armed == armed,
-            "to arm" if armed else "to disarm",
-            lambda: self._may_command(arming=armed),
+            request, lambda: not self._readings.armed, "to disarm", self._may_command
         )
 
     def start_mission(self) -> Procedure[None]:
         mode = self.flavour.mission_mode
+
+        def may_send() -> bool:
+            # PX4 arms on this command too.
+            if not self._readings.armed:
+                raise ProcedureError("it disarmed before the mission began")
+            return self._may_command(mode=mode)
+
+        request = self._channel.command(mav.MAV_CMD_MISSION_START)
         yield from self._channel.insist(
-            self._channel.command(mav.MAV_CMD_MISSION_START),
-            lambda: self._readings.mode == mode,
-            "to start the mission",
-            lambda: self._may_command(mode=mode),
+            request, lambda: self._readings.mode == mode, "to start the mission", may_send
+        )
+
+    def fill_gauge(self) -> Procedure[None]:
+        batteries = self._readings.batteries
+        request = self._channel.command(mav.MAV_CMD_BATTERY_RESET, batteries.mask, 100)
+        yield from self._channel.insist(
+            request,
+            lambda: batteries.gauge >= _FULL,
+            "to reset its gauge",
+            lambda: not self._readings.armed and self._may_command(),
         )
 
     def jump_request(self, index: int) -> Message:

@@ -23,19 +23,24 @@ class Flavour:
     """The yaw parameter that leaves the heading to the autopilot."""
     aim_command: int
     stop_aiming_command: int
-    failsafes: Mapping[str, tuple[str, tuple[int, ...]]]
-    """The parameter for each, and the values at which it does not act."""
-    low_charge_parameter: str
-    """The share of a battery at which its failsafe acts, if it goes by that."""
-    restart_parameter: str
-    """If set, a mission starts over when it is resumed, which a hold in flight cannot have."""
-    ground_station_parameter: str
-    """Names the only system whose heartbeats count as the link, if there is such a thing."""
+    takes_gimbal_control: bool
+    """A mission has to claim the gimbal before it may aim it."""
+    rally_height_is_ground: bool
+    """Otherwise a rally point's height is the one to return at."""
+    counts_charge_from_boot: bool
+    """Its gauge reads full after every power-up, and does not notice a hot swap."""
+    first_image_index: int
+    parameters: tuple[tuple[str, ...], ...]
+    """Those that the preflight reads. One name of each group exists, depending on the version."""
     bytewise_parameters: bool
     """An integer parameter comes as its bits, rather than its value, in a float."""
 
     def mode_name(self, mode: int) -> str:
         return self.mode_names.get(mode, f"mode {mode}")
+
+
+def _alone(*lines: str) -> tuple[tuple[str, ...], ...]:
+    return tuple((name,) for line in lines for name in line.split())
 
 
 def _px4_mode(main: int, sub: int = 0) -> int:
@@ -66,14 +71,17 @@ PX4 = Flavour(
     own_heading=float("nan"),
     aim_command=mav.MAV_CMD_DO_SET_ROI_LOCATION,
     stop_aiming_command=mav.MAV_CMD_DO_SET_ROI_NONE,
-    failsafes={
-        "link-loss": ("NAV_DLL_ACT", (0,)),
-        "low-battery": ("COM_LOW_BAT_ACT", (0,)),
-        "geofence": ("GF_ACTION", (0, 1)),
-    },
-    low_charge_parameter="BAT_CRIT_THR",
-    restart_parameter="",
-    ground_station_parameter="",
+    takes_gimbal_control=True,
+    rally_height_is_ground=True,
+    counts_charge_from_boot=False,
+    first_image_index=0,
+    parameters=_alone(
+        "NAV_DLL_ACT COM_DL_LOSS_T COM_DLL_EXCEPT",
+        "NAV_RCL_ACT COM_RC_LOSS_T COM_RCL_EXCEPT COM_RC_IN_MODE",
+        "COM_LOW_BAT_ACT BAT_CRIT_THR BAT1_N_CELLS",
+        "GF_ACTION GF_MAX_HOR_DIST GF_MAX_VER_DIST RTL_RETURN_ALT",
+        "TRIG_MODE MNT_MODE_IN MNT_MODE_OUT MNT_RANGE_PITCH",
+    ),
     bytewise_parameters=True,
 )
 
@@ -101,14 +109,23 @@ ARDUCOPTER = Flavour(
     own_heading=0.0,
     aim_command=mav.MAV_CMD_DO_SET_ROI,
     stop_aiming_command=mav.MAV_CMD_DO_SET_ROI,
-    failsafes={
-        "link-loss": ("FS_GCS_ENABLE", (0,)),
-        "low-battery": ("BATT_FS_LOW_ACT", (0,)),
-        "geofence": ("FENCE_ENABLE", (0,)),
-    },
-    low_charge_parameter="",
-    restart_parameter="MIS_RESTART",
-    ground_station_parameter="SYSID_MYGCS",
+    takes_gimbal_control=False,
+    rally_height_is_ground=False,
+    counts_charge_from_boot=True,
+    first_image_index=1,
+    parameters=(
+        # The second of each pair is ArduPilot 4.7's.
+        ("SYSID_MYGCS", "MAV_GCS_SYSID"),
+        ("SYSID_MYGCS", "MAV_GCS_SYSID_HI"),
+        ("RTL_ALT", "RTL_ALT_M"),
+        *_alone(
+            "FS_GCS_ENABLE FS_GCS_TIMEOUT FS_THR_ENABLE FS_THR_VALUE FS_OPTIONS",
+            "BATT_FS_LOW_ACT BATT_LOW_VOLT BATT_LOW_MAH BATT_CAPACITY",
+            "BATT_FS_CRT_ACT BATT_CRT_VOLT BATT_CRT_MAH",
+            "FENCE_ENABLE FENCE_AUTOENABLE FENCE_TYPE FENCE_ACTION FENCE_RADIUS FENCE_ALT_MAX",
+            "CAM1_TYPE CAM2_TYPE MNT1_TYPE MNT1_PITCH_MIN MIS_RESTART",
+        ),
+    ),
     bytewise_parameters=False,
 )
 

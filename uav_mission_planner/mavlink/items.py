@@ -1,9 +1,10 @@
 """Waypoints as mission items."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.geodesy import ground_distance
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.model.fleet import Assignment, Waypoint, WaypointAction
@@ -12,6 +13,19 @@ _GROUND_SPEED = 1
 _HIGHEST_SPEED = 1000  # m/s
 _LONGEST_PART, _MOST_PARTS = 25, 12  # s, and how many
 _LONGEST_HOLD = 65535  # s; ArduPilot stores 16 bits
+_RAISED_PAD = 2.0  # m above home
+_SLOW_FROM = 10.0  # m above the pad
+_OWN_COMPONENT, _UNCHANGED = -2, -1  # in GIMBAL_MANAGER_CONFIGURE
+
+
+class Installation(NamedTuple):
+    """What a sortie's items depend on, besides its waypoints."""
+
+    flavour: Flavour
+    cameras: tuple[int, ...] = ()
+    """The numbers of ArduPilot's cameras. To it, stream 0 is the first alone, and not all."""
+    home_rise: float = 0.0
+    """How far its home now is above the one that the waypoints' heights are measured from."""
 
 
 class Item(NamedTuple):
@@ -41,6 +55,8 @@ class Item(NamedTuple):
             return False
         if self.command == mav.MAV_CMD_DO_CHANGE_SPEED:
             return abs(stored.parameters[1] - self.parameters[1]) < 0.05
+        if self.command == mav.MAV_CMD_DO_SET_HOME:
+            return stored.parameters[0] == self.parameters[0]
         if self.frame == mav.MAV_FRAME_MISSION or (self.x, self.y) == (0, 0):
             return True
         in_place = max(abs(stored.x - self.x), abs(stored.y - self.y)) <= 2
@@ -66,14 +82,32 @@ def speed_parameters(speed: float) -> tuple[float, float, float, float]:
     return (_GROUND_SPEED, speed, -1, 0)
 
 
-def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[Item]:
-    hold = waypoint.hold
+def sortie_items(
+    waypoints: Sequence[Waypoint], speed: float, installation: Installation
+) -> Iterator[tuple[Item, Waypoint]]:
+    """Each item, with the waypoint that it belongs to."""
+    first_picture = next((w for w in waypoints if w.action == WaypointAction.PICTURE), None)
+    for before, waypoint in zip((None, *waypoints), waypoints, strict=False):
+        if waypoint is first_picture:
+            yield from ((item, waypoint) for item in _look_down(installation.flavour))
+        yield from ((item, waypoint) for item in _items_for(waypoint, before, speed, installation))
+
+
+def moves_home(landing: Waypoint) -> bool:
+    """Autopilots slow a landing by the height above home, so one on a higher pad gets a new one."""
+    return landing.action == WaypointAction.LAND and landing.height_above_home > _RAISED_PAD
+
+
+def _items_for(
+    waypoint: Waypoint, before: Waypoint | None, speed: float, installation: Installation
+) -> Iterator[Item]:
+    flavour, hold, rise = installation.flavour, waypoint.hold, installation.home_rise
     if flavour.whole_second_holds:
         # A short stop for a picture must not round down to flying through.
         hold = max(round(hold), hold > 0 and waypoint.action == WaypointAction.PICTURE)
 
-    def go(command: int, hold: float = 0.0) -> Item:
-        place = coordinates(waypoint.latitude, waypoint.longitude, waypoint.height_above_home)
+    def go(command: int, hold: float = 0.0, height: float = waypoint.height_above_home) -> Item:
+        place = coordinates(waypoint.latitude, waypoint.longitude, height - rise)
         return Item(command, _ABOVE_HOME[0], (hold, 0, 0, flavour.own_heading), *place)
 
     stay = [go(mav.MAV_CMD_NAV_WAYPOINT, part) for part in _hold_in_parts(hold, flavour)]
@@ -84,6 +118,10 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
             yield go(mav.MAV_CMD_NAV_TAKEOFF)
             yield Item(mav.MAV_CMD_DO_CHANGE_SPEED, parameters=speed_parameters(speed))
         case WaypointAction.LAND:
+            if moves_home(waypoint) and before and _is_above(before, waypoint):
+                slow_from = min(before.height_above_home, waypoint.height_above_home + _SLOW_FROM)
+                yield go(mav.MAV_CMD_NAV_WAYPOINT, 1, slow_from)
+                yield Item(mav.MAV_CMD_DO_SET_HOME, parameters=(1, 0, 0, 0))
             yield go(mav.MAV_CMD_NAV_LAND)
         case WaypointAction.FLY:
             yield from stay
@@ -92,17 +130,34 @@ def items_for(waypoint: Waypoint, speed: float, flavour: Flavour) -> Iterator[It
             yield Item(mav.MAV_CMD_IMAGE_START_CAPTURE, parameters=(0, 0, 1, 0))
         case WaypointAction.WATCH:
             aim = coordinates(
-                waypoint.aim_latitude, waypoint.aim_longitude, waypoint.aim_height_above_home
+                waypoint.aim_latitude, waypoint.aim_longitude, waypoint.aim_height_above_home - rise
             )
-            camera = (waypoint.camera, 0, 0, 0)
+            streams = (not waypoint.camera and installation.cameras) or (waypoint.camera,)
             yield Item(flavour.aim_command, _ABOVE_HOME[0], (0, 0, 0, 0), *aim)
-            yield Item(mav.MAV_CMD_VIDEO_START_CAPTURE, parameters=camera)
+            yield from (
+                Item(mav.MAV_CMD_VIDEO_START_CAPTURE, parameters=(n, 0, 0, 0)) for n in streams
+            )
             yield from stay
-            yield Item(mav.MAV_CMD_VIDEO_STOP_CAPTURE, parameters=camera)
+            yield from (
+                Item(mav.MAV_CMD_VIDEO_STOP_CAPTURE, parameters=(n, 0, 0, 0)) for n in streams
+            )
             as_place = flavour.stop_aiming_command == flavour.aim_command
             yield Item(
                 flavour.stop_aiming_command, _ABOVE_HOME[0] if as_place else mav.MAV_FRAME_MISSION
             )
+
+
+def _look_down(flavour: Flavour) -> Iterator[Item]:
+    if flavour.takes_gimbal_control:
+        owners = (_OWN_COMPONENT, _OWN_COMPONENT, _UNCHANGED, _UNCHANGED)
+        yield Item(mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE, parameters=owners)
+    no_rate = math.nan if flavour.takes_gimbal_control else 0
+    yield Item(mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW, parameters=(-90, 0, no_rate, no_rate))
+
+
+def _is_above(before: Waypoint, landing: Waypoint) -> bool:
+    away = ground_distance(before.latitude, before.longitude, landing.latitude, landing.longitude)
+    return away < 1 and before.height_above_home > landing.height_above_home
 
 
 def _hold_in_parts(hold: float, flavour: Flavour) -> list[float]:
@@ -129,6 +184,8 @@ def flaw(assignment: Assignment) -> str | None:
     ]
     if not all(_on_earth(*place) for place in places):
         return "a place of its geofence or its rally points is out of range"
+    if not all(_on_earth(0, 0, height) for height in assignment.rally_ground_heights):
+        return "the ground under one of its rally points is out of range"
     if not waypoints or waypoints[-1].action != WaypointAction.LAND:
         return "it does not end with a landing"
     if not 0 < speed < _HIGHEST_SPEED:

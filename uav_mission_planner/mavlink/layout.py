@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from uav_mission_planner.mavlink.flavours import Flavour
-from uav_mission_planner.mavlink.items import HOME_SLOT, Item, items_for
+from uav_mission_planner.mavlink.items import HOME_SLOT, Installation, Item, sortie_items
 from uav_mission_planner.model.fleet import Waypoint
 
 
@@ -28,9 +27,9 @@ class Layout:
         return self.first + ids.index(waypoint_id) if waypoint_id in ids else None
 
 
-def fresh(waypoints: Sequence[Waypoint], speed: float, flavour: Flavour) -> Layout:
+def fresh(waypoints: Sequence[Waypoint], speed: float, installation: Installation) -> Layout:
     """As the whole of the store."""
-    pairs = [(item, each) for each in waypoints for item in items_for(each, speed, flavour)]
+    pairs, flavour = list(sortie_items(waypoints, speed, installation)), installation.flavour
     items = (HOME_SLOT,) * flavour.home_slots + tuple(item for item, _ in pairs)
     return Layout(items, flavour.home_slots, tuple(owner for _, owner in pairs))
 

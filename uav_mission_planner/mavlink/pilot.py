@@ -1,17 +1,21 @@
 """Flies one vehicle's assignments, and gives way to anyone else who commands it."""
 
 import contextlib
+import random
 from collections.abc import Mapping
 from typing import Any
 
 from uav_mission_planner.mavlink import items, recovery, replacement
+from uav_mission_planner.mavlink.arming import ArmingLatch
 from uav_mission_planner.mavlink.channel import REPLIES, Channel, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import Message
 from uav_mission_planner.mavlink.controls import Controls
+from uav_mission_planner.mavlink.failsafes import Needs
 from uav_mission_planner.mavlink.handover import Handover
 from uav_mission_planner.mavlink.instruments import Instruments
+from uav_mission_planner.mavlink.mission_watch import ForeignMissionError, MissionWatch
 from uav_mission_planner.mavlink.progress import Progress
-from uav_mission_planner.mavlink.readings import FRESH_FOR, Readings
+from uav_mission_planner.mavlink.readings import FRESH_FOR
 from uav_mission_planner.mavlink.recovery import Sent
 from uav_mission_planner.mavlink.safety_net import SafetyNet
 from uav_mission_planner.mavlink.transfer import Transfer
@@ -21,26 +25,35 @@ from uav_mission_planner.model.fleet import (
     AssignmentStatus,
     Order,
     Telemetry,
+    WaypointAction,
 )
 from uav_mission_planner.model.mission import Vehicle
 
 _RESUME_RETRY = 2.0  # s
 _WHILE_RECOVERING = 2 * FRESH_FOR  # s of silence that it reports, so that nothing is made of it
 _HOLD_NOTED_EVERY = 5.0  # s
+_WHILE_AWAY = "it was found on a mission or in a mode that is not ours"
 
 
 class Pilot:
     def __init__(
-        self, vehicle: Vehicle, channel: Channel, own_system: int, telemetry_period: float
+        self,
+        vehicle: Vehicle,
+        channel: Channel,
+        needs: Needs,
+        telemetry_period: float,
+        chance: random.Random,
     ) -> None:
         self.vehicle, self.channel = vehicle.id, channel
         self.statuses: list[AssignmentStatus] = []
         self.conflict = ""
         """Set while its messages cannot be trusted; nothing is commanded then."""
-        self._readings = Readings()
-        self._controls = Controls(self.channel, self._readings, telemetry_period)
+        self.instruments = Instruments(vehicle, channel, needs, telemetry_period)
+        self._readings = self.instruments.readings
+        self.latch = ArmingLatch(self._readings, chance)
+        self._controls = Controls(channel, self._readings)
+        self._watch = MissionWatch(channel, self._readings)
         self._may_be_armed_at_first = not isinstance(vehicle.start, str)
-        self._instruments = Instruments(channel, self._readings, self._controls, own_system)
         self._net = SafetyNet(channel)
         self._latest = AssignmentStatus(vehicle.id, 0, AssignmentState.DONE)
         self._waiting: tuple[Assignment, float] | None = None
@@ -48,7 +61,9 @@ class Pilot:
         self._handover: Handover | None = None
         self._progress: Progress | None = None
         self._revision = 0
-        self._completed = self._paused = self._taken_over = self._reported_flying = False
+        self._completed = self._paused = self._reported_flying = False
+        self._taken_over = ""
+        """Why, if it is."""
         self._stopping = self._recovering = False
         self._remembered: object = None
 
@@ -60,10 +75,12 @@ class Pilot:
         """False if the message's values are impossible."""
         readings = self._readings
         mode, armed, was_silent = readings.mode, readings.armed, now - readings.heard_at > FRESH_FOR
-        if not self._instruments.take(message, now):
+        if not self.instruments.take(message, now):
             return False
         if was_silent and self._progress:
             self._progress.may_have_flown = True
+        if self._progress:
+            self._watch.take(message, self._progress)
         if message.get_type() in REPLIES:
             self.channel.replies.append(message)
         elif message.get_type() == "HEARTBEAT" and not self._recovering:
@@ -91,27 +108,35 @@ class Pilot:
 
     def tick(self, now: float) -> None:
         self.channel.now = now
-        self._instruments.ask_for_what_is_missing()
+        self.instruments.ask_for_what_is_missing()
+        self.latch.watch(now, self.conflict or self.instruments.fault())
         if self.conflict and not self._recovering:
             self._abandon(self.conflict)
         if self._progress and not (self._handover and self._handover.in_doubt):
-            self._progress.follow(self._readings, paused=self._paused)
-            self._report_lift_off()
-            self._end_sortie_if_down()
-        if self._procedure is None and self._waiting:
-            self._procedure, self._waiting = self._carry_out(*self._waiting), None
+            self._follow(self._progress)
+        waypoint = self._progress.waypoint if self._progress and not self._paused else None
+        self.instruments.cameras.record_with_all(
+            bool(waypoint and waypoint.action == WaypointAction.WATCH and not waypoint.camera)
+        )
+        if self._procedure is None:
+            self._procedure = self._next_procedure()
         if self._procedure is not None:
             try:
                 next(self._procedure)
             except StopIteration:
                 self._procedure = None
+            except ForeignMissionError as error:
+                self._give_way(str(error))
 
     def telemetry(self) -> Telemetry:
-        told, progress = self._instruments.telemetry(self.vehicle), self._progress
+        told, progress = self.instruments.telemetry(), self._progress
         return told._replace(
             silent_for=max(told.silent_for, _WHILE_RECOVERING * self._recovering),
             paused=self._paused,
-            taken_over=self._taken_over,
+            taken_over=bool(self._taken_over),
+            takeover_reason=self._taken_over,
+            arming_token=self.latch.token,
+            disturbance=self.latch.disturbance,
             blockers=(self.conflict,) if self.conflict else told.blockers,
             warnings=(*self._net.warnings, *told.warnings),
             revision=self._revision,
@@ -132,22 +157,40 @@ class Pilot:
                 Sent(handover.assignment.revision, handover.candidate, handover.candidate.first)
             )
         self._stopping &= self.busy or self._waiting is not None
+        home, capacity = self._readings.home, self.instruments.capacity
         state = {
             "revisions": (self._revision, self._latest.revision),
             "completed": self._completed,
-            "taken_over": self._taken_over,
+            "taken_over": bool(self._taken_over),
+            "takeover_reason": self._taken_over,
+            "capacity": list(capacity.items.items()),
+            "gauge_excess": list(self._readings.batteries.known_excess.items()),
             "stopped_by_us": self._paused or self._stopping,
         }
-        signature = (state, [(each.revision, each.index_then, each.held_for) for each in sorties])
+        flown = [(each.revision, each.index_then, each.held_for) for each in sorties]
+        signature = (state, flown, self.latch.signature(), home.rise, self._readings.airborne)
         if self._recovering or signature == self._remembered:
             return None
         self._remembered = signature
-        return {**state, "sorties": [each.to_data() for each in sorties]}
+        return {
+            **state,
+            "sorties": [each.to_data() for each in sorties],
+            "latch": self.latch.memento(),
+            "home": home.memento(),
+        }
 
     def resume(self, memento: Mapping[str, Any]) -> None:
         """Nothing is commanded until what it remembers has been compared with the aircraft."""
         self._revision, latest = memento["revisions"]
-        self._completed, self._taken_over = memento["completed"], memento["taken_over"]
+        self._completed = memento["completed"]
+        if memento["taken_over"]:
+            self._taken_over = memento.get("takeover_reason", _WHILE_AWAY)
+        # A journal from an earlier release lacks these.
+        if "latch" in memento:
+            self.latch.resume(**memento["latch"])
+            self._readings.home.resume(**memento["home"])
+            self._readings.batteries.known_excess.update(memento["gauge_excess"])
+            self.instruments.capacity.items.update(memento["capacity"])
         self._latest = AssignmentStatus(self.vehicle, latest, AssignmentState.UPLOADING)
         self._recovering, self._may_be_armed_at_first = True, False
         sorties = [Sent.from_data(data) for data in memento["sorties"]]
@@ -157,13 +200,53 @@ class Pilot:
         at = self._readings
         if found := (yield from recovery.identify(self.channel, at, sorties)):
             (self._revision, self._progress), self._completed = found, False
+            self._watch.trust()
+            # Only the end of ArduPilot's has been compared.
+            self._watch.is_suspicious = at.armed
         assert at.flavour is not None
         self._paused = at.airborne and stopped_by_us and at.mode == at.flavour.hold_mode
         if at.airborne and not (self._paused or (found and at.mode == at.flavour.mission_mode)):
-            self._taken_over, self._progress = True, None
+            self._taken_over, self._progress = self._taken_over or _WHILE_AWAY, None
         self._recovering = False
         if latest > self._revision:
             self._report(latest, AssignmentState.REFUSED, "the bridge was restarted")
+
+    def _follow(self, progress: Progress) -> None:
+        now = self.channel.now
+        # The index of someone else's mission says nothing about ours.
+        if not self._watch.is_suspicious:
+            progress.follow(self._readings, now, paused=self._paused)
+        self._report_lift_off()
+        if progress.deviation:
+            self._give_way(progress.deviation)
+        # Only where it stands can tell whether it flew its sortie out.
+        elif not self._readings.armed and self._readings.is_placed(now):
+            self._completed = progress.ended_as_planned(self._readings)
+            self._progress, self._paused = None, False
+            self._abandon("the vehicle has landed")
+            self._report(self._revision, AssignmentState.DONE)
+
+    def _next_procedure(self) -> Procedure[None] | None:
+        at, waiting, self._waiting = self._readings, self._waiting, None
+        if waiting:
+            return self._carry_out(*waiting)
+        if self.conflict or not (at.flavour and at.is_fresh("HEARTBEAT", self.channel.now)):
+            return None
+        if self._progress and at.armed:
+            self._watch.patrol(self._progress)
+            return self._read_back(self._progress) if self._watch.is_suspicious else None
+        if at.armed or self._progress or self.instruments.capacity.is_measured:
+            return None
+        return (
+            self.instruments.capacity.measure(at.flavour)
+            if at.is_placed(self.channel.now)
+            else None
+        )
+
+    def _read_back(self, progress: Progress) -> Procedure[None]:
+        """Without an answer, the suspicion stays, and it is tried again."""
+        with contextlib.suppress(ProcedureError):
+            yield from self._watch.verify(progress)
 
     def _carry_out(self, assignment: Assignment, deadline: float) -> Procedure[None]:
         try:
@@ -172,11 +255,13 @@ class Pilot:
             if self.channel.now > deadline:
                 raise ProcedureError("the assignment has expired")
             if assignment.order == Order.RELEASE:
-                self._taken_over = False
+                self._taken_over = ""
             elif self._taken_over:
                 raise ProcedureError("a pilot or a failsafe has the vehicle")
             elif self._readings.flavour is None:
                 raise ProcedureError("no PX4 or ArduPilot autopilot has been heard")
+            elif assignment.order == Order.NEW_BATTERY:
+                yield from self._note_new_battery()
             elif assignment.order == Order.PAUSE:
                 yield from self._pause()
                 if assignment.waypoints:
@@ -197,7 +282,17 @@ class Pilot:
                 self._readings.airborne or self._progress or self._taken_over or self.conflict
             ):
                 with contextlib.suppress(ProcedureError):
-                    yield from self._controls.set_armed(False)
+                    yield from self._controls.disarm()
+
+    def _note_new_battery(self) -> Procedure[None]:
+        batteries = self._readings.batteries
+        if self._readings.armed or not batteries.counts_from_boot:
+            return
+        if not batteries.are_full():
+            voltage, charge = f"{batteries.voltage:.1f} V", f"{batteries.charge:.0%}"
+            raise ProcedureError(f"{voltage} is no full battery, so its gauge stays at {charge}")
+        with self.latch.resetting_gauge():
+            yield from self._controls.fill_gauge()
 
     def _fly(self, assignment: Assignment, deadline: float) -> Procedure[None]:
         if flaw := items.flaw(assignment):
@@ -206,25 +301,30 @@ class Pilot:
         def on_flying(progress: Progress) -> None:
             self._progress, self._revision, self._completed = progress, assignment.revision, False
             self._handover, self._reported_flying = None, False
+            self._watch.trust()
             self._report_lift_off()
 
         self._handover = handover = Handover(
             assignment,
             deadline,
             self.channel,
-            self._readings,
+            self.instruments,
             self._controls,
             lambda: self._report(assignment.revision, AssignmentState.ACCEPTED),
             on_flying,
         )
         if self._progress:
-            yield from replacement.replace(handover, self._progress)
+            # So that a short way home is still quick to send, no more is read than is written.
+            yield from self._watch.verify(self._progress, len(assignment.waypoints))
+            for _ in replacement.replace(handover, self._progress):
+                self._watch.note_writing()
+                yield
         elif self._readings.airborne:
             self._paused = True
             yield from handover.join_in_the_air()
         else:
             self._paused = False
-            yield from handover.launch(self._net)
+            yield from handover.launch(self._net, self.latch)
         # It must not be left hovering, so this goes on through an outage.
         while self._paused and not self._waiting:
             with contextlib.suppress(ProcedureError):
@@ -245,7 +345,7 @@ class Pilot:
         if self._readings.armed:
             yield from self._controls.set_mode(self._controls.flavour.hold_mode)
         if self._readings.armed and not self._readings.airborne:
-            yield from self._controls.set_armed(False)
+            yield from self._controls.disarm()
         self._paused = self._readings.airborne
 
     def _watch_authority(self, mode_before: int | None, was_armed: bool) -> None:
@@ -259,11 +359,15 @@ class Pilot:
             return
         elif self._controls.asked_for_mode(at.mode):
             self._paused = at.airborne and at.mode == flavour.hold_mode
-        elif at.armed or self._handover:
-            self._give_way(f"its mode was changed to {self._instruments.mode_name}")
+        elif at.armed:
+            self._give_way(f"its mode was changed to {self.instruments.mode_name}")
+        elif self._handover and not self._handover.in_doubt:
+            # By a pilot or by a reboot. Either way, someone is busy with it.
+            self.latch.withdraw(why := f"its mode was changed to {self.instruments.mode_name}")
+            self._abandon(why)
 
     def _give_way(self, why: str) -> None:
-        self._taken_over, self._paused, self._progress = True, False, None
+        self._taken_over, self._paused, self._progress = why, False, None
         self._abandon(f"taken over: {why}")
         self._controls.forget_requests()
 
@@ -276,15 +380,6 @@ class Pilot:
         elif self._latest.state == AssignmentState.UPLOADING and not self._waiting:
             self._report(self._latest.revision, AssignmentState.REFUSED, why)
         self._procedure = self._handover = None
-
-    def _end_sortie_if_down(self) -> None:
-        # After a silence, the position may be older than the heartbeat.
-        placed = self._readings.is_fresh("GLOBAL_POSITION_INT", self.channel.now)
-        if self._progress and not self._readings.armed and placed:
-            self._completed = self._progress.ended_as_planned(self._readings)
-            self._progress, self._paused = None, False
-            self._abandon("the vehicle has landed")
-            self._report(self._revision, AssignmentState.DONE)
 
     def _report_lift_off(self) -> None:
         # An autopilot may take a mission and arm, and still not fly it.

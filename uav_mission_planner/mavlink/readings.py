@@ -3,20 +3,30 @@
 import math
 
 from uav_mission_planner.mavlink import flavours
-from uav_mission_planner.mavlink.codec import Message, mav
+from uav_mission_planner.mavlink.batteries import Batteries
+from uav_mission_planner.mavlink.codec import Message, mav, payload_field
+from uav_mission_planner.mavlink.home import Home
+from uav_mission_planner.model.fleet import LONG_SILENCE
+from uav_mission_planner.model.mission import VehicleType
 
 FRESH_FOR = 5.0  # s; long enough for a few lost packets in a row
+MISSION_CHANGED = "Auto mission changed"
 _TEXT_KEPT_FOR = 15.0  # s
+_REORDERED_BY = 2.0  # s at most
+_WORST_ACCURACY = 10_000  # mm
+_MISSION_ID_AT = 6  # the offset of MISSION_CURRENT's `mission_id`
 
-# With the seconds between two of each. ArduPilot sends none of them unasked.
-STREAMS = {
-    "GLOBAL_POSITION_INT": 0.5,
-    "MISSION_CURRENT": 0.5,
-    "SYS_STATUS": 1.0,
-    "EXTENDED_SYS_STATE": 1.0,
-    "GPS_RAW_INT": 2.0,
-    "EKF_STATUS_REPORT": 2.0,
-}
+# What autopilots say of transfers. A real fault in one is told as a refusal or a takeover.
+_ABOUT_TRANSFERS = (
+    MISSION_CHANGED,
+    "Flight plan update rejected",
+    "IGN MISSION_",
+    "Mission upload timeout",
+    "Only ",
+    "Operation timeout",
+    "REJ. ",
+    "WPM: ",
+)
 # With the seconds by which each may lag behind the position.
 _FLIGHT_STREAMS = {
     "GLOBAL_POSITION_INT": 0.0,
@@ -25,19 +35,29 @@ _FLIGHT_STREAMS = {
 
 
 class Readings:
-    def __init__(self) -> None:
+    def __init__(self, vehicle_type: VehicleType) -> None:
         self.flavour: flavours.Flavour | None = None
+        self.is_rotorcraft = self.speaks_version_1 = False
         self.heard_at = -math.inf
-        self.latitude = self.longitude = self.altitude_amsl = math.nan
-        self.height_above_home = self.ground_speed = math.nan
-        self.charge = self.voltage = math.nan
+        self.latitude = self.longitude = math.nan
+        """NaN without a good fix."""
+        self.altitude_amsl = self.ground_speed = math.nan
+        self.has_bad_fix = False
+        """Whether the last position that it sent was not to be believed."""
+        self.home = Home()
+        self.batteries = Batteries(vehicle_type)
         self.armed = False
         self.mode: int | None = None
+        self.checks_pass: bool | None = None
+        """Its own, before arming. None if they are switched off, or not reported."""
         self.item: int | None = None
-        self.uptime = 0.0
+        self.item_count = self.mission_id = 0
+        self.uptime = math.nan
+        self.reboots = self.lapses = 0
+        """A lapse is a long time, by its own clock, in which we had no position from it."""
         self.received_at: dict[str, float] = {}
         self._landed_state = mav.MAV_LANDED_STATE_UNDEFINED
-        self._has_fix = self._navigates = self._is_rotorcraft = self._checks_fail = False
+        self._has_fix = self._is_accurate = self._navigates = False
         self._texts: dict[str, float] = {}
 
     @property
@@ -48,25 +68,34 @@ class Readings:
     def take(self, message: Message, now: float) -> bool:
         """False if its values are impossible."""
         kind = message.get_type()
+        if now - self.heard_at > FRESH_FOR:
+            self.latitude = self.longitude = math.nan
         if kind == "HEARTBEAT":
-            self.flavour = flavours.BY_AUTOPILOT.get(message.autopilot)
-            self._is_rotorcraft = message.type in flavours.ROTORCRAFT
-            self.armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
-            self.mode = message.custom_mode
+            self._take_heartbeat(message)
         elif kind == "GLOBAL_POSITION_INT":
             if abs(message.lat) > 90e7 or abs(message.lon) > 180e7:
                 return False
-            self._take_position(message)
+            self._take_uptime(message.time_boot_ms / 1000, now)
+            self._take_position(message, now)
+        elif kind in ("SYS_STATUS", "BATTERY_STATUS") and not self.is_fresh("HEARTBEAT", now):
+            # A voltage means nothing until it is known whether the motors run.
+            self.heard_at = now
+            return True
         elif kind == "SYS_STATUS":
             self._take_status(message)
+        elif kind == "BATTERY_STATUS" and self.flavour is flavours.ARDUCOPTER:
+            # PX4's SYS_STATUS has its emptiest battery already.
+            self.batteries.take_battery(message, at_rest=not self.armed)
         elif kind == "GPS_RAW_INT":
             self._has_fix = message.fix_type >= mav.GPS_FIX_TYPE_3D_FIX
+            self._is_accurate = message.h_acc <= _WORST_ACCURACY
         elif kind == "EKF_STATUS_REPORT":
             self._navigates = bool(message.flags & mav.EKF_POS_HORIZ_ABS)
         elif kind == "EXTENDED_SYS_STATE":
             self._landed_state = message.landed_state
         elif kind == "MISSION_CURRENT":
-            self.item = message.seq
+            self.item, self.item_count = message.seq, message.total
+            self.mission_id = payload_field(message, _MISSION_ID_AT, "<I")
         elif kind == "STATUSTEXT" and message.severity <= mav.MAV_SEVERITY_WARNING:
             self._take_text(message, now)
         self.heard_at = self.received_at[kind] = now
@@ -75,6 +104,9 @@ class Readings:
     def is_fresh(self, kind: str, now: float, within: float = FRESH_FOR) -> bool:
         return now - self.received_at.get(kind, -math.inf) <= within
 
+    def is_placed(self, now: float, within: float = FRESH_FOR) -> bool:
+        return self.is_fresh("GLOBAL_POSITION_INT", now, within) and not math.isnan(self.latitude)
+
     def age(self, now: float) -> float:
         """In flight, that of the oldest stream: after a gap, a heartbeat alone is no news."""
         if not self.armed:
@@ -82,53 +114,54 @@ class Readings:
         ages = {kind: now - self.received_at.get(kind, -math.inf) for kind in _FLIGHT_STREAMS}
         return max(0.0, *(ages[kind] - allowed for kind, allowed in _FLIGHT_STREAMS.items()))
 
-    def missing_streams(self, now: float) -> list[str]:
-        absent = () if self._reports_estimator() else ("EKF_STATUS_REPORT",)
-        return [kind for kind in STREAMS if kind not in absent and not self.is_fresh(kind, now)]
-
     def complaints(self, now: float) -> tuple[str, ...]:
         """The autopilot's own recent warnings."""
         return tuple(text for text, at in self._texts.items() if now - at < _TEXT_KEPT_FOR)
 
-    def blockers(self, now: float) -> tuple[str, ...]:
-        if not self.is_fresh("HEARTBEAT", now):
-            return ("no heartbeat",)
-        if self.flavour is None or not self._is_rotorcraft:
-            return ("it is not a PX4 or ArduPilot rotorcraft",)
-        if not self.is_fresh("GLOBAL_POSITION_INT", now) and not self.is_fresh("SYS_STATUS", now):
-            return ("heartbeat only",)
-        placed = self.is_fresh("GLOBAL_POSITION_INT", now) and not math.isnan(self.latitude)
-        placed &= self._navigates or not self._reports_estimator()
-        found = {
-            "no position fix": not (placed and self._has_fix),
-            "charge unknown": math.isnan(self.charge) or not self.is_fresh("SYS_STATUS", now),
-            "the autopilot's own checks fail": self._checks_fail and not self.armed,
-        }
-        return tuple(text for text, holds in found.items() if holds)
-
-    def _reports_estimator(self) -> bool:
-        # In a manual mode, ArduPilot's checks pass some 20 s before it can fly by its position.
-        return self.flavour is flavours.ARDUCOPTER
+    def _take_heartbeat(self, message: Message) -> None:
+        self.flavour = flavours.BY_AUTOPILOT.get(message.autopilot)
+        self.batteries.counts_from_boot = bool(
+            self.flavour and self.flavour.counts_charge_from_boot
+        )
+        self.is_rotorcraft = message.type in flavours.ROTORCRAFT
+        self.speaks_version_1 = message.get_msgbuf()[0] == mav.PROTOCOL_MARKER_V1
+        self.armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
+        self.mode = message.custom_mode
 
     def _take_text(self, message: Message, now: float) -> None:
         """A long text comes in pieces."""
         self._texts = {text: self._texts[text] for text in self.complaints(now)[-4:]}
         piece = "".join(filter(str.isprintable, str(message.text)))
         start = self._texts.popitem()[0] if message.chunk_seq and self._texts else ""
-        self._texts[(start + piece)[:200]] = now
+        if not (start + piece).startswith(_ABOUT_TRANSFERS):
+            self._texts[(start + piece)[:200]] = now
 
-    def _take_position(self, message: Message) -> None:
-        known = (message.lat, message.lon) != (0, 0)
-        self.latitude = message.lat / 1e7 if known else math.nan
-        self.longitude = message.lon / 1e7 if known else math.nan
+    def _take_uptime(self, uptime: float, now: float) -> None:
+        unheard_for = now - self.received_at.get("GLOBAL_POSITION_INT", now)
+        if uptime < max(unheard_for, self.uptime - _REORDERED_BY):
+            self.reboots += 1
+            self.home, self._has_fix, self._navigates = Home(), False, False
+        elif uptime - self.uptime > LONG_SILENCE:
+            self.lapses += 1
+        self.uptime = uptime
+
+    def _take_position(self, message: Message, now: float) -> None:
+        # ArduPilot sends a place whatever its fix, and its checks pass before it can navigate.
+        navigates = self._navigates or self.flavour is flavours.PX4
+        # In the air, a rough place is still better to guard it by than none.
+        is_good = self._has_fix and navigates and (self._is_accurate or self.armed)
+        self.has_bad_fix = not is_good or (message.lat, message.lon) == (0, 0)
+        self.latitude = math.nan if self.has_bad_fix else message.lat / 1e7
+        self.longitude = math.nan if self.has_bad_fix else message.lon / 1e7
         self.altitude_amsl = message.alt / 1000
-        self.height_above_home = message.relative_alt / 1000
         self.ground_speed = math.hypot(message.vx, message.vy) / 100
-        self.uptime = message.time_boot_ms / 1000
+        if not self.has_bad_fix:
+            height = message.relative_alt / 1000
+            self.home.take(self.altitude_amsl, height, now, airborne=self.airborne)
 
     def _take_status(self, message: Message) -> None:
-        percent, millivolts = message.battery_remaining, message.voltage_battery
-        self.charge = percent / 100 if 0 <= percent <= 100 else math.nan
-        self.voltage = millivolts / 1000 if 0 < millivolts < 0xFFFF else math.nan
-        failing = message.onboard_control_sensors_enabled & ~message.onboard_control_sensors_health
-        self._checks_fail = bool(failing & mav.MAV_SYS_STATUS_PREARM_CHECK)
+        self.batteries.take_status(message, at_rest=not self.armed)
+        check = mav.MAV_SYS_STATUS_PREARM_CHECK
+        # PX4 reports the result without ever marking the check as enabled.
+        is_run = self.flavour is flavours.PX4 or message.onboard_control_sensors_enabled & check
+        self.checks_pass = bool(message.onboard_control_sensors_health & check) if is_run else None

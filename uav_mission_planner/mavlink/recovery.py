@@ -43,8 +43,9 @@ def identify(
 ) -> Procedure[tuple[int, Progress] | None]:
     """The newest candidate that the autopilot holds and is in, or has flown to its end."""
     needed = ("HEARTBEAT", "GLOBAL_POSITION_INT", "MISSION_CURRENT", "EXTENDED_SYS_STATE")
-    while readings.flavour is None or not all(
-        readings.is_fresh(kind, channel.now) for kind in needed
+    while readings.flavour is None or not (
+        all(readings.is_fresh(kind, channel.now) for kind in needed)
+        and (readings.is_placed(channel.now) or not candidates)
     ):
         yield
     for sent in sorted(candidates, key=lambda each: -each.revision):

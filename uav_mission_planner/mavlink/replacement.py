@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from uav_mission_planner.mavlink import layout as layouts
 from uav_mission_planner.mavlink.channel import Procedure, ProcedureError
 from uav_mission_planner.mavlink.handover import Handover
+from uav_mission_planner.mavlink.items import moves_home
 from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.transfer import Transfer
@@ -25,6 +26,13 @@ def replace(handover: Handover, live: Progress) -> Procedure[None]:
     ids = [waypoint.id for waypoint in waypoints]
     if live.waypoint.id not in ids:
         raise ProcedureError(_MOVED_ON)
+    _require_steady_home(handover, live)
+    if moves_home(live.waypoint):
+        # Its home may have moved just before it stopped.
+        stopped_at = handover.channel.now
+        while handover.readings.received_at["GLOBAL_POSITION_INT"] <= stopped_at:
+            handover.require_in_time()
+            yield
     switch = _by_upload if handover.controls.flavour.atomic_upload else _by_jump
     handover.on_flying(
         (yield from switch(handover, live, waypoints[ids.index(live.waypoint.id) :]))
@@ -55,6 +63,7 @@ def _by_upload(
             handover.require_in_time()
             if live.waypoint.id not in on_the_way:
                 raise ProcedureError(_MOVED_ON)
+            _require_steady_home(handover, live)
             fresh = handover.readings.is_fresh("MISSION_CURRENT", handover.channel.now, within=1.5)
             is_time = fresh and live.waypoint.id == on_the_way[-1] and handover.is_due
             handover.candidate = layout if is_time else None
@@ -63,7 +72,8 @@ def _by_upload(
 
     transfer = Transfer(handover.channel, layout.items)
     try:
-        objection = yield from transfer.send(may_finish, current=0)
+        with handover.learning_capacity(layout):
+            objection = yield from transfer.send(may_finish, current=0)
     except ProcedureError as error:
         if not handover.in_doubt:
             raise
@@ -87,8 +97,13 @@ def _by_jump(
     channel, readings = handover.channel, handover.readings
     layout, held_for = _laid_out(handover, live, waypoints)
     layout = layouts.beside(live.layout, live.waypoint.id, layout)
-    yield from Transfer(channel, layout.items).patch(layout.first)
+    with handover.learning_capacity(layout):
+        yield from Transfer(channel, layout.items).patch(layout.first)
     handover.on_accepted()
+
+    def is_heard() -> bool:
+        return readings.is_fresh("HEARTBEAT", channel.now)
+
     while not handover.is_due:
         handover.require_in_time()
         yield
@@ -97,13 +112,17 @@ def _by_jump(
         if index is None or not readings.armed:
             raise ProcedureError(_MOVED_ON)
         handover.require_in_time()
+        _require_steady_home(handover, live)
         handover.candidate = layout
         channel.outbox.append(handover.controls.jump_request(index))
         judge_at = channel.now + max(_JUMP_RETRY, 3 * channel.round_trip)
-        while readings.received_at.get("MISSION_CURRENT", 0.0) < judge_at:
+        # After a silence, an index means nothing until it is known whether it still flies.
+        while readings.received_at.get("MISSION_CURRENT", 0.0) < judge_at or not is_heard():
             yield
-            if layout.waypoint_at(readings.item or 0) and readings.armed:
+            if layout.waypoint_at(readings.item or 0) and readings.armed and is_heard():
                 return Progress(layout, index, held_for if index == layout.first else 0.0)
+        while not (readings.armed or readings.is_placed(channel.now)):
+            yield
         # Once it has landed, its index no longer tells which sortie it flew; where it stands does.
         if not readings.armed and Progress(layout, index).ended_as_planned(readings):
             return Progress(layout, index)
@@ -122,9 +141,16 @@ def _laid_out(
     if same and live.is_holding:
         held_for += max(0.0, handover.assignment.not_before - handover.channel.now)
     first = first._replace(hold=max(0.0, first.hold - held_for))
-    return layouts.fresh(
-        [first, *later], handover.assignment.speed, handover.controls.flavour
-    ), held_for
+    return handover.lay_out([first, *later]), held_for
+
+
+def _require_steady_home(handover: Handover, live: Progress) -> None:
+    """If it moved between our reckoning and the change, every height would be wrong by that."""
+    if (
+        moves_home(live.waypoint)
+        and handover.readings.mode == handover.controls.flavour.mission_mode
+    ):
+        raise ProcedureError("it is landing, and has to be stopped first")
 
 
 def _differs(new: Waypoint, old: Waypoint) -> bool:

@@ -5,12 +5,14 @@ too, and on a conflict stops in the air.
 """
 
 from collections.abc import Iterator
+from itertools import chain, repeat
 
 from uav_mission_planner.mavlink.channel import Channel, NoAnswerError, Procedure, ProcedureError
 from uav_mission_planner.mavlink.codec import mav
+from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.mavlink.items import Item, coordinates
 from uav_mission_planner.mavlink.transfer import FENCE, RALLY, Transfer
-from uav_mission_planner.model.fleet import Assignment, Boundary
+from uav_mission_planner.model.fleet import Assignment, Boundary, Place
 
 _NAMES = {FENCE: "geofence", RALLY: "rally points"}
 _COMMANDS = {  # by whether it is a circle, and whether the vehicle is kept in
@@ -30,7 +32,7 @@ class SafetyNet:
     def warnings(self) -> tuple[str, ...]:
         return tuple(self._refused.values())
 
-    def install(self, assignment: Assignment) -> Procedure[None]:
+    def install(self, assignment: Assignment, flavour: Flavour) -> Procedure[None]:
         """With nothing to put in a store, what the crew has put there is left alone."""
         lists = {
             FENCE: [item for boundary in assignment.geofence for item in _fence_items(boundary)],
@@ -41,7 +43,7 @@ class SafetyNet:
                     (0, 0, 0, 0),
                     *coordinates(*place),
                 )
-                for place in assignment.rally_points
+                for place in rally_points(assignment, flavour)
             ],
         }
         for store, items in lists.items():
@@ -55,6 +57,16 @@ class SafetyNet:
             except ProcedureError as refusal:
                 # The sortie itself respects the airspace, so it may fly without.
                 self._refused[store] = f"it flies without the mission's {_NAMES[store]}: {refusal}"
+
+
+def rally_points(assignment: Assignment, flavour: Flavour) -> list[Place]:
+    """At the heights that keep a return on the vehicle's own layer."""
+    if not flavour.rally_height_is_ground:
+        return list(assignment.rally_points)
+    grounds = zip(
+        assignment.rally_points, chain(assignment.rally_ground_heights, repeat(0.0)), strict=False
+    )
+    return [place._replace(height_above_home=ground) for place, ground in grounds]
 
 
 def _fence_items(boundary: Boundary) -> Iterator[Item]:

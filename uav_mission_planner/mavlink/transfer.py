@@ -5,12 +5,14 @@ from functools import partial
 
 from uav_mission_planner.mavlink.channel import (
     Channel,
+    Exchange,
     NoAnswerError,
+    NoSpaceError,
     Procedure,
     ProcedureError,
     enum_name,
 )
-from uav_mission_planner.mavlink.codec import Message, mav
+from uav_mission_planner.mavlink.codec import Message, mav, payload_field
 from uav_mission_planner.mavlink.items import Item
 
 MISSION, FENCE, RALLY = (
@@ -30,6 +32,8 @@ _PASSING = (
 _OBJECTIONS = (mav.MAV_MISSION_ERROR, mav.MAV_MISSION_OPERATION_CANCELLED)
 _TRIES = 4
 _READ_TRIES = 20
+_READS_AT_ONCE = 8
+_COUNT_ID_AT = 5  # the offset of MISSION_COUNT's `opaque_id`
 _STILL_TRUE_FOR = 1.0  # s
 _OBJECTIONS_BELIEVED = 4  # in a row, with no request between
 
@@ -83,7 +87,7 @@ class Transfer:
         if self._channel.may_await_items:
             # Its requests would look like answers to ours. It gives a count only once it is free.
             yield from self.count()
-            self._acknowledge(mav.MAV_MISSION_ACCEPTED)
+            self.end_reading()
         self._channel.may_await_items = may_finish is not None
         count = mav.MAVLink_mission_count_message(
             *self._channel.address, len(self._items), self._store
@@ -103,7 +107,7 @@ class Transfer:
                 difference = yield from self._read_once(first, whole)
             except _BrokenOffError:
                 continue
-            self._acknowledge(mav.MAV_MISSION_ACCEPTED)
+            self.end_reading()
             return difference
         raise NoAnswerError("the autopilot keeps breaking off the read-back")
 
@@ -119,7 +123,37 @@ class Transfer:
         # PX4 ignores the request while it thinks that another transfer is going on.
         reply = yield from self._channel.ask(request, answers, "for its items", self.cancel)
         self._channel.may_await_items = False
+        if self._store == MISSION:
+            self._channel.mission_id = payload_field(reply, _COUNT_ID_AT, "<I")
         return int(reply.count)
+
+    def matches_at(self, indexes: Sequence[int]) -> Procedure[bool]:
+        """Whether these items are stored as ours. ArduPilot only, which answers in any order."""
+        channel, unasked, asked = self._channel, list(indexes), dict[int, Exchange]()
+        channel.replies.clear()
+        while unasked or asked:
+            while unasked and len(asked) < _READS_AT_ONCE:
+                seq = unasked.pop(0)
+                asked[seq] = channel.begin(self.request_for(seq))
+            yield
+            while channel.replies:
+                reply = channel.replies.popleft()
+                if not (self._is(reply, "MISSION_ITEM_INT") and asked.pop(reply.seq, None)):
+                    continue
+                if not self._items[reply.seq].was_stored_as(Item.of(reply)):
+                    return False
+            for seq, exchange in asked.items():
+                if exchange.expired:
+                    raise NoAnswerError(f"no answer when asked for item {seq}")
+                exchange.repeat_if_due()
+        return True
+
+    def request_for(self, seq: int) -> Message:
+        return mav.MAVLink_mission_request_int_message(*self._channel.address, seq, self._store)
+
+    def end_reading(self) -> None:
+        """PX4 takes nothing else until it is told."""
+        self._acknowledge(mav.MAV_MISSION_ACCEPTED)
 
     def cancel(self) -> None:
         self._acknowledge(mav.MAV_MISSION_OPERATION_CANCELLED)
@@ -201,7 +235,7 @@ class Transfer:
                 raise _BrokenOffError  # PX4 does so on a request that comes out of order
             return self._is(reply, "MISSION_ITEM_INT") and bool(reply.seq == seq)
 
-        request = mav.MAVLink_mission_request_int_message(*self._channel.address, seq, self._store)
+        request = self.request_for(seq)
         try:
             return Item.of((yield from self._channel.ask(request, answers, f"for item {seq}")))
         except NoAnswerError as error:
@@ -209,7 +243,8 @@ class Transfer:
 
     def _raise_if_refused(self, reply: Message, seq: int = -1) -> None:
         if self._is(reply, "MISSION_ACK") and reply.type not in (0, *_PASSING):
-            raise ProcedureError(_objection(reply, seq))
+            is_full = reply.type == mav.MAV_MISSION_NO_SPACE
+            raise (NoSpaceError if is_full else ProcedureError)(_objection(reply, seq))
 
     def _acknowledge(self, result: int) -> None:
         ack = mav.MAVLink_mission_ack_message(*self._channel.address, result, self._store)

@@ -79,13 +79,20 @@ class PilotTakeover:
 
 
 @dataclass(frozen=True)
+class Reboot:
+    """A power cycle: at once on the ground, or else after its next landing."""
+
+    vehicle: str
+
+
+@dataclass(frozen=True)
 class SetWind:
     """The true wind changes."""
 
     wind: Wind
 
 
-Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | SetWind
+Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | Reboot | SetWind
 
 
 @dataclass(frozen=True)

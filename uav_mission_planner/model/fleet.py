@@ -5,6 +5,62 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+LONG_SILENCE = 15.0
+"""Seconds unheard on the ground, in which someone may have walked up to an aircraft."""
+
+
+class CheckResult(IntEnum):
+    UNKNOWN = 0
+    PASSED = 1
+    FAILED = 2
+    BLOCKING = 3
+
+
+class Check(NamedTuple):
+    """One line of a preflight."""
+
+    name: str
+    result: CheckResult
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.detail}"
+
+
+class LimitKind(IntEnum):
+    FENCE_RADIUS = 0
+    FENCE_CEILING = 1
+    RETURN_HEIGHT = 2
+    SORTIE_ITEMS = 3
+    FENCE_ITEMS = 4
+
+
+class Limit(NamedTuple):
+    """A setting or a capacity of an autopilot, in metres or in items."""
+
+    kind: LimitKind
+    value: float
+    parameter: str = ""
+    scale: float = 1.0
+
+    def __str__(self) -> str:
+        return f"{self.parameter} = {self.value * self.scale:g}"
+
+    def remedy(self, value: float) -> str:
+        return f"set {self.parameter} to {value * self.scale:g}"
+
+
+class Capture(NamedTuple):
+    """A picture, as the autopilot or the camera reported it."""
+
+    camera: int
+    image_index: int
+    image_count: int
+    succeeded: bool
+    time: float
+    latitude: float
+    longitude: float
+
 
 class Telemetry(NamedTuple):
     vehicle: str
@@ -31,6 +87,16 @@ class Telemetry(NamedTuple):
     waypoint: int = 0
     held_for: float = 0.0
     completed: bool = False
+    arming_token: int = 0
+    disturbance: str = ""
+    takeover_reason: str = ""
+    preflight: tuple[Check, ...] = ()
+    limits: tuple[Limit, ...] = ()
+    confirms_pictures: bool = False
+    captures: tuple[Capture, ...] = ()
+
+    def limit(self, kind: LimitKind) -> Limit | None:
+        return next((limit for limit in self.limits if limit.kind == kind), None)
 
 
 class WaypointAction(IntEnum):
@@ -77,6 +143,7 @@ class Order(IntEnum):
     FLY = 0
     PAUSE = 1
     RELEASE = 2
+    NEW_BATTERY = 3
 
 
 @dataclass(frozen=True)
@@ -92,6 +159,8 @@ class Assignment:
     rally_points: tuple[Place, ...] = ()
     not_before: float = 0.0
     """On the clock of `expires`. So several vehicles change together, however long each upload."""
+    arming_token: int = 0
+    rally_ground_heights: tuple[float, ...] = ()
 
 
 class AssignmentState(IntEnum):

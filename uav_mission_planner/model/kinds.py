@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Traits(NamedTuple):
+    takes_pictures: bool = False
+    """A visit is one picture, and not a recording."""
     one_sortie: bool = False
     """Each vehicle flies once, on one battery, to its `end`; what it leaves is left for good."""
     works_at_site: bool = False
@@ -16,7 +18,7 @@ class Traits(NamedTuple):
 
 
 TRAITS: Mapping[str, Traits] = {
-    "monitor": Traits(),
+    "monitor": Traits(takes_pictures=True),
     "surveil": Traits(),
     "collect": Traits(one_sortie=True, works_at_site=True, earns_in_windows=True),
     "cooperate": Traits(one_sortie=True, works_at_site=True, keeps_in_step=True),

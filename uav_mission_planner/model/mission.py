@@ -79,6 +79,10 @@ class VehicleType:
     max_load: float = math.inf
     profiles: Profiles | None = None
     """With these, `speed` is that of `economy`, and `endurance` is each vehicle's own."""
+    cells: int | None = None
+    """In series in its battery; by default, as the voltage suggests."""
+    cell_voltage: float = 4.2
+    """Of a full cell at rest."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,9 @@ from typing import Literal
 
 Verb = Literal["start", "hold", "resume", "recall", "replan", "confirm_swap"]
 
+NOT_READY_YET = "it is not ready yet"
+"""In the status of a vehicle that awaits a swap, for as long as `confirm_swap` would be refused."""
+
 
 @dataclass(frozen=True)
 class Command:
@@ -34,6 +37,7 @@ class Activity(str, Enum):
     FLYING = "flying"
     HELD = "held"
     AWAITING_SWAP = "awaiting swap"
+    AWAITING_GO = "awaiting go"
     PARKED = "parked"
     SILENT = "silent"
     TAKEN_OVER = "taken over"

@@ -47,6 +47,21 @@ class Placed(NamedTuple):
     y: float
 
 
+class Picture(NamedTuple):
+    """One image of a target. Without an `image_index`, no camera has confirmed it."""
+
+    target: str
+    vehicle: str
+    at: float
+    x: float
+    y: float
+    alt: float
+    camera: int | None = None
+    image_index: int | None = None
+    utc: float | None = None
+    """Seconds since 1970, where the autopilot or the camera gave the time."""
+
+
 @dataclass(frozen=True)
 class Flown:
     """Where the fleet went, and how the mission changed meanwhile."""
@@ -81,3 +96,4 @@ class Report:
     """`cooperate`: those that were finished."""
     dependencies: Sequence[DependencyOutcome] = ()
     flown: Flown | None = None
+    pictures: Sequence[Picture] = ()

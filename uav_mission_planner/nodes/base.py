@@ -178,5 +178,8 @@ def run(make_node: Callable[[], MissionNode]) -> None:
         print(error, file=sys.stderr)
         sys.exit(BAD_INPUT)
     finally:
+        # Python drops its handlers as it exits, and a second request to stop would then kill it.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
         rclpy.try_shutdown()
     sys.exit(node.exit_status or 0)

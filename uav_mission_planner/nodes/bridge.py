@@ -55,6 +55,7 @@ class BridgeNode(base.MissionNode):
         self._bridge = Bridge(
             self._connections.values(),
             ids,
+            mission=self.mission,
             own_system=own_system,
             give_up_after=give_up_after,
             telemetry_rate=self.settings["telemetry_rate"],
@@ -149,6 +150,11 @@ class BridgeNode(base.MissionNode):
         assignment, now = conversions.assignment_from(message), self._link_time()
         if assignment.vehicle not in self.mission.vehicle_by_id:
             raise ValueError(f"the mission has no vehicle {assignment.vehicle!r}")
+        is_ours = assignment.vehicle in self._standard
+        if is_ours and not (assignment.arming_token or self.count_publishers(topics.STATUS.name)):
+            # Without our planner, whoever sends a launch is the operator, and that is the go.
+            [told] = self._bridge.telemetry([assignment.vehicle])
+            assignment = replace(assignment, arming_token=told.arming_token)
         ahead = now - self.ros_time()
         expires, not_before = assignment.expires + ahead, assignment.not_before + ahead
         self._bridge.assign(replace(assignment, expires=expires, not_before=not_before), now)

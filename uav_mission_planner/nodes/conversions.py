@@ -16,6 +16,11 @@ from uav_mission_planner.model.fleet import (
     AssignmentState,
     AssignmentStatus,
     Boundary,
+    Capture,
+    Check,
+    CheckResult,
+    Limit,
+    LimitKind,
     Order,
     Place,
     Telemetry,
@@ -48,7 +53,10 @@ def from_stamp(stamp: Time) -> float:
 
 
 def telemetry_message(telemetry: Telemetry, stamp: Time) -> Any:
-    return _filled(msg.Telemetry(stamp=stamp), telemetry._asdict())
+    values = telemetry._asdict()
+    for name, kind in (("preflight", msg.Check), ("limits", msg.Limit), ("captures", msg.Capture)):
+        values[name] = [_filled(kind(), row._asdict()) for row in values[name]]
+    return _filled(msg.Telemetry(stamp=stamp), values)
 
 
 def telemetry_from(message: Any) -> Telemetry:
@@ -61,7 +69,20 @@ def telemetry_from(message: Any) -> Telemetry:
     if message.last_revision > _HIGHEST_REVISION:
         raise ValueError(f"last_revision is {message.last_revision}")
     values.update({name: tuple(values[name]) for name in ("blockers", "warnings", "failsafes")})
+    values["preflight"] = tuple(
+        Check(each.name, CheckResult(each.result), each.detail) for each in message.preflight
+    )
+    values["limits"] = tuple(map(_limit_from, message.limits))
+    values["captures"] = tuple(
+        Capture(*(getattr(each, name) for name in Capture._fields)) for each in message.captures
+    )
     return Telemetry(**values)
+
+
+def _limit_from(message: Any) -> Limit:
+    if not math.isfinite(message.value + message.scale):
+        raise ValueError(f"a limit is {message.value:g}, at a scale of {message.scale:g}")
+    return Limit(LimitKind(message.kind), message.value, message.parameter, message.scale or 1.0)
 
 
 def assignment_message(assignment: Assignment) -> Any:
@@ -78,6 +99,8 @@ def assignment_message(assignment: Assignment) -> Any:
             for keep_in, outline, radius in assignment.geofence
         ],
         rally_points=_place_messages(assignment.rally_points),
+        arming_token=assignment.arming_token,
+        rally_ground_heights=list(map(float, assignment.rally_ground_heights)),
     )
 
 
@@ -100,6 +123,8 @@ def assignment_from(message: Any) -> Assignment:
         tuple(Boundary(b.keep_in, _places_from(b.outline), b.radius) for b in message.geofence),
         _places_from(message.rally_points),
         from_stamp(message.not_before),
+        message.arming_token,
+        tuple(message.rally_ground_heights),
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -101,11 +101,15 @@ def _action(spec: NodeSpec, given: dict[str, Any], environment: dict[str, str]) 
     overrides = {k: ParameterValue(v, value_type=type(v)) for k, v in spec.parameters.items()}
 
     def ended(event: Any, context: LaunchContext) -> Any:
+        if context.is_shutdown:
+            return None
         if not spec.is_essential:
-            text = f"The {spec.name} has ended; the flight goes on without it"
-            return None if context.is_shutdown else LogInfo(msg=text)
-        was_killed = spec.can_resume and event.returncode < 0
-        return None if was_killed else Shutdown(reason=f"the {spec.name} node has ended")
+            return LogInfo(msg=f"The {spec.name} has ended; the flight goes on without it")
+        # Launch's own `respawn` would also start a node again that has ended of its own accord.
+        if spec.can_resume and event.returncode < 0:
+            same = {"cmd": event.cmd, "cwd": event.cwd, "env": event.env}
+            return ExecuteProcess(name=spec.name, output="screen", on_exit=ended, **same)
+        return Shutdown(reason=f"the {spec.name} node has ended")
 
     return Node(
         package=PACKAGE,
@@ -117,6 +121,5 @@ def _action(spec: NodeSpec, given: dict[str, Any], environment: dict[str, str]) 
         additional_env=environment,
         output="screen",
         remappings=list(spec.remappings),
-        respawn=spec.can_resume,
         on_exit=ended,
     )

@@ -16,6 +16,7 @@ from uav_mission_planner.executive.solving import Outcome, SolveRequest
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.plan_file import plan_to_json
 from uav_mission_planner.formats.updates import dump_update, parse_update
+from uav_mission_planner.model import report
 from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Update
 from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, Level, Verb
@@ -74,6 +75,8 @@ class PlannerCore:
                 visit = Visit(*data)
                 units = tuple((name, count) for name, count in visit.units)
                 executive.recall_visit(visit._replace(units=units))
+            elif kind == "picture":
+                executive.recall_picture(report.Picture(**data))
             elif kind == "swap":
                 executive.recall_swap(Swap(*data))
         if "mission" in latest:
@@ -166,6 +169,7 @@ class PlannerCore:
         if result.fault == "":
             result.answer = next((n.text for n in outputs.notices if n.level > Level.INFO), "")
         result.log += [("visit", visit) for visit in outputs.visits]
+        result.log += [("picture", picture._asdict()) for picture in outputs.pictures]
         result.log += [("swap", swap) for swap in outputs.swaps]
         result.latest = {
             f"vehicle {name}": data for name, data in executive.mementos(vehicles).items()

@@ -58,13 +58,13 @@ def _described(name: str) -> BagTopic:
     return BagTopic(
         f"/{name}",
         f"uav_mission_planner/msg/{topic.type.__name__}",
-        _definition(topic.type),
+        definition(topic.type),
         topic.qos.reliability == ReliabilityPolicy.RELIABLE,
         topic.qos.durability == DurabilityPolicy.TRANSIENT_LOCAL,
     )
 
 
-def _definition(kind: Any) -> str:
+def definition(kind: Any) -> str:
     """In the form that rosbag2 stores: the fields, and then those of each type that they use."""
     own = _fields(kind)
     sections, waiting = {"": own}, re.findall(r"\w+/\w+", own)

@@ -1,7 +1,7 @@
 """A bag as the planner's steps, whether we recorded it or `ros2 bag record` did."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.mission_file import mission_from, read_mission
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.nodes import conversions, recorder, topics
+from uav_mission_planner.nodes import conversions, recorder, stored_messages, topics
 from uav_mission_planner.nodes.planner_core import DECIDE, INPUTS, Settings
 
 DECISIONS = (topics.ASSIGNMENTS, topics.PLAN)
@@ -40,6 +40,7 @@ class Entry(NamedTuple):
 class Recording:
     def __init__(self, path: Path, mission: Path | None = None) -> None:
         self.bag, self._mission = Bag(path), mission
+        self._decoders: dict[tuple[str, str], Callable[[bytes], Any]] = {}
         ours = [(name, _our_topic(name, kind)) for name, kind in self.bag.topics.items()]
         self._topics = {name: topic for name, topic in ours if topic}
         self.is_exact = topics.STEPS in self._topics.values()
@@ -125,8 +126,13 @@ class Recording:
 
     def _decoded(self, stored: BagMessage, kind: Any) -> Any:
         try:
-            return deserialize_message(stored.data, kind)
-        except (RuntimeError, UnicodeError):
+            if kind is Clock:
+                return deserialize_message(stored.data, kind)
+            if (key := (stored.type, stored.definition)) not in self._decoders:
+                self._decoders[key] = stored_messages.decoder(kind, *key)
+            return self._decoders[key](stored.data)
+        # The libraries' own errors do not cover everything that damaged data raises.
+        except Exception:
             text = f"has a message on {stored.topic} that is damaged, or of another version"
             raise InputError.about(self.bag.path, text) from None
 

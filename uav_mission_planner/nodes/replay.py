@@ -2,6 +2,7 @@
 
 import json
 import math
+from array import array
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ _LOOSE = {"hold": 5.0, "height_above_home": 0.5}
 _LOOSE_DEGREES = 2e-4  # about 20 m: where a leg is cut depends on the moment
 # Wording and timing are no part of a decision.
 _IGNORED = ("solve_time", "reason", "stamp")
+_OF_THE_MOMENT = ("expires", "not_before", "arming_token")
 
 OnSolve = Callable[[float, SolveRequest, Outcome], None]
 
@@ -140,7 +142,7 @@ class _Run:
 
     def _first_difference(self, path: str, recorded: Any, replayed: Any) -> str | None:
         name = path.rpartition(".")[2]
-        if name in _IGNORED or (name in ("expires", "not_before") and not self._exact):
+        if name in _IGNORED or (name in _OF_THE_MOMENT and not self._exact):
             return None
         if isinstance(recorded, dict) and isinstance(replayed, dict):
             parts = [(f"{path}.{key}", value, replayed.get(key)) for key, value in recorded.items()]
@@ -166,7 +168,7 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "get_fields_and_field_types"):
         fields = {name: getattr(value, name) for name in value.get_fields_and_field_types()}
         return {k: json.loads(v) if k == "json" else _plain(v) for k, v in fields.items()}
-    return list(map(_plain, value)) if isinstance(value, list) else value
+    return list(map(_plain, value)) if isinstance(value, list | array) else value
 
 
 def _in_brief(topic: str, message: Any) -> str:

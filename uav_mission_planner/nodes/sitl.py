@@ -13,16 +13,12 @@ from typing import Any
 from rosgraph_msgs.msg import Clock
 
 from uav_mission_planner.formats.errors import InputError
-from uav_mission_planner.mavlink.codec import Encoder, mav
-from uav_mission_planner.mavlink.links import open_link
-from uav_mission_planner.model.operator import Activity, Level, Notice
+from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, topics
 from uav_mission_planner.nodes.processes import end_all, start_child
 from uav_mission_planner.simulation.sitl import Instance, instances
 
 _CLOCK_PERIOD = 0.02  # s
-_SERVICE_PORT = 3  # ArduPilot's third serial port
-_CREW_SYSTEM = 244
 
 
 class SitlNode(base.MissionNode):
@@ -41,13 +37,6 @@ class SitlNode(base.MissionNode):
             raise InputError.about("speed", "must be above 0, and at most 100")
         self._folder = tempfile.TemporaryDirectory(prefix="uav-mission-sitl-")
         self._children = {each.vehicle.id: self._start(each) for each in self._instances}
-        # PX4 refills its battery whenever it disarms; ArduPilot has to be told.
-        self._service_links = {
-            each.vehicle.id: (each.system, open_link(each.ardupilot_port(_SERVICE_PORT)))
-            for each in self._instances
-            if each.autopilot == "ardupilot"
-        }
-        self._encoder = Encoder(_CREW_SYSTEM, mav.MAV_COMP_ID_MISSIONPLANNER)
         self._began_at = time.monotonic()
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self.listen(topics.STATUS, self._on_status)
@@ -56,8 +45,6 @@ class SitlNode(base.MissionNode):
 
     def close(self) -> None:
         end_all(list(self._children.values()))
-        for _, link in self._service_links.values():
-            link.close()
         self._folder.cleanup()
 
     def _log_of(self, instance: Instance) -> Path:
@@ -76,8 +63,6 @@ class SitlNode(base.MissionNode):
         self._clock_publisher.publish(Clock(clock=conversions.to_stamp(now)))
 
     def _watch_children(self) -> None:
-        for _, link in self._service_links.values():
-            link.receive()
         for instance in self._instances:
             if self._children[instance.vehicle.id].poll() is not None and not self.exit_status:
                 tail = " / ".join(
@@ -89,14 +74,6 @@ class SitlNode(base.MissionNode):
 
     def _on_status(self, message: Any) -> None:
         self.mission_time = message.mission_time
-        for each in message.vehicles:
-            empty = each.activity == Activity.AWAITING_SWAP.value and each.charge < 1
-            if empty and each.vehicle in self._service_links:
-                system, link = self._service_links[each.vehicle]
-                reset = mav.MAVLink_command_long_message(
-                    system, 1, mav.MAV_CMD_BATTERY_RESET, 0, 1, 100, *[0] * 5
-                )
-                link.send(self._encoder.encode(reset), None)
 
 
 if __name__ == "__main__":

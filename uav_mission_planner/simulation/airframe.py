@@ -13,6 +13,10 @@ _PASSES_WITHIN = 2.0  # m
 _STOPS_WITHIN = 0.3  # m
 _PASSING_SPEED = 0.6  # of the cruise speed
 
+# A lithium-polymer cell, at each tenth of its charge.
+_CELL_VOLTS = (3.3, 3.68, 3.73, 3.77, 3.8, 3.84, 3.88, 3.95, 4.03, 4.11, 4.2)
+_USUAL_CELLS = 4
+
 # Power, where 1 empties the battery in its stated endurance.
 _IDLE, _HOVER, _CRUISE, _CLIMB, _SINK = 0.2, 0.96, 0.03, 0.2, -0.12
 
@@ -36,12 +40,29 @@ class Airframe:
         self.speed_factor = 1.0
         """The share of the commanded speed that it really makes."""
         self.engine: Engine | None = None
+        self.touchdown_speed = 0.0
         self.camera = 0
         """The sensor that is recording, from 1."""
 
     @property
     def place(self) -> Point:
         return Point(self.x, self.y, self.z)
+
+    @property
+    def gauge(self) -> float:
+        return self.charge + self.gauge_error
+
+    @property
+    def voltage(self) -> float:
+        return self.voltage_at(self.charge)
+
+    def voltage_at(self, charge: float) -> float:
+        tenth = min(9, int(10 * charge))
+        low, high = _CELL_VOLTS[tenth : tenth + 2]
+        cell = (
+            (low + (high - low) * (10 * charge - tenth)) * self.kind.cell_voltage / _CELL_VOLTS[-1]
+        )
+        return cell * (self.kind.cells or _USUAL_CELLS)
 
     @property
     def at_rest(self) -> bool:
@@ -79,10 +100,12 @@ class Airframe:
     def descend(self, ground: float, home: float, dt: float) -> bool:
         """True once it is down."""
         rate = self.kind.sink_rate
-        if self.z - max(ground, home) <= _SLOW_BELOW or self.z - ground <= _SLOW_BELOW:
+        # Without a rangefinder, it knows only its height above home.
+        if self.z - home <= _SLOW_BELOW:
             rate = min(rate, self._habits.final_descent_rate)
         if self.ideal or self.z - rate * dt <= ground:
             self.z, self.vx, self.vy, self.vz = ground, 0.0, 0.0, 0.0
+            self.touchdown_speed = rate
             return True
         self._move(*self._accelerated(0.0, 0.0, dt), -rate, dt)
         return False

@@ -5,15 +5,29 @@ from collections.abc import Callable
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav
-from uav_mission_planner.model.mission import XY
-from uav_mission_planner.simulation import streams
+from uav_mission_planner.model.mission import XY, Point
+from uav_mission_planner.simulation import failsafes, streams
 from uav_mission_planner.simulation.airframe import Airframe
+from uav_mission_planner.simulation.camera import Camera
 from uav_mission_planner.simulation.habits import Habits
 from uav_mission_planner.simulation.mission_store import MissionStore
 from uav_mission_planner.simulation.navigator import Navigator
 
 _PHYSICS_STEP = 0.1  # s
 _IDLE_DISARM = 10.0  # s
+_OFF_FOR = 4.0  # s, in a power cycle
+_ROUGH_FIX = 60.0  # m
+_NEAR_HOME = 5.0  # m
+_FAILSAFES_EVERY = 0.5  # s
+_CAMERA_HEARTBEAT = 10.0  # s
+_PX4_UNASKED = {
+    mav.MAVLINK_MSG_ID_ATTITUDE: 0.1,
+    mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 0.2,
+    mav.MAVLINK_MSG_ID_GPS_RAW_INT: 0.2,
+    mav.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
+    mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1.0,
+    mav.MAVLINK_MSG_ID_MISSION_CURRENT: 1.0,
+}
 
 
 class Autopilot:
@@ -28,43 +42,81 @@ class Autopilot:
         airborne: bool = False,
     ) -> None:
         self.system, self.habits, self.airframe, self.frame = system, habits, airframe, frame
-        self.navigator = Navigator(airframe, habits, frame, ground)
-        self.store = MissionStore(habits, self._send, self._mission_changed)
         self.parameters = dict(habits.parameters)
+        self.camera = Camera(self.parameters, px4=habits.is_px4)
+        self.navigator = Navigator(airframe, self.camera, habits, frame, ground)
+        self.store = MissionStore(habits, self._send, self._mission_changed)
         self.outbox: list[bytes] = []
-        self.now = self.uptime = 0.0
-        self.armed = airborne
-        self.mode = "hold" if airborne else habits.boot_mode
-        self._started = False
-        self._disarm_at = math.inf
-        self._failsafes_used = 0
+        self.now = 0.0
         self.corners: list[XY] = []
         """Where it went on to another item, in the last `advance`."""
-        self._encoder = Encoder(system, mav.MAV_COMP_ID_AUTOPILOT1)
+        self.second_battery: float | None = None
+        self.pilots_radio_is_heard = self.has_sky_view = self.is_sound = True
+        """Without the last, its own checks fail."""
+        self.encoder = Encoder(system, mav.MAV_COMP_ID_AUTOPILOT1)
+        self._camera_encoder = Encoder(system, mav.MAV_COMP_ID_CAMERA)
         self._decoder = Decoder(datagrams=True)
-        self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
-        if habits.streams_unasked:
-            self._intervals = dict.fromkeys(streams.BY_ID, 1.0)
-            self._intervals[mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT] = 0.2
-            del self._intervals[mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT]
-        self._sent_at = dict.fromkeys(streams.BY_ID, -math.inf)
-        self._announced: dict[int, object] = {}
+        self._power_up()
         if airborne:
-            self.uptime = habits.ready_after
+            self.armed, self.mode, self.uptime = True, "hold", habits.ready_after
             self.navigator.landed_state = mav.MAV_LANDED_STATE_IN_AIR
+
+    def _power_up(self) -> None:
+        self.uptime, self.armed, self.mode = 0.0, False, self.habits.boot_mode
+        self._started = self._is_home_locked = False
+        self._disarm_at = self._ground_heard_at = math.inf
+        self._failsafes_used: set[str] = set()
+        self._failsafes_due_at = 0.0
+        self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
+        self._intervals |= _PX4_UNASKED if self.habits.streams_unasked else {}
+        self._sent_at = dict.fromkeys(streams.BY_ID, -math.inf)
+        self._camera_heard_at = -math.inf
+        self._announced: dict[int, object] = {}
+
+    def reboot(self) -> None:
+        """A power cycle. The mission and the parameters stay."""
+        self._power_up()
+        self.uptime = -_OFF_FOR
+        self.store.power_up()
+        self.camera.power_up()
+        self.navigator.home = self.airframe.place
+        if not self.habits.is_px4:
+            self.set_gauge(1.0)  # it counts current from boot
+
+    def change_battery(self, charge: float = 1.0) -> None:
+        """With the power on, which ArduPilot's gauge does not notice."""
+        reading, self.airframe.charge = self.airframe.gauge, charge
+        self.set_gauge(charge if self.habits.is_px4 else reading)
+
+    def set_gauge(self, reading: float) -> None:
+        self.airframe.gauge_error = reading - self.airframe.charge
+
+    def set_home(self, place: Point) -> None:
+        """As from a ground station, after which arming no longer moves it."""
+        self.navigator.home, self._is_home_locked = place, True
 
     @property
     def ready(self) -> bool:
         return self.uptime >= self.habits.ready_after
 
     @property
-    def has_fix(self) -> bool:
-        return self.uptime >= self.habits.ready_after / 2
+    def can_navigate(self) -> bool:
+        return self.ready and self.has_sky_view
+
+    @property
+    def fix_type(self) -> int:
+        share = self.uptime / self.habits.ready_after
+        return 1 if share < 1 / 4 else 2 if share < 1 / 2 or not self.has_sky_view else 3
+
+    @property
+    def fix_error(self) -> float:
+        return _ROUGH_FIX if self.fix_type == 2 else 0.0
 
     @property
     def checks_pass(self) -> bool:
         """ArduPilot checks only what its present mode needs."""
-        return self.ready or (self.has_fix and self.mode == "manual" and self.habits.has_home_item)
+        is_enough = self.fix_type == 3 and self.mode == "manual" and not self.habits.is_px4
+        return self.is_sound and (self.can_navigate or is_enough)
 
     @property
     def still_for(self) -> float:
@@ -76,10 +128,14 @@ class Autopilot:
         return self.navigator.still_for if self.mode == "mission" else 0.0
 
     def receive(self, data: bytes) -> None:
-        for message in self._decoder.decode(data):
+        for message in self._decoder.decode(data) if self.uptime >= 0 else ():
+            kind = message.get_type()
+            if kind == "HEARTBEAT" and self._counts_as_link(message):
+                self._ground_heard_at = self.now
             if getattr(message, "target_system", None) != self.system:
                 continue
-            kind = message.get_type()
+            if getattr(message, "target_component", 0) > mav.MAV_COMP_ID_AUTOPILOT1:
+                continue
             if kind == "COMMAND_LONG":
                 result = self._command(message)
                 self._send(mav.MAVLink_command_ack_message(message.command, result))
@@ -104,8 +160,9 @@ class Autopilot:
                 self.corners.append(self.airframe.place.xy)
             self.now += step
         self.now = end
-        self.store.tick(end)
-        self._report()
+        if self.uptime >= 0:
+            self.store.tick(end)
+            self._report()
 
     def change_mode(self, mode: str) -> None:
         if mode != self.mode:
@@ -114,16 +171,19 @@ class Autopilot:
 
     def arm(self) -> None:
         self.armed, self._disarm_at = True, self.now + _IDLE_DISARM
-        self._started, self._failsafes_used = not self.habits.has_home_item, 0
-        self.navigator.home = self.airframe.place
+        self._started, self._failsafes_used = not self.habits.has_home_item, set()
+        if not self._is_home_locked:
+            self.navigator.home = self.airframe.place
 
     def _fly(self, dt: float) -> None:
         navigator, was_flying = self.navigator, self.navigator.flying
-        self._watch_battery()
+        if self.now >= self._failsafes_due_at:
+            self._failsafes_due_at = self.now + _FAILSAFES_EVERY
+            self._watch_failsafes()
         if self.airframe.charge <= 0 or self.mode == "land":
             navigator.land_at(None, dt)
         elif self.mode == "return":
-            navigator.land_at(self._return_place(), dt)
+            self._return(dt)
         elif self.mode == "mission" and (self._started or was_flying):
             navigator.follow_mission(self.now, dt)
         else:
@@ -137,21 +197,41 @@ class Autopilot:
         if self.now >= self._disarm_at:
             self._disarm()
 
-    def _return_place(self) -> XY:
-        """Home, or a rally point that is nearer."""
-        points = self.store.lists[mav.MAV_MISSION_TYPE_RALLY]
-        places = [
-            self.navigator.home.xy,
-            *(self.frame.to_local(p.x / 1e7, p.y / 1e7) for p in points),
-        ]
-        return min(places, key=lambda place: math.dist(place, self.airframe.place.xy))
+    def _return(self, dt: float) -> None:
+        """To home, or to a rally point that is nearer."""
+        here, home = self.airframe.place.xy, self.navigator.home
+        goals: list[tuple[XY, float | None]] = [(home.xy, None)]
+        for point in self.store.lists[mav.MAV_MISSION_TYPE_RALLY]:
+            goals.append((self.frame.to_local(point.x / 1e7, point.y / 1e7), point.z))
+        place, rally = min(goals, key=lambda goal: math.dist(goal[0], here))
+        height = failsafes.return_height(self.habits.is_px4, self.parameters, home.alt, rally)
+        self.navigator.land_at(
+            place, dt, height if math.dist(place, here) > _NEAR_HOME else -math.inf
+        )
 
-    def _watch_battery(self) -> None:
-        if self.habits.low_battery and self.navigator.flying and not self.airframe.ideal:
-            passed = sum(self.airframe.charge <= level for level in self.habits.low_battery)
-            if passed > self._failsafes_used:
-                self._failsafes_used = passed
-                self.change_mode(("return", "land")[passed - 1])
+    def _watch_failsafes(self) -> None:
+        """Each acts once a flight, so that whoever takes it back keeps it."""
+        body = self.airframe
+        if body.ideal or not self.navigator.flying:
+            return
+        condition = failsafes.Condition(
+            body.place,
+            self.navigator.home,
+            body.gauge,
+            body.voltage,
+            self.mode == "mission",
+            self.pilots_radio_is_heard,
+            max(0.0, self.now - self._ground_heard_at),
+        )
+        for name, mode in failsafes.acting(self.habits.is_px4, self.parameters, condition):
+            if name not in self._failsafes_used:
+                self._failsafes_used.add(name)
+                self.change_mode(mode)
+
+    def _counts_as_link(self, heartbeat: Message) -> bool:
+        values = self.parameters
+        watched = values.get("SYSID_MYGCS", values.get("MAV_GCS_SYSID"))
+        return self.habits.is_px4 or bool(heartbeat.get_srcSystem() == watched)
 
     def _disarm(self) -> None:
         self.armed = False
@@ -186,8 +266,14 @@ class Autopilot:
             case mav.MAV_CMD_MISSION_START:
                 if px4:
                     self.navigator.jump(0)
+                    if not self._set_armed(True):
+                        return failed
                 self.change_mode("mission")
                 self._started = True
+            case mav.MAV_CMD_BATTERY_RESET if not px4:
+                self.set_gauge(message.param2 / 100)
+                if self.second_battery is not None and int(message.param1) & 2:
+                    self.second_battery = message.param2 / 100
             case mav.MAV_CMD_DO_CHANGE_SPEED if message.param2 > 0:
                 self.airframe.cruise_speed = message.param2
             case mav.MAV_CMD_DO_SET_MISSION_CURRENT if not px4:
@@ -202,8 +288,10 @@ class Autopilot:
         if not armed:
             if not self.navigator.flying:
                 self._disarm()
-        elif not self.ready:
+        elif not self.can_navigate:
             self._complain("Arm: Need Position Estimate")
+        elif not self.is_sound:
+            self._complain("Arm: Compass not healthy")
         elif self.habits.has_home_item and self.mode == "mission":
             self._complain("Arm: AUTO mode not armable")
         else:
@@ -218,7 +306,11 @@ class Autopilot:
             self._send(streams.current_item(self))
 
     def _mission_changed(self, flagged: int | None) -> None:
-        self.navigator.load(self.store.items)
+        upcoming = self.navigator.upcoming()
+        self.navigator.load(list(self.store.items))
+        is_flown = self.mode == "mission" and self.navigator.flying
+        if is_flown and not self.habits.is_px4 and upcoming != self.navigator.upcoming():
+            self._complain("Auto mission changed, restarted command")
         if flagged is not None:
             self.navigator.jump(flagged)
 
@@ -234,15 +326,32 @@ class Autopilot:
             due = self.now - self._sent_at[stream] >= self._intervals[stream] - 1e-6
             if states.get(stream) != self._announced.get(stream) or (due and not only_changes):
                 self._sent_at[stream] = self.now
-                self._send(build(self))
+                # PX4 gives no position until it has one.
+                is_held_back = (
+                    build is streams.position and self.habits.is_px4 and not self.can_navigate
+                )
+                if not is_held_back and (message := build(self)):
+                    self._send(message)
         self._announced = dict(states)
+        self._report_camera()
         repeats = 1 if self.habits.has_home_item else 3
         for index in self.navigator.reached * repeats:
             self._send(mav.MAVLink_mission_item_reached_message(index))
         self.navigator.reached.clear()
 
+    def _report_camera(self) -> None:
+        while self.camera.unreported:
+            self._send(streams.picture(self, self.camera.unreported.pop(0)))
+        is_due = self.now - self._camera_heard_at >= _CAMERA_HEARTBEAT
+        if is_due and self.habits.is_px4 and self.camera.is_set_up:
+            self._camera_heard_at = self.now
+            beat = mav.MAVLink_heartbeat_message(
+                mav.MAV_TYPE_CAMERA, mav.MAV_AUTOPILOT_INVALID, 0, 0, 0, 3
+            )
+            self.outbox.append(self._camera_encoder.encode(beat))
+
     def _complain(self, text: str) -> None:
         self._send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, text.encode()))
 
     def _send(self, message: Message) -> None:
-        self.outbox.append(self._encoder.encode(message))
+        self.outbox.append(self.encoder.encode(message))

@@ -1,25 +1,59 @@
-"""The simulated ground crew: it gives the go, and swaps batteries when it is asked to."""
+"""The simulated ground crew: it sets the autopilots up, gives each go, and swaps batteries."""
 
 import math
 from collections.abc import Mapping
 
-from uav_mission_planner.model.operator import Activity, Command, FleetStatus
+from uav_mission_planner.model.mission import Mission, Vehicle
+from uav_mission_planner.model.operator import (
+    NOT_READY_YET,
+    Activity,
+    Command,
+    FleetStatus,
+    VehicleStatus,
+)
 from uav_mission_planner.simulation.autopilot import Autopilot
 
 _WAITS_FOR_ALL = 120.0  # s, before it starts with those that are ready
 _REPEATS_AFTER = 5.0  # s
+_STANDS_CLEAR_IN = 2.0  # s, from putting the battery in to confirming it
+_RETURNS_AT, _LANDS_AT = 0.07, 0.05  # of a battery, as PX4 comes set
+
+
+def set_up(autopilot: Autopilot, mission: Mission, vehicle: Vehicle, layer: float) -> None:
+    """As the preflight would have a crew do."""
+    values = autopilot.parameters
+    lowered = min(1.0, mission.safety.reserve / _RETURNS_AT * 0.9)
+    returns_at, lands_at = _RETURNS_AT * lowered, _LANDS_AT * lowered
+    height = max(1.0, layer - max(station.place.alt for station in mission.stations))
+    if autopilot.habits.is_px4:
+        values.update(
+            TRIG_MODE=4,
+            MNT_MODE_IN=4,
+            MNT_MODE_OUT=2,
+            RTL_RETURN_ALT=min(height, values["RTL_RETURN_ALT"]),
+        )
+        values.update(BAT_CRIT_THR=returns_at, BAT_EMERGEN_THR=lands_at)
+        return
+    capacity = values["BATT_CAPACITY"]
+    values.update(CAM1_TYPE=4, CAM2_TYPE=4 * (len(vehicle.sensors) > 1), MNT1_TYPE=8)
+    values.update(FENCE_ENABLE=1, FENCE_TYPE=4, RTL_ALT=min(int(100 * height), values["RTL_ALT"]))
+    values.update(
+        BATT_FS_LOW_ACT=2, BATT_LOW_MAH=max(1.0, returns_at * capacity), BATT_LOW_VOLT=0.0
+    )
+    values.update(BATT_FS_CRT_ACT=1, BATT_CRT_MAH=lands_at * capacity)
 
 
 class Crew:
     def __init__(self, autopilots: Mapping[str, Autopilot]) -> None:
         self._autopilots = autopilots
         self._start_at = 0.0
-        self._swap_done_at: dict[str, float] = {}
+        self._acts_at: dict[str, float] = {}
+        """By vehicle that waits for it."""
         self._swapped: set[str] = set()
         self.new_swaps: list[str] = []
 
     def idle_for(self, now: float) -> float:
-        return min(self._swap_done_at.values(), default=math.inf) - now
+        return min(self._acts_at.values(), default=math.inf) - now
 
     def act(self, status: FleetStatus, now: float) -> list[Command]:
         if not status.started:
@@ -28,19 +62,36 @@ class Crew:
                 return []
             self._start_at = now + _REPEATS_AFTER
             return [Command("start")]
-        commands = []
-        for vehicle in status.vehicles:
-            name, autopilot = vehicle.vehicle, self._autopilots[vehicle.vehicle]
-            if vehicle.activity != Activity.AWAITING_SWAP or autopilot.armed:
-                self._swap_done_at.pop(name, None)
-                self._swapped.discard(name)
-            elif now >= self._swap_done_at.setdefault(
-                name, now + autopilot.airframe.kind.swap_time
-            ):
-                if name not in self._swapped:
-                    autopilot.airframe.charge, autopilot.airframe.gauge_error = 1.0, 0.0
-                    self._swapped.add(name)
-                    self.new_swaps.append(name)
-                self._swap_done_at[name] = now + _REPEATS_AFTER
-                commands.append(Command("confirm_swap", name))
-        return commands
+        return [command for each in status.vehicles if (command := self._tend(each, now))]
+
+    def _tend(self, vehicle: VehicleStatus, now: float) -> Command | None:
+        name, autopilot = vehicle.vehicle, self._autopilots[vehicle.vehicle]
+        if autopilot.armed:
+            self._swapped.discard(name)
+        elif vehicle.activity == Activity.AWAITING_SWAP:
+            return self._swap(vehicle, autopilot, now)
+        elif vehicle.activity == Activity.AWAITING_GO:
+            return self._say(Command("resume", name), now)
+        elif vehicle.activity == Activity.NOT_READY and vehicle.detail.startswith("battery reads"):
+            autopilot.set_gauge(autopilot.airframe.charge)
+        self._acts_at.pop(name, None)
+        return None
+
+    def _swap(self, vehicle: VehicleStatus, autopilot: Autopilot, now: float) -> Command | None:
+        name = vehicle.vehicle
+        if name in self._swapped:
+            is_ready = NOT_READY_YET not in vehicle.detail
+            return self._say(Command("confirm_swap", name), now) if is_ready else None
+        takes = autopilot.airframe.kind.swap_time - _STANDS_CLEAR_IN
+        if now >= self._acts_at.setdefault(name, now + takes):
+            autopilot.change_battery()
+            self._swapped.add(name)
+            self.new_swaps.append(name)
+            self._acts_at[name] = now + _STANDS_CLEAR_IN
+        return None
+
+    def _say(self, command: Command, now: float) -> Command | None:
+        if now < self._acts_at.get(command.vehicle, now):
+            return None
+        self._acts_at[command.vehicle] = now + _REPEATS_AFTER
+        return command

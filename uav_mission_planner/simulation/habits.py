@@ -23,15 +23,18 @@ class Habits:
     capacity: tuple[int, int, int]
     """Mission, fence and rally items."""
     parameters: dict[str, float]
+    """As a new board has them."""
     disarm_after: float
-    low_battery: tuple[float, float] | None
-    """The charges at which it returns, and at which it lands."""
     acceleration: float
     approach_gain: float
     """Speed for each metre that is left, near a stop."""
     settle_time: float
     spool_up: float
     final_descent_rate: float
+
+    @property
+    def is_px4(self) -> bool:
+        return bool(self.autopilot == mav.MAV_AUTOPILOT_PX4)
 
 
 ARDUPILOT = Habits(
@@ -44,16 +47,35 @@ ARDUPILOT = Habits(
     atomic_upload=False,
     request_again_after=1.0,
     upload_timeout=8.0,
-    capacity=(655, 84, 10),
+    capacity=(650, 70, 10),
     parameters={
         "FS_GCS_ENABLE": 0,
-        "BATT_FS_LOW_ACT": 0,
-        "FENCE_ENABLE": 0,
+        "FS_GCS_TIMEOUT": 5.0,
         "SYSID_MYGCS": 255,
+        "FS_THR_ENABLE": 1,
+        "FS_THR_VALUE": 975,
+        "FS_OPTIONS": 16,
+        "BATT_FS_LOW_ACT": 0,
+        "BATT_LOW_VOLT": 10.5,
+        "BATT_LOW_MAH": 0.0,
+        "BATT_FS_CRT_ACT": 0,
+        "BATT_CRT_VOLT": 0.0,
+        "BATT_CRT_MAH": 0.0,
+        "BATT_CAPACITY": 3300,
+        "FENCE_ENABLE": 0,
+        "FENCE_AUTOENABLE": 0,
+        "FENCE_TYPE": 7,
+        "FENCE_ACTION": 1,
+        "FENCE_RADIUS": 300.0,
+        "FENCE_ALT_MAX": 100.0,
+        "RTL_ALT": 1500,
+        "CAM1_TYPE": 0,
+        "CAM2_TYPE": 0,
+        "MNT1_TYPE": 0,
+        "MNT1_PITCH_MIN": -90,
         "MIS_RESTART": 0,
     },
     disarm_after=1.0,
-    low_battery=None,
     acceleration=2.3,
     approach_gain=0.6,
     settle_time=2.3,
@@ -77,10 +99,29 @@ PX4 = Habits(
     atomic_upload=True,
     request_again_after=0.25,
     upload_timeout=5.0,
-    capacity=(10000, 64, 32),
-    parameters={"NAV_DLL_ACT": 0, "COM_LOW_BAT_ACT": 3, "GF_ACTION": 2, "BAT_CRIT_THR": 0.07},
+    capacity=(500, 64, 32),
+    parameters={
+        "NAV_DLL_ACT": 0,
+        "COM_DL_LOSS_T": 10,
+        "COM_DLL_EXCEPT": 0,
+        "NAV_RCL_ACT": 2,
+        "COM_RC_LOSS_T": 0.5,
+        "COM_RCL_EXCEPT": 0,
+        "COM_RC_IN_MODE": 3,
+        "COM_LOW_BAT_ACT": 3,
+        "BAT_CRIT_THR": 0.07,
+        "BAT_EMERGEN_THR": 0.05,
+        "BAT1_N_CELLS": 0,
+        "GF_ACTION": 2,
+        "GF_MAX_HOR_DIST": 0.0,
+        "GF_MAX_VER_DIST": 0.0,
+        "RTL_RETURN_ALT": 30.0,
+        "TRIG_MODE": 0,
+        "MNT_MODE_IN": -1,
+        "MNT_MODE_OUT": 0,
+        "MNT_RANGE_PITCH": 90.0,
+    },
     disarm_after=2.0,
-    low_battery=(0.07, 0.05),
     acceleration=2.8,
     approach_gain=0.7,
     settle_time=2.0,

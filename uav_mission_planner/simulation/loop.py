@@ -49,10 +49,12 @@ class Simulation:
     ) -> None:
         self.world = World(mission, script, seed, conditions)
         self.executive = Executive(mission, method=method, seed=seed)
-        radios = [
+        self.radios = [
             Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles
         ]
-        self.bridge = Bridge(radios, system_ids(mission, one_link=True))
+        self.bridge = Bridge(
+            self.radios, system_ids(mission, one_link=True), mission=mission, seed=seed
+        )
         self.solve_time = 0.0
         """How long a solve takes in virtual time."""
         self._solving: tuple[float, SolveRequest] | None = None

@@ -1,9 +1,11 @@
 """The mission protocol, from the autopilot's side."""
 
+import zlib
 from collections.abc import Callable
 
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.items import HOME_SLOT, Item
+from uav_mission_planner.simulation.extensions import with_mission_id
 from uav_mission_planner.simulation.habits import Habits
 
 _MISSION = mav.MAV_MISSION_TYPE_MISSION
@@ -14,6 +16,9 @@ _KNOWN_COMMANDS = {
         mav.MAV_CMD_NAV_LAND,
         mav.MAV_CMD_NAV_RETURN_TO_LAUNCH,
         mav.MAV_CMD_DO_CHANGE_SPEED,
+        mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE,
+        mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW,
+        mav.MAV_CMD_DO_SET_HOME,
         mav.MAV_CMD_DO_SET_ROI,
         mav.MAV_CMD_DO_SET_ROI_LOCATION,
         mav.MAV_CMD_DO_SET_ROI_NONE,
@@ -51,6 +56,9 @@ class MissionStore:
         self._flagged: int | None = None
         self._asked_at = self._heard_at = 0.0
         self._speaks_int = False
+        self.capacity = list(habits.capacity)
+        self.mission_id = 0
+        """PX4's checksum."""
 
     @property
     def items(self) -> list[Item]:
@@ -63,6 +71,9 @@ class MissionStore:
     @property
     def busy(self) -> bool:
         return self._px4 and (self.receiving or self._next_read is not None)
+
+    def power_up(self) -> None:
+        self._incoming = self._next_read = None
 
     def handle(self, message: Message, now: float) -> None:
         self._partner = (message.get_srcSystem(), message.get_srcComponent())
@@ -108,7 +119,8 @@ class MissionStore:
             self._store, self._heard_at, self._just_received = store, now, 0
             self._next_read = 0 if self._px4 else None
             count = len(self.lists[store])
-            self._send(mav.MAVLink_mission_count_message(*self._partner, count, store))
+            reply = mav.MAVLink_mission_count_message(*self._partner, count, store)
+            self._send(with_mission_id(reply, self.mission_id if store == _MISSION else 0))
 
     def _read(self, seq: int, store: int, now: float) -> None:
         items = self.lists[store]
@@ -130,8 +142,11 @@ class MissionStore:
         if self.busy and self._incoming != []:
             self._acknowledge(mav.MAV_MISSION_ERROR, self._store)
             return
-        if count > self._habits.capacity[store]:
+        if count > self.capacity[store]:
             self._acknowledge(mav.MAV_MISSION_NO_SPACE, store)
+            if not self._px4:
+                text = f"Only {self.capacity[store]} items are supported".encode()
+                self._send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_WARNING, text))
             return
         self._incoming, self._expected, self._store = [], count, store
         self._flagged, self._heard_at = None, now
@@ -145,7 +160,7 @@ class MissionStore:
             self._acknowledge(mav.MAV_MISSION_DENIED, _MISSION)
         elif not 0 <= first <= last <= len(self.items):
             self._acknowledge(mav.MAV_MISSION_ERROR, _MISSION)
-        elif last >= self._habits.capacity[_MISSION]:
+        elif last >= self.capacity[_MISSION]:
             self._acknowledge(mav.MAV_MISSION_NO_SPACE, _MISSION)
         else:
             self._incoming, self._expected, self._store = self.items[:first], last + 1, _MISSION
@@ -206,6 +221,7 @@ class MissionStore:
         if not self._written_as_it_comes():
             self.lists[self._store] = self._incoming
             if self._store == _MISSION:
+                self.mission_id = zlib.crc32(repr(self.items).encode())
                 self._on_change(self._flagged)
         self._incoming, self._just_received = None, self._expected
         self._acknowledge(mav.MAV_MISSION_ACCEPTED, self._store)

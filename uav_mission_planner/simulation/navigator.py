@@ -2,47 +2,41 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from itertools import islice
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.mavlink.items import Item
 from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.simulation.airframe import Airframe
+from uav_mission_planner.simulation.camera import Camera
 from uav_mission_planner.simulation.habits import Habits
 
 _IDEAL_SPOOL_UP = 0.6  # s; long enough for telemetry to show the take-off
 _SAME_PLACE = 0.5  # m
 
 
-class Shot(NamedTuple):
-    """A picture (`camera` 0), or a recording."""
-
-    start: float
-    end: float
-    place: Point
-    camera: int = 0
-    aim: XY | None = None
-
-
 class Navigator:
     def __init__(
-        self, airframe: Airframe, habits: Habits, frame: Frame, ground: Callable[[XY], float]
+        self,
+        airframe: Airframe,
+        camera: Camera,
+        habits: Habits,
+        frame: Frame,
+        ground: Callable[[XY], float],
     ) -> None:
+        self._camera = camera
         self._airframe, self._habits, self._frame, self._ground = airframe, habits, frame, ground
         self.items: list[Item] = []
         self.index = int(habits.has_home_item)
         self.home = airframe.place._replace(alt=ground(airframe.place.xy))
         self.landed_state = mav.MAV_LANDED_STATE_ON_GROUND
-        self.shots: list[Shot] = []
         self.reached: list[int] = []
         self._flown: Item | None = None
         self._goal = airframe.place
         self._then: Point | None = None
         self._hold_left: float | None = None
         self._spooled = self._settles_for = 0.0
-        self._aim: XY | None = None
-        self._recording: Shot | None = None
 
     @property
     def flying(self) -> bool:
@@ -52,6 +46,10 @@ class Navigator:
     def still_for(self) -> float:
         """How long it will hang where it is, if it is left in its mission."""
         return (self._hold_left or 0.0) if self._airframe.at_rest else 0.0
+
+    def upcoming(self) -> list[Item]:
+        """The next three places, in which ArduPilot notices a change."""
+        return list(islice(filter(_moves, self.items[self.index :]), 3))
 
     def jump(self, index: int) -> None:
         self.index, self._flown = index, None
@@ -83,13 +81,18 @@ class Navigator:
             self.jump(self.index + 1)
             self._begin_next(now + dt)
 
-    def land_at(self, place: XY | None, dt: float) -> None:
+    def land_at(self, place: XY | None, dt: float, at_least: float = -math.inf) -> None:
+        """It climbs to the height `at_least` before it sets off."""
         frame = self._airframe
         if not self.flying:
             return
         descending = self.landed_state == mav.MAV_LANDED_STATE_LANDING
-        if place and not descending and not frame.steer(Point(*place, frame.z), None, dt):
-            return
+        if place and not descending:
+            if frame.z < at_least - _SAME_PLACE:
+                frame.steer(Point(frame.x, frame.y, at_least), None, dt)
+                return
+            if not frame.steer(Point(*place, frame.z), None, dt):
+                return
         down = frame.descend(self._ground(frame.place.xy), self.home.alt, dt)
         self.landed_state = mav.MAV_LANDED_STATE_ON_GROUND if down else mav.MAV_LANDED_STATE_LANDING
 
@@ -100,11 +103,12 @@ class Navigator:
         if self.flying:
             self.landed_state = mav.MAV_LANDED_STATE_IN_AIR
         self.stop_recording(now)
+        if self._habits.is_px4:
+            self._camera.release_gimbal()
 
     def stop_recording(self, now: float) -> None:
-        if self._recording:
-            self.shots.append(self._recording._replace(end=now))
-        self._recording, self._airframe.camera = None, 0
+        self._camera.stop_recording(now)
+        self._airframe.camera = 0
 
     def _begin_next(self, now: float) -> bool:
         self._hold_left = None
@@ -151,21 +155,27 @@ class Navigator:
         return self._hold_left <= 1e-6
 
     def _do(self, item: Item, now: float) -> None:
-        place = self._airframe.place
+        place, camera = self._airframe.place, self._camera
         if item.command == mav.MAV_CMD_DO_CHANGE_SPEED and item.parameters[1] > 0:
             self._airframe.cruise_speed = item.parameters[1]
             self.reached.append(self.index)
         elif item.command == mav.MAV_CMD_IMAGE_START_CAPTURE:
-            self.shots.append(Shot(now, now, place))
-        elif item.command == mav.MAV_CMD_VIDEO_START_CAPTURE and self._recording is None:
-            self._recording = Shot(now, now, place, int(item.parameters[0]), self._aim)
-            self._airframe.camera = self._recording.camera
+            camera.take_picture(now, place)
+        elif item.command == mav.MAV_CMD_VIDEO_START_CAPTURE:
+            camera.start_recording(now, place, int(item.parameters[0]))
+            self._airframe.camera = camera.started[0]
         elif item.command == mav.MAV_CMD_VIDEO_STOP_CAPTURE:
             self.stop_recording(now)
         elif item.command in (mav.MAV_CMD_DO_SET_ROI, mav.MAV_CMD_DO_SET_ROI_LOCATION):
-            self._aim = self._place_of(item).xy if item.x or item.y else None
+            camera.aim = self._place_of(item).xy if item.x or item.y else None
         elif item.command == mav.MAV_CMD_DO_SET_ROI_NONE:
-            self._aim = None
+            camera.aim = None
+        elif item.command == mav.MAV_CMD_DO_GIMBAL_MANAGER_CONFIGURE:
+            camera.mission_has_gimbal = True
+        elif item.command == mav.MAV_CMD_DO_GIMBAL_MANAGER_PITCHYAW and camera.mission_has_gimbal:
+            camera.pitch = item.parameters[0]
+        elif item.command == mav.MAV_CMD_DO_SET_HOME:
+            self.home = place
 
     def _place_of(self, item: Item) -> Point:
         here = self._airframe.place.xy

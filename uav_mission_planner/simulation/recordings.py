@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from uav_mission_planner.executive.outcomes import judged
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Visit
-from uav_mission_planner.simulation.navigator import Shot
+from uav_mission_planner.simulation.camera import Shot
 
 _OVER_IT, _AT_HEIGHT = 5.0, 2.0  # m
 _SAME_AIM = 0.1  # m

@@ -7,6 +7,7 @@ from pathlib import Path
 from uav_mission_planner.airspace.berths import assign_berths
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import system_ids
+from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Vehicle
 
 _ARDUPILOT_PORT, _ARDUPILOT_PORT_STEP = 5760, 10
@@ -23,6 +24,9 @@ _ARDUPILOT_FRAME = {
     **{f"INS_ACC{n}OFFS_{axis}": 0.001 for n in ("", "2") for axis in "XYZ"},
     **{f"INS_ACC{n}SCAL_{axis}": 1.001 for n in ("", "2") for axis in "XYZ"},
 }
+# A trigger that reports each picture, and a gimbal. Neither has a camera that records.
+_ARDUPILOT_CAMERA = {"CAM1_TYPE": 1, "MNT1_TYPE": 1, "SERVO9_FUNCTION": 7}
+_PX4_CAMERA = {"TRIG_MODE": 4, "MNT_MODE_IN": 4, "MNT_RANGE_PITCH": 180}
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Instance:
     autopilot: str
     system: int
     home: tuple[float, float, float]
+    takes_pictures: bool
 
     @property
     def number(self) -> int:
@@ -52,6 +57,7 @@ class Instance:
         if self.autopilot == "px4":
             fastest = max(profile.speed for profile in self.vehicle.profiles)
             parameters = {
+                **(_PX4_CAMERA if self.takes_pictures else {}),
                 "MPC_XY_VEL_MAX": max(_PX4_TOP_SPEED, fastest),
                 "SIM_BAT_DRAIN": kind.endurance,
                 "SIM_BAT_MIN_PCT": 0,
@@ -72,6 +78,7 @@ class Instance:
             return list(map(str, command)), {k: str(v) for k, v in environment.items()}
         defaults = {
             **_ARDUPILOT_FRAME,
+            **(_ARDUPILOT_CAMERA if self.takes_pictures else {}),
             "BATT_CAPACITY": round(_ARDUPILOT_MAH_A_SECOND * kind.endurance),
             "WPNAV_SPEED_UP": 100 * kind.climb_rate,
             "WPNAV_SPEED_DN": 100 * kind.sink_rate,
@@ -100,7 +107,7 @@ def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
         Frame(mission.origin),
         system_ids(mission, one_link=True),
     )
-    found = []
+    found, pictures = [], TRAITS[mission.kind].takes_pictures
     for position, vehicle in enumerate(mission.vehicles):
         autopilot = vehicle.autopilot or offered[position % len(offered)]
         if autopilot not in offered:
@@ -114,5 +121,5 @@ def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
         station = mission.station_by_id[vehicle.start]
         pad = berths[vehicle.id].pads.get(station.id, station.place.xy)
         home = (*frame.to_global(*pad), frame.origin.alt + station.place.alt)
-        found.append(Instance(vehicle, autopilot, ids[vehicle.id], home))
+        found.append(Instance(vehicle, autopilot, ids[vehicle.id], home, pictures))
     return found

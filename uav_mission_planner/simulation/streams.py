@@ -2,14 +2,18 @@
 
 import math
 import struct
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from uav_mission_planner.mavlink.codec import Message, mav
+from uav_mission_planner.simulation.camera import Shot
+from uav_mission_planner.simulation.extensions import with_mission_id
 
 if TYPE_CHECKING:
     from uav_mission_planner.simulation.autopilot import Autopilot
 
 _NO_MISSION = 65535
+_NO_CELL = 65535
 
 
 def heartbeat(of: "Autopilot") -> Message:
@@ -28,7 +32,7 @@ def heartbeat(of: "Autopilot") -> Message:
 
 def position(of: "Autopilot") -> Message:
     body = of.airframe
-    lat, lon = of.frame.to_global(body.x, body.y) if of.has_fix else (0.0, 0.0)
+    lat, lon = of.frame.to_global(body.x + of.fix_error, body.y) if of.fix_type > 1 else (0.0, 0.0)
     north, east, down = (
         max(-32767, min(32767, round(speed * 100))) for speed in (body.vy, body.vx, -body.vz)
     )
@@ -46,30 +50,27 @@ def position(of: "Autopilot") -> Message:
 
 
 def status(of: "Autopilot") -> Message:
-    check, charge = mav.MAV_SYS_STATUS_PREARM_CHECK, of.airframe.charge
-    millivolts = round(13200 + 3600 * charge)
-    percent = max(
-        0,
-        min(
-            100,
-            math.floor((charge + of.airframe.gauge_error + of.airframe.gauge_noise()) * 100 + 1e-6),
-        ),
-    )
+    check, body = mav.MAV_SYS_STATUS_PREARM_CHECK, of.airframe
+    percent = max(0, min(100, math.floor((body.gauge + body.gauge_noise()) * 100 + 1e-6)))
+    # PX4 gives the result of its checks, and never says that it has any.
+    enabled, health = 0 if of.habits.is_px4 else check, check if of.checks_pass else 0
+    millivolts = min(_NO_CELL, round(1000 * body.voltage))
     return mav.MAVLink_sys_status_message(
-        check, check, check if of.checks_pass else 0, 0, millivolts, -1, percent, 0, 0, 0, 0, 0, 0
+        enabled, enabled, health, 0, millivolts, -1, percent, 0, 0, 0, 0, 0, 0
     )
 
 
 def gps(of: "Autopilot") -> Message:
-    fix = mav.GPS_FIX_TYPE_3D_FIX if of.has_fix else mav.GPS_FIX_TYPE_NO_FIX
     at = position(of)
     return mav.MAVLink_gps_raw_int_message(
-        round(of.uptime * 1e6), fix, at.lat, at.lon, at.alt, 100, 150, 65535, 65535, 10
+        round(of.uptime * 1e6), of.fix_type, at.lat, at.lon, at.alt, 100, 150, 65535, 65535, 10
     )
 
 
 def estimator(of: "Autopilot") -> Message:
-    flags = mav.EKF_ATTITUDE | (mav.EKF_POS_HORIZ_ABS if of.ready else mav.EKF_CONST_POS_MODE)
+    flags = mav.EKF_ATTITUDE | (
+        mav.EKF_POS_HORIZ_ABS if of.can_navigate else mav.EKF_CONST_POS_MODE
+    )
     return mav.MAVLink_ekf_status_report_message(flags, 0, 0, 0, 0, 0)
 
 
@@ -80,9 +81,8 @@ def landed_state(of: "Autopilot") -> Message:
 def current_item(of: "Autopilot") -> Message:
     count, index = len(of.store.items), of.navigator.index
     if not of.habits.has_home_item:
-        return mav.MAVLink_mission_current_message(
-            index if count else _NO_MISSION, count or _NO_MISSION
-        )
+        current = (index, count) if count else (_NO_MISSION, _NO_MISSION)
+        return with_mission_id(mav.MAVLink_mission_current_message(*current), of.store.mission_id)
     state = mav.MISSION_STATE_ACTIVE if count > 1 else mav.MISSION_STATE_NO_MISSION
     return mav.MAVLink_mission_current_message(index if count > 1 else 0, count - 1, state)
 
@@ -96,7 +96,41 @@ def parameter(of: "Autopilot", name: str) -> Message:
     return mav.MAVLink_param_value_message(name.encode(), value, kind, 1000, 65535)
 
 
-BY_ID = {
+def second_battery(of: "Autopilot") -> Message | None:
+    if of.second_battery is None:
+        return None
+    volts = [round(1000 * of.airframe.voltage_at(of.second_battery)), *[_NO_CELL] * 9]
+    percent = round(100 * of.second_battery)
+    return mav.MAVLink_battery_status_message(1, 0, 0, 0, volts, -1, -1, -1, percent)
+
+
+def picture(of: "Autopilot", shot: Shot) -> Message:
+    lat, lon = (round(degrees * 1e7) for degrees in of.frame.to_global(*shot.place.xy))
+    alt, time = of.frame.origin.alt + shot.place.alt, round(shot.end * 1e6)
+    if of.habits.is_px4:
+        return mav.MAVLink_camera_image_captured_message(
+            0, time, 1, lat, lon, round(alt * 1000), -1000, [1, 0, 0, 0], shot.image_index, 1, b""
+        )
+    index = (shot.image_index or 0) % 2**16
+    return mav.MAVLink_camera_feedback_message(time, 0, 0, index, lat, lon, alt, 0, 0, 0, 0, 0, 0)
+
+
+def last_picture(of: "Autopilot") -> Message | None:
+    """ArduPilot repeats it on request, with the index 0 if there has been none."""
+    if not of.camera.is_set_up:
+        return None
+    return picture(of, of.camera.last_picture or Shot(0, 0, of.airframe.place))
+
+
+def attitude(of: "Autopilot") -> Message:
+    """It stands for all that PX4 sends unasked, and that we do not need."""
+    return mav.MAVLink_attitude_message(round(of.uptime * 1000) % 2**32, 0.01, 0.01, 1, 0, 0, 0.01)
+
+
+BY_ID: dict[int, Callable[["Autopilot"], Message | None]] = {
+    mav.MAVLINK_MSG_ID_ATTITUDE: attitude,
+    mav.MAVLINK_MSG_ID_BATTERY_STATUS: second_battery,
+    mav.MAVLINK_MSG_ID_CAMERA_FEEDBACK: last_picture,
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: position,
     mav.MAVLINK_MSG_ID_SYS_STATUS: status,
     mav.MAVLINK_MSG_ID_GPS_RAW_INT: gps,

@@ -14,11 +14,11 @@ from uav_mission_planner.executive.outcomes import with_outcomes
 from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point, Target
 from uav_mission_planner.model.operator import Activity, FleetStatus
-from uav_mission_planner.model.report import Doing, Report
+from uav_mission_planner.model.report import Doing, Picture, Report
 from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.simulation.airspace_watch import AirspaceWatch
 from uav_mission_planner.simulation.autopilot import Autopilot
-from uav_mission_planner.simulation.navigator import Shot
+from uav_mission_planner.simulation.camera import Shot
 from uav_mission_planner.simulation.recordings import Recordings
 
 _IN_PICTURE = 5.0  # m
@@ -40,6 +40,7 @@ class Truth:
         self._recordings = Recordings()
         self._usage: dict[str, Usage] = {}
         self._log = FlightLog(mission)
+        self._pictures: list[Picture] = []
 
     def change(self, mission: Mission, now: float) -> None:
         for target in self.mission.targets:
@@ -117,6 +118,11 @@ class Truth:
             # Of targets at one place, the camera cannot say which was meant.
             target = min(targets, key=lambda t: seen[t.id].start if t.id in seen else -math.inf)
             self._visits.add(Visit(target.id, vehicle_id, start, end, name))
+            if shot.aim is None:
+                camera = None if shot.image_index is None else 1
+                self._pictures.append(
+                    Picture(target.id, vehicle_id, end, *shot.place, camera, shot.image_index)
+                )
 
     def report(
         self, now: float, down_at: Mapping[str, XY], replans: int, completed: bool
@@ -145,6 +151,7 @@ class Truth:
             objective=score(mission, self._visits, end, ended_early),
             visits=self._visits.start_times(mission),
             flown=self._log.flown(),
+            pictures=self._pictures,
         )
         if not self._traits.keeps_in_step:
             return report

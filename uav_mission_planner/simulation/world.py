@@ -20,12 +20,12 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation import habits
 from uav_mission_planner.simulation.airframe import Airframe
 from uav_mission_planner.simulation.autopilot import Autopilot
-from uav_mission_planner.simulation.crew import Crew
+from uav_mission_planner.simulation.crew import Crew, set_up
 from uav_mission_planner.simulation.engine import Engine
 from uav_mission_planner.simulation.truth import Truth
 
 TICK = 0.5  # s, while anything moves
-_LONGEST_STRIDE = 60.0  # s
+_LONGEST_STRIDE = 10.0  # s; a longer gap in a vehicle's telemetry would cost it its go
 _CALM_AFTER = 8.0  # s of ticks after anything has happened, for the other side to react
 _BATTERY_SPREAD = 0.02
 _PILOT_HOVERS_FOR = 20.0  # s, and then lands where it is
@@ -67,6 +67,7 @@ class World:
         self._calm_at = _CALM_AFTER
         self._cut_until: dict[str, float] = {}
         self._lost: set[str] = set()
+        self._to_reboot: set[str] = set()
         self._pilot_lands_at: dict[str, float] = {}
         self._latest_end = _latest_end(mission, script)
 
@@ -110,6 +111,9 @@ class World:
         for name, autopilot in self._present().items():
             if self.now >= self._pilot_lands_at.get(name, math.inf) and autopilot.armed:
                 autopilot.change_mode("land")
+            if name in self._to_reboot and not autopilot.armed:
+                self._to_reboot.remove(name)
+                autopilot.reboot()
             before = (autopilot.armed, autopilot.navigator.index)
             # A vehicle that starts in the air has the charge that the mission says at the start.
             autopilot.advance(dt, frozen=not self.started)
@@ -209,6 +213,7 @@ class World:
             fleet[vehicle.id] = Autopilot(
                 ids[vehicle.id], make, body, frame, self._ground_at, airborne=airborne
             )
+            set_up(fleet[vehicle.id], mission, vehicle, berths[vehicle.id].layer)
         return fleet
 
     def _ground_at(self, place: XY) -> float:
@@ -234,6 +239,8 @@ class World:
             case events.LinkDown(_, duration):
                 self._cut_until[name] = max(self._cut_until.get(name, 0.0), self.now + duration)
                 self._calm_at = max(self._calm_at, self._cut_until[name] + _CALM_AFTER)
+            case events.Reboot():
+                self._to_reboot.add(name)
             case events.PilotTakeover():
                 autopilot.change_mode("manual")
                 if not autopilot.armed:
@@ -241,7 +248,7 @@ class World:
                 self._pilot_lands_at[name] = self.now + _PILOT_HOVERS_FOR
 
     def _collect_shots(self, name: str) -> None:
-        shots, zero = self.autopilots[name].navigator.shots, self._started_at or 0.0
+        shots, zero = self.autopilots[name].camera.shots, self._started_at or 0.0
         for shot in shots:
             self.truth.take(name, shot._replace(start=shot.start - zero, end=shot.end - zero))
         shots.clear()

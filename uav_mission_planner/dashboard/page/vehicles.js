@@ -5,6 +5,8 @@ import { fleet, isShort, mission, status, tables } from "./flight.js";
 import { askToConfirmSwap, askToResume, command } from "./orders.js";
 import { capital, percent } from "./words.js";
 
+const CHECK_CLASSES = { passed: "passed", unknown: "note", failed: "failed", blocking: "failed" };
+const RESUMABLE = ["taken over", "awaiting go"];
 const PARTS = "name state detail level needed charge needs checks hold-one recall-one resume-one swap-one";
 let [cards, started] = [new Map(), null];
 
@@ -22,16 +24,17 @@ function makeCard({ id, colour }, onPick) {
 }
 
 function checksOf(vehicle) {
-  const { heard, blockers, warnings, failsafes, payloads, layer, type, mode } = tables.preflight.get(vehicle.id);
+  const { heard, blockers, warnings, checks, failsafes, payloads, layer, type, mode } = tables.preflight.get(vehicle.id);
   const rows = (className, ...texts) => texts.map((text) => ({ className, cells: [capital(text)] }));
   const isHeard = heard && vehicle.activity !== "silent";
   return [
     ...(mission().has_payloads ? rows("note", `payloads: ${payloads.join(", ") || "none"}`) : []),
     ...(isHeard ? rows("passed", `heard, in ${mode} mode`) : rows("failed", "not heard")),
-    ...(isHeard ? rows("failed", ...blockers) : []),
-    ...(vehicle.activity === "ready" ? rows("passed", "position fix, on its pad, own checks") : []),
+    ...(isHeard ? rows("failed", ...blockers.filter((text) => !checks.some((check) => check[1] === text))) : []),
+    ...(vehicle.activity === "ready" ? rows("passed", "position fix, on its pad") : []),
     ...rows("note", ...warnings),
-    ...failsafes.flatMap((text) => rows(text.includes(" OFF") ? "note" : "", text)),
+    ...(isHeard ? checks : []).flatMap(([result, text]) => rows(CHECK_CLASSES[result], result === "unknown" ? `unknown: ${text}` : text)),
+    ...rows("", ...failsafes),
     ...rows("", `type ${type}, flies at ${layer} m`),
   ];
 }
@@ -56,7 +59,9 @@ function update(card, vehicle, isStale) {
   card["swap-one"].hidden = activity !== "awaiting swap" || stopped;
   card["resume-one"].hidden = !card["swap-one"].hidden;
   card["swap-one"].disabled = isStale;
-  card["resume-one"].disabled = isStale || !(stopped || activity === "taken over" || activity === "not ready");
+  card["resume-one"].disabled = isStale || !(stopped || RESUMABLE.includes(activity));
+  card["resume-one"].classList.toggle("go", activity === "awaiting go");
+  setText(card["resume-one"], activity === "awaiting go" ? "Give the go" : "Resume");
   fillList(card.checks, checksOf(vehicle));
 }
 

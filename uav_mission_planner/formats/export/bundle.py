@@ -13,6 +13,7 @@ from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 
 _OF_A_SORTIE = {"plan": ground_stations.plan_text, "waypoints": ground_stations.waypoints_text}
+_SMALL_BOARD = 500  # mission items
 _OWN_NAME = re.compile(
     r".+-sortie-\d{2,}\.(plan|waypoints)|routes\.(kml|geojson)|schedule\.csv|crew-sheet\.html"
 )
@@ -39,7 +40,13 @@ class Bundle:
         self.has_boundaries = bool(mission.no_fly or mission.fence)
 
     def cautions(self) -> Iterator[str]:
-        return crew_sheet.cautions(self._mission, has_berths=keeps_to(self._berths, self.sorties))
+        """For the sorties that are exported."""
+        mission, has_berths = self._mission, keeps_to(self._berths, self.sorties)
+        yield from crew_sheet.cautions(mission, has_berths=has_berths)
+        longest = max(self._uploads, key=ground_stations.item_count, default=None)
+        if longest and (count := ground_stations.item_count(longest)) > _SMALL_BOARD:
+            holds = f"many PX4 boards hold {_SMALL_BOARD}, and many ArduPilot boards about 650"
+            yield f"{longest.sortie.name} has {count:,} mission items; {holds}."
 
     def files(self, file_type: str) -> dict[str, bytes]:
         """Raises UnflyableError for the formats that autopilots take."""

@@ -17,7 +17,7 @@ Facts = dict[str, str | float]
 
 class Feature(NamedTuple):
     role: str
-    """`station`, `target`, `no_fly`, `fence` or `route`."""
+    """`station`, `target`, `no_fly`, `fence`, `route` or `picture`."""
     id: str
     places: Sequence[XY] | Sequence[Point]
     """One for a point or a circle. Only a route's have heights."""

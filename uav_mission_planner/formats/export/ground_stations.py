@@ -8,7 +8,8 @@ from uav_mission_planner.formats.export.uploads import Upload
 from uav_mission_planner.mavlink import layout
 from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.mavlink.flavours import ARDUCOPTER, BY_AUTOPILOT, PX4, Flavour
-from uav_mission_planner.mavlink.items import HOME_SLOT, Item, coordinates
+from uav_mission_planner.mavlink.items import HOME_SLOT, Installation, Item, coordinates
+from uav_mission_planner.mavlink.safety_net import rally_points
 from uav_mission_planner.model.fleet import Boundary
 
 _FLAVOURS = {"px4": PX4, "ardupilot": ARDUCOPTER}
@@ -39,7 +40,7 @@ def plan_text(upload: Upload) -> str:
             "circles": [_boundary(each) for each in assignment.geofence if each.radius],
             "polygons": [_boundary(each) for each in assignment.geofence if not each.radius],
         },
-        "rallyPoints": {"version": 2, "points": assignment.rally_points},
+        "rallyPoints": {"version": 2, "points": rally_points(assignment, flavour)},
     }
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
@@ -55,13 +56,19 @@ def waypoints_text(upload: Upload) -> str:
     return "\n".join(lines) + "\n"
 
 
+def item_count(upload: Upload) -> int:
+    return len(_items(upload, _flavour(upload, PX4)))
+
+
 def _flavour(upload: Upload, usual: Flavour) -> Flavour:
     return _FLAVOURS.get(upload.sortie.vehicle.autopilot or "", usual)
 
 
 def _items(upload: Upload, flavour: Flavour) -> list[Item]:
     """Files hold degrees, and QGroundControl takes a height as relative in that frame alone."""
-    store = layout.fresh(upload.assignment.waypoints, upload.assignment.speed, flavour)
+    store = layout.fresh(
+        upload.assignment.waypoints, upload.assignment.speed, Installation(flavour)
+    )
     frames = {mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT: mav.MAV_FRAME_GLOBAL_RELATIVE_ALT}
     own = store.items[store.first :]
     return [item._replace(frame=frames.get(item.frame, item.frame)) for item in own]

@@ -20,6 +20,7 @@ _FOLDERS = {
     "no_fly": "No-fly zones",
     "fence": "Fence",
     "route": "Routes",
+    "picture": "Pictures",
 }
 _MOST_LABELLED = 50  # targets; more names would hide the map
 
@@ -47,10 +48,10 @@ def kml_text(mission: Mission, features: Iterable[Feature]) -> str:
     _add(document, "name", mission.name or "Mission")
     routes = {vehicle.id: f"route{number}" for number, vehicle in enumerate(mission.vehicles)}
     colours = {"station": "#ffffff", "target": "#f0e442", "no_fly": DANGER, "fence": "#ffffff"}
+    colours["picture"] = colours["target"]
     for name, colour in (colours | dict(zip(routes.values(), cycle(VEHICLE_COLOURS)))).items():
-        _add_style(
-            document, name, colour, name != "target" or len(mission.targets) <= _MOST_LABELLED
-        )
+        is_crowded = name in ("target", "picture") and len(mission.targets) > _MOST_LABELLED
+        _add_style(document, name, colour, not is_crowded)
     _add_data(document, {"version": VERSION})
     frame, folders = Frame(mission.origin), dict[str, Element]()
     for feature in features:

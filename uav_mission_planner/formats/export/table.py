@@ -2,10 +2,10 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.formats.export.features import Facts, ground_features
+from uav_mission_planner.formats.export.features import Facts, Feature, ground_features
 from uav_mission_planner.formats.sorties import Sortie
 from uav_mission_planner.formats.validation import VERSION
 from uav_mission_planner.model.mission import XY, Mission
@@ -19,16 +19,24 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 def csv_text(mission: Mission, plan: Plan, sorties: Sequence[Sortie]) -> str:
-    rows: list[tuple[XY, Facts]] = [
+    rows = rows_of(ground_features(mission, plan))
+    rows += sorted(_steps(mission, plan, sorties), key=lambda row: float(row[1]["start"]))
+    return rows_text(mission, rows, _COLUMNS)
+
+
+def rows_of(features: Iterable[Feature]) -> list[tuple[XY, Facts]]:
+    return [
         ((place[0], place[1]), {"role": each.role, "id": each.id, **each.facts})
-        for each in ground_features(mission, plan)
+        for each in features
         for place in each.places
     ]
-    rows += sorted(_steps(mission, plan, sorties), key=lambda row: float(row[1]["start"]))
+
+
+def rows_text(mission: Mission, rows: Iterable[tuple[XY, Facts]], columns: Sequence[str]) -> str:
     frame, axes = Frame(mission.origin), ("lat", "lon") if mission.origin else ("x", "y")
     text = io.StringIO()
     text.write("\ufeff")  # Without the mark, Excel reads a legacy code page.
-    writer = csv.DictWriter(text, ("role", "id", *axes, *_COLUMNS))
+    writer = csv.DictWriter(text, ("role", "id", *axes, *columns))
     writer.writeheader()
     for xy, facts in rows:
         place, decimals = (frame.to_global(*xy), 7) if mission.origin else (xy, 2)

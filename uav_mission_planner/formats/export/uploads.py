@@ -13,7 +13,7 @@ from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.checking.separation import check_separation
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE
-from uav_mission_planner.executive.dispatch import geofence, rally_points
+from uav_mission_planner.executive.dispatch import geofence, with_rally_points
 from uav_mission_planner.executive.legs import Leg, legs_for
 from uav_mission_planner.formats.sorties import Sortie
 from uav_mission_planner.mavlink.items import flaw
@@ -69,8 +69,9 @@ def uploads_of(
             vehicle.type.speed,
             tuple(leg.waypoint(vehicle, frame, pad.alt) for leg in legs),
             fence,
-            rally_points(travel, frame, pad.alt) if has_rallies else (),
         )
+        if has_rallies:
+            assignment = with_rally_points(assignment, travel, pad.alt)
         if fault := flaw(assignment):
             raise UnflyableError(f"sortie {sortie.number} of {vehicle.id} cannot be sent: {fault}")
         home = (*frame.to_global(*pad.xy), frame.origin.alt + pad.alt)
