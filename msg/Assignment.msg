@@ -3,7 +3,7 @@
 uint8 FLY=0                  # fly `waypoints`, which end with a landing
 uint8 PAUSE=1                # stop at once, or do not take off; in the air, then fly any `waypoints`
 uint8 RELEASE=2              # the operator hands a taken-over vehicle back
-uint8 NEW_BATTERY=3          # a full battery is in: set a gauge that cannot tell, if the voltage agrees
+uint8 NEW_BATTERY=3          # a new battery is in: set a gauge that cannot tell to what the voltage shows
 
 string vehicle
 uint32 revision              # rises with each order to this vehicle

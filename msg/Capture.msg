@@ -2,7 +2,7 @@
 
 uint8 camera                 # from 1
 int32 image_index            # the camera's own number for the image
-int32 image_count            # of this camera's pictures since it was switched on, with this one
+int32 image_count            # of this camera's pictures since it was switched on, with this one; 0 says none yet
 bool succeeded
 float64 time                 # s since 1970 (UTC), or since boot where it has no clock
 float64 latitude             # degrees, WGS 84

@@ -272,3 +272,30 @@ def test_the_simulated_crew_gets_a_rebooted_vehicle_flying_again(flavour, at):
     report = Simulation(mission, script, on_notice=notices.append).run()
     assert (report.completed, report.stranded_vehicles, report.swaps) == (True, [], 2)
     assert report.min_charge >= 0.2
+
+
+def test_a_go_does_not_outlast_a_status_that_calls_the_crew_to_the_aircraft():
+    pad = Pad(alone("px4"))
+    pad.aircraft.airframe.x = 4
+    pad.handle("reboot")
+    pad.run(40)
+    pad.say("start")
+    pad.say("hold")
+    pad.aircraft.airframe.x = 6
+    pad.run(5)
+    pad.aircraft.airframe.x = 4.5
+    pad.run(5)
+    assert "gets no go, as it is not ready (off its pad" in pad.say("resume")
+
+
+@each_flavour
+def test_a_return_during_an_outage_is_not_taken_for_the_sortie(flavour):
+    desk = Desk(alone(flavour), TRIG_MODE=0, CAM1_TYPE=0)
+    desk.say("start")
+    desk.run_until(lambda: desk.autopilots["a"].airframe.z > 10)
+    desk.flight.world.suffer(events.LinkDown("a", 200))
+    desk.run(8)
+    desk.autopilots["a"].change_mode("return")
+    desk.run(220)
+    assert desk.told("a did not finish its sortie")
+    assert desk.flight.executive.status().targets_seen == 0

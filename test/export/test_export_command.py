@@ -205,3 +205,21 @@ def test_a_set_is_written_whole_or_not_at_all(export, tmp_path, monkeypatch, fai
     status, said = export("out", plan=with_one_sortie(planned("monitor")[1]))
     assert (status, "No space left" in said) == (2, True)
     assert contents(tmp_path / "out") == before
+
+
+def test_a_flights_pictures_are_exported_with_their_images_numbers(tmp_path, capsys):
+    mission, report = saved_pair(tmp_path, *planned("monitor"))[0], str(tmp_path / "flight.json")
+    assert main(["simulate", mission, "--report", report]) == 0
+    assert main(["export", mission, report, "-o", str(tmp_path / "out")]) == 0
+    pictures = json.loads(Path(report).read_text())["pictures"]
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "out/pictures.csv").read_text("utf-8-sig"))))
+    assert len(rows) == len(pictures) > 0
+    for row, picture in zip(rows, sorted(pictures, key=lambda each: each["at"]), strict=True):
+        assert (row["id"].lstrip("'"), row["confirmed"]) == (picture["target"].lstrip("'"), "yes")
+        assert int(row["image_index"]) == picture["image_index"]
+        place = FRAME.to_local(float(row["lat"]), float(row["lon"]))
+        assert place == pytest.approx((picture["x"], picture["y"]), abs=0.05)
+    assert len(json.loads((tmp_path / "out/pictures.geojson").read_text())["features"]) == len(rows)
+    assert len(ElementTree.parse(tmp_path / "out/pictures.kml").findall(".//{*}Point")) == len(rows)
+    assert main(["export", mission, report, "-o", str(tmp_path / "one.plan")]) == 2
+    assert "whose pictures are exported as csv, kml, geojson" in capsys.readouterr().err

@@ -4,6 +4,7 @@ import pytest
 from flying import FLAVOURS, Rig, sortie
 
 from uav_mission_planner.mavlink.codec import Decoder, mav
+from uav_mission_planner.simulation import streams
 
 pytestmark = pytest.mark.parametrize("flavour", FLAVOURS)
 
@@ -68,21 +69,32 @@ def test_a_first_rough_fix_is_no_position(flavour):
     assert seen == {"nan", f"{known[1]:.5f}"}
 
 
-def test_a_mission_is_not_started_on_a_vehicle_that_has_disarmed_again(flavour):
-    """PX4 would arm for it."""
-    rig, decoder, armings = Rig(flavour), Decoder(datagrams=True), []
-    send, arm = rig.send, rig.autopilot.arm
-    rig.autopilot.arm = lambda: (armings.append(rig.now), arm())
-
-    def lose_the_start_while_it_is_armed(data, peer):
-        commands = [getattr(message, "command", 0) for message in decoder.decode(data)]
-        if not (rig.telemetry.armed and mav.MAV_CMD_MISSION_START in commands):
-            send(data, peer)
-
-    rig.send = lose_the_start_while_it_is_armed
+def test_no_late_packet_but_the_one_to_arm_can_arm_it(flavour):
+    rig, decoder = Rig(flavour), Decoder(datagrams=True)
     rig.fly(sortie((40, 0)))
-    rig.run_until(lambda: rig.telemetry.armed)
-    rig.run(2)
-    rig.autopilot._set_armed(False)
-    rig.run(30)
-    assert (len(armings), rig.state_of(1)) == (1, "REFUSED")
+    rig.land()
+    for data in list(rig.sent):
+        [message] = decoder.decode(data)
+        if getattr(message, "command", 0) != mav.MAV_CMD_COMPONENT_ARM_DISARM:
+            rig.autopilot.receive(data)
+    assert not rig.autopilot.armed
+
+
+def test_the_order_to_arm_is_not_repeated_on_a_heartbeat_alone(flavour):
+    rig, decoder = Rig(flavour), Decoder(datagrams=True)
+    send = rig.send
+
+    def fail_at_the_order(data, peer):
+        if getattr(decoder.decode(data)[0], "command", 0) == mav.MAV_CMD_COMPONENT_ARM_DISARM:
+            rig.cut, rig.send = True, send
+        send(data, peer)
+
+    rig.send = fail_at_the_order
+    rig.fly(sortie((40, 0)))
+    rig.run_until(lambda: rig.cut)
+    rig.run(7)
+    rig.autopilot.airframe.x = 8
+    rig.cut = False
+    rig.inject(rig.autopilot.encoder.encode(streams.heartbeat(rig.autopilot)))
+    rig.run(20)
+    assert (rig.state_of(1), max(place.alt for place in rig.track)) == ("REFUSED", 0)

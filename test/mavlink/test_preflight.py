@@ -155,8 +155,10 @@ def test_a_reboot_does_not_fill_the_battery_that_stays_in():
     assert rig.telemetry.charge == pytest.approx(rig.autopilot.airframe.charge, abs=0.02)
 
 
-@pytest.mark.parametrize(("charge", "state", "gauge"), [(1.0, "DONE", 1.0), (0.7, "REFUSED", 0.3)])
-def test_ardupilots_gauge_is_reset_only_for_a_full_battery(charge, state, gauge):
+@pytest.mark.parametrize(
+    ("charge", "state", "gauge"), [(1.0, "DONE", 1.0), (0.9, "DONE", 0.9), (0.3, "REFUSED", 0.3)]
+)
+def test_ardupilots_gauge_is_set_to_what_the_voltage_shows(charge, state, gauge):
     rig = Rig("ardupilot")
     rig.autopilot.airframe.charge = 0.3
     rig.autopilot.change_battery(charge)

@@ -103,3 +103,16 @@ def test_a_home_that_is_moved_in_flight_is_a_takeover(flavour):
     rig.autopilot.set_home(Point(0, 0, -10))
     rig.run_until(lambda: rig.telemetry.taken_over, within=5)
     assert rig.telemetry.takeover_reason == "its home was moved"
+
+
+def test_one_that_comes_while_ours_waits_for_its_time_is_not_jumped_into(flavour):
+    rig = under_way(flavour)
+    rig.fly(HOME, not_before=rig.now + 20)
+    rig.run(5)
+    stored, index = upload_as_another_station(rig, moved(3)), rig.autopilot.navigator.index
+    rig.run(20)
+    if flavour == "px4":
+        assert rig.telemetry.revision == 2  # it takes no other upload while one is open
+    else:
+        assert (rig.telemetry.taken_over, rig.autopilot.store.items) == (True, stored)
+        assert rig.autopilot.navigator.index == index

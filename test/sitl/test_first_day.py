@@ -226,6 +226,27 @@ def test_a_landing_on_a_higher_pad_is_slow_from_ten_metres_above_it(field, autop
 
 
 @AUTOPILOTS
+def test_a_sortie_flown_unheard_is_told_from_a_return(field):
+    flight = field(relayed=True)
+    [relay], witness = flight.relays, flight.witness
+    for returns in (False, True):
+        flight.fly(
+            "uav", [w._replace(height_above_home=w.height_above_home / 3) for w in sortie((60, 0))]
+        )
+        flight.run_until(lambda: flight.telemetry("uav").waypoint == 2)
+        relay.loss = 1
+        if returns:
+            witness.command(1, mav.MAV_CMD_NAV_RETURN_TO_LAUNCH)
+        flight.run_until(lambda: not witness.armed[1])
+        flight.run(8)
+        relay.loss = 0
+        flight.run_until(lambda: not flight.telemetry("uav").waypoint)
+        assert flight.telemetry("uav").completed != returns
+        flight.run(3)
+        flight.wait_until_ready()
+
+
+@AUTOPILOTS
 def test_a_vehicle_takes_little_of_a_shared_radio(field, capsys, autopilot):
     flight = field(relayed=True)
     flight.fly("uav", sortie((600, 0)))

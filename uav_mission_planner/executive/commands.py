@@ -90,11 +90,9 @@ def _confirm_swap(each: Aircraft, board: Board, dispatcher: Dispatcher) -> str:
         raise RefusedError(f"{each.id} is not waiting for a battery")
     why = "taken over" if each.telemetry.taken_over else readiness.why_no_go(each)
     # Also if it is not ready, since an autopilot's checks fail on a gauge that reads empty.
-    if (
-        each.telemetry.charge < _FULL
-        and each.commandable
-        and not (each.offer or each.telemetry.armed)
-    ):
+    # A bridge that makes no preflight is someone else's, and does not know this order.
+    can_be_told = each.telemetry.preflight and each.commandable and not each.offer
+    if can_be_told and each.telemetry.charge < _FULL:
         dispatcher.send(each, Order.NEW_BATTERY)
     if why:
         raise RefusedError(f"{each.id} is not ready ({why}); confirm again once it is")

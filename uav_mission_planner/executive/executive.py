@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from uav_mission_planner.airspace.berths import crowding
-from uav_mission_planner.executive import commands, memory, overview
+from uav_mission_planner.executive import commands, memory, overview, readiness
 from uav_mission_planner.executive.aircraft import Aircraft
 from uav_mission_planner.executive.board import Board, Outputs
 from uav_mission_planner.executive.briefing import Briefing
@@ -241,6 +241,8 @@ class Executive:
 
     def _follow_permit(self, each: Aircraft) -> None:
         doubt = each.permit.follow(each.telemetry, each.silent_for, is_current=not each.silent)
+        if each.permit.is_granted and (fault := readiness.needs_attention(each)):
+            doubt = each.permit.withdraw(fault)
         if doubt and not each.on_sortie:
             self._board.tell(f"{each.id}'s go no longer holds, as {doubt}", Level.WARNING)
 

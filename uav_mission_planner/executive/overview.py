@@ -18,6 +18,7 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
 
 _SHORT_SORTIE = 60.0  # s
+_GO_AWAITED_FOR = 600.0  # s, before the mission may end without that vehicle
 _BOOTS_WITHIN = 120.0  # s
 
 
@@ -109,7 +110,8 @@ def wants_go(board: Board, each: Aircraft) -> bool:
 def _is_done(board: Board, each: Aircraft) -> bool:
     if each.telemetry.taken_over:
         return not each.offer
-    if _wants_swap(board, each) or wants_go(board, each):
+    is_forgotten = each.permit.waited_for(board.clock.watched) > _GO_AWAITED_FOR
+    if _wants_swap(board, each) or (wants_go(board, each) and not is_forgotten):
         return False
     if each.silent_for > GIVEN_UP_AFTER:
         return not each.legs or board.now > each.lands_at() + GIVEN_UP_AFTER

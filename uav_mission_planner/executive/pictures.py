@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.model.fleet import Capture
+from uav_mission_planner.model.fleet import Capture, Telemetry
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.report import Picture
 from uav_mission_planner.model.situation import Visit
@@ -57,18 +57,16 @@ class CameraWatch:
         """Flown, and most likely taken. A plan counts on them."""
         return [exposure.visit for exposure in self._awaited]
 
-    def expect(self, visit: Visit, place: Point, heard_at: float | None, *, confirms: bool) -> None:
+    def expect(self, visit: Visit, place: Point, heard_at: float | None) -> None:
         """The vehicle has passed a picture's waypoint."""
-        exposure = _Exposure(visit, place, heard_at)
-        if confirms:
-            self._awaited.append(exposure)
-        else:
-            self._credit(exposure)
-            self._list(exposure)
+        self._awaited.append(_Exposure(visit, place, heard_at))
 
-    def take(self, captures: Sequence[Capture], ahead: Sequence[Point], now: float) -> Evidence:
+    def take(self, told: Telemetry, ahead: Sequence[Point], now: float) -> Evidence:
         """`ahead` are the places of the next pictures on board."""
-        for capture in captures:
+        while self._awaited and not told.confirms_pictures:
+            self._credit(exposure := self._awaited.pop(0))
+            self._list(exposure)
+        for capture in told.captures:
             key = (capture.camera, capture.image_index, capture.time)
             if key not in self._seen:
                 if not self._match(capture, ahead):
@@ -106,6 +104,9 @@ class CameraWatch:
 
     def _match(self, capture: Capture, ahead: Sequence[Point]) -> bool:
         """False if it is of a waypoint that the vehicle has not yet been heard to pass."""
+        if not capture.image_count:
+            self._counts[capture.camera] = 0
+            return True
         xy = self._frame.to_local(capture.latitude, capture.longitude)
         known = [*self._awaited, *filter(None, [self._latest])]
         away = [math.dist(xy, place.xy) for place in (*(each.place for each in known), *ahead)]
@@ -116,9 +117,9 @@ class CameraWatch:
         nearest = order[0] if order and away[order[0]] <= _SAME_PICTURE else None
         if nearest is not None and nearest >= len(known):
             return False
-        last = self._counts.get(capture.camera, 0)
-        # A reboot begins the count anew.
-        unheard = capture.image_count - 1 - (last if last < capture.image_count else 0)
+        # With no count since its power-up, those before may have been the crew's test shots.
+        last, before = self._counts.get(capture.camera, math.inf), capture.image_count - 1
+        unheard = before - last if last <= before else math.inf if before else 0
         self._counts[capture.camera] = capture.image_count
         if nearest is None:
             return True
@@ -135,7 +136,7 @@ class CameraWatch:
             self._list(exposure._replace(place=place), capture.camera, capture.image_index, utc)
         return True
 
-    def _settle_earlier(self, count: int, unheard: int, capture: Capture) -> None:
+    def _settle_earlier(self, count: int, unheard: float, capture: Capture) -> None:
         if unheard != count:
             self._give_up(count, self._evidence.unreported if unheard else self._evidence.missed)
             return

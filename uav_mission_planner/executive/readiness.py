@@ -40,6 +40,16 @@ def why_no_go(each: Aircraft) -> str | None:
     return _fault(each) or _misplacement(each) or _beyond_its_limits(each)
 
 
+def needs_attention(each: Aircraft) -> str | None:
+    """What its status asks a crew to mend on the ground, and no bridge knows of."""
+    if each.silent or each.on_sortie or each.telemetry.armed or each.is_sent_a_sortie:
+        return None
+    if each.awaiting_swap:
+        return "its battery is to be changed"
+    fault = _misplacement(each) or _beyond_its_limits(each)
+    return fault and f"it is not ready ({fault})"
+
+
 def _fault(each: Aircraft) -> str | None:
     told = each.telemetry
     if each.silent:

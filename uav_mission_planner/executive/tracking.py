@@ -39,7 +39,7 @@ def track(each: Aircraft, telemetry: Telemetry, now: float, watched: float) -> E
     for leg, visit in _follow(each, before, now):
         if leg.action == WaypointAction.PICTURE:
             heard_at = None if was_silent else watched
-            each.camera.expect(visit, leg.place, heard_at, confirms=telemetry.confirms_pictures)
+            each.camera.expect(visit, leg.place, heard_at)
         else:
             visits.append(visit)
     if each.legs and each.legs[0].is_gate and each.legs[0].sight:
@@ -52,7 +52,7 @@ def track(each: Aircraft, telemetry: Telemetry, now: float, watched: float) -> E
     each.measured_at = now
     _locate(each, telemetry)
     ahead = (leg.place for leg in each.legs if leg.action == WaypointAction.PICTURE)
-    evidence = each.camera.take(telemetry.captures, list(islice(ahead, _PICTURES_AHEAD)), watched)
+    evidence = each.camera.take(telemetry, list(islice(ahead, _PICTURES_AHEAD)), watched)
     evidence.visits += visits
     return evidence
 

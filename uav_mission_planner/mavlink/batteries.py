@@ -88,9 +88,22 @@ class Batteries:
             counts = [stated]
         return {n: voltage * self._scale / n for n in counts if not math.isnan(now)}
 
-    def are_full(self) -> bool:
-        """By their voltage, for some count of cells."""
-        return all(self._is_full(n) for n, pack in self._packs.items() if pack.gauge >= 0)
+    def charge_by_voltage(self) -> float:
+        """The least that the emptiest pack holds, whatever its chemistry and its count of cells."""
+        gauged = [(number, pack) for number, pack in self._packs.items() if pack.gauge >= 0]
+        cells = (
+            (
+                1.0
+                if self._is_full(n)
+                else least_charge(min(self.cell_voltages(p.voltage, n).values(), default=0.0))
+            )
+            for n, p in gauged
+        )
+        return min(cells, default=0.0)
+
+    def forget_further_packs(self) -> None:
+        """One that is still on board is reported again."""
+        self._packs = {0: self._packs.get(0, _Pack())}
 
     def check(self) -> Check:
         """Of the pack that does worst."""
@@ -129,7 +142,7 @@ class Batteries:
         return max(self.known_excess.get(number, 0.0), self._excess.get(number, 0.0))
 
     def _is_full(self, number: int) -> bool:
-        return max(self._most_charges(number).values(), default=0.0) >= 1 - _SENSOR_ERROR
+        return min(self._most_charges(number).values(), default=0.0) >= 1 - _SENSOR_ERROR
 
     def _most_charges(self, number: int) -> dict[int, float]:
         cells = self.cell_voltages(self._packs[number].voltage, number)

@@ -52,8 +52,10 @@ class Cameras:
             place = (message.lat, message.lon)
         count = index + 1 - (flavour.first_image_index if source == COMPONENT else 0)
         is_repeat = self._latest.get(camera) == (index, time)
-        if not is_repeat and 0 < count < 2**31 and camera < 256:
+        if not is_repeat and 0 <= count < 2**31 and camera < 256:
             self._latest[camera] = (index, time)
+            # ArduPilot's word that it has taken none yet has no time, and comes after each reboot.
+            time, succeeded = (time, succeeded) if count else (now, False)
             capture = Capture(camera, index, count, succeeded, time, *self._degrees(*place))
             self._captures.append((now, capture))
 
@@ -61,7 +63,13 @@ class Cameras:
         return tuple(capture for at, capture in self._captures if now - at <= _REPORTED_FOR)
 
     def confirm_pictures(self, parameters: Parameters) -> bool:
-        return bool(self._latest or fitted(parameters) or parameters.get("TRIG_MODE"))
+        """Until its settings are read, they are expected to."""
+        return bool(
+            self._latest
+            or not parameters.are_read
+            or fitted(parameters)
+            or parameters.get("TRIG_MODE")
+        )
 
     def record_with_all(self, wanted: bool) -> None:
         """A PX4 mission reaches only the first camera, so we start and stop the others."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from uav_mission_planner.mavlink.channel import Channel, Procedure, ProcedureError
+from uav_mission_planner.mavlink.channel import Channel, Procedure
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.flavours import Flavour
 from uav_mission_planner.mavlink.items import speed_parameters
@@ -11,7 +11,7 @@ from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.readings import Readings
 
 _JUST_HEARD = 1.5  # s
-_FULL = 0.98
+_ROUNDING = 0.03  # of a battery
 _TAKES_EFFECT_WITHIN = 5.0  # s
 
 
@@ -65,7 +65,10 @@ class Controls:
 
         def may_send() -> bool:
             require_permission()
-            return self._may_command(arming=True)
+            # After a gap, only these can show that it has been handled meanwhile.
+            evidence, now = ("SYS_STATUS", "GLOBAL_POSITION_INT"), self._channel.now
+            is_current = all(self._readings.is_fresh(kind, now, _JUST_HEARD) for kind in evidence)
+            return is_current and self._may_command(arming=True)
 
         request = self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 1)
         yield from self._channel.insist(request, lambda: self._readings.armed, "to arm", may_send)
@@ -79,24 +82,20 @@ class Controls:
 
     def start_mission(self) -> Procedure[None]:
         mode = self.flavour.mission_mode
-
-        def may_send() -> bool:
-            # PX4 arms on this command too.
-            if not self._readings.armed:
-                raise ProcedureError("it disarmed before the mission began")
-            return self._may_command(mode=mode)
-
-        request = self._channel.command(mav.MAV_CMD_MISSION_START)
         yield from self._channel.insist(
-            request, lambda: self._readings.mode == mode, "to start the mission", may_send
+            self._channel.command(mav.MAV_CMD_MISSION_START)
+            if self.flavour.needs_start_command
+            else self._mode_request(mode),
+            lambda: self._readings.mode == mode,
+            "to start the mission",
+            lambda: self._readings.armed and self._may_command(mode=mode),
         )
 
-    def fill_gauge(self) -> Procedure[None]:
-        batteries = self._readings.batteries
-        request = self._channel.command(mav.MAV_CMD_BATTERY_RESET, batteries.mask, 100)
+    def set_gauge(self, charge: float) -> Procedure[None]:
+        batteries, percent = self._readings.batteries, math.floor(100 * charge)
         yield from self._channel.insist(
-            request,
-            lambda: batteries.gauge >= _FULL,
+            self._channel.command(mav.MAV_CMD_BATTERY_RESET, batteries.mask, percent),
+            lambda: batteries.gauge >= charge - _ROUNDING,
             "to reset its gauge",
             lambda: not self._readings.armed and self._may_command(),
         )

@@ -155,7 +155,7 @@ class ArduCopterFailsafes(Failsafes):
         if not values[name] <= ours <= max(values[name], values.get("MAV_GCS_SYSID_HI")):
             watches = f"watches system {values[name]:g}, and we are {ours}"
             return FAILED, f"{watches} ({values.quoted('FS_GCS_ENABLE')}); set {name} to {ours}"
-        if values.has_bit("FS_OPTIONS", 1) or values["FS_GCS_ENABLE"] == 2:
+        if values.has_bit("FS_OPTIONS", 1):
             quoted = values.quoted("FS_GCS_ENABLE", "FS_OPTIONS")
             return PASSED, f"OFF in a mission ({quoted}), {_FLIES_ON}"
         return self._link_loss_acts("FS_GCS_ENABLE", "FS_GCS_TIMEOUT")

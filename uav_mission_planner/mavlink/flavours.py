@@ -23,6 +23,8 @@ class Flavour:
     """The yaw parameter that leaves the heading to the autopilot."""
     aim_command: int
     stop_aiming_command: int
+    needs_start_command: bool
+    """PX4 does without, and would arm on one that came late."""
     takes_gimbal_control: bool
     """A mission has to claim the gimbal before it may aim it."""
     rally_height_is_ground: bool
@@ -71,6 +73,7 @@ PX4 = Flavour(
     own_heading=float("nan"),
     aim_command=mav.MAV_CMD_DO_SET_ROI_LOCATION,
     stop_aiming_command=mav.MAV_CMD_DO_SET_ROI_NONE,
+    needs_start_command=False,
     takes_gimbal_control=True,
     rally_height_is_ground=True,
     counts_charge_from_boot=False,
@@ -109,6 +112,7 @@ ARDUCOPTER = Flavour(
     own_heading=0.0,
     aim_command=mav.MAV_CMD_DO_SET_ROI,
     stop_aiming_command=mav.MAV_CMD_DO_SET_ROI,
+    needs_start_command=True,
     takes_gimbal_control=False,
     rally_height_is_ground=False,
     counts_charge_from_boot=True,

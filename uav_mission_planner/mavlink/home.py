@@ -59,11 +59,14 @@ class Home:
         if abs(altitude - height - self.altitude_in_flight) <= _STEP:
             detail = f"reads {height:.0f} m from its last flight's home, and is checked on arming"
             return Check(name, CheckResult.PASSED, detail)
+        if abs(height) <= 2 * _DRIFT:
+            detail = f"reads {height:.0f} m, which may be drift, and is checked on arming"
+            return Check(name, CheckResult.UNKNOWN, detail)
         return Check(name, CheckResult.BLOCKING, wrong_height(height))
 
 
 def wrong_height(height: float) -> str:
     return (
-        f"reads {height:.0f} m, so it would fly that far off its layer; "
-        "reboot it, which clears a home that a ground station has set"
+        f"reads {height:.0f} m, so it may fly that far off its layer; "
+        "reboot it on its pad, which clears a home that was set by hand or elsewhere"
     )

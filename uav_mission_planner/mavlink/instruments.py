@@ -86,7 +86,8 @@ class Instruments:
         at, parameters = self.readings, self._parameters
         if parameters and at.is_fresh("HEARTBEAT", self._channel.now):
             parameters.ask(on_the_ground=not at.armed)
-            self.streams.ask(has_camera=self.cameras.confirm_pictures(parameters))
+            has_camera = parameters.are_read and self.cameras.confirm_pictures(parameters)
+            self.streams.ask(has_camera=has_camera)
 
     def read_settings_again(self) -> None:
         if self._parameters:

@@ -15,6 +15,7 @@ from uav_mission_planner.mavlink.transfer import MISSION, Transfer
 
 _ITEM_EVERY = 1.0  # s
 _OWN_ECHO = 2.0  # s for which signs of a change may come from our own upload
+_PLACES_WATCHED = 3
 _UPLOAD_STAYS_OPEN = 10.0  # s after it was broken off
 _WITHOUT_ID_EVERY = 20.0  # s between read-backs of a PX4 that is too old to have a checksum
 
@@ -40,18 +41,27 @@ class MissionWatch:
         self._verified_at = self._channel.now
         self._read_at.clear()
 
-    def note_writing(self) -> None:
-        self._wrote_at = self._channel.now
+    def note_writing(self, live: Progress, *, is_changing_over: bool) -> None:
+        """ArduPilot takes another station's upload between our writes, so the watch goes on."""
+        self._wrote_at, flavour = self._channel.now, self._readings.flavour
+        if flavour and not (flavour.atomic_upload or is_changing_over):
+            self.patrol(live)
 
     def take(self, message: Message, live: Progress) -> None:
         kind, at, layout = message.get_type(), self._readings, live.layout
-        if self._channel.now - self._wrote_at < _OWN_ECHO or not at.flavour:
+        may_be_echo = self._channel.now - self._wrote_at < _OWN_ECHO
+        if not at.flavour or (may_be_echo and at.flavour.atomic_upload):
             return
         if kind == "MISSION_CURRENT":
             is_shorter = 0 < at.item_count < layout.end - at.flavour.home_slots
-            self.is_suspicious |= is_shorter or at.mission_id != self._mission_id
+            is_outdated = self._channel.now - self._verified_at < _OWN_ECHO
+            self.is_suspicious |= (
+                is_shorter and not is_outdated
+            ) or at.mission_id != self._mission_id
         elif kind == "STATUSTEXT":
-            self.is_suspicious |= str(message.text).startswith(MISSION_CHANGED)
+            # It says so of its next three places, which near a sortie's end reach into our new one.
+            may_be_echo &= len(_places_ahead(live)) <= _PLACES_WATCHED + 1
+            self.is_suspicious |= str(message.text).startswith(MISSION_CHANGED) and not may_be_echo
         elif getattr(message, "mission_type", None) != MISSION or at.flavour.atomic_upload:
             return
         elif kind == "MISSION_ACK":
@@ -64,7 +74,7 @@ class MissionWatch:
             self.is_suspicious |= not layout.items[message.seq].was_stored_as(Item.of(message))
 
     def patrol(self, live: Progress) -> None:
-        """To be called while no transfer of ours is under way."""
+        """Looks for signs that no message brings by itself."""
         channel, flavour = self._channel, self._readings.flavour
         if not (flavour and self._readings.is_fresh("HEARTBEAT", channel.now)):
             return
@@ -89,7 +99,7 @@ class MissionWatch:
                 self.trust()
         else:
             # An edit is most likely to the places that come next.
-            places = [n for n in range(live.index, layout.end) if layout.items[n].x][:2]
+            places = _places_ahead(live)[:2]
             stalest = self._stalest(live)[: None if self.is_suspicious else items]
             indexes = list(dict.fromkeys((*places, *stalest)))
             if count < layout.end or not (yield from transfer.matches_at(indexes)):
@@ -100,3 +110,8 @@ class MissionWatch:
         """The items still to be flown: those longest unread first, and of those the nearest."""
         ahead = range(live.index, live.layout.end)
         return sorted(ahead, key=lambda index: self._read_at.get(index, -math.inf))
+
+
+def _places_ahead(live: Progress) -> list[int]:
+    items = live.layout.items
+    return [n for n in range(live.index, len(items)) if items[n].command <= mav.MAV_CMD_NAV_LAST]

@@ -32,6 +32,7 @@ from uav_mission_planner.model.mission import Vehicle
 _RESUME_RETRY = 2.0  # s
 _WHILE_RECOVERING = 2 * FRESH_FOR  # s of silence that it reports, so that nothing is made of it
 _HOLD_NOTED_EVERY = 5.0  # s
+_FULLER = 0.1  # of a battery
 _WHILE_AWAY = "it was found on a mission or in a mode that is not ours"
 
 
@@ -220,7 +221,7 @@ class Pilot:
         if progress.deviation:
             self._give_way(progress.deviation)
         # Only where it stands can tell whether it flew its sortie out.
-        elif not self._readings.armed and self._readings.is_placed(now):
+        elif self._readings.is_down(now):
             self._completed = progress.ended_as_planned(self._readings)
             self._progress, self._paused = None, False
             self._abandon("the vehicle has landed")
@@ -288,11 +289,13 @@ class Pilot:
         batteries = self._readings.batteries
         if self._readings.armed or not batteries.counts_from_boot:
             return
-        if not batteries.are_full():
-            voltage, charge = f"{batteries.voltage:.1f} V", f"{batteries.charge:.0%}"
-            raise ProcedureError(f"{voltage} is no full battery, so its gauge stays at {charge}")
+        if (charge := batteries.charge_by_voltage()) < batteries.gauge + _FULLER:
+            shows = f"{batteries.voltage:.1f} V shows no fuller one"
+            remedy = "" if batteries.stated_cells else "; if it is, give the type's `cells`"
+            raise ProcedureError(f"{shows}, so its gauge stays at {batteries.charge:.0%}{remedy}")
         with self.latch.resetting_gauge():
-            yield from self._controls.fill_gauge()
+            yield from self._controls.set_gauge(charge)
+        batteries.known_excess.clear()
 
     def _fly(self, assignment: Assignment, deadline: float) -> Procedure[None]:
         if flaw := items.flaw(assignment):
@@ -314,11 +317,7 @@ class Pilot:
             on_flying,
         )
         if self._progress:
-            # So that a short way home is still quick to send, no more is read than is written.
-            yield from self._watch.verify(self._progress, len(assignment.waypoints))
-            for _ in replacement.replace(handover, self._progress):
-                self._watch.note_writing()
-                yield
+            yield from self._replace(handover, self._progress)
         elif self._readings.airborne:
             self._paused = True
             yield from handover.join_in_the_air()
@@ -333,6 +332,17 @@ class Pilot:
                 yield from self._controls.set_speed(own_speed or assignment.speed)
             retry_at = self.channel.now + _RESUME_RETRY
             while self._paused and self.channel.now < retry_at:
+                yield
+
+    def _replace(self, handover: Handover, live: Progress) -> Procedure[None]:
+        """Breaks off at any sign of someone else's mission, and begins again if that was false."""
+        while self._handover is handover:
+            # So that a short way home is still quick to send, no more is read than is written.
+            yield from self._watch.verify(live, len(handover.assignment.waypoints))
+            for _ in replacement.replace(handover, live):
+                if self._watch.is_suspicious and not handover.in_doubt:
+                    break
+                self._watch.note_writing(live, is_changing_over=handover.in_doubt)
                 yield
 
     def _fly_on_from_a_stop(self, assignment: Assignment, deadline: float) -> Procedure[None]:

@@ -85,7 +85,13 @@ class Preflight:
         if self._readings.checks_pass is None:
             remedy = "set ARMING_CHECK to 1 (from 4.7, ARMING_SKIPCHK to 0)"
             return FAILED, f"are switched off; {remedy}"
-        return (PASSED, "pass") if self._readings.checks_pass else (BLOCKING, "fail")
+        if self._readings.checks_pass:
+            return PASSED, "pass"
+        # PX4 judges by the mode that it is in, and some need the pilot's radio or a mission.
+        mode = self._readings.mode
+        if self._parameters.flavour is PX4 and mode not in (None, PX4.hold_mode):
+            return BLOCKING, f"fail in {PX4.mode_name(mode or 0)} mode; switch it to Hold"
+        return BLOCKING, "fail"
 
     def _resumes(self) -> Finding:
         if self._parameters["MIS_RESTART"]:

@@ -9,6 +9,7 @@ from uav_mission_planner.mavlink.readings import Readings
 from uav_mission_planner.model.fleet import Place, Waypoint, WaypointAction
 from uav_mission_planner.model.mission import Origin
 
+_WORK = (WaypointAction.PICTURE, WaypointAction.WATCH)
 _HOLDING_WITHIN = 4.0  # m
 _LANDED_WITHIN = 10.0  # m
 _OFF_THE_LEG = 30.0  # m, on top of what it takes to brake
@@ -71,7 +72,20 @@ class Progress:
             self._holding_at = None
 
     def ended_as_planned(self, readings: Readings) -> bool:
-        return self.may_have_flown and _distance(readings, self.layout.owners[-1]) < _LANDED_WITHIN
+        """A failsafe's return ends on the pad too, so work that was not seen needs more proof."""
+        layout, flavour = self.layout, readings.flavour
+        if not (
+            flavour
+            and self.may_have_flown
+            and _distance(readings, layout.owners[-1]) < _LANDED_WITHIN
+        ):
+            return False
+        if not any(each.action in _WORK for each in layout.owners[self.index - layout.first :]):
+            return True
+        # On landing, PX4 keeps its index and goes back to its mission mode. ArduPilot does neither.
+        if flavour.atomic_upload:
+            return layout.waypoint_at(readings.item or 0) == layout.owners[-1]
+        return readings.mode == flavour.mission_mode
 
     def _keeps_to_leg(self, index: int, readings: Readings, now: float, *, paused: bool) -> bool:
         """True also where there is no telling."""

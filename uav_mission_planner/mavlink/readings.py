@@ -107,6 +107,11 @@ class Readings:
     def is_placed(self, now: float, within: float = FRESH_FOR) -> bool:
         return self.is_fresh("GLOBAL_POSITION_INT", now, within) and not math.isnan(self.latitude)
 
+    def is_down(self, now: float) -> bool:
+        """Disarmed, and with all that shows how its sortie ended."""
+        has_item = self.item is not None and self.is_fresh("MISSION_CURRENT", now)
+        return not self.armed and has_item and self.is_placed(now)
+
     def age(self, now: float) -> float:
         """In flight, that of the oldest stream: after a gap, a heartbeat alone is no news."""
         if not self.armed:
@@ -141,6 +146,7 @@ class Readings:
         if uptime < max(unheard_for, self.uptime - _REORDERED_BY):
             self.reboots += 1
             self.home, self._has_fix, self._navigates = Home(), False, False
+            self.batteries.forget_further_packs()
         elif uptime - self.uptime > LONG_SILENCE:
             self.lapses += 1
         self.uptime = uptime
@@ -148,14 +154,14 @@ class Readings:
     def _take_position(self, message: Message, now: float) -> None:
         # ArduPilot sends a place whatever its fix, and its checks pass before it can navigate.
         navigates = self._navigates or self.flavour is flavours.PX4
-        # In the air, a rough place is still better to guard it by than none.
-        is_good = self._has_fix and navigates and (self._is_accurate or self.armed)
+        # In the air its estimator has the last word, as it may fly on by a second receiver.
+        is_good = navigates and (self.armed or (self._has_fix and self._is_accurate))
         self.has_bad_fix = not is_good or (message.lat, message.lon) == (0, 0)
         self.latitude = math.nan if self.has_bad_fix else message.lat / 1e7
         self.longitude = math.nan if self.has_bad_fix else message.lon / 1e7
         self.altitude_amsl = message.alt / 1000
         self.ground_speed = math.hypot(message.vx, message.vy) / 100
-        if not self.has_bad_fix:
+        if not self.has_bad_fix and self.is_fresh("HEARTBEAT", now):
             height = message.relative_alt / 1000
             self.home.take(self.altitude_amsl, height, now, airborne=self.airborne)
 

@@ -121,7 +121,7 @@ def _by_jump(
             yield
             if layout.waypoint_at(readings.item or 0) and readings.armed and is_heard():
                 return Progress(layout, index, held_for if index == layout.first else 0.0)
-        while not (readings.armed or readings.is_placed(channel.now)):
+        while not (readings.armed or readings.is_down(channel.now)):
             yield
         # Once it has landed, its index no longer tells which sortie it flew; where it stands does.
         if not readings.armed and Progress(layout, index).ended_as_planned(readings):

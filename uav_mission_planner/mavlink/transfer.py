@@ -138,8 +138,9 @@ class Transfer:
             yield
             while channel.replies:
                 reply = channel.replies.popleft()
-                if not (self._is(reply, "MISSION_ITEM_INT") and asked.pop(reply.seq, None)):
+                if not (self._is(reply, "MISSION_ITEM_INT") and reply.seq in asked):
                     continue
+                del asked[reply.seq]
                 if not self._items[reply.seq].was_stored_as(Item.of(reply)):
                     return False
             for seq, exchange in asked.items():
