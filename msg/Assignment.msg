@@ -15,4 +15,4 @@ Boundary[] geofence          # these two go up before a take-off, unless they ar
 Place[] rally_points
 builtin_interfaces/Time not_before   # in the air: uploaded at once, but changed to no sooner than this
 uint32 arming_token          # for a take-off: the vehicle's `arming_token` when the operator gave the go
-float64[] rally_ground_heights       # m above home, of the ground under each rally point; 0 if left out
+float32[] rally_ground_heights       # m above home, of the ground under each rally point; 0 if left out

@@ -215,6 +215,31 @@ def test_a_confirmation_during_the_power_cycle_is_refused_and_takes_no_spare(fla
     assert (pad.activity("a"), pad.flight.executive.status().swaps) == (Activity.AWAITING_SWAP, 0)
 
 
+def test_the_work_of_one_that_stays_switched_off_goes_to_others_and_it_may_still_come_back():
+    pad = awaiting_swap("px4")
+    pad.flight.world.suffer(events.LinkDown("a", 400))
+    pad.run(100)
+    assert not any("a is out" in notice.text for notice in pad.notices)
+    pad.run(250)
+    assert any("a is out (not heard)" in notice.text for notice in pad.notices)
+    assert pad.activity("a") == Activity.AWAITING_SWAP
+    assert not pad.flight.executive.status().finished
+    pad.handle("hot swap")
+    pad.run(70)
+    pad.say("confirm_swap", "a")
+    pad.run_until(lambda: pad.aircraft.armed, 60)
+
+
+def test_the_simulated_crew_recalls_a_vehicle_that_breaks_while_it_waits_for_a_battery():
+    flight = Simulation(replace(alone("px4"), duration=1e6))
+    while flight.executive.status().vehicles[0].activity != Activity.AWAITING_SWAP:
+        flight.step()
+    flight.world.suffer(events.LoseVehicle("a"))
+    for _ in range(2000):
+        flight.step()
+    assert flight.world.finished
+
+
 @each_flavour
 def test_a_hot_swap_reads_full_and_takes_one_spare_however_often_it_is_confirmed(flavour):
     pad = awaiting_swap(flavour)

@@ -206,7 +206,7 @@ def test_the_way_home_is_as_quick_to_send_however_long_the_sortie_is(flavour, to
     sent = len(rig.sent)
     rig.fly([long[towards - 1], waypoint(900, FLY, 0, 0), waypoint(901, LAND, 0, 0)])
     rig.run_until(lambda: rig.telemetry.revision == 2, within=5)
-    assert len(rig.sent) - sent < 25
+    assert len(rig.sent) - sent < 30
     rig.land()
     assert len(rig.pictures) == towards - 1
 

@@ -68,6 +68,12 @@ def test_one_that_came_during_an_outage_is_noticed_after_it(flavour):
     rig.run_until(lambda: rig.telemetry.taken_over, within=25)
 
 
+def test_a_long_replacement_is_not_held_up_by_the_signs_that_it_makes_itself(flavour):
+    rig = under_way(flavour)
+    rig.fly([OURS[1], *(waypoint(50 + n, PICTURE, 300, n, 2) for n in range(12)), *HOME[1:]])
+    rig.run_until(lambda: rig.telemetry.revision == 2, within=10)
+
+
 def test_our_own_uploads_raise_no_alert(flavour):
     rig, warnings = under_way(flavour), set()
     rig.loss, rig.duplicates, rig.jitter = 0.2, 0.1, 0.3

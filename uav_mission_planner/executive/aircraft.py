@@ -26,6 +26,7 @@ from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
 SILENT_AFTER = 5.0  # s
+BOOTS_WITHIN = 120.0  # s
 _OFF_LAYER = 1.5  # m
 _LEAST_ENDURANCE = 1.0  # s, whatever its fixed payloads cost
 
@@ -133,6 +134,11 @@ class Aircraft:
     def awaiting_swap(self) -> bool:
         standing = not (self.on_sortie or self.telemetry.armed or self.is_sent_a_sortie)
         return standing and self.swap_at is not None and self.swap_at == self.station
+
+    @property
+    def is_swap_overdue(self) -> bool:
+        """It has been switched off for longer than a change of battery explains."""
+        return self.awaiting_swap and self.silent_for > self.vehicle.type.swap_time + BOOTS_WITHIN
 
     @property
     def commandable(self) -> bool:

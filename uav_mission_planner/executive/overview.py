@@ -7,7 +7,7 @@ from dataclasses import replace
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.executive import readiness
-from uav_mission_planner.executive.aircraft import Aircraft
+from uav_mission_planner.executive.aircraft import BOOTS_WITHIN, Aircraft
 from uav_mission_planner.executive.board import GIVEN_UP_AFTER, NO_GO, Board
 from uav_mission_planner.executive.fitting import payloads_in_words
 from uav_mission_planner.executive.outcomes import with_outcomes
@@ -19,7 +19,6 @@ from uav_mission_planner.model.situation import Situation
 
 _SHORT_SORTIE = 60.0  # s
 _GO_AWAITED_FOR = 600.0  # s, before the mission may end without that vehicle
-_BOOTS_WITHIN = 120.0  # s
 
 
 def fleet_status(board: Board, *, planning: bool, replans: int) -> FleetStatus:
@@ -95,7 +94,9 @@ def _takes_off_at(board: Board, each: Aircraft) -> float:
 
 
 def _wants_swap(board: Board, each: Aircraft) -> bool:
-    return each.awaiting_swap and not each.recalled and (bool(each.queue) or not board.has_planned)
+    # One that is overdue has lost its work, but only its crew knows whether it will be back.
+    may_have_work = not board.has_planned or (each.is_swap_overdue and not board.past_duration)
+    return each.awaiting_swap and not each.recalled and (bool(each.queue) or may_have_work)
 
 
 def wants_go(board: Board, each: Aircraft) -> bool:
@@ -116,7 +117,7 @@ def _is_done(board: Board, each: Aircraft) -> bool:
     if each.silent_for > GIVEN_UP_AFTER:
         return not each.legs or board.now > each.lands_at() + GIVEN_UP_AFTER
     is_unready = each.silent or bool(each.telemetry.blockers)
-    may_be_booting = is_unready and board.clock.watched - each.sound_at < _BOOTS_WITHIN
+    may_be_booting = is_unready and board.clock.watched - each.sound_at < BOOTS_WITHIN
     may_be_resumed = (each.held or may_be_booting) and not (
         each.recalled or board.past_duration or (may_be_booting and board.has_had_its_sortie(each))
     )

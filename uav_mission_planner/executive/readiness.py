@@ -23,8 +23,8 @@ def hindrance(each: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
         return "taken over"
     if each.berth.grounded:
         return each.berth.why_grounded
-    # It is switched off while its battery is changed.
-    if not each.awaiting_swap and (fault := _fault(each) or _foreign_assignment(each)):
+    may_be_switched_off = each.awaiting_swap and not each.is_swap_overdue
+    if not may_be_switched_off and (fault := _fault(each) or _foreign_assignment(each)):
         return fault
     if not each.on_sortie:
         return _misplacement(each) or _beyond_its_limits(each)

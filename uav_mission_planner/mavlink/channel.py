@@ -4,6 +4,7 @@ A procedure is a generator that yields whenever it has to wait. Its owner resume
 message and each tick, so it reads like blocking code but needs no thread and no clock.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Generator
 from typing import TypeAlias, TypeVar
@@ -91,6 +92,7 @@ class Channel:
     def __init__(self, system: int, give_up_after: float = GIVE_UP_AFTER) -> None:
         self.may_await_items = False
         """Whether the autopilot may still be waiting for the rest of an upload in flight."""
+        self.wrote_at = -math.inf
         self.mission_id = 0
         """PX4's checksum of the mission that was last counted; 0 where there is none."""
         self.system, self.give_up_after = system, give_up_after

@@ -15,7 +15,6 @@ from uav_mission_planner.mavlink.transfer import MISSION, Transfer
 
 _ITEM_EVERY = 1.0  # s
 _OWN_ECHO = 2.0  # s for which signs of a change may come from our own upload
-_PLACES_WATCHED = 3
 _UPLOAD_STAYS_OPEN = 10.0  # s after it was broken off
 _WITHOUT_ID_EVERY = 20.0  # s between read-backs of a PX4 that is too old to have a checksum
 
@@ -32,7 +31,7 @@ class MissionWatch:
         self.is_suspicious = False
         self._channel, self._readings = channel, readings
         self._mission_id = 0
-        self._verified_at = self._wrote_at = self._asked_at = -math.inf
+        self._verified_at = self._uploading_at = self._asked_at = -math.inf
         self._read_at: dict[int, float] = {}
 
     def trust(self) -> None:
@@ -41,33 +40,34 @@ class MissionWatch:
         self._verified_at = self._channel.now
         self._read_at.clear()
 
-    def note_writing(self, live: Progress, *, is_changing_over: bool) -> None:
-        """ArduPilot takes another station's upload between our writes, so the watch goes on."""
-        self._wrote_at, flavour = self._channel.now, self._readings.flavour
-        if flavour and not (flavour.atomic_upload or is_changing_over):
+    def note_uploading(self, live: Progress, *, is_changing_over: bool) -> None:
+        """PX4 takes no other upload beside ours. ArduPilot does, between our writes."""
+        if self._readings.flavour and self._readings.flavour.atomic_upload:
+            self._uploading_at = self._channel.now
+        elif not is_changing_over:
             self.patrol(live)
 
     def take(self, message: Message, live: Progress) -> None:
-        kind, at, layout = message.get_type(), self._readings, live.layout
-        may_be_echo = self._channel.now - self._wrote_at < _OWN_ECHO
-        if not at.flavour or (may_be_echo and at.flavour.atomic_upload):
+        kind, at, layout, now = message.get_type(), self._readings, live.layout, self._channel.now
+        if not at.flavour or now - self._uploading_at < _OWN_ECHO:
             return
+        wrote_ago = now - self._channel.wrote_at
         if kind == "MISSION_CURRENT":
             is_shorter = 0 < at.item_count < layout.end - at.flavour.home_slots
-            is_outdated = self._channel.now - self._verified_at < _OWN_ECHO
+            is_outdated = now - self._verified_at < _OWN_ECHO
             self.is_suspicious |= (
                 is_shorter and not is_outdated
             ) or at.mission_id != self._mission_id
         elif kind == "STATUSTEXT":
-            # It says so of its next three places, which near a sortie's end reach into our new one.
-            may_be_echo &= len(_places_ahead(live)) <= _PLACES_WATCHED + 1
-            self.is_suspicious |= str(message.text).startswith(MISSION_CHANGED) and not may_be_echo
+            # It says so at each write of ours too, wherever in the store that goes.
+            is_news = str(message.text).startswith(MISSION_CHANGED) and wrote_ago > _OWN_ECHO
+            self.is_suspicious |= is_news
         elif getattr(message, "mission_type", None) != MISSION or at.flavour.atomic_upload:
             return
         elif kind == "MISSION_ACK":
             # So it answers a request during someone's upload, or for an item that it no longer has.
             refusals = (mav.MAV_MISSION_DENIED, mav.MAV_MISSION_INVALID_SEQUENCE)
-            may_be_ours = self._channel.now - self._wrote_at < _UPLOAD_STAYS_OPEN
+            may_be_ours = wrote_ago < _UPLOAD_STAYS_OPEN
             self.is_suspicious |= message.type in refusals and not may_be_ours
         elif kind == "MISSION_ITEM_INT" and live.index <= message.seq < layout.end:
             self._read_at[message.seq] = self._channel.now
@@ -98,10 +98,8 @@ class MissionWatch:
                     raise ForeignMissionError
                 self.trust()
         else:
-            # An edit is most likely to the places that come next.
-            places = _places_ahead(live)[:2]
             stalest = self._stalest(live)[: None if self.is_suspicious else items]
-            indexes = list(dict.fromkeys((*places, *stalest)))
+            indexes = list(dict.fromkeys((*live.next_places(), *stalest)))
             if count < layout.end or not (yield from transfer.matches_at(indexes)):
                 raise ForeignMissionError
         self.is_suspicious = False
@@ -110,8 +108,3 @@ class MissionWatch:
         """The items still to be flown: those longest unread first, and of those the nearest."""
         ahead = range(live.index, live.layout.end)
         return sorted(ahead, key=lambda index: self._read_at.get(index, -math.inf))
-
-
-def _places_ahead(live: Progress) -> list[int]:
-    items = live.layout.items
-    return [n for n in range(live.index, len(items)) if items[n].command <= mav.MAV_CMD_NAV_LAST]

@@ -335,15 +335,17 @@ class Pilot:
                 yield
 
     def _replace(self, handover: Handover, live: Progress) -> Procedure[None]:
-        """Breaks off at any sign of someone else's mission, and begins again if that was false."""
-        while self._handover is handover:
+        """Breaks off at a sign of someone else's mission; only once, as it may be the way home."""
+        for may_break_off in (True, False):
             # So that a short way home is still quick to send, no more is read than is written.
             yield from self._watch.verify(live, len(handover.assignment.waypoints))
             for _ in replacement.replace(handover, live):
-                if self._watch.is_suspicious and not handover.in_doubt:
+                if may_break_off and self._watch.is_suspicious and not handover.in_doubt:
                     break
-                self._watch.note_writing(live, is_changing_over=handover.in_doubt)
+                self._watch.note_uploading(live, is_changing_over=handover.in_doubt)
                 yield
+            else:
+                return
 
     def _fly_on_from_a_stop(self, assignment: Assignment, deadline: float) -> Procedure[None]:
         """A hover in a mission ends by itself, and one in a holding mode does not."""

@@ -3,6 +3,7 @@
 import math
 
 from uav_mission_planner.airspace.geodesy import Frame, ground_distance
+from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.mavlink.items import moves_home
 from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.readings import Readings
@@ -51,6 +52,12 @@ class Progress:
     @property
     def is_holding(self) -> bool:
         return self._holding_at is not None
+
+    def next_places(self) -> list[int]:
+        """The indexes of two items, in which someone else's mission most likely differs."""
+        items = self.layout.items
+        ahead = range(self.index, len(items))
+        return [index for index in ahead if items[index].command <= mav.MAV_CMD_NAV_LAST][:2]
 
     def follow(self, readings: Readings, now: float, *, paused: bool) -> None:
         self.may_have_flown |= readings.airborne

@@ -12,6 +12,7 @@ from uav_mission_planner.mavlink.channel import Procedure, ProcedureError
 from uav_mission_planner.mavlink.handover import Handover
 from uav_mission_planner.mavlink.items import moves_home
 from uav_mission_planner.mavlink.layout import Layout
+from uav_mission_planner.mavlink.mission_watch import ForeignMissionError
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.transfer import Transfer
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
@@ -99,6 +100,8 @@ def _by_jump(
     layout = layouts.beside(live.layout, live.waypoint.id, layout)
     with handover.learning_capacity(layout):
         yield from Transfer(channel, layout.items).patch(layout.first)
+    if not (yield from Transfer(channel, live.layout.items).matches_at(live.next_places())):
+        raise ForeignMissionError
     handover.on_accepted()
 
     def is_heard() -> bool:

@@ -169,9 +169,11 @@ class Transfer:
         channel, last = self._channel, span.stop - 1
 
         def item(seq: int) -> Message:
+            channel.wrote_at = channel.now
             return self._items[seq].message(*channel.address, seq, self._store, seq == current)
 
         channel.replies.clear()
+        channel.wrote_at = channel.now
         exchange = channel.begin(announcement)
         sent, objections, last_is_due = span.start - 1, list[str](), False
         while True:

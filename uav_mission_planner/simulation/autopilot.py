@@ -306,10 +306,9 @@ class Autopilot:
             self._send(streams.current_item(self))
 
     def _mission_changed(self, flagged: int | None) -> None:
-        upcoming = self.navigator.upcoming()
-        self.navigator.load(list(self.store.items))
+        self.navigator.load(self.store.items)
         is_flown = self.mode == "mission" and self.navigator.flying
-        if is_flown and not self.habits.is_px4 and upcoming != self.navigator.upcoming():
+        if is_flown and not self.habits.is_px4:
             self._complain("Auto mission changed, restarted command")
         if flagged is not None:
             self.navigator.jump(flagged)

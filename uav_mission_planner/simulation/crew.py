@@ -51,6 +51,8 @@ class Crew:
         """By vehicle that waits for it."""
         self._swapped: set[str] = set()
         self.new_swaps: list[str] = []
+        self.broken: set[str] = set()
+        """It can see that these will not fly again."""
 
     def idle_for(self, now: float) -> float:
         return min(self._acts_at.values(), default=math.inf) - now
@@ -80,8 +82,9 @@ class Crew:
     def _swap(self, vehicle: VehicleStatus, autopilot: Autopilot, now: float) -> Command | None:
         name = vehicle.vehicle
         if name in self._swapped:
-            is_ready = NOT_READY_YET not in vehicle.detail
-            return self._say(Command("confirm_swap", name), now) if is_ready else None
+            if NOT_READY_YET not in vehicle.detail:
+                return self._say(Command("confirm_swap", name), now)
+            return self._say(Command("recall", name), now) if name in self.broken else None
         takes = autopilot.airframe.kind.swap_time - _STANDS_CLEAR_IN
         if now >= self._acts_at.setdefault(name, now + takes):
             autopilot.change_battery()

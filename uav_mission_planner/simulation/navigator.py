@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from itertools import islice
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.codec import mav
@@ -46,10 +45,6 @@ class Navigator:
     def still_for(self) -> float:
         """How long it will hang where it is, if it is left in its mission."""
         return (self._hold_left or 0.0) if self._airframe.at_rest else 0.0
-
-    def upcoming(self) -> list[Item]:
-        """The next three places, in which ArduPilot notices a change."""
-        return list(islice(filter(_moves, self.items[self.index :]), 3))
 
     def jump(self, index: int) -> None:
         self.index, self._flown = index, None

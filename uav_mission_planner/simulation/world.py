@@ -232,6 +232,7 @@ class World:
                 autopilot.navigator.stop_recording(self.now)
                 self._collect_shots(name)
                 self._lost.add(name)
+                self._crew.broken.add(name)
             case events.Drain(_, factor):
                 autopilot.airframe.drain_factor = factor
             case events.Slow(_, factor):
