@@ -11,6 +11,7 @@ from functools import partial
 
 from campaign_tables import (
     Flight,
+    in_brief,
     print_broken,
     print_cooperation,
     print_mishaps,
@@ -90,7 +91,8 @@ def _switch_off_guard_and_replanning(flight: Simulation) -> None:
         each.energy._endurance = lambda _, energy=each.energy: energy.stated
 
     def launch_anyway(each, *_) -> None:
-        if each.queue and not (each.on_sortie or each.swap_at or each.offer):
+        is_busy = each.on_sortie or each.swap_at or each.offer
+        if each.queue and each.permit.is_granted and not is_busy:
             supervisor._launch(each)
 
     supervisor._ask_for_plan = launch_anyway
@@ -256,7 +258,7 @@ def main() -> None:
         parts["campaign"] = partial(campaign_of_kind, kind)
     warm_up(kind)
     if arguments.part == "show":
-        print(replace(fly(arguments.first_seed, kind=kind, show=True).report, visits={}))
+        print(in_brief(fly(arguments.first_seed, kind=kind, show=True).report))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

@@ -84,7 +84,11 @@ def spread_within(shares: Sequence[float]) -> list[str]:
     return [*spread(shares), f"{statistics.mean(shares):+.1%}", within]
 
 
+def in_brief(report: Report) -> Report:
+    return replace(report, visits={}, flown=None, pictures=[])
+
+
 def print_mishaps(name: str, flights: Iterable[Flight]) -> None:
     for each in flights:
         if not (each.is_safe and each.report.completed) or each.errors:
-            print(f"seed {each.seed}, {name}: {replace(each.report, visits={})} {each.errors[:2]}")
+            print(f"seed {each.seed}, {name}: {in_brief(each.report)} {each.errors[:2]}")

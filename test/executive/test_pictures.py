@@ -7,10 +7,14 @@ from builders import QUAD, small_collect, small_monitor
 from desk import Desk
 from flying import FLAVOURS
 
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.executive.pictures import CameraWatch
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, mav
 from uav_mission_planner.model import events
-from uav_mission_planner.model.mission import Target, Vehicle
+from uav_mission_planner.model.fleet import Capture, Telemetry
+from uav_mission_planner.model.mission import Point, Target, Vehicle
 from uav_mission_planner.model.operator import Activity
+from uav_mission_planner.model.situation import Visit
 
 each_flavour = pytest.mark.parametrize("flavour", FLAVOURS)
 RING = [(100, 0), (200, 0), (200, 100), (100, 100), (0, 100), (0, 200)]
@@ -139,3 +143,31 @@ def test_to_collect_every_camera_is_started(flavour):
         )
     else:
         assert (started, to_second) == ([1, 2], [])
+
+
+def test_after_an_outage_the_count_tells_apart_two_pictures_of_one_place():
+    frame = Frame(small_monitor().origin)
+    watch, places = CameraWatch(frame), {"t1": Point(0, 0, 30), "t2": Point(100, 0, 30)}
+
+    def report(count, target):
+        latitude, longitude = frame.to_global(*places[target].xy)
+        capture = Capture(
+            camera=1,
+            image_index=count,
+            image_count=count,
+            time=float(count),
+            latitude=latitude,
+            longitude=longitude,
+            succeeded=True,
+        )
+        return watch.take(Telemetry("a", confirms_pictures=True, captures=(capture,)), [], 0.0)
+
+    for n, target in enumerate(["t2", "t1", "t2", "t1"]):
+        watch.expect(Visit(target, "a", n, n), places[target], None)
+    assert len(report(1, "t2").visits) == 1
+    evidence = report(4, "t1")
+    assert [(p.target, p.image_index) for p in evidence.pictures] == [
+        ("t1", 2),
+        ("t2", 3),
+        ("t1", 4),
+    ]

@@ -217,6 +217,17 @@ def test_a_home_that_does_not_follow_is_found_on_arming(flavour):
 
 
 @each_flavour
+def test_a_home_that_our_own_landing_moved_unheard_does_not_block_it(flavour):
+    rig, _ = to_the_ridge(flavour)
+    rig.run_until(lambda: rig.autopilot.airframe.x > 50)
+    rig.loss = 1
+    rig.run_until(lambda: not rig.autopilot.armed, within=120)
+    rig.loss = 0
+    rig.run(15)
+    assert result_of(rig, "height")[0] == PASSED
+
+
+@each_flavour
 def test_a_landing_on_a_higher_pad_is_gentle(flavour):
     rig, _ = to_the_ridge(flavour)
     rig.land()

@@ -122,3 +122,15 @@ def test_one_that_comes_while_ours_waits_for_its_time_is_not_jumped_into(flavour
     else:
         assert (rig.telemetry.taken_over, rig.autopilot.store.items) == (True, stored)
         assert rig.autopilot.navigator.index == index
+
+
+def test_a_new_corner_that_it_has_already_passed_is_no_takeover(flavour):
+    rig = Rig(flavour)
+    long = sortie((20, 0), (600, 0))
+    rig.fly(long)
+    rig.run_until(lambda: rig.telemetry.waypoint == 2)
+    shortened = (long[1], waypoint(3, FLY, 60, 0), waypoint(90, FLY, 0, 0), HOME[-1])
+    rig.fly(shortened, not_before=rig.now + 35)
+    rig.land()
+    assert max(place.x for place in rig.track) > 150
+    assert (rig.telemetry.completed, rig.telemetry.taken_over) == (True, False)

@@ -17,6 +17,7 @@ from uav_mission_planner.model.report import Picture
 from uav_mission_planner.model.situation import Visit
 
 _SAME_PICTURE = 20.0  # m; on the move, an autopilot triggers before it gets there
+_SAME_PLACE = 1.0  # m
 _REPORTED_WITHIN = 10.0  # s of being heard
 _MOST_UNREPORTED = 3  # in a row, which lost packets seldom explain
 _FIRST_DATE = 1e9  # s since 1970; an earlier time is one since boot
@@ -123,6 +124,9 @@ class CameraWatch:
         self._counts[capture.camera] = capture.image_count
         if nearest is None:
             return True
+        # Of several that are awaited at one place, the count tells which it is.
+        if unheard < len(self._awaited) and away[int(unheard)] <= away[nearest] + _SAME_PLACE:
+            nearest = int(unheard)
         exposure = known[nearest]
         if nearest < len(self._awaited):
             self._settle_earlier(nearest, unheard, capture)

@@ -35,7 +35,8 @@ class Home:
             self.rise = 0.0
         elif self._was_airborne and abs(step) > _STEP and not is_reset:
             self.rise += step
-        if airborne:
+        # A sortie may move it on the way down, while the vehicle is not heard.
+        if airborne or self._was_airborne:
             self.altitude_in_flight = home
         self.height, self._was_airborne = above_home + self.rise, airborne
         self._last = (now, altitude, above_home)

@@ -41,6 +41,7 @@ class Progress:
         """How it has left its sortie, once that has lasted."""
         self._holding_at = holding_since
         self._start: Place | None = None
+        self._first_index = index
         self._home_rise = self._top_speed = 0.0
         self._off_course_since = math.inf
         self._judged_at = -math.inf
@@ -117,7 +118,10 @@ class Progress:
         return not deviation
 
     def _deviation_from(self, index: int, readings: Readings, start: Place) -> str:
-        owners = self.layout.owners[: index - self.layout.first + 1]
+        # A changed sortie is joined from wherever the vehicle is, which may be past a new corner.
+        owners = self.layout.owners[
+            self._first_index - self.layout.first : index - self.layout.first + 1
+        ]
         goal = owners[-1]
         origin = next((each for each in reversed(owners) if each.id != goal.id), start)
         frame = Frame(Origin(readings.latitude, readings.longitude))
