@@ -145,7 +145,8 @@ def test_to_collect_every_camera_is_started(flavour):
         assert (started, to_second) == ([1, 2], [])
 
 
-def test_after_an_outage_the_count_tells_apart_two_pictures_of_one_place():
+@pytest.mark.parametrize("is_first_heard", [True, False])
+def test_after_an_outage_two_pictures_of_one_place_are_told_apart(is_first_heard):
     frame = Frame(small_monitor().origin)
     watch, places = CameraWatch(frame), {"t1": Point(0, 0, 30), "t2": Point(100, 0, 30)}
 
@@ -164,6 +165,9 @@ def test_after_an_outage_the_count_tells_apart_two_pictures_of_one_place():
 
     for n, target in enumerate(["t2", "t1", "t2", "t1"]):
         watch.expect(Visit(target, "a", n, n), places[target], None)
+    if not is_first_heard:
+        assert report(4, "t1").unreported == ["t2", "t1", "t2"]
+        return
     assert len(report(1, "t2").visits) == 1
     evidence = report(4, "t1")
     assert [(p.target, p.image_index) for p in evidence.pictures] == [

@@ -124,9 +124,10 @@ class CameraWatch:
         self._counts[capture.camera] = capture.image_count
         if nearest is None:
             return True
-        # Of several that are awaited at one place, the count tells which it is.
-        if unheard < len(self._awaited) and away[int(unheard)] <= away[nearest] + _SAME_PLACE:
-            nearest = int(unheard)
+        # Of several that are awaited at one place, the count tells which it is; else the last.
+        alike = [n for n in range(len(self._awaited)) if away[n] <= away[nearest] + _SAME_PLACE]
+        expected = min(unheard, len(self._awaited))
+        nearest = min(alike, key=lambda n: abs(n - expected), default=nearest)
         exposure = known[nearest]
         if nearest < len(self._awaited):
             self._settle_earlier(nearest, unheard, capture)
