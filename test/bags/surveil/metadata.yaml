@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 1942780766929
+    nanoseconds: 1943057227171
   files:
   - duration:
-      nanoseconds: 1942780766929
-    message_count: 7837
+      nanoseconds: 1943057227171
+    message_count: 8275
     path: surveil_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 7837
+  message_count: 8275
   relative_file_paths:
   - surveil_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 4658
+  - message_count: 4905
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 3101
+  - message_count: 3273
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -35,7 +35,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 2\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Telemetry
-  - message_count: 25
+  - message_count: 33
     topic_metadata:
       name: /notices
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -44,7 +44,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Notice
-  - message_count: 4
+  - message_count: 8
     topic_metadata:
       name: /operator/commands
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -53,7 +53,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Command
-  - message_count: 4
+  - message_count: 3
     topic_metadata:
       name: /plan
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -62,7 +62,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Plan
-  - message_count: 9
+  - message_count: 12
     topic_metadata:
       name: /fleet/assignments
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -71,7 +71,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Assignment
-  - message_count: 36
+  - message_count: 41
     topic_metadata:
       name: /fleet/assignment_status
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
