@@ -1,8 +1,11 @@
 import contextlib
+import ctypes
 import fcntl
 import importlib
 import os
 import pkgutil
+import socket
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -18,6 +21,19 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+
+CLONE_NEWNET = 0x40000000
+HAS_AUTOPILOTS = bool(os.environ.get("PX4_SITL") or os.environ.get("ARDUPILOT_SITL"))
+
+
+def pytest_configure():
+    """The autopilots listen on every interface, so they get a network that has only loopback.
+
+    All tests share it, because DDS keeps to the interfaces that its process first saw.
+    """
+    is_exposed = HAS_AUTOPILOTS and [name for _, name in socket.if_nameindex()] != ["lo"]
+    if is_exposed and ctypes.CDLL(None).unshare(CLONE_NEWNET) == 0:
+        subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
 
 
 def pytest_collection_finish():
@@ -36,7 +52,7 @@ def pytest_runtest_protocol(item):
 
     PX4's instances share lock files, and both autopilots fall behind the clock on a busy machine.
     """
-    if not (os.environ.get("PX4_SITL") or os.environ.get("ARDUPILOT_SITL")):
+    if not HAS_AUTOPILOTS:
         return (yield)
     # The queue keeps a stream of other tests from holding the machine for ever.
     with (

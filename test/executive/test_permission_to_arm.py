@@ -301,16 +301,13 @@ def test_the_simulated_crew_gets_a_rebooted_vehicle_flying_again(flavour, at):
 
 def test_a_go_does_not_outlast_a_status_that_calls_the_crew_to_the_aircraft():
     pad = Pad(alone("px4"))
-    pad.aircraft.airframe.x = 4
-    pad.handle("reboot")
-    pad.run(40)
     pad.say("start")
     pad.say("hold")
-    pad.aircraft.airframe.x = 6
-    pad.run(5)
-    pad.aircraft.airframe.x = 4.5
-    pad.run(5)
-    assert "gets no go, as it is not ready (off its pad" in pad.say("resume")
+    pad.aircraft.parameters.update(GF_MAX_HOR_DIST=50.0, GF_ACTION=3)
+    pad.run_until(lambda: pad.told("a's go no longer holds, as it is not ready (fence radius"), 90)
+    pad.aircraft.parameters.update(GF_MAX_HOR_DIST=0.0)
+    pad.run(90)
+    assert "a gets no go" in pad.say("resume")
 
 
 @each_flavour

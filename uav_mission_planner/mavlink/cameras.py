@@ -65,7 +65,7 @@ class Cameras:
     def confirm_pictures(self, parameters: Parameters) -> bool:
         """Until its settings are read, they are expected to."""
         return bool(
-            self._latest
+            self._report_for_themselves
             or not parameters.are_read
             or fitted(parameters)
             or parameters.get("TRIG_MODE")
