@@ -215,6 +215,18 @@ def test_a_confirmation_during_the_power_cycle_is_refused_and_takes_no_spare(fla
     assert (pad.activity("a"), pad.flight.executive.status().swaps) == (Activity.AWAITING_SWAP, 0)
 
 
+@each_flavour
+def test_a_battery_changed_during_a_long_outage_waits_to_be_confirmed(flavour):
+    pad = Pad(alone(flavour))
+    pad.say("start")
+    pad.run_until(lambda: pad.status("a").charge < 0.5, 200)
+    pad.flight.world.suffer(events.LinkDown("a", 300))
+    pad.run(295)
+    pad.handle("power cycle with a new battery")
+    pad.run(120)
+    assert pad.activity("a") == Activity.AWAITING_SWAP
+
+
 def test_the_work_of_one_that_stays_switched_off_goes_to_others_and_it_may_still_come_back():
     pad = awaiting_swap("px4")
     pad.flight.world.suffer(events.LinkDown("a", 400))

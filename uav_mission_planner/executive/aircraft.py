@@ -62,6 +62,8 @@ class Aircraft:
         self.fit(())
         self.has_flown = False
         self.charge_at_take_off = vehicle.charge
+        self.lowest_charge = math.inf
+        """Since it was last known to be on the ground."""
         self.permit = LaunchPermit()
         self.camera = CameraWatch(self.frame)
         self.limit_checks: tuple[object, tuple[Check, ...]] = (None, ())

@@ -5,6 +5,7 @@ Call `set_time`, hand it what has arrived, call `decide`, and `collect` what it 
 been abandoned meanwhile.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -92,8 +93,13 @@ class Executive:
             self._note_start_or_end(each)
             if legs and legs[0].ends_a_part:
                 board.want_plan(f"{each.id} has landed before its sortie's end")
-        if each.charge > charge + _SWAP_JUMP:
-            self._note_new_battery(each)
+        # After an outage, the new battery may be heard of before the landing is.
+        if not (each.on_sortie and math.isnan(before.charge)):
+            each.lowest_charge = min(each.lowest_charge, charge)
+        if not each.on_sortie:
+            if each.charge > each.lowest_charge + _SWAP_JUMP:
+                self._note_new_battery(each)
+            each.lowest_charge = math.inf
         self._dispatcher.tend(each)
         self._guard.watch(each)
 
