@@ -23,7 +23,7 @@ from uav_mission_planner.nodes.processes import end_all, start_child
 from uav_mission_planner.planners.solve import warm_up
 from uav_mission_planner.simulation.sitl import instances
 
-SPEED = 5.0
+SPEED = float(os.environ.get("SITL_SPEED", 5))
 VIDEO = (mav.MAV_CMD_VIDEO_START_CAPTURE, mav.MAV_CMD_VIDEO_STOP_CAPTURE)
 PILOTS_MODE = {"px4": (4, 3), "ardupilot": (17, 0)}  # Hold and Brake: these need no sticks
 
@@ -34,10 +34,35 @@ def mission_from(folder, text, kind="monitor"):
     return read_mission(path)
 
 
+class AutopilotClock:
+    """Keeps step with an autopilot, which falls behind the wall's clock on a slow machine."""
+
+    def __init__(self, speed):
+        self._speed, self._now, self._offset, self._uptime = speed, 0.0, 0.0, math.inf
+        self._read_at, self._heard_at = time.monotonic(), -math.inf
+
+    def hear(self, uptime):
+        if uptime < self._uptime or self._is_silent():
+            self._offset = self.now() - uptime
+        self._uptime, self._heard_at = uptime, time.monotonic()
+
+    def now(self):
+        before, self._read_at = self._read_at, time.monotonic()
+        by_the_wall = self._now + self._speed * (self._read_at - before)
+        heard = self._uptime + self._offset
+        in_step = max(self._now, heard, min(by_the_wall, heard + 0.3))
+        self._now = by_the_wall if self._is_silent() else in_step
+        return self._now
+
+    def _is_silent(self):
+        return time.monotonic() - self._heard_at > 2
+
+
 class Witness:
     """A second ground station, which believes only what the autopilots say of themselves."""
 
-    def __init__(self, mission, fleet, ardupilot_port=2):
+    def __init__(self, mission, fleet, speed=SPEED, ardupilot_port=2):
+        self.clock = AutopilotClock(speed)
         self._frame, self._fleet = Frame(mission.origin), {each.system: each for each in fleet}
         addresses = {
             "udpin:127.0.0.1:14550"
@@ -77,6 +102,8 @@ class Witness:
     def _take(self, system, message):
         kind = message.get_type()
         self.latest[system, kind] = message
+        if kind == "GLOBAL_POSITION_INT" and system == min(self._fleet):
+            self.clock.hear(message.time_boot_ms / 1e3)
         if kind in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):
             self.pictures[system].append(message)
         elif kind in ("MISSION_REQUEST", "MISSION_REQUEST_INT") and message.target_system == 255:
@@ -101,7 +128,7 @@ class Witness:
             self._note_camera(system, starts=message.command == VIDEO[0])
 
     def _note_camera(self, system, *, starts):
-        watches, now = self.watches[system], SPEED * time.monotonic()
+        watches, now = self.watches[system], self.clock.now()
         is_recording = bool(watches) and len(watches[-1]) == 1
         if starts and not is_recording:
             watches.append([now])
@@ -196,8 +223,8 @@ class Field:
         for each in self.fleet:
             self.boot(each)
         self.relays = [self.keep(Relay(each.link, each.system)) for each in self.fleet if relayed]
-        self.witness = self.keep(Witness(mission, self.fleet, **witness))
-        self.statuses, self._revision, self._began = [], 0, time.monotonic()
+        self.witness = self.keep(Witness(mission, self.fleet, speed, **witness))
+        self.statuses, self._revision = [], 0
         self.connect([each.address for each in self.relays] or [each.link for each in self.fleet])
 
     def boot(self, instance):
@@ -229,7 +256,7 @@ class Field:
 
     @property
     def now(self):
-        return (time.monotonic() - self._began) * self.speed
+        return self.witness.clock.now()
 
     def telemetry(self, name):
         return next(told for told in self.bridge.telemetry() if told.vehicle == name)

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.sitl
 
 AUTOPILOTS = pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
 FLAVOURS = {"px4": PX4, "ardupilot": ARDUCOPTER}
-SPEEDS = {"px4": 5, "ardupilot": 10}  # that two cores keep up with
+SPEEDS = {"px4": 5, "ardupilot": 10}  # at most
 FLEET = """
 vehicle_types: {quad: {speed: 8, endurance: 4 min, service_time: 2, floor: 15}}
 stations: [{id: base, x: 0, y: 0, batteries: {quad: 2}}]

@@ -1,5 +1,7 @@
 """How PX4's and ArduPilot's own simulators are started for a mission."""
 
+import os
+import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,7 +77,8 @@ class Instance:
                 **{f"PX4_PARAM_{name}": value for name, value in parameters.items()},
             }
             command = [binary, "-d", "-i", self.number, "-w", folder, binary.parent.parent / "etc"]
-            return list(map(str, command)), {k: str(v) for k, v in environment.items()}
+            words = [*_on_one_core(self.number), *map(str, command)]
+            return words, {k: str(v) for k, v in environment.items()}
         defaults = {
             **_ARDUPILOT_FRAME,
             **(_ARDUPILOT_CAMERA if self.takes_pictures else {}),
@@ -93,6 +96,14 @@ class Instance:
             "defaults": "defaults.parm",
         }
         return [str(binary), *(str(p) for k, v in options.items() for p in (f"--{k}", v))], {}
+
+
+def _on_one_core(number: int) -> list[str]:
+    """PX4's threads run in turn, and in a virtual machine each change of core is slow."""
+    if not shutil.which("taskset"):
+        return []
+    cores = sorted(os.sched_getaffinity(0))
+    return ["taskset", "--cpu-list", str(cores[number % len(cores)])]
 
 
 def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
