@@ -23,6 +23,10 @@ from campaign_tables import (
 from faulty_missions import Severity, faults_for, mission_for
 from stopwatch import print_table
 
+from uav_mission_planner.executive.executive import Executive
+from uav_mission_planner.executive.guard import Guard
+from uav_mission_planner.executive.replanning.replanner import Replanner
+from uav_mission_planner.executive.replanning.supervisor import Supervisor
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.planners.request import Effort
@@ -75,27 +79,39 @@ def fly(
         mission, script, seed=seed, method=method, conditions=conditions, on_notice=note
     )
     if open_loop:
-        _switch_off_guard_and_replanning(flight)
+        _switch_off_guard_and_replanning(flight.executive, method, seed)
     return Flight(seed, mission.kind, flight.run(), errors)
 
 
-def _switch_off_guard_and_replanning(flight: Simulation) -> None:
+class NoGuard(Guard):
+    def watch(self, uav) -> None:
+        pass
+
+
+class FirstPlanOnly(Replanner):
+    @property
+    def is_due(self) -> bool:
+        return not self.revision and super().is_due
+
+    def request(self):
+        return None if self.revision else super().request()
+
+
+class LaunchWhenDue(Supervisor):
+    def watch(self, uav) -> None:
+        uav.claim_swap()
+        is_free = uav.state.permit.is_granted and not (uav.on_sortie or uav.uploads.pending)
+        if is_free and self.is_due(uav):
+            self.launch(uav)
+
+
+def _switch_off_guard_and_replanning(executive: Executive, method: str | None, seed: int) -> None:
     """The first plan is flown as it stands, however late. No flag in the product can do this."""
-    executive = flight.executive
-    board, supervisor = executive._board, executive._supervisor
-    first_plan = board.want_plan
-    executive._replanner._pacing._can_improve = False
-    board.want_plan = lambda reason, *_, **__: first_plan(reason) if reason == "start" else None
-    board.wind.take = executive._guard.watch = lambda *_: None
-    for each in board.fleet.values():
-        each.energy._endurance = lambda _, energy=each.energy: energy.stated
-
-    def launch_anyway(each, *_) -> None:
-        is_busy = each.on_sortie or each.swap_at or each.offer
-        if each.queue and each.permit.is_granted and not is_busy:
-            supervisor._launch(each)
-
-    supervisor._ask_for_plan = launch_anyway
+    fleet, uplink, policy = executive.fleet, executive.uplink, executive.policy
+    outbox, replans = executive.outbox, executive.replans
+    executive.guard = NoGuard(fleet, uplink, outbox, replans)
+    executive.replanner = FirstPlanOnly(fleet, uplink, policy, outbox, replans, method, seed)
+    executive.supervisor = LaunchWhenDue(fleet, uplink, policy, executive.replanner, replans)
 
 
 def planned(mission: Mission) -> float:

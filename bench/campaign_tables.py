@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from stopwatch import print_table
 
-from uav_mission_planner.executive.windows import WINDOW_TOLERANCE
+from uav_mission_planner.executive.policies.cooperate.setbacks import WINDOW_TOLERANCE
 from uav_mission_planner.model.report import Report
 
 _OUTCOMES = ("kept", "broken", "not flown")

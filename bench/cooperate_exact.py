@@ -13,14 +13,14 @@ from stopwatch import peak_memory, print_table, run_parts, timed
 
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.situation import Situation
-from uav_mission_planner.planners.cooperate.problem import Problem
-from uav_mission_planner.planners.cooperate.solver.allowance import Allowance
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
+from uav_mission_planner.planners.cooperate.solver.method import budget_for
 from uav_mission_planner.planners.cooperate.solver.narrowing import narrowed
 from uav_mission_planner.planners.cooperate.solver.problem import problem_of
 from uav_mission_planner.planners.cooperate.solver.search import Search
+from uav_mission_planner.planners.cooperate.task_set import TaskSet
 from uav_mission_planner.planners.request import Control, Effort, Request
-from uav_mission_planner.planners.solve import berths_for, solve, warm_up
+from uav_mission_planner.planners.solve import allocations_for, solve, warm_up
 from uav_mission_planner.scenarios.cooperate import generate
 
 SEED = 5000  # the method was tuned on seeds below 1000
@@ -32,7 +32,7 @@ TIMES = {False: "free", True: "fixed"}
 
 
 def instance_of(mission):
-    problem = Problem(Request(mission, Situation.at_start(mission), berths_for(mission)))
+    problem = TaskSet(Request(mission, Situation.at_start(mission), allocations_for(mission)))
     return problem.ask(problem.tasks).instance
 
 
@@ -96,10 +96,10 @@ def levels():
 
 def searched(mission, effort):
     """The cost that the search finds with no help from the proof."""
-    instance, allowance = instance_of(mission), Allowance(effort, math.inf, Control())
+    instance, budget = instance_of(mission), budget_for(effort, math.inf, Control())
     narrow = narrowed(instance)
     incumbent = Incumbent(instance, problem_of(instance, narrow))
-    for _ in Search(instance, narrow, incumbent, allowance, 0, ()).run(1.0, narrow.fewest_busy):
+    for _ in Search(instance, narrow, incumbent, budget, 0, ()).run(1.0, narrow.fewest_busy):
         pass
     return incumbent.cost
 

@@ -1,4 +1,4 @@
-"""The plain CP-SAT model of an idealised `cooperate` instance: a circuit a vehicle, an arc a pace.
+"""The plain CP-SAT model of an idealised `cooperate` instance: a circuit a vehicle, an arc a mode.
 
 OR-Tools is not a dependency. It takes integers, so legs are rounded down to a second.
 Loiter is a variable of its own, which lets the linear relaxation see each leg's whole fuel.
@@ -26,7 +26,7 @@ def cp_sat(instance, seconds):
         model.new_int_var(round(earliest), round(min(end, latest)), "")
         for earliest, latest in zip(instance.earliest, instance.latest, strict=True)
     ]
-    sorties = [_sortie(model, instance, flyer, starts, end) for flyer in instance.flyers]
+    sorties = [_sortie(model, instance, uav, starts, end) for uav in instance.uavs]
     used, fuel, does = zip(*sorties, strict=True)
     for task in range(len(starts)):
         model.add_exactly_one(literal for own in does for literal in own[task])
@@ -49,19 +49,19 @@ def cp_sat(instance, seconds):
     return Result(cost, solver.best_objective_bound, status == cp_model.OPTIMAL)
 
 
-def _sortie(model, instance, flyer, starts, end):
+def _sortie(model, instance, uav, starts, end):
     """Whether it flies, its fuel, and by task the literals of its stops."""
-    home, tasks = len(flyer.task), flyer.task.tolist()
+    home, tasks = len(uav.task), uav.task.tolist()
     up, down, loiter = (model.new_int_var(0, end, "") for _ in range(3))
     *visited, used = (model.new_bool_var("") for _ in range(home + 1))
     arcs = [(node, node, ~literal) for node, literal in enumerate([*visited, used])]
-    busy, fuel = 0, round(flyer.loiter_burn * DROPS) * loiter
-    for a, b, pace in np.argwhere(np.isfinite(flyer.leg_time)).tolist():
+    busy, fuel = 0, round(uav.loiter_burn * DROPS) * loiter
+    for a, b, mode in np.argwhere(np.isfinite(uav.leg_time)).tolist():
         if a == b or (home not in (a, b) and tasks[a] == tasks[b]):
             continue
         arcs.append((a, b, flown := model.new_bool_var("")))
-        stay, burnt = (0, 0) if a == home else (instance.dwell[tasks[a]], flyer.stop_fuel[a])
-        took = int(stay + flyer.leg_time[a, b, pace])
+        stay, burnt = (0, 0) if a == home else (instance.dwell[tasks[a]], uav.stop_fuel[a])
+        took = int(stay + uav.leg_time[a, b, mode])
         since, until = (
             up if a == home else starts[tasks[a]],
             down if b == home else starts[tasks[b]],
@@ -70,10 +70,10 @@ def _sortie(model, instance, flyer, starts, end):
             until == since + took if home in (a, b) else until >= since + took
         ).only_enforce_if(flown)
         busy += took * flown
-        fuel += int((burnt + flyer.leg_fuel[a, b, pace]) * DROPS) * flown
+        fuel += int((burnt + uav.leg_fuel[a, b, mode]) * DROPS) * flown
     model.add_circuit(arcs)
     model.add(down - up == busy + loiter)
-    model.add(fuel <= round(flyer.fuel * DROPS) * used)
+    model.add(fuel <= round(uav.fuel * DROPS) * used)
     does = [[] for _ in starts]
     for task, literal in zip(tasks, visited, strict=True):
         model.add_implication(literal, used)

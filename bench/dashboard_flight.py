@@ -1,6 +1,5 @@
 """A flight in virtual time, with the picture that the planner node keeps of it."""
 
-from uav_mission_planner.executive.picture import Picture
 from uav_mission_planner.simulation.loop import Simulation
 
 
@@ -8,12 +7,12 @@ class Pictured(Simulation):
     def __init__(self, *arguments, **options):
         self.notices, self.assignments = [], []
         super().__init__(*arguments, on_notice=self.notices.append, **options)
-        self.picture = Picture(self.executive, simulated=True)
+        self.tables = self.executive.tables(simulated=True)
 
     def step(self):
-        outputs = self.executive.board.outputs
+        outputs = self.executive.outbox.outputs
         super().step()
-        if outputs is not self.executive.board.outputs:
+        if outputs is not self.executive.outbox.outputs:
             self.assignments += outputs.assignments
             for change in outputs.plans:
-                self.picture.note_plan(change)
+                self.tables.note_plan(change)

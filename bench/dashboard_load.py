@@ -52,14 +52,14 @@ def pictures(vehicles: int, targets: int, seconds: float) -> tuple[list[str], li
     flight = Pictured(replace(mission, duration=600.0, safety=safety), [news])
     while flight.world.mission_time < 60:
         flight.step()
-    flight.picture.refresh()
-    texts, costs = [encode(flight.picture.tables)], []
+    flight.tables.refresh()
+    texts, costs = [encode(flight.tables.rows)], []
     for _ in range(round(seconds / PERIOD)):
         due = flight.world.now + PERIOD - 1e-6
         while flight.world.now < due:
             flight.step()
         began = time.thread_time()
-        texts.append(encode(flight.picture.refresh()))
+        texts.append(encode(flight.tables.refresh()))
         costs.append(1000 * (time.thread_time() - began))
     return texts, costs
 

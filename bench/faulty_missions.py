@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 
 from faulty_cooperation import task_at, with_dependencies
 
-from uav_mission_planner.airspace.berths import assign_berths, crowding
+from uav_mission_planner.airspace.deconfliction.allocation import allocate, crowding
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import Event
-from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import (
     Mission,
     Point,
@@ -52,7 +51,7 @@ def mission_for(seed: int, kind: str | None = None) -> Mission:
             mission = _with_tasks(mission, chance)
         airspace = Airspace.of(mission)
         free = all(airspace.is_free(station.place.xy) for station in mission.stations)
-        if free and not crowding(mission, assign_berths(mission)):
+        if free and not crowding(mission, allocate(mission)):
             if mission.kind != "cooperate":
                 return mission
             if plannable := with_dependencies(mission, chance):
@@ -176,7 +175,7 @@ def faults_for(
     elif "target" in kinds:
         changes.append(events.AddTarget(replace(_target("urgent", chance, reach), priority=5.0)))
         changes.append(events.RemoveTarget(chance.choice(mission.targets).id))
-    if TRAITS[mission.kind].one_sortie:
+    if mission.policy.max_sorties == 1:
         # A fault that comes after the one sortie would test nothing.
         span = min(vehicle.type.endurance for vehicle in mission.vehicles)
         span *= 0.7 if mission.kind == "cooperate" else 1.0

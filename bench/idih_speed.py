@@ -6,7 +6,7 @@ from functools import partial
 import plain_idih
 from stopwatch import median_of, print_table, timed, use_one_core
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Safety, Zone
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.monitor import idih_reserve
@@ -22,7 +22,7 @@ checked_plan = partial(solve, method="idih-reserve")
 
 def measure(seed):
     mission = generate(points=800, vehicles=8, seed=seed)
-    request = Request(mission, Situation.at_start(mission), assign_berths(mission))
+    request = Request(mission, Situation.at_start(mission), allocate(mission))
     plan = idih_reserve.plan(request)
     method = median_of(timed(idih_reserve.plan, request)[1] for _ in range(REPEATS))
     checked = median_of(timed(checked_plan, mission)[1] for _ in range(REPEATS))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from stopwatch import median_of, peak_memory, print_table, timed, use_one_core
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.methods import MAPPERS
 from uav_mission_planner.planners.request import Effort, Request
@@ -29,9 +29,7 @@ def scenario(seed, vehicles=70, targets=90):
 
 def first_event(mission, method):
     """The day's largest. It includes working out each chosen flight, and any pricing."""
-    request = Request(
-        mission, Situation.at_start(mission), assign_berths(mission), effort=Effort.QUICK
-    )
+    request = Request(mission, Situation.at_start(mission), allocate(mission), effort=Effort.QUICK)
     day = Day(request)
     if method in MAPPERS:
         return timed(day.hold_event, 0.0, MAPPERS[method])[1]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_mission_planner.airspace.hop_kernel import all_hops_from
+from uav_mission_planner.airspace.matrix_kernel import all_times_from
 from uav_mission_planner.planners.monitor.insertion_kernel import (
     REVISIT_PAUSE,
     SAME_MOMENT,
@@ -75,9 +75,11 @@ class PlainIdihReserve:
         for visit in instance.request.situation.visits:
             if visit.target in self.index:
                 self.note_visit(None, self.index[visit.target], visit.start, visit.end)
-        hops, manners = tables.hops, range(len(tables.hops.manners))
-        legs = np.array([[all_hops_from(hops, m, p) for p in range(len(hops.x))] for m in manners])
-        self.hop_length, self.hop_time = legs[:, :, 0].tolist(), legs[:, :, 1].tolist()
+        matrix, classes = tables.matrix, range(len(tables.matrix.classes))
+        legs = np.array(
+            [[all_times_from(matrix, m, p) for p in range(len(matrix.x))] for m in classes]
+        )
+        self.length_between, self.time_between = legs[:, :, 0].tolist(), legs[:, :, 1].tolist()
         rules = rules_of(instance)
         self.fleet = [self.uav(instance, rules, v) for v in range(len(tables.battery))]
         self.wanted = sorted({p for uav in self.fleet for p in uav.points})
@@ -86,15 +88,15 @@ class PlainIdihReserve:
         tables, itinerary = instance.tables, instance.fleet.itineraries[v]
         vehicle = itinerary.vehicle
         last = instance.request.situation.vehicles[vehicle.id].last_target
-        lifeline = instance.fleet.lifelines.get(vehicle.id)
+        reserved_swap = instance.fleet.reserved_swaps.get(vehicle.id)
         return Uav(
             index=v,
             type=vehicle.type.name,
             service_time=vehicle.type.service_time,
             swap_time=vehicle.type.swap_time,
             battery=float(tables.battery[v]),
-            time=self.hop_time[tables.manner[v]] + tables.out_time[v].tolist(),
-            length=self.hop_length[tables.manner[v]] + tables.out_length[v].tolist(),
+            time=self.time_between[tables.vehicle_class[v]] + tables.out_time[v].tolist(),
+            length=self.length_between[tables.vehicle_class[v]] + tables.out_length[v].tolist(),
             home_time=tables.home_time[v].tolist(),
             home_length=tables.home_length[v].tolist(),
             exit_time=tables.exit_time[v].tolist(),
@@ -105,7 +107,7 @@ class PlainIdihReserve:
             clock=itinerary.time,
             energy=itinerary.flight_time,
             seen_here={self.index.get(last)} if itinerary.station is None else set(),
-            reserved=set() if lifeline is None else {self.stations.index(lifeline)},
+            reserved=set() if reserved_swap is None else {self.stations.index(reserved_swap)},
         )
 
     def run(self):

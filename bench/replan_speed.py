@@ -7,7 +7,7 @@ from statistics import median
 
 from stopwatch import print_table, timed, use_one_core
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import (
@@ -129,8 +129,8 @@ def replans(kind, vehicles, targets, side):
     for seed in SEEDS:
         draw = random.Random(seed)
         mission = realistic(kind, draw, vehicles, targets, side)
-        berths = assign_berths(mission)
-        quick_plan = partial(solve, berths=berths, effort=Effort.QUICK)
+        allocations = allocate(mission)
+        quick_plan = partial(solve, allocations=allocations, effort=Effort.QUICK)
         plan = quick_plan(mission)
         for update, taken in times.items():
             for repeat in range(REPEATS):
@@ -155,12 +155,12 @@ def show_replans():
 def show_calls():
     draw = random.Random(0)
     mission = realistic("monitor", draw, 10, 0, 1500.0)
-    vehicle, berths = mission.vehicles[0], assign_berths(mission)
-    travel = Travel(mission, vehicle, berths[vehicle.id])
+    vehicle, allocations = mission.vehicles[0], allocate(mission)
+    travel = Travel(mission, vehicle, allocations[vehicle.id])
     places = (somewhere(draw, 1500.0) for _ in range(3000))
     free = [Point(*xy, travel.layer) for xy in places if travel.airspace.is_free(xy)]
     calls = {
-        "Travel(…)": lambda place: Travel(mission, vehicle, berths[vehicle.id]),
+        "Travel(…)": lambda place: Travel(mission, vehicle, allocations[vehicle.id]),
         "leg": lambda place: travel.leg(place, free[0]),
         "time_to_land": lambda place: travel.time_to_land(place, "s0"),
     }

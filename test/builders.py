@@ -6,7 +6,6 @@ from functools import partial
 from itertools import permutations
 from pathlib import Path
 
-import pytest
 from hypothesis import strategies as st
 
 from uav_mission_planner.model.cooperation import Dependency, Profile, Profiles, Relation, Weights
@@ -33,15 +32,6 @@ QUAD = VehicleType("quad", speed=10, endurance=600, swap_time=30, service_time=2
 WALKER = VehicleType("walker", speed=1, endurance=100, climb_rate=math.inf, sink_rate=math.inf)
 """For idealised missions: a metre takes a second."""
 CAMERA = {"vis": Sensor()}
-
-
-def shared_mission(name):
-    path = Path(__file__).resolve().parents[2] / "shared" / "missions" / name
-    if not path.exists():
-        pytest.skip(f"there is no ../shared/missions/{name} beside the repository")
-    from uav_mission_planner.formats.mission_file import read_mission
-
-    return read_mission(path)
 
 
 def station(name, x=0.0, y=0.0, **batteries):
@@ -341,3 +331,9 @@ def flights_under_way(draw, kind):
 
 
 quick_plan = partial(solve, effort=Effort.QUICK)
+
+
+def sample_mission(name):
+    from uav_mission_planner.formats.mission_file import read_mission
+
+    return read_mission(Path(__file__).parent / "missions" / name)

@@ -1,7 +1,7 @@
 """The least cost of a tiny `cooperate` mission, by trying everything.
 
 It shares only the model's data with the product. The mission is idealised and has an open sky.
-Every assignment, order, sensor and pace is listed, and a linear programme times each.
+Every assignment, order, sensor and mode is listed, and a linear programme times each.
 """
 
 import math
@@ -72,10 +72,10 @@ def _routes(mission, vehicle, tasks):
             stops = list(zip(order, sensors, strict=True))
             heights = [start.alt, *(_height(vehicle, *stop) for stop in stops)]
             on_task = sum(t.dwell * _task_burn(mission, vehicle, sensor) for t, sensor in stops)
-            for paces in product(*_paces(mission, vehicle.profiles, heights)):
-                flown = list(zip(lengths, paces, strict=True))
-                legs = tuple(length / pace.speed for length, pace in flown)
-                fuel = on_task + sum(length / 1000 * pace.fuel_per_km for length, pace in flown)
+            for modes in product(*_modes(mission, vehicle.profiles, heights)):
+                flown = list(zip(lengths, modes, strict=True))
+                legs = tuple(length / mode.speed for length, mode in flown)
+                fuel = on_task + sum(length / 1000 * mode.fuel_per_km for length, mode in flown)
                 has_fuel = mission.level < 3 or fuel <= _allowance(mission, vehicle) + _ROUNDING
                 if has_fuel and (mission.level == 1 or _keeps_windows(order, legs)):
                     busy = sum(legs) + sum(task.dwell for task in order)
@@ -116,7 +116,7 @@ def _allowance(mission, vehicle):
     return vehicle.fuel * (vehicle.charge - mission.safety.reserve)
 
 
-def _paces(mission, profiles, heights):
+def _modes(mission, profiles, heights):
     if mission.level < 4:
         return [[profiles.economy]] * len(heights)
     choices = {1: [profiles.climb], 0: [profiles.economy, profiles.dash], -1: [profiles.descend]}

@@ -7,13 +7,19 @@ import numpy as np
 from scipy.optimize import linprog
 
 from uav_mission_planner.model.cooperation import Weights
-from uav_mission_planner.planners.cooperate.instance import Clash, FlyerTables, Instance, Lag, Route
+from uav_mission_planner.planners.cooperate.instance import (
+    Clash,
+    Instance,
+    Lag,
+    Route,
+    VehicleTables,
+)
 
 LENIENCE = 1e-6
 
 
-def draw_flyer(rng, tasks, amount):
-    """Its legs obey no geometry, and either pace may be the better."""
+def draw_uav(rng, tasks, amount):
+    """Its legs obey no geometry, and either mode may be the better."""
     task = np.array(
         [t for t in range(tasks) for _ in range(rng.choice([0, 1, 1, 1, 1, 1, 2]))], int
     )
@@ -23,7 +29,7 @@ def draw_flyer(rng, tasks, amount):
         if rng.random() < (0.05, 0.7)[leg[2]]:
             time[leg] = fuel[leg] = np.inf
     time[-1, -1] = fuel[-1, -1] = (amount(9) if is_airborne or rng.random() < 0.1 else 0.0, np.inf)
-    return FlyerTables(
+    return VehicleTables(
         task,
         np.array([amount(4) for _ in task]),
         time,
@@ -36,7 +42,7 @@ def draw_flyer(rng, tasks, amount):
     )
 
 
-def draw_instance(rng, tasks, flyers):
+def draw_instance(rng, tasks, uavs):
     """Half have whole numbers only, and so ties and zeros."""
     draw = rng.choice([rng.randint, rng.uniform])
 
@@ -51,13 +57,13 @@ def draw_instance(rng, tasks, flyers):
         return limit if rng.random() < 0.25 else math.inf
 
     fleet = []
-    for _ in range(flyers):
-        fleet.append(fleet[-1] if fleet and rng.random() < 0.3 else draw_flyer(rng, tasks, amount))
+    for _ in range(uavs):
+        fleet.append(fleet[-1] if fleet and rng.random() < 0.3 else draw_uav(rng, tasks, amount))
     lags = []
     for a, b in pairs(0.5):
         lags.append(Lag(a, b, gap := amount(12) - 3))
         lags += [Lag(b, a, -gap - rng.choice([0, amount(6)]))] * (rng.random() < 0.6)
-    stops = [(v, stop) for v, flyer in enumerate(fleet) for stop in range(len(flyer.task))]
+    stops = [(v, stop) for v, uav in enumerate(fleet) for stop in range(len(uav.task))]
     clashing = [rng.sample(stops, 2) for _ in range(rng.choice([0, 0, 3]) * (len(stops) > 1))]
     earliest = np.array([rng.choice([0.0, amount(30)]) for _ in range(tasks)])
     return Instance(
@@ -76,23 +82,23 @@ def draw_instance(rng, tasks, flyers):
     )
 
 
-def legs_of(flyer, route):
+def legs_of(uav, route):
     """Their times, and the fuel of the route if it never waits."""
     legs = [
-        (*ends, p) for ends, p in zip(pairwise([-1, *route.stops, -1]), route.paces, strict=True)
+        (*ends, p) for ends, p in zip(pairwise([-1, *route.stops, -1]), route.modes, strict=True)
     ]
-    fuel = sum(flyer.leg_fuel[leg] for leg in legs) + flyer.stop_fuel[list(route.stops)].sum()
-    return [flyer.leg_time[leg] for leg in legs], fuel
+    fuel = sum(uav.leg_fuel[leg] for leg in legs) + uav.stop_fuel[list(route.stops)].sum()
+    return [uav.leg_time[leg] for leg in legs], fuel
 
 
 def vehicles_of(instance, routes):
-    pairs = zip(instance.flyers, routes, strict=True)
-    return sum(bool(route.stops) or flyer.is_paid_for for flyer, route in pairs)
+    pairs = zip(instance.uavs, routes, strict=True)
+    return sum(bool(route.stops) or uav.is_paid_for for uav, route in pairs)
 
 
 def is_shared_out_rightly(instance, routes):
     flown = [(v, stop) for v, route in enumerate(routes) for stop in route.stops]
-    who = {instance.flyers[v].task[stop]: v for v, stop in flown}
+    who = {instance.uavs[v].task[stop]: v for v, stop in flown}
     return (
         len(flown) == len(who) == len(instance.dwell)
         and all(who[a] == who[b] for a, b in instance.same_vehicle)
@@ -115,16 +121,16 @@ def programme(instance, routes):
         limit(moment, instance.latest[task])
     for earlier, later, gap in instance.lags:
         limit(start[earlier] - start[later], -gap)
-    for flyer, route in zip(instance.flyers, routes, strict=True):
-        (*times, home), fuel = legs_of(flyer, route)
-        free, fuel = flyer.ready_at * one, fuel * one
-        for k, (task, time) in enumerate(zip(flyer.task[list(route.stops)], times, strict=True)):
+    for uav, route in zip(instance.uavs, routes, strict=True):
+        (*times, home), fuel = legs_of(uav, route)
+        free, fuel = uav.ready_at * one, fuel * one
+        for k, (task, time) in enumerate(zip(uav.task[list(route.stops)], times, strict=True)):
             wait = start[task] - free - time * one
             limit(-wait, 0)
-            fuel = fuel + flyer.loiter_burn * wait * (k > 0 or flyer.is_airborne)
+            fuel = fuel + uav.loiter_burn * wait * (k > 0 or uav.is_airborne)
             free = start[task] + instance.dwell[task] * one
         if route.stops:
-            limit(fuel, flyer.fuel)
+            limit(fuel, uav.fuel)
             limit(free, instance.horizon - home)
         if route.stops or home:
             limit(free - finish, -home)
@@ -156,24 +162,24 @@ def audit(instance, solution):
 
 
 def every_plan(instance):
-    count, flyers = len(instance.dwell), instance.flyers
+    count, uavs = len(instance.dwell), instance.uavs
     for order in permutations(range(count)):
-        for cuts in combinations_with_replacement(range(count + 1), len(flyers) - 1):
+        for cuts in combinations_with_replacement(range(count + 1), len(uavs) - 1):
             shares = [order[a:b] for a, b in pairwise([0, *cuts, count])]
-            yield from product(*map(_every_route, flyers, shares))
+            yield from product(*map(_every_route, uavs, shares))
 
 
-def _every_route(flyer, tasks):
-    for stops in product(*(np.flatnonzero(flyer.task == task).tolist() for task in tasks)):
-        legs = [flyer.leg_time[ends] for ends in pairwise([-1, *stops, -1])]
-        for paces in product(*(np.flatnonzero(np.isfinite(leg)).tolist() for leg in legs)):
-            yield Route(stops, paces)
+def _every_route(uav, tasks):
+    for stops in product(*(np.flatnonzero(uav.task == task).tolist() for task in tasks)):
+        legs = [uav.leg_time[ends] for ends in pairwise([-1, *stops, -1])]
+        for modes in product(*(np.flatnonzero(np.isfinite(leg)).tolist() for leg in legs)):
+            yield Route(stops, modes)
 
 
 def least_cost(instance):
     best = math.inf
     for routes in every_plan(instance):
-        fuel = sum(legs_of(*each)[1] for each in zip(instance.flyers, routes, strict=True))
+        fuel = sum(legs_of(*each)[1] for each in zip(instance.uavs, routes, strict=True))
         weights = instance.weights
         unhindered = weights.vehicles * vehicles_of(instance, routes) + weights.fuel * fuel
         if unhindered < best and is_shared_out_rightly(instance, routes):

@@ -8,10 +8,11 @@ from uav_mission_planner.simulation.loop import Simulation
 
 
 class Desk:
-    def __init__(self, mission=None, *, default_method=False, **parameters):
-        """The papers' methods take off at the go and fly a battery out, which tests count on."""
+    def __init__(self, mission=None, *, by_the_paper=False, **parameters):
+        """The papers' methods take off at the go and fly a battery out, if a test needs that."""
         self.notices, mission = [], mission or small_monitor()
-        method = None if default_method else PAPERS.get(mission.kind)
+        method = PAPERS[mission.kind] if by_the_paper else None
+        self.method = method
         self.flight = Simulation(mission, method=method, on_notice=self.notices.append)
         self.flight.world.crew_is_there = False
         self.autopilots = self.flight.world.autopilots

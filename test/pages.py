@@ -56,7 +56,7 @@ class ServedFlight:
             self.server.close()
 
     def _report(self):
-        self.server.show(json.loads(encode(self.flight.picture.refresh())))
+        self.server.show(json.loads(encode(self.flight.tables.refresh())))
         while self.flight.notices:
             self.server.note(self.flight.notices.pop(0))
 
@@ -70,7 +70,7 @@ class ServedFlight:
                         order.event, load_details(order.details), executive.mission
                     )
                     done = executive.take_update(update)
-                    answer.set_result(Answer(done, executive.board.outputs.notices[-1].text))
+                    answer.set_result(Answer(done, executive.outbox.outputs.notices[-1].text))
                 else:
                     answer.set_result(Answer(True, executive.take_command(order)))
             except (InputError, RefusedError) as refusal:

@@ -14,7 +14,7 @@ def conflicts(flight):
     """The pairs of vehicles whose remaining paths come within the separation anywhere."""
     mission = flight.executive.mission
     safety, frame = mission.safety, Frame(mission.origin)
-    flying = {n: a for n, a in flight.world._present().items() if a.armed and a.navigator.flying}
+    flying = {n: a for n, a in flight.world.present().items() if a.armed and a.navigator.flying}
     paths = {name: _pieces(autopilot, frame) for name, autopilot in flying.items()}
     return {
         (one, other)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from uav_mission_planner.formats.errors import InputError, quoted, suggestion
 from uav_mission_planner.formats.quantities import TIME, Quantity, WholeNumber
+from uav_mission_planner.model.kinds import KINDS
 from uav_mission_planner.planners.errors import NotCoveredError
 
 if TYPE_CHECKING:
@@ -60,45 +61,44 @@ def require_system_ids(mission: "Mission", source: object) -> None:
         raise InputError.about(source, str(error)) from None
 
 
-def require_cooperate(mission: "Mission", option: str) -> None:
-    if mission.kind != "cooperate":
-        text = f"is for missions of kind cooperate, not {mission.kind}; leave it out"
+def require_option(mission: "Mission", option: str) -> None:
+    if option not in mission.policy.options:
+        takers = " or ".join(name for name, kind in KINDS.items() if option in kind.options)
+        text = f"is for missions of kind {takers}, not {mission.kind}; leave it out"
         raise InputError.about(option, text)
 
 
 def at_level(mission: "Mission", level: int | None, plan: "Plan | None" = None) -> "Mission":
     """With no `level`, at that which `plan` was made for."""
-    if level is None and plan is not None and mission.kind == "cooperate":
-        level = plan.level
     if level is None:
-        return mission
-    require_cooperate(mission, "--level")
+        return mission if plan is None else replace(mission, level=plan.level)
+    require_option(mission, "--level")
     return replace(mission, level=level)
 
 
 def judged(mission: "Mission", plan: "Plan") -> "Verdict":
-    from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
+    from uav_mission_planner.airspace.deconfliction.allocation import allocate, barred_from_end
     from uav_mission_planner.checking.checker import check
 
-    return check(mission, plan, may_end_anywhere=barred_from_end(mission, assign_berths(mission)))
+    return check(mission, plan, may_end_anywhere=barred_from_end(mission, allocate(mission)))
 
 
 def doubts(mission: "Mission") -> list[str]:
     """What is allowed, but probably not meant."""
-    from uav_mission_planner.airspace.berths import assign_berths, crowding
+    from uav_mission_planner.airspace.deconfliction.allocation import allocate, crowding
     from uav_mission_planner.airspace.travel import Travel
 
-    berths = assign_berths(mission)
-    found = crowding(mission, berths)
+    allocations = allocate(mission)
+    found = crowding(mission, allocations)
     travels = (
-        Travel(mission, v, berths[v.id]) for v in mission.vehicles if not berths[v.id].grounded
+        Travel(mission, v, allocations[v.id])
+        for v in mission.vehicles
+        if not allocations[v.id].grounded
     )
     found += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
     if not mission.targets:
         found.append("the mission has no targets or areas, so there is nothing to fly to yet")
-    if mission.kind == "cooperate":
-        found += _sensors_that_nobody_carries(mission)
-    return found + level_doubts(mission)
+    return found + _sensors_that_nobody_carries(mission) + level_doubts(mission)
 
 
 def level_doubts(mission: "Mission") -> list[str]:
@@ -109,7 +109,7 @@ def level_doubts(mission: "Mission") -> list[str]:
 
 def _sensors_that_nobody_carries(mission: "Mission") -> list[str]:
     carried, first_use = mission.sensor_names, dict[str, str]()
-    for target in mission.targets:
+    for target in mission.policy.tasks(mission.targets):
         for name in target.affinities or ():
             if name not in carried:
                 first_use.setdefault(name, target.id)

@@ -6,13 +6,13 @@ from builders import one_of, places, small_monitor, winds, zones
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Point, Wind
 
 
 def travel_in(mission):
-    return Travel(mission, mission.vehicles[0], assign_berths(mission)["a"])
+    return Travel(mission, mission.vehicles[0], allocate(mission)["a"])
 
 
 @pytest.mark.parametrize(
@@ -35,7 +35,7 @@ def test_take_off_landing_and_reserve():
     travel = travel_in(small_monitor())
     assert travel.takeoff_time("west") == pytest.approx(6 + 30 / 2.5)
     assert travel.landing_time("west") == pytest.approx(20 / 1.5 + 10 / 0.55 + 3.5)
-    assert travel.flight_time(0.7) == pytest.approx(300)
+    assert travel.energy.flight_time(0.7) == pytest.approx(300)
 
 
 def test_an_idealised_mission_has_no_overheads():
@@ -72,7 +72,7 @@ def test_a_west_wind_blows_east():
 def test_the_table_gives_the_times_of_the_legs(no_fly, wind, stops, ends):
     travel = travel_in(small_monitor(no_fly=no_fly, wind=wind))
     views = travel.airspace.views(ends)
-    times = travel.airspace.graph.table(views, views, travel.pace(stops=stops)).time
+    times = travel.airspace.graph.table(views, views, travel.kinematics(stops=stops)).time
     points = [Point(*end, travel.layer) for end in ends]
     for start, row in zip(points, times, strict=True):
         assert row == pytest.approx([travel.leg(start, end, stops=stops).time for end in points])

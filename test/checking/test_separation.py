@@ -10,7 +10,7 @@ from builders import flights_under_way, missions, one_of, quick_plan, situation_
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.checking.separation import first_losses
 from uav_mission_planner.model.mission import Point, Safety
@@ -116,9 +116,9 @@ def out_of_step(plan, random, now):
     return replace(plan, vehicles=tuple(vehicles))
 
 
-def assert_apart_at_any_pace(mission, situation, berths, random):
+def assert_apart_at_any_pace(mission, situation, allocations, random):
     try:
-        plan = quick_plan(mission, situation, berths=berths)
+        plan = quick_plan(mission, situation, allocations=allocations)
     except InfeasibleError:
         reject()
     for _ in range(5):
@@ -132,11 +132,11 @@ def is_shared(mission):
 @settings(max_examples=80)
 @given(kinds.flatmap(missions).filter(is_shared), st.randoms(use_true_random=True))
 def test_a_plan_keeps_vehicles_apart_however_early_or_late_they_run(mission, random):
-    assert_apart_at_any_pace(mission, situation_of(mission), assign_berths(mission), random)
+    assert_apart_at_any_pace(mission, situation_of(mission), allocate(mission), random)
 
 
 @settings(max_examples=60)
 @given(kinds.flatmap(flights_under_way), st.randoms(use_true_random=True))
 def test_so_does_a_plan_made_in_flight(flight, random):
     began, mission, situation = flight
-    assert_apart_at_any_pace(mission, situation, assign_berths(began), random)
+    assert_apart_at_any_pace(mission, situation, allocate(began), random)

@@ -3,7 +3,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from formats.samples import shared_mission
+from formats.samples import sample_mission
 
 from uav_mission_planner.cli.main import main
 from uav_mission_planner.formats.mission_file import read_mission
@@ -55,7 +55,7 @@ def test_each_type_gets_a_table_and_a_curve_and_names_stay_text(size, tmp_path):
 
 
 def test_monitor_also_varies_the_spares_over_one_horizon(size, tmp_path):
-    text = shared_mission("monitor").read_text().replace("duration: 40 min", "")
+    text = sample_mission("monitor").read_text().replace("duration: 40 min", "")
     options = ("--method", "idih-reserve", "--vehicles", 2, "--type", "hexa", "--spares", 2)
     status, out, _ = size(*options, "-o", tmp_path / "plot.png", text=text)
     assert (status, "judged over 1:03:00" in out, "Only quad" in out) == (0, True, False)
@@ -65,7 +65,7 @@ def test_monitor_also_varies_the_spares_over_one_horizon(size, tmp_path):
 
 
 def test_the_missions_own_fleet_scores_as_its_plan_does(size):
-    path = shared_mission("surveil")
+    path = sample_mission("surveil")
     own = read_mission(path)
     options = ("--method", "max-value", "--vehicles", len(own.vehicles), "--time-limit", 60)
     status, out, _ = size(*options, text=path.read_text())
@@ -94,7 +94,7 @@ def test_a_bad_option_is_refused_before_any_work(size, options, message):
 
 @pytest.mark.parametrize("command", ["plan", "fleet-size"])
 def test_a_method_that_does_not_cover_the_mission_is_bad_input(command, capsys):
-    assert main([command, str(shared_mission("collect")), "--method", "copa"]) == 2
+    assert main([command, str(sample_mission("collect")), "--method", "copa"]) == 2
     assert "'copa' does not cover targets that ask for sensors" in capsys.readouterr().err
 
 
@@ -121,12 +121,12 @@ def test_a_larger_fleet_never_does_worse(kind, expected):
         return Plan(kind, (), Objective("any", value))
 
     series = study.Series(None, "vehicles", range(1, 6), None)
-    found = study.results(read_mission(shared_mission(kind)), series, plan)
+    found = study.results(read_mission(sample_mission(kind)), series, plan)
     assert [each.objective for each in found] == expected
 
 
 def test_fleets_and_spares_grow_in_the_missions_proportions():
-    mission = read_mission(shared_mission("monitor"))
+    mission = read_mission(sample_mission("monitor"))
     assert fleets.with_vehicles(mission, 3) == mission
     assert fleets.with_spares(mission, 10) == mission
     assert fleets.with_spares(mission, 20).stations[0].batteries == {"quad": 10, "hexa": 2}

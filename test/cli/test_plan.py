@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from formats.samples import MONITOR, SURVEIL, edited, saved, shared_mission
+from formats.samples import MONITOR, SURVEIL, edited, sample_mission, saved
 
 from uav_mission_planner.cli.main import main
 
@@ -33,7 +33,7 @@ def test_a_written_plan_passes_the_check_with_the_score_it_claims(plan, tmp_path
 
 @pytest.mark.parametrize("kind", ["monitor", "surveil"])
 def test_the_reference_missions_plan_and_pass(tmp_path, kind):
-    mission, output = str(shared_mission(kind)), str(tmp_path / "plan.json")
+    mission, output = str(sample_mission(kind)), str(tmp_path / "plan.json")
     assert (main(["plan", mission, "-o", output]), main(["check", mission, output])) == (0, 0)
 
 

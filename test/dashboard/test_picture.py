@@ -8,7 +8,6 @@ from pages import example
 
 from uav_mission_planner.dashboard.feed import FeedReader, FeedWriter
 from uav_mission_planner.dashboard.view import View, encode
-from uav_mission_planner.executive.picture import Picture
 from uav_mission_planner.model.events import AddNoFly, Event, LinkDown, RemoveTarget
 from uav_mission_planner.model.mission import Zone
 from uav_mission_planner.model.operator import Level, Notice
@@ -42,14 +41,14 @@ def test_a_flight_is_shown_truly_and_flies_no_differently_for_it(name):
     while watched.world.mission_time < FLOWN:
         watched.step()
         unwatched.step()
-        changes = watched.picture.refresh()
-        tables, whole = reader.read(writer.write(watched.picture.tables, changes))
+        changes = watched.tables.refresh()
+        tables, whole = reader.read(writer.write(watched.tables.rows, changes))
         view.take(tables, whole=whole)
         needs += [(v["needs"], v["charge"]) for v in tables.get("vehicles", {}).values()]
     assert watched.assignments == unwatched.assignments != []
 
-    shown, afresh = content(view), Picture(watched.executive, simulated=True)
-    assert shown == as_sent(watched.picture.tables)
+    shown, afresh = content(view), watched.executive.tables(simulated=True)
+    assert shown == as_sent(watched.tables.rows)
     drawn_anew = as_sent(afresh.refresh())
     for table in ("targets", "zones", "stations", "later", "on_board"):
         assert shown[table] == drawn_anew[table]
@@ -61,7 +60,7 @@ def test_a_flight_is_shown_truly_and_flies_no_differently_for_it(name):
     in_the_air = [(needed, charge) for needed, charge in needs if needed is not None]
     assert all(0.2 <= needed < charge for needed, charge in in_the_air)
     assert max(in_the_air)[0] > 0.25
-    assert not watched.picture.refresh()
+    assert not watched.tables.refresh()
 
 
 def test_after_a_gap_or_another_planner_only_a_whole_picture_is_taken():

@@ -50,8 +50,8 @@ def make_happen(desk, number, what, detail):
     st.sampled_from([0.0, 2.0]),
     st.lists(st.tuples(pauses, happenings), min_size=4, max_size=12),
 )
-def test_a_recall_afterwards_brings_everyone_to_a_pad(build, default_method, solve_time, script):
-    desk = Desk(build(), default_method=default_method)
+def test_a_recall_afterwards_brings_everyone_to_a_pad(build, by_the_paper, solve_time, script):
+    desk = Desk(build(), by_the_paper=by_the_paper)
     desk.flight.solve_time = solve_time
     desk.say("start")
     for number, (pause, happening) in enumerate(script):

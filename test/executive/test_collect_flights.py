@@ -1,4 +1,4 @@
-"""Flying `collect`: payloads, windows and columns."""
+"""Flying `collect`: payloads, windows and corridors."""
 
 from dataclasses import replace
 
@@ -116,7 +116,7 @@ def test_a_target_that_moves_or_is_new_is_collected_in_mid_sortie():
     assert not desk.told("unserved")
 
 
-def beyond_a_silent_vehicle_s_column(**changes):
+def beyond_a_silent_vehicle_s_corridor(**changes):
     """`high` is at work, and `low` hovers unheard between it and the station."""
     near = task("near", 340, 0, 80.0, dwell=200.0, demands={"thermal": Demand(50)})
     beyond = task("beyond", 400, 0, 60.0, dwell=60.0, demands={"lidar": Demand(50)})
@@ -131,15 +131,15 @@ def beyond_a_silent_vehicle_s_column(**changes):
 
 
 @pytest.mark.parametrize("verb", ["recall", "hold"])
-def test_the_way_home_regains_the_layer_and_goes_round_a_silent_vehicle_s_column(verb):
-    desk = beyond_a_silent_vehicle_s_column()
+def test_the_way_home_regains_the_layer_and_goes_round_a_silent_vehicle_s_corridor(verb):
+    desk = beyond_a_silent_vehicle_s_corridor()
     desk.say(verb, "high")
     assert flown_apart(desk).min_charge >= 0.2
     assert desk.activity("high") == Activity.PARKED
 
 
-def test_if_new_zones_leave_no_way_round_a_column_it_flies_through_and_the_operator_is_told():
-    desk = beyond_a_silent_vehicle_s_column(
+def test_if_new_zones_leave_no_way_round_a_corridor_it_flies_through_and_the_operator_is_told():
+    desk = beyond_a_silent_vehicle_s_corridor(
         fence=((-100, -200), (600, -200), (600, 200), (-100, 200))
     )
     for side in (1, -1):
@@ -159,7 +159,7 @@ def test_what_was_collected_at_a_target_still_counts_once_that_is_removed():
     assert desk.flight.executive.report().objective.value == desk.all_down().objective.value == 7
 
 
-def test_no_new_column_is_put_on_the_route_of_a_silent_vehicle():
+def test_no_new_corridor_is_put_on_the_route_of_a_silent_vehicle():
     far = task("far", 1200, 0, demands={"thermal": Demand(50)})
     aside = task("aside", 0, 300, dwell=100.0, demands={"lidar": Demand(50)})
     desk = Desk(small_collect(far, aside)).airborne()

@@ -11,7 +11,7 @@ from uav_mission_planner.model.cooperation import Weights
 from uav_mission_planner.model.events import Event
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.tasks import Window
-from uav_mission_planner.planners.cooperate.problem import Answer, Problem
+from uav_mission_planner.planners.cooperate.task_set import Answer, TaskSet
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.simulation.loop import Simulation
@@ -180,7 +180,7 @@ def test_a_new_plan_leaves_the_tasks_under_way_whole_and_in_step():
 
 @pytest.mark.parametrize("finds_a_way", [True, False])
 def test_a_task_dropped_without_proof_is_asked_for_once_more(monkeypatch, finds_a_way):
-    answer, efforts = Problem.answer, []
+    answer, efforts = TaskSet.answer, []
 
     def stumped_by_two_tasks(problem, question, *arguments, **keys):
         effort = problem.request.effort
@@ -190,7 +190,7 @@ def test_a_task_dropped_without_proof_is_asked_for_once_more(monkeypatch, finds_
                 return Answer(None, 0.0, False)
         return answer(problem, question, *arguments, **keys)
 
-    monkeypatch.setattr(Problem, "answer", stumped_by_two_tasks)
+    monkeypatch.setattr(TaskSet, "answer", stumped_by_two_tasks)
     new = Event(25, events.AddTarget(Target("new", 0, 200, dwell=5.0)))
     report, told = flown(mission_of(targets=(A,), vehicles=PAIR[:1]), new)
     assert [effort for _, effort in dict.fromkeys(efforts)] == [Effort.QUICK, Effort.BACKGROUND]
@@ -230,7 +230,7 @@ def test_each_leg_is_flown_at_its_profiles_speed_and_the_burn_is_foreseen(autopi
         if abs(complex(body.vx, body.vy)) > body.cruise_speed - 0.01:
             speeds.add(body.cruise_speed)
     assert speeds == {8, 14, 10}
-    learnt = desk.flight.executive._board.fleet["one"].energy.factor
+    learnt = desk.flight.executive.fleet["one"].gauge.factor
     assert learnt == pytest.approx(body.drain_factor, abs=0.06)
 
 
@@ -239,7 +239,7 @@ def test_slowness_is_not_taken_for_wind():
     desk = started(mission_of(targets=far, vehicles=PAIR[:1]))
     desk.flight.world.suffer(events.Slow("one", 0.8))
     to_the_end(desk)
-    assert desk.flight.executive._board.fleet["one"].pace == pytest.approx(0.8)
+    assert desk.flight.executive.fleet["one"].speed_factor == pytest.approx(0.8)
     assert desk.flight.executive.mission.wind.speed < 1.5
 
 

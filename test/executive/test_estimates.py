@@ -4,9 +4,9 @@ import random
 import pytest
 from builders import small_monitor, small_surveil
 
-from uav_mission_planner.executive.charge import ChargeEstimate
-from uav_mission_planner.executive.history import History
-from uav_mission_planner.executive.wind import WindEstimate
+from uav_mission_planner.executive.estimation.charge import ChargeEstimate
+from uav_mission_planner.executive.estimation.wind import WindEstimate
+from uav_mission_planner.executive.state.history import History
 from uav_mission_planner.model.mission import Wind
 from uav_mission_planner.model.situation import Visit
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from builders import QUAD, shared_mission, small_monitor, small_surveil
+from builders import QUAD, sample_mission, small_monitor, small_surveil
 
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import Event
@@ -27,7 +27,7 @@ def flown(mission, *script):
 
 @pytest.mark.parametrize("name", ["monitor.yaml", "surveil.yaml"])
 def test_the_example_missions_are_flown(name):
-    mission = shared_mission(name)
+    mission = sample_mission(name)
     mission = replace(mission, duration=mission.duration and min(mission.duration, 6 * 3600))
     report, _, _ = flown(mission)
     unserved = {each.target for each in solve(mission).unserved}

@@ -6,8 +6,8 @@ import pytest
 from builders import QUAD, box, small_monitor, small_surveil, station
 from desk import Desk
 
-from uav_mission_planner.executive.crawl import Crawl
-from uav_mission_planner.executive.homing import Homing
+from uav_mission_planner.executive.estimation.low_speed import LowSpeedDetector
+from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target, Vehicle, Wind, Zone
 from uav_mission_planner.model.operator import Level
@@ -25,7 +25,7 @@ def alone(**changes):
 )
 def test_the_guard_brings_it_home_once_while_a_solve_never_returns(mission):
     desk = Desk(mission).airborne()
-    desk.flight.executive._replanner.request = lambda: None
+    desk.flight.executive.replanner.request = lambda: None
     desk.autopilots["a"].airframe.drain_factor = 1.5
     before = desk.uploads()["a"]
     report = desk.all_down()
@@ -106,12 +106,12 @@ def test_a_silent_vehicle_keeps_its_battery_until_it_must_be_down():
         small_monitor(stations=(station("west", quad=1), station("east", 400)), duration=None)
     )
     desk.airborne()
-    board = desk.flight.executive._board
-    [owner] = [each for each in board.fleet.values() if each.swap_at]
+    fleet = desk.flight.executive.fleet
+    [owner] = [each for each in fleet if each.state.swap_at]
     desk.flight.world.suffer(events.LoseVehicle(owner.id))
     desk.run(450)
     assert desk.told(f"{owner.id} is out")
-    assert [each.id for each in board.fleet.values() if each.swap_at] == [owner.id]
+    assert [each.id for each in fleet if each.state.swap_at] == [owner.id]
     desk.run(200)
     assert desk.told("its battery is free")
 
@@ -211,7 +211,7 @@ def test_a_crawl_that_ends_is_no_longer_allowed_for():
 
 
 def test_two_slow_readings_that_an_outage_parts_are_no_crawl():
-    crawl = Crawl()
+    crawl = LowSpeedDetector()
     for now in (10.0, 190.0, 190.5):
         crawl.take(0.1, 9.0, now, is_cruising=True)
     assert not crawl.is_seen
@@ -225,8 +225,8 @@ def test_a_landing_short_lies_on_the_first_leg_that_the_charge_does_not_cover():
     desk = Desk(alone(no_fly=(Zone("mast", ((0, 200),), 60),))).airborne()
     desk.run(60)
     executive = desk.flight.executive
-    each = executive.board.fleet["a"]
+    each = executive.fleet["a"]
     for thousandths in range(200, 300):
-        each.energy.charge, each.crawl.speed = thousandths / 1000, 1.0
-        homing = Homing(executive._dispatcher.course(each, homing=True), executive.board)
+        each.gauge.charge, each.low_speed.speed = thousandths / 1000, 1.0
+        homing = Homing(executive.uplink.live_sortie(each, homing=True), executive.fleet)
         assert math.dist(homing.after([])[-1].place.xy, each.place.xy) < 120

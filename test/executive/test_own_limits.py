@@ -10,8 +10,8 @@ from flying import FLAVOURS, FRAME
 from hypothesis import given
 from hypothesis import strategies as st
 
-from uav_mission_planner.executive.legs import Leg, Sight
-from uav_mission_planner.executive.parts import most_items
+from uav_mission_planner.executive.routes.parts import most_items
+from uav_mission_planner.flightplan.legs import Leg, Sight
 from uav_mission_planner.mavlink import flavours, layout
 from uav_mission_planner.mavlink.items import Installation
 from uav_mission_planner.model import events

@@ -6,7 +6,7 @@ import pytest
 from builders import QUAD, small_monitor, small_surveil, station
 from desk import Desk
 
-from uav_mission_planner.executive import intentions
+from uav_mission_planner.executive.replanning.commitment import gain
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target, Vehicle
 from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
@@ -78,7 +78,7 @@ def test_a_target_that_moves_during_every_solve_keeps_nobody_on_the_ground():
     for metres in range(30):
         desk.tell(events.UpdateTarget("t1", {"x": 100.0, "y": 1.0 + metres}))
         desk.run(0.4)
-    fleet = desk.flight.executive._board.fleet.values()
+    fleet = desk.flight.executive.fleet
     assert all(each.legs for each in fleet)
     pictures = [leg for each in fleet for leg in each.legs if leg.sight]
     assert all(leg.sight.place.xy == leg.place.xy for leg in pictures)
@@ -87,12 +87,12 @@ def test_a_target_that_moves_during_every_solve_keeps_nobody_on_the_ground():
 @pytest.mark.parametrize("freed", [False, True])
 def test_what_is_promised_and_what_is_intended_add_up_to_the_plan_being_flown(freed):
     desk = Desk().airborne()
-    board = desk.flight.executive._board
+    fleet = desk.flight.executive.fleet
     desk.say("replan") if freed else desk.tell(SPARE)
     situation = desk.flight.executive.decide().situation
-    for name, each in board.fleet.items():
+    for name, each in fleet.by_id.items():
         steps = situation.intended[name]
-        promised = [v.target for v in situation.visits if v.vehicle == name and v.end > board.now]
+        promised = [v.target for v in situation.visits if v.vehicle == name and v.end > fleet.now]
         flown = [leg.sight.target for leg in each.legs if leg.sight]
         flown += [step.target for step in each.queue if step.target]
         assert promised + [step.target for step in steps if step.target] == flown
@@ -110,7 +110,7 @@ def test_without_a_duration_a_plan_does_not_gain_by_stopping_early():
     def gain_with(count):
         steps = tuple(Step("observe", time, time, target="t1") for time in times[:count])
         plan = Plan("monitor", (VehiclePlan("a", steps),))
-        return intentions.gain(mission, situation, present, plan)
+        return gain(mission, situation, present, plan)
 
     assert gain_with(1) < gain_with(2) < gain_with(3) == 0
 
@@ -123,7 +123,7 @@ def watch_with_a_hasty_start(monkeypatch, *, improves):
     mission = small_surveil(stations=(station("base", quad=1),))
     targets = (Target(f"t{n}", 100, 10 * n, priority=1 + n, dwell=100) for n in range(9))
     vehicles = (Vehicle("a", QUAD, "base", sensors=mission.vehicles[0].sensors),)
-    desk = Desk(replace(mission, targets=tuple(targets), vehicles=vehicles), default_method=True)
+    desk = Desk(replace(mission, targets=tuple(targets), vehicles=vehicles))
     return desk, requests_at(desk)
 
 
@@ -131,7 +131,7 @@ def test_later_sorties_are_improved_in_a_lull_quietly_and_ever_more_seldom(monke
     desk, asked = watch_with_a_hasty_start(monkeypatch, improves=True)
     desk.say("start")
     desk.run(10)
-    aircraft = desk.flight.executive._board.fleet["a"]
+    aircraft = desk.flight.executive.fleet["a"]
     before = (desk.uploads(), len(desk.told("plan ")))
 
     def later_targets():

@@ -16,7 +16,7 @@ from uav_mission_planner.mavlink.bridge import Bridge
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.fleet import LONG_SILENCE
-from uav_mission_planner.model.mission import Target, Vehicle, Wind
+from uav_mission_planner.model.mission import Target, Vehicle
 from uav_mission_planner.model.operator import Activity
 from uav_mission_planner.simulation.loop import Simulation
 
@@ -54,7 +54,7 @@ class Pad(Desk):
 
         def watched_step():
             step()
-            self._vehicles.update(flight.executive.mementos("a"))
+            self._vehicles.update(flight.executive.checkpoints("a"))
             self._watch()
 
         self.aircraft.arm, flight.step = watched_arm, watched_step
@@ -66,7 +66,7 @@ class Pad(Desk):
         return self.flight.world.now
 
     def _watch(self):
-        is_cut = not self.flight.world._in_contact("a")
+        is_cut = not self.flight.world.is_in_contact("a")
         self._cut_at = (self._cut_at or self.now) if is_cut else None
         if self.aircraft.armed or (is_cut and self.now - self._cut_at > LONG_SILENCE + 1):
             self.go_until = -1.0
@@ -96,15 +96,15 @@ class Pad(Desk):
         self._start_bridge(kept)
 
     def restart_planner(self, away):
-        self._vehicles.update(self.flight.executive.mementos("a"))
-        vehicles, state = json.loads(json.dumps([self._vehicles, self.flight.executive.memento()]))
+        self._vehicles.update(self.flight.executive.checkpoints("a"))
+        vehicles, state = json.loads(
+            json.dumps([self._vehicles, self.flight.executive.checkpoint()])
+        )
         self._pass_unwatched(away, bridge_runs=True)
-        self.flight.executive = Executive(self._mission, method="idih-reserve")
+        self.flight.executive = Executive(self._mission, method=self.method)
         self.flight._solving = None
         self.flight.executive.set_time(self.now)
-        self.flight.executive.resume(
-            vehicles, away=away, was_stopped=False, **{**state, "wind": Wind()}
-        )
+        self.flight.executive.resume(state, vehicles, away=away, was_stopped=False)
 
     def say(self, verb, vehicle=""):
         answer = super().say(verb, vehicle)
@@ -181,7 +181,7 @@ def test_whatever_happens_it_arms_only_on_its_own_go_and_then_does(flavour, scri
     for pause, happening in script:
         pad.run(pause)
         make_happen(pad, *happening)
-    pad.run_until(lambda: pad.flight.world._in_contact("a"))
+    pad.run_until(lambda: pad.flight.world.is_in_contact("a"))
     pad.run(70)
     pad.say("recall")
     pad.wait_for_landing()
@@ -289,7 +289,7 @@ def test_the_operator_is_told_what_took_the_go_and_has_to_name_the_vehicle(flavo
 
 
 def test_a_vehicle_that_was_not_ready_at_the_start_needs_its_own_go():
-    desk = Desk()
+    desk = Desk(by_the_paper=True)
     desk.autopilots["a"].is_sound = False
     desk.run(5)
     assert "needs `resume VEHICLE` once it is ready (a: the autopilot's own" in desk.say("start")

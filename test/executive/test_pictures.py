@@ -8,7 +8,7 @@ from desk import Desk
 from flying import FLAVOURS
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.executive.pictures import CameraWatch
+from uav_mission_planner.executive.estimation.pictures import CameraWatch
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, mav
 from uav_mission_planner.model import events
 from uav_mission_planner.model.fleet import Capture, Telemetry

@@ -24,7 +24,7 @@ def test_a_change_that_concerns_no_sortie_uploads_nothing(update):
     before = desk.uploads()
     desk.tell(update)
     desk.run(2)
-    assert desk.told("plan 2")
+    assert len(desk.told("plan ")) == 2
     assert desk.uploads() == before
 
 

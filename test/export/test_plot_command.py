@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from uav_mission_planner.cli.main import main
+from uav_mission_planner.executive.reporting.flight_log import FlightLog
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.plots import story
 from uav_mission_planner.formats.report_file import report_to_json
@@ -29,6 +30,7 @@ def flight():
         events.Event(60, events.LinkDown("b", 20)),
     ]
     simulation = Simulation(mission, script)
+    simulation.executive.log = FlightLog(mission)
     return mission, simulation.run(), simulation.executive.report()
 
 

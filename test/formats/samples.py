@@ -117,8 +117,5 @@ def complaint(read, *arguments):
     return str(caught.value)
 
 
-def shared_mission(kind):
-    path = Path(__file__).parents[3] / "shared" / "missions" / f"{kind}.yaml"
-    if not path.exists():
-        pytest.skip("the reference missions, in ../shared/missions, are not part of a clone")
-    return path
+def sample_mission(kind):
+    return Path(__file__).parents[1] / "missions" / f"{kind}.yaml"

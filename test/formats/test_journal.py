@@ -54,7 +54,7 @@ def test_another_missions_journal_is_refused(path):
         (lambda path: run_sql(path, "UPDATE log SET data = '{' WHERE number = 9"), "is damaged"),
         (lambda path: path.write_text("kind: monitor"), "is not a journal"),
         (lambda path: run_sql(path, "PRAGMA application_id = 5"), "is not a journal"),
-        (lambda path: run_sql(path, "PRAGMA user_version = 2"), "version 2.*upgrade"),
+        (lambda path: run_sql(path, "PRAGMA user_version = 3"), "version 3.*upgrade"),
     ],
 )
 def test_a_file_that_cannot_be_used_is_named_and_left_as_it_was(path, spoil, why):

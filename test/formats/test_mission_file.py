@@ -3,7 +3,7 @@ import math
 
 import pytest
 import yaml
-from formats.samples import MONITOR, SURVEIL, complaint, edited, saved, shared_mission
+from formats.samples import MONITOR, SURVEIL, complaint, edited, sample_mission, saved
 
 from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.model.mission import (
@@ -186,4 +186,4 @@ def test_a_flood_of_mistakes_is_cut_short(read):
 
 @pytest.mark.parametrize(("kind", "vehicles"), [("monitor", 3), ("surveil", 7), ("cooperate", 2)])
 def test_the_reference_missions(kind, vehicles):
-    assert len(read_mission(shared_mission(kind)).vehicles) == vehicles
+    assert len(read_mission(sample_mission(kind)).vehicles) == vehicles

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from formats.samples import complaint, edited, saved, shared_mission
+from formats.samples import complaint, edited, sample_mission, saved
 from jsonschema import Draft7Validator
 
 from uav_mission_planner.cli.main import main
@@ -44,7 +44,7 @@ def test_examples_validate_also_as_we_write_them(path):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_reference_missions_validate(kind):
-    assert faults(shared_mission(kind).read_text(encoding="utf-8")) == []
+    assert faults(sample_mission(kind).read_text(encoding="utf-8")) == []
 
 
 def test_rows_that_name_a_file_and_a_pointer_to_the_schema(tmp_path):

@@ -15,7 +15,7 @@ from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 
 from uav_mission_planner.cli.main import main
-from uav_mission_planner.executive import solving
+from uav_mission_planner.executive.replanning import solving
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.model.events import RemoveTarget
 from uav_mission_planner.nodes import graph

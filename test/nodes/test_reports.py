@@ -16,8 +16,8 @@ def test_the_markers_show_the_sortie_on_board_and_what_has_been_seen():
     flight = Pictured(example("collect"))
     while not flight.executive.status().targets_seen:
         flight.step()
-    flight.picture.refresh()
-    drawn = markers.draw(flight.picture.tables).markers[1:]
+    flight.tables.refresh()
+    drawn = markers.draw(flight.tables.rows).markers[1:]
     first = {marker.ns: marker for marker in reversed(drawn)}
     assert set(first) == {"stations", "no_fly", "targets", "plan", "later", "vehicles"}
     assert {marker.header.frame_id for marker in drawn} == {"map"}

@@ -127,7 +127,7 @@ def test_a_collect_flight_keeps_its_payloads_visits_and_one_sortie_through_resta
     core.resume(flight.world.now, *json.loads(json.dumps([flight.log, flight.latest])))
     assert core.executive.report().objective.value == truth.objective.value == 130
     fitted = {each.vehicle: set(each.payloads) for each in core.executive.status().vehicles}
-    assert fitted == flight.world.truth.carried
+    assert fitted == flight.world.truth.referee.carried
     assert sum("sets off" in text for text in flight.notices) <= 2
 
 

@@ -11,8 +11,8 @@ from builders import HOUR, flights_under_way, missions, quick_plan, steps_of
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
-from uav_mission_planner.airspace.berths import assign_berths, barred_from_end
-from uav_mission_planner.airspace.columns import flies_in_layers
+from uav_mission_planner.airspace.deconfliction.allocation import allocate, barred_from_end
+from uav_mission_planner.airspace.deconfliction.corridors import flies_in_layers
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.checking.scores import score
@@ -26,11 +26,11 @@ COLLECT_EXAMPLES = 35
 COOPERATE_EXAMPLES = 30
 
 
-def someone_is_cut_off(mission, situation, berths):
+def someone_is_cut_off(mission, situation, allocations):
     for name, state in situation.vehicles.items():
         vehicle = mission.vehicle_by_id[name]
-        travel = Travel(mission, vehicle, berths[name])
-        battery = travel.flight_time(state.charge) - burden(travel, situation)
+        travel = Travel(mission, vehicle, allocations[name])
+        battery = travel.energy.flight_time(state.charge) - burden(travel, situation)
         if state.station is None:
             needed = travel.way_home(state.place)[0] + max(0, situation.now - state.ready_at)
         elif travel.required_end not in (None, state.station):
@@ -48,21 +48,23 @@ def burden(travel, situation):
         return 0.0
     name = travel.vehicle.id
     payloads = travel.mission.payloads_on(travel.vehicle, situation.fittings.get(name, ()))
-    joining = travel.height_change_time(travel.layer - situation.vehicles[name].place.alt)
+    joining = travel.performance.height_change_time(
+        travel.layer - situation.vehicles[name].place.alt
+    )
     return sum(each.endurance_cost for each in payloads.values()) + joining + SETTLE_TIME
 
 
-def assert_sound_plans(mission, situation, berths):
+def assert_sound_plans(mission, situation, allocations):
     best, lowest_bound = 0.0, math.inf
     for method in method_names(mission.kind):
         try:
-            plan = quick_plan(mission, situation, method=method, berths=berths)
+            plan = quick_plan(mission, situation, method=method, allocations=allocations)
         except NotCoveredError:
             continue
         except InfeasibleError:
-            assert someone_is_cut_off(mission, situation, berths)
+            assert someone_is_cut_off(mission, situation, allocations)
             reject()
-        excused = barred_from_end(mission, berths)
+        excused = barred_from_end(mission, allocations)
         verdict = check(mission, plan, situation, may_end_anywhere=excused)
         assert verdict.violations == ()
         assert plan.objective.value == pytest.approx(verdict.objective.value)
@@ -74,29 +76,29 @@ def assert_sound_plans(mission, situation, berths):
             assert best <= lowest_bound + 1e-6
         assert {vehicle.id for vehicle in plan.vehicles} == set(situation.vehicles)
         if mission.kind == "collect":
-            assert_sound_collection(mission, situation, berths, plan)
+            assert_sound_collection(mission, situation, allocations, plan)
             continue
         seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
         assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
         for vehicle in plan.vehicles:
-            travel = Travel(mission, mission.vehicle_by_id[vehicle.id], berths[vehicle.id])
+            travel = Travel(mission, mission.vehicle_by_id[vehicle.id], allocations[vehicle.id])
             assert_flyable(travel, vehicle.steps, situation.now)
 
 
-def assert_sound_collection(mission, situation, berths, plan):
+def assert_sound_collection(mission, situation, allocations, plan):
     end = mission.duration or math.inf
     seen = {step.target for step in steps_of(plan, "observe")}
     seen |= {v.target for v in situation.visits if score(mission, [v], end).value}
     assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
-    if flies_in_layers(mission, berths):
-        assert_apart_at_any_time(mission, situation, berths, plan)
+    if flies_in_layers(mission, allocations):
+        assert_apart_at_any_time(mission, situation, allocations, plan)
 
 
-def assert_apart_at_any_time(mission, situation, berths, plan):
+def assert_apart_at_any_time(mission, situation, allocations, plan):
     """No piece of one flight comes near a piece of another, where a start in the air allows."""
     pieces = []
     for vehicle in plan.vehicles:
-        layer, here = berths[vehicle.id].layer, situation.vehicles[vehicle.id].place
+        layer, here = allocations[vehicle.id].layer, situation.vehicles[vehicle.id].place
         for number, step in enumerate(vehicle.steps):
             ground = mission.station_by_id[step.station].place.alt if step.station else layer
             heights = sorted((ground, step.place.alt))
@@ -135,7 +137,7 @@ def assert_flyable(travel, steps, now):
 @given(data=st.data())
 def test_from_the_start(kind, data):
     mission = data.draw(missions(kind))
-    assert_sound_plans(mission, Situation.at_start(mission), assign_berths(mission))
+    assert_sound_plans(mission, Situation.at_start(mission), allocate(mission))
 
 
 @pytest.mark.parametrize("kind", ["monitor", "surveil"])
@@ -143,7 +145,7 @@ def test_from_the_start(kind, data):
 @given(data=st.data())
 def test_from_mid_flight(kind, data):
     began, mission, situation = data.draw(flights_under_way(kind))
-    assert_sound_plans(mission, situation, assign_berths(began))
+    assert_sound_plans(mission, situation, allocate(began))
 
 
 def situation_along(mission, plan, now):
@@ -183,7 +185,7 @@ def test_from_anywhere_along_a_plan_there_is_another(kind, data):
     except InfeasibleError:
         reject()
     situation = situation_along(mission, plan, data.draw(st.integers(1, 1200)))
-    excused = barred_from_end(mission, assign_berths(mission))
+    excused = barred_from_end(mission, allocate(mission))
     assert check(
         mission, quick_plan(mission, situation), situation, may_end_anywhere=excused
     ).feasible
@@ -199,20 +201,20 @@ def test_collect(test, data):
     test.hypothesis.inner_test("collect", data)
 
 
-def sound_cooperation(mission, situation, berths):
+def sound_cooperation(mission, situation, allocations):
     try:
-        plan = quick_plan(mission, situation, berths=berths)
+        plan = quick_plan(mission, situation, allocations=allocations)
     except InfeasibleError as error:
         assert "cannot reach" in str(error)  # noqa: PT017
         reject()
-    excused = barred_from_end(mission, berths)
+    excused = barred_from_end(mission, allocations)
     verdict = check(mission, plan, situation, may_end_anywhere=excused, may_leave_out=True)
     assert verdict.violations == ()
     assert (plan.objective.bound or 0.0) <= verdict.objective.value + 1e-6
     seen = {each.target for each in (*situation.visits, *steps_of(plan, "observe"))}
     assert {each.target for each in plan.unserved} == set(mission.target_by_id) - seen
-    if flies_in_layers(mission, berths):
-        assert_apart_at_any_time(mission, situation, berths, plan)
+    if flies_in_layers(mission, allocations):
+        assert_apart_at_any_time(mission, situation, allocations, plan)
     return plan
 
 
@@ -220,16 +222,16 @@ def sound_cooperation(mission, situation, berths):
 @given(flights_under_way("cooperate"))
 def test_cooperate_from_mid_flight(flight):
     began, mission, situation = flight
-    sound_cooperation(mission, situation, assign_berths(began))
+    sound_cooperation(mission, situation, allocate(began))
 
 
 @settings(max_examples=COOPERATE_EXAMPLES)
 @given(missions("cooperate"), st.integers(1, 400))
 def test_cooperate_loses_no_task_from_anywhere_along_its_plan(mission, now):
     # A moment after the start, what cannot be done is left out, so every mission has a plan.
-    berths = assign_berths(mission)
-    plan = sound_cooperation(mission, replace(Situation.at_start(mission), now=1e-9), berths)
+    allocations = allocate(mission)
+    plan = sound_cooperation(mission, replace(Situation.at_start(mission), now=1e-9), allocations)
     doable = {step.target for step in steps_of(plan, "observe")}
     mission = replace(mission, targets=tuple(t for t in mission.targets if t.id in doable))
-    later = sound_cooperation(mission, situation_along(mission, plan, now), berths)
+    later = sound_cooperation(mission, situation_along(mission, plan, now), allocations)
     assert later.unserved == ()

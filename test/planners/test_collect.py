@@ -10,7 +10,7 @@ from builders import (
     mission_of,
     missions,
     quick_plan,
-    shared_mission,
+    sample_mission,
     situation_of,
     station,
     steps_of,
@@ -18,7 +18,7 @@ from builders import (
 from collect_missions import STROLLER, mufalli_example, stroll, task, tiny_missions
 from hypothesis import given, reject, settings
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.mission import Point, Vehicle, Zone
 from uav_mission_planner.model.situation import Situation, Visit
@@ -40,7 +40,7 @@ from uav_mission_planner.planners.request import Request
 
 
 def request_for(mission, situation=None):
-    return Request(mission, situation or Situation.at_start(mission), assign_berths(mission))
+    return Request(mission, situation or Situation.at_start(mission), allocate(mission))
 
 
 def flown(mission, *routes, situation=None, bound=None):
@@ -114,9 +114,9 @@ def test_the_kernel_times_legs_as_they_are_flown(mission):
         instance = build_instance(request_for(mission))
     except InfeasibleError:
         reject()
-    for v, flyer in enumerate(instance.flyers):
+    for v, uav in enumerate(instance.uavs):
         tour = np.flatnonzero(instance.places.allowed[v]).tolist()
-        course = chart(flyer, [instance.point(v, p) for p in tour])
+        course = chart(uav, [instance.point(v, p) for p in tour])
         table = legs.dense_table(instance.legs, v)
         assert table[[-1, *tour], [*tour, -1]] == pytest.approx(course.times, abs=1e-6)
 
@@ -185,7 +185,7 @@ def test_a_lone_vehicle_flies_direct_legs():
     assert (seen.layer, seen.start - takeoff.end) == (None, pytest.approx(75 / QUAD.climb_rate))
 
 
-def test_a_leg_goes_round_a_column_through_its_layer():
+def test_a_leg_goes_round_a_corridor_through_its_layer():
     mission = pair(task("up", 300, alt=80.0, value=1), task("beyond", 300, -300, value=1))
     climbing, passing = steps_of(flown(mission, [0], [1]), "observe")
     assert (climbing.place.alt, climbing.layer) == (80, 30)
@@ -193,7 +193,7 @@ def test_a_leg_goes_round_a_column_through_its_layer():
     assert steps_of(flown(mission, [], [1]), "observe")[0].via == ()
 
 
-def test_of_two_columns_too_near_each_other_the_lesser_moves_or_goes():
+def test_of_two_corridors_too_near_each_other_the_lesser_moves_or_goes():
     best, sites = (
         task("best", 300, alt=80.0, value=9),
         (Location(305, 0, 60.0, 5), Location(400, 0, 60.0, 3)),
@@ -204,37 +204,37 @@ def test_of_two_columns_too_near_each_other_the_lesser_moves_or_goes():
     assert unserved.reason.startswith("separation")
 
 
-def test_no_column_is_put_by_a_pad_or_a_claimed_path():
+def test_no_corridor_is_put_by_a_pad_or_a_claimed_path():
     mission = pair(task("by_pad", 300, 290, alt=80.0, value=1), task("t", 300, alt=80.0, value=1))
     assert build_instance(request_for(mission)).places.allowed.tolist() == [
         [False, True],
         [True, True],
     ]
     start = Situation.at_start(mission)
-    claims = {"high": (Point(300, 300, 37), Point(300, -300, 37))}
-    silent = replace(start, vehicles={"low": start.vehicles["low"]}, claims=claims)
+    reservations = {"high": (Point(300, 300, 37), Point(300, -300, 37))}
+    silent = replace(start, vehicles={"low": start.vehicles["low"]}, reservations=reservations)
     assert not build_instance(request_for(mission, silent)).places.allowed.any()
 
 
-def test_a_column_keeps_its_place_beside_a_claimed_route_that_goes_round_it():
+def test_a_corridor_keeps_its_place_beside_a_claimed_route_that_goes_round_it():
     mission = pair(task("t", 300, alt=80.0, value=1))
     start = Situation.at_start(mission)
     detour = ((300, 200), (315, 15), (315, -15), (300, -200))
-    claims = {"high": tuple(Point(*corner, 37) for corner in detour)}
-    kept = replace(start, vehicles={"low": start.vehicles["low"]}, claims=claims)
+    reservations = {"high": tuple(Point(*corner, 37) for corner in detour)}
+    kept = replace(start, vehicles={"low": start.vehicles["low"]}, reservations=reservations)
     assert build_instance(request_for(mission, kept)).places.allowed.all()
 
 
-def test_the_column_of_a_silent_vehicle_is_flown_round():
+def test_the_corridor_of_a_silent_vehicle_is_flown_round():
     mission = pair(task("beyond", 300, -300, value=1))
     start = Situation.at_start(mission)
     silent = replace(
-        start, vehicles={"high": start.vehicles["high"]}, claims={"low": (Point(300, 0, 80),)}
+        start, vehicles={"high": start.vehicles["high"]}, reservations={"low": (Point(300, 0, 80),)}
     )
     assert steps_of(flown(mission, [0], situation=silent), "observe")[0].via
 
 
-def test_no_column_is_put_in_the_way_of_a_vehicle_that_the_wind_sends_home():
+def test_no_corridor_is_put_in_the_way_of_a_vehicle_that_the_wind_sends_home():
     mission = pair(task("t", 100, alt=30.0, value=1), kind=replace(QUAD, name="slow", speed=4))
     mission = replace(mission, wind=replace(mission.wind, speed=3.8, direction=90))
     situation = situation_of(mission, low={"station": None, "place": Point(200, 0, 30)})
@@ -260,5 +260,5 @@ def test_a_replan_keeps_what_is_aboard_and_what_is_earned():
 
 
 def test_the_shared_example():
-    plan = quick_plan(shared_mission("collect.yaml"))
+    plan = quick_plan(sample_mission("collect.yaml"))
     assert {"bridge", "farm"} <= {step.target for step in steps_of(plan, "observe")}

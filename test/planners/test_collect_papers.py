@@ -8,12 +8,12 @@ from itertools import count
 import numpy as np
 import pytest
 from brute_force import best_plan
-from builders import flights_under_way, quick_plan, shared_mission, steps_of
+from builders import flights_under_way, quick_plan, sample_mission, steps_of
 from collect_missions import STROLLER, mufalli_example, stroll, task, tiny_missions
 from hypothesis import Phase, assume, given, reject, settings
 
-from uav_mission_planner.airspace.berths import assign_berths
-from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
+from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.model.mission import Vehicle
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import Demand, Location, Payload, Window
@@ -27,13 +27,13 @@ from uav_mission_planner.planners.collect.papers import (
     master,
     packing,
 )
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.benefits import Benefits, Column
 from uav_mission_planner.planners.collect.papers.column_generation import Pricer
 from uav_mission_planner.planners.collect.papers.local_search import Search
 from uav_mission_planner.planners.collect.papers.paths import empty_paths, places_on
 from uav_mission_planner.planners.collect.papers.program import relax
 from uav_mission_planner.planners.collect.papers.sensors_first import select_sensors
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
 from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.solve import solve
@@ -44,7 +44,7 @@ ALL = ("copa", *MUFALLI, "exact")
 
 
 def instance_of(mission):
-    return build_instance(Request(mission, Situation.at_start(mission), assign_berths(mission)))
+    return build_instance(Request(mission, Situation.at_start(mission), allocate(mission)))
 
 
 def mission_for(method):
@@ -98,9 +98,9 @@ def test_exact_without_a_proof_gives_a_plan_and_a_true_bound(monkeypatch):
 
 
 def test_exact_drops_a_proof_that_a_second_run_refutes(monkeypatch):
-    def mistaken(arrays, allowance, most_nodes, presolve=True):
+    def mistaken(arrays, time_limit, most_nodes, presolve=True):
         nothing = highs.Answer(np.zeros(len(arrays.gain)), 0.0, True)
-        return highs.maximise(arrays, allowance, most_nodes) if presolve else nothing
+        return highs.maximise(arrays, time_limit, most_nodes) if presolve else nothing
 
     monkeypatch.setattr(exact, "maximise", mistaken)
     mission = stroll(task("near", -10, value=5), task("far", 45, value=7))
@@ -118,19 +118,19 @@ def triangle():
 @pytest.mark.parametrize("core", [1, 250])
 def test_copas_last_programme_needs_integers(monkeypatch, core):
     instance, composites, program_of = triangle()
-    allowance = Allowance.of(instance)
-    assert relax(program_of(composites).arrays(), allowance).value == pytest.approx(3)
+    time_limit = TimeLimit.of(instance)
+    assert relax(program_of(composites).arrays(), time_limit).value == pytest.approx(3)
     monkeypatch.setattr(packing, "_FIRST_CORE", core)
-    assert len(packing.choose(composites, [], 0.0, program_of, allowance)) == 1
+    assert len(packing.choose(composites, [], 0.0, program_of, time_limit)) == 1
 
 
 def test_highs_answers_from_another_process_and_can_be_stopped_there(monkeypatch):
     instance, composites, program_of = triangle()
-    arrays, allowance = program_of(composites).arrays(), Allowance.of(instance)
+    arrays, time_limit = program_of(composites).arrays(), TimeLimit.of(instance)
     monkeypatch.setattr(highs, "_MOST_TERMS_HERE", 0)
-    assert highs.maximise(arrays, allowance)[1:] == (pytest.approx(2), True)
+    assert highs.maximise(arrays, time_limit)[1:] == (pytest.approx(2), True)
     monkeypatch.setattr(time, "sleep", lambda _: setattr(instance.request.control, "stopped", True))
-    assert highs.maximise(arrays, allowance) == highs.Answer()
+    assert highs.maximise(arrays, time_limit) == highs.Answer()
 
 
 def test_copas_four_improvements():
@@ -194,12 +194,12 @@ def test_the_sensor_selection_model_gives_a_scarce_sensor_to_whoever_gains_most_
 def test_pricing_finds_the_route_that_the_master_lacks():
     targets = (task(name, x, demands={"eye": Demand(5)}) for name, x in (("a", 40), ("b", -40)))
     benefits = Benefits(instance_of(stroll(*targets, vehicles=2, payloads={"eye": Payload()})))
-    known, allowance = (
+    known, time_limit = (
         [Column(0, (0,), (0,)), Column(1, (0,), (0,))],
-        Allowance.of(benefits.instance),
+        TimeLimit.of(benefits.instance),
     )
-    duals = master.duals(benefits, known, allowance)
-    assert Pricer(benefits).column_for(1, duals, known, allowance) == Column(1, (0,), (1,))
+    duals = master.duals(benefits, known, time_limit)
+    assert Pricer(benefits).column_for(1, duals, known, time_limit) == Column(1, (0,), (1,))
 
 
 def test_column_generation_is_as_good_as_its_heuristics_and_exact_bounds_them_all():
@@ -256,8 +256,8 @@ def test_a_method_says_what_it_does_not_cover(method, feature, keys):
 
 def test_in_flight_the_default_takes_over_what_a_method_does_not_cover():
     mission = stroll(task("late", 1, value=4, window=Window(5, 50)))
-    start, berths = Situation.at_start(mission), assign_berths(mission)
-    outcome = SolveRequest(mission, start, berths, "local-search", 0, Effort.QUICK).solve()
+    start, allocations = Situation.at_start(mission), allocate(mission)
+    outcome = SolveRequest(mission, start, allocations, "local-search", 0, Effort.QUICK).solve()
     assert (outcome.plan.method, outcome.plan.objective.value) == ("search", 4)
     assert "does not cover time windows" in outcome.problem
 
@@ -277,11 +277,11 @@ def test_each_plans_in_mid_flight_what_it_covers(flight):
     for method in ("copa", *MUFALLI):
         simpler = replace(mission, targets=tuple(covered_by(method, t) for t in mission.targets))
         try:
-            plan = quick_plan(simpler, situation, method=method, berths=assign_berths(began))
+            plan = quick_plan(simpler, situation, method=method, allocations=allocate(began))
         except InfeasibleError:
             reject()
         assert {each.id for each in plan.vehicles} == set(situation.vehicles)
 
 
 def test_exact_covers_the_shared_mission():
-    assert solve(shared_mission("collect.yaml"), method="exact").status == "optimal"
+    assert solve(sample_mission("collect.yaml"), method="exact").status == "optimal"

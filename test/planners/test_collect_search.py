@@ -4,24 +4,24 @@ from dataclasses import replace
 
 import pytest
 from brute_force import best_plan
-from builders import quick_plan, shared_mission, steps_of
+from builders import quick_plan, sample_mission, steps_of
 from collect_missions import mufalli_example, stroll, task, tiny_missions
 from hypothesis import assume, given, settings
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.formats.orienteering import read_orienteering
 from uav_mission_planner.model.mission import Zone
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import Demand, Location, Payload
-from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect import legs
 from uav_mission_planner.planners.collect.instance import build_instance
 from uav_mission_planner.planners.collect.search import problem
 from uav_mission_planner.planners.collect.search.anneal_kernel import anneal
 from uav_mission_planner.planners.collect.search.annealer import Annealer
-from uav_mission_planner.planners.collect.search.recipe import Cook
 from uav_mission_planner.planners.collect.search.route_pool import RoutePool
 from uav_mission_planner.planners.collect.search.state import empty_routes, sketch
+from uav_mission_planner.planners.collect.search.tuning import Tuner
 from uav_mission_planner.planners.collect.solution import Route, Stop
 from uav_mission_planner.planners.errors import AbandonedError
 from uav_mission_planner.planners.request import Control, Effort, Request
@@ -30,7 +30,7 @@ from uav_mission_planner.scenarios.collect import copa, mufalli
 
 
 def instance_of(mission):
-    return build_instance(Request(mission, Situation.at_start(mission), assign_berths(mission)))
+    return build_instance(Request(mission, Situation.at_start(mission), allocate(mission)))
 
 
 def flying(plan):
@@ -138,9 +138,9 @@ def test_routes_of_different_solutions_are_packed_within_the_stock():
     targets = [task("w", -45, value=5), task("e", 45, value=4), task("n", 0, 45, demands=wants)]
     targets += [task("s", 0, -45, demands=wants), task("poor", 30, 30, value=1)]
     instance = instance_of(stroll(*targets, vehicles=3, payloads={"s": Payload(stock=1)}))
-    tables, budget = problem.problem_of(instance, 1e6), WorkBudget(instance.request, 0, 1.0, 1.0)
+    tables, budget = problem.problem_of(instance, 1e6), Budget.of(instance.request, 1.0, 1.0)
     empty = empty_routes(instance, tables)
-    annealer, pool = Annealer(tables, empty, Cook(tables, 99), budget, 0), RoutePool(tables, empty)
+    annealer, pool = Annealer(tables, empty, Tuner(tables, 99), budget, 0), RoutePool(tables, empty)
     for places in ((2, 0, 4), (3, 1, 4)):
         routes = [Route((0,) if p in (2, 3) else (), (Stop(p),)) for p in places]
         pool.add(annealer.filled(sketch(instance, empty, routes)))
@@ -164,6 +164,6 @@ def test_a_benchmark_file_in_which_no_route_exists_is_worth_nothing(tmp_path):
 
 
 def test_no_mission_needs_another_compilation():
-    for mission in (copa(targets=9), mufalli(targets=9), shared_mission("collect.yaml")):
+    for mission in (copa(targets=9), mufalli(targets=9), sample_mission("collect.yaml")):
         quick_plan(mission)
     assert len(anneal.signatures) == 1

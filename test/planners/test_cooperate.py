@@ -8,7 +8,7 @@ import pytest
 from builders import QUAD, mission_of, quick_plan, situation_of, station, steps_of
 from cooperate_tiny import tiny_mission
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.cooperation import SYNC_TOLERANCE, Dependency
 from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle, Wind
 from uav_mission_planner.model.plan import Step
@@ -69,30 +69,34 @@ def test_one_height_for_both_is_blamed_on_separation():
 
 def test_layers_lie_at_the_heights_of_the_sensors_and_cost_nobody_its_flight():
     mission = pair_of(task("any", 300), heights=(80.0, 50.0))
-    assert [berth.layer for berth in assign_berths(mission).values()] == [80.0, 50.0]
+    assert [allocation.layer for allocation in allocate(mission).values()] == [80.0, 50.0]
     many = tuple(replace(mission.vehicles[0], id=f"v{n}") for n in range(13))
-    assert not any(
-        each.grounded for each in assign_berths(replace(mission, vehicles=many)).values()
-    )
+    assert not any(each.grounded for each in allocate(replace(mission, vehicles=many)).values())
 
 
-def test_a_leg_goes_round_the_column_of_another_in_a_close_row():
+def test_a_leg_goes_round_the_corridor_of_another_in_a_close_row():
     row = [task(f"t{n}", 300 + 25 * n, 0, ("eo", "lidar")[n % 2]) for n in range(5)]
     mission = pair_of(*row, heights=(60.0, 60.0))
     plan = solve(mission)
-    level = next(name for name, berth in assign_berths(mission).items() if berth.layer == 60)
+    level = next(name for name, allocation in allocate(mission).items() if allocation.layer == 60)
     assert plan.status == "optimal"
     assert all(step.via for step in steps_of(plan, "observe", level)[1:])
 
 
-def test_a_column_keeps_clear_of_a_claimed_path():
+def test_a_corridor_keeps_clear_of_a_claimed_path():
     mission = pair_of(task("low", 300, 0, "lidar", alt=30.0), task("high", 0, 300, alt=90.0))
-    berths = assign_berths(mission)
-    berths = {"a": replace(berths["a"], layer=30.0), "b": replace(berths["b"], layer=90.0)}
+    allocations = allocate(mission)
+    allocations = {
+        "a": replace(allocations["a"], layer=30.0),
+        "b": replace(allocations["b"], layer=90.0),
+    }
     situation = situation_of(mission, 10.0)
-    assert quick_plan(mission, situation, berths=berths).unserved == ()
-    claimed = replace(situation, claims={"a": (Point(200, 0, 30), Point(400, 0, 30))})
-    assert "separation keeps b" in reasons(quick_plan(mission, claimed, berths=berths))["low"]
+    assert quick_plan(mission, situation, allocations=allocations).unserved == ()
+    claimed = replace(situation, reservations={"a": (Point(200, 0, 30), Point(400, 0, 30))})
+    assert (
+        "separation keeps b"
+        in reasons(quick_plan(mission, claimed, allocations=allocations))["low"]
+    )
 
 
 def test_a_wind_that_beats_everyone_is_named():
@@ -129,7 +133,7 @@ def test_a_lost_sensor_takes_its_tasks_and_their_dependants(tie, is_lost_too):
 @pytest.mark.parametrize("late", [-20.0, SYNC_TOLERANCE - 1, SYNC_TOLERANCE + 1])
 def test_a_partner_that_is_a_little_late_is_kept(late):
     mission = together()
-    place = Point(300, 0, assign_berths(mission)["b"].layer)
+    place = Point(300, 0, allocate(mission)["b"].layer)
     state = {"station": None, "place": place, "ready_at": 100 + late}
     situation = situation_of(mission, 70.0, [Visit("watch", "a", 100, 130)], b=state)
     plan = quick_plan(mission, situation)

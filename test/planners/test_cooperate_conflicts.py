@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from uav_mission_planner.model.cooperation import Dependency, Profile, Profiles
 from uav_mission_planner.model.mission import Sensor, Target, Vehicle
 from uav_mission_planner.model.tasks import Window
-from uav_mission_planner.planners.cooperate import problem
+from uav_mission_planner.planners.cooperate import task_set
 from uav_mission_planner.planners.cooperate.instance import Outcome
 from uav_mission_planner.planners.errors import ConflictError, UndecidedError
 from uav_mission_planner.planners.request import Control
@@ -114,6 +114,6 @@ def test_a_search_that_is_cut_short_claims_nothing():
 
 
 def test_no_plan_found_is_not_called_a_conflict(monkeypatch):
-    monkeypatch.setattr(problem, "solve", lambda *_, **__: Outcome(None, 0.0, False))
+    monkeypatch.setattr(task_set, "solve", lambda *_, **__: Outcome(None, 0.0, False))
     with pytest.raises(UndecidedError, match="neither a plan nor a proof"):
         solve(walk(Target("near", 1, 0)))

@@ -21,21 +21,22 @@ from hypothesis import strategies as st
 
 from uav_mission_planner.model.cooperation import Weights
 from uav_mission_planner.planners.cooperate.instance import (
-    FlyerTables,
     Instance,
     Lag,
     Outcome,
     Route,
+    VehicleTables,
 )
-from uav_mission_planner.planners.cooperate.solver.allowance import Allowance
-from uav_mission_planner.planners.cooperate.solver.bound import first_floor
+from uav_mission_planner.planners.cooperate.solver.bound import (
+    first_floor,
+    raise_by_loads,
+    raise_by_walks,
+)
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
-from uav_mission_planner.planners.cooperate.solver.loads import raise_by_loads
-from uav_mission_planner.planners.cooperate.solver.method import solve, warm_up
+from uav_mission_planner.planners.cooperate.solver.method import budget_for, solve, warm_up
 from uav_mission_planner.planners.cooperate.solver.narrowing import narrowed
 from uav_mission_planner.planners.cooperate.solver.problem import problem_of
 from uav_mission_planner.planners.cooperate.solver.proof import Proof
-from uav_mission_planner.planners.cooperate.solver.walks import raise_by_walks
 from uav_mission_planner.planners.errors import AbandonedError
 from uav_mission_planner.planners.request import Control, Effort
 
@@ -51,30 +52,30 @@ def _compiled():
 def parts_of(instance):
     narrow = narrowed(instance)
     problem = problem_of(instance, narrow)
-    allowance = Allowance(Effort.FULL, math.inf, Control())
-    return narrow, problem, first_floor(instance, narrow, problem), allowance
+    budget = budget_for(Effort.FULL, math.inf, Control())
+    return narrow, problem, first_floor(instance, narrow, problem), budget
 
 
-def plain_flyer(legs, **changes):
-    """One pace, and a stop for each task. A second burns a unit, except at a task."""
+def plain_uav(legs, **changes):
+    """One mode, and a stop for each task. A second burns a unit, except at a task."""
     legs = np.stack([np.array(legs, dtype=float), np.full(np.shape(legs), np.inf)], axis=2)
-    flyer = FlyerTables(
+    uav = VehicleTables(
         np.arange(len(legs) - 1), np.zeros(len(legs) - 1), legs, legs, 1.0, math.inf
     )
-    return replace(flyer, **changes)
+    return replace(uav, **changes)
 
 
-def free_times(flyers, dwell, **changes):
+def free_times(uavs, dwell, **changes):
     times = np.array(dwell, dtype=float), np.zeros(len(dwell)), np.full(len(dwell), np.inf)
-    return replace(Instance(tuple(flyers), *times, Weights()), **changes)
+    return replace(Instance(tuple(uavs), *times, Weights()), **changes)
 
 
-def field(tasks, flyers):
+def field(tasks, uavs):
     """Like vehicles with limited fuel, and tasks that must start together in pairs."""
     places = np.random.default_rng(0).uniform(0, 100, (tasks + 1, 2))
-    flyer = plain_flyer(np.linalg.norm(places[:, None] - places, axis=2), fuel=700.0)
+    uav = plain_uav(np.linalg.norm(places[:, None] - places, axis=2), fuel=700.0)
     lags = tuple(Lag(task, task ^ 1, 0.0) for task in range(tasks // 4 * 2))
-    return free_times([flyer] * flyers, [20] * tasks, lags=lags)
+    return free_times([uav] * uavs, [20] * tasks, lags=lags)
 
 
 @settings(max_examples=120)
@@ -97,12 +98,12 @@ def test_the_proof_finds_the_optimum_unaided_and_no_bound_on_the_way_exceeds_it(
     instance = draw_instance(rng, rng.randint(3, 6), rng.randint(2, 4))
     outcome = solve(instance)
     assume(outcome.solution)
-    narrow, problem, floor, allowance = parts_of(instance)
-    raise_by_loads(problem, floor, allowance)
-    for _ in islice(raise_by_walks(problem, floor, allowance), 100):
+    narrow, problem, floor, budget = parts_of(instance)
+    raise_by_loads(problem, floor, budget)
+    for _ in islice(raise_by_walks(problem, floor, budget), 100):
         assert floor.least_cost <= outcome.solution.cost + 1e-6
     incumbent = Incumbent(instance, problem)
-    for _ in Proof(instance, narrow, incumbent, floor, allowance).run():
+    for _ in Proof(instance, narrow, incumbent, floor, budget).run():
         assert min(floor.least_cost, incumbent.cost) <= outcome.solution.cost + 1e-6
     audit(instance, incumbent.solution)
     assert incumbent.cost == pytest.approx(outcome.solution.cost)
@@ -125,7 +126,7 @@ def test_tasks_start_as_early_as_the_least_cost_and_loiter_allow(rng):
 def test_any_hint_and_no_time_still_give_a_sound_outcome(rng):
     instance = draw_instance(rng, rng.randint(1, 6), rng.randint(1, 4))
     hint = []
-    for _ in instance.flyers:
+    for _ in instance.uavs:
         stops = tuple(rng.choices(range(-1, 7), k=rng.randint(0, 4)))
         hint.append(Route(stops, tuple(rng.choices((0, 1), k=len(stops) + 1))))
     least, hurried = solve(instance, hint=hint), solve(instance, hint=hint, deadline=0.0)
@@ -139,8 +140,8 @@ def test_any_hint_and_no_time_still_give_a_sound_outcome(rng):
 def test_a_limit_on_the_fleets_fuel_puts_off_the_finish_no_more_than_it_must():
     """Each second that the first vehicle leaves later saves it one aloft, and delays the other."""
     never = np.inf
-    first = plain_flyer([[never, 1, 1], [never, never, 1], [1, never, 0]])
-    other = plain_flyer([[never, 30], [1, 0]], task=np.array([2]))
+    first = plain_uav([[never, 1, 1], [never, never, 1], [1, never, 0]])
+    other = plain_uav([[never, 30], [1, 0]], task=np.array([2]))
     instance = free_times(
         [first, other],
         [0, 0, 0],
@@ -156,8 +157,8 @@ def test_a_limit_on_the_fleets_fuel_puts_off_the_finish_no_more_than_it_must():
 
 
 def test_a_task_may_be_reached_only_by_way_of_another():
-    flyer = plain_flyer([[0, 1, 1], [1, 0, 1], [1, 50, 0]], fuel=3.0)
-    solution = solve(free_times([flyer], [0, 0], latest=np.array([9.0, 2.0]))).solution
+    uav = plain_uav([[0, 1, 1], [1, 0, 1], [1, 50, 0]], fuel=3.0)
+    solution = solve(free_times([uav], [0, 0], latest=np.array([9.0, 2.0]))).solution
     assert solution.routes == (Route((0, 1), (0, 0, 0)),)
 
 

@@ -18,7 +18,7 @@ from builders import (
 )
 from hypothesis import given, reject, settings
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Point, Target, Vehicle
 from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.planners.errors import InfeasibleError
@@ -45,8 +45,8 @@ def visit_counts(plan):
     return Counter(step.target for step in steps_of(plan, "observe"))
 
 
-def assert_same_as_plain_python(mission, situation, berths):
-    request = Request(mission, situation, berths)
+def assert_same_as_plain_python(mission, situation, allocations):
+    request = Request(mission, situation, allocations)
     try:
         compiled = idih_reserve.plan(request)
     except InfeasibleError:
@@ -57,20 +57,20 @@ def assert_same_as_plain_python(mission, situation, berths):
 @settings(max_examples=100)
 @given(missions("monitor"))
 def test_the_kernel_plans_as_plain_python_does(mission):
-    assert_same_as_plain_python(mission, Situation.at_start(mission), assign_berths(mission))
+    assert_same_as_plain_python(mission, Situation.at_start(mission), allocate(mission))
 
 
 @settings(max_examples=100)
 @given(flights_under_way("monitor"))
 def test_the_kernel_replans_as_plain_python_does(flight):
     began, mission, situation = flight
-    assert_same_as_plain_python(mission, situation, assign_berths(began))
+    assert_same_as_plain_python(mission, situation, allocate(began))
 
 
 @pytest.mark.parametrize(("points", "duration"), [(40, None), (120, None), (120, 3000.0)])
 def test_the_kernel_agrees_on_the_papers_instances(points, duration):
     mission = replace(generate(points=points, vehicles=4, seed=1), duration=duration)
-    assert_same_as_plain_python(mission, Situation.at_start(mission), assign_berths(mission))
+    assert_same_as_plain_python(mission, Situation.at_start(mission), allocate(mission))
 
 
 @pytest.mark.parametrize(("last_seen", "first"), [(130, "near"), (150, "far")])

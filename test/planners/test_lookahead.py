@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 from numba import njit
 from scipy.optimize import linear_sum_assignment, linprog
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Sensor, Target, Vehicle, Zone
 from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.planners.request import Control, Effort, Request
@@ -155,7 +155,7 @@ def test_on_tiny_missions_it_nears_the_optimum_and_the_bound_holds(fleet, wanted
 def test_the_bound_is_the_optimum_of_the_whole_relaxation():
     mission = generate(seed=2, sweep="vehicles", value=12)
     situation = Situation.at_start(mission)
-    day = Day(Request(mission, situation, assign_berths(mission)))
+    day = Day(Request(mission, situation, allocate(mission)))
     lp = relax(mission, situation, [each.itinerary.travel for each in day.watchers], day.valuation)
     rows, columns = len(lp.capacity), np.arange(len(lp.value))
     matrix = np.zeros((rows + len(lp.surveils), len(columns)))

@@ -16,7 +16,7 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from monitor_search import mean_revisit_delay
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Target, Vehicle
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import AbandonedError, InfeasibleError
@@ -38,14 +38,14 @@ def intending(situation, plan):
 @given(flight=flights_under_way("monitor"), is_warm=st.booleans())
 def test_it_is_never_worse_than_idih_reserve_whatever_was_intended(flight, is_warm):
     began, mission, situation = flight
-    berths = assign_berths(began)
+    allocations = allocate(began)
     try:
-        to_beat = staleness(mission, situation, method="idih-reserve", berths=berths)
+        to_beat = staleness(mission, situation, method="idih-reserve", allocations=allocations)
         if is_warm:
             situation = intending(situation, solve(began, method="idih-reserve"))
     except InfeasibleError:
         reject()
-    assert staleness(mission, situation, berths=berths) <= to_beat * (1 + 1e-9)
+    assert staleness(mission, situation, allocations=allocations) <= to_beat * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("family", ["life", "random"])

@@ -11,7 +11,7 @@ from builders import (
     WALKER,
     mission_of,
     quick_plan,
-    shared_mission,
+    sample_mission,
     situation_of,
     small_monitor,
     small_surveil,
@@ -19,7 +19,7 @@ from builders import (
     steps_of,
 )
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.mission import Point, Vehicle, Wind, Zone
 from uav_mission_planner.model.plan import Objective, VehiclePlan
@@ -38,7 +38,7 @@ def actions(plan):
 
 @pytest.mark.parametrize("name", ["monitor.yaml", "surveil.yaml"])
 def test_the_examples_plan_with_every_method(name):
-    mission = shared_mission(name)
+    mission = sample_mission(name)
     for method in method_names(mission.kind):
         plan = quick_plan(mission, method=method, seed=3)
         assert (plan.method, plan.seed) == (method, 3)
@@ -111,9 +111,9 @@ def test_a_closed_station_is_left_and_never_used_again():
 def test_a_pad_under_a_new_zone_is_given_up_even_at_the_vehicles_end():
     began = small_monitor()
     began = replace(began, vehicles=tuple(replace(v, end="west") for v in began.vehicles))
-    berths = assign_berths(began)
-    mission = replace(began, no_fly=(Zone("crane", (berths["b"].pads["west"],), 3),))
-    plan = quick_plan(mission, situation_of(mission, 10), berths=berths)
+    allocations = allocate(began)
+    mission = replace(began, no_fly=(Zone("crane", (allocations["b"].pads["west"],), 3),))
+    plan = quick_plan(mission, situation_of(mission, 10), allocations=allocations)
     assert steps_of(plan, "land", "a")[-1].station == "west"
     assert {step.station for step in steps_of(plan, "land", "b")} == {"east"}
 
@@ -155,7 +155,7 @@ def test_in_a_wind_that_beats_them_those_aloft_land_and_the_rest_stay(build):
 
 def test_a_target_over_a_higher_vehicles_pad_is_watched_from_outside():
     mission = small_surveil()
-    pad = assign_berths(mission)["b"].pads["base"]
+    pad = allocate(mission)["b"].pads["base"]
     mission = replace(mission, targets=(replace(mission.targets[0], x=pad[0], y=pad[1]),))
     situation = situation_of(mission, a={**ALOFT, "place": Point(*pad, 30)}, b={"ready_at": 900})
     watch = steps_of(quick_plan(mission, situation), "observe", "a")[0]

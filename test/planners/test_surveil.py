@@ -10,7 +10,7 @@ from builders import (
     WALKER,
     mission_of,
     one_of,
-    shared_mission,
+    sample_mission,
     situation_of,
     small_surveil,
     station,
@@ -79,7 +79,7 @@ def test_the_papers_worked_values():
 
 
 def test_the_papers_whole_fleet_bounds_target_1_alike():
-    mission = shared_mission("surveil.yaml")
+    mission = sample_mission("surveil.yaml")
     assert Bounds(mission, Situation.at_start(mission)).by_target()[0] == pytest.approx(3.24)
 
 

@@ -8,9 +8,9 @@ import shapely
 from flying import FLY, FRAME, LAND, PICTURE, TAKE_OFF, WATCH, sortie, waypoint
 from real_autopilots import Field, mission_from
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.executive.legs import legs_for
+from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.model.fleet import Boundary, Place
 from uav_mission_planner.model.mission import Point
@@ -29,7 +29,7 @@ vehicles: [{id: uav, type: quad, start: base}]
 def predicted_sortie(mission, places):
     """Its waypoints, and how long the planners' model says that it takes."""
     vehicle = mission.vehicles[0]
-    travel = Travel(mission, vehicle, assign_berths(mission)[vehicle.id])
+    travel = Travel(mission, vehicle, allocate(mission)[vehicle.id])
     here = pad = travel.above_pad("base")
     steps = [Step("takeoff", 0, travel.takeoff_time("base"), "base", place=pad)]
     for place in (*(Point(*xy, travel.layer) for xy in places), pad):

@@ -7,8 +7,8 @@ import pytest
 from graph import NEEDS_ROS, wait_for, watching
 from real_autopilots import SPEED, Witness, mission_from
 
-from uav_mission_planner.airspace.berths import assign_berths
-from uav_mission_planner.executive.outcomes import EQUAL_WITHIN
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
+from uav_mission_planner.executive.policies.cooperate.outcomes import EQUAL_WITHIN
 from uav_mission_planner.nodes import graph
 from uav_mission_planner.nodes.processes import NodeProcesses
 from uav_mission_planner.simulation.sitl import instances
@@ -151,14 +151,14 @@ def test_a_mixed_fleet(binaries, tmp_path):
     with flying(mission, binaries("px4", "ardupilot"), tmp_path) as desk:
         desk.say("start")
         desk.wait_for(lambda: desk.status.finished)
-        witness, berths = desk.witness, assign_berths(mission)
+        witness, allocations = desk.witness, allocate(mission)
         for target in mission.targets:
             assert witness.was_over(1, target.xy) or witness.was_over(2, target.xy)
         for system, name in enumerate(("one", "two"), start=1):
             assert any(witness.was_over(system, target.xy) for target in mission.targets)
-            assert math.dist(witness.place(system)[:2], berths[name].pads["base"]) < 3
+            assert math.dist(witness.place(system)[:2], allocations[name].pads["base"]) < 3
             assert max(row[3] for row in witness.tracks[system]) == pytest.approx(
-                berths[name].layer, abs=2
+                allocations[name].layer, abs=2
             )
 
 

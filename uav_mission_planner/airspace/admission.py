@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 
 import shapely
 
-from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.mission import Mission, Target
 
 
-def admitted(mission: Mission, update: Update, berths: Mapping[str, Berth]) -> Mission:
+def admitted(mission: Mission, update: Update, allocations: Mapping[str, Allocation]) -> Mission:
     """The mission after `update`. Raises RefusedError with the reason."""
     after = events.updated(mission, update)
     if isinstance(update, events.AddTarget):
@@ -19,16 +19,16 @@ def admitted(mission: Mission, update: Update, berths: Mapping[str, Berth]) -> M
     elif isinstance(update, events.UpdateTarget) and "x" in update.changes:
         _require_within_fence(after, after.target_by_id[update.id])
     elif isinstance(update, events.AddNoFly | events.CloseStation):
-        still_able = _able_to_land(after, berths)
-        homeless = [name for name in _able_to_land(mission, berths) if name not in still_able]
+        still_able = _able_to_land(after, allocations)
+        homeless = [name for name in _able_to_land(mission, allocations) if name not in still_able]
         if homeless:
-            who = "the fleet" if len(homeless) == len(berths) else ", ".join(homeless)
+            who = "the fleet" if len(homeless) == len(allocations) else ", ".join(homeless)
             raise RefusedError(f"it would leave {who} nowhere to land; recall the fleet instead")
     return after
 
 
-def _able_to_land(mission: Mission, berths: Mapping[str, Berth]) -> list[str]:
-    travels = (Travel(mission, vehicle, berths[vehicle.id]) for vehicle in mission.vehicles)
+def _able_to_land(mission: Mission, allocations: Mapping[str, Allocation]) -> list[str]:
+    travels = (Travel(mission, vehicle, allocations[vehicle.id]) for vehicle in mission.vehicles)
     return [travel.vehicle.id for travel in travels if any(_pads_in_reach(travel))]
 
 
@@ -44,13 +44,12 @@ def _require_within_fence(mission: Mission, target: Target) -> None:
     if mission.fence is None:
         return
     ranges = (
-        sensor.range
+        mission.policy.stand_off(sensor.range)
         for vehicle in mission.vehicles
         for name, sensor in vehicle.sensors.items()
-        if target.affinity(name) > 0 and mission.kind != "collect"
+        if target.affinity(name) > 0
     )
     sites = shapely.MultiPoint([site[:2] for site in target.sites])
     away = shapely.Polygon(mission.fence).distance(sites)
     if away > max(ranges, default=0.0):
-        beyond = ", and no sensor reaches so far" if mission.kind == "surveil" else ""
-        raise RefusedError(f"it is {away:.0f} m outside the fence{beyond}")
+        raise RefusedError(f"it is {away:.0f} m outside the fence{mission.policy.out_of_reach}")

@@ -19,14 +19,14 @@ def picture_points(outline: Sequence[XY], width: float, height: float, limit: in
     area = shapely.Polygon(outline)
     west, south, east, north = area.bounds
     # The allowance keeps a side that is a whole number of cells from gaining one by rounding.
-    columns = max(1, math.ceil((east - west) / width - 1e-3))
+    corridors = max(1, math.ceil((east - west) / width - 1e-3))
     rows = max(1, math.ceil((north - south) / height - 1e-3))
     too_many = ValueError(f"this gives more than {limit:,} pictures; widen the spacing")
-    if area.area / (width * height) > limit or max(columns, rows) > limit:
+    if area.area / (width * height) > limit or max(corridors, rows) > limit:
         raise too_many
-    left = (west + east - columns * width) / 2
+    left = (west + east - corridors * width) / 2
     bottom = (south + north - rows * height) / 2
-    sliver = _SLIVER * min(width * height, area.area / (columns * rows))
+    sliver = _SLIVER * min(width * height, area.area / (corridors * rows))
 
     points: list[XY] = []
     for row in range(rows):
@@ -35,8 +35,8 @@ def picture_points(outline: Sequence[XY], width: float, height: float, limit: in
         if strip.is_empty:
             continue
         first, last = (math.floor((strip.bounds[side] - left) / width) for side in (0, 2))
-        for column in range(max(first, 0), min(last + 1, columns)):
-            x = left + column * width
+        for corridor in range(max(first, 0), min(last + 1, corridors)):
+            x = left + corridor * width
             part = strip.intersection(shapely.box(x, low, x + width, low + height))
             if part.area > sliver:
                 centre = shapely.Point(x + width / 2, low + height / 2)

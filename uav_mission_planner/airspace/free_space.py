@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import XY, Zone
 
 _GRAZE = 0.002  # m; a leg may run along the edge of the margin without counting as crossing it

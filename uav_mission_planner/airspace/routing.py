@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.airspace.arrays import Counts, Floats
 from uav_mission_planner.airspace.free_space import Fence, FreeSpace, Zones
-from uav_mission_planner.airspace.pace import Pace
-from uav_mission_planner.airspace.visibility import Counts, Floats, Views, VisibilityGraph
+from uav_mission_planner.airspace.visibility import Views, VisibilityGraph
 from uav_mission_planner.model.mission import XY, Mission, Zone
+from uav_mission_planner.vehicle.performance import Kinematics
 
 MARGIN = 5.0  # m kept from zones and the fence: autopilots cut corners, and GNSS wanders
 _IDEALISED_MARGIN = 0.01
@@ -36,7 +37,7 @@ class Airspace:
 
     @staticmethod
     def of(mission: Mission, keep_out: Zones = ()) -> "Airspace":
-        """What all vehicles share, or with a berth's `keep_out`, what is left of that to one."""
+        """What all vehicles share, less what one of them has to `keep_out` of."""
         margin = _IDEALISED_MARGIN if mission.idealised else MARGIN
         return _shared(mission.no_fly, mission.fence, margin, keep_out)
 
@@ -131,7 +132,7 @@ class Airspace:
         """Length and number of corners of `route` for every pair; infinite where there is none."""
         a = self.views(starts)
         length, _, corners = self.graph.table(
-            a, a if ends is starts else self.views(ends), Pace(1.0)
+            a, a if ends is starts else self.views(ends), Kinematics(1.0)
         )
         same = (a.given[:, None] == _as_array(ends)).all(axis=2)
         length[same] = 0.0

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inlined
-from uav_mission_planner.airspace.visibility import Floats
 
 
 @inlined

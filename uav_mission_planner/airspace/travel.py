@@ -2,54 +2,52 @@
 
 import copy
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.berths import Berth
-from uav_mission_planner.airspace.pace import Pace
+from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import ProfileName
 from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
+from uav_mission_planner.vehicle.energy import energy_of
+from uav_mission_planner.vehicle.performance import Kinematics, Performance, performance_of
 
 
-class Leg(NamedTuple):
+class TimedRoute(NamedTuple):
     time: float
     via: tuple[XY, ...] = ()
 
 
 class Travel:
-    def __init__(self, mission: Mission, vehicle: Vehicle, berth: Berth) -> None:
+    """One vehicle in a mission: its performance and energy, in the airspace that is left to it."""
+
+    def __init__(self, mission: Mission, vehicle: Vehicle, allocation: Allocation) -> None:
         self.mission = mission
         self.vehicle = vehicle
-        self.type = vehicle.type
-        self.layer = berth.layer
-        self.berth = berth
-        self.airspace = Airspace.of(mission, berth.keep_out)
-        self.is_windbound = (
-            not mission.idealised and mission.wind.speed >= dynamics.WIND_LIMIT * self.type.speed
-        )
-        self._stopping = Pace.of(mission, self.type, stops=True)
-        self._passing = Pace.of(mission, self.type, stops=False)
+        self.layer = allocation.layer
+        self.allocation = allocation
+        self.airspace = Airspace.of(mission, allocation.keep_out)
+        self.energy = energy_of(mission, vehicle)
         self._usable_pads: dict[str, bool] = {}
+        self._use(performance_of(mission, vehicle.type))
+        self.is_windbound = self.performance.is_windbound
+
+    def _use(self, performance: Performance) -> None:
+        self.performance, self.type = performance, performance.type
+        self._stopping = performance.kinematics(stops=True)
+        self._passing = performance.kinematics(stops=False)
         self._transfers: dict[tuple[str, str], float] = {}
 
     def flying(self, profile: ProfileName) -> "Travel":
-        """The same at a profile's speed. In the paper's world, changes of height take no time."""
+        """The same at a profile's speed."""
         twin = copy.copy(self)
-        twin.type = replace(self.type, speed=getattr(self.vehicle.profiles, profile).speed)
-        if self.mission.idealised:
-            twin.type = replace(twin.type, climb_rate=math.inf, sink_rate=math.inf)
-        twin._stopping = Pace.of(self.mission, twin.type, stops=True)
-        twin._passing = Pace.of(self.mission, twin.type, stops=False)
-        twin._transfers = {}
+        twin._use(self.performance.at_speed(getattr(self.vehicle.profiles, profile).speed))
         return twin
 
     @property
     def hindrance(self) -> str | None:
         """Why it can be given no work, if so."""
-        if self.berth.grounded:
-            return f"{self.vehicle.id} is grounded: {self.berth.why_grounded}"
+        if self.allocation.grounded:
+            return f"{self.vehicle.id} is grounded: {self.allocation.why_grounded}"
         if self.is_windbound:
             return (
                 f"{self.vehicle.id} cannot make way against a wind of "
@@ -63,50 +61,35 @@ class Travel:
         end = self.vehicle.end
         return end if end is not None and not self.is_windbound and self.can_land_at(end) else None
 
-    def pace(self, *, stops: bool) -> Pace:
+    def kinematics(self, *, stops: bool) -> Kinematics:
         return self._stopping if stops else self._passing
 
     def above_pad(self, station: str) -> Point:
         """Where it has no pad, which it may then not use, the station's own place stands in."""
-        x, y = self.berth.pads.get(station) or self.mission.station_by_id[station].place.xy
+        x, y = self.allocation.pads.get(station) or self.mission.station_by_id[station].place.xy
         return Point(x, y, self.layer)
 
     def can_picture(self, height: float | None) -> bool:
         """Whether its layer is high enough for a `monitor` target."""
         return height is None or height <= self.layer or self.mission.idealised
 
-    def flight_time(self, charge: float) -> float:
-        """How long `charge` lasts before the reserve is touched."""
-        return (charge - self.mission.safety.reserve) * self.type.endurance
-
     def takeoff_time(self, station: str) -> float:
-        if self.mission.idealised:
-            return 0.0
-        return dynamics.SPOOL_UP_TIME + self._height_over(station) / self.type.climb_rate
+        return self.performance.takeoff_time(self._height_over(station))
 
     def landing_time(self, station: str) -> float:
-        return self.descent_time(self._height_over(station))
+        return self.performance.landing_time(self._height_over(station))
 
-    def descent_time(self, height: float) -> float:
-        if self.mission.idealised:
-            return 0.0
-        final = min(height, dynamics.FINAL_DESCENT_HEIGHT)
-        final_rate = min(self.type.sink_rate, dynamics.FINAL_DESCENT_RATE)
-        return (
-            (height - final) / self.type.sink_rate + final / final_rate + dynamics.TOUCH_DOWN_TIME
-        )
-
-    def leg(self, start: Point, end: Point, *, stops: bool = True) -> Leg:
+    def leg(self, start: Point, end: Point, *, stops: bool = True) -> TimedRoute:
         """The way from `start` to `end`; its time is infinite if there is none."""
         if start == end:
-            return Leg(0.0)
+            return TimedRoute(0.0)
         a, b = start[:2], end[:2]
         route = self.airspace.route(a, b)
         if route is None:
-            return Leg(math.inf)
+            return TimedRoute(math.inf)
         length, via = route
         delay = self._stopping.delay((a, *via, b))
-        return Leg(
+        return TimedRoute(
             self.leg_time(length, len(via), end.alt - start.alt, stops=stops, delay=delay), via
         )
 
@@ -115,10 +98,7 @@ class Travel:
     ) -> float:
         """The longer of the horizontal time, with the wind's `delay`, and the vertical time."""
         level = (self._stopping if stops else self._passing).time(length, corners, delay)
-        return max(level, self.height_change_time(rise)) if rise else level
-
-    def height_change_time(self, rise: float) -> float:
-        return max(rise / self.type.climb_rate, -rise / self.type.sink_rate)
+        return max(level, self.performance.height_change_time(rise)) if rise else level
 
     def time_to_land(self, start: Point, station: str) -> float:
         """From `start` until it stands on its pad; infinite if it may not land there."""
@@ -157,7 +137,7 @@ class Travel:
     def _has_usable_pad(self, station: str) -> bool:
         """False once a no-fly zone has come to cover it."""
         if station not in self._usable_pads:
-            pad = None if self.berth.grounded else self.berth.pads.get(station)
+            pad = None if self.allocation.grounded else self.allocation.pads.get(station)
             self._usable_pads[station] = pad is not None and not self.airspace.is_forbidden(pad)
         return self._usable_pads[station]
 

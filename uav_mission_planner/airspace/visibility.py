@@ -7,13 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.pace import Pace
+from uav_mission_planner.airspace.arrays import UNKNOWN, Counts, Floats
 from uav_mission_planner.model.mission import XY
-
-Floats = NDArray[np.float64]
-Counts = NDArray[np.int16]
-
-STRAIGHT, NO_WAY, UNKNOWN = -1, -2, -3  # what stands in for the last corner of a way
+from uav_mission_planner.vehicle.performance import Kinematics
 
 _WALLS_IN_A_BOX = 12
 _BOX_SLACK = 1e-3  # m, for rounding
@@ -70,9 +66,9 @@ class VisibilityGraph:
     def corners(self) -> Floats:
         return self._corners[:, :2]
 
-    def between_corners(self, pace: Pace) -> Floats:
+    def between_corners(self, kinematics: Kinematics) -> Floats:
         """Length, the wind's delay and the number of corners, from each corner to each."""
-        sums: Floats = self._kernel.between_corners(self._corners, *self._links[1:], pace)
+        sums: Floats = self._kernel.between_corners(self._corners, *self._links[1:], kinematics)
         return sums
 
     def contains(self, place: XY) -> bool:
@@ -108,14 +104,14 @@ class VisibilityGraph:
             corner = self._links[1][views.first[place, last], corner]
         return via[::-1]
 
-    def table(self, a: Views, b: Views, pace: Pace) -> Table:
+    def table(self, a: Views, b: Views, kinematics: Kinematics) -> Table:
         """`path` for every pair, measured."""
-        return self.measure(a, b, self.last_corners(a, b), pace)
+        return self.measure(a, b, self.last_corners(a, b), kinematics)
 
-    def measure(self, a: Views, b: Views, last: Counts, pace: Pace) -> Table:
+    def measure(self, a: Views, b: Views, last: Counts, kinematics: Kinematics) -> Table:
         _, before, order = self._links
         table = Table(np.empty(last.shape), np.empty(last.shape), np.empty_like(last))
-        self._kernel.measure(self._corners, before, order, a, b, last, pace, *table)
+        self._kernel.measure(self._corners, before, order, a, b, last, kinematics, *table)
         return table
 
     def last_corners(self, a: Views, b: Views) -> Counts:

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import NO_WAY, STRAIGHT, UNKNOWN, Counts, Floats
 from uav_mission_planner.airspace.compiling import compiled, inlined
 from uav_mission_planner.airspace.sight_kernel import sees, sees_each
-from uav_mission_planner.airspace.visibility import NO_WAY, STRAIGHT, UNKNOWN, Counts, Floats
 
 _CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
 _ON_EDGE = 0.01  # m
@@ -173,26 +173,30 @@ def carry_over(known: Counts, index: Any) -> Counts:
 
 
 @inlined
-def wind_delay(pace: Any, east: float, north: float, length: float) -> float:
-    along = pace.wind_east * east + pace.wind_north * north
-    across = pace.wind_east * north - pace.wind_north * east
-    still = pace.speed * length
-    made = max(along + math.sqrt(max(0.0, still * still - across * across)), pace.headway * still)
+def wind_delay(kinematics: Any, east: float, north: float, length: float) -> float:
+    along = kinematics.wind_east * east + kinematics.wind_north * north
+    across = kinematics.wind_east * north - kinematics.wind_north * east
+    still = kinematics.speed * length
+    made = max(
+        along + math.sqrt(max(0.0, still * still - across * across)), kinematics.headway * still
+    )
     return float(length * length * (still - made) / (made * still)) if made < still else 0.0
 
 
 @inlined
-def flight_time(pace: Any, length: float, corners: float, delay: float) -> float:
-    if pace.acceleration == math.inf:
-        return float(length / pace.speed + delay)
-    peak = min(pace.speed, math.sqrt(length * pace.acceleration))
-    losses = (corners * pace.corner_loss + pace.end_loss) * peak / pace.acceleration
-    total = length / peak + losses + pace.settle_time + delay
-    return 0.0 if length < pace.same_place else float(total)
+def flight_time(kinematics: Any, length: float, corners: float, delay: float) -> float:
+    if kinematics.acceleration == math.inf:
+        return float(length / kinematics.speed + delay)
+    peak = min(kinematics.speed, math.sqrt(length * kinematics.acceleration))
+    losses = (
+        (corners * kinematics.corner_loss + kinematics.end_loss) * peak / kinematics.acceleration
+    )
+    total = length / peak + losses + kinematics.settle_time + delay
+    return 0.0 if length < kinematics.same_place else float(total)
 
 
 @compiled
-def between_corners(corners: Floats, before: Counts, order: Counts, pace: Any) -> Floats:
+def between_corners(corners: Floats, before: Counts, order: Counts, kinematics: Any) -> Floats:
     """Length, delay and number of corners."""
     sums = np.zeros((len(corners), len(corners), 3))
     for source in range(len(corners)):
@@ -205,7 +209,7 @@ def between_corners(corners: Floats, before: Counts, order: Counts, pace: Any) -
             east, north = corners[c, 0] - corners[b, 0], corners[c, 1] - corners[b, 1]
             length = length_of(east, north)
             sums[source, c, 0] = sums[source, b, 0] + length
-            sums[source, c, 1] = sums[source, b, 1] + wind_delay(pace, east, north, length)
+            sums[source, c, 1] = sums[source, b, 1] + wind_delay(kinematics, east, north, length)
             sums[source, c, 2] = sums[source, b, 2] + 1
     return sums
 
@@ -218,27 +222,31 @@ def measure(
     a: Any,
     b: Any,
     last: Counts,
-    pace: Any,
+    kinematics: Any,
     lengths: Floats,
     times: Floats,
     turns: Counts,
 ) -> None:
-    """Fills in the length, the time at `pace` and the number of corners of each chosen way."""
-    between, columns, first = between_corners(corners, before, order, pace), len(b.free), a.first
+    """Fills in the length, the time and the number of corners of each chosen way."""
+    between, corridors, first = (
+        between_corners(corners, before, order, kinematics),
+        len(b.free),
+        a.first,
+    )
     ends_x, ends_y = b.free[:, 0].copy(), b.free[:, 1].copy()
-    windy = pace.wind_east != 0 or pace.wind_north != 0
+    windy = kinematics.wind_east != 0 or kinematics.wind_north != 0
     moved = np.flatnonzero(np.abs(b.given - b.free).sum(axis=1) > 0)
     # By last corner + 2: where the last piece begins, and the length, delay and corners so far.
     heads = np.zeros((len(corners) + 2, 5))
     heads[NO_WAY + 2, 2] = np.inf
     heads[2:, :2] = corners[:, :2]
-    easts, norths, delays = np.empty(columns), np.empty(columns), np.empty(columns)
+    easts, norths, delays = np.empty(corridors), np.empty(corridors), np.empty(corridors)
     for p in range(len(last)):
         length, time, turn = lengths[p], times[p], turns[p]
         x, y, given_x, given_y = a.free[p, 0], a.free[p, 1], a.given[p, 0], a.given[p, 1]
         out = length_of(x - given_x, y - given_y)
         out_delay, out_turn = (
-            wind_delay(pace, x - given_x, y - given_y, out),
+            wind_delay(kinematics, x - given_x, y - given_y, out),
             1.0 if out > 0 else 0.0,
         )
         heads[1, 0], heads[1, 1], heads[1, 2], heads[1, 3], heads[1, 4] = (
@@ -253,25 +261,27 @@ def measure(
             east, north = corners[f, 0] - x, corners[f, 1] - y
             piece = length_of(east, north)
             heads[c + 2, 2] = out + piece + between[f, c, 0]
-            heads[c + 2, 3] = out_delay + wind_delay(pace, east, north, piece) + between[f, c, 1]
+            heads[c + 2, 3] = (
+                out_delay + wind_delay(kinematics, east, north, piece) + between[f, c, 1]
+            )
             heads[c + 2, 4] = out_turn + between[f, c, 2]
         # The look-ups have a loop of their own, so that the arithmetic can be vectorised.
-        for q in range(columns):
+        for q in range(corridors):
             h = np.uint16(last[p, q] + 2)
             easts[q], norths[q] = ends_x[q] - heads[h, 0], ends_y[q] - heads[h, 1]
             length[q], delays[q], turn[q] = heads[h, 2], heads[h, 3], heads[h, 4]
-        for q in range(columns):
+        for q in range(corridors):
             piece = length_of(easts[q], norths[q])
             length[q] = length[q] + piece if length[q] + piece < np.inf else np.inf
             if windy:
-                delays[q] += wind_delay(pace, easts[q], norths[q], piece)
+                delays[q] += wind_delay(kinematics, easts[q], norths[q], piece)
         for m in range(len(moved)):
             q = int(moved[m])
             east, north = b.given[q, 0] - ends_x[q], b.given[q, 1] - ends_y[q]
             length[q] += length_of(east, north)
-            delays[q] += wind_delay(pace, east, north, length_of(east, north))
+            delays[q] += wind_delay(kinematics, east, north, length_of(east, north))
             turn[q] += 1
             if b.given[q, 0] == given_x and b.given[q, 1] == given_y:
                 length[q], delays[q], turn[q] = 0.0, 0.0, 0
-        for q in range(columns):
-            time[q] = flight_time(pace, length[q], turn[q], delays[q])
+        for q in range(corridors):
+            time[q] = flight_time(kinematics, length[q], turn[q], delays[q])

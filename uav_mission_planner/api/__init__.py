@@ -23,7 +23,7 @@ from uav_mission_planner.api._results import (
 from uav_mission_planner.formats.document import MAX_VALUES, Spot, as_document, read_document
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.events_file import events_from
-from uav_mission_planner.formats.mission_file import files_named_in, mission_from
+from uav_mission_planner.formats.mission_file import mission_from
 from uav_mission_planner.formats.plan_file import MAX_PLAN_VALUES, plan_from, plan_to_json
 from uav_mission_planner.formats.report_file import report_to_json
 from uav_mission_planner.model import plan as planned
@@ -63,7 +63,7 @@ def load_mission(source: str | PathLike[str] | Mapping[str, Any]) -> Mission:
         stations=tuple(model.station_by_id),
         targets=tuple(model.target_by_id),
         _model=model,
-        _inputs=(*paths, *files_named_in(data, folder.absolute())),
+        _inputs=(*paths, *model.files),
     )
 
 

@@ -1,27 +1,43 @@
 """Checks and scores any plan, from any source."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from uav_mission_planner.checking import (
-    collecting,
-    cooperating,
-    fittings,
-    levels,
-    observations,
-    scores,
-)
-from uav_mission_planner.checking.flight import Flight, FlightWalker
+from uav_mission_planner.checking import observations, scores
+from uav_mission_planner.checking.collect import PayloadWalker, check_collections, check_fittings
+from uav_mission_planner.checking.cooperate import ProfileWalker, check_tasks
+from uav_mission_planner.checking.flight import Flight, FlightWalker, PictureWalker
 from uav_mission_planner.checking.geometry import Boundaries
-from uav_mission_planner.checking.payload_sortie import PayloadWalker
-from uav_mission_planner.checking.profile_sortie import ProfileWalker
 from uav_mission_planner.checking.separation import check_separation
-from uav_mission_planner.checking.verdict import TOLERANCE, Verdict, Violation
+from uav_mission_planner.checking.sortie import SortieWalker
+from uav_mission_planner.checking.verdict import TOLERANCE, Verdict, Violation, holds_at
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.plan import Objective, Plan, Step
 from uav_mission_planner.model.situation import Situation, Visit
 
-_RULES_OF_KIND = {"monitor": observations.check_pictures, "surveil": observations.check_surveils}
+
+class _Case(NamedTuple):
+    """A plan that is being checked."""
+
+    mission: Mission
+    situation: Situation
+    fitted: Mapping[str, Sequence[str]]
+    excused: Collection[str]
+
+
+_Findings = tuple[list[Visit], list[Violation]]
+
+
+class _Rules(NamedTuple):
+    """Those of one kind of mission."""
+
+    walker: type[FlightWalker]
+    observations: Callable[[_Case, Sequence[Flight]], _Findings]
+    objective: Callable[[_Case, Sequence[Flight], Sequence[Visit]], Objective]
+    walker_home: type[FlightWalker] | None = None
+    """For a way home that no planner made, if that is another."""
 
 
 def check(
@@ -41,67 +57,97 @@ def check(
     situation = situation or Situation.at_start(mission)
     violations = list(_check_references(mission, plan, situation))
     steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
-    boundaries = Boundaries(mission)
+    rules, boundaries = _RULES[mission.kind], Boundaries(mission)
     fitted = {vehicle.id: vehicle.sensors for vehicle in plan.vehicles}
-    flights = []
-    for name, state in situation.vehicles.items():
-        vehicle = mission.vehicle_by_id[name]
-        options = {"is_replan": is_replan, "may_end_anywhere": name in may_end_anywhere}
-        walker: FlightWalker
-        if mission.kind == "collect":
-            payloads = fitted.get(name, ())
-            walker = PayloadWalker(mission, boundaries, vehicle, situation, payloads, **options)
-        elif mission.kind == "cooperate":
-            walker = ProfileWalker(mission, boundaries, vehicle, situation, **options)
-        else:
-            walker = FlightWalker(mission, boundaries, vehicle, state, **options)
-        flights.append(walker.walk(steps.get(name, ())))
-    if mission.kind == "collect":
-        violations += fittings.check_fittings(mission, situation, fitted)
-        violations += (violation for flight in flights for violation in flight.violations)
-        visits, faults = collecting.check_collections(mission, situation, flights, fitted)
-    elif mission.kind == "cooperate":
-        excused = {each.target for each in plan.unserved} if may_leave_out else set()
-        violations += (violation for flight in flights for violation in flight.violations)
-        visits, faults = cooperating.check_tasks(mission, situation, flights, excused)
-    else:
-        visits, faults = _check_observations(mission, situation, flights)
+    case = _Case(mission, situation, fitted, {u.target for u in plan.unserved if may_leave_out})
+    flights = [
+        rules.walker(
+            mission,
+            boundaries,
+            mission.vehicle_by_id[name],
+            situation,
+            fitted.get(name, ()),
+            is_replan=is_replan,
+            may_end_anywhere=name in may_end_anywhere,
+        ).walk(steps.get(name, ()))
+        for name in situation.vehicles
+    ]
+    visits, faults = rules.observations(case, flights)
     violations += faults
     violations += _check_beginnings(plan, situation.now) if is_replan else ()
     violations += _check_stock(situation, flights)
     flown = [flight for flight in flights if flight.track.pieces] if mission.keeps_apart else []
     tracks = {flight.vehicle.id: flight.track.pieces for flight in flown if flight.has_places}
     violations += check_separation(mission.safety, tracks)
-
-    usage = {flight.vehicle.id: flight.usage for flight in flights if flight.usage}
-    if mission.kind == "cooperate":
-        objective = scores.cost(mission, usage.values())
-    else:
-        swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
-        end = scores.horizon(mission, situation, swaps)
-        objective = scores.score(mission, (*situation.visits, *visits), end)
     return Verdict(
-        tuple(each for each in violations if levels.holds_at(mission.level, each.rule)),
-        objective,
+        tuple(each for each in violations if holds_at(mission.level, each.rule)),
+        rules.objective(case, flights, visits),
         min((flight.min_charge for flight in flights), default=1.0),
         tuple(_gaps_in_separation(flown)) if len(flown) > 1 else (),
-        usage,
+        {flight.vehicle.id: flight.usage for flight in flights if flight.usage},
     )
 
 
-def _check_observations(
-    mission: Mission, situation: Situation, flights: Sequence[Flight]
-) -> tuple[list[Visit], list[Violation]]:
-    visits, violations = [], []
+def way_home_faults(mission: Mission, name: str, step: Step, situation: Situation) -> list[str]:
+    """Of a landing that is flown at the usual speed, by no profile.
+
+    The vehicle has to come down somewhere, short of charge or away from its `end` as it may be.
+    """
+    rules, vehicle = _RULES[mission.kind], mission.vehicle_by_id[name]
+    walker = (rules.walker_home or rules.walker)(
+        mission, Boundaries(mission), vehicle, situation, (), is_replan=True, may_end_anywhere=True
+    )
+    faults = walker.walk((step,)).violations
+    return [each.text for each in faults if each.rule not in ("battery", "sequence")]
+
+
+def _revisits(
+    check_flight: Callable[[Mission, Flight], Iterator[Violation]],
+    case: _Case,
+    flights: Sequence[Flight],
+    has_limits: bool = False,
+) -> _Findings:
+    visits, violations = [], list[Violation]()
     for flight in flights:
-        violations += flight.violations
-        violations += _RULES_OF_KIND[mission.kind](mission, flight)
-        for seen in flight.observations:
-            step = seen.step
+        violations += (*flight.violations, *check_flight(case.mission, flight))
+        for step in (seen.step for seen in flight.observations):
             sensor = step.sensors[0] if step.sensors else None
             visits.append(Visit(str(step.target), flight.vehicle.id, step.start, step.end, sensor))
-    violations += observations.check_targets(mission, situation.visits, visits)
+    violations += observations.check_targets(
+        case.mission, case.situation.visits, visits, has_limits=has_limits
+    )
     return visits, violations
+
+
+def _collections(case: _Case, flights: Sequence[Flight]) -> _Findings:
+    visits, faults = check_collections(case.mission, case.situation, flights, case.fitted)
+    misfits = check_fittings(case.mission, case.situation, case.fitted)
+    return visits, [*misfits, *(each for flight in flights for each in flight.violations), *faults]
+
+
+def _tasks(case: _Case, flights: Sequence[Flight]) -> _Findings:
+    visits, faults = check_tasks(case.mission, case.situation, flights, case.excused)
+    return visits, [*(each for flight in flights for each in flight.violations), *faults]
+
+
+def _score(case: _Case, flights: Sequence[Flight], visits: Sequence[Visit]) -> Objective:
+    swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
+    end = scores.horizon(case.mission, case.situation, swaps)
+    return scores.score(case.mission, (*case.situation.visits, *visits), end)
+
+
+def _cost(case: _Case, flights: Sequence[Flight], visits: Sequence[Visit]) -> Objective:
+    return scores.cost(case.mission, [flight.usage for flight in flights if flight.usage])
+
+
+_RULES = {
+    "monitor": _Rules(PictureWalker, partial(_revisits, observations.check_pictures), _score),
+    "surveil": _Rules(
+        FlightWalker, partial(_revisits, observations.check_surveils, has_limits=True), _score
+    ),
+    "collect": _Rules(PayloadWalker, _collections, _score),
+    "cooperate": _Rules(ProfileWalker, _tasks, _cost, SortieWalker),
+}
 
 
 def _gaps_in_separation(flights: Sequence[Flight]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -10,9 +11,9 @@ from uav_mission_planner.checking.geometry import Boundaries
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE, Usage, Violation
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.mission import XY, Mission, Point, Station, Vehicle
+from uav_mission_planner.model.mission import XY, Mission, Point, Station, Target, Vehicle
 from uav_mission_planner.model.plan import Step
-from uav_mission_planner.model.situation import VehicleState
+from uav_mission_planner.model.situation import Situation, VehicleState
 
 
 @dataclass
@@ -50,11 +51,13 @@ class FlightWalker:
         mission: Mission,
         boundaries: Boundaries,
         vehicle: Vehicle,
-        start: VehicleState,
+        situation: Situation,
+        fitted: Sequence[str],
         *,
         is_replan: bool,
-        may_end_anywhere: bool = False,
+        may_end_anywhere: bool,
     ) -> None:
+        start = situation.vehicles[vehicle.id]
         self._is_replan = is_replan
         self._mission, self._boundaries, self._type = mission, boundaries, vehicle.type
         self._flight = Flight(vehicle, start, start.charge)
@@ -72,6 +75,10 @@ class FlightWalker:
         self._escaping = boundaries.breaches([start.place.xy]) if start.station is None else []
         self._pieces: list[tuple[XY, XY]] = []
         self._piece_labels: list[str] = []
+        self._begin(situation, fitted)
+
+    def _begin(self, situation: Situation, fitted: Sequence[str]) -> None:
+        """For the walkers of other kinds."""
 
     def walk(self, steps: tuple[Step, ...]) -> Flight:
         vehicle = self._flight.vehicle
@@ -155,29 +162,23 @@ class FlightWalker:
             self._fail("reference", f"the mission has no target '{step.target}'")
             self._spend(step.end - self._time)
             return
-        overhead = self._mission.kind == "monitor"
-        if step.place is not None:
-            place = step.place
-        elif overhead:
-            least = -math.inf if target.alt is None or self._mission.idealised else target.alt
-            place = Point(*target.xy, max(self._place.alt, least))
-        else:
-            place = self._assumed_stand_off(step, Point(*target.xy, self._place.alt))
+        place = step.place or self._assumed_place(step, target)
         self._check_height(place)
-        self._fly_to(place, step, comes_to_rest=not overhead or self._type.service_time > 0)
+        self._fly_to(place, step, comes_to_rest=self._stops_to_observe())
         if self._keeps_track:
             self._flight.track.move(step.start, step.end, place, place)
         self._flight.observations.append(Observation(step, place, self._label))
 
-    def _assumed_stand_off(self, step: Step, over_target: Point) -> Point:
+    def _stops_to_observe(self) -> bool:
+        return True
+
+    def _assumed_place(self, step: Step, target: Target) -> Point:
         """A plan that names no place flies straight at the target until it is in range."""
         sensor = self._flight.vehicle.sensors.get(step.sensors[0]) if step.sensors else None
         x, y = step.via[-1] if step.via else self._place.xy
-        away = math.dist((x, y), over_target.xy)
+        away = math.dist((x, y), target.xy)
         share = 1 - sensor.range / away if sensor and away > sensor.range else 0.0
-        return Point(
-            x + (over_target.x - x) * share, y + (over_target.y - y) * share, over_target.alt
-        )
+        return Point(x + (target.x - x) * share, y + (target.y - y) * share, self._place.alt)
 
     def _land(self, step: Step, station: Station) -> None:
         if not station.open:
@@ -264,3 +265,14 @@ class FlightWalker:
     def _spend(self, seconds: float) -> None:
         self._charge -= seconds / self._type.endurance
         self._flight.min_charge = min(self._flight.min_charge, self._charge)
+
+
+class PictureWalker(FlightWalker):
+    """A picture is taken from over its target, and on the move if it takes no time."""
+
+    def _stops_to_observe(self) -> bool:
+        return self._type.service_time > 0
+
+    def _assumed_place(self, step: Step, target: Target) -> Point:
+        least = -math.inf if target.alt is None or self._mission.idealised else target.alt
+        return Point(*target.xy, max(self._place.alt, least))

@@ -86,20 +86,19 @@ def _timing_faults(
 
 
 def check_targets(
-    mission: Mission, earlier: Sequence[Visit], planned: Sequence[Visit]
+    mission: Mission, earlier: Sequence[Visit], planned: Sequence[Visit], *, has_limits: bool
 ) -> Iterator[Violation]:
-    """One vehicle at a time, and for `surveil` the gaps and the counts. The past is not judged."""
+    """One vehicle at a time, and any gaps and counts. The past is not judged."""
     by_target = defaultdict(list)
     for is_new, visits in ((False, earlier), (True, planned)):
         for visit in visits:
             by_target[visit.target].append((visit.start, visit.end, is_new, visit.vehicle))
-    surveil = mission.kind == "surveil"
     for target_id in dict.fromkeys(visit.target for visit in planned):
         target, rows = mission.target_by_id[target_id], sorted(by_target[target_id])
-        if surveil and target.max_visits is not None and len(rows) > target.max_visits:
+        if has_limits and target.max_visits is not None and len(rows) > target.max_visits:
             text = f"{target_id}: has {len(rows)} visits, but max_visits is {target.max_visits}"
             yield Violation("target", text)
-        gap = target.min_gap if surveil else 0.0
+        gap = target.min_gap if has_limits else 0.0
         for index, (start, end, is_new, vehicle) in enumerate(rows):
             for later in range(index + 1, len(rows)):
                 next_start, _, next_is_new, other = rows[later]

@@ -2,15 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from uav_mission_planner.checking import earnings
 from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.model.cooperation import Level
-from uav_mission_planner.model.kinds import TRAITS
-from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND, Objective
+from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.situation import Situation, Visit
 
 
@@ -18,17 +17,17 @@ def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) ->
     """`duration`, or else Mersheeva and Friedrich's horizon, given the swaps by vehicle id."""
     if mission.duration is not None:
         return mission.duration
-    if TRAITS[mission.kind].one_sortie:
+    if mission.policy.max_sorties <= 1:
         return math.inf
     longest = situation.now
     spare = sum(
         count * mission.types[name].endurance for (_, name), count in situation.stock.items()
     )
     for vehicle_id, state in situation.vehicles.items():
-        kind, count = mission.vehicle_by_id[vehicle_id].type, swaps.get(vehicle_id, 0)
-        own = state.charge * kind.endurance + count * (kind.endurance + kind.swap_time)
+        type_, count = mission.vehicle_by_id[vehicle_id].type, swaps.get(vehicle_id, 0)
+        own = state.charge * type_.endurance + count * (type_.endurance + type_.swap_time)
         longest = max(longest, state.ready_at + own)
-        spare -= count * kind.endurance
+        spare -= count * type_.endurance
     return longest + max(0.0, spare)
 
 
@@ -48,22 +47,31 @@ def score(
         counted = sorted(
             (v for v in by_target[target.id] if v.start <= until), key=lambda v: v.start
         )
-        if mission.kind == "collect":
-            total += earnings.earned(mission, target, counted)
-            continue
-        if mission.kind == "monitor":
-            times = [-target.last_seen, *(visit.start for visit in counted), until]
-            total += sum((target.priority * (b - a)) ** 2 for a, b in pairwise(times))
-            continue
-        for visit in counted[: target.max_visits]:
-            vehicle = mission.vehicle_by_id.get(visit.vehicle)
-            sensor = vehicle.sensors.get(visit.sensor or "") if vehicle else None
-            if sensor is not None:
-                done = min(1.0, max(0.0, min(visit.end, until) - visit.start) / target.dwell)
-                total += (
-                    target.priority * target.affinity(visit.sensor or "") * sensor.quality * done
-                )
-    return Objective(OBJECTIVE_OF_KIND[mission.kind], total)
+        total += _SCORES[mission.kind](mission, target, counted, until)
+    return Objective(mission.policy.objective, total)
+
+
+def _staleness(mission: Mission, target: Target, visits: Sequence[Visit], until: float) -> float:
+    times = [-target.last_seen, *(visit.start for visit in visits), until]
+    return sum((target.priority * (b - a)) ** 2 for a, b in pairwise(times))
+
+
+def _watched(mission: Mission, target: Target, visits: Sequence[Visit], until: float) -> float:
+    total = 0.0
+    for visit in visits[: target.max_visits]:
+        vehicle = mission.vehicle_by_id.get(visit.vehicle)
+        if sensor := vehicle and vehicle.sensors.get(visit.sensor or ""):
+            done = min(1.0, max(0.0, min(visit.end, until) - visit.start) / target.dwell)
+            total += target.priority * target.affinity(visit.sensor or "") * sensor.quality * done
+    return total
+
+
+_SCORES: Mapping[str, Callable[[Mission, Target, Sequence[Visit], float], float]] = {
+    "monitor": _staleness,
+    "surveil": _watched,
+    "collect": lambda mission, target, visits, _: earnings.earned(mission, target, visits),
+    "cooperate": lambda *_: 0.0,
+}
 
 
 def cost(mission: Mission, flown: Collection[Usage]) -> Objective:
@@ -77,4 +85,4 @@ def cost(mission: Mission, flown: Collection[Usage]) -> Objective:
     else:
         total += weights.fuel * sum(each.fuel for each in flown)
         total += weights.finish * max((each.landed_at for each in flown), default=0.0)
-    return Objective(OBJECTIVE_OF_KIND[mission.kind], float(total))
+    return Objective(mission.policy.objective, float(total))

@@ -1,35 +1,23 @@
 """Walks a vehicle through its one sortie, on which it may leave its layer for each task."""
 
 import math
+from collections.abc import Sequence
 
 from uav_mission_planner.checking import timing
 from uav_mission_planner.checking.flight import FlightWalker, Observation
-from uav_mission_planner.checking.geometry import Boundaries
 from uav_mission_planner.checking.verdict import TOLERANCE
-from uav_mission_planner.model.mission import Mission, Point, Station, Vehicle
+from uav_mission_planner.model.mission import Point, Station
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Situation
 
 
 class SortieWalker(FlightWalker):
-    def __init__(
-        self,
-        mission: Mission,
-        boundaries: Boundaries,
-        vehicle: Vehicle,
-        situation: Situation,
-        *,
-        is_replan: bool,
-        may_end_anywhere: bool,
-    ) -> None:
-        start = situation.vehicles[vehicle.id]
-        self._under_way = situation.has_launched(vehicle.id)
+    def _begin(self, situation: Situation, fitted: Sequence[str]) -> None:
+        start = self._flight.start
+        self._under_way = situation.has_launched(self._flight.vehicle.id)
         self._has_landed = self._under_way and start.station is not None
-        excused = may_end_anywhere or self._has_landed
-        super().__init__(
-            mission, boundaries, vehicle, start, is_replan=is_replan, may_end_anywhere=excused
-        )
-        self._may_be_late = start.station is None or situation.now > 0
+        self._end = None if self._has_landed else self._end
+        self._may_be_late = start.station is None or situation.has_begun
 
     def _take_off(self, step: Step, station: Station) -> None:
         if self._has_landed:

@@ -1,12 +1,20 @@
-"""What the checker finds."""
+"""What the checker finds, and at which levels of `cooperate` each rule holds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.plan import Objective
 
 TOLERANCE = 1e-3  # s or m; plan files round their numbers
+_FIRST_LEVEL = {
+    "reference": Level.SENSORS,
+    "sensor": Level.SENSORS,
+    "target": Level.SENSORS,
+    "battery": Level.FUEL,
+    "dependency": Level.DEPENDENCIES,
+}
 
 
 @dataclass(frozen=True)
@@ -38,3 +46,7 @@ class Verdict:
     @property
     def feasible(self) -> bool:
         return not self.violations
+
+
+def holds_at(level: int, rule: str) -> bool:
+    return level >= _FIRST_LEVEL.get(rule, Level.TIME)

@@ -23,7 +23,7 @@ def register(commands: options.Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_mission_planner.cli import cooperation, summary
+    from uav_mission_planner.cli import summary
     from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.plan_file import read_plan
 
@@ -54,8 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     if claim and not math.isclose(claim.value, verdict.objective.value, rel_tol=_SCORE_TOLERANCE):
         say(f"Note: the plan claims {claim.value:.7g}, which is not what it scores.")
     say(summary.describe_coverage(mission, plan))
-    if mission.kind == "cooperate":
-        say(cooperation.describe_totals(mission, verdict))
+    summary.SUMMARIES[mission.kind].totals(mission, verdict)
     if mission.level >= Level.FUEL:
         say(f"Lowest charge: {round(100 * verdict.min_charge)} %")
     return 0 if verdict.feasible else 1

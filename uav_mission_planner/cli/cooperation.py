@@ -1,5 +1,6 @@
 """What the commands say and take for `cooperate` alone: its levels, its costs and its tasks."""
 
+from uav_mission_planner import operations
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.cli.terminal import clock, say, say_table
 from uav_mission_planner.model.cooperation import Level
@@ -16,18 +17,19 @@ def totals(verdict: Verdict) -> tuple[int, float, float]:
     return len(flown), sum(each.fuel for each in flown), finish
 
 
-def describe_totals(mission: Mission, verdict: Verdict) -> str:
+def show_totals(mission: Mission, verdict: Verdict) -> None:
     vehicles, fuel, finish = totals(verdict)
     parts = [f"Vehicles used: {vehicles} of {len(mission.vehicles)}"]
     if mission.level >= Level.FUEL:
         parts.append(f"fuel {fuel:.5g}")
     if mission.level >= Level.TIME:
         parts.append(f"last landing at {clock(finish)}")
-    return "; ".join(parts)
+    say("; ".join(parts))
 
 
-def show_plan(mission: Mission, plan: Plan, verdict: Verdict) -> None:
-    say(describe_totals(mission, verdict))
+def show_plan(mission: Mission, plan: Plan) -> None:
+    verdict = operations.judged(mission, plan)
+    show_totals(mission, verdict)
     if mission.level >= Level.TIME and verdict.usage:
         say()
         _show_vehicles(mission, verdict)

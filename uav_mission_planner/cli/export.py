@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
 from uav_mission_planner.cli.plan import solved
+from uav_mission_planner.cli.terminal import talking_beside
 from uav_mission_planner.formats import output
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import Complaint, InputError
 from uav_mission_planner.model.cooperation import FULL_LEVEL
 
 if TYPE_CHECKING:
@@ -53,16 +54,15 @@ def register(commands: options.Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_mission_planner.cli.simulate import talking_beside
     from uav_mission_planner.formats.export.bundle import Bundle
-    from uav_mission_planner.formats.mission_file import named_files, read_mission
+    from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.report_reader import read_plan_or_report
     from uav_mission_planner.model.report import Report
 
     path = Path(arguments.output)
     is_folder, wanted = _destination(arguments.output, arguments.format)
     mission = read_mission(arguments.mission)
-    inputs = [arguments.mission, arguments.plan, *named_files(arguments.mission)]
+    inputs = [arguments.mission, arguments.plan, *mission.files]
     if is_folder:
         output.check_folder(path)
     else:
@@ -101,7 +101,6 @@ def _export_pictures(
     is_folder: bool,
     inputs: Sequence[Path],
 ) -> int:
-    from uav_mission_planner.cli.simulate import talking_beside
     from uav_mission_planner.formats.export.pictures import FORMATS, pictures_text
 
     path, formats = Path(arguments.output), [each for each in wanted if each in FORMATS]
@@ -150,7 +149,7 @@ def _possible(wanted: Sequence[str], mission: "Mission", source: Path) -> list[s
     faults = {each: fault for each in wanted if (fault := why_nowhere(mission, each))}
     if faults:
         key, text = next(iter(faults.values()))
-        problem = Problem(str(source), None, key, f"{text} to export {', '.join(faults)}")
+        problem = Complaint(str(source), None, key, f"{text} to export {', '.join(faults)}")
         if len(faults) == len(wanted):
             raise InputError(problem)
         terminal.complain(f"warning: {problem}")

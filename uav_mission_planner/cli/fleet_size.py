@@ -1,12 +1,12 @@
 """`uav-mission fleet-size`."""
 
 import argparse
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
@@ -22,6 +22,20 @@ if TYPE_CHECKING:
 _MOST_TYPES = 3  # unless they are named
 _LEAST_RANGE = 4
 _MOST_VEHICLES, _MOST_SPARES = 1000, 10_000
+
+
+class _Sizing(NamedTuple):
+    """The policy by which a kind of mission is sized."""
+
+    lasts_as_its_batteries: bool = False
+    refusal: str = ""
+
+
+_CHOOSES_ITS_OWN = (
+    "a cooperate plan chooses its own number of vehicles; list all that could fly, and "
+    "run `uav-mission plan --pareto` to see what each number of them gives"
+)
+_SIZING = defaultdict(_Sizing, monitor=_Sizing(True), cooperate=_Sizing(refusal=_CHOOSES_ITS_OWN))
 
 
 def register(commands: options.Commands) -> None:
@@ -61,12 +75,12 @@ def register(commands: options.Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     threads = usable_threads(arguments.threads)
-    from uav_mission_planner.formats.mission_file import named_files, read_mission
+    from uav_mission_planner.formats.mission_file import read_mission
 
     mission, output = read_mission(arguments.mission), arguments.output
     file_type = picture_type(output) if output else ""
     if output is not None:
-        check_writable(output, arguments.mission, *named_files(arguments.mission))
+        check_writable(output, arguments.mission, *mission.files)
     _check_options(mission, arguments)
 
     from uav_mission_planner.cli import sizing_table, summary
@@ -93,25 +107,23 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check_options(mission: "Mission", arguments: argparse.Namespace) -> None:
-    if mission.kind == "cooperate":
-        raise InputError.about(
-            arguments.mission,
-            "a cooperate plan chooses its own number of vehicles; list all that could fly, and "
-            "run `uav-mission plan --pareto` to see what each number of them gives",
-        )
+    if refusal := _SIZING[mission.kind].refusal:
+        raise InputError.about(arguments.mission, refusal)
     for name in arguments.types or ():
         if name not in mission.types:
             text = f"{quoted(name)} is no vehicle type; use one of: {', '.join(mission.types)}"
             raise InputError.about("--type", text)
-    if arguments.spares is not None and mission.kind == "collect":
-        raise InputError.about("--spares", "does not apply: in collect, nobody swaps a battery")
+    if arguments.spares is not None and mission.policy.max_sorties <= 1:
+        raise InputError.about(
+            "--spares", f"does not apply: in {mission.kind}, nobody swaps a battery"
+        )
 
 
 def _with_horizon(mission: "Mission") -> "Mission":
     """Staleness grows with the horizon, which would otherwise grow with the batteries."""
     from uav_mission_planner.planners.sizing.fleets import battery_life
 
-    if mission.kind != "monitor" or mission.duration is not None:
+    if not _SIZING[mission.kind].lasts_as_its_batteries or mission.duration is not None:
         return mission
     duration = max(1.0, battery_life(mission))
     terminal.say(
@@ -133,7 +145,7 @@ def _series(mission: "Mission", arguments: argparse.Namespace) -> "Sequence[Seri
     most = arguments.vehicles or min(_MOST_VEHICLES, max(_LEAST_RANGE, 2 * len(mission.vehicles)))
     series = study.vehicle_series(mission, most, list(dict.fromkeys(types)))
     spares = arguments.spares
-    if spares is None and mission.kind == "monitor":
+    if spares is None and _SIZING[mission.kind].lasts_as_its_batteries:
         own = max(len(fleets.spares_of(mission)), len(mission.vehicles))
         spares = min(_MOST_SPARES, max(_LEAST_RANGE, 2 * own))
     return series if spares is None else [*series, study.spare_series(mission, spares)]

@@ -12,8 +12,8 @@ from pathlib import Path
 from uav_mission_planner.cli import simulate, summary, terminal
 from uav_mission_planner.cli.dashboard_watch import DashboardWatch
 from uav_mission_planner.cli.keyboard import HELP, Keyboard
-from uav_mission_planner.cli.main import BAD_INPUT, FAILED, INTERRUPTED
-from uav_mission_planner.cli.progress import Progress, show_berths
+from uav_mission_planner.cli.progress import Progress, show_pads
+from uav_mission_planner.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, talking_beside
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Activity, FleetStatus
 from uav_mission_planner.nodes import graph, isolation
@@ -30,7 +30,7 @@ def fly(mission: Mission, arguments: argparse.Namespace) -> int:
         signals = stack.enter_context(_caught_signals())
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="uav-mission-")))
         report = folder / "report.json"
-        with simulate.talking_beside(arguments.report):
+        with talking_beside(arguments.report):
             terminal.say(summary.describe_mission(mission))
             specs = _prepare(mission, arguments, report, stack)
             sys.stdout.flush()
@@ -66,7 +66,7 @@ def _prepare(
             os.environ["ROS_DOMAIN_ID"] = str(domain)
         # Whoever can reach the services can start the aircraft.
         os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-        show_berths(mission)
+        show_pads(mission)
         terminal.say(HELP)
         return graph.real_flight(**settings)
     if domain is None:

@@ -2,7 +2,6 @@
 
 import argparse
 import math
-from collections.abc import Callable
 from pathlib import Path
 
 from uav_mission_planner.cli import options, simulate, terminal
@@ -58,31 +57,18 @@ def _add_shared_options(parser: argparse.ArgumentParser, default_speed: str) -> 
     )
     parser.add_argument(
         "--dashboard",
-        type=_text_for(lambda text: text == OFF or Address.parse(text)),
+        type=options.checked_text(lambda text: text == OFF or Address.parse(text)),
         metavar="WHERE",
         help="where the live page is served: PORT; IP or IP:PORT, this machine's address on the "
         "crew's network; or off (default: a free port, for this machine only)",
     )
     parser.add_argument(
         "--tiles",
-        type=_text_for(tile_origin),
+        type=options.checked_text(tile_origin),
         metavar="URL",
         help="map tiles for the page, with {z}, {x} and {y} (default: none)",
     )
     simulate.add_flight_options(parser)
-
-
-def _text_for(parse: Callable[[str], object]) -> Callable[[str], str]:
-    """The node parses it again; a mistake is best told before anything starts."""
-
-    def checked(text: str) -> str:
-        try:
-            parse(text)
-        except ValueError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
-        return text
-
-    return checked
 
 
 def _speed(text: str) -> float:

@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uav_mission_planner.cli import options
-from uav_mission_planner.cli.simulate import talking_beside
-from uav_mission_planner.cli.terminal import complain, counted, say
-from uav_mission_planner.formats.errors import InputError, Problem, Problems, quoted
+from uav_mission_planner.cli.terminal import complain, counted, say, talking_beside
+from uav_mission_planner.formats.errors import Complaint, Complaints, InputError, quoted
 from uav_mission_planner.formats.output import (
     check_writable,
     is_standard_output,
@@ -98,7 +97,7 @@ def _keep_old(output: Path, content: bytes) -> Path | None:
 def _read(paths: Iterable[Path]) -> "list[FieldFile]":
     from uav_mission_planner.formats.field.reading import read_field_file
 
-    files, problems = [], Problems()
+    files, problems = [], Complaints()
     for path in dict.fromkeys(paths):
         with problems.gathering():
             files.append(read_field_file(path))
@@ -108,15 +107,15 @@ def _read(paths: Iterable[Path]) -> "list[FieldFile]":
     return files
 
 
-def _why_empty(file: "FieldFile") -> Iterator[Problem]:
+def _why_empty(file: "FieldFile") -> Iterator[Complaint]:
     others = f", only {'; '.join(file.left)}" if file.left and not file.faults else ""
-    yield Problem(
+    yield Complaint(
         file.source, None, "", f"has no places that can be used{others}; give another file"
     )
     yield from file.faults
 
 
-def _describe(file: "FieldFile", unusable: Iterable[Problem]) -> None:
+def _describe(file: "FieldFile", unusable: Iterable[Complaint]) -> None:
     say(f"{file.source}: {file.format}")
     counts = Counter(map(_noun, file.features))
     for noun, count in counts.items():
@@ -140,7 +139,7 @@ def _noun(feature: "Feature") -> str:
     return "line" if feature.shape == "line" else "target"
 
 
-def _warn(warnings: Iterable[Problem]) -> None:
+def _warn(warnings: Iterable[Complaint]) -> None:
     """Each file has its own share of lines, so that none drowns what is said of the mission."""
     counts: Counter[str] = Counter()
     for warning in dict.fromkeys(warnings):

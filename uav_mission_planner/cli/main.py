@@ -20,6 +20,7 @@ from uav_mission_planner.cli import (
     simulate,
     terminal,
 )
+from uav_mission_planner.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED
 from uav_mission_planner.formats.errors import InputError, printable
 from uav_mission_planner.planners.errors import (
     InfeasibleError,
@@ -42,12 +43,6 @@ COMMANDS = (
     generate,
     schema,
 )
-
-FAILED = 1
-BAD_INPUT = 2
-# What a shell reports for a program that SIGINT or SIGPIPE ended.
-INTERRUPTED = 130
-PIPE_CLOSED = 141
 
 
 class _Parser(argparse.ArgumentParser):

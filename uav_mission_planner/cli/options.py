@@ -24,6 +24,11 @@ def quantity(dimension: Dimension, low: float, high: float) -> Callable[[str], f
     return _keeping_its_message(Quantity(dimension, low, high).parse)
 
 
+def checked_text(parse: Callable[[str], object]) -> Callable[[str], str]:
+    """For a value that a node parses again; a mistake is best told before anything starts."""
+    return _keeping_its_message(lambda text: (parse(text), text)[1])
+
+
 def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed",

@@ -11,7 +11,6 @@ from uav_mission_planner.formats.output import check_writable, is_standard_outpu
 from uav_mission_planner.formats.plan_file import plan_to_json
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
 
 
 def run(mission: Mission, arguments: argparse.Namespace) -> int:
@@ -22,7 +21,7 @@ def run(mission: Mission, arguments: argparse.Namespace) -> int:
     from uav_mission_planner.planners.cooperate.pareto import pareto_front
 
     summary.warn_about(mission)
-    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
+    with watched(mission.policy.objective) as control:
         front = pareto_front(
             mission, seed=arguments.seed, time_limit=arguments.time_limit, control=control
         )
@@ -44,7 +43,7 @@ def run(mission: Mission, arguments: argparse.Namespace) -> int:
         return 0
     paths = [output.with_stem(f"{output.stem}-{n + 1}") for n in range(len(front.points))]
     for path in paths:
-        check_writable(path, arguments.mission)
+        check_writable(path, arguments.mission, *mission.files)
     for path, each in zip(paths, front.points, strict=True):
         write_text(path, plan_to_json(each.plan))
     names = " to ".join(map(str, dict.fromkeys((paths[0], paths[-1]))))
@@ -53,7 +52,7 @@ def run(mission: Mission, arguments: argparse.Namespace) -> int:
 
 
 def _check_options(mission: Mission, output: Path | None, method: str | None) -> None:
-    operations.require_cooperate(mission, "--pareto")
+    operations.require_option(mission, "--pareto")
     if mission.level < Level.FUEL:
         text = f"needs fuel, which level {mission.level} ignores; use level {Level.FUEL} or above"
         raise InputError.about("--pareto", text)

@@ -45,13 +45,13 @@ def register(commands: options.Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     threads = usable_threads(arguments.threads)
     from uav_mission_planner.cli import pareto, summary
-    from uav_mission_planner.formats.mission_file import named_files, read_mission
+    from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.plan_file import plan_to_json
 
     mission = operations.at_level(read_mission(arguments.mission), arguments.level)
     output: Path | None = arguments.output
     if output is not None:
-        check_writable(output, arguments.mission, *named_files(arguments.mission))
+        check_writable(output, arguments.mission, *mission.files)
     if arguments.pareto:
         return pareto.run(mission, arguments)
 
@@ -79,11 +79,10 @@ def solved(mission: "Mission", **choices: Any) -> "tuple[Plan, bool]":
     # Numba is slow to load, and a mistake in a file need not wait for it.
     from uav_mission_planner.cli import summary
     from uav_mission_planner.cli.solve_watch import watched
-    from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND
     from uav_mission_planner.planners.solve import solve
 
     summary.warn_about(mission)
-    with watched(OBJECTIVE_OF_KIND[mission.kind]) as control:
+    with watched(mission.policy.objective) as control:
         plan = solve(mission, control=control, **choices)
     if control.stopped and not plan.has_visits:
         raise KeyboardInterrupt  # an empty plan must not replace an earlier one

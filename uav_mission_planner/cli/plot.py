@@ -33,13 +33,13 @@ def register(commands: options.Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from uav_mission_planner.cli.export import planned
-    from uav_mission_planner.formats.mission_file import named_files, read_mission
+    from uav_mission_planner.formats.mission_file import read_mission
     from uav_mission_planner.formats.report_reader import read_plan_or_report
     from uav_mission_planner.model.report import Report
 
     file_type, source = picture_type(arguments.output), arguments.subject
     mission = read_mission(arguments.mission)
-    check_writable(arguments.output, arguments.mission, source, *named_files(arguments.mission))
+    check_writable(arguments.output, arguments.mission, source, *mission.files)
     subject = planned(mission) if source is None else read_plan_or_report(source, mission)
 
     from uav_mission_planner.formats.plots import overview, story

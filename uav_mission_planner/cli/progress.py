@@ -12,11 +12,10 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.cli.main import FAILED
 from uav_mission_planner.cli.summary import describe_objective
-from uav_mission_planner.cli.terminal import clock, say, say_table
+from uav_mission_planner.cli.terminal import FAILED, clock, say, say_table
 from uav_mission_planner.formats.errors import printable
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import FleetStatus, Level, Notice, VehicleStatus
@@ -67,19 +66,19 @@ class Progress:
             self._last_line = line
 
 
-def show_berths(mission: Mission) -> None:
+def show_pads(mission: Mission) -> None:
     """The crew has to put each vehicle on its pad, and keep its other pads clear."""
-    frame, berths = Frame(mission.origin), assign_berths(mission)
+    frame, allocations = Frame(mission.origin), allocate(mission)
     rows = []
     for vehicle in mission.vehicles:
         for station in mission.stations:
-            if station.id not in berths[vehicle.id].pads:
+            if station.id not in allocations[vehicle.id].pads:
                 continue
-            x, y = berths[vehicle.id].pads[station.id]
+            x, y = allocations[vehicle.id].pads[station.id]
             offset = f"{x - station.place.x:+.0f}, {y - station.place.y:+.0f}"
             name = f"{station.id} (start)" if station.id == vehicle.start else station.id
             place = "{:.6f}, {:.6f}".format(*frame.to_global(x, y))
-            rows.append((vehicle.id, f"{berths[vehicle.id].layer:g} m", name, offset, place))
+            rows.append((vehicle.id, f"{allocations[vehicle.id].layer:g} m", name, offset, place))
     say_table(("vehicle", "flies at", "station", "pad: m east, north", "lat, lon"), rows)
 
 

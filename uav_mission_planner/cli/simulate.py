@@ -1,15 +1,13 @@
 """`uav-mission simulate`."""
 
 import argparse
-import contextlib
-import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uav_mission_planner import operations
 from uav_mission_planner.cli import options, terminal
-from uav_mission_planner.formats.output import check_writable, is_standard_output, write_text
+from uav_mission_planner.cli.terminal import talking_beside
+from uav_mission_planner.formats.output import check_writable, write_text
 
 if TYPE_CHECKING:
     from uav_mission_planner.model.events import Event
@@ -40,24 +38,16 @@ def add_flight_options(parser: argparse.ArgumentParser) -> None:
 def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
     """Finds every fault in the files and options before anything flies."""
     from uav_mission_planner.formats.events_file import read_events
-    from uav_mission_planner.formats.mission_file import named_files, read_mission
+    from uav_mission_planner.formats.mission_file import read_mission
 
     mission = read_mission(arguments.mission)
     script = read_events(arguments.events, mission) if arguments.events else []
     if arguments.report:
-        inputs = (arguments.mission, arguments.events, *named_files(arguments.mission))
+        inputs = (arguments.mission, arguments.events, *mission.files)
         check_writable(arguments.report, *inputs)
     operations.require_method(mission, arguments.method)
     operations.require_system_ids(mission, arguments.mission)
     return mission, script
-
-
-@contextlib.contextmanager
-def talking_beside(report: Path | None) -> Iterator[None]:
-    """Leaves standard output to the report, if that is where it goes."""
-    aside = report is not None and is_standard_output(report)
-    with contextlib.redirect_stdout(sys.stderr if aside else sys.stdout):
-        yield
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from uav_mission_planner.cli.terminal import complain, counted, say, say_table
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND, Plan
+from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.sizing.study import Result, Series, Study, results
 
 
@@ -35,7 +35,7 @@ def work_out(
 
 
 def show(mission: Mission, study: Study) -> None:
-    name = OBJECTIVE_OF_KIND[mission.kind]
+    name = mission.policy.objective
     for series, own in study:
         say()
         say(_title(series))

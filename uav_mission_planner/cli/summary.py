@@ -1,8 +1,11 @@
 """A mission and a plan, told in a few lines."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
 
 from uav_mission_planner import operations
+from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.cli import cooperation
 from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
 from uav_mission_planner.model.mission import Mission
@@ -48,15 +51,16 @@ def show_plan(mission: Mission, plan: Plan) -> None:
     say(f"Planned by {plan.method} in {plan.solve_time:.2f} s, and checked: {plan.status}")
     if plan.objective is not None:
         say(f"Objective: {describe_objective(plan.objective)}")
-    if mission.kind == "cooperate":
-        cooperation.show_plan(mission, plan, operations.judged(mission, plan))
-        return
+    SUMMARIES[mission.kind].plan(mission, plan)
+
+
+def _show_sorties(mission: Mission, plan: Plan) -> None:
     say()
     header = ("vehicle", "sorties", "observations", "swaps", "done at", "lowest charge")
     say_table(header, [_vehicle_row(vehicle) for vehicle in plan.vehicles])
     say()
     for vehicle in plan.vehicles:
-        if vehicle.sensors and mission.kind == "collect":
+        if vehicle.sensors:
             say(f"Fit to {vehicle.id}: {', '.join(vehicle.sensors)}")
     say(describe_coverage(mission, plan))
     _show_unserved(plan)
@@ -94,3 +98,13 @@ def _show_unserved(plan: Plan) -> None:
         say(f"  {', '.join(ids[:_MOST_IDS_SHOWN])}{more}: {reason}")
     if left_out := sum(len(ids) for _, ids in groups[_MOST_REASONS_SHOWN:]):
         say(f"  and {left_out:,} more; the plan file lists them all")
+
+
+class Summary(NamedTuple):
+    """The policy by which a kind of mission is told."""
+
+    plan: Callable[[Mission, Plan], None] = _show_sorties
+    totals: Callable[[Mission, Verdict], None] = lambda mission, verdict: None
+
+
+SUMMARIES = defaultdict(Summary, cooperate=Summary(cooperation.show_plan, cooperation.show_totals))

@@ -1,10 +1,19 @@
 """Plain lines for the terminal. Whatever they quote from a user's file stays mere text."""
 
+import contextlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from uav_mission_planner.formats.errors import InputError, printable
+from uav_mission_planner.formats.output import is_standard_output
+
+FAILED = 1
+BAD_INPUT = 2
+# What a shell reports for a program that SIGINT or SIGPIPE ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def say(line: str = "") -> None:
@@ -43,3 +52,11 @@ def counted(count: int, noun: str) -> str:
 def clock(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+@contextlib.contextmanager
+def talking_beside(report: Path | None) -> Iterator[None]:
+    """Leaves standard output to the report, if that is where it goes."""
+    aside = report is not None and is_standard_output(report)
+    with contextlib.redirect_stdout(sys.stderr if aside else sys.stdout):
+        yield

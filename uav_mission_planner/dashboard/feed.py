@@ -1,10 +1,10 @@
-"""The planner's picture on its way to the dashboard: all of it once, and then its changes."""
+"""The planner's tables on their way to the dashboard: all of them once, and then their changes."""
 
 import json
 from typing import NoReturn
 
 from uav_mission_planner.dashboard.view import encode
-from uav_mission_planner.executive.picture import Tables
+from uav_mission_planner.executive.reporting.tables import Tables
 
 
 class FeedWriter:

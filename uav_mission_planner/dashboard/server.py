@@ -16,7 +16,7 @@ from aiohttp import WSMsgType, web
 from uav_mission_planner.dashboard.address import Address, tile_origin
 from uav_mission_planner.dashboard.orders import Answer, Order, may_arm, read_order
 from uav_mission_planner.dashboard.view import View, encode
-from uav_mission_planner.executive.picture import Tables
+from uav_mission_planner.executive.reporting.tables import Tables
 from uav_mission_planner.model.operator import Notice
 
 _PAGE = Path(__file__).parent / "page"

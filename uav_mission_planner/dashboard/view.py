@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any
 
-from uav_mission_planner.executive.picture import Tables
+from uav_mission_planner.executive.reporting.tables import Tables
 from uav_mission_planner.model.operator import Notice
 
 SILENT_AFTER = 4.0  # s; the planner reports at least every 1.5 s

@@ -1,13 +1,14 @@
-"""Keeps each vehicle in the air able to land, and out of new zones. It never waits for a solve."""
+"""The guard: keeps each vehicle able to land, and out of new zones. It waits for no solve."""
 
 import math
 from dataclasses import dataclass
 
-from uav_mission_planner.executive.aircraft import Aircraft
-from uav_mission_planner.executive.board import Board
-from uav_mission_planner.executive.dispatch import Dispatcher
-from uav_mission_planner.executive.homing import Homing
-from uav_mission_planner.executive.legs import Leg
+from uav_mission_planner.executive.dispatch.uplink import Uplink
+from uav_mission_planner.executive.routes.homing import Homing
+from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
+from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Order
 from uav_mission_planner.model.mission import Mission
@@ -32,157 +33,181 @@ class _Finding:
 
 
 class Guard:
-    def __init__(self, board: Board, dispatcher: Dispatcher) -> None:
-        self._board, self._dispatcher = board, dispatcher
-        self._findings = {name: _Finding() for name in board.fleet}
-        self._zones_seen = dict.fromkeys(board.fleet, len(board.mission.no_fly))
+    def __init__(
+        self, fleet: FleetState, uplink: Uplink, outbox: Outbox, replans: ReplanQueue
+    ) -> None:
+        self._fleet, self._uplink, self._outbox, self._replans = fleet, uplink, outbox, replans
+        self._findings = {name: _Finding() for name in fleet.by_id}
+        self._revision_seen = dict.fromkeys(fleet.by_id, fleet.mission.airspace_revision)
 
-    def watch(self, each: Aircraft) -> None:
+    def watch(self, uav: Aircraft) -> None:
         """To be called on every telemetry message, and whenever the mission changes."""
-        board = self._board
-        refused_at = self._dispatcher.refused_at.get(each.id, -math.inf)
-        if board.started_at is None or not each.commandable:
+        fleet = self._fleet
+        refused_at = self._uplink.refused_at.get(uav.id, -math.inf)
+        if not fleet.clock.has_started or not uav.commandable:
             return
-        if board.clock.watched - refused_at < _RETRY_AFTER:
+        if fleet.clock.watched - refused_at < _RETRY_AFTER:
             return
-        offered = each.offer.assignment.order if each.offer else None
-        if not each.on_sortie:
-            self._watch_launch(each, offered)
-        elif self._meets_new_zone(each):
-            self._stop(each, _WAIT_FOR_PLAN)
-            board.want_plan(f"{each.id} stopped for a zone", pressing=True)
-        elif each.held and each.hover is None:
-            self._stop(each, math.inf)
-        elif each.recalled and not each.held and not self._is_homing(each):
-            self.send_home(each)
-        elif not (each.offer and each.going_home) and offered != Order.PAUSE:
-            self._watch_hold(each)
-            self._watch_reserve(each)
+        offered = uav.uploads.order
+        if not uav.on_sortie:
+            self._watch_launch(uav, offered)
+        elif self._meets_new_zone(uav):
+            self._stop(uav, _WAIT_FOR_PLAN)
+            self._replans.ask(f"{uav.id} stopped for a zone", pressing=True)
+        elif uav.state.is_held and uav.state.hover is None:
+            self._stop(uav, math.inf)
+        elif uav.state.is_recalled and not uav.state.is_held and not self._is_homing(uav):
+            self._send_home(uav)
+        elif not (uav.uploads.pending and uav.state.is_homing) and offered != Order.PAUSE:
+            self._watch_hold(uav)
+            self._watch_reserve(uav)
 
-    def send_home(self, each: Aircraft) -> None:
-        course = self._dispatcher.course(each, homing=True)
-        kept = course.prefix(working=False)
-        self._go_down(each, Homing(course, self._board).after(kept, for_good=each.recalled))
+    def _send_home(self, uav: Aircraft) -> None:
+        live = self._uplink.live_sortie(uav, homing=True)
+        kept = live.committed_prefix(working=False)
+        self._go_down(uav, Homing(live, self._fleet).after(kept, for_good=uav.state.is_recalled))
 
-    def charge_to_get_home(self, each: Aircraft) -> float:
+    def fall_back(self, uav: Aircraft) -> None:
+        """Planning has failed, so a vehicle that waits for a plan comes home."""
+        ours = uav.on_sortie and uav.commandable and not (uav.state.is_held or uav.uploads.pending)
+        if ours and (uav.state.hover is not None or not self._uplink.live_sortie(uav).can_go_on()):
+            self._send_home(uav)
+        # The mission may have changed under the sorties that have not begun.
+        uav.drop_plans()
+
+    def charge_to_get_home(self, uav: Aircraft) -> float:
         """With the reserve, as the guard reckons it. Changes nothing."""
-        homing = Homing(self._dispatcher.course(each, homing=True), self._board)
+        homing = Homing(self._uplink.live_sortie(uav, homing=True), self._fleet)
         lands_at = homing.soonest_landing([])
-        if each.legs and each.legs[-1].station:
-            lands_at = min(lands_at, each.lands_at())
-        return each.charge - self._spare(each, [], lands_at)
+        if uav.legs and uav.legs[-1].station:
+            lands_at = min(lands_at, uav.lands_at())
+        return uav.charge - self._spare(uav, [], lands_at)
 
-    def _is_homing(self, each: Aircraft) -> bool:
-        return each.going_home and bool(each.offer or self._dispatcher.course(each).can_go_on())
+    def _is_homing(self, uav: Aircraft) -> bool:
+        return uav.state.is_homing and bool(
+            uav.uploads.pending or self._uplink.live_sortie(uav).can_go_on()
+        )
 
-    def _watch_launch(self, each: Aircraft, offered: Order | None) -> None:
-        zones = len(self._board.mission.no_fly)
+    def _watch_launch(self, uav: Aircraft, offered: Order | None) -> None:
+        revision = self._fleet.mission.airspace_revision
         if offered == Order.FLY and (
-            each.held or each.recalled or self._zones_seen[each.id] < zones
+            uav.state.is_held or uav.state.is_recalled or self._revision_seen[uav.id] < revision
         ):
-            self._dispatcher.send(each, Order.PAUSE)
-            self._board.want_plan(f"{each.id}'s take-off was called off")
-        self._zones_seen[each.id] = zones
+            self._uplink.send(uav, Order.PAUSE)
+            self._replans.ask(f"{uav.id}'s take-off was called off")
+        self._revision_seen[uav.id] = revision
 
-    def _meets_new_zone(self, each: Aircraft) -> bool:
+    def _meets_new_zone(self, uav: Aircraft) -> bool:
         """Whether a zone is too near for an upload to come in time."""
-        zones = len(self._board.mission.no_fly)
-        if self._zones_seen[each.id] == zones and not self._has_unchecked_legs(each, zones):
+        revision = self._fleet.mission.airspace_revision
+        if self._revision_seen[uav.id] == revision and not self._has_unchecked_legs(uav, revision):
             return False
-        is_news, self._zones_seen[each.id] = self._zones_seen[each.id] < zones, zones
-        course = self._dispatcher.course(each)
-        clear_for = course.clear_for() - each.vehicle.type.speed / dynamics.ACCELERATION
-        if each.offer:
+        is_news, self._revision_seen[uav.id] = self._revision_seen[uav.id] < revision, revision
+        live = self._uplink.live_sortie(uav)
+        clear_for = live.clear_for() - uav.vehicle.type.speed / dynamics.ACCELERATION
+        if math.isinf(clear_for):
+            uav.note_clear_of_zones()
+        if uav.uploads.pending:
             # A stop overtakes an upload, unless that is a stop itself, and knows of the zone.
-            offered = each.offered_legs.get(each.offer.assignment.revision, [])
-            if each.offer.assignment.order == Order.PAUSE and not is_news:
+            offered = uav.uploads.legs.get(uav.uploads.pending.assignment.revision, [])
+            if uav.uploads.order == Order.PAUSE and not is_news:
                 return False
-            is_outdated = any(leg.zones_known < zones for leg in offered[1:])
-            return clear_for < _STOPPING_TIME + (course.lead if is_outdated else 0.0)
-        return clear_for < course.lead + _STOPPING_TIME or (each.held and math.isfinite(clear_for))
+            is_outdated = any(leg.airspace_revision < revision for leg in offered[1:])
+            return clear_for < _STOPPING_TIME + (live.lead if is_outdated else 0.0)
+        return clear_for < live.lead + _STOPPING_TIME or (
+            uav.state.is_held and math.isfinite(clear_for)
+        )
 
     @staticmethod
-    def _has_unchecked_legs(each: Aircraft, zones: int) -> bool:
-        return bool(each.legs) and each.legs[-1].zones_known < zones
+    def _has_unchecked_legs(uav: Aircraft, revision: int) -> bool:
+        return bool(uav.legs) and uav.legs[-1].airspace_revision < revision
 
-    def _stop(self, each: Aircraft, seconds: float) -> None:
+    def _stop(self, uav: Aircraft, seconds: float) -> None:
         """At once, by a change of mode; the sortie that follows lands even if we fall silent."""
-        course = self._dispatcher.course(each)
-        kept = course.stop()
-        if not each.travel.airspace.is_free(course.end_of(kept)[0].xy):
+        live = self._uplink.live_sortie(uav)
+        kept = live.stop()
+        if not uav.travel.airspace.is_free(live.end_of(kept)[0].xy):
             seconds = 0.0
-        elif each.held:
+        elif uav.state.is_held:
             seconds = math.inf
-        each.queue, each.swap_at, each.going_home = [], None, False
-        self._dispatcher.send(each, Order.PAUSE, Homing(course, self._board).waiting(kept, seconds))
+        legs = Homing(live, self._fleet).waiting(kept, seconds)
+        uav.schedule(())
+        uav.state.stop(legs[len(kept)].id)
+        self._uplink.send(uav, Order.PAUSE, legs)
 
-    def _watch_hold(self, each: Aircraft) -> None:
-        if not each.held or each.offer:
+    def _watch_hold(self, uav: Aircraft) -> None:
+        if not uav.state.is_held or uav.uploads.pending:
             return
-        if each.telemetry.paused or not self._dispatcher.course(each).can_go_on():
-            self._stop(each, math.inf)
-        elif all(leg.id != each.hover for leg in each.legs):
-            self._end_hold(each)
-            each.going_home = True
+        if uav.telemetry.paused or not self._uplink.live_sortie(uav).can_go_on():
+            self._stop(uav, math.inf)
+        elif all(leg.id != uav.state.hover for leg in uav.legs):
+            self._end_hold(uav)
+            uav.state.fire("fly on home")
 
-    def _end_hold(self, each: Aircraft) -> None:
-        each.held, each.recalled = False, True
-        self._board.tell(f"{each.id} can be held no longer, and comes home", Level.WARNING)
+    def _end_hold(self, uav: Aircraft) -> None:
+        uav.state.fire("recall")
+        self._outbox.tell(f"{uav.id} can be held no longer, and comes home", Level.WARNING)
 
-    def _watch_reserve(self, each: Aircraft) -> None:
-        board, finding = self._board, self._findings[each.id]
-        unchanged = finding.mission is board.mission and finding.revision == each.last_revision
-        if unchanged and each.charge > finding.holds_until:
+    def _watch_reserve(self, uav: Aircraft) -> None:
+        fleet, finding = self._fleet, self._findings[uav.id]
+        unchanged = (
+            finding.mission is fleet.mission and finding.revision == uav.uploads.last_revision
+        )
+        if unchanged and uav.charge > finding.holds_until:
             return
-        course = self._dispatcher.course(each, homing=True)
-        sortie_stands = course.can_go_on()
-        spare = self._spare(each, each.legs, each.lands_at()) if sortie_stands else -math.inf
+        live = self._uplink.live_sortie(uav, homing=True)
+        sortie_stands = live.can_go_on()
+        spare = self._spare(uav, uav.legs, uav.lands_at()) if sortie_stands else -math.inf
         if spare < 0:
-            homing, kept = Homing(course, board), course.prefix(working=False)
-            spare = self._spare(each, kept, homing.soonest_landing(kept) + _LOOKAHEAD)
+            homing, kept = Homing(live, fleet), live.committed_prefix(working=False)
+            spare = self._spare(uav, kept, homing.soonest_landing(kept) + _LOOKAHEAD)
             if spare < 0:
-                self._bring_down(each, homing, kept, sortie_stands=sortie_stands)
+                self._bring_down(uav, homing, kept, sortie_stands=sortie_stands)
         # The spare charge shrinks at most a few times as fast as the charge does.
         step = _LOOKS_AGAIN_WITHIN if spare < 0 else min(_LOOKS_AGAIN_WITHIN, spare / 4)
-        self._findings[each.id] = _Finding(each.charge - step, board.mission, each.last_revision)
+        self._findings[uav.id] = _Finding(
+            uav.charge - step, fleet.mission, uav.uploads.last_revision
+        )
 
-    def _spare(self, each: Aircraft, legs: list[Leg], lands_at: float) -> float:
+    def _spare(self, uav: Aircraft, legs: list[Leg], lands_at: float) -> float:
         """The charge above the reserve, if the drain and the wind are on the bad side."""
-        board, seconds = self._board, lands_at - each.measured_at + each.surplus(legs)
-        if not board.mission.idealised:
-            seconds *= 1 + min(_MOST_WIND_DOUBT, board.wind.doubt / each.vehicle.type.speed / 2)
-        return each.charge - seconds / each.energy.least_endurance - board.levels.reserve
+        fleet, seconds = self._fleet, lands_at - uav.measured_at + uav.surplus(legs)
+        if not fleet.mission.idealised:
+            seconds *= 1 + min(_MOST_WIND_DOUBT, fleet.wind.doubt / uav.vehicle.type.speed / 2)
+        return uav.charge - seconds / uav.gauge.least_endurance - fleet.margins.reserve
 
     def _bring_down(
-        self, each: Aircraft, homing: Homing, kept: list[Leg], *, sortie_stands: bool
+        self, uav: Aircraft, homing: Homing, kept: list[Leg], *, sortie_stands: bool
     ) -> None:
-        board, legs = self._board, homing.after(kept, for_good=each.recalled)
-        if sortie_stands and not each.offer:
-            as_it_is = each.charge_at(each.lands_at() + each.surplus(each.legs))
+        fleet, legs = self._fleet, homing.after(kept, for_good=uav.state.is_recalled)
+        if sortie_stands and not uav.uploads.pending:
+            as_it_is = uav.charge_at(uav.lands_at() + uav.surplus(uav.legs))
             gain = homing.landing_charge(legs) - as_it_is
-            comes_short = (legs[-1].station is None, each.legs[-1].station is None)
+            comes_short = (legs[-1].station is None, uav.legs[-1].station is None)
             if comes_short == (False, True):
                 gain = homing.landing_charge(legs) - 2 * _WORTH_DIVERTING
-            has_work = any(leg.sight or leg.hold > _LOOKAHEAD for leg in each.legs[len(kept) :])
-            has_work |= kept != each.legs[: len(kept)] and bool(kept and kept[-1].hold)
+            has_work = any(leg.sight or leg.hold > _LOOKAHEAD for leg in uav.legs[len(kept) :])
+            has_work |= kept != uav.legs[: len(kept)] and bool(kept and kept[-1].hold)
             stands = gain < _WORTH_DIVERTING and not has_work
             if comes_short == (True, True):
                 # The crew has been told the place, which moves only if it gets out of reach too.
-                stands = gain < _WORTH_DIVERTING or as_it_is >= board.levels.last_resort / 2
+                stands = gain < _WORTH_DIVERTING or as_it_is >= fleet.margins.last_resort / 2
             if stands:
-                each.going_home = True
+                uav.state.fire("fly on home")
                 return
-        if each.held:
-            self._end_hold(each)
-        self._go_down(each, legs)
-        leaves_work = board.traits.one_sortie
-        board.want_plan(f"{each.id} goes home to keep its reserve", opportunity=leaves_work)
+        if uav.state.is_held:
+            self._end_hold(uav)
+        self._go_down(uav, legs)
+        self._replans.ask(
+            f"{uav.id} goes home to keep its reserve", opportunity=fleet.is_last_sortie
+        )
 
-    def _go_down(self, each: Aircraft, legs: list[Leg]) -> None:
+    def _go_down(self, uav: Aircraft, legs: list[Leg]) -> None:
         station = legs[-1].station
-        each.queue, each.going_home, each.hover = [], True, None
-        if station != each.swap_at or each.recalled:
-            each.swap_at = None
-        if legs == each.legs and not (each.telemetry.paused or each.offer):
+        uav.schedule(())
+        uav.state.fire("go home")
+        if station != uav.state.swap_at or uav.state.is_recalled:
+            uav.state.release_spare()
+        if legs == uav.legs and not (uav.telemetry.paused or uav.uploads.pending):
             return
-        self._dispatcher.send(each, Order.FLY, legs)
+        self._uplink.send(uav, Order.FLY, legs)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from uav_mission_planner.formats.document import Spot
-from uav_mission_planner.formats.errors import Problems, nearest, quoted
+from uav_mission_planner.formats.errors import Complaints, nearest, quoted
 from uav_mission_planner.formats.mission_rows import TargetKeysRow, WeightsRow
 from uav_mission_planner.formats.tasks import Setting
 from uav_mission_planner.formats.validation import require
@@ -48,7 +48,7 @@ def _require_a_carrier(wanted: Collection[str], carried: Collection[str], at: Sp
 
 
 def check_dependency(dependency: Dependency, targets: Collection[str], at: Spot) -> None:
-    problems = Problems()
+    problems = Complaints()
     for index, name in ((0, dependency.first), (2, dependency.second)):
         with problems.gathering():
             require(name, targets, "target", at / index)
@@ -65,7 +65,7 @@ def build_weights(row: WeightsRow | None, at: Spot) -> Weights:
 
 
 def check_sensor_heights(mission: Mission, at: Spot) -> None:
-    problems = Problems()
+    problems = Complaints()
     for index, vehicle in enumerate(() if mission.idealised else mission.vehicles):
         floor, ceiling = vehicle.type.floor, mission.ceiling(vehicle.type)
         for name, sensor in vehicle.sensors.items():

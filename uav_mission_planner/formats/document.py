@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from uav_mission_planner.formats.errors import InputError, Problem, quoted, shortened
+from uav_mission_planner.formats.errors import Complaint, InputError, quoted, shortened
 from uav_mission_planner.formats.syntax import Token, tokens
 from uav_mission_planner.formats.text_file import read_text
 
@@ -54,7 +54,7 @@ class Spot:
 
     def error(self, text: str) -> InputError:
         parts = (f"[{key}]" if isinstance(key, int) else f".{shortened(key)}" for key in self.path)
-        return InputError(Problem(self.source, self.line, "".join(parts).removeprefix("."), text))
+        return InputError(Complaint(self.source, self.line, "".join(parts).removeprefix("."), text))
 
 
 def read_document(path: Path, most_values: int = MAX_VALUES) -> tuple[Any, Spot]:
@@ -146,7 +146,7 @@ class _TreeBuilder:
                 raise self._error(token.line, f"{quoted(key)} cannot be a key; write `name: value`")
             elif key in own:
                 text = f"is a duplicate of the key on line {own[key].line}; keep one of them"
-                raise InputError(Problem(self._source, token.line, shortened(key), text))
+                raise InputError(Complaint(self._source, token.line, shortened(key), text))
             else:
                 # A block begins on the line after its key, and the key is what a user looks for.
                 own[key] = value if value.line == token.line else replace(value, line=token.line)

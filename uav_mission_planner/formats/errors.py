@@ -17,7 +17,7 @@ UNPRINTABLE = re.compile(
 )
 
 
-class Problem(NamedTuple):
+class Complaint(NamedTuple):
     source: str
     line: int | None
     field: str
@@ -32,14 +32,14 @@ class Problem(NamedTuple):
 class InputError(Exception):
     """Bad input. Its text has one problem a line: `file:line: field: what is wrong; remedy`."""
 
-    def __init__(self, *problems: Problem) -> None:
+    def __init__(self, *problems: Complaint) -> None:
         super().__init__(*problems)
         self.problems = sorted(dict.fromkeys(problems), key=lambda problem: problem.line or 0)
 
     @classmethod
     def about(cls, source: object, text: str, line: int | None = None) -> "InputError":
         """A problem with a whole file, or with an option, rather than with a field."""
-        return cls(Problem(str(source), line, "", text))
+        return cls(Complaint(str(source), line, "", text))
 
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
@@ -49,11 +49,11 @@ class InputError(Exception):
         return "\n".join(lines)
 
 
-class Problems:
+class Complaints:
     """Gathers errors, so that one run tells the user about all, up to MOST_PROBLEMS."""
 
     def __init__(self) -> None:
-        self._found: list[Problem] = []
+        self._found: list[Complaint] = []
 
     def add(self, error: InputError) -> None:
         self._found += error.problems

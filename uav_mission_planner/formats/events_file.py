@@ -8,7 +8,7 @@ from pydantic import Field, create_model
 
 from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, read_document
-from uav_mission_planner.formats.errors import Problems, quoted, suggestion
+from uav_mission_planner.formats.errors import Complaints, quoted, suggestion
 from uav_mission_planner.formats.mission_rows import NO_IDEALISED_WIND, WindRow
 from uav_mission_planner.formats.updates import UPDATES, build_update, parse_id
 from uav_mission_planner.formats.validation import (
@@ -92,7 +92,7 @@ def events_from(rows: Any, at: Spot, mission: Mission) -> list[Event]:
         raise at.error(f"{fault}; write rows such as `- {_TimedRow.example}`, or [] for none")
     if len(rows) > MAX_EVENTS:
         raise at.error(f"has too many rows; keep to {MAX_EVENTS:,}")
-    problems = Problems()
+    problems = Complaints()
     events = []
     for index, row in enumerate(rows):
         with problems.gathering():
@@ -152,7 +152,7 @@ def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot)
 
 def _rehearse(events: Sequence[tuple[Event, Spot]], mission: Mission) -> None:
     """Applies the updates in turn, so that one that would be refused in flight is refused now."""
-    problems = Problems()
+    problems = Complaints()
     removed: set[str] = set()
     for event, at in events:
         change = event.change

@@ -14,7 +14,7 @@ from typing import Any
 
 from uav_mission_planner.formats.errors import InputError
 
-VERSION = 1
+VERSION = 2
 _APPLICATION = int.from_bytes(b"UAVJ", "big")
 _MAGIC = b"SQLite format 3\0"
 _ANOTHER = "move it away, or give another journal"
@@ -133,6 +133,8 @@ class Journal:
                 "holds an unfinished flight of another mission, or of this one before it was edited"
             )
             raise InputError.about(self.path, f"{text}; {_ANOTHER}")
+        # So that an earlier release refuses what it would misread.
+        self._database.execute(f"PRAGMA user_version = {VERSION}")
         self.write(latest={"owner": owner})
 
     def _connect(self) -> None:

@@ -2,14 +2,15 @@
 
 import gc
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from uav_mission_planner.airspace.layers import NoLayerError, assign_layers
+from uav_mission_planner.airspace.deconfliction.layers import NoLayerError, assign_layers
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.formats import cooperation, fleet
-from uav_mission_planner.formats.document import Spot, load_document, read_document
-from uav_mission_planner.formats.errors import InputError, Problems, quoted
+from uav_mission_planner.formats.document import Spot, read_document
+from uav_mission_planner.formats.errors import Complaints, InputError, quoted
 from uav_mission_planner.formats.mission_rows import (
     KINDS,
     MAX_TARGETS,
@@ -21,7 +22,6 @@ from uav_mission_planner.formats.mission_rows import (
 from uav_mission_planner.formats.places import build_zone, check_degrees, outline
 from uav_mission_planner.formats.targets import build_area, build_target
 from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
-from uav_mission_planner.formats.text_file import read_text
 from uav_mission_planner.formats.validation import check_version, validate
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
@@ -73,24 +73,11 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
     elevation = (own.origin.alt or None) if own.origin else None
     files = FileRows(folder, own.kind, _origin(own, at), elevation)
     expanded = files.expanded(data, at)
+    named = (folder.absolute() / name.strip() for name in _file_keys(data) if isinstance(name, str))
     try:
-        return _build(*expanded)
+        return replace(_build(*expanded), files=tuple(named))
     except InputError as error:
         raise files.as_written(error) from None
-
-
-def named_files(path: Path) -> list[Path]:
-    """Those that the mission's `file` keys name, which no command may write over."""
-    if not path.is_file():
-        return []
-    # Reading the mission itself gives the warnings.
-    text = read_text(path, warn=lambda _: None)
-    return files_named_in(load_document(text, str(path))[0], path.parent)
-
-
-def files_named_in(data: object, folder: Path) -> list[Path]:
-    names = _file_keys(data) if isinstance(data, dict) else []
-    return [folder / name.strip() for name in names if isinstance(name, str)]
 
 
 def _file_keys(data: dict[str, Any]) -> list[object]:
@@ -117,7 +104,7 @@ class _MissionBuilder:
     def __init__(self, row: MissionRow, at: Spot) -> None:
         self._row, self._at = row, at
         self._origin = _origin(row, at)
-        self._problems = Problems()
+        self._problems = Complaints()
 
     def build(self) -> Mission:
         row, origin = self._row, self._origin
@@ -254,7 +241,7 @@ def _check_layers(mission: Mission, at: Spot) -> None:
 
 
 def _check_room_to_fly(mission: Mission, at: Spot) -> None:
-    problems = Problems()
+    problems = Complaints()
     for name, vehicle_type in mission.types.items():
         with problems.gathering():
             fleet.check_floor(mission, vehicle_type, at / "vehicle_types" / name)

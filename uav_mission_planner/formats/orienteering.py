@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from uav_mission_planner.formats import values
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import Complaint, InputError
 from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
 from uav_mission_planner.formats.quantities import NUMBER, Quantity, WholeNumber
 from uav_mission_planner.formats.text_file import read_text
@@ -36,7 +36,7 @@ class _Line(NamedTuple):
     words: list[str]
 
     def error(self, field: str, text: str) -> InputError:
-        return InputError(Problem(str(self.path), self.number, field, text))
+        return InputError(Complaint(str(self.path), self.number, field, text))
 
     def read(self, column: int, field: str, kind: Quantity | WholeNumber) -> float:
         try:

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, read_document
-from uav_mission_planner.formats.errors import Problems, quoted
+from uav_mission_planner.formats.errors import Complaints, quoted
 from uav_mission_planner.formats.json_text import to_json
 from uav_mission_planner.formats.mission_rows import KINDS, PlaceRow
 from uav_mission_planner.formats.places import locate
@@ -130,7 +130,7 @@ def plan_to_json(plan: Plan) -> str:
             {"id": each.id, "sensors": each.sensors, "steps": [_step_row(s) for s in each.steps]}
             for each in plan.vehicles
         ],
-        "unserved": [asdict(each) for each in plan.unserved],
+        "unserved": [{"target": each.target, "reason": each.reason} for each in plan.unserved],
     }
     return to_json(data, open_levels=4)
 
@@ -166,7 +166,7 @@ def plan_from(data: Any, at: Spot, mission: Mission) -> Plan:
         raise at.error(f"the file {fault}; `uav-mission plan MISSION -o PLAN` writes one")
     check_version(data, at)
     row = validate(_PlanRow, data, at, mission.kind)
-    problems = Problems()
+    problems = Complaints()
     vehicles = []
     for index, vehicle in enumerate(row.vehicles):
         steps = []

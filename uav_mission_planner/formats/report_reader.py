@@ -15,7 +15,7 @@ from uav_mission_planner.formats.validation import Row, check_version, validate
 from uav_mission_planner.formats.values import Flag, FreeText, Name, VisitCount, one_of
 from uav_mission_planner.model.cooperation import Dependency, Relation
 from uav_mission_planner.model.mission import Mission, Zone
-from uav_mission_planner.model.plan import OBJECTIVE_OF_KIND, Objective, Plan
+from uav_mission_planner.model.plan import Objective, Plan
 from uav_mission_planner.model.report import (
     DependencyOutcome,
     Doing,
@@ -183,7 +183,7 @@ def _report(data: dict[str, Any], at: Spot, mission: Mission) -> Report:
 
 def _require_same_mission(row: _ReportRow, at: Spot, mission: Mission) -> None:
     remedy = "so the report is of another mission; give the one that was flown"
-    if row.objective.name != OBJECTIVE_OF_KIND[mission.kind]:
+    if row.objective.name != mission.policy.objective:
         text = f"{quoted(row.objective.name)} is not what {mission.kind} scores, {remedy}"
         raise (at / "objective" / "name").error(text)
     if odd := sorted(row.tracks.keys() ^ mission.vehicle_by_id.keys()):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
-from uav_mission_planner.executive.legs import first_sortie, shares_along
+from uav_mission_planner.flightplan.legs import first_sortie, shares_along
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.thinning import Sample

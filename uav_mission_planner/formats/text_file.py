@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import Complaint, InputError
 
 MAX_FILE_SIZE = 64 * 2**20  # bytes
 
@@ -22,10 +22,10 @@ _SNIFFED = 4096  # bytes
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}")
 _REMEDY = "save the file as UTF-8"
 
-Warn = Callable[[Problem], None]
+Warn = Callable[[Complaint], None]
 
 
-def log_warning(problem: Problem) -> None:
+def log_warning(problem: Complaint) -> None:
     """Reaches standard error, unless the program has set logging up otherwise."""
     logging.getLogger("uav_mission_planner").warning("warning: %s", problem)
 
@@ -63,7 +63,7 @@ def decode(content: bytes, source: str, warn: Warn = log_warning) -> str:
     if text is None:
         raise InputError.about(source, f"{fault}; {_REMEDY}", line)
     guess = f"{fault}, so the encoding is taken to be Windows-1252"
-    warn(Problem(source, line, "", f"{guess}; if names look wrong, {_REMEDY}"))
+    warn(Complaint(source, line, "", f"{guess}; if names look wrong, {_REMEDY}"))
     return text
 
 

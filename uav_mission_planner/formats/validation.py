@@ -8,7 +8,13 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from uav_mission_planner.formats.document import Spot
-from uav_mission_planner.formats.errors import MOST_PROBLEMS, Problems, nearest, quoted, suggestion
+from uav_mission_planner.formats.errors import (
+    MOST_PROBLEMS,
+    Complaints,
+    nearest,
+    quoted,
+    suggestion,
+)
 from uav_mission_planner.formats.quantities import WholeNumber
 
 VERSION = 1
@@ -101,7 +107,7 @@ def validate(model: type[RowT], data: object, at: Spot, kind: str | None = None)
     except ValidationError as error:
         details = error.errors(include_url=False)[: 2 * MOST_PROBLEMS]
     explained = set(_explained_absences(model, details))
-    problems = Problems()
+    problems = Complaints()
     for each in details:
         if each["type"] != "missing" or each["loc"] not in explained:
             path = (*at.path, *(key for key in each["loc"] if key != "[key]"))

@@ -113,11 +113,11 @@ class ArmingLatch:
             self._is_resetting_gauge, self._charge.value = False, math.nan
 
     def signature(self) -> tuple[object, ...]:
-        """Changes whenever the memento is worth keeping again."""
+        """Changes whenever the checkpoint is worth keeping again."""
         beat = self._watched_at // _UPTIME_NOTED_EVERY if self.token else None
         return (self.token, self.disturbance, beat)
 
-    def memento(self) -> dict[str, Any]:
+    def checkpoint(self) -> dict[str, Any]:
         levels = (self._charge.value, self._voltage.value, self._readings.uptime, *self._place)
         return {"token": self.token, "disturbance": self.disturbance, "levels": levels}
 

@@ -16,7 +16,6 @@ from uav_mission_planner.mavlink.links import Link, SerialLink
 from uav_mission_planner.mavlink.pilot import Pilot
 from uav_mission_planner.model.clock import WatchClock
 from uav_mission_planner.model.fleet import LONG_SILENCE, Assignment, AssignmentStatus, Telemetry
-from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Vehicle
 
 SYSTEM_ID = 245  # QGroundControl and Mission Planner take 255
@@ -124,10 +123,10 @@ class Bridge:
     def badly_signed(self, link: Link) -> int:
         return sum(port.decoder.badly_signed for port in self._ports if port.link is link)
 
-    def resume(self, mementos: Mapping[str, Any]) -> None:
-        for name in mementos.keys() & self._pilots.keys():
-            self._pilots[name].resume(mementos[name])
-            self._kept_at[name] = mementos[name].get("kept_at", -math.inf)
+    def resume(self, checkpoints: Mapping[str, Any]) -> None:
+        for name in checkpoints.keys() & self._pilots.keys():
+            self._pilots[name].resume(checkpoints[name])
+            self._kept_at[name] = checkpoints[name].get("kept_at", -math.inf)
 
     def assign(self, assignment: Assignment, now: float) -> None:
         """One for a vehicle that is not ours is left to its own bridge."""
@@ -157,8 +156,8 @@ class Bridge:
                 in_conflict = seat.identity.in_conflict(now)
                 pilot.conflict = f"two aircraft use system id {system}" if in_conflict else ""
                 pilot.tick(now)
-                if self._keep and (memento := pilot.memento()):
-                    self._keep(pilot.vehicle, {**memento, "kept_at": callers_time})
+                if self._keep and (checkpoint := pilot.checkpoint()):
+                    self._keep(pilot.vehicle, {**checkpoint, "kept_at": callers_time})
                 outgoing, pilot.channel.outbox = pilot.channel.outbox, []
                 for message in [*outgoing, _heartbeat()] if beats else outgoing:
                     port.link.send(seat.encoder.encode(message), seat.identity.peer)
@@ -202,13 +201,12 @@ class Bridge:
 def _needs(mission: Mission | None, vehicle: Vehicle, own_system: int) -> Needs:
     if mission is None:
         return Needs(own_system)
-    traits = TRAITS[mission.kind]
     return Needs(
         own_system,
         mission.safety.reserve,
         has_boundaries=bool(mission.no_fly or mission.fence),
-        takes_pictures=traits.takes_pictures,
-        sensors=1 if traits.earns_in_windows else len(vehicle.sensors),
+        takes_pictures=mission.policy.takes_pictures,
+        sensors=mission.policy.cameras(len(vehicle.sensors)),
     )
 
 

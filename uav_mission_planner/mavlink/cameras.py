@@ -32,17 +32,17 @@ class Cameras:
 
     def take(self, message: Message, now: float) -> None:
         """From the autopilot, or from a camera that speaks MAVLink."""
-        kind, source = message.get_type(), message.get_srcComponent()
+        type_name, source = message.get_type(), message.get_srcComponent()
         flavour = self._readings.flavour
-        if kind == "HEARTBEAT" and source != COMPONENT:
+        if type_name == "HEARTBEAT" and source != COMPONENT:
             self._components.add(source)
-        if flavour is None or kind not in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):
+        if flavour is None or type_name not in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):
             return
         # The autopilot knows only that it triggered. The camera knows whether it has an image.
         self._report_for_themselves |= source != COMPONENT
         if source == COMPONENT and self._report_for_themselves:
             return
-        if kind == "CAMERA_FEEDBACK":
+        if type_name == "CAMERA_FEEDBACK":
             camera, index, succeeded = message.cam_idx + 1, message.img_idx, True
             time, place = message.time_usec / 1e6, (message.lat, message.lng)
         else:
@@ -136,8 +136,8 @@ def gimbal(parameters: Parameters) -> Finding:
 
 def _ardupilot_cameras(parameters: Parameters, needs: Needs) -> Finding:
     if not (parameters["CAM1_TYPE"] or parameters["CAM2_TYPE"]):
-        kind = "1 for a servo's trigger" if needs.takes_pictures else "4 for a gimbal's own"
-        remedy = f"set CAM1_TYPE, such as to {kind}, unless the camera runs by itself"
+        type_name = "1 for a servo's trigger" if needs.takes_pictures else "4 for a gimbal's own"
+        remedy = f"set CAM1_TYPE, such as to {type_name}, unless the camera runs by itself"
         return FAILED, f"is not set up (CAM1_TYPE = 0); {remedy}"
     names = [_TYPE_NAMES[number - 1] for number in fitted(parameters)]
     quoted = parameters.quoted(*names)

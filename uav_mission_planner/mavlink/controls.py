@@ -67,7 +67,9 @@ class Controls:
             require_permission()
             # After a gap, only these can show that it has been handled meanwhile.
             evidence, now = ("SYS_STATUS", "GLOBAL_POSITION_INT"), self._channel.now
-            is_current = all(self._readings.is_fresh(kind, now, _JUST_HEARD) for kind in evidence)
+            is_current = all(
+                self._readings.is_fresh(type_name, now, _JUST_HEARD) for type_name in evidence
+            )
             return is_current and self._may_command(arming=True)
 
         request = self._channel.command(mav.MAV_CMD_COMPONENT_ARM_DISARM, 1)

@@ -41,7 +41,7 @@ class Home:
         self.height, self._was_airborne = above_home + self.rise, airborne
         self._last = (now, altitude, above_home)
 
-    def memento(self) -> dict[str, Any]:
+    def checkpoint(self) -> dict[str, Any]:
         return {
             "altitude": self.altitude_in_flight,
             "rise": self.rise,

@@ -13,10 +13,9 @@ from uav_mission_planner.mavlink.parameters import Parameters
 from uav_mission_planner.mavlink.preflight import Preflight
 from uav_mission_planner.mavlink.readings import Readings
 from uav_mission_planner.mavlink.streams import Streams
-from uav_mission_planner.model.fleet import Check, CheckResult, Limit, Telemetry
+from uav_mission_planner.model.fleet import NO_FIX, Check, CheckResult, Limit, Telemetry
 from uav_mission_planner.model.mission import Vehicle
 
-NO_FIX = "no position fix"
 _JUDGED_BY = ("HEARTBEAT", "SYS_STATUS", "BATTERY_STATUS", "GLOBAL_POSITION_INT", "PARAM_VALUE")
 
 

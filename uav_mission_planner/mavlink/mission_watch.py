@@ -48,28 +48,33 @@ class MissionWatch:
             self.patrol(live)
 
     def take(self, message: Message, live: Progress) -> None:
-        kind, at, layout, now = message.get_type(), self._readings, live.layout, self._channel.now
+        type_name, at, layout, now = (
+            message.get_type(),
+            self._readings,
+            live.layout,
+            self._channel.now,
+        )
         if not at.flavour or now - self._uploading_at < _OWN_ECHO:
             return
         wrote_ago = now - self._channel.wrote_at
-        if kind == "MISSION_CURRENT":
+        if type_name == "MISSION_CURRENT":
             is_shorter = 0 < at.item_count < layout.end - at.flavour.home_slots
             is_outdated = now - self._verified_at < _OWN_ECHO
             self.is_suspicious |= (
                 is_shorter and not is_outdated
             ) or at.mission_id != self._mission_id
-        elif kind == "STATUSTEXT":
+        elif type_name == "STATUSTEXT":
             # It says so at each write of ours too, wherever in the store that goes.
             is_news = str(message.text).startswith(MISSION_CHANGED) and wrote_ago > _OWN_ECHO
             self.is_suspicious |= is_news
         elif getattr(message, "mission_type", None) != MISSION or at.flavour.atomic_upload:
             return
-        elif kind == "MISSION_ACK":
+        elif type_name == "MISSION_ACK":
             # So it answers a request during someone's upload, or for an item that it no longer has.
             refusals = (mav.MAV_MISSION_DENIED, mav.MAV_MISSION_INVALID_SEQUENCE)
             may_be_ours = wrote_ago < _UPLOAD_STAYS_OPEN
             self.is_suspicious |= message.type in refusals and not may_be_ours
-        elif kind == "MISSION_ITEM_INT" and live.index <= message.seq < layout.end:
+        elif type_name == "MISSION_ITEM_INT" and live.index <= message.seq < layout.end:
             self._read_at[message.seq] = self._channel.now
             self.is_suspicious |= not layout.items[message.seq].was_stored_as(Item.of(message))
 

@@ -147,7 +147,7 @@ class Pilot:
             completed=self._completed,
         )
 
-    def memento(self) -> dict[str, Any] | None:
+    def checkpoint(self) -> dict[str, Any] | None:
         """For `resume`, if it has changed. To be kept before anything in the outbox is sent."""
         progress, handover, sorties = self._progress, self._handover, []
         if progress:
@@ -176,26 +176,26 @@ class Pilot:
         return {
             **state,
             "sorties": [each.to_data() for each in sorties],
-            "latch": self.latch.memento(),
-            "home": home.memento(),
+            "latch": self.latch.checkpoint(),
+            "home": home.checkpoint(),
         }
 
-    def resume(self, memento: Mapping[str, Any]) -> None:
+    def resume(self, checkpoint: Mapping[str, Any]) -> None:
         """Nothing is commanded until what it remembers has been compared with the aircraft."""
-        self._revision, latest = memento["revisions"]
-        self._completed = memento["completed"]
-        if memento["taken_over"]:
-            self._taken_over = memento.get("takeover_reason", _WHILE_AWAY)
+        self._revision, latest = checkpoint["revisions"]
+        self._completed = checkpoint["completed"]
+        if checkpoint["taken_over"]:
+            self._taken_over = checkpoint.get("takeover_reason", _WHILE_AWAY)
         # A journal from an earlier release lacks these.
-        if "latch" in memento:
-            self.latch.resume(**memento["latch"])
-            self._readings.home.resume(**memento["home"])
-            self._readings.batteries.known_excess.update(memento["gauge_excess"])
-            self.instruments.capacity.items.update(memento["capacity"])
+        if "latch" in checkpoint:
+            self.latch.resume(**checkpoint["latch"])
+            self._readings.home.resume(**checkpoint["home"])
+            self._readings.batteries.known_excess.update(checkpoint["gauge_excess"])
+            self.instruments.capacity.items.update(checkpoint["capacity"])
         self._latest = AssignmentStatus(self.vehicle, latest, AssignmentState.UPLOADING)
         self._recovering, self._may_be_armed_at_first = True, False
-        sorties = [Sent.from_data(data) for data in memento["sorties"]]
-        self._procedure = self._recover(sorties, latest, memento["stopped_by_us"])
+        sorties = [Sent.from_data(data) for data in checkpoint["sorties"]]
+        self._procedure = self._recover(sorties, latest, checkpoint["stopped_by_us"])
 
     def _recover(self, sorties: list[Sent], latest: int, stopped_by_us: bool) -> Procedure[None]:
         at = self._readings

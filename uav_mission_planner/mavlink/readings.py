@@ -67,42 +67,42 @@ class Readings:
 
     def take(self, message: Message, now: float) -> bool:
         """False if its values are impossible."""
-        kind = message.get_type()
+        type_name = message.get_type()
         if now - self.heard_at > FRESH_FOR:
             self.latitude = self.longitude = math.nan
-        if kind == "HEARTBEAT":
+        if type_name == "HEARTBEAT":
             self._take_heartbeat(message)
-        elif kind == "GLOBAL_POSITION_INT":
+        elif type_name == "GLOBAL_POSITION_INT":
             if abs(message.lat) > 90e7 or abs(message.lon) > 180e7:
                 return False
             self._take_uptime(message.time_boot_ms / 1000, now)
             self._take_position(message, now)
-        elif kind in ("SYS_STATUS", "BATTERY_STATUS") and not self.is_fresh("HEARTBEAT", now):
+        elif type_name in ("SYS_STATUS", "BATTERY_STATUS") and not self.is_fresh("HEARTBEAT", now):
             # A voltage means nothing until it is known whether the motors run.
             self.heard_at = now
             return True
-        elif kind == "SYS_STATUS":
+        elif type_name == "SYS_STATUS":
             self._take_status(message)
-        elif kind == "BATTERY_STATUS" and self.flavour is flavours.ARDUCOPTER:
+        elif type_name == "BATTERY_STATUS" and self.flavour is flavours.ARDUCOPTER:
             # PX4's SYS_STATUS has its emptiest battery already.
             self.batteries.take_battery(message, at_rest=not self.armed)
-        elif kind == "GPS_RAW_INT":
+        elif type_name == "GPS_RAW_INT":
             self._has_fix = message.fix_type >= mav.GPS_FIX_TYPE_3D_FIX
             self._is_accurate = message.h_acc <= _WORST_ACCURACY
-        elif kind == "EKF_STATUS_REPORT":
+        elif type_name == "EKF_STATUS_REPORT":
             self._navigates = bool(message.flags & mav.EKF_POS_HORIZ_ABS)
-        elif kind == "EXTENDED_SYS_STATE":
+        elif type_name == "EXTENDED_SYS_STATE":
             self._landed_state = message.landed_state
-        elif kind == "MISSION_CURRENT":
+        elif type_name == "MISSION_CURRENT":
             self.item, self.item_count = message.seq, message.total
             self.mission_id = payload_field(message, _MISSION_ID_AT, "<I")
-        elif kind == "STATUSTEXT" and message.severity <= mav.MAV_SEVERITY_WARNING:
+        elif type_name == "STATUSTEXT" and message.severity <= mav.MAV_SEVERITY_WARNING:
             self._take_text(message, now)
-        self.heard_at = self.received_at[kind] = now
+        self.heard_at = self.received_at[type_name] = now
         return True
 
-    def is_fresh(self, kind: str, now: float, within: float = FRESH_FOR) -> bool:
-        return now - self.received_at.get(kind, -math.inf) <= within
+    def is_fresh(self, type_name: str, now: float, within: float = FRESH_FOR) -> bool:
+        return now - self.received_at.get(type_name, -math.inf) <= within
 
     def is_placed(self, now: float, within: float = FRESH_FOR) -> bool:
         return self.is_fresh("GLOBAL_POSITION_INT", now, within) and not math.isnan(self.latitude)
@@ -116,8 +116,13 @@ class Readings:
         """In flight, that of the oldest stream: after a gap, a heartbeat alone is no news."""
         if not self.armed:
             return now - self.heard_at
-        ages = {kind: now - self.received_at.get(kind, -math.inf) for kind in _FLIGHT_STREAMS}
-        return max(0.0, *(ages[kind] - allowed for kind, allowed in _FLIGHT_STREAMS.items()))
+        ages = {
+            type_name: now - self.received_at.get(type_name, -math.inf)
+            for type_name in _FLIGHT_STREAMS
+        }
+        return max(
+            0.0, *(ages[type_name] - allowed for type_name, allowed in _FLIGHT_STREAMS.items())
+        )
 
     def complaints(self, now: float) -> tuple[str, ...]:
         """The autopilot's own recent warnings."""

@@ -21,20 +21,28 @@ class Sent(NamedTuple):
     index_then: int
     held_for: float = 0.0
 
-    def to_data(self) -> list[Any]:
+    def to_data(self) -> dict[str, Any]:
         layout = self.layout
-        own = layout.items[layout.first :]
-        return [self.revision, layout.first, own, layout.owners, self.index_then, self.held_for]
+        items, owners = (
+            [row._asdict() for row in rows]
+            for rows in (layout.items[layout.first :], layout.owners)
+        )
+        return {
+            **self._asdict(),
+            "layout": {"first": layout.first, "items": items, "owners": owners},
+        }
 
     @classmethod
-    def from_data(cls, data: Sequence[Any]) -> "Sent":
-        revision, first, items, owners, index, held_for = data
-        own = tuple(
-            Item(command, frame, tuple(values), *place) for command, frame, values, *place in items
-        )
-        waypoints = tuple(
-            Waypoint(number, WaypointAction(action), *rest) for number, action, *rest in owners
-        )
+    def from_data(cls, data: Any) -> "Sent":
+        if isinstance(data, list):  # version 1, by the order of the fields
+            revision, first, rows, places, index, held_for = data
+            items, owners = [Item(*row) for row in rows], [Waypoint(*row) for row in places]
+        else:
+            revision, index, held_for = data["revision"], data["index_then"], data["held_for"]
+            first, items = data["layout"]["first"], [Item(**row) for row in data["layout"]["items"]]
+            owners = [Waypoint(**row) for row in data["layout"]["owners"]]
+        own = tuple(item._replace(parameters=(*item.parameters,)) for item in items)
+        waypoints = tuple(each._replace(action=WaypointAction(each.action)) for each in owners)
         return cls(revision, Layout((Item(0),) * first + own, first, waypoints), index, held_for)
 
 
@@ -44,7 +52,7 @@ def identify(
     """The newest candidate that the autopilot holds and is in, or has flown to its end."""
     needed = ("HEARTBEAT", "GLOBAL_POSITION_INT", "MISSION_CURRENT", "EXTENDED_SYS_STATE")
     while readings.flavour is None or not (
-        all(readings.is_fresh(kind, channel.now) for kind in needed)
+        all(readings.is_fresh(name, channel.now) for name in needed)
         and (readings.is_placed(channel.now) or not candidates)
     ):
         yield

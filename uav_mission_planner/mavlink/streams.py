@@ -83,27 +83,34 @@ class Streams:
         if at.flavour is not PX4:
             needed |= _NEEDED_OF_ARDUPILOT
             needed |= {"CAMERA_FEEDBACK": _LAST_PICTURE_EVERY} if has_camera else {}
-        for kind, period in needed.items():
-            if not at.is_fresh(kind, now):
-                self._request(kind, period)
+        for type_name, period in needed.items():
+            if not at.is_fresh(type_name, now):
+                self._request(type_name, period)
         if at.flavour is not PX4:
             return
         wanted = {"CAMERA_IMAGE_CAPTURED": _EACH_PICTURE} if has_camera else {}
         if not self.is_link_shared and now - self._first_heard_at >= _LISTENS_FOR_OTHERS:
-            heard = (kind for kind, time in at.received_at.items() if time > since + _ASK_EVERY / 4)
+            heard = (
+                type_name
+                for type_name, time in at.received_at.items()
+                if time > since + _ASK_EVERY / 4
+            )
             wanted |= {
-                kind: needed.get(kind, -1) for kind in heard if kind in {*_UNNEEDED, *needed}
+                type_name: needed.get(type_name, -1)
+                for type_name in heard
+                if type_name in {*_UNNEEDED, *needed}
             }
         untried = sorted(
-            (kind for kind in wanted if self._tries[kind] < _TRIES), key=self._tries.__getitem__
+            (type_name for type_name in wanted if self._tries[type_name] < _TRIES),
+            key=self._tries.__getitem__,
         )
-        for kind in untried[:_AT_ONCE]:
-            self._tries[kind] += 1
-            self._request(kind, wanted[kind])
+        for type_name in untried[:_AT_ONCE]:
+            self._tries[type_name] += 1
+            self._request(type_name, wanted[type_name])
 
-    def _request(self, kind: str, period: float) -> None:
+    def _request(self, type_name: str, period: float) -> None:
         """A period below 0 stops it."""
-        number, interval = getattr(mav, f"MAVLINK_MSG_ID_{kind}"), max(-1, period * 1e6)
+        number, interval = getattr(mav, f"MAVLINK_MSG_ID_{type_name}"), max(-1, period * 1e6)
         self._channel.outbox.append(
             self._channel.command(mav.MAV_CMD_SET_MESSAGE_INTERVAL, number, interval)
         )

@@ -135,7 +135,7 @@ def updated(mission: Mission, update: Update) -> Mission:
                 return mission
             if any(other.id == zone.id for other in mission.no_fly):
                 raise RefusedError(f"there is another no-fly zone '{zone.id}'; give a new id")
-            return replace(mission, no_fly=(*mission.no_fly, zone))
+            return mission.with_zones((*mission.no_fly, zone))
 
 
 def _require(name: str, known: Mapping[str, object], what: str) -> None:

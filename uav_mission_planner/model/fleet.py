@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+NO_FIX = "no position fix"
 LONG_SILENCE = 15.0
 """Seconds unheard on the ground, in which someone may have walked up to an aircraft."""
 

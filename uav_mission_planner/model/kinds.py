@@ -1,25 +1,84 @@
-"""How the kinds of mission differ in flight."""
+"""The policy of each kind of mission, as far as every layer needs it.
 
-from collections.abc import Mapping
-from typing import NamedTuple
+The executive's side is in `executive/policies`, and the checker has its own table of rules.
+"""
 
+import math
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
-class Traits(NamedTuple):
-    takes_pictures: bool = False
-    """A visit is one picture, and not a recording."""
-    one_sortie: bool = False
-    """Each vehicle flies once, on one battery, to its `end`; what it leaves is left for good."""
-    works_at_site: bool = False
-    """A vehicle leaves its layer, to work from the target's own place and height."""
-    earns_in_windows: bool = False
-    """A stop earns by how much of it lies in the window, and by the payloads on board."""
-    keeps_in_step: bool = False
-    """Each target is one task, to be done once and whole, in step with its partners."""
+T = TypeVar("T")
 
 
-TRAITS: Mapping[str, Traits] = {
-    "monitor": Traits(takes_pictures=True),
-    "surveil": Traits(),
-    "collect": Traits(one_sortie=True, works_at_site=True, earns_in_windows=True),
-    "cooperate": Traits(one_sortie=True, works_at_site=True, keeps_in_step=True),
+class Kind:
+    objective = "value"
+    sense = 1
+    """1 if the objective is to be high, and -1 if low."""
+    max_sorties: float = math.inf
+    """For each vehicle. With one, the work that it leaves is left for good."""
+    takes_pictures = False
+    options: tuple[str, ...] = ()
+    """Those of the command line that no other kind takes."""
+    out_of_reach = ""
+    """Added to the refusal of a target outside the fence."""
+
+    def default_end(self, start: str) -> str | None:
+        """The station at which a vehicle has to end, if the mission names none."""
+        return None
+
+    def overflown(self, targets: Sequence[T]) -> Sequence[T]:
+        """The targets whose heights a layer should clear."""
+        return ()
+
+    def tasks(self, targets: Sequence[T]) -> Sequence[T]:
+        """The targets that must each be done once, from a height that a layer should be near."""
+        return ()
+
+    def stand_off(self, sensor_range: float) -> float:
+        """How far from a target a sensor may be used."""
+        return sensor_range
+
+    def cameras(self, sensors: int) -> int:
+        """How many an autopilot has to start one by one, for a vehicle with so many sensors."""
+        return sensors
+
+
+class Monitor(Kind):
+    objective, sense, takes_pictures = "staleness", -1, True
+
+    def overflown(self, targets: Sequence[T]) -> Sequence[T]:
+        return targets
+
+
+class Surveil(Kind):
+    out_of_reach = ", and no sensor reaches so far"
+
+
+class _RoundTrip(Kind):
+    max_sorties = 1
+
+    def default_end(self, start: str) -> str | None:
+        return start
+
+
+class Collect(_RoundTrip):
+    def stand_off(self, sensor_range: float) -> float:
+        return 0.0
+
+    def cameras(self, sensors: int) -> int:
+        return 1
+
+
+class Cooperate(_RoundTrip):
+    objective, sense, options = "cost", -1, ("--level", "--pareto")
+
+    def tasks(self, targets: Sequence[T]) -> Sequence[T]:
+        return targets
+
+
+KINDS: Mapping[str, Kind] = {
+    "monitor": Monitor(),
+    "surveil": Surveil(),
+    "collect": Collect(),
+    "cooperate": Cooperate(),
 }

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import FULL_LEVEL, Dependency, Profile, Profiles, Weights
+from uav_mission_planner.model.kinds import KINDS, Kind
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
 
 XY = tuple[float, float]
@@ -209,15 +211,31 @@ class Mission:
     weights: Weights = field(default_factory=Weights)
     level: int = FULL_LEVEL
     """Asked for on the command line, and never stored in the mission."""
+    airspace_revision: int = field(default=0, compare=False)
+    """Counts the changes to `no_fly`, so that a leg can say which zones it was checked against."""
+    files: tuple[Path, ...] = field(default=(), compare=False)
+    """Those that its `file` keys named, which no command may write over."""
 
     def __post_init__(self) -> None:
-        if self.kind in ("collect", "cooperate"):
-            # Its vehicles come back to where they started, unless they are told otherwise.
-            vehicles = (
-                replace(v, end=v.start) if v.end is None and isinstance(v.start, str) else v
-                for v in self.vehicles
-            )
-            object.__setattr__(self, "vehicles", tuple(vehicles))
+        vehicles = tuple(
+            replace(v, end=end)
+            if v.end is None
+            and isinstance(v.start, str)
+            and (end := self.policy.default_end(v.start))
+            else v
+            for v in self.vehicles
+        )
+        if vehicles != self.vehicles:
+            object.__setattr__(self, "vehicles", vehicles)
+
+    @property
+    def policy(self) -> Kind:
+        if self.kind not in KINDS:
+            raise ValueError(f"the kind '{self.kind}' is not available; use {' or '.join(KINDS)}")
+        return KINDS[self.kind]
+
+    def with_zones(self, zones: Iterable[Zone]) -> "Mission":
+        return replace(self, no_fly=tuple(zones), airspace_revision=self.airspace_revision + 1)
 
     @cached_property
     def sensor_names(self) -> tuple[str, ...]:

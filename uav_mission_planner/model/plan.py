@@ -1,6 +1,6 @@
 """Who does what, and when. One shape for every kind and method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from uav_mission_planner.model.cooperation import FULL_LEVEL, ProfileName
@@ -8,13 +8,6 @@ from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.model.tasks import Units
 
 Action = Literal["takeoff", "observe", "land", "swap"]
-
-OBJECTIVE_OF_KIND = {
-    "monitor": "staleness",
-    "surveil": "value",
-    "collect": "value",
-    "cooperate": "cost",
-}
 
 
 class Step(NamedTuple):
@@ -57,6 +50,8 @@ class Objective:
 class Unserved:
     target: str
     reason: str
+    may_yet_fit: bool = field(default=False, compare=False)
+    """Nothing proves that it cannot be served, so a longer search may do so."""
 
 
 @dataclass(frozen=True)

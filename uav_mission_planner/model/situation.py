@@ -55,12 +55,18 @@ class Situation:
     """
     launched: frozenset[str] = frozenset()
     """`collect`, `cooperate`: the vehicles whose one sortie has begun. A visit says so too."""
-    claims: Mapping[str, tuple[Point, ...]] = field(default_factory=dict)
+    reservations: Mapping[str, tuple[Point, ...]] = field(default_factory=dict)
     """Those two again: by vehicle, the corners of the path that it may fly whatever is planned."""
+    is_after_the_go: bool = False
+    """Even at time 0, the fleet then needs a plan, whatever work that has to leave out."""
+
+    @property
+    def has_begun(self) -> bool:
+        return self.is_after_the_go or self.now > 0
 
     @property
     def is_under_way(self) -> bool:
-        return self.now > 0 or bool(self.visits or self.launched)
+        return self.has_begun or bool(self.visits or self.launched)
 
     def has_launched(self, vehicle: str) -> bool:
         return vehicle in self.launched or any(each.vehicle == vehicle for each in self.visits)

@@ -95,8 +95,8 @@ class BridgeNode(base.MissionNode):
         )
         self._keeper.close(over=not (resumed_unheard or any(told.armed for told in fleet)))
 
-    def _keep(self, vehicle: str, memento: Any) -> None:
-        self._keeper.write(latest={f"vehicle {vehicle}": memento})
+    def _keep(self, vehicle: str, checkpoint: Any) -> None:
+        self._keeper.write(latest={f"vehicle {vehicle}": checkpoint})
 
     def _chosen_vehicles(self) -> list[Vehicle]:
         known = self.mission.vehicle_by_id

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import Complaint, InputError
 from uav_mission_planner.model.mission import Mission, Vehicle
 
 
@@ -18,4 +18,4 @@ def require_flyable(mission: Mission, source: object, linked: Iterable[Vehicle] 
                 remedy = "add one such as udpin:127.0.0.1:14540, or fly with --sim"
                 faults[f"vehicles[{vehicle.id}].link"] = f"is missing; {remedy}"
     if faults:
-        raise InputError(*(Problem(str(source), None, *fault) for fault in faults.items()))
+        raise InputError(*(Complaint(str(source), None, *fault) for fault in faults.items()))

@@ -8,7 +8,7 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from uav_mission_planner.executive.picture import Tables
+from uav_mission_planner.executive.reporting.tables import Tables
 from uav_mission_planner.model.operator import Activity
 
 _Colour = tuple[float, float, float]

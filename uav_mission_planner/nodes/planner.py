@@ -16,7 +16,7 @@ from std_srvs.srv import Trigger
 
 import uav_mission_planner.msg as msg
 import uav_mission_planner.srv as srv
-from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.output import check_writable, write_text
@@ -72,7 +72,7 @@ class PlannerNode(base.MissionNode):
         self._solver = ThreadPoolExecutor(max_workers=1)
         self._solving: tuple[SolveRequest, Future[Outcome]] | None = None
         self._wake = self.create_guard_condition(self._poll)
-        self._reporter = reporting.Reporter(self, self._core.picture, self._identity)
+        self._reporter = reporting.Reporter(self, self._core.tables, self._identity)
         self._begun = False
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
         outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS)
@@ -224,7 +224,7 @@ class PlannerNode(base.MissionNode):
         self._outlets[topics.STATUS.name].publish(message)
 
     def _report(self) -> None:
-        wants_a_plan = bool(self._core.executive.board.wishes.reasons)
+        wants_a_plan = bool(self._core.executive.replans.request.reasons)
         self._reporter.report(is_busy=wants_a_plan or self._solving is not None)
 
 

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple, cast, get_args
 
 import uav_mission_planner.msg as msg
 from uav_mission_planner.executive.executive import Executive
-from uav_mission_planner.executive.ledger import Swap
-from uav_mission_planner.executive.picture import Picture
-from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
+from uav_mission_planner.executive.state.batteries import Swap
 from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.journal_migration import current_entry, current_vehicle
 from uav_mission_planner.formats.plan_file import plan_to_json
 from uav_mission_planner.formats.updates import dump_update, parse_update
-from uav_mission_planner.model import report
 from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Update
-from uav_mission_planner.model.mission import Mission, Wind
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Command, Level, Verb
 from uav_mission_planner.model.recent_ids import RecentIds
+from uav_mission_planner.model.report import Picture
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.nodes import conversions, topics
 
@@ -56,46 +56,34 @@ class Result:
 class PlannerCore:
     def __init__(self, mission: Mission, settings: Settings) -> None:
         self.executive = Executive(mission, method=settings.method, seed=settings.seed)
-        self.picture = Picture(self.executive, simulated=settings.simulated)
+        self.tables = self.executive.tables(simulated=settings.simulated)
         self._simulated = settings.simulated
         self._request_ids = RecentIds()
         self._time_noted = 0.0
 
     def resume(self, now: float, log: Iterable[tuple[str, Any]], latest: Mapping[str, Any]) -> None:
         """From what a journal holds."""
-        executive = self.executive
+        executive, zones = self.executive, len(self.executive.mission.no_fly)
         executive.set_time(now)
-        for kind, data in log:
-            if kind == "update":
-                executive.recall_update(
-                    parse_update(data["event"], data["details"], executive.mission)
-                )
+        for name, stored in log:
+            data = current_entry(name, stored)
+            if name == "update":
+                executive.remember(parse_update(data["event"], data["details"], executive.mission))
                 self._note_request(data["request_id"])
-            elif kind == "visit":
-                visit = Visit(*data)
-                units = tuple((name, count) for name, count in visit.units)
-                executive.recall_visit(visit._replace(units=units))
-            elif kind == "picture":
-                executive.recall_picture(report.Picture(**data))
-            elif kind == "swap":
-                executive.recall_swap(Swap(*data))
+            elif name == "visit":
+                units = tuple(map(tuple, data.get("units", ())))
+                executive.remember(Visit(**{**data, "units": units}))
+            elif name in ("picture", "swap"):
+                executive.remember((Picture if name == "picture" else Swap)(**data))
         if "mission" in latest:
-            state = latest["mission"]
-            executive.resume(
-                {
-                    name.partition(" ")[2]: data
-                    for name, data in latest.items()
-                    if name.startswith("vehicle ")
-                },
-                mission_time=state["mission_time"],
-                away=max(0.0, now - state["time"]),
-                was_stopped=latest.get("over") is False,
-                plans=state["plans"],
-                improvements=state.get("improvements", 0),
-                wind=Wind(*state["wind"]),
-                urgent=state["urgent"],
-                fittings=state.get("fittings"),
-            )
+            state = {"improvements": 0, "fittings": None, **latest["mission"]}
+            vehicles = {
+                name.partition(" ")[2]: current_vehicle(data, zones)
+                for name, data in latest.items()
+                if name.startswith("vehicle ")
+            }
+            away, was_stopped = max(0.0, now - state["time"]), latest.get("over") is False
+            executive.resume(state, vehicles, away=away, was_stopped=was_stopped)
 
     def step(self, now: float, kind: str, given: Any = None) -> Result:
         """`kind` is DECIDE, OUTCOME with an `Outcome`, or a topic's name with its message."""
@@ -132,7 +120,7 @@ class PlannerCore:
             if message.verb not in get_args(Verb):
                 raise ValueError(f"there is no command {message.verb!r}")
             result.answer = executive.take_command(Command(message.verb, message.vehicle))
-            result.log.append(("command", [message.verb, message.vehicle]))
+            result.log.append(("command", {"verb": message.verb, "vehicle": message.vehicle}))
         elif message.request_id not in self._request_ids:
             change = conversions.mission_update_from(message, executive.mission)
             if not isinstance(change, Fault):
@@ -168,11 +156,11 @@ class PlannerCore:
         outputs = executive.collect()
         if result.fault == "":
             result.answer = next((n.text for n in outputs.notices if n.level > Level.INFO), "")
-        result.log += [("visit", visit) for visit in outputs.visits]
+        result.log += [("visit", visit._asdict()) for visit in outputs.visits]
         result.log += [("picture", picture._asdict()) for picture in outputs.pictures]
-        result.log += [("swap", swap) for swap in outputs.swaps]
+        result.log += [("swap", swap._asdict()) for swap in outputs.swaps]
         result.latest = {
-            f"vehicle {name}": data for name, data in executive.mementos(vehicles).items()
+            f"vehicle {name}": data for name, data in executive.checkpoints(vehicles).items()
         }
         if (
             result.log
@@ -181,9 +169,9 @@ class PlannerCore:
             or abs(now - self._time_noted) > _TIME_NOTED_EVERY
         ):
             self._time_noted = now
-            result.latest["mission"] = {"time": now, **executive.memento()}
+            result.latest["mission"] = {"time": now, **executive.checkpoint()}
         for change in outputs.plans:
-            self.picture.note_plan(change)
+            self.tables.note_plan(change)
 
         def decisions() -> Iterator[tuple[topics.Topic, Any]]:
             """Made one by one, so that an assignment does not wait for a plan's long text."""
@@ -203,4 +191,9 @@ class PlannerCore:
 
 def outcome_text(outcome: Outcome) -> str:
     """Empty, unless the clock may have decided what the plan holds, which no replay could find."""
-    return json.dumps(asdict(outcome.plan)) if outcome.plan and outcome.may_be_cut_short else ""
+    if not (outcome.plan and outcome.may_be_cut_short):
+        return ""
+    data = asdict(outcome.plan)
+    for vehicle in data["vehicles"]:
+        vehicle["steps"] = [step._asdict() for step in vehicle["steps"]]
+    return json.dumps(data)

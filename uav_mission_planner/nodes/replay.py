@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from uav_mission_planner.executive.solving import Outcome, SolveRequest
+from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.plan import Objective, Plan, Step, Unserved, VehiclePlan
 from uav_mission_planner.nodes import topics
@@ -178,8 +178,8 @@ def _in_brief(topic: str, message: Any) -> str:
 
 
 def _plan_from(data: dict[str, Any]) -> Plan:
-    def step(row: list[Any]) -> Step:
-        each = Step(*row)
+    def step(row: list[Any] | dict[str, Any]) -> Step:
+        each = Step(**row) if isinstance(row, dict) else Step(*row)  # as version 1 kept it
         via = tuple((x, y) for x, y in each.via)
         units = tuple((name, count) for name, count in each.units)
         return each._replace(

@@ -1,11 +1,11 @@
-"""Shows the planner's picture to the dashboard and to RViz, between the planner's real work."""
+"""Shows the planner's tables to the dashboard and to RViz, between the planner's real work."""
 
 import time
 
 from std_msgs.msg import String
 
 from uav_mission_planner.dashboard.feed import FeedWriter
-from uav_mission_planner.executive.picture import Picture
+from uav_mission_planner.executive.reporting.tables import DashboardTables
 from uav_mission_planner.nodes import markers, topics
 from uav_mission_planner.nodes.base import MissionNode
 
@@ -15,8 +15,8 @@ _MARKER_PERIOD = 0.9  # s
 
 
 class Reporter:
-    def __init__(self, node: MissionNode, picture: Picture, planner: str) -> None:
-        self._picture, self._writer = picture, FeedWriter(planner)
+    def __init__(self, node: MissionNode, tables: DashboardTables, planner: str) -> None:
+        self._tables, self._writer = tables, FeedWriter(planner)
         self._feed, self._markers = node.publisher(topics.FEED), node.publisher(topics.MARKERS)
         self._reported_at = self._marked_at = 0.0
         node.listen(topics.FEED_REQUESTS, lambda _: self._writer.begin_again())
@@ -29,11 +29,11 @@ class Reporter:
         self._reported_at = now
         feeds = self._feed.get_subscription_count() > 0
         marks = self._markers.get_subscription_count() and now - self._marked_at > _MARKER_PERIOD
-        changes = self._picture.refresh() if feeds or marks else {}
+        changes = self._tables.refresh() if feeds or marks else {}
         if feeds:
-            self._feed.publish(String(data=self._writer.write(self._picture.tables, changes)))
+            self._feed.publish(String(data=self._writer.write(self._tables.rows, changes)))
         else:
             self._writer.begin_again()
         if marks:
             self._marked_at = now
-            self._markers.publish(markers.draw(self._picture.tables))
+            self._markers.publish(markers.draw(self._tables.rows))

@@ -18,7 +18,7 @@ class Fleet:
     """Of those that can take work, in the mission's order."""
     stock: Counter[tuple[str, str]]
     """The spares that no way home depends on."""
-    lifelines: dict[str, str]
+    reserved_swaps: dict[str, str]
     """By vehicle: the station that holds the spare without which it cannot reach its `end`."""
     off_duty: list[Itinerary] = field(default_factory=list)
     """Grounded or beaten by the wind: they stay where they stand, or land."""
@@ -27,14 +27,14 @@ class Fleet:
         working, off_duty = (
             [each.copy() for each in own] for own in (self.itineraries, self.off_duty)
         )
-        return Fleet(working, self.stock.copy(), dict(self.lifelines), off_duty)
+        return Fleet(working, self.stock.copy(), dict(self.reserved_swaps), off_duty)
 
     def finish(self, mission: Mission) -> tuple[VehiclePlan, ...]:
         """Brings everyone home."""
         for itinerary in self.itineraries:
-            lifeline = self.lifelines.get(itinerary.vehicle.id)
-            if lifeline is not None and itinerary.nearest_final_station() is None:
-                itinerary.swap_at(lifeline)
+            reserved_swap = self.reserved_swaps.get(itinerary.vehicle.id)
+            if reserved_swap is not None and itinerary.nearest_final_station() is None:
+                itinerary.swap_at(reserved_swap)
         plans = {each.vehicle.id: each.finish() for each in (*self.itineraries, *self.off_duty)}
         return tuple(plans[vehicle.id] for vehicle in mission.vehicles if vehicle.id in plans)
 
@@ -48,14 +48,14 @@ class Fleet:
         )
 
 
-def muster(request: Request) -> Fleet:
+def secure_ways_home(request: Request) -> Fleet:
     """A vehicle that is several swaps from its `end` is flown on until one swap is left."""
     mission, situation = request.mission, request.situation
     fleet = Fleet([], Counter(situation.stock), {})
     for vehicle in mission.vehicles:
         if vehicle.id not in situation.vehicles:
             continue
-        travel = Travel(mission, vehicle, request.berths[vehicle.id])
+        travel = Travel(mission, vehicle, request.allocations[vehicle.id])
         itinerary = Itinerary(travel, situation.vehicles[vehicle.id], situation.now)
         (fleet.off_duty if travel.hindrance else fleet.itineraries).append(itinerary)
         if itinerary.nearest_final_station() is None:
@@ -63,14 +63,14 @@ def muster(request: Request) -> Fleet:
             fleet.stock.subtract((station, vehicle.type.name) for station in stops)
             for station in stops[:-1]:
                 itinerary.swap_at(station)
-            fleet.lifelines[vehicle.id] = stops[-1]
+            fleet.reserved_swaps[vehicle.id] = stops[-1]
     return fleet
 
 
 def leads_home(travel: Travel, station: str) -> bool:
     """Whether a vehicle that swaps at `station` can end the mission on that battery."""
     return travel.can_land_at(station) and any(
-        travel.transfer_time(station, final) <= travel.flight_time(1.0)
+        travel.transfer_time(station, final) <= travel.energy.flight_time(1.0)
         for final in travel.final_stations()
     )
 
@@ -87,7 +87,7 @@ def _swaps_to_get_home(itinerary: Itinerary, stock: Counter[tuple[str, str]]) ->
         if leads_home(travel, chain[-1]):
             return chain
         for station in stocked:
-            in_range = travel.transfer_time(chain[-1], station) <= travel.flight_time(1.0)
+            in_range = travel.transfer_time(chain[-1], station) <= travel.energy.flight_time(1.0)
             if in_range and station not in found:
                 found.add(station)
                 chains.append([*chain, station])
@@ -96,8 +96,8 @@ def _swaps_to_get_home(itinerary: Itinerary, stock: Counter[tuple[str, str]]) ->
 
 def _why_stranded(itinerary: Itinerary) -> str:
     vehicle, finals = itinerary.vehicle, itinerary.travel.final_stations()
-    if itinerary.travel.berth.grounded:
-        return f"{vehicle.id} is in the air, though {itinerary.travel.berth.why_grounded}"
+    if itinerary.travel.allocation.grounded:
+        return f"{vehicle.id} is in the air, though {itinerary.travel.allocation.why_grounded}"
     if not finals:
         return f"{vehicle.id} cannot land: every station is closed, or has no free pad for it"
     nearest = min(finals, key=itinerary.time_to)

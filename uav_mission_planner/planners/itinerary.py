@@ -32,7 +32,7 @@ class Itinerary:
     @property
     def flight_time(self) -> float:
         """What the battery still gives, above the reserve."""
-        return self.travel.flight_time(self.charge)
+        return self.travel.energy.flight_time(self.charge)
 
     @property
     def is_home(self) -> bool:
@@ -62,7 +62,7 @@ class Itinerary:
     def wait_until(self, time: float) -> None:
         if time > self.time:
             if self.station is None:
-                self.charge -= (time - self.time) / self.vehicle.type.endurance
+                self.charge -= self.travel.energy.charge_for(time - self.time)
             self.time = time
 
     def take_off(self) -> None:

@@ -10,15 +10,7 @@ from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.collect.papers import coverage
 from uav_mission_planner.planners.request import Method, Request
-from uav_mission_planner.planners.surveil import (
-    day,
-    max_value,
-    max_value_per_energy,
-    max_value_per_time,
-    metaheuristic,
-    random_any_sensor,
-    random_best_sensor,
-)
+from uav_mission_planner.planners.surveil import day, mappers
 from uav_mission_planner.planners.surveil.event import Mapper
 
 
@@ -52,12 +44,12 @@ def _from_paper(module: str, lacks: Callable[[Mission], str | None]) -> Method:
 
 
 MAPPERS: Mapping[str, Mapper] = {
-    "metaheuristic": metaheuristic.map_event,
-    "random": random_any_sensor.map_event,
-    "random-best-sensor": random_best_sensor.map_event,
-    "max-value": max_value.map_event,
-    "max-value-per-time": max_value_per_time.map_event,
-    "max-value-per-energy": max_value_per_energy.map_event,
+    "metaheuristic": mappers.metaheuristic,
+    "random": mappers.random_any_sensor,
+    "random-best-sensor": mappers.random_best_sensor,
+    "max-value": mappers.max_value,
+    "max-value-per-time": mappers.max_value_per_time,
+    "max-value-per-energy": mappers.max_value_per_energy,
 }
 
 METHODS: Mapping[str, Mapping[str, Method]] = {

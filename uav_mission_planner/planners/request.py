@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 
-from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
@@ -52,7 +52,7 @@ class Control:
 class Request:
     mission: Mission
     situation: Situation
-    berths: Mapping[str, Berth]
+    allocations: Mapping[str, Allocation]
     seed: int = 0
     deadline: float = math.inf
     """On the clock of `time.perf_counter`."""

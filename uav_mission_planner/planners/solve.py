@@ -7,8 +7,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from uav_mission_planner.airspace import routing
-from uav_mission_planner.airspace.berths import Berth, assign_berths, barred_from_end
-from uav_mission_planner.airspace.layers import NoLayerError
+from uav_mission_planner.airspace.deconfliction.allocation import (
+    Allocation,
+    allocate,
+    barred_from_end,
+)
+from uav_mission_planner.airspace.deconfliction.layers import NoLayerError
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
@@ -63,7 +67,7 @@ def solve(
     method: str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
-    berths: Mapping[str, Berth] | None = None,
+    allocations: Mapping[str, Allocation] | None = None,
     effort: Effort = Effort.FULL,
     threads: int = 1,
     control: Control | None = None,
@@ -85,7 +89,7 @@ def solve(
     request = Request(
         mission,
         situation or Situation.at_start(mission),
-        berths_for(mission) if berths is None else berths,
+        allocations_for(mission) if allocations is None else allocations,
         seed,
         math.inf if time_limit is None else began + time_limit,
         effort,
@@ -100,23 +104,21 @@ def solve(
 
 def _chosen_method(kind: str, method: str | None) -> str:
     names = method_names(kind)
-    if not names:
-        raise ValueError(f"the kind '{kind}' is not available; use {' or '.join(METHODS)}")
     if method is not None and method not in names:
         raise ValueError(f"'{kind}' has no method '{method}'; use one of {', '.join(names)}")
     return method or names[0]
 
 
-def berths_for(mission: Mission) -> Mapping[str, Berth]:
+def allocations_for(mission: Mission) -> Mapping[str, Allocation]:
     try:
-        return assign_berths(mission)
+        return allocate(mission)
     except NoLayerError as error:
         raise InfeasibleError(str(error)) from None
 
 
 def verify(request: Request, plan: Plan, method: str) -> None:
     """Raises PlannerError unless the checker passes the plan, and scores it alike."""
-    excused = barred_from_end(request.mission, request.berths)
+    excused = barred_from_end(request.mission, request.allocations)
     verdict = check(
         request.mission,
         plan,

@@ -70,8 +70,8 @@ def gridded(points: int, vehicles: int, seed: int) -> Mission:
 
 def tiny(seed: int) -> Mission:
     random = np.random.default_rng(seed)
-    kind = _vehicle_type(0, speed=1.0, endurance=_TINY_ENDURANCE, swap_time=1.0)
-    radius = (kind.endurance - kind.service_time) * kind.speed / 2
+    type_ = _vehicle_type(0, speed=1.0, endurance=_TINY_ENDURANCE, swap_time=1.0)
+    radius = (type_.endurance - type_.service_time) * type_.speed / 2
     while True:
         drawn = random.uniform(0, _TINY_SIDE, (_TINY_STATIONS + TINY_POINTS, 2)).round(1).tolist()
         sites, places = drawn[:_TINY_STATIONS], drawn[_TINY_STATIONS:]
@@ -82,10 +82,10 @@ def tiny(seed: int) -> Mission:
         if all(min(math.dist(place, site) for site in stocked) < radius for place in places):
             break
     stations = tuple(
-        Station(f"station{index + 1}", Point(*site), {kind.name: count} if count else {})
+        Station(f"station{index + 1}", Point(*site), {type_.name: count} if count else {})
         for index, (site, count) in enumerate(zip(sites, spares, strict=True))
     )
-    fleet = _fleet(random, [kind], TINY_VEHICLES, _TINY_STATIONS)
+    fleet = _fleet(random, [type_], TINY_VEHICLES, _TINY_STATIONS)
     targets = _targets(random, places, _some_of(random, places, 2), _TINY_LONGEST_UNSEEN)
     return _mission(f"tiny mission, seed {seed}", stations, fleet, targets)
 
@@ -107,18 +107,18 @@ def _equip(
 ) -> tuple[tuple[Station, ...], tuple[Vehicle, ...]]:
     """Up to 300 points there are 3 stations and spares for 3 tours; beyond that, 6 and 6."""
     station_count = rounds = 3 if points <= 300 else 6
-    kinds = [
+    types = [
         _vehicle_type(index, _SPEED, _ENDURANCES[index % 2], _SWAP_TIME)
         for index in range(min(4, max(1, vehicles // 2)))
     ]
-    fleet = _fleet(random, kinds, vehicles, station_count)
+    fleet = _fleet(random, types, vehicles, station_count)
     one_round = tour / _SPEED + points * _SERVICE_TIME
     spares: list[Counter[str]] = [Counter() for _ in range(station_count)]
     stocked, turn = 0.0, 0
     while stocked < rounds * one_round:
-        kind = fleet[turn % vehicles].type
-        spares[random.integers(station_count)][kind.name] += 1
-        stocked, turn = stocked + kind.endurance, turn + 1
+        type_ = fleet[turn % vehicles].type
+        spares[random.integers(station_count)][type_.name] += 1
+        stocked, turn = stocked + type_.endurance, turn + 1
     stations = tuple(
         Station(f"station{index + 1}", Point(*_places(random, half_side, 1)[0]), dict(held))
         for index, held in enumerate(spares)
@@ -139,12 +139,12 @@ def _vehicle_type(index: int, speed: float, endurance: float, swap_time: float) 
 
 
 def _fleet(
-    random: np.random.Generator, kinds: Sequence[VehicleType], vehicles: int, stations: int
+    random: np.random.Generator, types: Sequence[VehicleType], vehicles: int, stations: int
 ) -> tuple[Vehicle, ...]:
     return tuple(
         Vehicle(
             f"uav{index + 1}",
-            kinds[index % len(kinds)],
+            types[index % len(types)],
             start=f"station{random.integers(stations) + 1}",
             charge=round(random.uniform(_LEAST_CHARGE, 1.0), 2),
         )

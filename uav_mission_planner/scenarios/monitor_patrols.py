@@ -40,13 +40,13 @@ def patrol_along(tour: Sequence[XY], rounds: int) -> Mission:
     closed = np.array([*tour, tour[0]], dtype=float)
     along = np.concatenate([[0.0], np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum()])
     stretch = float(along[-1]) / STATIONS
-    kind = VehicleType("patrol", _SPEED, stretch / _SPEED, climb_rate=math.inf, sink_rate=math.inf)
+    type_ = VehicleType("patrol", _SPEED, stretch / _SPEED, climb_rate=math.inf, sink_rate=math.inf)
     stations = tuple(
         Station(
             f"station{index + 1}",
             Point(*(float(np.interp(index * stretch, along, axis)) for axis in closed.T)),
             # One vehicle comes by after every stretch, and needs no battery after the last.
-            {kind.name: STATIONS * rounds - 1},
+            {type_.name: STATIONS * rounds - 1},
         )
         for index in range(STATIONS)
     )
@@ -58,11 +58,11 @@ def patrol_along(tour: Sequence[XY], rounds: int) -> Mission:
     return Mission(
         "monitor",
         stations,
-        tuple(Vehicle(f"uav{index + 1}", kind, each.id) for index, each in enumerate(stations)),
+        tuple(Vehicle(f"uav{index + 1}", type_, each.id) for index, each in enumerate(stations)),
         tuple(Target(f"p{index + 1}", *place) for index, place in enumerate(places)),
-        {kind.name: kind},
+        {type_.name: type_},
         name=f"patrol of {len(places)} points, {rounds} times round",
-        duration=rounds * STATIONS * kind.endurance,
+        duration=rounds * STATIONS * type_.endurance,
         idealised=True,
         safety=IDEALISED_SAFETY,
     )

@@ -1,10 +1,9 @@
-"""A multicopter as a point mass with a battery. It shares nothing with the planners' model."""
+"""What an airframe with flight profiles burns, by how it really moves and what it has running."""
 
 import math
 from collections.abc import Callable
 
-from uav_mission_planner.model.mission import XY, Point, VehicleType
-from uav_mission_planner.simulation.engine import Engine
+from uav_mission_planner.model.mission import XY, Point, Vehicle, VehicleType
 from uav_mission_planner.simulation.habits import Habits
 
 _SLOW_BELOW = 10.0  # m above home
@@ -21,22 +20,40 @@ _USUAL_CELLS = 4
 _IDLE, _HOVER, _CRUISE, _CLIMB, _SINK = 0.2, 0.96, 0.03, 0.2, -0.12
 
 
+class Engine:
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._profiles = vehicle.profiles
+        self._sensors = [sensor.profile for sensor in vehicle.sensors.values()]
+
+    def power(self, airspeed: float, vertical: float, camera: int) -> float:
+        """1 is economy's. `vertical` is a share of its climb rate or, below 0, of its sink rate."""
+        climb, descend, economy, dash = self._profiles
+        if camera and (sensor := self._sensors[camera - 1]):
+            return sensor.burn / economy.burn
+        # Drag grows with the square of the speed.
+        span = dash.speed**2 - economy.speed**2
+        haste = max(0.0, (airspeed**2 - economy.speed**2) / span) if span else 0.0
+        level = economy.burn + min(haste, 2.0) * (dash.burn - economy.burn)
+        share, changing = min(1.0, abs(vertical)), climb if vertical > 0 else descend
+        return max(0.0, level + share * (changing.burn - level)) / economy.burn
+
+
 class Airframe:
     def __init__(
-        self, kind: VehicleType, habits: Habits, place: Point, charge: float, *, ideal: bool
+        self, type_: VehicleType, habits: Habits, place: Point, charge: float, *, ideal: bool
     ) -> None:
-        self.kind, self._habits, self.ideal = kind, habits, ideal
+        self.type_, self._habits, self.ideal = type_, habits, ideal
         self.x, self.y, self.z = place
         self.vx = self.vy = self.vz = 0.0
         self.charge = charge
         self.drain_factor = 1.0
-        self.endurance = kind.endurance
+        self.endurance = type_.endurance
         """With the payloads that are on board."""
         self.gauge_error = 0.0
         """How much more charge is reported than there is."""
         self.gauge_noise: Callable[[], float] = lambda: 0.0
         self.wind: XY = (0.0, 0.0)
-        self.cruise_speed = kind.speed
+        self.cruise_speed = type_.speed
         self.speed_factor = 1.0
         """The share of the commanded speed that it really makes."""
         self.engine: Engine | None = None
@@ -60,9 +77,9 @@ class Airframe:
         tenth = min(9, int(10 * charge))
         low, high = _CELL_VOLTS[tenth : tenth + 2]
         cell = (
-            (low + (high - low) * (10 * charge - tenth)) * self.kind.cell_voltage / _CELL_VOLTS[-1]
+            (low + (high - low) * (10 * charge - tenth)) * self.type_.cell_voltage / _CELL_VOLTS[-1]
         )
-        return cell * (self.kind.cells or _USUAL_CELLS)
+        return cell * (self.type_.cells or _USUAL_CELLS)
 
     @property
     def at_rest(self) -> bool:
@@ -72,7 +89,7 @@ class Airframe:
         """Flies towards `goal`, to stop there or to go on to `then`. True once it is there."""
         east, north, rise = goal.x - self.x, goal.y - self.y, goal.alt - self.z
         away = math.hypot(east, north)
-        climbing = abs(rise) / (self.kind.climb_rate if rise > 0 else self.kind.sink_rate)
+        climbing = abs(rise) / (self.type_.climb_rate if rise > 0 else self.type_.sink_rate)
         cruise = self.cruise_speed * self.speed_factor
         speed = min(cruise, away / climbing) if climbing > 1 else cruise
         if self.ideal:
@@ -99,7 +116,7 @@ class Airframe:
 
     def descend(self, ground: float, home: float, dt: float) -> bool:
         """True once it is down."""
-        rate = self.kind.sink_rate
+        rate = self.type_.sink_rate
         # Without a rangefinder, it knows only its height above home.
         if self.z - home <= _SLOW_BELOW:
             rate = min(rate, self._habits.final_descent_rate)
@@ -111,14 +128,14 @@ class Airframe:
         return False
 
     def consume(self, dt: float, *, flying: bool) -> None:
-        vertical = self.vz / (self.kind.climb_rate if self.vz > 0 else self.kind.sink_rate)
+        vertical = self.vz / (self.type_.climb_rate if self.vz > 0 else self.type_.sink_rate)
         airspeed = math.dist((self.vx, self.vy), self.wind)
         if self.engine and flying:
             power = self.engine.power(airspeed, vertical, self.camera)
         elif self.ideal:
             power = float(flying)
         elif flying:
-            power = _HOVER + _CRUISE * airspeed / self.kind.speed
+            power = _HOVER + _CRUISE * airspeed / self.type_.speed
             power += _CLIMB * vertical if vertical > 0 else -_SINK * vertical
         else:
             power = _IDLE
@@ -128,7 +145,7 @@ class Airframe:
         """The ground speed that its airspeed makes good. In a gale it still creeps on."""
         behind = self.wind[0] * east + self.wind[1] * north
         abeam = self.wind[0] * north - self.wind[1] * east
-        airspeed = (self.cruise_speed if self.engine else self.kind.speed) * self.speed_factor
+        airspeed = (self.cruise_speed if self.engine else self.type_.speed) * self.speed_factor
         return max(0.5, behind + math.sqrt(max(0.0, airspeed**2 - abeam**2)))
 
     def _corner_speed(self, goal: Point, then: Point) -> float:
@@ -147,7 +164,7 @@ class Airframe:
         return self.vx + (vx - self.vx) * share, self.vy + (vy - self.vy) * share
 
     def _vertical_speed(self, rise: float, dt: float) -> float:
-        wanted = max(-self.kind.sink_rate, min(self.kind.climb_rate, 1.5 * rise))
+        wanted = max(-self.type_.sink_rate, min(self.type_.climb_rate, 1.5 * rise))
         return max(self.vz - 2 * dt, min(self.vz + 2 * dt, wanted))
 
     def _move(self, vx: float, vy: float, vz: float, dt: float) -> None:

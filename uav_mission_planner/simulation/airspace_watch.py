@@ -40,7 +40,7 @@ class AirspaceWatch:
         self._breaching: set[tuple[str, str]] = set()
 
     def change(self, mission: Mission) -> None:
-        for zone in mission.no_fly[len(self._mission.no_fly) :]:
+        for zone in [zone for zone in mission.no_fly if zone not in self._mission.no_fly]:
             shape = Boundaries(replace(mission, no_fly=(zone,), fence=None))
             caught = {
                 name for name, at in self._places.items() if self._too_near(name, at.xy, zone)

@@ -16,7 +16,6 @@ from uav_mission_planner.simulation.navigator import Navigator
 _PHYSICS_STEP = 0.1  # s
 _IDLE_DISARM = 10.0  # s
 _OFF_FOR = 4.0  # s, in a power cycle
-_ROUGH_FIX = 60.0  # m
 _NEAR_HOME = 5.0  # m
 _FAILSAFES_EVERY = 0.5  # s
 _CAMERA_HEARTBEAT = 10.0  # s
@@ -30,7 +29,7 @@ _PX4_UNASKED = {
 }
 
 
-class Autopilot:
+class Autopilot(streams.AutopilotState):
     def __init__(
         self,
         system: int,
@@ -96,29 +95,6 @@ class Autopilot:
         self.navigator.home, self._is_home_locked = place, True
 
     @property
-    def ready(self) -> bool:
-        return self.uptime >= self.habits.ready_after
-
-    @property
-    def can_navigate(self) -> bool:
-        return self.ready and self.has_sky_view
-
-    @property
-    def fix_type(self) -> int:
-        share = self.uptime / self.habits.ready_after
-        return 1 if share < 1 / 4 else 2 if share < 1 / 2 or not self.has_sky_view else 3
-
-    @property
-    def fix_error(self) -> float:
-        return _ROUGH_FIX if self.fix_type == 2 else 0.0
-
-    @property
-    def checks_pass(self) -> bool:
-        """ArduPilot checks only what its present mode needs."""
-        is_enough = self.fix_type == 3 and self.mode == "manual" and not self.habits.is_px4
-        return self.is_sound and (self.can_navigate or is_enough)
-
-    @property
     def still_for(self) -> float:
         """How long nothing will happen on board, unless it is told something."""
         if self.store.receiving or not self.ready:
@@ -129,21 +105,21 @@ class Autopilot:
 
     def receive(self, data: bytes) -> None:
         for message in self._decoder.decode(data) if self.uptime >= 0 else ():
-            kind = message.get_type()
-            if kind == "HEARTBEAT" and self._counts_as_link(message):
+            type_name = message.get_type()
+            if type_name == "HEARTBEAT" and self._counts_as_link(message):
                 self._ground_heard_at = self.now
             if getattr(message, "target_system", None) != self.system:
                 continue
             if getattr(message, "target_component", 0) > mav.MAV_COMP_ID_AUTOPILOT1:
                 continue
-            if kind == "COMMAND_LONG":
+            if type_name == "COMMAND_LONG":
                 result = self._command(message)
                 self._send(mav.MAVLink_command_ack_message(message.command, result))
-            elif kind == "PARAM_REQUEST_READ" and message.param_id in self.parameters:
+            elif type_name == "PARAM_REQUEST_READ" and message.param_id in self.parameters:
                 self._send(streams.parameter(self, message.param_id))
-            elif kind == "MISSION_SET_CURRENT":
+            elif type_name == "MISSION_SET_CURRENT":
                 self._jump(message.seq)
-            elif kind.startswith("MISSION_"):
+            elif type_name.startswith("MISSION_"):
                 self.store.handle(message, self.now)
             self._report(only_changes=True)
 

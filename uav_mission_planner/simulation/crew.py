@@ -1,7 +1,7 @@
 """The simulated ground crew: it sets the autopilots up, gives each go, and swaps batteries."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from uav_mission_planner.model.mission import Mission, Vehicle
 from uav_mission_planner.model.operator import (
@@ -44,14 +44,14 @@ def set_up(autopilot: Autopilot, mission: Mission, vehicle: Vehicle, layer: floa
 
 
 class Crew:
-    def __init__(self, autopilots: Mapping[str, Autopilot]) -> None:
+    def __init__(self, autopilots: Mapping[str, Autopilot], broken: Collection[str]) -> None:
         self._autopilots = autopilots
         self._start_at = 0.0
         self._acts_at: dict[str, float] = {}
         """By vehicle that waits for it."""
         self._swapped: set[str] = set()
         self.new_swaps: list[str] = []
-        self.broken: set[str] = set()
+        self._broken = broken
         """It can see that these will not fly again."""
 
     def idle_for(self, now: float) -> float:
@@ -84,8 +84,8 @@ class Crew:
         if name in self._swapped:
             if NOT_READY_YET not in vehicle.detail:
                 return self._say(Command("confirm_swap", name), now)
-            return self._say(Command("recall", name), now) if name in self.broken else None
-        takes = autopilot.airframe.kind.swap_time - _STANDS_CLEAR_IN
+            return self._say(Command("recall", name), now) if name in self._broken else None
+        takes = autopilot.airframe.type_.swap_time - _STANDS_CLEAR_IN
         if now >= self._acts_at.setdefault(name, now + takes):
             autopilot.change_battery()
             self._swapped.add(name)

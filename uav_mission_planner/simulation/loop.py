@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Sequence
 
 from uav_mission_planner.executive.executive import Executive
-from uav_mission_planner.executive.solving import SolveRequest
+from uav_mission_planner.executive.replanning.solving import SolveRequest
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.mission import Mission
@@ -49,6 +49,7 @@ class Simulation:
     ) -> None:
         self.world = World(mission, script, seed, conditions)
         self.executive = Executive(mission, method=method, seed=seed)
+        self.executive.log = None
         self.radios = [
             Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles
         ]

@@ -77,20 +77,20 @@ class MissionStore:
 
     def handle(self, message: Message, now: float) -> None:
         self._partner = (message.get_srcSystem(), message.get_srcComponent())
-        kind, store = message.get_type(), getattr(message, "mission_type", _MISSION)
-        if kind == "MISSION_ACK":
+        type_name, store = message.get_type(), getattr(message, "mission_type", _MISSION)
+        if type_name == "MISSION_ACK":
             self._take_ack(message)
         elif store not in self.lists:
             self._acknowledge(mav.MAV_MISSION_UNSUPPORTED, store)
-        elif kind == "MISSION_COUNT":
+        elif type_name == "MISSION_COUNT":
             self._begin(message.count, store, now)
-        elif kind == "MISSION_WRITE_PARTIAL_LIST" and not self._px4:
+        elif type_name == "MISSION_WRITE_PARTIAL_LIST" and not self._px4:
             self._begin_range(message.start_index, message.end_index, now)
-        elif kind == "MISSION_ITEM_INT":
+        elif type_name == "MISSION_ITEM_INT":
             self._take(message, now)
-        elif kind == "MISSION_REQUEST_LIST":
+        elif type_name == "MISSION_REQUEST_LIST":
             self._begin_reading(store, now)
-        elif kind in ("MISSION_REQUEST", "MISSION_REQUEST_INT"):
+        elif type_name in ("MISSION_REQUEST", "MISSION_REQUEST_INT"):
             self._read(message.seq, store, now)
 
     def tick(self, now: float) -> None:

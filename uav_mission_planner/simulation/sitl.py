@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import system_ids
-from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import Mission, Vehicle
 
 _ARDUPILOT_PORT, _ARDUPILOT_PORT_STEP = 5760, 10
@@ -55,16 +54,16 @@ class Instance:
 
     def prepare(self, binary: Path, folder: Path, speed: float) -> tuple[list[str], dict[str, str]]:
         """Its command and what it adds to the environment. It is to be run in `folder`."""
-        kind = self.vehicle.type
+        type_ = self.vehicle.type
         if self.autopilot == "px4":
             fastest = max(profile.speed for profile in self.vehicle.profiles)
             parameters = {
                 **(_PX4_CAMERA if self.takes_pictures else {}),
                 "MPC_XY_VEL_MAX": max(_PX4_TOP_SPEED, fastest),
-                "SIM_BAT_DRAIN": kind.endurance,
+                "SIM_BAT_DRAIN": type_.endurance,
                 "SIM_BAT_MIN_PCT": 0,
-                "MPC_Z_V_AUTO_UP": kind.climb_rate,
-                "MPC_Z_V_AUTO_DN": kind.sink_rate,
+                "MPC_Z_V_AUTO_UP": type_.climb_rate,
+                "MPC_Z_V_AUTO_DN": type_.sink_rate,
             }
             environment = {
                 "PX4_SYS_AUTOSTART": 10040,
@@ -82,9 +81,9 @@ class Instance:
         defaults = {
             **_ARDUPILOT_FRAME,
             **(_ARDUPILOT_CAMERA if self.takes_pictures else {}),
-            "BATT_CAPACITY": round(_ARDUPILOT_MAH_A_SECOND * kind.endurance),
-            "WPNAV_SPEED_UP": 100 * kind.climb_rate,
-            "WPNAV_SPEED_DN": 100 * kind.sink_rate,
+            "BATT_CAPACITY": round(_ARDUPILOT_MAH_A_SECOND * type_.endurance),
+            "WPNAV_SPEED_UP": 100 * type_.climb_rate,
+            "WPNAV_SPEED_DN": 100 * type_.sink_rate,
         }
         (folder / "defaults.parm").write_text("".join(f"{k} {v}\n" for k, v in defaults.items()))
         options = {
@@ -113,12 +112,12 @@ def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
         raise ValueError("name a SITL binary, with px4:=PATH or ardupilot:=PATH")
     if mission.idealised:
         raise ValueError("an idealised mission cannot be flown by a real autopilot")
-    berths, frame, ids = (
-        assign_berths(mission),
+    allocations, frame, ids = (
+        allocate(mission),
         Frame(mission.origin),
         system_ids(mission, one_link=True),
     )
-    found, pictures = [], TRAITS[mission.kind].takes_pictures
+    found, pictures = [], mission.policy.takes_pictures
     for position, vehicle in enumerate(mission.vehicles):
         autopilot = vehicle.autopilot or offered[position % len(offered)]
         if autopilot not in offered:
@@ -130,7 +129,7 @@ def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
                 f"{vehicle.id} starts in the air, which SITL cannot; give it a station"
             )
         station = mission.station_by_id[vehicle.start]
-        pad = berths[vehicle.id].pads.get(station.id, station.place.xy)
+        pad = allocations[vehicle.id].pads.get(station.id, station.place.xy)
         home = (*frame.to_global(*pad), frame.origin.alt + station.place.alt)
         found.append(Instance(vehicle, autopilot, ids[vehicle.id], home, pictures))
     return found

@@ -8,12 +8,10 @@ from functools import partial
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.admission import admitted
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.executive.profiles import longest_endurance
 from uav_mission_planner.mavlink.bridge import system_ids
 from uav_mission_planner.model import events
-from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point
 from uav_mission_planner.model.operator import Command, FleetStatus
 from uav_mission_planner.model.report import Report
@@ -21,7 +19,7 @@ from uav_mission_planner.simulation import habits
 from uav_mission_planner.simulation.airframe import Airframe
 from uav_mission_planner.simulation.autopilot import Autopilot
 from uav_mission_planner.simulation.crew import Crew, set_up
-from uav_mission_planner.simulation.engine import Engine
+from uav_mission_planner.simulation.referees import Referee
 from uav_mission_planner.simulation.truth import Truth
 
 TICK = 0.5  # s, while anything moves
@@ -50,26 +48,26 @@ class World:
     ) -> None:
         self.now = 0.0
         self.tick, self._conditions, self._chance = conditions.tick, conditions, random.Random(seed)
-        self._berths = assign_berths(mission)
+        self._allocations = allocate(mission)
         self.truth = Truth(mission)
         self._script = deque(sorted(script, key=lambda event: event.at))
         self._ground = [
-            Point(*berth.pads.get(station.id, station.place.xy), station.place.alt)
+            Point(*allocation.pads.get(station.id, station.place.xy), station.place.alt)
             for station in mission.stations
-            for berth in self._berths.values()
+            for allocation in self._allocations.values()
         ]
         self.autopilots = self._build_fleet(mission, self._chance)
-        self._crew = Crew(self.autopilots)
+        self._lost: set[str] = set()
+        self._crew = Crew(self.autopilots, self._lost)
         self.crew_is_there = True
         """Without it, someone else has to give the go and change the batteries."""
         self._status: FleetStatus | None = None
         self._started_at: float | None = None
         self._calm_at = _CALM_AFTER
         self._cut_until: dict[str, float] = {}
-        self._lost: set[str] = set()
         self._to_reboot: set[str] = set()
         self._pilot_lands_at: dict[str, float] = {}
-        self._latest_end = _latest_end(mission, script)
+        self._latest_end = _latest_end(mission, script, self.truth.referee)
 
     @property
     def mission_time(self) -> float:
@@ -101,14 +99,14 @@ class World:
             status.quiet_for - (self.mission_time - status.mission_time),
             self._crew.idle_for(self.now),
             self._script[0].at - self.mission_time if self._script else math.inf,
-            *(each.still_for for each in self._present().values()),
+            *(each.still_for for each in self.present().values()),
         )
         return max(self.tick, min(quiet - self.tick, _LONGEST_STRIDE))
 
     def advance(self, dt: float) -> list[events.Update]:
         """Returns the updates that the planner is now to be told."""
         self.now += dt
-        for name, autopilot in self._present().items():
+        for name, autopilot in self.present().items():
             if self.now >= self._pilot_lands_at.get(name, math.inf) and autopilot.armed:
                 autopilot.change_mode("land")
             if name in self._to_reboot and not autopilot.armed:
@@ -122,13 +120,13 @@ class World:
             self._collect_shots(name)
             if autopilot.navigator.flying and self.started:
                 self.truth.note_aloft(name, autopilot.airframe.charge, self.mission_time, dt)
-        ours = {n: a for n, a in self._present().items() if n not in self._pilot_lands_at}
+        ours = {n: a for n, a in self.present().items() if n not in self._pilot_lands_at}
         flying = {name: each.airframe.place for name, each in ours.items() if each.navigator.flying}
-        unreachable = [name for name in ours if not self._in_contact(name)]
+        unreachable = [name for name in ours if not self.is_in_contact(name)]
         self.truth.watch(flying, dt, unreachable, {name: ours[name].corners for name in flying})
         if self.started and self._status:
             self.truth.follow(
-                self.mission_time, self._present(), self._status, unreachable, self._pilot_lands_at
+                self.mission_time, self.present(), self._status, unreachable, self._pilot_lands_at
             )
         charges = (autopilot.airframe.charge for autopilot in ours.values())
         self.truth.min_charge = min([self.truth.min_charge, *charges])
@@ -146,7 +144,7 @@ class World:
     def learn(self, update: events.Update) -> None:
         """Takes in an update, scripted or from elsewhere, so that it counts in the report."""
         try:
-            mission = admitted(self.truth.mission, update, self._berths)
+            mission = admitted(self.truth.mission, update, self._allocations)
         except events.RefusedError:
             return  # the planner refuses it too, and tells the operator
         self.truth.change(mission, self.mission_time)
@@ -171,28 +169,28 @@ class World:
         vehicle = mission.vehicle_by_id[name]
         left = vehicle.type.endurance - mission.endurance_cost(vehicle, payloads)
         self.autopilots[name].airframe.endurance = max(self.tick, left)
-        self.truth.carried[name] = {*vehicle.sensors, *payloads}
+        self.truth.referee.carried[name] = {*vehicle.sensors, *payloads}
 
     def transmit(self, vehicle: str, data: bytes) -> None:
-        if self._in_contact(vehicle) and self._gets_through():
+        if self.is_in_contact(vehicle) and self._gets_through():
             self.autopilots[vehicle].receive(data)
 
     def transmissions(self, vehicle: str) -> list[bytes]:
         autopilot = self.autopilots[vehicle]
         packets, autopilot.outbox = autopilot.outbox, []
-        return [p for p in packets if self._gets_through()] if self._in_contact(vehicle) else []
+        return [p for p in packets if self._gets_through()] if self.is_in_contact(vehicle) else []
 
     def report(self) -> Report:
         down_at = {
             name: autopilot.airframe.place.xy
-            for name, autopilot in self._present().items()
+            for name, autopilot in self.present().items()
             if not autopilot.navigator.flying and name not in self._pilot_lands_at
         }
         replans = self._status.replans if self._status else 0
         return self.truth.report(self.mission_time, down_at, replans, self.finished)
 
     def _build_fleet(self, mission: Mission, chance: random.Random) -> dict[str, Autopilot]:
-        berths, frame = self._berths, Frame(mission.origin)
+        allocations, frame = self._allocations, Frame(mission.origin)
         ids = system_ids(mission, one_link=True)
         fleet = {}
         for position, vehicle in enumerate(mission.vehicles):
@@ -200,12 +198,11 @@ class World:
             place = vehicle.start
             if isinstance(place, str):
                 station = mission.station_by_id[place].place
-                place = Point(*berths[vehicle.id].pads.get(place, station.xy), station.alt)
+                place = Point(*allocations[vehicle.id].pads.get(place, station.xy), station.alt)
             body = Airframe(vehicle.type, make, place, vehicle.charge, ideal=mission.idealised)
             if not mission.idealised:
                 body.drain_factor += chance.uniform(-_BATTERY_SPREAD, _BATTERY_SPREAD)
-            if TRAITS[mission.kind].keeps_in_step:
-                body.engine = Engine(vehicle)
+            body.engine = self.truth.referee.engine_of(vehicle)
             body.wind = mission.wind.velocity
             if noise := self._conditions.gauge_noise:
                 body.gauge_noise = partial(chance.gauss, 0.0, noise)
@@ -213,7 +210,7 @@ class World:
             fleet[vehicle.id] = Autopilot(
                 ids[vehicle.id], make, body, frame, self._ground_at, airborne=airborne
             )
-            set_up(fleet[vehicle.id], mission, vehicle, berths[vehicle.id].layer)
+            set_up(fleet[vehicle.id], mission, vehicle, allocations[vehicle.id].layer)
         return fleet
 
     def _ground_at(self, place: XY) -> float:
@@ -232,7 +229,6 @@ class World:
                 autopilot.navigator.stop_recording(self.now)
                 self._collect_shots(name)
                 self._lost.add(name)
-                self._crew.broken.add(name)
             case events.Drain(_, factor):
                 autopilot.airframe.drain_factor = factor
             case events.Slow(_, factor):
@@ -254,10 +250,10 @@ class World:
             self.truth.take(name, shot._replace(start=shot.start - zero, end=shot.end - zero))
         shots.clear()
 
-    def _present(self) -> dict[str, Autopilot]:
+    def present(self) -> dict[str, Autopilot]:
         return {name: each for name, each in self.autopilots.items() if name not in self._lost}
 
-    def _in_contact(self, name: str) -> bool:
+    def is_in_contact(self, name: str) -> bool:
         return name not in self._lost and self.now >= self._cut_until.get(name, 0.0)
 
     def _gets_through(self) -> bool:
@@ -265,20 +261,18 @@ class World:
         return not loss or self._chance.random() >= loss
 
     def _all_down(self) -> bool:
-        return not any(autopilot.armed for autopilot in self._present().values())
+        return not any(autopilot.armed for autopilot in self.present().values())
 
 
-def _latest_end(mission: Mission, script: Sequence[events.Event]) -> float:
+def _latest_end(mission: Mission, script: Sequence[events.Event], referee: Referee) -> float:
     """A time by which every battery must have been flown, one after the other, twice over."""
     changes = [event.change for event in script]
     spares = sum(count for station in mission.stations for count in station.batteries.values())
     spares += sum(change.count for change in changes if isinstance(change, events.AddBatteries))
     outages = sum(change.duration for change in changes if isinstance(change, events.LinkDown))
-    cycle = max((kind.endurance + kind.swap_time for kind in mission.types.values()), default=0.0)
-    last = max([mission.duration or 0.0, *(event.at for event in script)])
-    if TRAITS[mission.kind].keeps_in_step:
-        # Each vehicle may have to wait on the ground for a window, and for all the others.
-        last = max([last, *(target.window.opens for target in mission.targets)])
-        last += sum(map(longest_endurance, mission.vehicles))
-        cycle = max((vehicle.type.endurance for vehicle in mission.vehicles), default=0.0)
+    types = (*mission.types.values(), *(vehicle.type for vehicle in mission.vehicles))
+    cycle = max(
+        (t.endurance + t.swap_time for t in types if math.isfinite(t.endurance)), default=0.0
+    )
+    last = referee.longest_wait(max([mission.duration or 0.0, *(event.at for event in script)]))
     return last + outages + 2 * (spares + 1) * (cycle + 60) + 600

@@ -6,7 +6,7 @@ from formats.field.crew_files import KML, PLAN, POLY, collection, feature, squar
 
 from uav_mission_planner.formats.document import read_document
 from uav_mission_planner.formats.errors import InputError
-from uav_mission_planner.formats.mission_file import mission_from, named_files, read_mission
+from uav_mission_planner.formats.mission_file import mission_from, read_mission
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.updates import parse_update
 
@@ -112,7 +112,7 @@ def test_an_update_never_reads_a_file(read, path, event):
 
 def test_a_recorded_mission_is_whole_without_the_files(read, path):
     mission = read("targets: [{file: a.kml}]\nfence: {file: a.plan}")
-    assert [each.name for each in named_files(path)] == ["a.kml", "a.plan"]
+    assert [each.name for each in mission.files] == ["a.kml", "a.plan"]
     with pytest.raises(InputError, match="only a mission file"):
         mission_from(*read_document(path), None)
     path.write_text(mission_to_yaml(mission), "utf-8")

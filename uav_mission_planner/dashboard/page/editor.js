@@ -1,7 +1,7 @@
 // Adds a target or a no-fly zone. The planner judges it, and its refusal is shown as it came.
 
 import { byId, element, setText } from "./dom.js";
-import { mission, revisits, tables } from "./flight.js";
+import { mission, policy, revisits, tables } from "./flight.js";
 import { inWords, toGlobe } from "./geodesy.js";
 import { send } from "./link.js";
 import { map, marked, showMap } from "./map.js";
@@ -26,28 +26,28 @@ function nameField(stem, taken) {
 const highestPriority = () => [...tables.targets.values()].reduce((most, each) => Math.max(most, each.priority), 1);
 
 function targetFields() {
-  const { kind, sensors } = mission();
+  const { sensors } = mission();
+  const { dwell, hasValue } = policy();
   const choice = element("select", "", new Option("any", ""), ...sensors.map((name) => new Option(name, name)));
   return [
     nameField("target", tables.targets),
     revisits() && field("priority", "Priority", highestPriority()),
-    kind === "collect" && field("worth", "Value", 50),
-    kind !== "monitor" && field("dwell", "Dwell, s", kind === "collect" ? 10 : 60),
-    kind !== "monitor" && sensors.length && element("label", "", "Sensor", Object.assign(choice, { name: "sensor" })),
-    kind === "collect" && field("alt", "Height, m", ""),
+    hasValue && field("worth", "Value", 50),
+    dwell && field("dwell", "Dwell, s", dwell),
+    dwell && sensors.length && element("label", "", "Sensor", Object.assign(choice, { name: "sensor" })),
+    hasValue && field("alt", "Height, m", ""),
     !revisits() && field("opens", "Not before minute", ""),
     !revisits() && field("closes", "Done by minute", ""),
   ].filter(Boolean);
 }
 
 function targetDetails({ priority, worth, dwell, alt, sensor, opens, closes }) {
-  const { kind, duration } = mission();
+  const { duration } = mission();
   const number = (text) => (text ? Number(text) : undefined);
   const details = { x: corners[0][0], y: corners[0][1], priority: number(priority), dwell: number(dwell), alt: number(alt) };
   if (opens || closes) details.window = [60 * opens, closes ? 60 * closes : duration];
   if (!sensor) details.value = number(worth);
-  else if (kind === "cooperate") details.sensors = [sensor];
-  else details.sensors = { [sensor]: kind === "collect" ? { value: number(worth) } : { affinity: 1 } };
+  else details.sensors = policy().wanted(sensor, number(worth));
   return details;
 }
 

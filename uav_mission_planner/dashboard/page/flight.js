@@ -1,4 +1,6 @@
-// The page's copy of the tables of executive/picture.py.
+// The page's copy of the tables of executive/reporting/tables.py.
+
+import { KINDS } from "./kinds.js";
 
 const TABLES = "flight stations zones targets seen unserved plans vehicles preflight routes later on_board past notices";
 const VEHICLE_COLOURS = ["#0b57b0", "#00795c", "#a2339b", "#3d4752", "#0a8fc2", "#5b3fd1"];
@@ -31,8 +33,10 @@ export const isShort = ({ aloft, activity, needs, charge }) =>
 /** The stops of the sortie on board that are still to come, each [x, y, height, target]. */
 export const routeOf = (vehicle) => (vehicle.legs_left ? tables.routes.get(vehicle.id).slice(-vehicle.legs_left) : []);
 
+export const policy = () => KINDS[mission().kind];
+
 /** Whether targets are seen again and again, and so go stale. */
-export const revisits = () => ["monitor", "surveil"].includes(mission().kind);
+export const revisits = () => Boolean(policy().revisits);
 
 /** The ages at which a target's colour changes. */
 export function ageLimits() {

@@ -1,6 +1,6 @@
 // How each thing looks, on the map and in its legend. Ages differ in lightness, states in shape.
 
-import { ageLimits, ageOf, mission, revisits, tables } from "./flight.js";
+import { ageLimits, ageOf, mission, policy, revisits, tables } from "./flight.js";
 import { lapse } from "./words.js";
 
 export const [INK, PAPER, BAD, BLUE] = ["#14202b", "#ffffff", "#b3200e", "#0b57b0"];
@@ -107,7 +107,7 @@ export function legend() {
   return [
     ...(revisits() ? ages.map((name, n) => [name, dot(AGES[n])]) : [["Done", dot(DONE)]]),
     [revisits() ? "Not yet" : "To do", dot(PAPER)],
-    ...(mission().kind === "monitor" ? [] : [["Being observed", (pen) => watched(pen, 0, 0, 5.5)]]),
+    ...(!policy().dwell ? [] : [["Being observed", (pen) => watched(pen, 0, 0, 5.5)]]),
     ["Unserved", (pen) => cross(pen, 0, 0, 7)],
     ["Station", (pen) => station(pen, 0, 0, true)],
     ["No-fly", (pen) => (circle(pen, 0, 0, 8), zone(pen))],

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.formats.export import crew_sheet, features, ground_stations, maps, table
 from uav_mission_planner.formats.export.uploads import UnflyableError, Upload, keeps_to, uploads_of
 from uav_mission_planner.formats.sorties import sorties_of
@@ -35,14 +35,14 @@ class Bundle:
 
     def __init__(self, mission: Mission, plan: Plan) -> None:
         self._mission, self._plan = mission, plan
-        self._berths = assign_berths(mission)
+        self._allocations = allocate(mission)
         self.sorties = sorties_of(mission, plan)
         self.has_boundaries = bool(mission.no_fly or mission.fence)
 
     def cautions(self) -> Iterator[str]:
         """For the sorties that are exported."""
-        mission, has_berths = self._mission, keeps_to(self._berths, self.sorties)
-        yield from crew_sheet.cautions(mission, has_berths=has_berths)
+        mission, has_allocations = self._mission, keeps_to(self._allocations, self.sorties)
+        yield from crew_sheet.cautions(mission, has_allocations=has_allocations)
         longest = max(self._uploads, key=ground_stations.item_count, default=None)
         if longest and (count := ground_stations.item_count(longest)) > _SMALL_BOARD:
             holds = f"many PX4 boards hold {_SMALL_BOARD}, and many ArduPilot boards about 650"
@@ -56,7 +56,7 @@ class Bundle:
         if file_type == "csv":
             return {"schedule.csv": table.csv_text(mission, plan, sorties).encode()}
         if file_type == "html":
-            sheet = crew_sheet.sheet_text(mission, plan, sorties, self._berths)
+            sheet = crew_sheet.sheet_text(mission, plan, sorties, self._allocations)
             return {"crew-sheet.html": sheet.encode()}
         shown = [*features.ground_features(mission, plan), *features.routes(mission, sorties)]
         text = (maps.kml_text if file_type == "kml" else maps.geojson_text)(mission, shown)
@@ -76,7 +76,7 @@ class Bundle:
 
     @cached_property
     def _uploads(self) -> list[Upload]:
-        return uploads_of(self._mission, self.sorties, self._berths)
+        return uploads_of(self._mission, self.sorties, self._allocations)
 
 
 def _holds(path: Path, content: bytes | None) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 
-from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.formats.export.uploads import keeps_to
 from uav_mission_planner.formats.sorties import Sortie, mission_time
@@ -33,10 +33,10 @@ _SHORT_CELL = 16  # characters
 
 
 def sheet_text(
-    mission: Mission, plan: Plan, sorties: Sequence[Sortie], berths: Mapping[str, Berth]
+    mission: Mission, plan: Plan, sorties: Sequence[Sortie], allocations: Mapping[str, Allocation]
 ) -> str:
     title = escape(f"Crew sheet: {mission.name or 'mission'}")
-    has_berths = keeps_to(berths, sorties)
+    has_allocations = keeps_to(allocations, sorties)
     seen = {
         step.target for sortie in sorties for step in sortie.steps
     } & mission.target_by_id.keys()
@@ -50,14 +50,16 @@ def sheet_text(
         _paragraph(summary),
         _paragraph("Times count from the go, as h:mm:ss. Date and time of the go: " + "_" * 24),
         '<div class="caution">',
-        *map(_paragraph, cautions(mission, has_berths=has_berths)),
+        *map(_paragraph, cautions(mission, has_allocations=has_allocations)),
         "</div>",
         *_fleet(mission, plan, sorties),
         *_take_offs(sorties),
         *(
             part
             for station in mission.stations
-            for part in _station(mission, plan, station, sorties, berths if has_berths else {})
+            for part in _station(
+                mission, plan, station, sorties, allocations if has_allocations else {}
+            )
         ),
         *_tasks(mission, sorties),
         *_left_out(mission, plan, seen),
@@ -72,7 +74,7 @@ def sheet_text(
     )
 
 
-def cautions(mission: Mission, *, has_berths: bool) -> Iterator[str]:
+def cautions(mission: Mission, *, has_allocations: bool) -> Iterator[str]:
     if mission.idealised:
         yield "Not for real flight: this mission is idealised, with no reserve and no separation."
         return
@@ -85,7 +87,7 @@ def cautions(mission: Mission, *, has_berths: bool) -> Iterator[str]:
         yield "No vehicle waits for another: the dependencies hold only if all keep to the clock."
     if not mission.keeps_apart and len(mission.vehicles) > 1:
         yield "This mission asks for no separation, so nothing keeps the vehicles apart."
-    elif not has_berths and len(mission.vehicles) > 1:
+    elif not has_allocations and len(mission.vehicles) > 1:
         yield (
             "This plan does not keep to the mission's own pads and layers, so a take-off that is "
             "early or late may bring two vehicles together."
@@ -156,11 +158,13 @@ def _station(
     plan: Plan,
     station: Station,
     sorties: Sequence[Sortie],
-    berths: Mapping[str, Berth],
+    allocations: Mapping[str, Allocation],
 ) -> Iterator[str]:
     """A pad that the plan does not use is still a rally point."""
-    pads = {(name, b.pads[station.id]): "" for name, b in berths.items() if station.id in b.pads}
-    if not berths:
+    pads = {
+        (name, b.pads[station.id]): "" for name, b in allocations.items() if station.id in b.pads
+    }
+    if not allocations:
         ends = ((s.vehicle.id, step) for s in sorties for step in (s.steps[0], s.steps[-1]))
         pads = {(n, at.place.xy): "" for n, at in ends if at.place and at.station == station.id}
     yield f"<h2>Station {escape(station.id)}</h2>"

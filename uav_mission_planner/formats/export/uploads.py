@@ -8,17 +8,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.airspace import travel as airspace
-from uav_mission_planner.airspace.berths import Berth
+from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.checking.separation import check_separation
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE
-from uav_mission_planner.executive.dispatch import geofence, with_rally_points
-from uav_mission_planner.executive.legs import Leg, legs_for
+from uav_mission_planner.flightplan.building import legs_for
+from uav_mission_planner.flightplan.geofence import geofence, with_rally_points
+from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.formats.sorties import Sortie
 from uav_mission_planner.mavlink.items import flaw
 from uav_mission_planner.model.fleet import Assignment, Order, WaypointAction
-from uav_mission_planner.model.kinds import TRAITS
 from uav_mission_planner.model.mission import XY, Mission, Point
 from uav_mission_planner.model.plan import Step
 
@@ -41,20 +41,20 @@ class _Travel(airspace.Travel):
 
     via: tuple[XY, ...] = ()
 
-    def leg(self, start: Point, end: Point, *, stops: bool = True) -> airspace.Leg:
+    def leg(self, start: Point, end: Point, *, stops: bool = True) -> airspace.TimedRoute:
         path = (start.xy, *self.via, end.xy)
-        length, delay = sum(map(math.dist, path, path[1:])), self.pace(stops=True).delay(path)
+        length, delay = sum(map(math.dist, path, path[1:])), self.kinematics(stops=True).delay(path)
         rise = end.alt - start.alt
         time = self.leg_time(length, len(self.via), rise, stops=stops, delay=delay)
-        return airspace.Leg(time if length or rise else 0.0, self.via)
+        return airspace.TimedRoute(time if length or rise else 0.0, self.via)
 
 
 def uploads_of(
-    mission: Mission, sorties: Sequence[Sortie], berths: Mapping[str, Berth]
+    mission: Mission, sorties: Sequence[Sortie], allocations: Mapping[str, Allocation]
 ) -> list[Upload]:
     frame, uploads = Frame(mission.origin), []
-    travels = {v.id: _Travel(mission, v, berths[v.id]) for v in mission.vehicles}
-    fence, has_rallies = geofence(mission, frame), keeps_to(berths, sorties)
+    travels = {v.id: _Travel(mission, v, allocations[v.id]) for v in mission.vehicles}
+    fence, has_rallies = geofence(mission, frame), keeps_to(allocations, sorties)
     tracks: defaultdict[str, Track] = defaultdict(Track)
     for sortie in sorties:
         vehicle, pad, travel = sortie.vehicle, sortie.origin, travels[sortie.vehicle.id]
@@ -83,13 +83,16 @@ def uploads_of(
     return uploads
 
 
-def keeps_to(berths: Mapping[str, Berth], sorties: Sequence[Sortie]) -> bool:
+def keeps_to(allocations: Mapping[str, Allocation], sorties: Sequence[Sortie]) -> bool:
     """Whether all take off and land on their own pads and layers, as other planners' need not."""
     for sortie in sorties:
-        berth = berths[sortie.vehicle.id]
+        allocation = allocations[sortie.vehicle.id]
         for step in (step for step in sortie.steps if step.action != "observe"):
-            pad = berth.pads.get(str(step.station))
-            if not (pad and step.place) or math.dist(step.place, (*pad, berth.layer)) > TOLERANCE:
+            pad = allocation.pads.get(str(step.station))
+            if (
+                not (pad and step.place)
+                or math.dist(step.place, (*pad, allocation.layer)) > TOLERANCE
+            ):
                 return False
     return True
 
@@ -99,7 +102,7 @@ def _gap_in(sortie: Sortie, mission: Mission) -> str | None:
         return "starts in the air, so its home is not known; start it at a station"
     if not sortie.is_placed:
         return "has steps with no `place`, so its separation is not checked; give each a place"
-    if TRAITS[mission.kind].keeps_in_step:
+    if mission.kind == "cooperate":
         vehicle, after_take_off = sortie.vehicle, sortie.steps[1:]
         if vehicle.type.profiles and not all(step.profile for step in after_take_off):
             return "has steps with no `profile`, so its speeds are not known; give each a profile"
@@ -116,7 +119,7 @@ def _legs(sortie: Sortie, travel: _Travel, track: Track) -> list[Leg]:
         travel.via = step.via
         legs += legs_for([step], travel, place, time, itertools.count())
         place, time = legs[-1].place, step.end
-    if TRAITS[travel.mission.kind].keeps_in_step:
+    if travel.mission.kind == "cooperate":
         legs = list(_with_waits(legs, steps))
     time = sortie.start
     for leg in legs:

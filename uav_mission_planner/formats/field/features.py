@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from uav_mission_planner.formats.document import Node, Spot
-from uav_mission_planner.formats.errors import InputError, Problem, quoted
+from uav_mission_planner.formats.errors import Complaint, InputError, quoted
 
 MAX_FEATURES = 100_000
 MAX_PLACES = 1_000_000
@@ -49,7 +49,7 @@ class Feature:
         """Such a feature is never passed over for being damaged."""
         return self.role in ("no_fly", "fence")
 
-    def problem(self, text: str) -> Problem:
+    def problem(self, text: str) -> Complaint:
         return self.at.error(f"{quoted(self.name)} {text}" if self.name else text).problems[0]
 
     def height_above(self, elevation: float | None) -> float | None:
@@ -68,9 +68,9 @@ class FieldFile:
         self.features: list[Feature] = []
         self.left: Counter[str] = Counter()
         """What a mission has no use for, and how often it came."""
-        self.faults: list[Problem] = []
+        self.faults: list[Complaint] = []
         """What was meant to be a place, and could not be read."""
-        self.warnings: list[Problem] = []
+        self.warnings: list[Complaint] = []
         self._places = 0
 
     def on_line(self, line: int) -> Spot:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import shapely
 
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import Complaint, InputError
 from uav_mission_planner.formats.field.features import Feature
 from uav_mission_planner.formats.field.ground import REACH, Geometry, Ground, polygons
 from uav_mission_planner.formats.field.names import Names
@@ -93,7 +93,7 @@ class Limits:
             grown = shapely.buffer(parts, gap, join_style="mitre", mitre_limit=2)
             parts, gap = [filled(part) for part in polygons(shapely.union_all(grown))], 2 * gap
         text = f"{len(self._zones):,} no-fly zones are too many, so they have grown by {gap:g} m"
-        self._warn(Problem(source, None, "", f"{text} and joined into {len(parts):,}"))
+        self._warn(Complaint(source, None, "", f"{text} and joined into {len(parts):,}"))
         self._zones.clear()
         for part in parts:
             self._keep("", fitted(part, self._most, "grow")[0], 0.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_mission_planner.airspace.layers import STATION_CLEARANCE
+from uav_mission_planner.airspace.deconfliction.layers import STATION_CLEARANCE
 from uav_mission_planner.formats.values import MAX_TIME
 from uav_mission_planner.model.mission import XY, Safety, VehicleType
 

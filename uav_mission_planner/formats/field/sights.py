@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from uav_mission_planner.airspace.coverage import picture_points
-from uav_mission_planner.formats.errors import Problem
+from uav_mission_planner.formats.errors import Complaint
 from uav_mission_planner.formats.field.features import Feature
 from uav_mission_planner.formats.field.ground import REACH, Geometry, Ground, polygons
 from uav_mission_planner.formats.field.names import Names
@@ -56,7 +56,7 @@ class Area:
 class Sights:
     def __init__(self, features: Sequence[Feature], ground: Ground, warn: Warn) -> None:
         self._warn = warn
-        self.unusable: list[Problem] = []
+        self.unusable: list[Complaint] = []
         self._points: dict[tuple[str, XY], Feature] = {}
         self._lines: list[tuple[Feature, Geometry]] = []
         self._regions: list[tuple[Feature, Geometry]] = []

@@ -10,7 +10,7 @@ import shapely
 
 from uav_mission_planner.airspace.geodesy import ground_distance
 from uav_mission_planner.airspace.routing import MARGIN, Airspace
-from uav_mission_planner.formats.errors import InputError, Problem
+from uav_mission_planner.formats.errors import Complaint, InputError
 from uav_mission_planner.formats.field.features import Feature, FieldFile, Place
 from uav_mission_planner.formats.field.ground import DECIMALS, Ground, polygons
 from uav_mission_planner.formats.field.limits import Limits
@@ -48,8 +48,8 @@ class Starter:
     """Each with its other keys, like the areas."""
     areas: Sequence[tuple[Area, dict[str, Any]]]
     limits: Limits
-    left: Sequence[Problem]
-    warnings: Sequence[Problem]
+    left: Sequence[Complaint]
+    warnings: Sequence[Complaint]
 
 
 def make_starter(files: Sequence[FieldFile], source: str) -> Starter:
@@ -61,8 +61,8 @@ class _Merger:
     def __init__(self, files: Sequence[FieldFile], source: str) -> None:
         self._files, self._source = files, source
         self._features = [feature for file in files for feature in file.features]
-        self._left: list[Problem] = []
-        self._warnings: list[Problem] = []
+        self._left: list[Complaint] = []
+        self._warnings: list[Complaint] = []
         origin, self._elevation = _origin(self._features, self._of("station", "rally"))
         self._ground = Ground(origin)
 
@@ -70,7 +70,7 @@ class _Merger:
         return [feature for feature in self._features if feature.role in roles]
 
     def _warn(self, text: str) -> None:
-        self._warnings.append(Problem(self._source, None, "", text))
+        self._warnings.append(Complaint(self._source, None, "", text))
 
     def starter(self) -> Starter:
         points, areas = self._sights(self._of(None, "target", "area"))

@@ -70,9 +70,11 @@ def _mark(result: Result, style: Any) -> Line2D:
 
 
 def _scale(axes: Any, mission: Mission, objectives: Sequence[float]) -> None:
-    is_monitor, top = mission.kind == "monitor", max(objectives, default=1.0)
-    name, remark = ("Staleness", "lower is better") if is_monitor else ("Value", "higher is better")
-    if is_monitor and top > _WIDEST_LINEAR_RANGE * min(objectives, default=top):
+    is_staleness, top = mission.policy.sense < 0, max(objectives, default=1.0)
+    name, remark = (
+        ("Staleness", "lower is better") if is_staleness else ("Value", "higher is better")
+    )
+    if is_staleness and top > _WIDEST_LINEAR_RANGE * min(objectives, default=top):
         remark += "; log scale"
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))

@@ -22,7 +22,7 @@ def solve(instance: Instance) -> Solution:
     tasks, stock = instance.tasks, instance.sensors.stock.copy()
     units, is_open = tasks.units.copy(), np.ones(len(tasks.dwell), dtype=bool)
     routes = []
-    for v in range(len(instance.flyers)):
+    for v in range(len(instance.uavs)):
         route = _best_fitted(instance, v, stock, units, is_open)
         stock[list(route.fitting)] -= 1
         for stop in route.stops:

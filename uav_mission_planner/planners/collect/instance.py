@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.planners.collect.access import Mask, within_heights
-from uav_mission_planner.planners.collect.fleet import muster
+from uav_mission_planner.planners.collect.fleet import secure_ways_home
 from uav_mission_planner.planners.collect.leg_kernel import Indices, Legs
 from uav_mission_planner.planners.collect.legs import build_legs
 from uav_mission_planner.planners.collect.progress import Progress, progress_by_target
-from uav_mission_planner.planners.column_room import has_room_for_column
-from uav_mission_planner.planners.flyer import Flyer
+from uav_mission_planner.planners.corridor_room import has_room_for_corridor
 from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
 
 
 class Fleet(NamedTuple):
@@ -69,9 +69,9 @@ class Instance:
     legs: Legs
     has_exact_legs: bool
     """If not, legs between two places leave out detours, and routes are cut to fit afterwards."""
-    flyers: Sequence[Flyer]
+    uavs: Sequence[SortieVehicle]
     """[v]"""
-    off_duty: Sequence[Flyer]
+    off_duty: Sequence[SortieVehicle]
     earned: Mapping[str, Progress]
     """By the visits that are made or promised."""
 
@@ -85,9 +85,9 @@ class Instance:
 
     def point(self, v: int, p: int) -> Point:
         """Where `v` observes from."""
-        hops, alt = self.legs.hops, float(self.legs.alt[p])
-        height = self.flyers[v].travel.layer if math.isnan(alt) else alt
-        return Point(float(hops.x[p]), float(hops.y[p]), height)
+        matrix, alt = self.legs.matrix, float(self.legs.alt[p])
+        height = self.uavs[v].travel.layer if math.isnan(alt) else alt
+        return Point(float(matrix.x[p]), float(matrix.y[p]), height)
 
     def places_of(self, t: int) -> range:
         return range(self.tasks.first_place[t], self.tasks.first_place[t + 1])
@@ -95,53 +95,53 @@ class Instance:
 
 def build_instance(request: Request) -> Instance:
     """Raises InfeasibleError if a vehicle cannot get home."""
-    mission, everyone = request.mission, muster(request)
-    flyers = [each for each in everyone if not each.hindrance]
+    mission, everyone = request.mission, secure_ways_home(request)
+    uavs = [each for each in everyone if not each.hindrance]
     off_duty = [each for each in everyone if each.hindrance]
     earned = progress_by_target(mission, request.situation.visits)
     sites = [site for target in mission.targets for site in target.sites]
     spots = np.array([site[:3] for site in sites], dtype=float).reshape(-1, 3)
-    tasks = _tasks(mission, earned, any(each.in_layers for each in flyers))
+    tasks = _tasks(mission, earned, any(each.in_layers for each in uavs))
     task = np.repeat(np.arange(len(mission.targets)), np.diff(tasks.first_place))
-    legs, is_exact = build_legs(flyers, spots)
+    legs, is_exact = build_legs(uavs, spots)
 
     is_open = np.array([not earned[target.id].value for target in mission.targets], dtype=bool)
-    names = dict.fromkeys(each.travel.type.name for each in flyers)
+    names = dict.fromkeys(each.travel.type.name for each in uavs)
     by_type = {name: np.array([site.value_to(name) for site in sites], float) for name in names}
     value = np.zeros(legs.out.shape)
-    allowed = has_room_for_column(request, flyers, off_duty, spots)
+    allowed = has_room_for_corridor(request, uavs, off_duty, spots)
     allowed &= np.isfinite(legs.out + legs.back)
-    for v, flyer in enumerate(flyers):
-        value[v] = by_type[flyer.travel.type.name] * is_open[task]
-        allowed[v] &= within_heights(flyer, legs.alt)
+    for v, uav in enumerate(uavs):
+        value[v] = by_type[uav.travel.type.name] * is_open[task]
+        allowed[v] &= within_heights(uav, legs.alt)
     return Instance(
         request,
-        _fleet(mission, flyers),
+        _fleet(mission, uavs),
         _sensors(request),
         tasks,
         Places(task, value, allowed),
         legs,
         is_exact,
-        flyers,
+        uavs,
         off_duty,
         earned,
     )
 
 
-def _fleet(mission: Mission, flyers: Sequence[Flyer]) -> Fleet:
+def _fleet(mission: Mission, uavs: Sequence[SortieVehicle]) -> Fleet:
     names, slots, load = mission.sensor_names, [], []
-    aboard = np.zeros((len(flyers), len(names)), dtype=bool)
-    for v, flyer in enumerate(flyers):
-        vehicle, kind, settled = flyer.travel.vehicle, flyer.travel.type, flyer.settled
+    aboard = np.zeros((len(uavs), len(names)), dtype=bool)
+    for v, uav in enumerate(uavs):
+        vehicle, type_, settled = uav.travel.vehicle, uav.travel.type, uav.settled
         payloads = mission.payloads_on(vehicle, settled or ())
         aboard[v] = [name in payloads or name in vehicle.sensors for name in names]
-        most = len(names) if kind.slots is None else min(kind.slots, len(names))
+        most = len(names) if type_.slots is None else min(type_.slots, len(names))
         slots.append(max(0, most - len(payloads)) if settled is None else 0)
-        load.append(max(0.0, kind.max_load - sum(each.mass for each in payloads.values())))
+        load.append(max(0.0, type_.max_load - sum(each.mass for each in payloads.values())))
     return Fleet(
-        np.array([each.ready for each in flyers], dtype=float),
-        np.array([not each.is_airborne for each in flyers], dtype=bool),
-        np.array([each.budget() for each in flyers], dtype=float),
+        np.array([each.ready for each in uavs], dtype=float),
+        np.array([not each.is_airborne for each in uavs], dtype=bool),
+        np.array([each.budget() for each in uavs], dtype=float),
         np.array(slots, dtype=np.int64),
         np.array(load, dtype=float),
         aboard,
@@ -172,7 +172,7 @@ def _tasks(mission: Mission, earned: Mapping[str, Progress], in_layers: bool) ->
             if demand.value > 0 and (s := index.get(name)) is not None:
                 units[t, s] = demand.units - earned[target.id].units.get(name, 0)
                 value[t, s], time[t, s] = demand.value, demand.unit_time
-    # Two vehicles could take turns in one column only by the clock.
+    # Two vehicles could take turns in one corridor only by the clock.
     may_split = [bool(t.demands) and not (in_layers and t.alt is not None) for t in targets]
     return Tasks(
         np.array([target.window.opens for target in targets], dtype=float),

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner_inline
-from uav_mission_planner.airspace.hop_kernel import hop_time
-from uav_mission_planner.airspace.hops import Hops
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.matrix import TravelMatrix
+from uav_mission_planner.airspace.matrix_kernel import time_between
 from uav_mission_planner.model.dynamics import SAME_PLACE, SETTLE_TIME
 
 Indices = NDArray[np.int64]
@@ -25,8 +25,8 @@ VERTICAL = np.dtype(
 class Legs(NamedTuple):
     """Indices: v a vehicle, p a place. Times are infinite where there is no way."""
 
-    hops: Hops
-    manner: Indices  # [v]; in `hops`
+    matrix: TravelMatrix
+    vehicle_class: Indices  # [v]; in `matrix`
     vertical: NDArray[Any]  # [v]; VERTICAL, with the rates as seconds a metre
     alt: Floats  # [p]; NaN where a vehicle may stay at its layer
     out: Floats  # [v, p]; from its start, with the take-off
@@ -61,7 +61,7 @@ def leg_time(legs: Legs, v: int, p: int, q: int) -> float:
         return float(legs.direct[v] if q == BASE else legs.out[v, q])
     if q == BASE:
         return float(legs.back[v, p])
-    level = hop_time(legs.hops, legs.manner[v], p, q)
+    level = time_between(legs.matrix, legs.vehicle_class[v], p, q)
     return float(_with_heights(legs.vertical[v], level, legs.alt[p], legs.alt[q]))
 
 

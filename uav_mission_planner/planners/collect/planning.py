@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from uav_mission_planner.airspace import routing
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Mission, Point, Station, Target, Vehicle, VehicleType
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
 from uav_mission_planner.model.situation import Situation
@@ -22,9 +22,9 @@ from uav_mission_planner.planners.collect.solution import (
 )
 from uav_mission_planner.planners.collect.sortie import chart, write_flight, write_sortie
 from uav_mission_planner.planners.errors import PlannerError
-from uav_mission_planner.planners.flyer import Flyer
 from uav_mission_planner.planners.itinerary import ROUNDING
 from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
 
 CollectMethod = Callable[[Instance], Solution]
 
@@ -55,17 +55,17 @@ def plan_with(method: CollectMethod, request: Request) -> Plan:
 
 def _require_sound(instance: Instance, routes: Sequence[Route]) -> None:
     """Settling would quietly cut a faulty route to size. The checker finds the other faults."""
-    for v, (flyer, route) in enumerate(zip(instance.flyers, routes, strict=True)):
+    for v, (uav, route) in enumerate(zip(instance.uavs, routes, strict=True)):
         if not all(instance.places.allowed[v, stop.place] for stop in route.stops):
-            raise PlannerError(f"the method sends {flyer.id} where it may not go")
+            raise PlannerError(f"the method sends {uav.id} where it may not go")
         if route.stops and timetable(instance, v, route, slack=ROUNDING) is None:
-            raise PlannerError(f"the method's route for {flyer.id} is too long or too late")
+            raise PlannerError(f"the method's route for {uav.id} is too long or too late")
 
 
-def _straight_home(flyer: Flyer) -> VehiclePlan:
-    course = chart(flyer, ())
-    times = Timetable(flyer.ready, [], flyer.ready + course.times[0])
-    return write_flight(flyer, (), (), course, times)
+def _straight_home(uav: SortieVehicle) -> VehiclePlan:
+    routing = chart(uav, ())
+    times = Timetable(uav.ready, [], uav.ready + routing.times[0])
+    return write_flight(uav, (), (), routing, times)
 
 
 def tiny_instance() -> Instance:
@@ -75,7 +75,7 @@ def tiny_instance() -> Instance:
     mission = Mission(
         "collect", (Station("base", Point(0.0, 0.0)),), (vehicle,), (target,), {"any": vehicle.type}
     )
-    return build_instance(Request(mission, Situation.at_start(mission), assign_berths(mission)))
+    return build_instance(Request(mission, Situation.at_start(mission), allocate(mission)))
 
 
 @cache

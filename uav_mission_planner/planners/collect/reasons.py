@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.plan import Unserved
 from uav_mission_planner.planners.collect.access import Mask, within_heights
 from uav_mission_planner.planners.collect.instance import Instance
@@ -42,7 +42,7 @@ def explain(
         if t not in served and not instance.earned[target.id].value
     ]
     absent = "; ".join(str(each.hindrance) for each in instance.off_duty[:2])
-    if not instance.flyers or not left:
+    if not instance.uavs or not left:
         reason = absent or "no vehicle is free to take work"
         return tuple(Unserved(target.id, reason) for _, target in left)
     figures = _best_attempts(instance, routes)
@@ -110,7 +110,7 @@ def _attempt(
     is_late = (end > tasks.closes[task] + SLACK) | (end + legs.back[v] > fleet.land_by + SLACK)
     hurdles = {
         _Hurdle.WORTH: ~pays,
-        _Hurdle.HEIGHT: ~within_heights(instance.flyers[v], legs.alt),
+        _Hurdle.HEIGHT: ~within_heights(instance.uavs[v], legs.alt),
         _Hurdle.AIRSPACE: ~instance.places.allowed[v],
         _Hurdle.RANGE: needed > budget + SLACK,
         _Hurdle.WINDOW: is_late,
@@ -132,8 +132,8 @@ def _wording(
     budget: float,
     end: float,
 ) -> str:
-    mission, flyer, t = instance.mission, instance.flyers[v], instance.places.task[p]
-    kind, closes = flyer.travel.type, instance.tasks.closes[t]
+    mission, uav, t = instance.mission, instance.uavs[v], instance.places.task[p]
+    type_, closes = uav.travel.type, instance.tasks.closes[t]
     sensor = mission.sensor_names[s] if s >= 0 and hurdle != _Hurdle.WORTH else ""
     match hurdle:
         case _Hurdle.WORTH:
@@ -141,10 +141,10 @@ def _wording(
         case _Hurdle.HEIGHT:
             return (
                 f"height: it is at {instance.legs.alt[p]:g} m, where no vehicle that could earn it "
-                f"flies; {flyer.id} keeps from {kind.floor:g} to {mission.ceiling(kind):g} m"
+                f"flies; {uav.id} keeps from {type_.floor:g} to {mission.ceiling(type_):g} m"
             )
         case _Hurdle.AIRSPACE:
-            fault = flyer.travel.airspace.obstruction(instance.point(v, p).xy)
+            fault = uav.travel.airspace.obstruction(instance.point(v, p).xy)
             if fault is None and np.isfinite(needed):
                 fault = "too near another vehicle's pad or path to change height there"
             return f"airspace: it is {fault or 'cut off by zones, the fence or closed stations'}"
@@ -156,14 +156,14 @@ def _wording(
         case _Hurdle.RANGE:
             laden = f" with '{sensor}'" if sensor else ""
             return (
-                f"range: it needs {needed:.0f} s of flight, and the battery of {flyer.id} gives "
+                f"range: it needs {needed:.0f} s of flight, and the battery of {uav.id} gives "
                 f"{max(0.0, budget):.0f} s{laden}"
             )
         case _Hurdle.WINDOW if end > closes + SLACK:
-            return f"window: it closes at {closes:g} s, and {flyer.id} would be done at {end:.0f} s"
+            return f"window: it closes at {closes:g} s, and {uav.id} would be done at {end:.0f} s"
         case _Hurdle.WINDOW:
             return (
-                f"window: {flyer.id} would land at {end + instance.legs.back[v, p]:.0f} s, after "
+                f"window: {uav.id} would land at {end + instance.legs.back[v, p]:.0f} s, after "
                 f"the mission's duration of {instance.fleet.land_by:g} s"
             )
         case _Hurdle.STOCK:
@@ -171,6 +171,6 @@ def _wording(
             return f"sensor stock: it needs '{sensor}', and of a stock of {stock} none is left"
     worth = instance.tasks.unit_value[t, s] if sensor else instance.places.value[v, p]
     return (
-        f"outbid: {flyer.id} could earn {worth:g} there in a flight of {needed:.0f} s, "
+        f"outbid: {uav.id} could earn {worth:g} there in a flight of {needed:.0f} s, "
         "but the plan spends the fleet's time on other targets"
     )

@@ -1,7 +1,7 @@
 """Makes a method's routes flyable together, once it is known where each vehicle changes height.
 
-A stop whose column is too near another's moves to another location, or goes. Then the legs are led
-round the columns that are left, and a route that no longer fits gives up what is worth least.
+A stop whose corridor is too near another's moves to another location, or goes. Then the legs are
+led round the corridors that are left, and a route that no longer fits gives up what is worth least.
 """
 
 from collections import defaultdict
@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.columns import Column, clearance
+from uav_mission_planner.airspace.deconfliction.corridors import Corridor, clearance
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.solution import (
     Route,
@@ -19,7 +19,7 @@ from uav_mission_planner.planners.collect.solution import (
     stop_value,
     timetable,
 )
-from uav_mission_planner.planners.collect.sortie import Course, chart
+from uav_mission_planner.planners.collect.sortie import Routing, chart
 from uav_mission_planner.planners.errors import PlannerError
 from uav_mission_planner.planners.itinerary import ROUNDING
 
@@ -29,51 +29,53 @@ _CUTS_TRIED = 8  # each costs a charting
 
 class Sortie(NamedTuple):
     route: Route
-    course: Course
+    routing: Routing
     times: Timetable
 
 
 def settle(instance: Instance, chosen: Sequence[Route]) -> list[Sortie]:
-    in_layers = any(each.in_layers for each in instance.flyers)
+    in_layers = any(each.in_layers for each in instance.uavs)
     routes = _without_clashes(instance, chosen) if in_layers else list(chosen)
     while True:
         sorties, before = [], list(routes)
         for v in range(len(routes)):
-            columns = _columns(instance, routes) if in_layers else []
-            while (sortie := _fly(instance, v, routes[v], columns)) is None and routes[v].stops:
-                routes[v] = _cut(instance, v, routes[v], columns)
+            corridors = _corridors(instance, routes) if in_layers else []
+            while (sortie := _fly(instance, v, routes[v], corridors)) is None and routes[v].stops:
+                routes[v] = _cut(instance, v, routes[v], corridors)
             if sortie is None:
-                _clear_way_home(instance, v, routes, columns)
+                _clear_way_home(instance, v, routes, corridors)
             else:
                 sorties.append(sortie)
-        # Columns that have gone need no detours any more.
+        # Corridors that have gone need no detours any more.
         if routes == before or not in_layers:
             return sorties
 
 
-def _column(instance: Instance, v: int, stop: Stop) -> Column:
-    flyer = instance.flyers[v]
-    return Column.to(flyer.id, flyer.travel.layer, instance.point(v, stop.place))
+def _corridor(instance: Instance, v: int, stop: Stop) -> Corridor:
+    uav = instance.uavs[v]
+    return Corridor.to(uav.id, uav.travel.layer, instance.point(v, stop.place))
 
 
-def _columns(instance: Instance, routes: Sequence[Route]) -> list[Column]:
-    columns = (_column(instance, v, stop) for v, route in enumerate(routes) for stop in route.stops)
-    return [column for column in columns if column.leaves_its_layer]
+def _corridors(instance: Instance, routes: Sequence[Route]) -> list[Corridor]:
+    corridors = (
+        _corridor(instance, v, stop) for v, route in enumerate(routes) for stop in route.stops
+    )
+    return [corridor for corridor in corridors if corridor.leaves_its_layer]
 
 
 def _without_clashes(instance: Instance, routes: Sequence[Route]) -> list[Route]:
     """The more valuable stop keeps its place."""
     mission, size = instance.mission, clearance(instance.mission)
-    grid: dict[tuple[float, float], list[Column]] = defaultdict(list)
+    grid: dict[tuple[float, float], list[Corridor]] = defaultdict(list)
     kept: list[dict[int, Stop]] = [{} for _ in routes]
     stops = [(v, n, stop) for v, route in enumerate(routes) for n, stop in enumerate(route.stops)]
     for v, n, stop in sorted(stops, key=lambda each: -stop_value(instance, each[0], each[2])):
         for option in (stop, *_alternatives(instance, v, stop)):
-            column = _column(instance, v, option)
-            x, y = column.place[0] // size, column.place[1] // size
+            corridor = _corridor(instance, v, option)
+            x, y = corridor.place[0] // size, corridor.place[1] // size
             cells = product((x - 1, x, x + 1), (y - 1, y, y + 1))
-            if not any(column.clashes_with(mission, c) for at in cells for c in grid.get(at, ())):
-                grid[x, y].append(column)
+            if not any(corridor.clashes_with(mission, c) for at in cells for c in grid.get(at, ())):
+                grid[x, y].append(corridor)
                 kept[v][n] = option
                 break
     return [
@@ -89,22 +91,22 @@ def _alternatives(instance: Instance, v: int, stop: Stop) -> list[Stop]:
     return [Stop(p, stop.units) for p in sorted(usable, key=lambda p: -places.value[v, p])]
 
 
-def _fly(instance: Instance, v: int, route: Route, columns: Sequence[Column]) -> Sortie | None:
+def _fly(instance: Instance, v: int, route: Route, corridors: Sequence[Corridor]) -> Sortie | None:
     """Sensors that no stop uses stay on the ground."""
     used = {s for stop in route.stops for s, count in enumerate(stop.units) if count}
     route = route._replace(fitting=tuple(s for s in route.fitting if s in used))
     points = [instance.point(v, stop.place) for stop in route.stops]
-    course = chart(instance.flyers[v], points, columns)
+    routing = chart(instance.uavs[v], points, corridors)
     margin = 0.0 if instance.mission.idealised else _WINDOW_MARGIN
-    times = timetable(instance, v, route, course.times, slack=ROUNDING, margin=margin)
-    return None if times is None else Sortie(route, course, times)
+    times = timetable(instance, v, route, routing.times, slack=ROUNDING, margin=margin)
+    return None if times is None else Sortie(route, routing, times)
 
 
-def _cut(instance: Instance, v: int, route: Route, columns: Sequence[Column]) -> Route:
+def _cut(instance: Instance, v: int, route: Route, corridors: Sequence[Corridor]) -> Route:
     """The cheapest cut that is enough; or else the cheapest whole stop, and more will follow."""
     cuts = sorted(_cuts(instance, v, route), key=lambda cut: cut[0])
     for _, shorter in cuts[:_CUTS_TRIED]:
-        if _fly(instance, v, shorter, columns) is not None:
+        if _fly(instance, v, shorter, corridors) is not None:
             return shorter
     return next(each for _, each in cuts if len(each.stops) < len(route.stops))
 
@@ -124,18 +126,18 @@ def _cuts(instance: Instance, v: int, route: Route) -> Iterator[tuple[float, Rou
 
 
 def _clear_way_home(
-    instance: Instance, v: int, routes: list[Route], columns: Sequence[Column]
+    instance: Instance, v: int, routes: list[Route], corridors: Sequence[Corridor]
 ) -> None:
     """A vehicle that cannot even get home goes before the least of the stops in its way."""
-    flyer = instance.flyers[v]
-    in_the_way = set(chart(flyer, (), columns).flown_round)
+    uav = instance.uavs[v]
+    in_the_way = set(chart(uav, (), corridors).flown_round)
     blocking = [
         (stop_value(instance, w, stop), w, stop)
         for w, route in enumerate(routes)
         for stop in route.stops
-        if _column(instance, w, stop) in in_the_way
+        if _corridor(instance, w, stop) in in_the_way
     ]
     if not blocking:
-        raise PlannerError(f"{flyer.id} has lost its way home")
+        raise PlannerError(f"{uav.id} has lost its way home")
     _, w, dropped = min(blocking)
     routes[w] = routes[w]._replace(stops=tuple(s for s in routes[w].stops if s != dropped))

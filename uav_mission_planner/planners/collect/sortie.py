@@ -6,31 +6,33 @@ from typing import NamedTuple
 
 import shapely
 
-from uav_mission_planner.airspace.columns import Column, LayeredLeg
+from uav_mission_planner.airspace.deconfliction.corridors import Corridor, LayeredLeg
 from uav_mission_planner.airspace.routing import MARGIN
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.plan import Step, VehiclePlan
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.solution import Route, Timetable, stop_time
-from uav_mission_planner.planners.flyer import Flyer
+from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
 
 
-class Course(NamedTuple):
+class Routing(NamedTuple):
     """Empty for a vehicle that stays on the ground, and infinitely long if there is no way."""
 
     legs: Sequence[LayeredLeg]
     times: Sequence[float]
     """Of the legs, with the take-off and the landing."""
     station: str
-    flown_round: Sequence[Column] = ()
+    flown_round: Sequence[Corridor] = ()
 
 
-def chart(flyer: Flyer, places: Sequence[Point], columns: Sequence[Column] = ()) -> Course:
-    """Only the columns that a leg would meet become obstacles, which keeps the airspace simple."""
-    if flyer.may_stay and not places:
-        return Course((), [0.0], "")
-    mission, layer = flyer.travel.mission, flyer.travel.layer
-    ahead = [each for each in columns if each.is_in_the_way_of(mission, flyer.id, layer)]
+def chart(
+    uav: SortieVehicle, places: Sequence[Point], corridors: Sequence[Corridor] = ()
+) -> Routing:
+    """Only the corridors that a leg would meet become obstacles, to keep the airspace simple."""
+    if uav.may_stay and not places:
+        return Routing((), [0.0], "")
+    mission, layer = uav.travel.mission, uav.travel.layer
+    ahead = [each for each in corridors if each.is_in_the_way_of(mission, uav.id, layer)]
     half = mission.safety.horizontal_separation + MARGIN
     squares = shapely.STRtree(
         [shapely.box(x - half, y - half, x + half, y + half) for _, (x, y), _, _ in ahead]
@@ -38,7 +40,7 @@ def chart(flyer: Flyer, places: Sequence[Point], columns: Sequence[Column] = ())
     met: set[int] = set()
     while True:
         obstacles = [ahead[index] for index in sorted(met)]
-        own, points = flyer.avoiding(obstacles), [flyer.start, *places]
+        own, points = uav.avoiding(obstacles), [uav.start, *places]
         home, station = own.way_home(points[-1])
         points.append(own.over(station) if station else points[-1])
         legs = [own.leg(a, b) for a, b in itertools.pairwise(points)]
@@ -48,19 +50,17 @@ def chart(flyer: Flyer, places: Sequence[Point], columns: Sequence[Column] = ())
         line = shapely.linestrings(path) if len(set(path)) > 1 else shapely.points(path[0])
         if not (more := set(squares.query(line, "intersects").tolist()) - met):
             times = [*(leg.time for leg in legs[:-1]), home]
-            times[0] += flyer.takeoff_time
-            return Course(legs, times, station, obstacles)
+            times[0] += uav.takeoff_time
+            return Routing(legs, times, station, obstacles)
         met |= more
 
 
 def write_sortie(
-    instance: Instance, v: int, route: Route, course: Course, times: Timetable
+    instance: Instance, v: int, route: Route, routing: Routing, times: Timetable
 ) -> VehiclePlan:
-    flyer, names = instance.flyers[v], instance.mission.sensor_names
+    uav, names = instance.uavs[v], instance.mission.sensor_names
     fitted = tuple(names[s] for s in sorted(route.fitting))
-    return write_flight(
-        flyer, fitted, list(_observations(instance, v, route, times)), course, times
-    )
+    return write_flight(uav, fitted, list(_observations(instance, v, route, times)), routing, times)
 
 
 def _observations(instance: Instance, v: int, route: Route, times: Timetable) -> Iterator[Step]:
@@ -82,27 +82,27 @@ def _observations(instance: Instance, v: int, route: Route, times: Timetable) ->
 
 
 def write_flight(
-    flyer: Flyer,
+    uav: SortieVehicle,
     fitted: tuple[str, ...],
     observations: Sequence[Step],
-    course: Course,
+    routing: Routing,
     times: Timetable,
 ) -> VehiclePlan:
     """Adds the take-off, the landing, the legs and the charges."""
-    sensors, state, steps = flyer.settled or fitted, flyer.state, []
-    if not course.legs:
-        return VehiclePlan(flyer.id, (), sensors)
+    sensors, state, steps = uav.settled or fitted, uav.state, []
+    if not routing.legs:
+        return VehiclePlan(uav.id, (), sensors)
     if state.station is not None:
-        aloft = times.departure + flyer.takeoff_time
-        steps.append(Step("takeoff", times.departure, aloft, state.station, place=flyer.start))
-    station, free = course.station, [flyer.ready, *(s.end for s in (*steps, *observations))][-1]
-    arrival = free + course.legs[-1].time
-    down = arrival + flyer.travel.landing_time(station)
-    landing = Step("land", arrival, down, station, place=flyer.over(station))
-    for step, leg in zip((*observations, landing), course.legs, strict=True):
+        aloft = times.departure + uav.takeoff_time
+        steps.append(Step("takeoff", times.departure, aloft, state.station, place=uav.start))
+    station, free = routing.station, [uav.ready, *(s.end for s in (*steps, *observations))][-1]
+    arrival = free + routing.legs[-1].time
+    down = arrival + uav.travel.landing_time(station)
+    landing = Step("land", arrival, down, station, place=uav.over(station))
+    for step, leg in zip((*observations, landing), routing.legs, strict=True):
         steps.append(step._replace(via=leg.via, layer=leg.layer))
-    since = times.departure - flyer.hovered
-    endurance = flyer.travel.type.endurance - flyer.cost(fitted)
+    since = times.departure - uav.hovered
+    endurance = uav.travel.energy.laden_endurance(uav.cost(fitted))
     drain = 1 / endurance if endurance > 0 else 0.0
     charged = (step._replace(charge=state.charge - (step.end - since) * drain) for step in steps)
-    return VehiclePlan(flyer.id, tuple(charged), sensors)
+    return VehiclePlan(uav.id, tuple(charged), sensors)

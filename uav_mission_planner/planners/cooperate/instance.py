@@ -1,4 +1,4 @@
-"""A `cooperate` problem in numbers alone, and a solution to it. Tasks and vehicles are indices."""
+"""A `cooperate` task_set in numbers alone, and a solution to it. Tasks and vehicles are indices."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class FlyerTables:
+class VehicleTables:
     """One vehicle. A *stop* is a task with one of its sensors; index -1 is its start and its end.
 
     Its fuel is that of its legs and stops, and `loiter_burn` for every other second in the air.
@@ -25,9 +25,9 @@ class FlyerTables:
     """By stop."""
     stop_fuel: Floats
     leg_time: Floats
-    """[from, to, pace], with take-off or landing; infinite where there is no such leg.
+    """[from, to, mode], with take-off or landing; infinite where there is no such leg.
 
-    Pace 0 is the thrifty one. Pace 1 exists only where there is a choice. [-1, -1, 0] is what it
+    Mode 0 is the thrifty profile. Mode 1 exists only if there is a choice. [-1, -1, 0] is what it
     flies if it gets no task, which is nothing unless it is in the air or away from its end. That
     leg is finite. It counts in the fleet's fuel and finish, but its own `fuel` does not bar it.
     """
@@ -53,15 +53,15 @@ class Lag(NamedTuple):
 class Clash(NamedTuple):
     """Two stops of different vehicles that cannot both be flown, whatever their times."""
 
-    flyer: int
+    uav: int
     stop: int
-    other_flyer: int
+    other_uav: int
     other_stop: int
 
 
 @dataclass(frozen=True)
 class Instance:
-    flyers: tuple[FlyerTables, ...]
+    uavs: tuple[VehicleTables, ...]
     dwell: Floats
     earliest: Floats
     """By task, for its start."""
@@ -79,13 +79,13 @@ class Instance:
 
 class Route(NamedTuple):
     stops: tuple[int, ...]
-    paces: tuple[int, ...]
+    modes: tuple[int, ...]
     """Of the leg to each stop, and of the one home."""
 
 
 class Solution(NamedTuple):
     routes: tuple[Route, ...]
-    """By flyer."""
+    """By vehicle."""
     starts: tuple[float, ...]
     """By task."""
     cost: float

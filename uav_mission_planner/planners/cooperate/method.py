@@ -4,37 +4,36 @@ from functools import cache
 
 from uav_mission_planner.airspace import routing
 from uav_mission_planner.model.plan import Plan
-from uav_mission_planner.planners.cooperate.conflicts import explain
-from uav_mission_planner.planners.cooperate.problem import Answer, Problem
+from uav_mission_planner.planners.cooperate.conflicts import explain, find_culprits
 from uav_mission_planner.planners.cooperate.salvage import replan
 from uav_mission_planner.planners.cooperate.solver import method as solver
-from uav_mission_planner.planners.cooperate.suspects import find_culprits
+from uav_mission_planner.planners.cooperate.task_set import Answer, TaskSet
 from uav_mission_planner.planners.cooperate.writing import write_plan
 from uav_mission_planner.planners.errors import UndecidedError
 from uav_mission_planner.planners.request import Effort, Request
 
 
 def plan(request: Request) -> Plan:
-    problem = Problem(request)
+    task_set = TaskSet(request)
     if request.situation.is_under_way:
-        return replan(problem)
-    found = first_answer(problem)
-    return write_plan(problem, problem.improved(problem.ask(problem.tasks), found))
+        return replan(task_set)
+    found = first_answer(task_set)
+    return write_plan(task_set, task_set.improved(task_set.ask(task_set.tasks), found))
 
 
-def first_answer(problem: Problem) -> Answer:
+def first_answer(task_set: TaskSet) -> Answer:
     """Any schedule with every task. Raises ConflictError or UndecidedError for want of one."""
-    request, question = problem.request, problem.ask(problem.tasks)
-    answer = problem.answer(question, Effort.BACKGROUND, problem.intended(), any_will_do=True)
+    request, question = task_set.request, task_set.ask(task_set.tasks)
+    answer = task_set.answer(question, Effort.BACKGROUND, task_set.intended(), any_will_do=True)
     if answer.schedule is not None:
         return answer
     # A proof among a few tasks takes moments, where one among all may never come.
-    if (culprits := find_culprits(problem)) is not None:
-        raise explain(problem, culprits)
+    if (culprits := find_culprits(task_set)) is not None:
+        raise explain(task_set, culprits)
     if not answer.is_proven and request.effort is Effort.FULL:
-        answer = problem.answer(question, Effort.FULL, any_will_do=True)
+        answer = task_set.answer(question, Effort.FULL, any_will_do=True)
     if answer.is_impossible:
-        raise explain(problem, problem.tasks)
+        raise explain(task_set, task_set.tasks)
     if answer.schedule is None:
         raise UndecidedError(
             "the planning ended with neither a plan nor a proof that there is none; "

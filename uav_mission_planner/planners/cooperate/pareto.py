@@ -16,10 +16,10 @@ from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.cooperate.method import first_answer, warm_up
-from uav_mission_planner.planners.cooperate.problem import Answer, Problem, Schedule
+from uav_mission_planner.planners.cooperate.task_set import Answer, Schedule, TaskSet
 from uav_mission_planner.planners.cooperate.writing import Totals, write_plan, write_sorties
 from uav_mission_planner.planners.request import Control, Effort, Request
-from uav_mission_planner.planners.solve import berths_for, verify
+from uav_mission_planner.planners.solve import allocations_for, verify
 
 _USUAL_TIME = 60.0  # s
 _RESOLUTION = 0.01  # of the earliest finish; waiting can trade fuel for time without any steps
@@ -55,13 +55,13 @@ def pareto_front(
     warm_up()
     began = time.perf_counter()
     deadline = began + (_USUAL_TIME if time_limit is None else time_limit)
-    start, berths = Situation.at_start(mission), berths_for(mission)
-    request = Request(mission, start, berths, seed, deadline, control=control or Control())
-    search = _Search(Problem(request))
+    start, allocations = Situation.at_start(mission), allocations_for(mission)
+    request = Request(mission, start, allocations, seed, deadline, control=control or Control())
+    search = _Search(TaskSet(request))
     search.run()
     points = []
     for totals, schedule in search.unbeaten():
-        plan = write_plan(search.problem, Answer(schedule, -math.inf, False))
+        plan = write_plan(search.task_set, Answer(schedule, -math.inf, False))
         verify(request, plan, "exact")
         plan = replace(plan, method="exact", seed=seed, solve_time=time.perf_counter() - began)
         points.append(TradeOff(*totals, plan))
@@ -69,22 +69,22 @@ def pareto_front(
 
 
 class _Search:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.is_complete = problem, True
+    def __init__(self, task_set: TaskSet) -> None:
+        self.task_set, self.is_complete = task_set, True
         self.resolution = 1.0
-        self._whole = problem.ask(problem.tasks)
-        flyers = self._whole.instance.flyers
-        self._fewest = sum(each.is_paid_for for each in flyers)
-        self._most = min(len(flyers), self._fewest + len(problem.tasks))
+        self._whole = task_set.ask(task_set.tasks)
+        uavs = self._whole.instance.uavs
+        self._fewest = sum(each.is_paid_for for each in uavs)
+        self._most = min(len(uavs), self._fewest + len(task_set.tasks))
         self._found: dict[Totals, Schedule] = {}
         self._points: list[Totals] = []
         """Those of the found that a sweep could not better."""
-        self._note(first_answer(problem))
+        self._note(first_answer(task_set))
 
     def run(self) -> None:
         """The fleet sizes take turns, so that a front which is cut short has some of each."""
         sweeps = deque(map(self._sweep, range(self._most, self._fewest - 1, -1)))
-        while sweeps and not self.problem.request.out_of_time(0):
+        while sweeps and not self.task_set.request.out_of_time(0):
             sweep = sweeps.popleft()
             if next(sweep, None) is not None:
                 sweeps.append(sweep)
@@ -130,14 +130,14 @@ class _Search:
             default=None,
         )
         hint = () if start is None else self._found[start].routes
-        answer = self.problem.answer(question, Effort.FULL, hint, share=_SHARE_OF_TIME)
+        answer = self.task_set.answer(question, Effort.FULL, hint, share=_SHARE_OF_TIME)
         self.is_complete &= answer.is_proven
         return self._note(answer)
 
     def _note(self, answer: Answer) -> Totals | None:
         if answer.schedule is None:
             return None
-        _, totals = write_sorties(self.problem, answer.schedule)
+        _, totals = write_sorties(self.task_set, answer.schedule)
         self._found.setdefault(totals, answer.schedule)
         return totals
 

@@ -7,14 +7,14 @@ from functools import partial
 from itertools import islice, permutations, product
 from typing import Any
 
-from uav_mission_planner.airspace.columns import clearance
-from uav_mission_planner.airspace.working_heights import working_heights
+from uav_mission_planner.airspace.deconfliction.corridors import clearance
+from uav_mission_planner.airspace.deconfliction.working_heights import working_heights
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Sensor, Target, Vehicle
 from uav_mission_planner.model.tasks import Window
-from uav_mission_planner.planners.cooperate.problem import Problem
 from uav_mission_planner.planners.cooperate.reasons import why_not_alone
 from uav_mission_planner.planners.cooperate.stops import near_pairs
+from uav_mission_planner.planners.cooperate.task_set import TaskSet
 from uav_mission_planner.planners.cooperate.trials import Trials
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.sizing.fleets import copy_of
@@ -45,14 +45,14 @@ def _cause(trials: Trials, conflict: Mission) -> Iterator[str]:
         return
     if not conflict.targets[1:]:
         (task,) = conflict.targets
-        problem = Problem(replace(trials.problem(conflict).request, mission=conflict))
-        if reason := why_not_alone(problem, task.id):
+        task_set = TaskSet(replace(trials.task_set(conflict).request, mission=conflict))
+        if reason := why_not_alone(task_set, task.id):
             yield f"{task.id}: {reason}."
             if "separation" in reason:
                 return
     unseparated = replace(conflict, safety=replace(conflict.safety, horizontal_separation=0.0))
     if conflict.keeps_apart and trials.has_plan(unseparated):
-        if trials.problem(conflict).fleet.clashes:
+        if trials.task_set(conflict).fleet.clashes:
             yield (
                 f"Separation is the cause: within {math.ceil(clearance(conflict))} m of each "
                 f"other, two vehicles must work at least {conflict.layer_gap:g} m apart in height."
@@ -125,10 +125,10 @@ class _Remedies:
 
     def _more_fuel(self) -> Iterator[str]:
         def filled(vehicle: Vehicle, percent: int) -> Mission:
-            factor, kind = 1 + percent / 100, vehicle.type
-            if kind.profiles:
+            factor, type_ = 1 + percent / 100, vehicle.type
+            if type_.profiles:
                 return self._with_vehicle(replace(vehicle, fuel=vehicle.fuel * factor))
-            lasting = replace(kind, endurance=kind.endurance * factor)
+            lasting = replace(type_, endurance=type_.endurance * factor)
             return self._with_vehicle(replace(vehicle, type=lasting))
 
         # Only the vehicle that lacks least is named, so one trial rules out most of the others.
@@ -137,8 +137,8 @@ class _Remedies:
             if percent := self._least(partial(filled, vehicle), most):
                 best, most = filled(vehicle, percent).vehicle_by_id[vehicle.id], percent - 1
         if best is not None:
-            kind = best.type
-            what = f"fuel, {best.fuel:g}" if kind.profiles else f"endurance, {kind.endurance:g} s"
+            type_ = best.type
+            what = f"fuel, {best.fuel:g}" if type_.profiles else f"endurance, {type_.endurance:g} s"
             yield f"give {best.id} {most + 1} % more {what}"
 
     def _dwells(self) -> Iterator[_Change]:

@@ -9,8 +9,8 @@ import numpy as np
 from uav_mission_planner.model.plan import Plan, Unserved
 from uav_mission_planner.planners.cooperate import reasons
 from uav_mission_planner.planners.cooperate.instance import Route
-from uav_mission_planner.planners.cooperate.problem import Answer, Problem, Question, Schedule
 from uav_mission_planner.planners.cooperate.relations import needs
+from uav_mission_planner.planners.cooperate.task_set import Answer, Question, Schedule, TaskSet
 from uav_mission_planner.planners.cooperate.writing import write_plan
 from uav_mission_planner.planners.request import Effort
 
@@ -21,51 +21,51 @@ _TRIES_IN_OVERTIME = 16
 """Each is only a repair of the routes. A vehicle sent home for want of time is lost to work."""
 
 
-def replan(problem: Problem) -> Plan:
-    salvage = _Salvage(problem)
+def replan(task_set: TaskSet) -> Plan:
+    salvage = _Salvage(task_set)
     # Dropping a task that could be done is worse than keeping the aircraft waiting for a moment.
-    effort = Effort.FULL if problem.request.effort is Effort.FULL else Effort.BACKGROUND
+    effort = Effort.FULL if task_set.request.effort is Effort.FULL else Effort.BACKGROUND
     if salvage.tries(salvage.possible, effort):
-        return write_plan(problem, salvage.best(), list(salvage.unserved()))
+        return write_plan(task_set, salvage.best(), list(salvage.unserved()))
     salvage.add_what_fits()
     salvage.drop_fewer()
     # Another choice of tasks may be cheaper, so nothing is proven.
     answer = salvage.best()._replace(bound=-math.inf, is_proven=False)
-    return write_plan(problem, answer, list(salvage.unserved()))
+    return write_plan(task_set, answer, list(salvage.unserved()))
 
 
 class _Salvage:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        known = problem.index
-        self._needs = [(a, b) for a, b in needs(problem.mission) if a in known and b in known]
+    def __init__(self, task_set: TaskSet) -> None:
+        self._task_set = task_set
+        known = task_set.index
+        self._needs = [(a, b) for a, b in needs(task_set.mission) if a in known and b in known]
         self._needed = [(b, a) for a, b in self._needs]
-        barred = (name for name in known if reasons.why_barred(problem, name))
+        barred = (name for name in known if reasons.why_barred(task_set, name))
         self.possible = frozenset(known) - _closure(barred, self._needs)
         self._kept: frozenset[str] = frozenset()
-        self._question = problem.ask(())
-        self._answer = problem.answer(self._question, Effort.QUICK)
-        self._hint: Sequence[Route] = problem.intended()
+        self._question = task_set.ask(())
+        self._answer = task_set.answer(self._question, Effort.QUICK)
+        self._hint: Sequence[Route] = task_set.intended()
         self._overtime = 0
         self._failed: dict[frozenset[str], bool] = {}
         """With whether that is proven."""
 
     def tries(self, names: frozenset[str], effort: Effort = Effort.QUICK) -> bool:
         """Keeps just these tasks if it can."""
-        problem = self._problem
+        task_set = self._task_set
         if names == self._kept:
             return True
         if names in self._failed:
             return False
-        tasks, proven = [task for task in problem.tasks if task.id in names], False
+        tasks, proven = [task for task in task_set.tasks if task.id in names], False
         for question in _exact_then_lenient(
-            problem.ask(tasks), problem.ask(tasks, is_lenient=True)
+            task_set.ask(tasks), task_set.ask(tasks, is_lenient=True)
         ):
-            self._overtime += problem.request.out_of_time(0)
+            self._overtime += task_set.request.out_of_time(0)
             if self._overtime > _TRIES_IN_OVERTIME:
                 proven = False
                 break
-            answer = problem.answer(question, effort, self._hint, any_will_do=True, share=0.4)
+            answer = task_set.answer(question, effort, self._hint, any_will_do=True, share=0.4)
             if answer.schedule is not None:
                 self._kept, self._question, self._answer = names, question, answer
                 self._hint = _merged(answer.schedule, self._hint)
@@ -76,13 +76,13 @@ class _Salvage:
 
     def add_what_fits(self) -> None:
         """By halves. What was being flown comes first."""
-        problem, lost = self._problem, frozenset[str]()
-        routes = zip(problem.fleet.legs, problem.intended(), strict=True)
+        task_set, lost = self._task_set, frozenset[str]()
+        routes = zip(task_set.fleet.legs, task_set.intended(), strict=True)
         flown = {
-            problem.tasks[legs.stops[s].task].id for legs, route in routes for s in route.stops
+            task_set.tasks[legs.stops[s].task].id for legs, route in routes for s in route.stops
         }
         loose = _closure(self.possible - flown, self._needs)
-        names = [task.id for task in problem.tasks if task.id in self.possible]
+        names = [task.id for task in task_set.tasks if task.id in self.possible]
         groups = [[n for n in names if n in loose], [n for n in names if n not in loose]]
         while groups:
             group = [name for name in groups.pop() if name not in lost]
@@ -95,7 +95,7 @@ class _Salvage:
 
     def drop_fewer(self) -> None:
         """The smallest sets come first, so the first that is enough ends the search."""
-        names = [task.id for task in self._problem.tasks if task.id in self.possible]
+        names = [task.id for task in self._task_set.tasks if task.id in self.possible]
         sets = (c for n in range(len(self.possible - self._kept)) for c in combinations(names, n))
         options = (
             self.possible.difference(dropped)
@@ -103,20 +103,20 @@ class _Salvage:
             if _closure(dropped, self._needs) & self.possible == set(dropped)
         )
         untried = (each for each in options if not any(map(each.issuperset, self._impossible())))
-        any(map(self.tries, islice(untried, _EXCHANGES[self._problem.request.effort])))
+        any(map(self.tries, islice(untried, _EXCHANGES[self._task_set.request.effort])))
 
     def _impossible(self) -> list[frozenset[str]]:
         return [names for names, is_proven in self._failed.items() if is_proven]
 
     def best(self) -> Answer:
         """The cheapest way to do what is kept."""
-        return self._problem.improved(self._question, self._answer)
+        return self._task_set.improved(self._question, self._answer)
 
     def unserved(self) -> Iterator[Unserved]:
-        problem = self._problem
+        task_set = self._task_set
         own = {
-            task.id: reasons.why_not_alone(problem, task.id)
-            for task in problem.tasks
+            task.id: reasons.why_not_alone(task_set, task.id)
+            for task in task_set.tasks
             if task.id not in self._kept
         }
         for name, reason in own.items():
@@ -127,7 +127,8 @@ class _Salvage:
                 reason = f"depends on {causes[0]}, which cannot be done"
             together = self._kept | _closure([name], self._needed)
             is_proven = any(map(together.issuperset, self._impossible()))
-            yield Unserved(name, reason or reasons.why_left(problem, name, is_proven=is_proven))
+            text = reason or reasons.why_left(task_set, name, is_proven=is_proven)
+            yield Unserved(name, text, may_yet_fit=not (reason or is_proven))
 
 
 def _exact_then_lenient(exact: Question, lenient: Question) -> list[Question]:

@@ -4,12 +4,12 @@ import math
 import time
 from dataclasses import replace
 
-from uav_mission_planner.airspace.berths import assign_berths
-from uav_mission_planner.airspace.layers import NoLayerError
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
+from uav_mission_planner.airspace.deconfliction.layers import NoLayerError
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import ALWAYS
-from uav_mission_planner.planners.cooperate.problem import Problem
+from uav_mission_planner.planners.cooperate.task_set import TaskSet
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.request import Effort, Request
 
@@ -22,7 +22,7 @@ class Trials:
         if math.isinf(request.deadline):
             request = replace(request, deadline=time.perf_counter() + _USUAL_TIME)
         self._request = request
-        self._last: tuple[Mission, Problem] | None = None
+        self._last: tuple[Mission, TaskSet] | None = None
 
     @property
     def is_out_of_time(self) -> bool:
@@ -33,14 +33,14 @@ class Trials:
         if self.is_out_of_time:
             return None
         try:
-            problem = self.problem(mission)
+            task_set = self.task_set(mission)
         except (InfeasibleError, NoLayerError):
             return False
-        question = problem.ask(mission.targets, mission)
-        answer = problem.answer(question, effort, any_will_do=True, share=_SHARE_OF_TIME)
+        question = task_set.ask(mission.targets, mission)
+        answer = task_set.answer(question, effort, any_will_do=True, share=_SHARE_OF_TIME)
         return answer.schedule is not None or (False if answer.is_proven else None)
 
-    def problem(self, mission: Mission) -> Problem:
+    def task_set(self, mission: Mission) -> TaskSet:
         """Its tables are kept for as long as only windows and dependencies change."""
         targets = tuple(replace(each, window=ALWAYS) for each in mission.targets)
         bare = replace(mission, targets=targets, dependencies=())
@@ -50,9 +50,9 @@ class Trials:
             for name in given.mission.vehicle_by_id.keys() - given.situation.vehicles.keys():
                 del states[name]
             situation = replace(given.situation, vehicles=states | dict(given.situation.vehicles))
-            berths = assign_berths(mission)
+            allocations = allocate(mission)
             self._last = (
                 bare,
-                Problem(replace(given, mission=bare, situation=situation, berths=berths)),
+                TaskSet(replace(given, mission=bare, situation=situation, allocations=allocations)),
             )
         return self._last[1]

@@ -10,7 +10,7 @@ from uav_mission_planner.model.plan import Objective, Plan, Step, Unserved, Vehi
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Route
 from uav_mission_planner.planners.cooperate.legs import BASE, Legs, burn_of
-from uav_mission_planner.planners.cooperate.problem import Answer, Problem, Schedule
+from uav_mission_planner.planners.cooperate.task_set import Answer, Schedule, TaskSet
 
 
 class Totals(NamedTuple):
@@ -21,10 +21,10 @@ class Totals(NamedTuple):
     finish: float
 
 
-def write_plan(problem: Problem, answer: Answer, unserved: Sequence[Unserved] = ()) -> Plan:
+def write_plan(task_set: TaskSet, answer: Answer, unserved: Sequence[Unserved] = ()) -> Plan:
     assert answer.schedule is not None
-    mission = problem.mission
-    vehicles, totals = write_sorties(problem, answer.schedule)
+    mission = task_set.mission
+    vehicles, totals = write_sorties(task_set, answer.schedule)
     cost = sum(w * total for w, total in zip(levels.weights(mission), totals, strict=True))
     # The solver knows nothing of the hovering before the plan begins, which all plans share.
     gap = 0.0 if answer.is_proven else max(0.0, answer.schedule.cost - answer.bound)
@@ -38,45 +38,45 @@ def write_plan(problem: Problem, answer: Answer, unserved: Sequence[Unserved] = 
     )
 
 
-def write_sorties(problem: Problem, schedule: Schedule) -> tuple[tuple[VehiclePlan, ...], Totals]:
+def write_sorties(task_set: TaskSet, schedule: Schedule) -> tuple[tuple[VehiclePlan, ...], Totals]:
     plans, fuel = [], 0.0
-    for legs, route in zip(problem.fleet.legs, schedule.routes, strict=True):
-        steps, burnt = _sortie(problem, legs, route, schedule)
-        plans.append(VehiclePlan(legs.flyer.id, tuple(steps)))
+    for legs, route in zip(task_set.fleet.legs, schedule.routes, strict=True):
+        steps, burnt = _sortie(task_set, legs, route, schedule)
+        plans.append(VehiclePlan(legs.uav.id, tuple(steps)))
         fuel += burnt
     landings = [each.steps[-1].end for each in plans if each.steps]
     return tuple(plans), Totals(len(landings), fuel, max(landings, default=0.0))
 
 
 def _sortie(
-    problem: Problem, legs: Legs, route: Route, schedule: Schedule
+    task_set: TaskSet, legs: Legs, route: Route, schedule: Schedule
 ) -> tuple[list[Step], float]:
-    flyer, steps = legs.flyer, list[Step]()
+    uav, steps = legs.uav, list[Step]()
     if not route.stops and legs.home is None:
         return steps, 0.0
-    clock, burnt = flyer.ready, flyer.hovered * burn_of(flyer)
+    clock, burnt = uav.ready, uav.hovered * burn_of(uav)
 
     def add(step: Step, fuel: float) -> None:
         nonlocal clock, burnt
         clock, burnt = step.end, burnt + fuel
-        charge = flyer.state.charge - burnt / flyer.travel.vehicle.fuel
-        steps.append(step._replace(charge=charge if problem.mission.level >= Level.FUEL else None))
+        charge = uav.state.charge - burnt / uav.travel.vehicle.fuel
+        steps.append(step._replace(charge=charge if task_set.mission.level >= Level.FUEL else None))
 
-    tasks = [problem.tasks[legs.stops[stop].task] for stop in route.stops]
-    if (station := flyer.state.station) is not None:
+    tasks = [task_set.tasks[legs.stops[stop].task] for stop in route.stops]
+    if (station := uav.state.station) is not None:
         if tasks:
-            out = float(legs.time[BASE, route.stops[0], route.paces[0]])
+            out = float(legs.time[BASE, route.stops[0], route.modes[0]])
             clock = max(clock, schedule.starts[tasks[0].id] - out)
-        takeoff = Step("takeoff", clock, clock + flyer.takeoff_time, station, place=flyer.start)
-        add(takeoff, flyer.takeoff_time * burn_of(flyer, "climb"))
+        takeoff = Step("takeoff", clock, clock + uav.takeoff_time, station, place=uav.start)
+        add(takeoff, uav.takeoff_time * burn_of(uav, "climb"))
     for n, (start, end) in enumerate(pairwise((BASE, *route.stops, BASE))):
-        leg, profile = legs.flown(start, end, route.paces[n])
-        arrival, fuel = clock + leg.time, leg.time * burn_of(flyer, profile)
+        leg, profile = legs.flown(start, end, route.modes[n])
+        arrival, fuel = clock + leg.time, leg.time * burn_of(uav, profile)
         if end == BASE:
             station = legs.station_after(start)
-            stay = flyer.travel.landing_time(station)
-            step = Step("land", arrival, arrival + stay, station, place=flyer.over(station))
-            fuel += stay * burn_of(flyer, "descend")
+            stay = uav.travel.landing_time(station)
+            step = Step("land", arrival, arrival + stay, station, place=uav.over(station))
+            fuel += stay * burn_of(uav, "descend")
         else:
             stop, task = legs.stops[end], tasks[n]
             begins = max(arrival, float(schedule.starts[task.id]))
@@ -84,6 +84,6 @@ def _sortie(
             step = Step(
                 "observe", begins, begins + task.dwell, None, task.id, stop.place, (), sensors
             )
-            fuel += (begins - arrival) * burn_of(flyer) + task.dwell * stop.burn
+            fuel += (begins - arrival) * burn_of(uav) + task.dwell * stop.burn
         add(step._replace(via=leg.via, layer=leg.layer, profile=profile), fuel)
     return steps, burnt

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
@@ -63,21 +63,21 @@ def shortest_horizon(mission: Mission, situation: Situation) -> float:
         return mission.duration
     ends: dict[str, list[float]] = {name: [] for name in mission.types}
     for name, state in situation.vehicles.items():
-        kind = mission.vehicle_by_id[name].type
-        ends[kind.name].append(state.ready_at + state.charge * kind.endurance)
+        type_ = mission.vehicle_by_id[name].type
+        ends[type_.name].append(state.ready_at + state.charge * type_.endurance)
     spares = dict.fromkeys(mission.types, 0)
     for (_, name), count in situation.stock.items():
         spares[name] = min(_MOST_SPARES_COUNTED, spares[name] + count)
     # For each spare, the soonest that the vehicle which takes it can be flat again.
     levels = {}
-    for name, kind in mission.types.items():
-        added = (kind.endurance + kind.swap_time) * np.arange(1, spares[name] + 1)
+    for name, type_ in mission.types.items():
+        added = (type_.endurance + type_.swap_time) * np.arange(1, spares[name] + 1)
         levels[name] = np.sort(np.add.outer(ends[name], added), axis=None)[: spares[name]]
     least = max([situation.now, *(end for own in ends.values() for end in own)])
     longest = np.maximum(least, np.concatenate([[least], *levels.values()]))
     unused = sum(
-        (spares[name] - np.searchsorted(levels[name], longest, side="right")) * kind.endurance
-        for name, kind in mission.types.items()
+        (spares[name] - np.searchsorted(levels[name], longest, side="right")) * type_.endurance
+        for name, type_ in mission.types.items()
     )
     return float(np.min(longest + unused))
 

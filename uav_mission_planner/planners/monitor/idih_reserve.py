@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Mission, Point, Station, Target, Vehicle, VehicleType
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
@@ -51,14 +51,12 @@ def warm_up() -> None:
 
 def small_request() -> Request:
     """One that takes no time, but calls on every kernel."""
-    kind = VehicleType("any", speed=10, endurance=200)
+    type_ = VehicleType("any", speed=10, endurance=200)
     mission = Mission(
         "monitor",
         (Station("base", Point(0, 0)),),
-        (Vehicle("vehicle", kind, "base"),),
+        (Vehicle("vehicle", type_, "base"),),
         tuple(Target(str(n), 50.0 * n, 50.0) for n in range(6)),
-        {kind.name: kind},
+        {type_.name: type_},
     )
-    return Request(
-        mission, Situation.at_start(mission), assign_berths(mission), effort=Effort.QUICK
-    )
+    return Request(mission, Situation.at_start(mission), allocate(mission), effort=Effort.QUICK)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled
-from uav_mission_planner.airspace.hop_kernel import hop_time, hops_from
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.matrix_kernel import time_between, times_from
 from uav_mission_planner.planners.monitor.insertion_state import (
     NO_TIME,
     NONE,
@@ -39,7 +39,7 @@ class Candidates(NamedTuple):
 @compiled
 def _can_reach(tables: Tables, fleet: Vehicles, v: int, s: int) -> bool:
     node = fleet.node[v]
-    stands_there = node == len(tables.hops.x) + s
+    stands_there = node == len(tables.matrix.x) + s
     return bool(
         tables.may_swap_at[v, s]
         and (stands_there or tables.home_time[v, s, node] <= fleet.energy[v])
@@ -65,17 +65,17 @@ def _release(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: i
 @compiled
 def _reserve(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: int) -> int:
     """ReserveBatteries. Returns the vehicle from which it took one over, if any."""
-    kind, reserved = rules.type_of[v], spares.reserved
+    type_, reserved = rules.type_of[v], spares.reserved
     for s in range(reserved.shape[1]):
-        if spares.free[kind, s] > 0 and not reserved[v, s] and _can_reach(tables, fleet, v, s):
-            spares.free[kind, s] -= 1
+        if spares.free[type_, s] > 0 and not reserved[v, s] and _can_reach(tables, fleet, v, s):
+            spares.free[type_, s] -= 1
             reserved[v, s] = True
     if reserved[v].any():
         return NONE
     giver, station, best = NONE, NONE, (np.inf, 0)
     for other in range(len(reserved)):
         held = reserved[other].sum()
-        if rules.type_of[other] == kind and held > 1:
+        if rules.type_of[other] == type_ and held > 1:
             for s in range(reserved.shape[1]):
                 offer = (tables.home_length[v, s, fleet.node[v]], -held)
                 if reserved[other, s] and offer < best and _can_reach(tables, fleet, v, s):
@@ -96,10 +96,10 @@ def _fill_row(
     v: int,
 ) -> None:
     """NeedBatChange, ComputeStation and the vehicle's own terms of g, for every point."""
-    points, node, clock = len(tables.hops.x), fleet.node[v], fleet.clock[v]
+    points, node, clock = len(tables.matrix.x), fleet.node[v], fleet.clock[v]
     if node < points:
         times, lengths = np.empty(points), np.empty(points)
-        hops_from(tables.hops, tables.manner[v], node, lengths, times)
+        times_from(tables.matrix, tables.vehicle_class[v], node, lengths, times)
     else:
         times, lengths = tables.out_time[v, node - points], tables.out_length[v, node - points]
     on_ground = points <= node < points + spares.free.shape[1]
@@ -201,7 +201,10 @@ def _append(tables: Tables, fleet: Vehicles, log: Log, rows: Candidates, v: int,
     log.earlier[row], log.newest[v, p] = log.newest[v, p], row
     log.last_visit[p] = max(log.last_visit[p], start)
     log.busy_until[p] = max(log.busy_until[p], end)
-    if node >= len(tables.hops.x) or hop_time(tables.hops, tables.manner[v], node, p) >= NO_TIME:
+    if (
+        node >= len(tables.matrix.x)
+        or time_between(tables.matrix, tables.vehicle_class[v], node, p) >= NO_TIME
+    ):
         fleet.came_to_spot[v] = row
     fleet.node[v], fleet.last_point[v], fleet.clock[v] = p, p, end
     fleet.energy[v], fleet.wait[v] = rows.energy[v, p], 0.0
@@ -217,21 +220,21 @@ def _update_reservations(
     v: int,
     used: int,
 ) -> None:
-    kind = rules.type_of[v]
+    type_ = rules.type_of[v]
     if used != NONE:
         spares.reserved[v, used] = False
         if not spares.has_swapped[v]:
             spares.has_swapped[v] = True
-            spares.quota[kind] -= 1
+            spares.quota[type_] -= 1
             for other in range(len(outdated)):
-                left_out = rules.type_of[other] == kind and not spares.has_swapped[other]
-                if left_out and spares.quota[kind] == 0:
+                left_out = rules.type_of[other] == type_ and not spares.has_swapped[other]
+                if left_out and spares.quota[type_] == 0:
                     spares.may_swap[other], outdated[other] = False, True
                     _release(tables, rules, fleet, spares, other)
     for s in range(spares.free.shape[1]):
         if spares.reserved[v, s] and not _can_reach(tables, fleet, v, s):
             spares.reserved[v, s] = False
-            spares.free[kind, s] += 1
+            spares.free[type_, s] += 1
     if not spares.may_swap[v]:
         _release(tables, rules, fleet, spares, v)
         return

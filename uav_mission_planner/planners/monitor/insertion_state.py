@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.hop_kernel import all_hops_from
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.airspace.matrix_kernel import all_times_from
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.monitor.reach import start_base
 from uav_mission_planner.planners.monitor.sorties import Instance
@@ -82,10 +82,10 @@ def swap_quota(instance: Instance, type_name: str) -> int:
     if mission.duration is None or not own:
         return len(own)
     uncovered = mission.duration - fmean(each.time + max(0.0, each.flight_time) for each in own)
-    cycle = own[0].travel.flight_time(1.0) + own[0].vehicle.type.swap_time
+    cycle = own[0].travel.energy.flight_time(1.0) + own[0].vehicle.type.swap_time
     needed = max(1, math.ceil(uncovered / cycle)) if cycle > 0 else 1
     held = sum(stock[station.id, type_name] for station in mission.stations if station.open)
-    held += sum(each.vehicle.id in instance.fleet.lifelines for each in own)
+    held += sum(each.vehicle.id in instance.fleet.reserved_swaps for each in own)
     return max(1, held // needed)
 
 
@@ -94,7 +94,10 @@ def rules_of(instance: Instance) -> Rules:
     weights = weights_for(mission)
     priority = np.array([point.priority for point in instance.points], dtype=float)
     has_one_spot = [
-        (all_hops_from(tables.hops, tables.manner[v], int(row.argmax()))[1][row] < NO_TIME).all()
+        (
+            all_times_from(tables.matrix, tables.vehicle_class[v], int(row.argmax()))[1][row]
+            < NO_TIME
+        ).all()
         for v, row in enumerate(servable)
     ]
     type_of = [list(mission.types).index(i.vehicle.type.name) for i in instance.fleet.itineraries]
@@ -135,7 +138,7 @@ def spares_of(instance: Instance) -> Spares:
     stations = [station.id for station in mission.stations]
     free = [[fleet.stock[station, name] for station in stations] for name in mission.types]
     reserved = [
-        [fleet.lifelines.get(each.vehicle.id) == station for station in stations]
+        [fleet.reserved_swaps.get(each.vehicle.id) == station for station in stations]
         for each in fleet.itineraries
     ]
     return Spares(

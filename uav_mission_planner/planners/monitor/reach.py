@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.homing import Fleet
 from uav_mission_planner.planners.itinerary import Itinerary
@@ -54,10 +54,10 @@ class Reach:
 
     def _easiest_sorties(self, v: int, fleet: Fleet) -> tuple[Floats, Floats]:
         tables, itinerary = self._tables, self._itineraries[v]
-        points, vehicle = len(tables.hops.x), itinerary.vehicle
+        points, vehicle = len(tables.matrix.x), itinerary.vehicle
         stocked = tables.may_swap_at[v] & [
             fleet.stock[station.id, vehicle.type.name] > 0
-            or fleet.lifelines.get(vehicle.id) == station.id
+            or fleet.reserved_swaps.get(vehicle.id) == station.id
             for station in self._mission.stations
         ]
         to_spare = tables.home_time[v, stocked, :points].min(axis=0, initial=np.inf)

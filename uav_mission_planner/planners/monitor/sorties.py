@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.hops import OPEN_SKY
+from uav_mission_planner.airspace.arrays import STRAIGHT
+from uav_mission_planner.airspace.matrix import OPEN_SKY
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.airspace.visibility import STRAIGHT
 from uav_mission_planner.model.mission import Point, Target
 from uav_mission_planner.model.plan import Objective, Plan, Unserved
-from uav_mission_planner.planners.homing import Fleet, muster
+from uav_mission_planner.planners.homing import Fleet, secure_ways_home
 from uav_mission_planner.planners.monitor.bound import with_bound
 from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.staleness import staleness, visit_times
@@ -39,7 +39,7 @@ class Routes(NamedTuple):
 
 
 def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
-    mission, fleet = request.mission, muster(request)
+    mission, fleet = request.mission, secure_ways_home(request)
     is_free = Airspace.of(mission).are_free([target.xy for target in mission.targets]).tolist()
     points = [target for target, free in zip(mission.targets, is_free, strict=True) if free]
     after_urgent = serve_urgent(request, fleet)
@@ -103,13 +103,13 @@ def _write_routes(instance: Instance, routes: Routes) -> None:
     for v, held in routes.held_spares.items():
         itinerary = fleet.itineraries[v]
         spares = (stations[station].id for station in held)
-        fleet.lifelines[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
+        fleet.reserved_swaps[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
 
 
 def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, float]]) -> None:
     mission, tables = instance.request.mission, instance.tables
     itineraries = instance.fleet.itineraries
-    skies = tables.hops.manners["sky"][tables.manner].tolist()
+    skies = tables.matrix.classes["sky"][tables.vehicle_class].tolist()
     previous: list[int | None] = [None] * len(itineraries)
     for v, point, station, arrival in visits:
         itinerary, target, before = itineraries[v], instance.points[point], previous[v]
@@ -124,7 +124,7 @@ def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, floa
             before = None
         place = Point(target.x, target.y, itinerary.travel.layer)
         is_straight = skies[v] == OPEN_SKY or (
-            before is not None and tables.hops.last[skies[v], before, point] == STRAIGHT
+            before is not None and tables.matrix.last[skies[v], before, point] == STRAIGHT
         )
         route = (
             None if is_straight else itinerary.travel.airspace.route(itinerary.place.xy, place.xy)
@@ -150,8 +150,8 @@ def horizon_with(request: Request, fleet: Fleet, further_swaps: Sequence[int] = 
     ends = [situation.now]
     for itinerary, further in zip_longest((*fleet.itineraries, *fleet.off_duty), further_swaps):
         swaps = itinerary.swaps + (further or 0)
-        kind, state = itinerary.vehicle.type, situation.vehicles[itinerary.vehicle.id]
+        type_, state = itinerary.vehicle.type, situation.vehicles[itinerary.vehicle.id]
         batteries = state.charge + swaps
-        ends.append(state.ready_at + batteries * kind.endurance + swaps * kind.swap_time)
-        unused -= swaps * kind.endurance
+        ends.append(state.ready_at + batteries * type_.endurance + swaps * type_.swap_time)
+        unused -= swaps * type_.endurance
     return max(ends) + unused

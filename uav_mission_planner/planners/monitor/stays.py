@@ -19,11 +19,12 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from uav_mission_planner.airspace.pace import Pace
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import Mission, VehicleType
 from uav_mission_planner.model.situation import Situation, VehicleState
+from uav_mission_planner.vehicle.energy import energy_of
+from uav_mission_planner.vehicle.performance import performance_of
 
 _NEIGHBOURS = 4
 _GROWTH_ROUNDS = 4
@@ -47,20 +48,27 @@ class _Squadron:
     """The vehicles of one type, and the least times in which they get to and from each target."""
 
     def __init__(
-        self, mission: Mission, situation: Situation, kind: VehicleType, names: Sequence[str]
+        self, mission: Mission, situation: Situation, type_: VehicleType, names: Sequence[str]
     ) -> None:
-        self.kind, self._mission, self._now = kind, mission, situation.now
+        self.type_, self._mission, self._now = type_, mission, situation.now
         self._states = [situation.vehicles[name] for name in names]
-        self._spares = sum(n for (_, name), n in situation.stock.items() if name == kind.name)
-        self._climb, self._descent = _vertical_times(mission, kind)
+        self._spares = sum(n for (_, name), n in situation.stock.items() if name == type_.name)
+        self.performance = performance = performance_of(mission, type_)
+        self._energy = energy_of(mission, mission.vehicle_by_id[names[0]])
+        # The quickest take-off and landing lie between the highest station and the type's floor.
+        height = max(0.0, type_.floor - max(station.place.alt for station in mission.stations))
+        self._climb, self._descent = (
+            performance.takeoff_time(height),
+            performance.landing_time(height),
+        )
 
     def survey(self, places: Floats, skipped: float) -> None:
         """`skipped` is how far a vehicle may get in no time."""
-        kind, radius = self.kind, self._mission.station_radius
+        type_, radius = self.type_, self._mission.station_radius
         sites = np.array([station.place.xy for station in self._mission.stations], dtype=float)
 
         def flight(origins: Floats, goals: Floats, spared: float) -> Floats:
-            times: Floats = np.maximum(0.0, cdist(origins, goals) - spared - skipped) / kind.speed
+            times: Floats = np.maximum(0.0, cdist(origins, goals) - spared - skipped) / type_.speed
             return times
 
         aloft = [state for state in self._states if state.station is None]
@@ -78,55 +86,59 @@ class _Squadron:
         while ((sooner := (on_ground[:, None] + between).min(axis=0)) < on_ground).any():
             on_ground = sooner
 
-        rest = kind.service_time + self._to_site + self._descent - _ALLOWANCE
-        batteries = np.array([self._battery(state.charge) for state in aloft])[:, None]
+        rest = type_.service_time + self._to_site + self._descent - _ALLOWANCE
+        batteries = np.array([self._energy.flight_time(state.charge) for state in aloft])[:, None]
         direct = np.where(self._from_aloft + rest <= batteries, ready + self._from_aloft, np.inf)
-        fullest = self._battery(max(float(self._spares > 0), *(v.charge for v in self._states)))
+        fullest = self._energy.flight_time(
+            max(float(self._spares > 0), *(v.charge for v in self._states))
+        )
         launched = (on_ground[:, None] + from_site).min(axis=0) + self._climb
         launched[self._climb + self._to_site + rest > fullest] = np.inf
         self.earliest: Floats = np.minimum(launched, direct.min(axis=0, initial=np.inf))
 
     def costs(self, discs: Floats, nearest: Floats, horizon: float) -> tuple[Floats, float]:
         """The seconds that a stay at each target takes, and those that there are for stays."""
-        kind, served = self.kind, np.isfinite(self.earliest)
+        type_, served = self.type_, np.isfinite(self.earliest)
         vertical = self._climb + self._descent
-        crossing = discs / kind.speed + self._least_loss(nearest) / 2
+        crossing = discs / type_.speed + self._least_loss(nearest) / 2
         # Else a stay that is reached from the ground would be charged more than it took.
         crossing = np.minimum(crossing, self._to_site + vertical / 2)
         approach = float((self._to_site - crossing)[served].min())
         # What a sortie takes beyond its stays, after the last and in all.
         way_home, overhead = approach + self._descent, max(0.0, 2 * approach + vertical)
-        fresh = max(0.0, self._battery(1.0) - overhead)
-        efficiency = fresh / (self._battery(1.0) + kind.swap_time) if fresh else 0.0
+        fresh = max(0.0, self._energy.flight_time(1.0) - overhead)
+        efficiency = fresh / (self._energy.flight_time(1.0) + type_.swap_time) if fresh else 0.0
         # The last picture only has to begin by the horizon.
-        closing = horizon + kind.service_time + float(crossing[served].max()) + way_home
+        closing = horizon + type_.service_time + float(crossing[served].max()) + way_home
         ways_in = iter((self._from_aloft - crossing)[:, served].min(axis=1).tolist())
         by_clock = on_board = 0.0
         for state in self._states:
             lost = overhead if state.station else min(overhead, next(ways_in) + way_home)
-            battery, window = self._battery(state.charge), closing - self._sets_off(state)
+            battery, window = (
+                self._energy.flight_time(state.charge),
+                closing - self._sets_off(state),
+            )
             first = max(0.0, battery - lost)
             swapping = window * efficiency + max(0.0, first - battery * efficiency)
             most = max(0.0, min(swapping, window - min(0.0, lost)))
             by_clock, on_board = by_clock + most, on_board + min(most, first)
-        seconds = np.where(served, 2 * crossing + kind.service_time, np.inf)
+        seconds = np.where(served, 2 * crossing + type_.service_time, np.inf)
         return seconds, min(by_clock, on_board + self._spares * fresh)
 
     def _sets_off(self, state: VehicleState) -> float:
         return max(self._now, state.ready_at) if state.station else state.ready_at
 
-    def _battery(self, charge: float) -> float:
-        return (charge - self._mission.safety.reserve) * self.kind.endurance
-
     def _least_loss(self, lengths: Floats) -> Floats:
         """What speeding up and braking add to any leg of at least such a length."""
-        if self._mission.idealised:
-            return np.zeros_like(lengths)
-        pace = Pace.of(self._mission, self.kind, stops=self.kind.service_time > 0)
-        braking = pace.speed / pace.acceleration
-        short = np.minimum(lengths, pace.speed * braking)
-        loss = (1 + pace.end_loss) * np.sqrt(short / pace.acceleration) - short / pace.speed
-        return (np.minimum(loss, pace.end_loss * braking) + pace.settle_time) * (lengths > 0)
+        kinematics = self.performance.kinematics(stops=self.type_.service_time > 0)
+        braking = kinematics.speed / kinematics.acceleration
+        short = np.minimum(lengths, kinematics.speed * braking)
+        loss = (1 + kinematics.end_loss) * np.sqrt(
+            short / kinematics.acceleration
+        ) - short / kinematics.speed
+        return (np.minimum(loss, kinematics.end_loss * braking) + kinematics.settle_time) * (
+            lengths > 0
+        )
 
 
 def price_stays(mission: Mission, situation: Situation, horizon: float) -> Stays:
@@ -138,8 +150,7 @@ def price_stays(mission: Mission, situation: Situation, horizon: float) -> Stays
     for squadron in squadrons:
         squadron.survey(places, skipped)
         squadron.earliest[barred] = np.inf
-        if not mission.idealised:
-            squadron.earliest[heights > mission.ceiling(squadron.kind) + _ALLOWANCE] = np.inf
+        squadron.earliest[heights > squadron.performance.heights[1] + _ALLOWANCE] = np.inf
         earliest = np.minimum(earliest, squadron.earliest)
     squadrons = [each for each in squadrons if np.isfinite(each.earliest).any()]
     served = np.isfinite(earliest)
@@ -155,7 +166,7 @@ def price_stays(mission: Mission, situation: Situation, horizon: float) -> Stays
         unit = float(seconds[np.isfinite(seconds)].mean()) or 1.0
         cost, hover_cost = np.minimum(cost, seconds / unit), min(hover_cost, 1 / unit)
         budget += available / unit
-    service = min((each.kind.service_time for each in squadrons), default=0.0)
+    service = min((each.type_.service_time for each in squadrons), default=0.0)
     earliest = np.maximum(earliest, situation.now)
     return Stays(earliest, cost / sharing, hover_cost / sharing, budget, service)
 
@@ -165,24 +176,10 @@ def _squadrons(mission: Mission, situation: Situation) -> list[_Squadron]:
     for name in situation.vehicles:
         names[mission.vehicle_by_id[name].type].append(name)
     return [
-        _Squadron(mission, situation, kind, own)
-        for kind, own in names.items()
-        if mission.idealised or mission.wind.speed < dynamics.WIND_LIMIT * kind.speed
+        _Squadron(mission, situation, type_, own)
+        for type_, own in names.items()
+        if not performance_of(mission, type_).is_windbound
     ]
-
-
-def _vertical_times(mission: Mission, kind: VehicleType) -> tuple[float, float]:
-    """Of the quickest take-off and landing: between the highest station and the type's floor."""
-    if mission.idealised:
-        return 0.0, 0.0
-    height = max(0.0, kind.floor - max(station.place.alt for station in mission.stations))
-    slow = min(height, dynamics.FINAL_DESCENT_HEIGHT)
-    sinking = height / kind.sink_rate
-    lingering = slow * max(0.0, 1 / dynamics.FINAL_DESCENT_RATE - 1 / kind.sink_rate)
-    return (
-        dynamics.SPOOL_UP_TIME + height / kind.climb_rate,
-        dynamics.TOUCH_DOWN_TIME + sinking + lingering,
-    )
 
 
 def _barred(mission: Mission, places: Floats) -> NDArray[np.bool_]:

@@ -11,15 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.hops import Hops, bytes_for_hops, hops_among
-from uav_mission_planner.airspace.pace import Pace
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.airspace.matrix import TravelMatrix, bytes_for_matrix, matrix_among
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Floats, Views
+from uav_mission_planner.airspace.visibility import Views
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.homing import leads_home
 from uav_mission_planner.planners.itinerary import Itinerary
+from uav_mission_planner.vehicle.performance import Kinematics
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -28,8 +29,8 @@ Flags = NDArray[np.bool_]
 class Tables(NamedTuple):
     """Indices: v vehicle, p and q points, s station, b base, n node. Infinite means no way."""
 
-    hops: Hops  # from p to q
-    manner: Ints  # [v], in `hops`; vehicles that fly alike in one airspace share one
+    matrix: TravelMatrix  # from p to q
+    vehicle_class: Ints  # [v], in `matrix`; vehicles that fly alike in one airspace share one
     out_length: Floats  # [v, b, p]
     out_time: Floats  # [v, b, p], the take-off included
     home_length: Floats  # [v, s, n]
@@ -48,10 +49,12 @@ def build_tables(
     heights = np.array([-np.inf if t.alt is None or mission.idealised else t.alt for t in targets])
     travels = [itinerary.travel for itinerary in itineraries]
     airspaces = list(dict.fromkeys(travel.airspace for travel in travels))
-    _require_room(bytes_for_hops(airspaces, len(places)), len(places))
+    _require_room(bytes_for_matrix(airspaces, len(places)), len(places))
     views = {each: each.views(places, only_free=True) for each in airspaces}
-    manners: dict[tuple[Airspace, Pace], int] = {}
-    manner = [manners.setdefault((t.airspace, _picture_pace(t)), len(manners)) for t in travels]
+    classes: dict[tuple[Airspace, Kinematics], int] = {}
+    vehicle_class = [
+        classes.setdefault((t.airspace, _picture_kinematics(t)), len(classes)) for t in travels
+    ]
     per_vehicle = [
         _legs_at_bases(each, views[each.travel.airspace], heights > each.travel.layer)
         for each in itineraries
@@ -61,22 +64,22 @@ def build_tables(
     finals = [travel.final_stations() for travel in travels]
     final = np.array([[station in own for station in stations] for own in finals])
     return Tables(
-        hops_among(places, list(manners), views, threads),
-        np.array(manner, dtype=np.int64),
+        matrix_among(places, list(classes), views, threads),
+        np.array(vehicle_class, dtype=np.int64),
         out_length,
         out_time,
         home_length,
         home_time,
         exit_time=np.where(final[:, :, None], home_time, np.inf).min(axis=1),
         may_swap_at=np.array([[leads_home(t, station) for station in stations] for t in travels]),
-        battery=np.array([t.flight_time(1.0) for t in travels], dtype=float),
+        battery=np.array([t.energy.flight_time(1.0) for t in travels], dtype=float),
         service_time=np.array([t.type.service_time for t in travels], dtype=float),
         swap_time=np.array([t.type.swap_time for t in travels], dtype=float),
     )
 
 
-def _picture_pace(travel: Travel) -> Pace:
-    return travel.pace(stops=travel.type.service_time > 0)
+def _picture_kinematics(travel: Travel) -> Kinematics:
+    return travel.kinematics(stops=travel.type.service_time > 0)
 
 
 def _require_room(needed: int, points: int) -> None:
@@ -97,17 +100,17 @@ def _legs_at_bases(
     graph, stations = travel.airspace.graph, [station.id for station in travel.mission.stations]
     places = [*(travel.above_pad(station).xy for station in stations), itinerary.place.xy]
     bases = travel.airspace.views(places)
-    to_layer = travel.height_change_time(travel.layer - itinerary.place.alt)
+    to_layer = travel.performance.height_change_time(travel.layer - itinerary.place.alt)
 
-    out_length, out_time, _ = graph.table(bases, points, _picture_pace(travel))
+    out_length, out_time, _ = graph.table(bases, points, _picture_kinematics(travel))
     out_time[-1] = np.maximum(out_time[-1], to_layer)
     climb = [travel.takeoff_time(s) if travel.can_take_off_from(s) else np.inf for s in stations]
     out_time[:-1] += np.array(climb)[:, None]
     out_time[:, too_high] = np.inf
 
-    from_points = graph.table(points, bases, travel.pace(stops=True))
+    from_points = graph.table(points, bases, travel.kinematics(stops=True))
     # A copy, so that this small table does not displace the remembered one of the points.
-    from_bases = graph.table(bases, Views(*bases), travel.pace(stops=True))
+    from_bases = graph.table(bases, Views(*bases), travel.kinematics(stops=True))
     home_length = np.concatenate([from_points.length, from_bases.length])[:, :-1]
     home_time = np.concatenate([from_points.time, from_bases.time])[:, :-1]
     home_time[-1] = np.maximum(home_time[-1], to_layer)

@@ -19,7 +19,7 @@ class _Offer(NamedTuple):
     itinerary: Itinerary
     swap_at: str | None
     via: tuple[XY, ...]
-    lifeline: str | None
+    reserved_swap: str | None
     """The station whose spare it then needs, to get to its `end`."""
 
 
@@ -50,12 +50,12 @@ def serve_urgent(request: Request, fleet: Fleet) -> Request:
 
 def _offers(fleet: Fleet, itinerary: Itinerary, target: Target) -> Iterator[_Offer]:
     """As it is, and after a swap at each station in reach."""
-    travel, kind = itinerary.travel, itinerary.vehicle.type
+    travel, type_ = itinerary.travel, itinerary.vehicle.type
     if not (travel.can_picture(target.alt) and travel.airspace.is_free(target.xy)):
         return
-    place, held = Point(*target.xy, travel.layer), fleet.lifelines.get(itinerary.vehicle.id)
+    place, held = Point(*target.xy, travel.layer), fleet.reserved_swaps.get(itinerary.vehicle.id)
     spares = {
-        station.id: fleet.stock[station.id, kind.name] + (station.id == held)
+        station.id: fleet.stock[station.id, type_.name] + (station.id == held)
         for station in travel.mission.stations
         if leads_home(travel, station.id)
     }
@@ -63,13 +63,17 @@ def _offers(fleet: Fleet, itinerary: Itinerary, target: Target) -> Iterator[_Off
         station, origin = itinerary.station, itinerary.place
         ready, battery = itinerary.time, itinerary.flight_time
         if swap_at is not None:
-            station, origin, battery = swap_at, travel.above_pad(swap_at), travel.flight_time(1.0)
-            ready += itinerary.time_to(swap_at) + kind.swap_time
+            station, origin, battery = (
+                swap_at,
+                travel.above_pad(swap_at),
+                travel.energy.flight_time(1.0),
+            )
+            ready += itinerary.time_to(swap_at) + type_.swap_time
         if station is not None and not travel.can_take_off_from(station):
             continue
-        leg = travel.leg(origin, place, stops=kind.service_time > 0)
+        leg = travel.leg(origin, place, stops=type_.service_time > 0)
         flight = leg.time + (0.0 if station is None else travel.takeoff_time(station))
-        left = battery - flight - kind.service_time
+        left = battery - flight - type_.service_time
         if travel.way_home(place)[0] <= left:
             yield _Offer(ready + flight, itinerary, swap_at, leg.via, None)
             continue
@@ -81,14 +85,14 @@ def _offers(fleet: Fleet, itinerary: Itinerary, target: Target) -> Iterator[_Off
 
 def _fly(fleet: Fleet, offer: _Offer, target: Target, end: float) -> None:
     itinerary = offer.itinerary
-    name, kind = itinerary.vehicle.id, itinerary.vehicle.type.name
-    if name in fleet.lifelines:
-        fleet.stock[fleet.lifelines.pop(name), kind] += 1
-    if offer.lifeline is not None:
-        fleet.lifelines[name] = offer.lifeline
-        fleet.stock[offer.lifeline, kind] -= 1
+    name, type_ = itinerary.vehicle.id, itinerary.vehicle.type.name
+    if name in fleet.reserved_swaps:
+        fleet.stock[fleet.reserved_swaps.pop(name), type_] += 1
+    if offer.reserved_swap is not None:
+        fleet.reserved_swaps[name] = offer.reserved_swap
+        fleet.stock[offer.reserved_swap, type_] -= 1
     if offer.swap_at is not None:
-        fleet.stock[offer.swap_at, kind] -= 1
+        fleet.stock[offer.swap_at, type_] -= 1
         itinerary.swap_at(offer.swap_at)
     if itinerary.station is not None:
         itinerary.take_off()

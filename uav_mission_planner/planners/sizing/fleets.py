@@ -30,9 +30,9 @@ def with_vehicles(mission: Mission, number: int, type_name: str | None = None) -
 def copy_of(mission: Mission, model: Vehicle, name: str, type_name: str) -> Vehicle:
     """Fully charged, on the ground, and without fixed payloads: the plan chooses those."""
     sensors = {s: each for s, each in model.sensors.items() if s not in mission.payloads}
-    kind = mission.types[type_name]
+    type_ = mission.types[type_name]
     home = _home(mission, model)
-    return Vehicle(name, kind, home, model.end, 1.0, sensors, model.sensor_energy, fuel=model.fuel)
+    return Vehicle(name, type_, home, model.end, 1.0, sensors, model.sensor_energy, fuel=model.fuel)
 
 
 def _home(mission: Mission, vehicle: Vehicle) -> str:
@@ -62,7 +62,7 @@ def with_spares(mission: Mission, number: int) -> Mission:
 
 def _stocked(mission: Mission, spares: Sequence[Spare]) -> Mission:
     stations = (
-        replace(station, batteries=dict(Counter(kind for at, kind in spares if at == station.id)))
+        replace(station, batteries=dict(Counter(type_ for at, type_ in spares if at == station.id)))
         for station in mission.stations
     )
     return replace(mission, stations=tuple(stations))
@@ -73,9 +73,9 @@ def battery_life(mission: Mission) -> float:
 
     def lives() -> Iterator[float]:
         spares = Counter(type_name for _, type_name in spares_of(mission))
-        for kind in {each.type for each in mission.vehicles}:
-            charges = [each.charge for each in mission.vehicles if each.type == kind]
-            swapped = spares[kind.name] * (kind.endurance + kind.swap_time)
-            yield (sum(charges) * kind.endurance + swapped) / len(charges)
+        for type_ in {each.type for each in mission.vehicles}:
+            charges = [each.charge for each in mission.vehicles if each.type == type_]
+            swapped = spares[type_.name] * (type_.endurance + type_.swap_time)
+            yield (sum(charges) * type_.endurance + swapped) / len(charges)
 
     return max(lives())

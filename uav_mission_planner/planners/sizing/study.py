@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from uav_mission_planner.airspace.berths import assign_berths
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.errors import InfeasibleError
@@ -94,5 +94,5 @@ def _result(mission: Mission, size: int, plan: Callable[[Mission], Plan]) -> Res
         len(set().union(*seen)),
         sum(map(bool, seen)),
         size,
-        [each.why_grounded for each in assign_berths(mission).values() if each.grounded],
+        [each.why_grounded for each in allocate(mission).values() if each.grounded],
     )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.surveil.valuation import Valuation, value_earned, visits_left

@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
 from uav_mission_planner.model.situation import Visit
-from uav_mission_planner.planners.homing import muster
+from uav_mission_planner.planners.homing import secure_ways_home
 from uav_mission_planner.planners.request import MAX_VISITS, Request
 from uav_mission_planner.planners.surveil.bounds import Bounds
 from uav_mission_planner.planners.surveil.event import Mapper, MappingEvent
@@ -29,7 +29,7 @@ class Day:
     """It begins with the urgent targets served."""
 
     def __init__(self, request: Request) -> None:
-        mission, situation, fleet = request.mission, request.situation, muster(request)
+        mission, situation, fleet = request.mission, request.situation, secure_ways_home(request)
         self._mission, self._random = mission, np.random.default_rng(abs(request.seed))
         self._request = request
         self.end = math.inf if mission.duration is None else mission.duration
@@ -41,7 +41,7 @@ class Day:
                 itinerary,
                 situation.vehicles[vehicle.id].sensor_energy,
                 fleet.stock,
-                fleet.lifelines.get(vehicle.id),
+                fleet.reserved_swaps.get(vehicle.id),
             )
             for itinerary, vehicle in zip(fleet.itineraries, vehicles, strict=True)
         ]
@@ -99,8 +99,10 @@ class Day:
             self._fly(v, t, s, watch)
 
     def _finish(self) -> tuple[VehiclePlan, ...]:
-        self.fleet.lifelines = {
-            each.itinerary.vehicle.id: each.lifeline for each in self.watchers if each.lifeline
+        self.fleet.reserved_swaps = {
+            each.itinerary.vehicle.id: each.reserved_swap
+            for each in self.watchers
+            if each.reserved_swap
         }
         return self.fleet.finish(self._mission)
 

@@ -78,4 +78,4 @@ def _sorties(
             climb = 0.0 if station is None else travel.takeoff_time(station)
             out = climb + travel.leg(origin, place).time
             for each in stations:
-                yield out + travel.time_to_land(place, each.id), travel.flight_time(charge)
+                yield out + travel.time_to_land(place, each.id), travel.energy.flight_time(charge)

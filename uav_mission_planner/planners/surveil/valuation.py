@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import Mission, Vehicle
 from uav_mission_planner.model.situation import Visit
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.travel import Leg, Travel
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.airspace.travel import TimedRoute, Travel
 from uav_mission_planner.model.mission import Mission, Point, Target
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import leads_home
@@ -24,7 +24,7 @@ class Watch(NamedTuple):
     swap_at: str | None
     set_off: float
     place: Point
-    leg: Leg
+    leg: TimedRoute
     start: float
     length: float
     empties_battery: bool
@@ -53,7 +53,7 @@ class Watcher:
         itinerary: Itinerary,
         sensor_energy: float,
         stock: Counter[tuple[str, str]],
-        lifeline: str | None,
+        reserved_swap: str | None,
     ) -> None:
         self.itinerary, self.sensor_energy = itinerary, sensor_energy
         self._travel, self._mission = itinerary.travel, itinerary.travel.mission
@@ -62,9 +62,9 @@ class Watcher:
         self.swap_stations = [
             s.id for s in self._mission.stations if leads_home(self._travel, s.id)
         ]
-        self.lifeline = lifeline
+        self.reserved_swap = reserved_swap
         """Where it holds the spare that gets it to its `end`, if it depends on one."""
-        self.refuge = str(lifeline or itinerary.nearest_final_station())
+        self.refuge = str(reserved_swap or itinerary.nearest_final_station())
         self.way_back = itinerary.time_to(self.refuge)
 
     @property
@@ -100,10 +100,10 @@ class Watcher:
     def might_reach(self, places: Floats, sensor: str, now: float) -> NDArray[np.bool_]:
         """False where even straight legs in still air leave no time or battery for a watch."""
         itinerary, travel, mission = self.itinerary, self._travel, self._mission
-        reach, pace = itinerary.vehicle.sensors[sensor].range, travel.pace(stops=True)
+        reach, kinematics = itinerary.vehicle.sensors[sensor].range, travel.kinematics(stops=True)
 
         def flight_from(place: Point) -> Floats:
-            return pace.least_times(np.maximum(np.hypot(*(places - place.xy).T) - reach, 0.0))
+            return kinematics.least_times(np.maximum(np.hypot(*(places - place.xy).T) - reach, 0.0))
 
         pads = {
             station.id: flight_from(travel.above_pad(station.id)) for station in mission.stations
@@ -117,12 +117,14 @@ class Watcher:
         for station in filter(itinerary.can_reach, self._stations_with_spare(None)):
             ready = itinerary.time + itinerary.time_to(station) + self._type.swap_time
             out = pads[station] + travel.takeoff_time(station)
-            possible |= (max(now, ready) + out < end) & (out + back < travel.flight_time(1.0))
+            possible |= (max(now, ready) + out < end) & (
+                out + back < travel.energy.flight_time(1.0)
+            )
         return np.asarray(possible)
 
     def _stations_with_spare(self, just_taken_at: str | None) -> list[str]:
         def spares(station: str) -> int:
-            own = (station == self.lifeline) - (station == just_taken_at)
+            own = (station == self.reserved_swap) - (station == just_taken_at)
             return self._stock[station, self._type.name] + own
 
         return [each for each in self.swap_stations if spares(each) > 0]
@@ -148,7 +150,11 @@ class Watcher:
         station, origin = itinerary.station, itinerary.place
         ready, battery = itinerary.time, itinerary.flight_time
         if swap_at is not None:
-            station, origin, battery = swap_at, travel.above_pad(swap_at), travel.flight_time(1.0)
+            station, origin, battery = (
+                swap_at,
+                travel.above_pad(swap_at),
+                travel.energy.flight_time(1.0),
+            )
             ready += itinerary.time_to(swap_at) + self._type.swap_time
         place = stand_off(travel, origin, target, name)
         if place is None or (station is not None and not travel.can_take_off_from(station)):
@@ -198,15 +204,15 @@ class Watcher:
         return stocked if battery - stocked[0] >= longest / 2 else home
 
     def fly(self, watch: Watch, target: Target, sensor: str) -> Visit:
-        itinerary, kind = self.itinerary, self._type.name
-        if self.lifeline is not None:
-            self._stock[self.lifeline, kind] += 1
+        itinerary, type_ = self.itinerary, self._type.name
+        if self.reserved_swap is not None:
+            self._stock[self.reserved_swap, type_] += 1
         self.refuge, self.way_back = watch.refuge, watch.way_back
-        self.lifeline = None if watch.refuge in self._finals else watch.refuge
-        if self.lifeline is not None:
-            self._stock[self.lifeline, kind] -= 1
+        self.reserved_swap = None if watch.refuge in self._finals else watch.refuge
+        if self.reserved_swap is not None:
+            self._stock[self.reserved_swap, type_] -= 1
         if watch.swap_at is not None:
-            self._stock[watch.swap_at, kind] -= 1
+            self._stock[watch.swap_at, type_] -= 1
             itinerary.swap_at(watch.swap_at)
         if itinerary.station is not None:
             itinerary.wait_until(watch.set_off)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.papers.paths import flyable_part
@@ -28,7 +28,7 @@ class Column(NamedTuple):
 
 class Benefits:
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.vehicles = instance, range(len(instance.flyers))
+        self.instance, self.vehicles = instance, range(len(instance.uavs))
         self.by_sensor: Floats = instance.tasks.units * instance.tasks.unit_value  # [t, s]
         self.plain: Floats = instance.places.value * instance.places.allowed  # [v, t]
         self.potential: Floats = self.by_sensor.sum(axis=0)  # [s]

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import Indices
 from uav_mission_planner.planners.collect.papers import copa_kernel
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.packing import choose
 from uav_mission_planner.planners.collect.papers.paths import clear, empty_paths, places_on
 from uav_mission_planner.planners.collect.papers.program import Program
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 from uav_mission_planner.planners.collect.planning import tiny_instance
 from uav_mission_planner.planners.collect.solution import Route, Solution, Stop
 
@@ -46,29 +46,29 @@ class Composite(NamedTuple):
 
 
 def solve(instance: Instance, weights: Weights = TUNED) -> Solution:
-    if not instance.flyers:
+    if not instance.uavs:
         return Solution([])
-    allowance, twins = Allowance.of(instance), _first_alike(instance)
-    generating = allowance.stage(_SHARE_FOR_ROUNDS)
+    time_limit, twins = TimeLimit.of(instance), _first_alike(instance)
+    generating = time_limit.stage(_SHARE_FOR_ROUNDS)
     builder = Builder(instance, weights)
-    rounds = None if allowance.is_timed else allowance.work(_QUICK_ROUNDS, _USUAL_ROUNDS)
+    rounds = None if time_limit.is_timed else time_limit.work(_QUICK_ROUNDS, _USUAL_ROUNDS)
     pool: dict[Composite, None] = {}
     best, best_value, idle_rounds = list[Composite](), 0.0, 0
     for number, owners in enumerate(itertools.islice(builder.allocations(), rounds)):
-        paths = builder.paths_for(owners, generating if number else allowance)
+        paths = builder.paths_for(owners, generating if number else time_limit)
         found = [Composite(twins[v], places) for v, places in enumerate(paths) if places]
         idle_rounds = idle_rounds + 1 if all(each in pool for each in found) else 0
         pool.update(dict.fromkeys(found))
         if (value := sum(_worth(instance, each) for each in found)) > best_value:
             best, best_value = found, value
-        allowance.report(best_value)
+        time_limit.report(best_value)
         if idle_rounds >= _MOST_IDLE_ROUNDS or len(pool) >= _MOST_COMPOSITES:
             break
         if generating.is_spent():
             break
     program_of = partial(packing_program, instance, Counter(twins))
     routes = [Route() for _ in twins]
-    for each in choose(list(pool), best, best_value, program_of, allowance):
+    for each in choose(list(pool), best, best_value, program_of, time_limit):
         v = next(v for v, twin in enumerate(twins) if twin == each.flown_by and not routes[v].stops)
         routes[v] = Route((), tuple(map(Stop, each.places)))
     return Solution(routes)
@@ -86,7 +86,7 @@ def packing_program(
     taken = program.variables(len(composites), 1.0, worth, whole=True)
     once = program.rows(len(instance.tasks.dwell), 1.0)
     program.add(once[instance.places.task[places]], taken[number])
-    vehicles = [fleet[v] for v in range(len(instance.flyers))]
+    vehicles = [fleet[v] for v in range(len(instance.uavs))]
     program.add(program.rows(len(vehicles), vehicles)[flown_by], taken)
     return program
 
@@ -97,7 +97,7 @@ def _worth(instance: Instance, composite: Composite) -> float:
 
 def _first_alike(instance: Instance) -> list[int]:
     fleet, legs, places = instance.fleet, instance.legs, instance.places
-    traits = (fleet.ready, fleet.may_delay, fleet.budget, legs.manner, legs.out, legs.back)
+    traits = (fleet.ready, fleet.may_delay, fleet.budget, legs.vehicle_class, legs.out, legs.back)
     first: dict[object, int] = {}
     return [
         first.setdefault(
@@ -107,7 +107,7 @@ def _first_alike(instance: Instance) -> list[int]:
             ),
             v,
         )
-        for v in range(len(instance.flyers))
+        for v in range(len(instance.uavs))
     ]
 
 
@@ -118,9 +118,9 @@ class Builder:
         self._instance, self._weights, self._paths = instance, weights, empty_paths(instance)
         tasks, places, fleet = instance.tasks, instance.places, instance.fleet
         self._value: Floats = places.value * places.allowed
-        kinds = [each.travel.type for each in instance.flyers]
-        types = sorted(dict.fromkeys(kinds), key=lambda kind: kind.endurance)
-        self._type_of = np.array([types.index(kind) for kind in kinds])
+        flown = [each.travel.type for each in instance.uavs]
+        types = sorted(dict.fromkeys(flown), key=lambda type_: type_.endurance)
+        self._type_of = np.array([types.index(type_) for type_ in flown])
         self._can_do: Mask = np.zeros((len(types), len(tasks.dwell)), dtype=bool)
         for v, k in enumerate(self._type_of):
             self._can_do[k, places.task[self._fits_alone(v)]] = True
@@ -162,33 +162,33 @@ class Builder:
             owners = np.where(is_able, owners, (owners + 1) % len(self._can_do))
         return owners
 
-    def paths_for(self, owners: Indices, allowance: Allowance) -> list[tuple[int, ...]]:
+    def paths_for(self, owners: Indices, time_limit: TimeLimit) -> list[tuple[int, ...]]:
         clear(self._paths, slice(None))
         is_open = owners == np.arange(len(self._can_do))[:, None]
-        while self._extend(is_open, allowance):
-            while self._improve(allowance, relocates=False):
+        while self._extend(is_open, time_limit):
+            while self._improve(time_limit, relocates=False):
                 pass
-            self._improve(allowance, relocates=True)
+            self._improve(time_limit, relocates=True)
         return [places_on(self._paths, v) for v in range(len(self._type_of))]
 
-    def _extend(self, is_open: Mask, allowance: Allowance) -> bool:
+    def _extend(self, is_open: Mask, time_limit: TimeLimit) -> bool:
         task, weights, before = self._instance.places.task, self._weights, self._paths.length.sum()
         most = 1 + _PLACES_WEIGHED_AT_ONCE // max(1, len(task))
         for v, k in enumerate(self._type_of):
             offer = (self._value[v], task, is_open[k], self._fixed_cost)
             added = most
-            while added == most and not allowance.is_spent():
+            while added == most and not time_limit.is_spent():
                 added = copa_kernel.extend(
                     self._paths, v, *offer, weights.idle, weights.travel, most
                 )
         return bool(self._paths.length.sum() > before)
 
-    def _improve(self, allowance: Allowance, *, relocates: bool) -> int:
+    def _improve(self, time_limit: TimeLimit, *, relocates: bool) -> int:
         task, first = self._instance.places.task, self._instance.tasks.first_place
         return sum(
             copa_kernel.improve(self._paths, v, self._value, task, first, relocates)
             for v in range(len(self._type_of))
-            if not allowance.is_spent()
+            if not time_limit.is_spent()
         )
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.leg_kernel import Indices
 from uav_mission_planner.planners.collect.papers.path_kernel import (

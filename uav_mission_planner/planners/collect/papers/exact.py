@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect import greedy
 from uav_mission_planner.planners.collect.instance import Instance
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.exact_model import (
     Model,
     network_of,
@@ -18,6 +17,7 @@ from uav_mission_planner.planners.collect.papers.exact_model import (
 from uav_mission_planner.planners.collect.papers.highs import Answer, maximise
 from uav_mission_planner.planners.collect.papers.paths import flyable_part
 from uav_mission_planner.planners.collect.papers.program import Arrays
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 from uav_mission_planner.planners.collect.solution import Route, Solution, timetable, value_of
 from uav_mission_planner.planners.request import Effort
 
@@ -29,16 +29,16 @@ _TOLERANCE = 1e-6
 
 
 def solve(instance: Instance) -> Solution:
-    allowance, vehicles = Allowance.of(instance), range(len(instance.flyers))
+    time_limit, vehicles = TimeLimit.of(instance), range(len(instance.uavs))
     # HiGHS may find nothing in the time, and SciPy cannot hand it a solution to start from.
     routes, bound = greedy.solve(instance).routes, _value_on_offer(instance)
     value = value_of(instance, routes)
-    allowance.report(value)
+    time_limit.report(value)
     is_full = instance.request.effort is Effort.FULL
     pairs = sum(len(useful_places(instance, v)) ** 2 for v in vehicles)
     if not 0 < pairs <= _MOST_PAIRS or (value >= bound and not is_full):
         return Solution(routes, bound)
-    if allowance.seconds_left() < pairs * _SECONDS_A_PAIR:
+    if time_limit.seconds_left() < pairs * _SECONDS_A_PAIR:
         return Solution(routes, bound)
 
     model = Model(instance)
@@ -48,7 +48,7 @@ def solve(instance: Instance) -> Solution:
     # The solver's gap is absolute, and would swallow very small values.
     scale = 1 / max(_TOLERANCE, arrays.gain[arrays.gain > 0].min(initial=1.0))
     scaled = arrays._replace(gain=arrays.gain * scale)
-    answer = _solved(scaled, allowance, allowance.most_nodes())
+    answer = _solved(scaled, time_limit, time_limit.most_nodes())
     if answer.values is not None:
         found = _flyable(model, answer.values)
         if value_of(instance, found) >= value:
@@ -61,16 +61,16 @@ def solve(instance: Instance) -> Solution:
         # A bound below a plan in hand is the solver's rounding, and proves nothing.
         return Solution(routes, min(bound, proven) if proven > value else bound)
     if is_full and value > 0:
-        routes = _with_less_flying(model, arrays.gain, routes, allowance)
+        routes = _with_less_flying(model, arrays.gain, routes, time_limit)
     return Solution(routes, value)
 
 
-def _solved(arrays: Arrays, allowance: Allowance, most_nodes: int | None) -> Answer:
+def _solved(arrays: Arrays, time_limit: TimeLimit, most_nodes: int | None) -> Answer:
     """Now and then HiGHS's proof is wrong, with its presolve or without, so both are asked."""
-    first = maximise(arrays, allowance, most_nodes, presolve=False)
-    if not first.is_proven or allowance.request.effort is not Effort.FULL:
+    first = maximise(arrays, time_limit, most_nodes, presolve=False)
+    if not first.is_proven or time_limit.request.effort is not Effort.FULL:
         return first
-    second = maximise(arrays, allowance, _NODES_FOR_A_SECOND_OPINION)
+    second = maximise(arrays, time_limit, _NODES_FOR_A_SECOND_OPINION)
     margin = 100 * _TOLERANCE + 1e-7 * abs(first.bound)
     is_refuted = second.values is not None and arrays.gain @ second.values > first.bound + margin
     return second if is_refuted else first
@@ -81,13 +81,13 @@ def _flyable(model: Model, values: Floats) -> list[Route]:
 
 
 def _with_less_flying(
-    model: Model, gain: Floats, routes: Sequence[Route], allowance: Allowance
+    model: Model, gain: Floats, routes: Sequence[Route], time_limit: TimeLimit
 ) -> Sequence[Route]:
     instance, program, earning = model.instance, model.program, np.flatnonzero(gain)
     value = value_of(instance, routes)
     program.add(program.rows(1, math.inf, value * (1 - 1e-9)), earning, gain[earning])
     arrays = program.arrays()._replace(gain=-model.flying())
-    values = _solved(arrays, allowance, _NODES_FOR_LESS_FLYING).values
+    values = _solved(arrays, time_limit, _NODES_FOR_LESS_FLYING).values
     if values is None or value_of(instance, found := _flyable(model, values)) < value * (1 - 1e-12):
         return routes
     return min(routes, found, key=lambda each: _time_aloft(instance, each))
@@ -102,7 +102,7 @@ def _value_on_offer(instance: Instance) -> float:
     """Of every task that anyone is allowed at, at its best."""
     tasks, places = instance.tasks, instance.places
     plain, reached = np.zeros(len(tasks.dwell)), np.zeros(tasks.units.shape, dtype=bool)
-    for v in range(len(instance.flyers)):
+    for v in range(len(instance.uavs)):
         useful = useful_places(instance, v)
         np.maximum.at(plain, places.task[useful], places.value[v, useful])
         reached[places.task[useful]] |= usable_sensors(instance, v)

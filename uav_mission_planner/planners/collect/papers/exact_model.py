@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import BASE, Indices
 from uav_mission_planner.planners.collect.legs import times_between
@@ -82,7 +82,7 @@ class Model:
         self.instance, self.program = instance, Program()
         tasks = instance.tasks
         self._once = self.program.rows(
-            len(tasks.dwell), np.where(tasks.may_split, len(instance.flyers), 1)
+            len(tasks.dwell), np.where(tasks.may_split, len(instance.uavs), 1)
         )
         self._units = self.program.rows(tasks.units.size, tasks.units.ravel())
         self._stock = self.program.rows(len(instance.sensors.stock), instance.sensors.stock)

@@ -17,10 +17,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.papers import highs_process
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.program import Arrays
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 from uav_mission_planner.planners.errors import PlannerError
 
 _FIRST_ATTEMPT = 0.5  # s
@@ -40,12 +40,12 @@ class Answer(NamedTuple):
 
 
 def maximise(
-    arrays: Arrays, allowance: Allowance, most_nodes: int | None = None, *, presolve: bool = True
+    arrays: Arrays, time_limit: TimeLimit, most_nodes: int | None = None, *, presolve: bool = True
 ) -> Answer:
     """Each attempt starts afresh, with ten times as long, so a stop finds an answer in hand."""
     options: dict[str, Any] = {"presolve": presolve, "node_limit": most_nodes}
     best, limit = Answer(), _FIRST_ATTEMPT
-    while left := allowance.seconds_left():
+    while left := time_limit.seconds_left():
         is_last, began = left < _LEAST_GROWTH * limit, time.perf_counter()
         seconds = _SHARE_FOR_HIGHS * left if is_last else limit
         if limit == _FIRST_ATTEMPT and arrays.matrix.nnz <= _MOST_TERMS_HERE:
@@ -53,10 +53,10 @@ def maximise(
                 found = _answer(*highs_process.call(arrays, {**options, "time_limit": seconds}))
         elif seconds > 2 * _TIME_TO_START:
             seconds = min(seconds, left - _LEAST_MARGIN)
-            found = _in_another_process(arrays, options, seconds, allowance)
+            found = _in_another_process(arrays, options, seconds, time_limit)
         else:
             found, seconds = Answer(), 0.0
-        is_out_of_nodes = time.perf_counter() - began < seconds and not allowance.is_spent()
+        is_out_of_nodes = time.perf_counter() - began < seconds and not time_limit.is_spent()
         if found.is_proven or (most_nodes and is_out_of_nodes):
             return found
         known = [each.values for each in (found, best) if each.values is not None]
@@ -86,7 +86,7 @@ def _answer(values: Floats | None, bound: float | None, is_proven: bool) -> Answ
 
 
 def _in_another_process(
-    arrays: Arrays, options: dict[str, Any], seconds: float, allowance: Allowance
+    arrays: Arrays, options: dict[str, Any], seconds: float, time_limit: TimeLimit
 ) -> Answer:
     with tempfile.TemporaryDirectory(prefix="uav-mission-") as folder:
         question, answer = Path(folder, "question"), Path(folder, "answer")
@@ -100,7 +100,7 @@ def _in_another_process(
             start_new_session=True,
         ) as process:
             try:
-                while (status := process.poll()) is None and not allowance.is_spent():
+                while (status := process.poll()) is None and not time_limit.is_spent():
                     time.sleep(_POLL)
             finally:
                 process.kill()

@@ -5,15 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import Indices
 from uav_mission_planner.planners.collect.papers import mufalli_kernel as kernel
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.benefits import Benefits, Column, Fitting
 from uav_mission_planner.planners.collect.papers.path_kernel import ROUNDING
 from uav_mission_planner.planners.collect.papers.paths import empty_paths, places_on
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 from uav_mission_planner.planners.collect.planning import tiny_instance
 from uav_mission_planner.planners.collect.solution import Solution
 
@@ -28,28 +28,28 @@ _NONE = np.empty(0, dtype=np.int64)
 
 def solve(instance: Instance) -> Solution:
     benefits = Benefits(instance)
-    return benefits.solution(columns(benefits, Allowance.of(instance)))
+    return benefits.solution(columns(benefits, TimeLimit.of(instance)))
 
 
-def columns(benefits: Benefits, allowance: Allowance) -> list[Column]:
+def columns(benefits: Benefits, time_limit: TimeLimit) -> list[Column]:
     if not benefits.plain.size:
         return []
     search = Search(benefits)
-    search.begin(allowance.stage(_SHARE_FOR_FIRST_ROUTES))
+    search.begin(time_limit.stage(_SHARE_FOR_FIRST_ROUTES))
     best, best_value, improved_at = list[Column](), 0.0, 0
     for iteration in range(_MOST_ITERATIONS):
         fittings = search.select_sensors(
-            [search.make_room(v, allowance) for v in benefits.vehicles]
+            [search.make_room(v, time_limit) for v in benefits.vehicles]
         )
         for v in benefits.vehicles:
-            search.fill(v, fittings[v], allowance)
+            search.fill(v, fittings[v], time_limit)
         found = [Column(v, fittings[v], places_on(search.paths, v)) for v in benefits.vehicles]
         if (value := benefits.value(found)) > best_value + _TINY:
             best, best_value, improved_at = found, value, iteration
-        allowance.report(best_value)
-        if iteration - improved_at >= allowance.work(_QUICK_PATIENCE, _USUAL_PATIENCE):
+        time_limit.report(best_value)
+        if iteration - improved_at >= time_limit.work(_QUICK_PATIENCE, _USUAL_PATIENCE):
             break
-        if allowance.is_spent():
+        if time_limit.is_spent():
             break
     return best
 
@@ -83,21 +83,21 @@ class Search:
         self._visited[v, self.paths.stops[v, 1 : self.paths.length[v] + 1]] = True
         return added
 
-    def begin(self, allowance: Allowance) -> None:
+    def begin(self, time_limit: TimeLimit) -> None:
         """Step 0: targets unlike each other start the routes, and their likes follow in turn."""
         legs, by_range = self._instance.legs, np.argsort(-self.paths.limit, kind="stable").tolist()
-        seeds = self._most_unlike(allowance)
+        seeds = self._most_unlike(time_limit)
         for v in by_range:
             own = seeds[self._is_wanted[v, seeds] & ~self._visited[:, seeds].any(axis=0)]
             self.refit(v, _NONE, own[np.argsort(-legs.out[v, own], kind="stable")], 1)
-        while by_range and not allowance.is_spent():
+        while by_range and not time_limit.is_spent():
             v = by_range.pop(0)
             free = np.flatnonzero(self._is_wanted[v] & ~self._visited.any(axis=0))
             likest = free[np.argsort(self._unlike_route(v)[free], kind="stable")]
             if self.refit(v, _NONE, likest, 1):
                 by_range.append(v)
 
-    def _most_unlike(self, allowance: Allowance) -> Indices:
+    def _most_unlike(self, time_limit: TimeLimit) -> Indices:
         wanted = np.flatnonzero(self._is_wanted.any(axis=0))
         if not len(wanted):
             return _NONE
@@ -105,7 +105,7 @@ class Search:
         for t in wanted.tolist():
             if (width := self._work_out_unlikeness(t)[wanted].max()) > widest:
                 first, widest = t, width
-            if allowance.is_spent():
+            if time_limit.is_spent():
                 break
         seeds, apart = [int(first)], np.where(self._is_wanted.any(axis=0), 0.0, -np.inf)
         while len(seeds) < min(len(self._visited), len(wanted)):
@@ -114,12 +114,12 @@ class Search:
             seeds.append(int(apart.argmax()))
         return np.array(seeds, dtype=np.int64)
 
-    def make_room(self, v: int, allowance: Allowance) -> Fitting:
+    def make_room(self, v: int, time_limit: TimeLimit) -> Fitting:
         """Step 1: targets go at random, until some sensors that are drawn at random would fit."""
         own, rng = self._benefits.fittings[v], self._rng
         if rng.random() < _CHANCE_TO_UNLOAD:
             # The model loads a short route heavily, so routes would otherwise only ever shrink.
-            self.fill(v, (), allowance)
+            self.fill(v, (), time_limit)
         size = rng.choice(sorted({len(each) for each in own[1:]} or {0}))
         alike = [each for each in own if len(each) == size]
         drawn = alike[rng.integers(len(alike))]
@@ -174,7 +174,7 @@ class Search:
         )
         return [options[n] if n >= 0 else () for n in chosen]
 
-    def fill(self, v: int, fitting: Fitting, allowance: Allowance) -> None:
+    def fill(self, v: int, fitting: Fitting, time_limit: TimeLimit) -> None:
         """Step 2: of the targets that fit, the best by equation 64 is added, until none fits."""
         benefits, instance = self._benefits, self._instance
         self.paths.limit[v] = instance.fleet.budget[v] - benefits.cost(fitting)
@@ -184,7 +184,7 @@ class Search:
         if_fitted = 1 / np.maximum(instance.sensors.cost, _LEAST_COST)
         weights = np.where(benefits.carried(v, fitting), 1.0, if_fitted)
         worth, unlike = benefits.plain[v] + benefits.by_sensor @ weights, self._unlike_route(v)
-        while not allowance.is_spent():
+        while not time_limit.is_spent():
             kernel.price_insertions(self.paths, v, costs)
             merit = worth / (np.maximum(costs, 0.0) * (1 + others) + unlike + _TINY)
             if costs[t := merit.argmax()] == np.inf:

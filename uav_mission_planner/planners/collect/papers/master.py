@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.leg_kernel import Indices
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.benefits import Benefits, Column
 from uav_mission_planner.planners.collect.papers.program import Program, relax
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 
 
 class Duals(NamedTuple):
@@ -54,33 +54,33 @@ def _choice(benefits: Benefits, columns: Sequence[Column], most: float) -> _Choi
     return _Choice(program, taken, vehicle, carried, column, target, vehicle_rows, stock_rows)
 
 
-def duals(benefits: Benefits, columns: Sequence[Column], allowance: Allowance) -> Duals | None:
+def duals(benefits: Benefits, columns: Sequence[Column], time_limit: TimeLimit) -> Duals | None:
     """Of equations 22 to 27. None if the time runs out."""
     choice = _choice(benefits, columns, np.inf)
     program, (vehicles, targets) = choice.program, benefits.plain.shape
     by_sensor = benefits.by_sensor * benefits.instance.places.allowed[:, :, None]
     worth = np.concatenate([by_sensor, benefits.plain[:, :, None]], axis=2)
-    kinds = worth.shape[2]
+    types = worth.shape[2]
 
     # The sums over a vehicle's columns get variables of their own, which keeps the rows short.
-    visits, sensors = program.variables(vehicles * targets), program.variables(vehicles * kinds)
+    visits, sensors = program.variables(vehicles * targets), program.variables(vehicles * types)
     visit_rows, sensor_rows = program.rows(len(visits)), program.rows(len(sensors))
     program.add(visit_rows, visits)
     program.add(sensor_rows, sensors)
     stop = choice.vehicle[choice.column] * targets + choice.target
     program.add(visit_rows[stop], choice.taken[choice.column], -1.0)
     c, s = np.nonzero(choice.carried)
-    program.add(sensor_rows[choice.vehicle[c] * kinds + s], choice.taken[c], -1.0)
+    program.add(sensor_rows[choice.vehicle[c] * types + s], choice.taken[c], -1.0)
 
     v, t, k = np.nonzero(worth)
     delivered = program.variables(len(v), gain=worth[v, t, k])
-    demand_rows = program.rows(targets * kinds, 1.0)
-    program.add(demand_rows[t * kinds + k], delivered)
-    needs = k < kinds - 1
-    with_sensor = program.cap(delivered[needs], sensors[(v * kinds + k)[needs]])
+    demand_rows = program.rows(targets * types, 1.0)
+    program.add(demand_rows[t * types + k], delivered)
+    needs = k < types - 1
+    with_sensor = program.cap(delivered[needs], sensors[(v * types + k)[needs]])
     with_visit = program.cap(delivered, visits[v * targets + t])
 
-    if (prices := relax(program.arrays(), allowance)) is None:
+    if (prices := relax(program.arrays(), time_limit)) is None:
         return None
     sensor, visit = np.zeros((2, *worth.shape))
     sensor[v[needs], t[needs], k[needs]] = prices.of_rows[with_sensor]
@@ -88,7 +88,7 @@ def duals(benefits: Benefits, columns: Sequence[Column], allowance: Allowance) -
     return Duals(
         prices.of_rows[choice.vehicle_rows],
         prices.of_rows[choice.stock_rows],
-        prices.of_rows[demand_rows].reshape(targets, kinds),
+        prices.of_rows[demand_rows].reshape(targets, types),
         sensor,
         visit.sum(axis=2),
     )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.leg_kernel import Indices
 from uav_mission_planner.planners.collect.papers.path_kernel import (
@@ -103,18 +103,18 @@ def select_fittings(
 
 @compiled
 def grow_route(
-    paths: Paths, v: int, benefit: Floats, smoothing: float, pace: Floats, most: int
+    paths: Paths, v: int, benefit: Floats, smoothing: float, running: Floats, most: int
 ) -> bool:
     """Phase II of the pricing (table 6), for up to `most` targets. Says whether it is finished.
 
-    `benefit` is used up. `pace` holds the benefit so far, and the value of a unit of time.
+    `benefit` is used up. `running` holds the benefit so far, and the value of a unit of time.
     """
     for _ in range(most):
         best, best_before, best_merit = whole(-1), whole(0), -np.inf
         for t in range(len(benefit)):
             if benefit[t] > 0:
                 duration, before = cheapest_insertion(paths, v, t)
-                merit = benefit[t] - pace[1] * (duration - paths.duration[v])
+                merit = benefit[t] - running[1] * (duration - paths.duration[v])
                 if duration == np.inf:
                     benefit[t] = 0.0
                 elif merit > best_merit:
@@ -122,7 +122,7 @@ def grow_route(
         if best < 0:
             return True
         insert(paths, v, best_before, best)
-        pace[0] += benefit[best]
+        running[0] += benefit[best]
         benefit[best] = 0.0
-        pace[1] += smoothing * (pace[0] / max(paths.duration[v], ROUNDING) - pace[1])
+        running[1] += smoothing * (running[0] / max(paths.duration[v], ROUNDING) - running[1])
     return False

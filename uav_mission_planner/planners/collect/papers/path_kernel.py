@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import inner, inner_inline, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.collect.leg_kernel import BASE, Indices, Legs, leg_time
 
 NOTHING = -2

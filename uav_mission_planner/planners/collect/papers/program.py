@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, sparse
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.leg_kernel import Indices
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 
 _OVERHEAD = 1.5e-6  # s for a term, a row or a column, which the time limit of HiGHS leaves out
 
@@ -70,9 +70,9 @@ class Program:
         return Arrays(gain.astype(float), most.astype(float), is_whole, matrix, low, high)
 
 
-def relax(arrays: Arrays, allowance: Allowance, method: str = "highs") -> Prices | None:
+def relax(arrays: Arrays, time_limit: TimeLimit, method: str = "highs") -> Prices | None:
     """For rows that have only a `high`. None if the time runs out."""
-    seconds = allowance.seconds_left() - _OVERHEAD * (arrays.matrix.nnz + sum(arrays.matrix.shape))
+    seconds = time_limit.seconds_left() - _OVERHEAD * (arrays.matrix.nnz + sum(arrays.matrix.shape))
     if seconds <= 0:
         return None
     found = optimize.linprog(

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.leg_kernel import BASE, Indices
 from uav_mission_planner.planners.collect.legs import times_between
-from uav_mission_planner.planners.collect.papers.allowance import Allowance
 from uav_mission_planner.planners.collect.papers.benefits import Benefits, Column, Fitting
+from uav_mission_planner.planners.collect.papers.time_limit import TimeLimit
 
 Pick = Callable[[Floats], Indices]
 """Gives each run's next target, from the benefits for the distance [run, t]; 0 rules one out."""
@@ -38,7 +38,7 @@ def select_sensors(benefits: Benefits) -> list[Fitting]:
 
 
 def best_of_runs(
-    benefits: Benefits, fittings: list[Fitting], runs: int, pick: Pick, allowance: Allowance
+    benefits: Benefits, fittings: list[Fitting], runs: int, pick: Pick, time_limit: TimeLimit
 ) -> list[Column]:
     """Table 8, for many runs side by side. The vehicles take turns to add a target."""
     instance, vehicles = benefits.instance, benefits.vehicles
@@ -51,7 +51,7 @@ def best_of_runs(
     leaves_by = np.where(fleet.may_delay[:, None], np.inf, free)
     picks: list[list[Indices]] = [[] for _ in vehicles]
     turns = dict.fromkeys(vehicles, np.arange(runs)) if is_open.size else {}
-    while turns and not allowance.is_spent():
+    while turns and not time_limit.is_spent():
         v = next(iter(turns))
         run, carried = turns.pop(v), benefits.carried(v, fittings[v])
         gain = (remaining[run] @ carried + benefits.plain[v]) * is_open[run]

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect.leg_kernel import Indices
 from uav_mission_planner.planners.collect.search.anneal_kernel import anneal
 from uav_mission_planner.planners.collect.search.problem import BARRED, Problem
-from uav_mission_planner.planners.collect.search.recipe import POLISH, Cook, Cooling, Recipe
-from uav_mission_planner.planners.collect.search.state import Routes, desk_for
+from uav_mission_planner.planners.collect.search.state import Routes, workspace_for
+from uav_mission_planner.planners.collect.search.tuning import POLISH, Cooling, Tuner, Tuning
 
 WORK_A_SLICE = 2e6  # about 10 ms
 _FEWEST_SLICES = 4
@@ -23,16 +23,16 @@ class Annealer:
         self,
         problem: Problem,
         empty: Routes,
-        cook: Cook,
-        budget: WorkBudget,
+        tuner: Tuner,
+        budget: Budget,
         seed: int,
         on_slice: Callable[[], None] = lambda: None,
     ) -> None:
         self._on_slice = on_slice
-        self._problem, self._cook, self._budget = problem, cook, budget
-        self._desk, self._anchor = desk_for(problem, empty), empty.copy()
+        self._problem, self._tuner, self._budget = problem, tuner, budget
+        self._space, self._anchor = workspace_for(problem, empty), empty.copy()
         self.rng = random.Random(seed)
-        self._desk.tally["luck"] = self.rng.getrandbits(62)
+        self._space.tally["random_state"] = self.rng.getrandbits(62)
         useful = np.flatnonzero((problem.most > BARRED).any(axis=1))
         self._by_worth = useful[np.argsort(-problem.tasks["worth"][useful], kind="stable")]
 
@@ -41,7 +41,7 @@ class Annealer:
         for first in range(0, len(self._by_worth), _TASKS_AT_ONCE):
             is_over = self._budget.is_cut_off
             offered = _NOTHING if is_over else self._by_worth[first : first + _TASKS_AT_ONCE]
-            self._call(sketch, sketch, self._cook.recipe(sketch, POLISH, 0.0), offered, 0)
+            self._call(sketch, sketch, self._tuner.tuning(sketch, POLISH, 0.0), offered, 0)
             if is_over:
                 break
         return sketch
@@ -61,13 +61,13 @@ class Annealer:
         self, kept: Routes, best: Routes, cooling: Cooling, share_done: float, work: float
     ) -> None:
         self._call(
-            kept, best, self._cook.recipe(best, cooling, share_done), _NOTHING, 1 + int(work)
+            kept, best, self._tuner.tuning(best, cooling, share_done), _NOTHING, 1 + int(work)
         )
 
     def _call(
-        self, kept: Routes, best: Routes, recipe: Recipe, offered: Indices, work: int
+        self, kept: Routes, best: Routes, tuning: Tuning, offered: Indices, work: int
     ) -> None:
-        tally = self._desk.tally
+        tally = self._space.tally
         tally["work"] = 0
-        anneal(self._problem, self._desk, kept, best, self._anchor, recipe, offered, work)
+        anneal(self._problem, self._space, kept, best, self._anchor, tuning, offered, work)
         self._budget.charge(int(tally["work"][0]))

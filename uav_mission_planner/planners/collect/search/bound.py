@@ -10,16 +10,13 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.dynamics import SAME_PLACE
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import Indices
-from uav_mission_planner.planners.collect.search.problem import (
-    Records,
-    usable_sensors,
-    worth_a_flight,
-)
+from uav_mission_planner.planners.collect.search.problem import usable_sensors, worth_a_flight
 from uav_mission_planner.planners.collect.solution import SLACK
+from uav_mission_planner.planners.records import Records
 
 _BISECTIONS = 24
 
@@ -72,16 +69,16 @@ def _least_ends(instance: Instance) -> tuple[Floats, Floats]:
 
     Round zones the shortest way is flown, and in a wind another by way of a stop may be quicker.
     """
-    legs, hops = instance.legs, instance.legs.hops
+    legs, matrix = instance.legs, instance.legs.matrix
     out, back = legs.out.copy(), legs.back.copy()
-    for v, flyer in enumerate(instance.flyers):
-        travel = flyer.travel
+    for v, uav in enumerate(instance.uavs):
+        travel = uav.travel
         if (instance.mission.idealised and instance.has_exact_legs) or travel.airspace.is_open_sky:
             continue
-        ends = [flyer.start, *map(flyer.over, travel.final_stations())]
-        times = [np.hypot(hops.x - end.x, hops.y - end.y) / travel.type.speed for end in ends]
+        ends = [uav.start, *map(uav.over, travel.final_stations())]
+        times = [np.hypot(matrix.x - end.x, matrix.y - end.y) / travel.type.speed for end in ends]
         landing = min(map(travel.landing_time, travel.final_stations()), default=0.0)
-        out[v] = times[0] + flyer.takeoff_time
+        out[v] = times[0] + uav.takeoff_time
         back[v] = np.min(times[1:], axis=0, initial=np.inf) + landing
     return out, back
 
@@ -101,7 +98,9 @@ def _least_legs(
     centres = np.column_stack([discs["x"], discs["y"]])
     apart = KDTree(centres[useful]).query(centres, [2, 3])[0]
     apart -= discs["radius"][:, None] + discs["radius"][useful].max() + SAME_PLACE
-    paces = (flyer.travel.pace(stops=True) for flyer in instance.flyers)
-    nearest, second = np.stack([p.least_times(np.maximum(0.0, apart.T)) for p in paces], axis=1)
+    all_kinematics = (uav.travel.kinematics(stops=True) for uav in instance.uavs)
+    nearest, second = np.stack(
+        [p.least_times(np.maximum(0.0, apart.T)) for p in all_kinematics], axis=1
+    )
     pairs = (nearest + second, nearest + out, nearest + back, out + back)
     return np.asarray(np.min(pairs, axis=0) / 2)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import inner, inner_inline, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.collect.leg_kernel import BASE, leg_time
-from uav_mission_planner.planners.collect.search.problem import Problem, Records
+from uav_mission_planner.planners.collect.search.problem import Problem
 from uav_mission_planner.planners.collect.search.route_kernel import (
     TOLERANCE,
     claim,
@@ -18,10 +18,11 @@ from uav_mission_planner.planners.collect.search.route_kernel import (
     longest_stay,
     move_stop,
     retime,
-    uniform,
     units_in,
 )
-from uav_mission_planner.planners.collect.search.state import ABSENT, Desk
+from uav_mission_planner.planners.collect.search.state import ABSENT, Workspace
+from uav_mission_planner.planners.random_kernel import uniform
+from uav_mission_planner.planners.records import Records
 
 NOWHERE = -1
 
@@ -44,38 +45,40 @@ class Spot(NamedTuple):
 
 
 @inner_inline
-def enlist(desk: Desk, t: int, is_anywhere: bool) -> None:
-    tally = desk.tally[0]
-    if desk.listed[t] != tally.stamp and is_open(desk, t):
-        desk.listed[t] = tally.stamp
-        candidate = desk.candidates[tally.candidates]
+def enlist(space: Workspace, t: int, is_anywhere: bool) -> None:
+    tally = space.tally[0]
+    if space.listed[t] != tally.stamp and is_open(space, t):
+        space.listed[t] = tally.stamp
+        candidate = space.candidates[tally.candidates]
         candidate.task, candidate.is_anywhere, candidate.key = t, is_anywhere, 0.0
         tally.candidates += 1
 
 
 @inner_inline
-def units_worth(problem: Problem, desk: Desk, v: int, t: int, stay: float) -> tuple[float, float]:
+def units_worth(
+    problem: Problem, space: Workspace, v: int, t: int, stay: float
+) -> tuple[float, float]:
     """What the units that are left earn within a stay, and how long they take."""
     value, needed = 0.0, problem.tasks[t].dwell
     for s in range(len(problem.sensors)):
-        if desk.carried[v, s] != ABSENT:
+        if space.carried[v, s] != ABSENT:
             demand = problem.demands[t, s]
-            count = units_in(demand, desk.left[t, s], stay)
+            count = units_in(demand, space.left[t, s], stay)
             value, needed = value + count * demand.value, max(needed, count * demand.time)
     return value, needed
 
 
 @inner_inline
-def _longer_stay(problem: Problem, desk: Desk, v: int, t: int) -> Spot:
+def _longer_stay(problem: Problem, space: Workspace, v: int, t: int) -> Spot:
     """At a stop that the vehicle makes already."""
-    stops, i = desk.stops[v], 1
+    stops, i = space.stops[v], 1
     while stops[i].task != t:
         i += 1
-    stop, after, budget = stops[i], stops[i + 1], desk.heads[v].budget
+    stop, after, budget = stops[i], stops[i + 1], space.heads[v].budget
     room = longest_stay(problem.tasks[t], stops[i - 1], after, stop.leg, after.leg, budget)
-    count_visit(desk, v, i, whole(-1))
-    value, stay = units_worth(problem, desk, v, t, max(room, stop.stay))
-    count_visit(desk, v, i, whole(1))
+    count_visit(space, v, i, whole(-1))
+    value, stay = units_worth(problem, space, v, t, max(room, stop.stay))
+    count_visit(space, v, i, whole(1))
     return Spot(v, i, whole(stop.place), stay, value - stop.value, stay - stop.stay)
 
 
@@ -94,28 +97,28 @@ def _next_short_detour(
 
 
 @inner_inline
-def best_spot(problem: Problem, desk: Desk, t: int, is_anywhere: bool, terms: Terms) -> Spot:
+def best_spot(problem: Problem, space: Workspace, t: int, is_anywhere: bool, terms: Terms) -> Spot:
     task, tables, work = problem.tasks[t], problem.tables, 3
     is_plain = len(tables) > 0 and task.last - task.first == 1
     best, best_score = Spot(whole(NOWHERE), whole(0), whole(0), 0.0, 0.0, 0.0), -math.inf
-    for v in range(len(desk.heads)):
-        head, most = desk.heads[v], problem.most[t, v]
+    for v in range(len(space.heads)):
+        head, most = space.heads[v], problem.most[t, v]
         if most < 0 or not (is_anywhere or head.is_touched or head.size == 0):
             continue
         work += 2
         wanted = task.dwell
         if task.has_units:
             work += 3
-            most, wanted = units_worth(problem, desk, v, t, math.inf)
-            if most <= 0 or (desk.visitors[t] and not (task.may_split or desk.visited[t, v])):
+            most, wanted = units_worth(problem, space, v, t, math.inf)
+            if most <= 0 or (space.visitors[t] and not (task.may_split or space.visited[t, v])):
                 continue
-            if desk.visited[t, v]:
-                spot = _longer_stay(problem, desk, v, t)
+            if space.visited[t, v]:
+                spot = _longer_stay(problem, space, v, t)
                 if spot.gain > 1e-9 and spot.gain - terms.price * spot.time > best_score:
                     best, best_score = spot, spot.gain - terms.price * spot.time
                 continue
             wanted = task.dwell + terms.share * (wanted - task.dwell)
-        stops, vehicle, budget = desk.stops[v], problem.vehicles[v], head.budget + terms.overdraft
+        stops, vehicle, budget = space.stops[v], problem.vehicles[v], head.budget + terms.overdraft
         spare = budget - head.busy - task.dwell + TOLERANCE
         if spare < 0 or head.size + 3 >= len(stops):
             continue
@@ -162,13 +165,13 @@ def best_spot(problem: Problem, desk: Desk, t: int, is_anywhere: bool, terms: Te
                 if room < stay or gain < 0:
                     continue
                 if task.has_units:
-                    gain, stay = units_worth(problem, desk, v, t, min(room, wanted))
+                    gain, stay = units_worth(problem, space, v, t, min(room, wanted))
                 score = gain - terms.price * (detour + stay)
-                if gain > 0 and score > best_score and uniform(desk.tally) >= terms.blink:
+                if gain > 0 and score > best_score and uniform(space.tally) >= terms.blink:
                     best, best_score = Spot(v, i, whole(p), stay, gain, detour + stay), score
                     limit = min(spare, (most - score) / terms.price - task.dwell)
         work += i // 2
-    desk.tally[0].work += work
+    space.tally[0].work += work
     return best
 
 
@@ -177,39 +180,39 @@ def _least_leg(problem: Problem, p: int, t: int) -> float:
     """In metres, between a place and any of a task's."""
     if p == BASE:
         return 0.0
-    task, hops = problem.tasks[t], problem.legs.hops
-    east, north = hops.x[p] - task.x, hops.y[p] - task.y
+    task, matrix = problem.tasks[t], problem.legs.matrix
+    east, north = matrix.x[p] - task.x, matrix.y[p] - task.y
     return float(max(0.0, math.sqrt(east * east + north * north) - task.radius))
 
 
 @inner_inline
-def _put(problem: Problem, desk: Desk, t: int, spot: Spot) -> None:
+def _put(problem: Problem, space: Workspace, t: int, spot: Spot) -> None:
     v, i = spot.v, spot.i
-    head, stops = desk.heads[v], desk.stops[v]
-    if desk.visited[t, v]:
-        count_visit(desk, v, i, whole(-1))
+    head, stops = space.heads[v], space.stops[v]
+    if space.visited[t, v]:
+        count_visit(space, v, i, whole(-1))
     else:
         for j in range(head.size + 1, i - 1, -1):
-            move_stop(desk, v, j, j + 1)
+            move_stop(space, v, j, j + 1)
         head.size += 1
         stops[i].task, stops[i].place = t, spot.place
         for j in range(i, i + 2):
             stops[j].leg = leg(problem, v, stops[j - 1].place, stops[j].place)
             stops[j].is_new = True
-    claim(problem, desk, v, i, spot.stay)
+    claim(problem, space, v, i, spot.stay)
     head.is_touched = True
-    desk.tally[0].work += 10 + head.size - i
-    retime(problem.vehicles[v], head, stops, desk.tally)
+    space.tally[0].work += 10 + head.size - i
+    retime(problem.vehicles[v], head, stops, space.tally)
 
 
 @inner
-def insert_candidates(problem: Problem, desk: Desk, terms: Terms) -> None:
+def insert_candidates(problem: Problem, space: Workspace, terms: Terms) -> None:
     """In their order. Those that fit but were put off remain."""
-    candidates, remaining = desk.candidates, 0
-    for n in range(desk.tally[0].candidates):
+    candidates, remaining = space.candidates, 0
+    for n in range(space.tally[0].candidates):
         t, is_anywhere = whole(candidates[n].task), candidates[n].is_anywhere
-        while is_open(desk, t):
-            spot = best_spot(problem, desk, t, is_anywhere, terms)
+        while is_open(space, t):
+            spot = best_spot(problem, space, t, is_anywhere, terms)
             if spot.v == NOWHERE:
                 break
             if terms.is_choosy and spot.gain < terms.price * spot.time:
@@ -217,14 +220,14 @@ def insert_candidates(problem: Problem, desk: Desk, terms: Terms) -> None:
                 kept.task, kept.is_anywhere = t, is_anywhere
                 remaining += 1
                 break
-            _put(problem, desk, t, spot)
-    desk.tally[0].candidates = remaining
+            _put(problem, space, t, spot)
+    space.tally[0].candidates = remaining
 
 
 @inner
-def sort_candidates(desk: Desk) -> None:
+def sort_candidates(space: Workspace) -> None:
     """The greatest key first."""
-    candidates, count = desk.candidates, desk.tally[0].candidates
+    candidates, count = space.candidates, space.tally[0].candidates
     spare = len(candidates) - 1
     for n in range(1, count):
         candidates[spare] = candidates[n]
@@ -233,4 +236,4 @@ def sort_candidates(desk: Desk) -> None:
             candidates[m] = candidates[m - 1]
             m -= 1
         candidates[m] = candidates[spare]
-    desk.tally[0].work += count * (6 + count // 8)
+    space.tally[0].work += count * (6 + count // 8)

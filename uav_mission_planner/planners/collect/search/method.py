@@ -2,7 +2,7 @@
 
 from functools import cache, partial
 
-from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.planning import tiny_instance
 from uav_mission_planner.planners.collect.search.bound import upper_bound
@@ -24,14 +24,14 @@ _WORK = {  # for each pair of tasks, and at most
 
 
 def solve(instance: Instance) -> Solution:
-    request, idle = instance.request, [Route()] * len(instance.flyers)
+    request, idle = instance.request, [Route()] * len(instance.uavs)
     if not instance.places.allowed.any():
         return Solution(idle, 0.0)
     per_pair, most = _WORK[request.effort]
     work = min(per_pair * (len(instance.tasks.dwell) + 1) ** 2, most)
-    budget = WorkBudget(request, 0, work, _WORK_A_SECOND)
+    budget = Budget.of(request, work, _WORK_A_SECOND)
     budget.begin()
-    problem = problem_of(instance, budget.tries)
+    problem = problem_of(instance, budget.work)
     bound = upper_bound(instance, problem.tasks)
     if not problem.near.size:
         return Solution(idle, bound)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.planners.collect.search.problem import Problem, Records
+from uav_mission_planner.planners.collect.search.problem import Problem
 from uav_mission_planner.planners.collect.search.state import ABOARD, ABSENT, FITTED, Routes
+from uav_mission_planner.planners.records import Records
 
 _ALIKE = 0.1  # the share by which two batteries may differ, for a route of one to suit the other
 

@@ -1,19 +1,17 @@
 """An `Instance` as the kernels read it: few arrays, of records, as all go with every call."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import Indices, Legs
 from uav_mission_planner.planners.collect.legs import dense_table
 from uav_mission_planner.planners.collect.solution import MASS_SLACK, SLACK
-from uav_mission_planner.planners.records import record
-
-Records = NDArray[Any]
+from uav_mission_planner.planners.records import Records, record
 
 NEVER = 1e15  # s; a finite limit, so that an endless leg always overruns it
 BARRED = -1.0
@@ -90,14 +88,14 @@ def worth_a_flight(instance: Instance, out: Floats, back: Floats) -> NDArray[np.
 
 
 def _tasks(instance: Instance) -> Records:
-    given, hops, task = instance.tasks, instance.legs.hops, instance.places.task
+    given, matrix, task = instance.tasks, instance.legs.matrix, instance.places.task
     tasks, first = np.zeros(len(given.dwell), dtype=_TASK), given.first_place[:-1]
     tasks["opens"], tasks["closes"] = given.opens, np.minimum(given.closes, NEVER)
     tasks["dwell"], tasks["first"], tasks["last"] = given.dwell, first, given.first_place[1:]
     tasks["has_units"], tasks["may_split"] = given.units.any(axis=1), given.may_split
-    for name, along in (("x", hops.x), ("y", hops.y)):
+    for name, along in (("x", matrix.x), ("y", matrix.y)):
         tasks[name] = (np.minimum.reduceat(along, first) + np.maximum.reduceat(along, first)) / 2
-    offsets = np.hypot(hops.x - tasks["x"][task], hops.y - tasks["y"][task])
+    offsets = np.hypot(matrix.x - tasks["x"][task], matrix.y - tasks["y"][task])
     tasks["radius"] = np.maximum.reduceat(offsets, first)
     return tasks
 
@@ -109,7 +107,7 @@ def _vehicles(instance: Instance) -> Records:
     vehicles["leave_by"] = np.where(fleet.may_delay, NEVER, fleet.ready)
     vehicles["budget"], vehicles["slots"] = fleet.budget, fleet.slots
     vehicles["load"] = fleet.load + MASS_SLACK / 2
-    vehicles["seconds_a_metre"] = 1 / legs.hops.manners["speed"][legs.manner]
+    vehicles["seconds_a_metre"] = 1 / legs.matrix.classes["speed"][legs.vehicle_class]
     return vehicles
 
 
@@ -119,7 +117,7 @@ def _tables(legs: Legs, vehicles: Records, most_entries: float) -> Floats:
     firsts = []
     for v in range(len(vehicles)):
         ends = (legs.out[v].tobytes(), legs.back[v].tobytes(), legs.direct[v])
-        firsts.append(owners.setdefault((legs.manner[v], legs.vertical[v].item(), ends), v))
+        firsts.append(owners.setdefault((legs.vehicle_class[v], legs.vertical[v].item(), ends), v))
     distinct, vehicles["table"] = np.unique(firsts, return_inverse=True)
     if len(distinct) * (len(legs.alt) + 1) ** 2 > most_entries:
         return np.zeros((0, 0, 0))

@@ -1,4 +1,4 @@
-"""Uses the time that settling frees, where it has cut routes to fly round columns or zones."""
+"""Uses the time that settling frees, where it has cut routes to fly round corridors or zones."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from uav_mission_planner.airspace.columns import clearance
-from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.airspace.deconfliction.corridors import clearance
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import BASE
 from uav_mission_planner.planners.collect.legs import times_between
 from uav_mission_planner.planners.collect.search.annealer import Annealer
 from uav_mission_planner.planners.collect.search.problem import problem_of
-from uav_mission_planner.planners.collect.search.recipe import POLISH, Cook
 from uav_mission_planner.planners.collect.search.state import empty_routes, sketch, written_out
+from uav_mission_planner.planners.collect.search.tuning import POLISH, Tuner
 from uav_mission_planner.planners.collect.settling import Sortie, settle
 from uav_mission_planner.planners.collect.solution import Route, timetable, value_of
 
@@ -24,11 +24,11 @@ WORK_A_ROUND = 1.5e6
 
 
 def may_be_cut(instance: Instance) -> bool:
-    return not instance.has_exact_legs or any(each.in_layers for each in instance.flyers)
+    return not instance.has_exact_legs or any(each.in_layers for each in instance.uavs)
 
 
 def refilled(
-    instance: Instance, routes: Sequence[Route], budget: WorkBudget, bound: float
+    instance: Instance, routes: Sequence[Route], budget: Budget, bound: float
 ) -> Sequence[Route]:
     """Worth no less, once settled, than `routes` would be."""
     if budget.is_cut_off:
@@ -52,7 +52,7 @@ def refilled(
         if not problem.near.size:
             break
         empty = empty_routes(narrower, problem)
-        annealer = Annealer(problem, empty, Cook(problem, bound), budget, seed)
+        annealer = Annealer(problem, empty, Tuner(problem, bound), budget, seed)
         start = annealer.filled(sketch(narrower, empty, [each.route for each in best]))
         again = settled_for_good(written_out(annealer.improved(start, POLISH, WORK_A_ROUND)))
         best = max(best, again, key=lambda sorties: _value(instance, sorties))
@@ -69,13 +69,13 @@ def _value(instance: Instance, sorties: Sequence[Sortie]) -> float:
 def _allowing_for(instance: Instance, sorties: Sequence[Sortie], allowed: Mask) -> Instance:
     """Batteries less the present detours, and no new stop beside another vehicle's."""
     budget = instance.fleet.budget.copy()
-    spots = np.column_stack([instance.legs.hops.x, instance.legs.hops.y])
+    spots = np.column_stack([instance.legs.matrix.x, instance.legs.matrix.y])
     tours = [[stop.place for stop in each.route.stops] for each in sorties]
     for v, (sortie, tour) in enumerate(zip(sorties, tours, strict=True)):
         plain = times_between(instance.legs, v, [BASE, *tour], [*tour, BASE]).sum()
-        budget[v] -= max(0.0, sum(sortie.course.times) - plain)
+        budget[v] -= max(0.0, sum(sortie.routing.times) - plain)
         others = [p for w, own in enumerate(tours) if w != v for p in own]
-        if others and instance.flyers[v].in_layers:
+        if others and instance.uavs[v].in_layers:
             is_clear = KDTree(spots[others]).query(spots)[0] >= clearance(instance.mission)
             is_clear[others] = True
             allowed[v] &= is_clear

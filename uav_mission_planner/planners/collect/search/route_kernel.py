@@ -5,22 +5,11 @@ from typing import Any
 
 from uav_mission_planner.airspace.compiling import inner, inner_inline, whole
 from uav_mission_planner.planners.collect.leg_kernel import BASE, leg_time
-from uav_mission_planner.planners.collect.search.problem import NEVER, Problem, Records
-from uav_mission_planner.planners.collect.search.state import ABSENT, FITTED, Desk
-from uav_mission_planner.planners.random_kernel import next_random
+from uav_mission_planner.planners.collect.search.problem import NEVER, Problem
+from uav_mission_planner.planners.collect.search.state import ABSENT, FITTED, Workspace
+from uav_mission_planner.planners.records import Records
 
 TOLERANCE = 1e-7  # s; well inside the `SLACK` that a solution is allowed
-
-
-@inner_inline
-def uniform(tally: Records) -> float:
-    tally[0].luck, bits = next_random(tally[0].luck)
-    return float((bits >> 10) * 2.0**-53)
-
-
-@inner_inline
-def below(tally: Records, count: int) -> int:
-    return int(uniform(tally) * count)
 
 
 @inner
@@ -85,108 +74,108 @@ def units_in(demand: Any, available: int, stay: float) -> int:
 
 
 @inner_inline
-def is_open(desk: Desk, t: int) -> bool:
+def is_open(space: Workspace, t: int) -> bool:
     """Whether anything is left there."""
-    if not desk.visitors[t]:
+    if not space.visitors[t]:
         return True
     units = 0
-    for s in range(desk.left.shape[1]):
-        units += desk.left[t, s]
+    for s in range(space.left.shape[1]):
+        units += space.left[t, s]
     return units > 0
 
 
 @inner_inline
-def count_visit(desk: Desk, v: int, i: int, sign: int) -> None:
-    t = desk.stops[v, i].task
-    desk.visitors[t] += sign
-    desk.visited[t, v] = sign > 0
-    for s in range(desk.left.shape[1]):
-        desk.left[t, s] -= sign * desk.units[v, i, s]
+def count_visit(space: Workspace, v: int, i: int, sign: int) -> None:
+    t = space.stops[v, i].task
+    space.visitors[t] += sign
+    space.visited[t, v] = sign > 0
+    for s in range(space.left.shape[1]):
+        space.left[t, s] -= sign * space.units[v, i, s]
 
 
 @inner
-def count_route(desk: Desk, v: int, sign: int) -> None:
-    for i in range(1, desk.heads[v].size + 1):
-        count_visit(desk, v, i, sign)
+def count_route(space: Workspace, v: int, sign: int) -> None:
+    for i in range(1, space.heads[v].size + 1):
+        count_visit(space, v, i, sign)
 
 
 @inner_inline
-def claim(problem: Problem, desk: Desk, v: int, i: int, longest: float) -> None:
+def claim(problem: Problem, space: Workspace, v: int, i: int, longest: float) -> None:
     """Fills in a stop whose task and place are set, with all the units that fit its stay."""
-    stop = desk.stops[v, i]
+    stop = space.stops[v, i]
     t = stop.task
     task = problem.tasks[t]
     stop.opens, stop.closes, stop.stay = task.opens, task.closes, task.dwell
     stop.value = problem.value[v, stop.place]
     for s in range(len(problem.sensors)):
         demand, count = problem.demands[t, s], 0
-        if desk.carried[v, s] != ABSENT:
-            count = units_in(demand, desk.left[t, s], max(longest, task.dwell))
-        desk.units[v, i, s] = count
+        if space.carried[v, s] != ABSENT:
+            count = units_in(demand, space.left[t, s], max(longest, task.dwell))
+        space.units[v, i, s] = count
         stop.value += count * demand.value
         stop.stay = max(stop.stay, count * demand.time)
-    count_visit(desk, v, i, whole(1))
+    count_visit(space, v, i, whole(1))
 
 
 @inner_inline
-def move_stop(desk: Desk, v: int, source: int, goal: int) -> None:
-    desk.stops[v, goal] = desk.stops[v, source]
-    for s in range(desk.units.shape[2]):
-        desk.units[v, goal, s] = desk.units[v, source, s]
+def move_stop(space: Workspace, v: int, source: int, goal: int) -> None:
+    space.stops[v, goal] = space.stops[v, source]
+    for s in range(space.units.shape[2]):
+        space.units[v, goal, s] = space.units[v, source, s]
 
 
 @inner
-def cut(problem: Problem, desk: Desk, v: int, first: int, count: int) -> None:
+def cut(problem: Problem, space: Workspace, v: int, first: int, count: int) -> None:
     """Takes out a string of stops."""
-    head = desk.heads[v]
+    head = space.heads[v]
     for i in range(first, first + count):
-        count_visit(desk, v, i, whole(-1))
+        count_visit(space, v, i, whole(-1))
     for i in range(first + count, head.size + 2):
-        move_stop(desk, v, i, i - count)
+        move_stop(space, v, i, i - count)
     head.size -= count
     head.is_touched = True
-    after = desk.stops[v, first]
-    after.leg, after.is_new = leg(problem, v, desk.stops[v, first - 1].place, after.place), True
-    retime(problem.vehicles[v], head, desk.stops[v], desk.tally)
+    after = space.stops[v, first]
+    after.leg, after.is_new = leg(problem, v, space.stops[v, first - 1].place, after.place), True
+    retime(problem.vehicles[v], head, space.stops[v], space.tally)
 
 
 @inner
-def adopt(problem: Problem, desk: Desk, v: int) -> None:
+def adopt(problem: Problem, space: Workspace, v: int) -> None:
     """Claims a route that is not counted yet, but for the stops that would earn it nothing."""
-    head, stops, size = desk.heads[v], desk.stops[v], 0
+    head, stops, size = space.heads[v], space.stops[v], 0
     for i in range(1, head.size + 1):
         t, stop = stops[i].task, stops[size + 1]
-        is_taken = desk.visited[t, v] if problem.tasks[t].may_split else desk.visitors[t] > 0
+        is_taken = space.visited[t, v] if problem.tasks[t].may_split else space.visitors[t] > 0
         if is_taken or problem.value[v, stops[i].place] < 0:
             continue
         stop.task, stop.place = t, stops[i].place
-        claim(problem, desk, v, size + 1, stops[i].stay)
+        claim(problem, space, v, size + 1, stops[i].stay)
         if stop.value > 0:
             size += 1
         else:
-            count_visit(desk, v, size + 1, whole(-1))
+            count_visit(space, v, size + 1, whole(-1))
     head.size, head.is_touched, head.budget = size, True, problem.vehicles[v].budget
     stops[size + 1].place = BASE
     for i in range(1, size + 2):
         stops[i].leg = leg(problem, v, stops[i - 1].place, stops[i].place)
     for s in range(len(problem.sensors)):
-        if desk.carried[v, s] == FITTED:
+        if space.carried[v, s] == FITTED:
             head.budget -= problem.sensors[s].cost
-    desk.tally[0].work += 6 * size
-    retime(problem.vehicles[v], head, stops, desk.tally)
+    space.tally[0].work += 6 * size
+    retime(problem.vehicles[v], head, stops, space.tally)
 
 
 @inner
-def least_useful(problem: Problem, desk: Desk, v: int) -> int:
+def least_useful(problem: Problem, space: Workspace, v: int) -> int:
     """The stop to give up in a route that does not fit: it earns least for its time."""
-    stops, last = desk.stops[v], desk.heads[v].size
+    stops, last = space.stops[v], space.heads[v].size
     first = 1
     for i in range(1, last + 1):
         if stops[i].end > stops[i].closes + 2 * TOLERANCE:
             last = i
             break
     # What comes before a wait cannot make a stop late.
-    if last < desk.heads[v].size:
+    if last < space.heads[v].size:
         for i in range(1, last + 1):
             if stops[i - 1].end + stops[i].leg < stops[i].opens:
                 first = i
@@ -196,13 +185,13 @@ def least_useful(problem: Problem, desk: Desk, v: int) -> int:
         saved = stops[i].leg + stops[i].stay + stops[i + 1].leg - shortcut
         if saved > 0 and stops[i].value < least * saved:
             worst, least = i, stops[i].value / saved
-    desk.tally[0].work += 2 * last
+    space.tally[0].work += 2 * last
     return int(worst)
 
 
 @inner_inline
 def copy_route(source: Any, goal: Any, v: int) -> None:
-    """Each is `Routes` or a `Desk`."""
+    """Each is `Routes` or a `Workspace`."""
     _copy(
         (source.heads, source.stops, source.units, source.carried),
         (goal.heads, goal.stops, goal.units, goal.carried),

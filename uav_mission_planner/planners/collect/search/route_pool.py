@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import linprog
 
-from uav_mission_planner.airspace.visibility import Floats
-from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect.leg_kernel import Indices
-from uav_mission_planner.planners.collect.search.problem import Problem, Records
+from uav_mission_planner.planners.collect.search.problem import Problem
 from uav_mission_planner.planners.collect.search.route_kernel import TOLERANCE
 from uav_mission_planner.planners.collect.search.state import ABSENT, FITTED, Routes
+from uav_mission_planner.planners.records import Records
 
 _MOST_STOPS = 30_000  # in the pool; the oldest routes go
 _SHORTLIST = 150  # routes that stay after the first relaxation
@@ -36,16 +37,16 @@ class RoutePool:
         self._columns: dict[object, _Column] = {}
         self.work = 0.0
         """That packing has taken so far."""
-        vehicles, kinds = problem.vehicles, dict[object, int]()
+        vehicles, types = problem.vehicles, dict[object, int]()
         traits = vehicles[["table", "slots", "load", "ready", "leave_by"]].tolist()
-        kind = np.array(
+        type_ = np.array(
             [
-                kinds.setdefault((own, empty.carried[v].tobytes(), problem.value[v].tobytes()), v)
+                types.setdefault((own, empty.carried[v].tobytes(), problem.value[v].tobytes()), v)
                 for v, own in enumerate(traits)
             ]
         )
         self._budgets = vehicles["budget"]
-        self._same_kind = kind[:, None] == kind
+        self._same_kind = type_[:, None] == type_
         self._stands_in = self._same_kind & (self._budgets >= self._budgets[:, None])
         """[v, w]: `w` can fly whatever `v` can."""
 
@@ -59,7 +60,7 @@ class RoutePool:
                 least, places = int(able[v].argmin()), frozenset(stops["place"].tolist())
                 self._columns[least, carried.tobytes(), places] = _Column(least, stops, carried)
 
-    def packed(self, budget: WorkBudget) -> Routes | None:
+    def packed(self, budget: Budget) -> Routes | None:
         """A sketch; None if time runs out, or there is nothing to choose from."""
         stops = np.cumsum([len(each.stops) for each in reversed(self._columns.values())])
         for key in list(self._columns)[: int((stops > _MOST_STOPS).sum())]:
@@ -85,13 +86,13 @@ class RoutePool:
         """
         problem, carried = self._problem, np.array([each.carried for each in columns])
         owner = np.repeat(np.arange(len(columns)), [len(each.stops) for each in columns])
-        flyer = np.array([each.v for each in columns])
+        uav = np.array([each.v for each in columns])
         stops = np.frombuffer(b"".join(c.stops.tobytes() for c in columns), columns[0].stops.dtype)
         demands = problem.demands[stops["task"]]
         with np.errstate(divide="ignore", invalid="ignore"):
             in_time = np.floor(stops["stay"][:, None] / demands["time"] + 1e-9)
         units = np.fmin(demands["units"], in_time) * (carried[owner] != ABSENT)
-        value = problem.value[flyer[owner], stops["place"]]
+        value = problem.value[uav[owner], stops["place"]]
         amounts = np.column_stack([value > 0, units])
         worth = value + (units * demands["value"]).sum(axis=1)
         n, slot = np.nonzero(amounts)
@@ -99,7 +100,7 @@ class RoutePool:
         supply = np.column_stack([np.ones(len(problem.tasks)), problem.demands["units"]])
         price = np.column_stack([problem.most.max(axis=1), problem.demands["value"]])
         takes = sparse.csc_array((amounts[n, slot], (row, owner[n])), (len(items), len(columns)))
-        needs = sparse.csc_array(np.vstack([self._stands_in[:, flyer], (carried == FITTED).T]))
+        needs = sparse.csc_array(np.vstack([self._stands_in[:, uav], (carried == FITTED).T]))
         return (
             np.concatenate([np.bincount(owner, worth), -price.ravel()[items]]),
             sparse.block_array(
@@ -111,7 +112,7 @@ class RoutePool:
         )
 
     def _dive(
-        self, gains: Floats, rows: sparse.csc_array, limits: Floats, count: int, budget: WorkBudget
+        self, gains: Floats, rows: sparse.csc_array, limits: Floats, count: int, budget: Budget
     ) -> Indices | None:
         """Of the first `count` variables, those that are set."""
         routes, is_fixed = np.arange(count), np.zeros(count, dtype=bool)

@@ -14,8 +14,8 @@ def intended_routes(instance: Instance) -> list[Route] | None:
     intended, stock = instance.request.situation.intended, instance.sensors.stock.copy()
     index = {target.id: t for t, target in enumerate(instance.mission.targets)}
     routes = []
-    for v, flyer in enumerate(instance.flyers):
-        steps = (step for step in intended.get(flyer.id, ()) if step.action == "observe")
+    for v, uav in enumerate(instance.uavs):
+        steps = (step for step in intended.get(uav.id, ()) if step.action == "observe")
         stops = [_stop(instance, index[s.target], s) for s in steps if s.target in index]
         fitting: tuple[int, ...] = ()
         for s in sorted({s for stop in stops for s, count in enumerate(stop.units) if count}):
@@ -39,7 +39,7 @@ def fitted_only(instance: Instance, rng: random.Random) -> list[Route]:
     """Each takes, with noise, what most raises the value on offer times the time left for it."""
     tasks, stock = instance.tasks, instance.sensors.stock.copy()
     on_offer = (tasks.units * tasks.unit_value).sum(axis=0)
-    count = len(instance.flyers)
+    count = len(instance.uavs)
     routes = [Route()] * count
     for v in rng.sample(range(count), count) if on_offer.any() else ():
         worth, aboard = (

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import BASE, Indices
-from uav_mission_planner.planners.collect.search.problem import BARRED, Problem, Records
+from uav_mission_planner.planners.collect.search.problem import BARRED, Problem
 from uav_mission_planner.planners.collect.solution import Route, Stop, stop_time
-from uav_mission_planner.planners.records import record
+from uav_mission_planner.planners.records import Records, record
 
 ABSENT, FITTED, ABOARD = 0, 1, 2
 
@@ -24,7 +24,7 @@ STOP = record(
 )
 HEAD = record("budget value busy aloft", "size", "fits is_touched")
 CANDIDATE = record("key", "task", "is_anywhere")  # if not, it is tried in the touched routes only
-TALLY = np.dtype([(name, np.int64) for name in ("luck", "work", "stamp", "candidates")])
+TALLY = np.dtype([(name, np.int64) for name in ("random_state", "work", "stamp", "candidates")])
 
 
 class Routes(NamedTuple):
@@ -43,7 +43,7 @@ class Routes(NamedTuple):
         return round(float(self.heads["value"].sum()), 7), -float(self.heads["aloft"].sum())
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's routes under change, with their account and its scratch space."""
 
     heads: Records
@@ -72,9 +72,9 @@ def empty_routes(instance: Instance, problem: Problem) -> Routes:
     return Routes(np.zeros(count, dtype=HEAD), stops, units, carried)
 
 
-def desk_for(problem: Problem, empty: Routes) -> Desk:
+def workspace_for(problem: Problem, empty: Routes) -> Workspace:
     count = len(problem.tasks)
-    return Desk(
+    return Workspace(
         *empty.copy(),
         problem.demands["units"].copy(),
         np.zeros(count, dtype=np.int32),

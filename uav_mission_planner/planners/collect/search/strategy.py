@@ -7,9 +7,9 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from typing import TypeVar
 
-from uav_mission_planner.planners.budget import WorkBudget
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect.instance import Instance
-from uav_mission_planner.planners.collect.search import recipe
+from uav_mission_planner.planners.collect.search import tuning
 from uav_mission_planner.planners.collect.search.annealer import WORK_A_SLICE, Annealer
 from uav_mission_planner.planners.collect.search.population import Population, crossed
 from uav_mission_planner.planners.collect.search.problem import BARRED, Problem
@@ -36,7 +36,7 @@ class Search:
         self,
         instance: Instance,
         problem: Problem,
-        budget: WorkBudget,
+        budget: Budget,
         bound: float,
         reserve: Callable[[int], int],
     ) -> None:
@@ -45,9 +45,9 @@ class Search:
         self._instance, self._problem, self._budget = instance, problem, budget
         self._empty = empty_routes(instance, problem)
         self._threads: Executor | None = None
-        cook, rng = recipe.Cook(problem, bound), random.Random(instance.request.seed)
+        tuner, rng = tuning.Tuner(problem, bound), random.Random(instance.request.seed)
         self._annealers = [
-            Annealer(problem, self._empty, cook, budget, rng.getrandbits(62), self._report)
+            Annealer(problem, self._empty, tuner, budget, rng.getrandbits(62), self._report)
             for _ in range(budget.lanes if budget.is_timed else _UNTIMED_BROOD)
         ]
         self._best = self._empty
@@ -61,14 +61,14 @@ class Search:
         # A task with several locations takes longer to place.
         places = (problem.tasks["last"] - problem.tasks["first"])[problem.most.max(axis=1) > BARRED]
         shortest = max(_SHORTEST_RUN, _RUN_A_TASK * places.sum())
-        runs = budget.tries * budget.lanes / shortest
+        runs = budget.work * budget.lanes / shortest
         with ThreadPoolExecutor(max(1, budget.threads - 1)) as threads:
             self._threads = threads if budget.threads > 1 else None
             if runs >= _FEWEST_RUNS:
                 self._evolve(runs, shortest, intended is not None)
             else:
-                self._anneal(recipe.RESUME if intended else recipe.ALONE, 1 - _POLISH)
-            self._anneal(recipe.POLISH, 1.0)
+                self._anneal(tuning.RESUME if intended else tuning.ALONE, 1 - _POLISH)
+            self._anneal(tuning.POLISH, 1.0)
         return self._best
 
     def _start(self, annealer: Annealer, routes: Sequence[Route] | None = None) -> Routes:
@@ -77,11 +77,11 @@ class Search:
         )
         return annealer.filled(drawn)
 
-    def _anneal(self, cooling: recipe.Cooling, until: float) -> None:
+    def _anneal(self, cooling: tuning.Cooling, until: float) -> None:
         """From the best. After each slice, every thread goes on from the one that got furthest."""
         budget, kept = self._budget, self._best.copy()
         began = spent = budget.spent
-        work = min(WORK_A_SLICE, budget.tries * max(until - began, _POLISH) / _FEWEST_SLICES)
+        work = min(WORK_A_SLICE, budget.work * max(until - began, _POLISH) / _FEWEST_SLICES)
         while spent < until:
             done = (spent - began) / (until - began)
             lanes = [(kept.copy() if n else kept, self._best.copy()) for n in range(budget.lanes)]
@@ -105,20 +105,20 @@ class Search:
         def founder(annealer: Annealer) -> Routes:
             if annealer is self._annealers[0] and not len(population):
                 return annealer.improved(
-                    first, recipe.RESUME if is_resumed else recipe.FOUND, founding
+                    first, tuning.RESUME if is_resumed else tuning.FOUND, founding
                 )
-            return annealer.improved(self._start(annealer), recipe.FOUND, founding)
+            return annealer.improved(self._start(annealer), tuning.FOUND, founding)
 
         def child(annealer: Annealer, drawn: Routes | None = None) -> Routes:
             drawn = drawn or crossed(self._problem, *population.parents(annealer.rng), annealer.rng)
             whole = annealer.filled(drawn)
-            return annealer.improved(whole, recipe.RAISE, raising)
+            return annealer.improved(whole, tuning.RAISE, raising)
 
         def packing(annealer: Annealer) -> Routes:
             return child(annealer, pool.packed(budget))
 
         pool, packed_at = RoutePool(self._problem, self._empty), _FOUNDING
-        for_packing = _PACKING * budget.tries * budget.lanes if len(first.heads) > 1 else 0.0
+        for_packing = _PACKING * budget.work * budget.lanes if len(first.heads) > 1 else 0.0
         while (spent := budget.spent) < 1 - _POLISH:
             is_founding = len(population) < (population.size if spent < 2 * _FOUNDING else 2)
             jobs: list[Callable[[], Routes]] = [

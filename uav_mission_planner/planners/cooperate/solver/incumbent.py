@@ -3,9 +3,10 @@
 import math
 
 from uav_mission_planner.planners.cooperate.instance import Instance, Solution
-from uav_mission_planner.planners.cooperate.solver.problem import Problem, Records
-from uav_mission_planner.planners.cooperate.solver.state import desk_for, nodes_of, routes_of
+from uav_mission_planner.planners.cooperate.solver.problem import Problem
+from uav_mission_planner.planners.cooperate.solver.state import nodes_of, routes_of, workspace_for
 from uav_mission_planner.planners.cooperate.solver.timing_kernel import cost_of
+from uav_mission_planner.planners.records import Records
 
 _SAME_COST = 1e-9
 """As a share. A proof says that no plan is cheaper by more."""
@@ -13,7 +14,7 @@ _SAME_COST = 1e-9
 
 class Incumbent:
     def __init__(self, instance: Instance, problem: Problem) -> None:
-        self.problem, self._desk = problem, desk_for(instance)
+        self.problem, self._space = problem, workspace_for(instance)
         self.nodes = nodes_of(problem)
         self.solution: Solution | None = None
         self.cost, self.fuel, self.finish, self.vehicles = math.inf, 0.0, 0.0, 0
@@ -25,9 +26,9 @@ class Incumbent:
 
     def offer(self, nodes: Records) -> None:
         """Routes that hold every task. Of equal costs, less fuel wins."""
-        cost, tally = cost_of(self.problem, self._desk, nodes), self._desk.tally[0]
+        cost, tally = cost_of(self.problem, self._space, nodes), self._space.tally[0]
         if cost < self.ceiling or (cost <= self.cost < math.inf and tally["fuel"] < self.fuel):
             self.nodes, self.cost, self.vehicles = nodes.copy(), cost, int(tally["vehicles"])
             self.fuel, self.finish = float(tally["fuel"]), float(tally["finish"])
-            starts = tuple(self._desk.moments["at"][:-1].tolist())
+            starts = tuple(self._space.moments["at"][:-1].tolist())
             self.solution = Solution(routes_of(self.problem, nodes), starts, cost)

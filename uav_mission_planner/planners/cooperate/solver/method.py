@@ -7,25 +7,25 @@ from functools import cache
 import numpy as np
 
 from uav_mission_planner.model.cooperation import Weights
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.cooperate.instance import (
-    FlyerTables,
     Instance,
     Lag,
     Outcome,
     Route,
+    VehicleTables,
 )
-from uav_mission_planner.planners.cooperate.solver.allowance import Allowance
-from uav_mission_planner.planners.cooperate.solver.bound import Floor, first_floor
+from uav_mission_planner.planners.cooperate.solver.bound import Floor, first_floor, raise_by_walks
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
 from uav_mission_planner.planners.cooperate.solver.narrowing import narrowed
 from uav_mission_planner.planners.cooperate.solver.problem import problem_of
 from uav_mission_planner.planners.cooperate.solver.proof import Proof
 from uav_mission_planner.planners.cooperate.solver.search import Search
-from uav_mission_planner.planners.cooperate.solver.walks import raise_by_walks
 from uav_mission_planner.planners.request import Control, Effort
 
 _NO_SOLUTION = Outcome(None, math.inf, True)
 _FIRST_WORK = 2000  # times the cube of the number of tasks
+_WORK = {Effort.QUICK: 4e7, Effort.BACKGROUND: 4.5e8, Effort.FULL: 10e9}  # roughly in ns
 _PROOFS_TURN = 3  # times the search's
 
 
@@ -52,11 +52,11 @@ def solve(
         return Outcome(incumbent.solution, incumbent.cost, True)
     if not floor.fuel:
         return _NO_SOLUTION
-    allowance = Allowance(effort, deadline, control)
-    search = Search(instance, narrow, incumbent, allowance, seed, hint)
-    proof = Proof(instance, narrow, incumbent, floor, allowance).run()
-    for _ in _turns(search, proof, allowance, floor, incumbent):
-        spent = allowance.spent
+    budget = budget_for(effort, deadline, control)
+    search = Search(instance, narrow, incumbent, budget, seed, hint)
+    proof = Proof(instance, narrow, incumbent, floor, budget).run()
+    for _ in _turns(search, proof, budget, floor, incumbent):
+        spent = budget.spent
         if incumbent.solution is not None:
             control.on_progress(min(1.0, spent), incumbent.cost)
         is_enough = any_will_do and incumbent.solution is not None
@@ -66,33 +66,40 @@ def solve(
     return Outcome(incumbent.solution, incumbent.cost if is_proven else floor.least_cost, is_proven)
 
 
+def budget_for(effort: Effort, deadline: float, control: Control) -> Budget:
+    is_timed = effort.is_timed(deadline)
+    budget = Budget(lambda _: control.time_until(deadline), _WORK[effort], 1e9, is_timed=is_timed)
+    budget.begin()
+    return budget
+
+
 def _turns(
-    search: Search, proof: Iterator[None], allowance: Allowance, floor: Floor, incumbent: Incumbent
+    search: Search, proof: Iterator[None], budget: Budget, floor: Floor, incumbent: Incumbent
 ) -> Iterator[None]:
     """Each is twice as long as the last. If the proof gives up, the search has the rest."""
-    share = min(0.1, _FIRST_WORK * len(floor.task_fuel) ** 3 / allowance.work)
+    share = min(0.1, _FIRST_WORK * len(floor.task_fuel) ** 3 / budget.work)
     while True:
         yield from search.run(share, floor.fewest_vehicles(incumbent.ceiling))
-        until = allowance.spent + _PROOFS_TURN * share
+        until = budget.spent + _PROOFS_TURN * share
         for _ in proof:
             yield
-            if allowance.spent >= until:
-                share = min(2 * share, 1 - allowance.spent)
+            if budget.spent >= until:
+                share = min(2 * share, 1 - budget.spent)
                 break
         else:
             yield
-            share = 1 - allowance.spent
+            share = 1 - budget.spent
 
 
 @cache
 def warm_up() -> None:
     """Compiles the kernels, or loads them. One vehicle must wait for a lag that no bound sees."""
     legs = np.ones((4, 4, 2))
-    flyers = (FlyerTables(np.arange(3), np.ones(3), legs, legs, 1.0, math.inf),)
+    uavs = (VehicleTables(np.arange(3), np.ones(3), legs, legs, 1.0, math.inf),)
     times = (np.ones(3), np.zeros(3), np.full(3, np.inf))
-    instance = Instance(flyers, *times, Weights(), lags=(Lag(0, 2, 9.0),))
+    instance = Instance(uavs, *times, Weights(), lags=(Lag(0, 2, 9.0),))
     solve(instance)
     narrow = narrowed(instance)
     assert narrow is not None
-    problem, allowance = problem_of(instance, narrow), Allowance(Effort.FULL, math.inf, Control())
-    next(raise_by_walks(problem, first_floor(instance, narrow, problem), allowance))
+    problem, budget = problem_of(instance, narrow), budget_for(Effort.FULL, math.inf, Control())
+    next(raise_by_walks(problem, first_floor(instance, narrow, problem), budget))

@@ -9,9 +9,9 @@ from scipy.optimize import linear_sum_assignment
 from uav_mission_planner.planners.cooperate.instance import (
     Flags,
     Floats,
-    FlyerTables,
     Instance,
     Ints,
+    VehicleTables,
 )
 
 TOLERANCE = 1e-7
@@ -23,7 +23,7 @@ _ROUNDS = 2
 
 
 class Reach(NamedTuple):
-    """One flyer's stops. Its legs include the waiting that the windows and lags force on them."""
+    """One vehicle's stops. Its legs include the waiting that the windows and lags force on them."""
 
     leg_time: Floats
     leg_fuel: Floats
@@ -37,8 +37,8 @@ class Reach(NamedTuple):
 
 
 class Narrowed(NamedTuple):
-    kinds: list[int]
-    """By flyer, the first that is just like it."""
+    types: list[int]
+    """By vehicle, the first that is just like it."""
     reaches: list[Reach]
     earliest: Floats
     latest: Floats
@@ -54,7 +54,7 @@ class Narrowed(NamedTuple):
 
 def narrowed(instance: Instance) -> Narrowed | None:
     """None proves that there is no solution."""
-    gaps, groups, kinds = _lag_closure(instance), _groups(instance), _kinds(instance)
+    gaps, groups, types = _lag_closure(instance), _groups(instance), _types(instance)
     times = _windows(gaps, instance.earliest, instance.latest)
     reaches: dict[int, Reach] = {}
     for _ in range(_ROUNDS):
@@ -62,10 +62,10 @@ def narrowed(instance: Instance) -> Narrowed | None:
             return None
         least = np.maximum(gaps, times[0] - times[1][:, None])
         earliest, latest = np.full(len(gaps), np.inf), np.full(len(gaps), -np.inf)
-        for v in dict.fromkeys(kinds):
-            flyer = instance.flyers[v]
-            reach = reaches[v] = _reach(instance, flyer, least, *times, groups)
-            tasks = flyer.task[reach.is_usable]
+        for v in dict.fromkeys(types):
+            uav = instance.uavs[v]
+            reach = reaches[v] = _reach(instance, uav, least, *times, groups)
+            tasks = uav.task[reach.is_usable]
             np.minimum.at(earliest, tasks, reach.earliest[reach.is_usable])
             np.maximum.at(latest, tasks, reach.latest[reach.is_usable])
         times = None if np.isinf(earliest).any() else _windows(gaps, earliest, latest)
@@ -78,21 +78,21 @@ def narrowed(instance: Instance) -> Narrowed | None:
         a == b for a, b in instance.different_vehicle
     ):
         return None
-    by_flyer = [reaches[kind] for kind in kinds]
-    fewest = _fewest_busy(instance, by_flyer, apart, times[0])
+    by_uav = [reaches[type_] for type_ in types]
+    fewest = _fewest_busy(instance, by_uav, apart, times[0])
     if fewest is None:
         return None
-    return Narrowed(kinds, by_flyer, *times, quickest, may_precede, groups, fewest)
+    return Narrowed(types, by_uav, *times, quickest, may_precede, groups, fewest)
 
 
-def _kinds(instance: Instance) -> list[int]:
-    clashing = {v for each in instance.clashes for v in (each.flyer, each.other_flyer)}
+def _types(instance: Instance) -> list[int]:
+    clashing = {v for each in instance.clashes for v in (each.uav, each.other_uav)}
     firsts: dict[object, int] = {}
-    kinds = []
-    for v, flyer in enumerate(instance.flyers):
-        looks = tuple(np.asarray(value).tobytes() for value in vars(flyer).values())
-        kinds.append(v if v in clashing else firsts.setdefault(looks, v))
-    return kinds
+    types = []
+    for v, uav in enumerate(instance.uavs):
+        looks = tuple(np.asarray(value).tobytes() for value in vars(uav).values())
+        types.append(v if v in clashing else firsts.setdefault(looks, v))
+    return types
 
 
 def _groups(instance: Instance) -> Ints:
@@ -127,21 +127,21 @@ def _windows(gaps: Floats, earliest: Floats, latest: Floats) -> tuple[Floats, Fl
 
 def _reach(
     instance: Instance,
-    flyer: FlyerTables,
+    uav: VehicleTables,
     gaps: Floats,
     earliest: Floats,
     latest: Floats,
     groups: Ints,
 ) -> Reach:
-    task, dwell = flyer.task, instance.dwell[flyer.task]
-    leg_time, leg_fuel = _legs(flyer, dwell, gaps[np.ix_(task, task)], earliest[task], latest[task])
+    task, dwell = uav.task, instance.dwell[uav.task]
+    leg_time, leg_fuel = _legs(uav, dwell, gaps[np.ix_(task, task)], earliest[task], latest[task])
     time, fuel = leg_time.min(axis=2), leg_fuel.min(axis=2)
-    onward, spent = time[:-1, :-1] + dwell[:, None], fuel[:-1, :-1] + flyer.stop_fuel[:, None]
-    opens = least_ways(flyer.ready_at + time[-1, :-1], onward, earliest[task])
+    onward, spent = time[:-1, :-1] + dwell[:, None], fuel[:-1, :-1] + uav.stop_fuel[:, None]
+    opens = least_ways(uav.ready_at + time[-1, :-1], onward, earliest[task])
     to_land = least_ways(dwell + time[:-1, -1], onward.T)
     fuel_to = least_ways(fuel[-1, :-1], spent)
-    in_all = fuel_to + least_ways(flyer.stop_fuel + fuel[:-1, -1], spent.T)
-    is_usable = np.isfinite(opens + to_land) & (in_all <= flyer.fuel + SLACK)
+    in_all = fuel_to + least_ways(uav.stop_fuel + fuel[:-1, -1], spent.T)
+    is_usable = np.isfinite(opens + to_land) & (in_all <= uav.fuel + SLACK)
     closes = np.minimum(latest[task], instance.horizon - np.where(is_usable, to_land, 0.0))
     is_usable &= opens <= closes + SLACK
     is_lacking = np.bincount(task[is_usable], minlength=len(groups)) == 0
@@ -150,26 +150,26 @@ def _reach(
 
 
 def _legs(
-    flyer: FlyerTables, dwell: Floats, gaps: Floats, earliest: Floats, latest: Floats
+    uav: VehicleTables, dwell: Floats, gaps: Floats, earliest: Floats, latest: Floats
 ) -> tuple[Floats, Floats]:
-    """Infinite where a leg cannot be flown, or where the other pace is at least as good."""
-    shortest, longest = np.zeros(flyer.leg_time.shape[:2]), np.empty(flyer.leg_time.shape[:2])
+    """Infinite where a leg cannot be flown, or where the other mode is at least as good."""
+    shortest, longest = np.zeros(uav.leg_time.shape[:2]), np.empty(uav.leg_time.shape[:2])
     shortest[:-1, :-1] = gaps - dwell[:, None]
-    longest[:-1, :-1] = np.where(flyer.task == flyer.task[:, None], -1.0, -gaps.T - dwell[:, None])
-    longest[-1, :-1], longest[:, -1] = latest - flyer.ready_at, np.inf
-    if flyer.is_airborne:
-        shortest[-1, :-1] = earliest - flyer.ready_at
+    longest[:-1, :-1] = np.where(uav.task == uav.task[:, None], -1.0, -gaps.T - dwell[:, None])
+    longest[-1, :-1], longest[:, -1] = latest - uav.ready_at, np.inf
+    if uav.is_airborne:
+        shortest[-1, :-1] = earliest - uav.ready_at
     times, fuels, exist = [], [], []
-    for pace in range(2):
-        own = flyer.leg_time[:, :, pace]
+    for mode in range(2):
+        own = uav.leg_time[:, :, mode]
         exist.append(np.isfinite(own) & (own <= longest + SLACK))
-        own, fuel = (np.where(exist[pace], a, 0.0) for a in (own, flyer.leg_fuel[:, :, pace]))
+        own, fuel = (np.where(exist[mode], a, 0.0) for a in (own, uav.leg_fuel[:, :, mode]))
         times.append(np.maximum(own, shortest))
-        fuels.append(fuel + flyer.loiter_burn * (times[pace] - own))
-    for pace, other in ((1, 0), (0, 1)):
-        spare = times[pace] - times[other]
-        is_beaten = (spare >= 0) & (fuels[other] + flyer.loiter_burn * spare <= fuels[pace])
-        exist[pace] &= ~(exist[other] & is_beaten)
+        fuels.append(fuel + uav.loiter_burn * (times[mode] - own))
+    for mode, other in ((1, 0), (0, 1)):
+        spare = times[mode] - times[other]
+        is_beaten = (spare >= 0) & (fuels[other] + uav.loiter_burn * spare <= fuels[mode])
+        exist[mode] &= ~(exist[other] & is_beaten)
     stacked = np.stack(exist, axis=2)
     time, fuel = (np.where(stacked, np.stack(each, axis=2), np.inf) for each in (times, fuels))
     return time, fuel
@@ -190,7 +190,7 @@ def _quickest(instance: Instance, reaches: dict[int, Reach]) -> Floats:
     quickest = np.full(count * count, np.inf)
     for v, reach in reaches.items():
         stops = np.flatnonzero(reach.is_usable)
-        task, times = instance.flyers[v].task[stops], reach.leg_time[np.ix_(stops, stops)]
+        task, times = instance.uavs[v].task[stops], reach.leg_time[np.ix_(stops, stops)]
         np.minimum.at(quickest, (task[:, None] * count + task).ravel(), times.min(axis=2).ravel())
     return quickest.reshape(count, count)
 
@@ -210,8 +210,8 @@ def _fewest_busy(
 ) -> int | None:
     """Tasks of which no two can share a vehicle need one each. None if there are too few."""
     is_unable = np.ones((len(apart), len(reaches)), dtype=bool)
-    for v, (flyer, reach) in enumerate(zip(instance.flyers, reaches, strict=True)):
-        is_unable[flyer.task[reach.is_usable], v] = False
+    for v, (uav, reach) in enumerate(zip(instance.uavs, reaches, strict=True)):
+        is_unable[uav.task[reach.is_usable], v] = False
     fewest = min(1, len(apart))
     for task in np.flatnonzero(apart.any(axis=1)):
         clique, fits = [task], apart[task].copy()

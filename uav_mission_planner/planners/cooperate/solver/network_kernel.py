@@ -5,7 +5,8 @@ import numpy as np
 from uav_mission_planner.airspace.compiling import inner, inner_inline, whole
 from uav_mission_planner.planners.cooperate.instance import Ints
 from uav_mission_planner.planners.cooperate.solver.narrowing import ROUNDING, TOLERANCE
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Records
+from uav_mission_planner.planners.cooperate.solver.problem import NONE
+from uav_mission_planner.planners.records import Records
 
 _WORK_AN_ARC = 3
 _WORK_A_VISIT = 32

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.planners.cooperate.instance import Floats
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem
 from uav_mission_planner.planners.cooperate.solver.share_kernel import value_columns
+from uav_mission_planner.planners.records import Records
 
 _BITS = (np.arange(256) >> np.arange(8)[:, None] & 1).astype(float)
 _PATIENCE, _MOMENTUM, _SMALLEST_STEP = 8, 0.7, 0.004
@@ -50,10 +51,10 @@ class Ascent:
 class Pricing:
     def __init__(self, problem: Problem, unpaid: int, prices: Floats) -> None:
         """For plans that use just so many of the vehicles that are not paid for."""
-        self._flyers, self._unpaid = problem.flyers, unpaid
+        self._uavs, self._unpaid = problem.uavs, unpaid
         self.ascent = Ascent(prices, _MOMENTUM)
-        self._idle_fuel = float(problem.flyers["idle_fuel"].sum())
-        self._best_columns = np.zeros(len(problem.flyers), dtype=np.int64)
+        self._idle_fuel = float(problem.uavs["idle_fuel"].sum())
+        self._best_columns = np.zeros(len(problem.uavs), dtype=np.int64)
         self.best = Priced(-math.inf, prices, 0.0, np.zeros(0))
 
     def improve(self, columns: Records, enough: float) -> None:
@@ -68,21 +69,21 @@ class Pricing:
         """And the values, at the best prices."""
         self.best = self._at(columns, self.best.prices)[0]
         if self.best.bound < math.inf:
-            columns["regret"] = columns["value"] - self.best.free_values[columns["kind"]]
+            columns["regret"] = columns["value"] - self.best.free_values[columns["type_"]]
 
     def _at(self, columns: Records, prices: Floats) -> tuple[Priced, Floats]:
         """And by how much each task is then done less than once."""
         padded = np.zeros(-(-len(prices) // 8) * 8)
         padded[: len(prices)] = prices
-        best, is_paid = self._best_columns, self._flyers["is_paid_for"]
+        best, is_paid = self._best_columns, self._uavs["is_paid_for"]
         value_columns(columns, padded.reshape(-1, 8) @ _BITS, best)
         values = np.full(len(best), np.inf)
         values[best != NONE] = columns["value"][best[best != NONE]]
-        own = values[self._flyers["kind"]]
+        own = values[self._uavs["type_"]]
         unpaid = np.lexsort((own, is_paid))[: self._unpaid]
-        kinds = self._flyers["kind"][np.append(unpaid, np.flatnonzero(is_paid & (own < 0)))]
+        types = self._uavs["type_"][np.append(unpaid, np.flatnonzero(is_paid & (own < 0)))]
         base = self._idle_fuel + float(prices.sum())
         free_values = np.minimum(values, np.where(is_paid, 0.0, own[unpaid].max(initial=-np.inf)))
-        priced = Priced(base + float(values[kinds].sum()), prices, base, free_values)
-        masks = columns["tasks"][best[kinds][best[kinds] != NONE]]
+        priced = Priced(base + float(values[types].sum()), prices, base, free_values)
+        masks = columns["tasks"][best[types][best[types] != NONE]]
         return priced, 1.0 - (masks[:, None] >> np.arange(len(prices)) & 1).sum(axis=0)

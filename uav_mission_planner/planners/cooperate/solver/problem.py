@@ -1,19 +1,17 @@
 """A narrowed instance as the kernels read it.
 
-Stops are numbered through all the flyers, each flyer's `home` after its own. A *node* is a task,
-or the task count plus a flyer's number for its home. A route is a ring of nodes through that home.
+Stops are numbered through all the vehicles, each one's `home` after its own. A *node* is a task,
+or the task count plus a vehicle's number for its home. A route is a ring of nodes through that.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from uav_mission_planner.planners.cooperate.instance import Flags, Instance, Ints
 from uav_mission_planner.planners.cooperate.solver.narrowing import Narrowed
-from uav_mission_planner.planners.records import record
+from uav_mission_planner.planners.records import Records, record
 
-Records = NDArray[Any]
 NONE = -1
 
 _TERMS = record(
@@ -22,15 +20,15 @@ _TERMS = record(
     "lags",
 )
 _TASK = record("dwell earliest latest", "group mate first_choice end_choice")  # mates form a ring
-_FLYER = record(
+_UAV = record(
     "burn fuel ready_at idle_fuel idle_landing",
-    "first_stop home kind",
+    "first_stop home type_",
     "is_airborne is_paid_for",
 )
 _STOP = record(
     "fuel dwell earliest latest fuel_to lands",
-    "node flyer own first_clash end_clash",  # `own` is its number in the instance
-    masks="row",  # the leg from stop a to stop b is `legs[stops[a].row + b]`
+    "node uav own first_clash end_clash",  # `own` is its number in the instance
+    longs="row",  # the leg from stop a to stop b is `legs[stops[a].row + b]`
 )
 _LEG = record("time fuel")
 
@@ -38,16 +36,16 @@ _LEG = record("time fuel")
 class Problem(NamedTuple):
     terms: Records  # one
     tasks: Records
-    flyers: Records
+    uavs: Records
     stops: Records
-    legs: Records  # [leg, pace]
+    legs: Records  # [leg, mode]
     choices: Ints  # stops, by task
     clashes: Ints  # stops, by stop
     apart: Flags  # [task, task]; they cannot share a vehicle
 
 
 def problem_of(instance: Instance, narrow: Narrowed) -> Problem:
-    flyers, stops, legs = _fleet(instance, narrow)
+    uavs, stops, legs = _fleet(instance, narrow)
     count = len(instance.dwell)
     tasks = np.zeros(count, dtype=_TASK)
     tasks["dwell"], tasks["group"] = instance.dwell, narrow.groups
@@ -61,17 +59,17 @@ def problem_of(instance: Instance, narrow: Narrowed) -> Problem:
     tasks["first_choice"], tasks["end_choice"] = edges[:-1], edges[1:]
     apart = ~(narrow.may_precede | narrow.may_precede.T | np.eye(count, dtype=bool))
     clashes = _clashes(instance, stops)
-    return Problem(_terms(instance), tasks, flyers, stops, legs, choices, clashes, apart)
+    return Problem(_terms(instance), tasks, uavs, stops, legs, choices, clashes, apart)
 
 
 def stop_numbers(stops: Records) -> dict[tuple[int, int], int]:
-    """By flyer and its own number for the stop, for those that are usable."""
-    pairs = zip(stops["flyer"].tolist(), stops["own"].tolist(), strict=True)
+    """By vehicle and its own number for the stop, for those that are usable."""
+    pairs = zip(stops["uav"].tolist(), stops["own"].tolist(), strict=True)
     return {pair: number for number, pair in enumerate(pairs)}
 
 
 def _terms(instance: Instance) -> Records:
-    weights, burn = instance.weights, sum(flyer.loiter_burn for flyer in instance.flyers)
+    weights, burn = instance.weights, sum(uav.loiter_burn for uav in instance.uavs)
     # A pull above the whole fleet's burn already comes before any loitering.
     pull = min(2 * burn, weights.finish / weights.fuel if weights.fuel else np.inf)
     limits = (instance.horizon, instance.total_fuel, instance.most_vehicles)
@@ -80,33 +78,33 @@ def _terms(instance: Instance) -> Records:
 
 
 def _fleet(instance: Instance, narrow: Narrowed) -> tuple[Records, Records, Records]:
-    flyers = np.zeros(len(instance.flyers), dtype=_FLYER)
+    uavs = np.zeros(len(instance.uavs), dtype=_UAV)
     stops = np.zeros(sum(reach.is_usable.sum() + 1 for reach in narrow.reaches), dtype=_STOP)
     tables, table_of, first, legs = [np.zeros((0, 2), dtype=_LEG)], {}, 0, 0
-    for v, (flyer, reach) in enumerate(zip(instance.flyers, narrow.reaches, strict=True)):
-        own, kind = np.append(np.flatnonzero(reach.is_usable), NONE), narrow.kinds[v]
-        if kind == v:
+    for v, (uav, reach) in enumerate(zip(instance.uavs, narrow.reaches, strict=True)):
+        own, type_ = np.append(np.flatnonzero(reach.is_usable), NONE), narrow.types[v]
+        if type_ == v:
             table = np.empty((len(own), len(own), 2), dtype=_LEG)
             table["time"] = reach.leg_time[np.ix_(own, own)]
             table["fuel"] = reach.leg_fuel[np.ix_(own, own)]
             tables.append(table.reshape(-1, 2))
             table_of[v], legs = legs, legs + len(own) ** 2
         part, usable = stops[first : first + len(own)], own[:-1]
-        part["flyer"], part["own"] = v, own
-        part["row"] = table_of[kind] + len(own) * np.arange(len(own)) - first
-        part["node"] = np.append(flyer.task[usable], len(instance.dwell) + v)
-        part["fuel"][:-1] = flyer.stop_fuel[usable]
-        part["dwell"][:-1] = instance.dwell[flyer.task[usable]]
+        part["uav"], part["own"] = v, own
+        part["row"] = table_of[type_] + len(own) * np.arange(len(own)) - first
+        part["node"] = np.append(uav.task[usable], len(instance.dwell) + v)
+        part["fuel"][:-1] = uav.stop_fuel[usable]
+        part["dwell"][:-1] = instance.dwell[uav.task[usable]]
         for name in ("earliest", "latest", "fuel_to", "lands"):
             part[name][:-1] = getattr(reach, name)[usable]
-        way_home = flyer.leg_time[-1, -1, 0]
-        idle = (flyer.leg_fuel[-1, -1, 0], flyer.ready_at + way_home if way_home else 0.0)
-        flyers[v] = (
-            *(flyer.loiter_burn, flyer.fuel, flyer.ready_at, *idle),
-            *(first, first + len(usable), kind, flyer.is_airborne, flyer.is_paid_for),
+        way_home = uav.leg_time[-1, -1, 0]
+        idle = (uav.leg_fuel[-1, -1, 0], uav.ready_at + way_home if way_home else 0.0)
+        uavs[v] = (
+            *(uav.loiter_burn, uav.fuel, uav.ready_at, *idle),
+            *(first, first + len(usable), type_, uav.is_airborne, uav.is_paid_for),
         )
         first += len(own)
-    return flyers, stops, np.concatenate(tables)
+    return uavs, stops, np.concatenate(tables)
 
 
 def _clashes(instance: Instance, stops: Records) -> Ints:

@@ -5,26 +5,33 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.cooperate.instance import Floats, Instance
-from uav_mission_planner.planners.cooperate.solver.allowance import WORK_A_SLICE, Allowance
-from uav_mission_planner.planners.cooperate.solver.bound import Floor
+from uav_mission_planner.planners.cooperate.solver.bound import (
+    Floor,
+    raise_by_loads,
+    raise_by_walks,
+)
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
-from uav_mission_planner.planners.cooperate.solver.loads import raise_by_loads
 from uav_mission_planner.planners.cooperate.solver.narrowing import SLACK, Narrowed
 from uav_mission_planner.planners.cooperate.solver.order_kernel import STEP
 from uav_mission_planner.planners.cooperate.solver.pricing import Priced, Pricing
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Records
+from uav_mission_planner.planners.cooperate.solver.problem import NONE
 from uav_mission_planner.planners.cooperate.solver.sets_kernel import Table
 from uav_mission_planner.planners.cooperate.solver.share_kernel import (
     GOAL,
-    KIND,
     LEVEL,
+    TYPE,
     Tree,
     branch,
 )
-from uav_mission_planner.planners.cooperate.solver.state import desk_for, nodes_of
+from uav_mission_planner.planners.cooperate.solver.state import (
+    WORK_A_SLICE,
+    nodes_of,
+    workspace_for,
+)
 from uav_mission_planner.planners.cooperate.solver.table import columns_of, tabulated
-from uav_mission_planner.planners.cooperate.solver.walks import raise_by_walks
+from uav_mission_planner.planners.records import Records
 
 _WORK_A_CALL, _WORK_A_COLUMN, _WORK_A_SIFTING, _WORK_A_SORTING = 70_000, 5, 60, 250
 _MOST_PRICINGS, _COLUMNS_A_PRICING, _PRICINGS_A_SIFTING = 400, 10, 20
@@ -39,23 +46,23 @@ class Proof:
         narrow: Narrowed,
         incumbent: Incumbent,
         floor: Floor,
-        allowance: Allowance,
+        budget: Budget,
     ) -> None:
-        self._instance, self._narrow, self._allowance = instance, narrow, allowance
+        self._instance, self._narrow, self._budget = instance, narrow, budget
         self._incumbent, self._problem, self._floor = incumbent, incumbent.problem, floor
-        self._paid = int(self._problem.flyers["is_paid_for"].sum())
-        self._slice = int(min(WORK_A_SLICE, allowance.work / 40))
+        self._paid = int(self._problem.uavs["is_paid_for"].sum())
+        self._slice = int(min(WORK_A_SLICE, budget.work / 40))
 
     def run(self) -> Iterator[None]:
         """Raises the floor as it goes, and pauses after each slice. It may give up."""
-        floor, incumbent, allowance = self._floor, self._incumbent, self._allowance
-        table = yield from tabulated(self._problem, self._narrow, allowance, self._slice)
+        floor, incumbent, budget = self._floor, self._incumbent, self._budget
+        table = yield from tabulated(self._problem, self._narrow, budget, self._slice)
         if table is None:
-            raise_by_loads(self._problem, floor, allowance)
+            raise_by_loads(self._problem, floor, budget)
             yield
-            yield from raise_by_walks(self._problem, floor, allowance)
+            yield from raise_by_walks(self._problem, floor, budget)
             return
-        if not allowance.grants(2 * _WORK_A_SIFTING * int(table.fill["sets"][0])):
+        if not budget.grants(2 * _WORK_A_SIFTING * int(table.fill["sets"][0])):
             return
         columns, priced = columns_of(self._problem, table), {}
         for vehicles in list(floor.fuel):
@@ -66,7 +73,7 @@ class Proof:
             aim = (1 - depth) * least + depth * incumbent.cost if least < math.inf else least
             for vehicles, (numbers, pricing) in priced.items():
                 if floor.cost(vehicles) < min(aim, incumbent.ceiling):
-                    if not allowance.grants(_WORK_A_SORTING * len(numbers)):
+                    if not budget.grants(_WORK_A_SORTING * len(numbers)):
                         return
                     useful = self._sifted(columns[numbers], pricing, vehicles, aim)
                     yield from self._branch(table, self._tree(useful, pricing.best, vehicles), aim)
@@ -91,44 +98,44 @@ class Proof:
         self, columns: Records, vehicles: int
     ) -> Generator[None, None, tuple[Records, Pricing]]:
         """The numbers of the columns that a better plan could hold."""
-        floor, flyers, unpaid = self._floor, self._problem.flyers, vehicles - self._paid
-        columns = columns if unpaid else columns[flyers["is_paid_for"][columns["kind"]]]
-        most = flyers["idle_fuel"].sum() + vehicles * columns["fuel"].max(initial=0.0) + SLACK
+        floor, uavs, unpaid = self._floor, self._problem.uavs, vehicles - self._paid
+        columns = columns if unpaid else columns[uavs["is_paid_for"][columns["type_"]]]
+        most = uavs["idle_fuel"].sum() + vehicles * columns["fuel"].max(initial=0.0) + SLACK
         floor.most_fuel[vehicles] = min(floor.most_fuel[vehicles], most)
         pricing = Pricing(self._problem, unpaid, floor.task_fuel)
         for turn in range(1, min(_MOST_PRICINGS, len(columns) // _COLUMNS_A_PRICING + 1) + 1):
             pricing.improve(columns, float(self._may_burn(vehicles, 0.0)))
-            self._allowance.done += _WORK_A_CALL + _WORK_A_COLUMN * len(columns)
+            self._budget.charge(_WORK_A_CALL + _WORK_A_COLUMN * len(columns))
             floor.raise_fuel(vehicles, pricing.best.bound)
             if pricing.ascent.is_settled or floor.cost(vehicles) >= self._incumbent.ceiling:
                 break
             is_due = turn % _PRICINGS_A_SIFTING == 0
-            if is_due and self._allowance.grants(_WORK_A_SIFTING * len(columns)):
+            if is_due and self._budget.grants(_WORK_A_SIFTING * len(columns)):
                 columns = self._sifted(columns, pricing, vehicles, math.inf)
             yield
         return columns["number"].copy(), pricing
 
     def _tree(self, columns: Records, priced: Priced, vehicles: int) -> Tree:
-        tasks, flyers, floor = len(self._problem.tasks), self._problem.flyers, self._floor
+        tasks, uavs, floor = len(self._problem.tasks), self._problem.uavs, self._floor
         columns = columns.take(np.argsort(columns["regret"], kind="stable"))
         pool = np.empty(len(columns) * (min(tasks, vehicles) + 1), dtype=np.int32)
         pool[: len(columns)] = np.arange(len(columns))
         masks = columns["tasks"].copy()
         counts = np.array([np.count_nonzero(masks & 1 << task) for task in range(tasks)])
-        levels, kinds = np.zeros(tasks + 2, dtype=LEVEL), np.zeros(len(flyers), dtype=KIND)
+        levels, types = np.zeros(tasks + 2, dtype=LEVEL), np.zeros(len(uavs), dtype=TYPE)
         root = levels[0]
         root["to_do"], root["end"], root["finish"] = (1 << tasks) - 1, len(columns), floor.finish
         root["task"], root["column"], root["unpaid"] = counts.argmin(), NONE, vehicles - self._paid
-        kinds["left"] = np.bincount(flyers["kind"], minlength=len(flyers))
+        types["left"] = np.bincount(uavs["type_"], minlength=len(uavs))
         goal = np.array([(np.inf, priced.base, priced.bound, vehicles, 1, 0)], dtype=GOAL)
-        steps = np.zeros(tasks + len(flyers), dtype=STEP)
-        return Tree(columns, pool, levels, kinds, counts, steps, goal)
+        steps = np.zeros(tasks + len(uavs), dtype=STEP)
+        return Tree(columns, pool, levels, types, counts, steps, goal)
 
     def _branch(self, table: Table, tree: Tree, aim: float) -> Iterator[None]:
-        desk, nodes = desk_for(self._instance), nodes_of(self._problem)
+        space, nodes = workspace_for(self._instance), nodes_of(self._problem)
         while tree.goal["levels"][0]:
-            tree.goal["ceiling"], desk.tally["work"] = min(aim, self._incumbent.ceiling), 0
-            if branch(self._problem, table, tree, desk, nodes, self._slice):
+            tree.goal["ceiling"], space.tally["work"] = min(aim, self._incumbent.ceiling), 0
+            if branch(self._problem, table, tree, space, nodes, self._slice):
                 self._incumbent.offer(nodes)
-            self._allowance.done += int(desk.tally["work"][0]) + _WORK_A_CALL
+            self._budget.charge(int(space.tally["work"][0]) + _WORK_A_CALL)
             yield

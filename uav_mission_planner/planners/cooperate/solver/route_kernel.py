@@ -1,20 +1,8 @@
 """Small changes to routes, and the rules on who does what."""
 
 from uav_mission_planner.airspace.compiling import inner, inner_inline
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
-from uav_mission_planner.planners.random_kernel import next_random
-
-
-@inner
-def chance(tally: Records) -> float:
-    """Uniform, from 0 to under 1."""
-    tally[0].luck, bits = next_random(tally[0].luck)
-    return float((bits >> 10) / 2.0**53)
-
-
-@inner_inline
-def one_of(tally: Records, count: int) -> int:
-    return int(chance(tally) * count)
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem
+from uav_mission_planner.planners.records import Records
 
 
 @inner
@@ -24,9 +12,9 @@ def copy_nodes(source: Records, copy: Records) -> None:
 
 
 @inner_inline
-def link(nodes: Records, node: int, stop: int, before: int, pace: int) -> None:
+def link(nodes: Records, node: int, stop: int, before: int, mode: int) -> None:
     own, after = nodes[node], nodes[before].after
-    own.stop, own.pace, own.before, own.after = stop, pace, before, after
+    own.stop, own.mode, own.before, own.after = stop, mode, before, after
     nodes[before].after = nodes[after].before = node
 
 
@@ -52,10 +40,10 @@ def clashes(problem: Problem, nodes: Records, stop: int) -> bool:
 
 @inner
 def is_welcome(problem: Problem, nodes: Records, task: int, v: int) -> bool:
-    """No other flyer has a mate of the task, and this one has nothing that must be kept from it."""
+    """No other vehicle has a mate of the task, and this one has nothing to be kept from it."""
     mate = problem.tasks[task].mate
     while mate != task:
-        if nodes[mate].stop != NONE and problem.stops[nodes[mate].stop].flyer != v:
+        if nodes[mate].stop != NONE and problem.stops[nodes[mate].stop].uav != v:
             return False
         mate = problem.tasks[mate].mate
     other = nodes[len(problem.tasks) + v].after

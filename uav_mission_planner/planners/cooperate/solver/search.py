@@ -5,15 +5,25 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.cooperate.instance import Instance, Ints, Route
-from uav_mission_planner.planners.cooperate.solver.allowance import WORK_A_SLICE, Allowance
-from uav_mission_planner.planners.cooperate.solver.anneal_kernel import SCORE, WANT, Bench, anneal
-from uav_mission_planner.planners.cooperate.solver.guess_kernel import PLACE, WHIM
+from uav_mission_planner.planners.cooperate.solver.anneal_kernel import (
+    SCORE,
+    WANT,
+    Solutions,
+    anneal,
+)
+from uav_mission_planner.planners.cooperate.solver.guess_kernel import NOISE, PLACE
 from uav_mission_planner.planners.cooperate.solver.incumbent import Incumbent
 from uav_mission_planner.planners.cooperate.solver.insert_kernel import PLACES_KEPT
 from uav_mission_planner.planners.cooperate.solver.narrowing import Narrowed
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
-from uav_mission_planner.planners.cooperate.solver.state import desk_for, nodes_of
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem
+from uav_mission_planner.planners.cooperate.solver.state import (
+    WORK_A_SLICE,
+    nodes_of,
+    workspace_for,
+)
+from uav_mission_planner.planners.records import Records
 
 _NEAREST = 40
 _SQUEEZING, _SQUEEZING_ALONE = 0.15, 0.8  # of a run at most; more if only vehicles count
@@ -30,77 +40,77 @@ class Search:
         instance: Instance,
         narrow: Narrowed,
         incumbent: Incumbent,
-        allowance: Allowance,
+        budget: Budget,
         seed: int,
         hint: Sequence[Route],
     ) -> None:
-        self._incumbent, self._allowance = incumbent, allowance
+        self._incumbent, self._budget = incumbent, budget
         self._problem = problem = _minding_fuel(incumbent.problem)
-        self._desk, self._rng = desk_for(instance), np.random.default_rng(seed % 2**63)
-        self._desk.tally["luck"] = self._rng.integers(2**62)
+        self._space, self._rng = workspace_for(instance), np.random.default_rng(seed % 2**63)
+        self._space.tally["random_state"] = self._rng.integers(2**62)
         nodes = nodes_of(problem, hint)
-        self._bench = Bench(
+        self._plans = Solutions(
             *(nodes, nodes.copy(), nodes.copy(), _neighbours(narrow)),
             np.zeros(len(problem.tasks), dtype=WANT),
             np.zeros(PLACES_KEPT, dtype=PLACE),
-            np.zeros(1, dtype=WHIM),
+            np.zeros(1, dtype=NOISE),
             np.array([(np.inf, len(problem.tasks))], dtype=SCORE),
         )
 
     def run(self, share: float, fewest_vehicles: int) -> Iterator[None]:
-        """For that share of the allowance, from the best plan known. Pauses after each slice."""
-        incumbent, bench, began = self._incumbent, self._bench, self._allowance.spent
-        work = int(min(WORK_A_SLICE, share * self._allowance.work / _FEWEST_SLICES))
+        """For that share of the budget, from the best plan known. Pauses after each slice."""
+        incumbent, plans, began = self._incumbent, self._plans, self._budget.spent
+        work = int(min(WORK_A_SLICE, share * self._budget.work / _FEWEST_SLICES))
         if incumbent.solution is None:
             yield from self._complete(self._problem, began + share, work)
         if incumbent.solution is None:
             return
-        bench.kept[:] = incumbent.nodes
+        plans.kept[:] = incumbent.nodes
         fewest, terms = incumbent.vehicles, incumbent.problem.terms[0]
         until = began + share * (_SQUEEZING if terms["fuel"] else _SQUEEZING_ALONE)
         while fewest > fewest_vehicles and terms["vehicles"] > 0:
-            start, fewest = bench.kept.copy(), fewest - 1
-            self._ground_one(bench.kept)
+            start, fewest = plans.kept.copy(), fewest - 1
+            self._ground_one(plans.kept)
             limited = self._problem._replace(terms=self._problem.terms.copy())
             limited.terms["most_vehicles"] = fewest
             yield from self._complete(limited, until, work)
-            if bench.score["left_over"][0]:
-                bench.kept[:] = start
+            if plans.score["left_over"][0]:
+                plans.kept[:] = start
                 break
-        hot = self._allowance.spent
-        while (now := self._allowance.spent) < began + share:
+        hot = self._budget.spent
+        while (now := self._budget.spent) < began + share:
             cooled = (now - hot) / (began + share - hot)
             self._slice(self._problem, _HOT * (_COLD / _HOT) ** cooled, work)
             yield
 
     def _complete(self, problem: Problem, until: float, work: int) -> Iterator[None]:
-        self._bench.wants["absences"] = 0
+        self._plans.wants["absences"] = 0
         while True:
             self._slice(problem, _HOT, work)
             yield
-            if not self._bench.score["left_over"][0] or self._allowance.spent >= until:
+            if not self._plans.score["left_over"][0] or self._budget.spent >= until:
                 return
 
     def _slice(self, problem: Problem, heat: float, work: int) -> None:
-        tally, score, terms = self._desk.tally, self._bench.score, problem.terms[0]
+        tally, score, terms = self._space.tally, self._plans.score, problem.terms[0]
         best, known = score["best_cost"][0], self._incumbent
         scale = (terms["fuel"] * known.fuel + terms["finish"] * known.finish) / len(problem.tasks)
         scale *= min(1.0, _FEW_TASKS / len(problem.tasks))
         tally["work"] = 0
-        anneal(problem, self._desk, self._bench, heat * scale, work)
-        self._allowance.done += int(tally["work"][0]) + _WORK_A_CALL
+        anneal(problem, self._space, self._plans, heat * scale, work)
+        self._budget.charge(int(tally["work"][0]) + _WORK_A_CALL)
         if score["best_cost"][0] < best:
-            known.offer(self._bench.best)
+            known.offer(self._plans.best)
 
     def _ground_one(self, nodes: Records) -> None:
         """Empties one of the shorter routes."""
         problem, count = self._problem, len(self._problem.tasks)
-        flyer_of = problem.stops["flyer"][nodes["stop"][:count]]
-        loads = np.bincount(flyer_of, minlength=len(problem.flyers))
-        able = np.flatnonzero((loads > 0) & ~problem.flyers["is_paid_for"])
+        uav_of = problem.stops["uav"][nodes["stop"][:count]]
+        loads = np.bincount(uav_of, minlength=len(problem.uavs))
+        able = np.flatnonzero((loads > 0) & ~problem.uavs["is_paid_for"])
         if len(able):
             v = able[(loads[able] * self._rng.uniform(1, 2, len(able))).argmin()]
-            nodes["stop"][:count][flyer_of == v] = NONE
+            nodes["stop"][:count][uav_of == v] = NONE
             nodes["before"][count + v] = nodes["after"][count + v] = count + v
 
 

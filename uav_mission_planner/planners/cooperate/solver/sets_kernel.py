@@ -2,7 +2,7 @@
 
 A dynamic programme grows routes backwards from home. It keeps what is true of each task alone and
 of each pair, and leaves out how one vehicle waits for another. Fuel, time and lateness are each
-the best of any order and pace, so all are bounds; with fixed times they are exact.
+the best of any order and mode, so all are bounds; with fixed times they are exact.
 """
 
 from typing import NamedTuple
@@ -12,10 +12,10 @@ import numpy as np
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline, whole
 from uav_mission_planner.planners.cooperate.instance import Ints
 from uav_mission_planner.planners.cooperate.solver.narrowing import SLACK
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, Records
-from uav_mission_planner.planners.records import record
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem
+from uav_mission_planner.planners.records import Records, record
 
-SET = record("fuel finish", "kind tail", masks="tasks")  # of a whole sortie; infinite if none
+SET = record("fuel finish", "type_ tail", longs="tasks")  # of a whole sortie; infinite if none
 TAIL = record(
     # From the start of `stop` through the rest of its set to the landing. `next` is of that set.
     "fuel time latest",
@@ -33,15 +33,15 @@ class Table(NamedTuple):
 
 
 @inner
-def slot_of(table: Table, kind: int, tasks: int) -> int:
+def slot_of(table: Table, type_: int, tasks: int) -> int:
     """Where that set is, or would be put."""
-    bits = np.uint64(tasks + kind * 0x5851F42D4C957F2D) * np.uint64(0x9E3779B97F4A7C15)
+    bits = np.uint64(tasks + type_ * 0x5851F42D4C957F2D) * np.uint64(0x9E3779B97F4A7C15)
     slot = whole((bits ^ bits >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(34))
     while True:
         slot &= len(table.slots) - 1
         number = table.slots[slot] - 1
         if number == NONE or (
-            table.sets[number].tasks == tasks and table.sets[number].kind == kind
+            table.sets[number].tasks == tasks and table.sets[number].type_ == type_
         ):
             return int(slot)
         slot += 1
@@ -53,7 +53,7 @@ def grow(problem: Problem, table: Table, followers: Ints, near: Records, work: i
     fill, done = table.fill[0], 0
     while fill.grown < fill.sets and done < work:
         own = table.sets[fill.grown]
-        flyer = problem.flyers[own.kind]
+        uav = problem.uavs[own.type_]
         if max(fill.sets - len(table.sets), fill.tails - len(table.tails)) + len(near) > 0:
             fill.is_full = True
             break
@@ -61,7 +61,7 @@ def grow(problem: Problem, table: Table, followers: Ints, near: Records, work: i
         while number != NONE:
             near[count] = table.tails[number]
             count, number = count + 1, table.tails[number].next
-        for stop in range(flyer.first_stop, flyer.home):
+        for stop in range(uav.first_stop, uav.home):
             if own.tasks & ~followers[problem.stops[stop].node] == 0:
                 done += _WORK_A_LEG * count
                 done += _WORK_A_TAIL * _put_before(problem, table, near, count, whole(stop))
@@ -74,13 +74,13 @@ def grow(problem: Problem, table: Table, followers: Ints, near: Records, work: i
 def _put_before(problem: Problem, table: Table, near: Records, count: int, number: int) -> bool:
     """The stop, before the set that is being grown, whose tails are the first of `near`."""
     fill, stop = table.fill[0], problem.stops[number]
-    kind, flyer = whole(stop.flyer), problem.flyers[stop.flyer]
-    may_burn = flyer.fuel + SLACK - stop.fuel - stop.fuel_to
+    type_, uav = whole(stop.uav), problem.uavs[stop.uav]
+    may_burn = uav.fuel + SLACK - stop.fuel - stop.fuel_to
     fuel, time, latest = np.inf, np.inf, -np.inf
     for k in range(count):
         tail = near[k]
-        for pace in range(2):
-            leg = problem.legs[stop.row + tail.stop, pace]
+        for mode in range(2):
+            leg = problem.legs[stop.row + tail.stop, mode]
             if leg.time < np.inf and leg.fuel + tail.fuel <= may_burn:
                 start_by = min(stop.latest, tail.latest - leg.time - stop.dwell)
                 if start_by >= stop.earliest - SLACK:
@@ -89,20 +89,20 @@ def _put_before(problem: Problem, table: Table, near: Records, count: int, numbe
     if fuel == np.inf:
         return False
     tasks = table.sets[fill.grown].tasks | whole(1) << stop.node
-    slot = slot_of(table, kind, tasks)
+    slot = slot_of(table, type_, tasks)
     if table.slots[slot] == 0:
         new = table.sets[fill.sets]
-        new.tasks, new.kind, new.tail, new.fuel, new.finish = tasks, kind, NONE, np.inf, np.inf
+        new.tasks, new.type_, new.tail, new.fuel, new.finish = tasks, type_, NONE, np.inf, np.inf
         fill.sets += 1
         table.slots[slot] = fill.sets
     own, tail = table.sets[table.slots[slot] - 1], table.tails[fill.tails]
     tail.fuel, tail.time, tail.latest = fuel + stop.fuel, time + stop.dwell, latest
     tail.stop, tail.next, own.tail = number, own.tail, fill.tails
     fill.tails += 1
-    for pace in range(2):
-        leg = problem.legs[problem.stops[flyer.home].row + number, pace]
-        start = max(flyer.ready_at + leg.time, stop.earliest)
-        if start <= latest + SLACK and leg.fuel + tail.fuel <= flyer.fuel + SLACK:
+    for mode in range(2):
+        leg = problem.legs[problem.stops[uav.home].row + number, mode]
+        start = max(uav.ready_at + leg.time, stop.earliest)
+        if start <= latest + SLACK and leg.fuel + tail.fuel <= uav.fuel + SLACK:
             own.fuel = min(own.fuel, leg.fuel + tail.fuel)
             own.finish = min(own.finish, start + tail.time)
     return True

@@ -7,17 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.planners.cooperate.instance import Instance, Ints, Route
-from uav_mission_planner.planners.cooperate.solver.problem import (
-    NONE,
-    Problem,
-    Records,
-    stop_numbers,
-)
-from uav_mission_planner.planners.records import record
+from uav_mission_planner.planners.cooperate.solver.problem import NONE, Problem, stop_numbers
+from uav_mission_planner.planners.records import Records, record
 
+WORK_A_SLICE = 5_000_000  # between two looks at the clock
 _NODE = record(
     "at",  # when the search last timed it
-    "stop pace before after",  # `pace` leads to it; `stop` may be NONE
+    "stop mode before after",  # `mode` leads to it; `stop` may be NONE
 )
 _MOMENT = record(
     # It lies `at` a time from `least` to `most`. Each second later costs `pull` in fuel.
@@ -33,12 +29,12 @@ _SORTIE = record(
     # and `rest_time`. With no task so far, those are its whole fuel and the time of its landing.
     "fuel busy opening closing loiter rest_fuel rest_time rest_latest",
     flags="is_open",
-    masks="to_do",
+    longs="to_do",
 )
-_TALLY = record("fuel finish", "vehicles arcs", masks="work luck")  # work is roughly in ns
+_TALLY = record("fuel finish", "vehicles arcs", longs="work random_state")  # work is roughly in ns
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     moments: Records  # each task's start, and then the last landing
     arcs: Records  # the lags come first
     sorties: Records
@@ -46,44 +42,44 @@ class Desk(NamedTuple):
     tally: Records  # one
 
 
-def desk_for(instance: Instance) -> Desk:
-    tasks, flyers = len(instance.dwell), len(instance.flyers)
+def workspace_for(instance: Instance) -> Workspace:
+    tasks, uavs = len(instance.dwell), len(instance.uavs)
     moments = np.zeros(tasks + 1, dtype=_MOMENT)
-    arcs = np.zeros(len(instance.lags) + tasks + 2 * flyers, dtype=_ARC)
+    arcs = np.zeros(len(instance.lags) + tasks + 2 * uavs, dtype=_ARC)
     out, into = [NONE] * len(moments), [NONE] * len(moments)
     for number, (earlier, later, gap) in enumerate(instance.lags):
         arcs[number] = (gap, 0.0, earlier, later, out[earlier], into[later])
         out[earlier] = into[later] = number
     moments["lag_out"], moments["lag_into"] = out, into
     queue = np.zeros(len(moments), dtype=np.int64)
-    return Desk(moments, arcs, np.zeros(flyers, dtype=_SORTIE), queue, np.zeros(1, dtype=_TALLY))
+    return Workspace(moments, arcs, np.zeros(uavs, dtype=_SORTIE), queue, np.zeros(1, dtype=_TALLY))
 
 
 def nodes_of(problem: Problem, routes: Sequence[Route] = ()) -> Records:
     """Without the stops that are unusable or break a rule on who does what. Times may not fit."""
     tasks, stops = len(problem.tasks), problem.stops
-    nodes = np.zeros(tasks + len(problem.flyers), dtype=_NODE)
-    nodes["stop"] = np.append(np.full(tasks, NONE), problem.flyers["home"])
+    nodes = np.zeros(tasks + len(problem.uavs), dtype=_NODE)
+    nodes["stop"] = np.append(np.full(tasks, NONE), problem.uavs["home"])
     nodes["before"] = nodes["after"] = np.arange(len(nodes))
     number = stop_numbers(stops) if routes else {}
-    for v, route in enumerate(routes[: len(problem.flyers)]):
+    for v, route in enumerate(routes[: len(problem.uavs)]):
         ring = [tasks + v]
-        for own, pace in zip(route.stops, route.paces, strict=False):
+        for own, mode in zip(route.stops, route.modes, strict=False):
             if own >= 0 and (v, own) in number and _is_allowed(problem, nodes, number[v, own]):
                 ring.append(stops["node"][number[v, own]])
-                nodes[ring[-1]] = (0.0, number[v, own], pace, NONE, NONE)
-        nodes["pace"][ring[0]] = route.paces[-1] if route.paces else 0
+                nodes[ring[-1]] = (0.0, number[v, own], mode, NONE, NONE)
+        nodes["mode"][ring[0]] = route.modes[-1] if route.modes else 0
         for before, after in pairwise([*ring, ring[0]]):
             nodes["after"][before], nodes["before"][after] = after, before
             leg = problem.legs[stops["row"][nodes["stop"][before]] + nodes["stop"][after]]
-            nodes["pace"][after] ^= np.isinf(leg["time"][nodes["pace"][after]])
+            nodes["mode"][after] ^= np.isinf(leg["time"][nodes["mode"][after]])
     return nodes
 
 
 def _is_allowed(problem: Problem, nodes: Records, number: int) -> bool:
     stop, flown = problem.stops[number], nodes["stop"][: len(problem.tasks)]
     is_placed, groups = flown != NONE, problem.tasks["group"]
-    is_beside = is_placed & (problem.stops["flyer"][flown] == stop["flyer"])
+    is_beside = is_placed & (problem.stops["uav"][flown] == stop["uav"])
     return not (
         is_placed[stop["node"]]
         or (is_beside & problem.apart[stop["node"]]).any()
@@ -93,12 +89,12 @@ def _is_allowed(problem: Problem, nodes: Records, number: int) -> bool:
 
 
 def routes_of(problem: Problem, nodes: Records) -> tuple[Route, ...]:
-    own, paces = problem.stops["own"][nodes["stop"]].tolist(), nodes["pace"].tolist()
+    own, modes = problem.stops["own"][nodes["stop"]].tolist(), nodes["mode"].tolist()
     after, routes = nodes["after"].tolist(), []
     for home in range(len(problem.tasks), len(nodes)):
         ring = [after[home]]
         while ring[-1] != home:
             ring.append(after[ring[-1]])
-        flown = Route(tuple(own[n] for n in ring[:-1]), tuple(paces[n] for n in ring))
+        flown = Route(tuple(own[n] for n in ring[:-1]), tuple(modes[n] for n in ring))
         routes.append(flown if flown.stops else Route((), (0,)))
     return tuple(routes)

@@ -1,11 +1,11 @@
-"""A flyer's best *walk*: a route that may repeat tasks, with each leg's fuel rounded down."""
+"""A vehicle's best *walk*: a route that may repeat tasks, with each leg's fuel rounded down."""
 
 import numpy as np
 
 from uav_mission_planner.airspace.compiling import compiled, inner_inline
 from uav_mission_planner.planners.cooperate.instance import Floats
-from uav_mission_planner.planners.cooperate.solver.problem import NONE, Records
-from uav_mission_planner.planners.records import record
+from uav_mission_planner.planners.cooperate.solver.problem import NONE
+from uav_mission_planner.planners.records import Records, record
 
 CELL = record("value", "steps stop")  # and the cell that it was reached from
 _WORK_A_LEG = 5
@@ -23,7 +23,7 @@ def best_walk(
 ) -> tuple[float, int]:
     """The least of its fuel less its tasks' prices, and the work done. Counts its `visits` by task.
 
-    `cells` are [steps of fuel burnt, the flyer's stop], with its home last. A leg to a stop takes
+    `cells` are [steps of fuel burnt, the vehicle's stop], with its home last. A leg to a stop takes
     one step at least.
     """
     depth, count = len(cells), cells.shape[1] - 1

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.frame_kernel import try_starts, try_station
 from uav_mission_planner.planners.monitor.search.judge_kernel import Drafts, Terms, attempt
 from uav_mission_planner.planners.monitor.search.problem import Nodes, Problem, Schedule
@@ -28,8 +28,10 @@ from uav_mission_planner.planners.monitor.tables import Ints
 from uav_mission_planner.planners.random_kernel import next_random
 
 TRIES_A_VISIT = 4  # in one sweep
-_LUCKS = 1024
-_LUCK = -np.log((np.arange(_LUCKS) + 0.5) / _LUCKS)  # how many temperatures a change may cost
+_THRESHOLD_COUNT = 1024
+_THRESHOLDS = -np.log(
+    (np.arange(_THRESHOLD_COUNT) + 0.5) / _THRESHOLD_COUNT
+)  # how many temperatures a change may cost
 _STAGES = 40  # of a call, at most; each has its own temperature
 _HOPE = 0.5  # of a usual visit's worth; what better timing may make up for in a longer route
 _PRICE_STEP = 0.1
@@ -37,7 +39,7 @@ _FROZEN_FROM = 0.985
 _WORK_AN_ATTEMPT, _WORK_A_STOP = 4.0, 0.06  # in tries; what it takes to reckon a change exactly
 
 
-class Recipe(NamedTuple):
+class Cooling(NamedTuple):
     """Temperatures are shares of a usual visit's worth."""
 
     hottest: float
@@ -70,7 +72,7 @@ class _Stage(NamedTuple):
 
 
 @inner
-def _stage_at(table: Timetable, recipe: Recipe, share: float) -> _Stage:
+def _stage_at(table: Timetable, cooling: Cooling, share: float) -> _Stage:
     worth = flight = visits = 0.0
     for s in range(len(table.sorties)):
         sortie = table.sorties[s]
@@ -84,17 +86,17 @@ def _stage_at(table: Timetable, recipe: Recipe, share: float) -> _Stage:
     for s in range(len(table.sorties)):
         if table.sorties[s].price < 0:
             table.sorties[s].price = price
-    tightened = (recipe.tightest / recipe.loosest) ** min(
-        1.0, share / max(recipe.strict_from, 0.01)
+    tightened = (cooling.tightest / cooling.loosest) ** min(
+        1.0, share / max(cooling.strict_from, 0.01)
     )
     is_frozen = share >= _FROZEN_FROM
     terms = Terms(
-        price / (usual_leg * recipe.loosest * tightened),
-        share >= recipe.strict_from,
+        price / (usual_leg * cooling.loosest * tightened),
+        share >= cooling.strict_from,
         1e-4 * price,
         1e-6 * worth,
     )
-    heat = 0.0 if is_frozen else recipe.hottest * (recipe.coldest / recipe.hottest) ** share
+    heat = 0.0 if is_frozen else cooling.hottest * (cooling.coldest / cooling.hottest) ** share
     return _Stage(heat * worth, _HOPE * worth, terms)
 
 
@@ -108,13 +110,18 @@ def _try_frame(
     bits: int,
     unused: Nodes,
 ) -> None:
-    legs, terms, limit = problem.legs, stage.terms, stage.temperature * _LUCK[bits & _LUCKS - 1]
-    if bits >> 10 & 3:
+    legs, terms, limit = (
+        problem.legs,
+        stage.terms,
+        stage.temperature * _THRESHOLDS[bits & _THRESHOLD_COUNT - 1],
+    )
+    # Each choice has its own bits of the one random number.
+    moves_starts, distance, is_later = bits >> 10 & 3, bits >> 12 & 1023, bits >> 22 & 1
+    is_single, more, is_shifted = bits >> 23 & 1, bits >> 24 & 3, bits >> 26 & 1
+    if moves_starts:
         seconds = table.horizon - table.sorties[s].earliest
-        seconds *= math.exp(-1 - (bits >> 12 & 1023) / 128) * (1 if bits >> 22 & 1 else -1)
-        seconds *= bits >> 26 & 1
-        most = whole(1 if bits >> 23 & 1 else 2 + (bits >> 24 & 3))
-        try_starts(legs, table, terms, s, most, seconds, limit)
+        seconds *= math.exp(-1 - distance / 128) * (1 if is_later else -1) * is_shifted
+        try_starts(legs, table, terms, s, whole(1 if is_single else 2 + more), seconds, limit)
     else:
         station = len(table.points) + (bits >> 12 & 0xFFFF) % spares.shape[1]
         try_station(legs, table, terms, spares, s, station, bits >> 28, unused, limit)
@@ -140,7 +147,7 @@ def _sweep(
         while tried < TRIES_A_VISIT * max(1, sortie.size):
             state, bits = next_random(state)
             limit, stop = (
-                stage.temperature * _LUCK[bits >> 53],
+                stage.temperature * _THRESHOLDS[bits >> 53],
                 sortie.first + 1 + tried // TRIES_A_VISIT,
             )
             cost, a, b = propose(problem, table, terms, drafts, s, stop, bits, limit + stage.hope)
@@ -156,7 +163,7 @@ def _sweep(
 
 
 @compiled
-def anneal(problem: Problem, schedule: Schedule, recipe: Recipe, stretch: Stretch) -> Result:
+def anneal(problem: Problem, schedule: Schedule, cooling: Cooling, stretch: Stretch) -> Result:
     """Changes the open sorties and the spares in place. After a strict end, they can be flown."""
     table = lay_out(problem, schedule)
     room = max(len(table.points), len(table.stops))
@@ -170,14 +177,14 @@ def anneal(problem: Problem, schedule: Schedule, recipe: Recipe, stretch: Stretc
     stages = min(_STAGES, (stretch.sweeps + 3) // 4)
     for number in range(stages):
         share = stretch.begin + (stretch.end - stretch.begin) * (number + 0.5) / stages
-        stage = _stage_at(table, recipe, share)
+        stage = _stage_at(table, cooling, share)
         if stage.terms.is_strict and not was_strict:
             repair(problem, table, drafts.first)
             was_strict = True
         for _ in range(number, stretch.sweeps, stages):
             state, done = _sweep(problem, table, stage, drafts, schedule.spares, state)
             work += done
-    if stretch.end >= recipe.strict_from:
+    if stretch.end >= cooling.strict_from:
         repair(problem, table, drafts.first)
     visits, times = visits_of(table)
     return Result(visits, times, staleness(table), work)

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.frame_kernel import can_swap_at
 from uav_mission_planner.planners.monitor.search.problem import NONE, Nodes, Problem, Schedule
 from uav_mission_planner.planners.monitor.search.timetable_kernel import leg
@@ -26,7 +26,7 @@ class Style(NamedTuple):
 
 class Walk(NamedTuple):
     tour: Ints
-    along: Floats  # [manner, twice round the tour]; the time from its beginning
+    along: Floats  # [vehicle_class, twice round the tour]; the time from its beginning
     seen: Floats  # [p]
     sums: Floats  # [3, twice round the tour]
 
@@ -36,7 +36,7 @@ def _best_stretch(
     problem: Problem, walk: Walk, style: Style, sortie: Any, node: int, time: float, onward: int
 ) -> tuple[int, float]:
     """Where it begins, and its rate: the weighted squares of its points' ages, by its time."""
-    legs, tour, along, sums = problem.legs, walk.tour, walk.along[sortie.manner], walk.sums
+    legs, tour, along, sums = problem.legs, walk.tour, walk.along[sortie.vehicle_class], walk.sums
     size, left = len(tour), sortie.start + sortie.allowance - time
     for at in range(size + style.stretch):
         p = tour[at - size if at >= size else at]
@@ -93,13 +93,13 @@ def _choose_destination(
             continue
         if done[s + 1] or not can_swap_at(legs, sorties, s, station):
             continue
-        is_found = spares[sortie.kind, station - count] > 0
+        is_found = spares[sortie.type_, station - count] > 0
         if is_found:
-            spares[sortie.kind, station - count] -= 1
-            spares[sortie.kind, was - count] += 1
+            spares[sortie.type_, station - count] -= 1
+            spares[sortie.type_, was - count] += 1
         for other in range(len(sorties) - 2, -1, -1):
             giver = sorties[other]
-            if is_found or giver.destination != station or giver.kind != sortie.kind:
+            if is_found or giver.destination != station or giver.type_ != sortie.type_:
                 continue
             is_apart = abs(other - s) > 1 and not (done[other] or done[other + 1])
             if is_apart and can_swap_at(legs, sorties, other, was):
@@ -118,9 +118,9 @@ def follow(
     It moves on whichever sortie is furthest behind in time, and may change stations.
     """
     legs, sorties, size = problem.legs, schedule.sorties, len(tour)
-    along = np.zeros((len(legs.hops.manners), 2 * size + 1))
+    along = np.zeros((len(legs.matrix.classes), 2 * size + 1))
     for s in range(len(sorties)):
-        row = along[sorties[s].manner]
+        row = along[sorties[s].vehicle_class]
         for at in range(2 * size if row[1] == 0 else 0):
             time = leg(
                 legs, sorties[s], np.uint32(tour[at % size]), np.uint32(tour[(at + 1) % size])

@@ -4,7 +4,7 @@ import numpy as np
 
 from uav_mission_planner.airspace.compiling import inner, whole
 from uav_mission_planner.planners.monitor.search.judge_kernel import ROUNDING, Terms, rent
-from uav_mission_planner.planners.monitor.search.problem import NONE, Legs, Nodes, Records
+from uav_mission_planner.planners.monitor.search.problem import NONE, Legs, Nodes
 from uav_mission_planner.planners.monitor.search.timetable_kernel import (
     Timetable,
     delay,
@@ -14,6 +14,7 @@ from uav_mission_planner.planners.monitor.search.timetable_kernel import (
     splice,
 )
 from uav_mission_planner.planners.monitor.tables import Ints
+from uav_mission_planner.planners.records import Records
 
 
 @inner
@@ -136,21 +137,21 @@ def try_station(
 ) -> None:
     """Swaps there after the sortie `s`, with an unused spare or in exchange for another's."""
     sorties, count = table.sorties, len(table.points)
-    kind, was, giver = sorties[s].kind, whole(sorties[s].destination), whole(NONE)
+    type_, was, giver = sorties[s].type_, whole(sorties[s].destination), whole(NONE)
     if sorties[s].is_last or was == station or not _can_reroute(legs, table, s, station):
         return
-    if spares[kind, station - count] == 0:
+    if spares[type_, station - count] == 0:
         for step in range(len(sorties)):
             other = (look_from + step) % len(sorties)
-            if sorties[other].destination == station and sorties[other].kind == kind:
+            if sorties[other].destination == station and sorties[other].type_ == type_:
                 giver = other
                 break
         if giver == NONE:
             return
     cost = _reroute(legs, table, terms, s, station, unused)
     if giver == NONE and cost < limit:
-        spares[kind, station - count] -= 1
-        spares[kind, was - count] += 1
+        spares[type_, station - count] -= 1
+        spares[type_, was - count] += 1
         return
     if giver != NONE and _can_reroute(legs, table, giver, was):
         if cost + _reroute(legs, table, terms, giver, was, unused) < limit:

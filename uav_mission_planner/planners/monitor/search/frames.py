@@ -39,9 +39,9 @@ class Framer:
         mission, fleet = instance.request.mission, instance.fleet
         self._count, self._duration = len(instance.points), mission.duration
         self._stations = {station.id: s for s, station in enumerate(mission.stations)}
-        self._kinds = [list(mission.types).index(e.vehicle.type.name) for e in fleet.itineraries]
+        self._types = [list(mission.types).index(e.vehicle.type.name) for e in fleet.itineraries]
         self._spares = np.array(
-            [[max(0, fleet.stock[s, kind]) for s in self._stations] for kind in mission.types]
+            [[max(0, fleet.stock[s, type_]) for s in self._stations] for type_ in mission.types]
         )
         self._chains = [
             [_Sortie(self._count + start_base(mission, each), max(0.0, each.flight_time))]
@@ -52,9 +52,9 @@ class Framer:
         fullest = max(range(len(self._chains)), key=lambda v: self._chains[v][0].battery)
         self._first_away = fullest if needs_a_look else None
         for v, each in enumerate(fleet.itineraries):
-            if (lifeline := fleet.lifelines.get(each.vehicle.id)) is not None:
-                self._spares[self._kinds[v], self._stations[lifeline]] += 1
-                self._swap(v, self._stations[lifeline])
+            if (reserved_swap := fleet.reserved_swaps.get(each.vehicle.id)) is not None:
+                self._spares[self._types[v], self._stations[reserved_swap]] += 1
+                self._swap(v, self._stations[reserved_swap])
 
     def adopt(self, steps: Mapping[str, Sequence[Step]]) -> None:
         """Takes over an earlier plan, as far as its swaps are still possible."""
@@ -71,7 +71,9 @@ class Framer:
                     if p is not None and can_picture[p] and [p] != sortie.points[-1:]:
                         sortie.points.append(p)
                 elif step.action == "swap":
-                    if not (sortie.points or sortie.battery < itinerary.travel.flight_time(1.0)):
+                    if not (
+                        sortie.points or sortie.battery < itinerary.travel.energy.flight_time(1.0)
+                    ):
                         continue
                     at += 1
                     if at == len(chain) and not self._swap_near(v, str(step.station)):
@@ -125,7 +127,7 @@ class Framer:
     def _swap_near(self, v: int, wanted: str | None) -> bool:
         tables, last = self._instance.tables, self._chains[v][-1]
         ways = tables.home_time[v, :, last.origin]
-        usable = (self._spares[self._kinds[v]] > 0) & tables.may_swap_at[v] & (ways <= last.battery)
+        usable = (self._spares[self._types[v]] > 0) & tables.may_swap_at[v] & (ways <= last.battery)
         if not usable.any():
             return False
         station = self._stations.get(wanted or "")
@@ -135,14 +137,14 @@ class Framer:
         return True
 
     def _swap(self, v: int, station: int) -> None:
-        self._spares[self._kinds[v], station] -= 1
+        self._spares[self._types[v], station] -= 1
         self._chains[v].append(_Sortie(self._count + station, self._instance.tables.battery[v]))
 
     def _rows(
         self, v: int, itinerary: Itinerary, horizon: float, wait: float
     ) -> list[dict[str, float]]:
-        chain, kind, legs = self._chains[v], itinerary.vehicle.type, self._problem.legs
-        share = max(0.0, horizon - self._runs_out(v) + kind.swap_time) / len(chain)
+        chain, type_, legs = self._chains[v], itinerary.vehicle.type, self._problem.legs
+        share = max(0.0, horizon - self._runs_out(v) + type_.swap_time) / len(chain)
         destinations = [*(s.origin for s in chain[1:]), self._count + len(self._stations)]
         rows: list[dict[str, float]] = []
         soonest = usual = itinerary.time
@@ -155,7 +157,7 @@ class Framer:
             battery = max(sortie.battery, bare)  # which rounding can make a little longer
             if rows:
                 rows[-1]["allowance"] = min(
-                    rows[-1]["battery"], start - rows[-1]["start"] - kind.swap_time + 1e-9
+                    rows[-1]["battery"], start - rows[-1]["start"] - type_.swap_time + 1e-9
                 )
             if sortie.points and math.isinf(
                 legs.out[v, sortie.origin - self._count, sortie.points[0]]
@@ -165,8 +167,8 @@ class Framer:
             rows.append(
                 {
                     "vehicle": v,
-                    "manner": self._instance.tables.manner[v],
-                    "kind": self._kinds[v],
+                    "vehicle_class": self._instance.tables.vehicle_class[v],
+                    "type_": self._types[v],
                     "origin": sortie.origin,
                     "destination": destination,
                     "size": len(sortie.points),
@@ -178,11 +180,11 @@ class Framer:
                     "latest": start if cannot_wait else math.inf,
                     "battery": battery,
                     "allowance": battery,
-                    "service": kind.service_time,
-                    "swap_time": kind.swap_time,
+                    "service": type_.service_time,
+                    "swap_time": type_.swap_time,
                     "price": UNKNOWN_PRICE,
                 }
             )
-            soonest = start + bare + kind.swap_time
-            usual = start + battery + kind.swap_time + share * (1 + wait * cannot_wait)
+            soonest = start + bare + type_.swap_time
+            usual = start + battery + type_.swap_time + share * (1 + wait * cannot_wait)
         return rows

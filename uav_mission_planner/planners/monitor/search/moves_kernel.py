@@ -159,7 +159,7 @@ def _draft(
 
 
 @inner_inline
-def trade(
+def cross_exchange(
     legs: Legs,
     table: Timetable,
     terms: Terms,

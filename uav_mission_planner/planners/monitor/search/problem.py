@@ -4,29 +4,29 @@ Nodes are numbered as in `tables`. As the end of a sortie, the node after the la
 for the nearest station where the vehicle may end the mission.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from uav_mission_planner.airspace.hops import Hops
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.airspace.matrix import TravelMatrix
 from uav_mission_planner.planners.monitor.reach import start_base
 from uav_mission_planner.planners.monitor.sorties import Instance
 from uav_mission_planner.planners.monitor.tables import Flags, Ints
+from uav_mission_planner.planners.records import Records
 
 NONE = -1
 UNKNOWN_PRICE = -1.0
 NEIGHBOURS = 16
-Records = NDArray[Any]
 Nodes = NDArray[np.uint32]
 
 SORTIE = np.dtype(
     [
         ("vehicle", np.uint32),
-        ("manner", np.uint32),
-        ("kind", np.uint32),  # the vehicle's type
+        ("vehicle_class", np.uint32),
+        ("type_", np.uint32),  # the vehicle's type
         ("origin", np.uint32),
         ("destination", np.uint32),
         ("size", np.int32),  # how many visits
@@ -50,7 +50,7 @@ SORTIE = np.dtype(
 
 
 class Legs(NamedTuple):
-    hops: Hops
+    matrix: TravelMatrix
     out: Floats  # [v, base, p]
     home: Floats  # [v, destination, n]
     can_picture: Flags  # [v, p]
@@ -69,7 +69,7 @@ class Problem(NamedTuple):
 class Schedule(NamedTuple):
     sorties: Records
     visits: Nodes  # the points of one sortie after another
-    spares: Ints  # [kind, station]; those that it leaves unused
+    spares: Ints  # [type, station]; those that it leaves unused
     horizon: float
 
     def copy(self) -> "Schedule":
@@ -92,11 +92,11 @@ def problem_of(instance: Instance) -> Problem:
         if visit.end >= situation.now - 1:
             promised.append((p, visit.start, visit.end))
     point, start, end = np.array(sorted(promised), dtype=float).reshape(-1, 3).T.copy()
-    hops = instance.tables.hops
+    matrix = instance.tables.matrix
     return Problem(
         _legs_of(instance),
         np.array([each.priority**2 for each in points], dtype=float),
-        nearest(np.column_stack([hops.x, hops.y]), NEIGHBOURS),
+        nearest(np.column_stack([matrix.x, matrix.y]), NEIGHBOURS),
         seen,
         point.astype(np.int64),
         start,
@@ -122,4 +122,4 @@ def _legs_of(instance: Instance) -> Legs:
         if itinerary.is_home:  # also at a closed station, where it could not land again
             home[v, -1, count + start_base(instance.request.mission, itinerary)] = 0.0
     can_picture = np.isfinite(tables.home_time[:, :, :count].min(axis=1))
-    return Legs(tables.hops, tables.out_time, home, can_picture)
+    return Legs(tables.matrix, tables.out_time, home, can_picture)

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.judge_kernel import ROUNDING
-from uav_mission_planner.planners.monitor.search.problem import Nodes, Problem, Records, Schedule
+from uav_mission_planner.planners.monitor.search.problem import Nodes, Problem, Schedule
 from uav_mission_planner.planners.monitor.search.timetable_kernel import leg
 from uav_mission_planner.planners.monitor.tables import Ints
 from uav_mission_planner.planners.random_kernel import next_random
+from uav_mission_planner.planners.records import Records
 
 MOST_IN_A_SORTIE = 24
 _COOLING = 0.1  # over a run
@@ -24,10 +25,10 @@ _SIZE, _ORIGIN = 0, 1  # the columns of a row; its visits and its destination fo
 
 
 Hand = tuple[Ints, Floats, Ints]
-"""What changes of a deck: its rows, wishes and spares."""
+"""What changes of a workspace: its rows, wishes and spares."""
 
 
-class Deck(NamedTuple):
+class Workspace(NamedTuple):
     sorties: Records
     rows: Ints  # [sortie]
     wishes: Floats  # [sortie]
@@ -43,16 +44,16 @@ class Deck(NamedTuple):
 
 
 @inner_inline
-def _draw(deck: Deck, count: int) -> int:
-    deck.random[0], bits = next_random(deck.random[0])
+def _draw(space: Workspace, count: int) -> int:
+    space.random[0], bits = next_random(space.random[0])
     return (bits >> 31) * count >> 32
 
 
 @inner_inline
-def _flight(deck: Deck, s: int) -> float:
-    v, total = deck.sorties[s].vehicle, 0.0
-    for at in range(_ORIGIN, _ORIGIN + 1 + deck.rows[s, _SIZE]):
-        total += deck.legs[v, deck.rows[s, at], deck.rows[s, at + 1]]
+def _flight(space: Workspace, s: int) -> float:
+    v, total = space.sorties[s].vehicle, 0.0
+    for at in range(_ORIGIN, _ORIGIN + 1 + space.rows[s, _SIZE]):
+        total += space.legs[v, space.rows[s, at], space.rows[s, at + 1]]
     return total
 
 
@@ -72,38 +73,38 @@ def _remove(rows: Ints, s: int, at: int) -> None:
 
 
 @inner
-def _add_one(deck: Deck, s: int, may_overdraw: bool) -> None:
+def _add_one(space: Workspace, s: int, may_overdraw: bool) -> None:
     """A random point, where it adds the least flight."""
-    rows, v, p = deck.rows, deck.sorties[s].vehicle, _draw(deck, len(deck.weight))
+    rows, v, p = space.rows, space.sorties[s].vehicle, _draw(space, len(space.weight))
     best, least = whole(0), np.inf
     for at in range(_ORIGIN + 1, _ORIGIN + 2 + rows[s, _SIZE]):
         a, b = rows[s, at - 1], rows[s, at]
-        longer = deck.legs[v, a, p] + deck.legs[v, p, b] - deck.legs[v, a, b]
-        longer *= 1 + _draw(deck, 64) / 128
+        longer = space.legs[v, a, p] + space.legs[v, p, b] - space.legs[v, a, b]
+        longer *= 1 + _draw(space, 64) / 128
         if longer < least:
             best, least = at, longer
     if best and rows[s, _SIZE] < MOST_IN_A_SORTIE:
         _insert(rows, s, best, p)
-        if not may_overdraw and _flight(deck, s) > deck.sorties[s].battery + ROUNDING:
+        if not may_overdraw and _flight(space, s) > space.sorties[s].battery + ROUNDING:
             _remove(rows, s, best)
 
 
 @inner
-def _refit(deck: Deck, s: int, additions: int) -> None:
-    while deck.rows[s, _SIZE] and _flight(deck, s) > deck.sorties[s].battery + ROUNDING:
-        _remove(deck.rows, s, _ORIGIN + 1 + _draw(deck, deck.rows[s, _SIZE]))
+def _refit(space: Workspace, s: int, additions: int) -> None:
+    while space.rows[s, _SIZE] and _flight(space, s) > space.sorties[s].battery + ROUNDING:
+        _remove(space.rows, s, _ORIGIN + 1 + _draw(space, space.rows[s, _SIZE]))
     for _ in range(additions):
-        _add_one(deck, s, whole(0) > 0)
+        _add_one(space, s, whole(0) > 0)
 
 
 @inner
-def _swap_at(deck: Deck, s: int, station: int) -> None:
-    rows, kind, count = deck.rows, deck.sorties[s].kind, len(deck.weight)
-    deck.spares[kind, rows[s + 1, _ORIGIN] - count] += 1
-    deck.spares[kind, station - count] -= 1
+def _swap_at(space: Workspace, s: int, station: int) -> None:
+    rows, type_, count = space.rows, space.sorties[s].type_, len(space.weight)
+    space.spares[type_, rows[s + 1, _ORIGIN] - count] += 1
+    space.spares[type_, station - count] -= 1
     rows[s, _ORIGIN + 1 + rows[s, _SIZE]] = rows[s + 1, _ORIGIN] = station
-    _refit(deck, s, 2 * _draw(deck, 3))
-    _refit(deck, s + 1, 2 * _draw(deck, 3))
+    _refit(space, s, 2 * _draw(space, 3))
+    _refit(space, s + 1, 2 * _draw(space, 3))
 
 
 @inner
@@ -118,61 +119,61 @@ def _exchange_visits(rows: Ints, s: int, other: int) -> None:
 
 
 @inner
-def _change(deck: Deck) -> None:
-    rows, sorties, choice = deck.rows, deck.sorties, _draw(deck, 16)
-    s, other = _draw(deck, len(sorties)), _draw(deck, len(sorties))
+def _change(space: Workspace) -> None:
+    rows, sorties, choice = space.rows, space.sorties, _draw(space, 16)
+    s, other = _draw(space, len(sorties)), _draw(space, len(sorties))
     size = rows[s, _SIZE]
     if choice < 5:
-        span = (deck.horizon - sorties[s].earliest) * math.exp(-1 - _draw(deck, 640) / 128)
-        seconds = span if _draw(deck, 2) else -span
-        deck.wishes[s] = abs(deck.wishes[s]) + seconds if choice else 0.0
+        span = (space.horizon - sorties[s].earliest) * math.exp(-1 - _draw(space, 640) / 128)
+        seconds = span if _draw(space, 2) else -span
+        space.wishes[s] = abs(space.wishes[s]) + seconds if choice else 0.0
         if choice == 1 and not sorties[s].is_last:
-            deck.wishes[s + 1] = abs(deck.wishes[s + 1]) + seconds
+            space.wishes[s + 1] = abs(space.wishes[s + 1]) + seconds
         return
     if choice < 9:
-        for _ in range(min(size, _draw(deck, 4))):
-            _remove(rows, s, _ORIGIN + 1 + _draw(deck, rows[s, _SIZE]))
-        _add_one(deck, s, choice < 8)
+        for _ in range(min(size, _draw(space, 4))):
+            _remove(rows, s, _ORIGIN + 1 + _draw(space, rows[s, _SIZE]))
+        _add_one(space, s, choice < 8)
     elif choice < 10:
-        a = _ORIGIN + 1 + _draw(deck, size) * _draw(deck, 2)
+        a = _ORIGIN + 1 + _draw(space, size) * _draw(space, 2)
         for step in range((_ORIGIN + 1 + size - a) // 2):
             b = _ORIGIN + size - step
             rows[s, a + step], rows[s, b] = rows[s, b], rows[s, a + step]
     elif choice < 13 or sorties[s].is_last:
         _exchange_visits(rows, s, other)
     if choice >= 12 and not sorties[s].is_last:
-        was, station = rows[s + 1, _ORIGIN], len(deck.weight) + _draw(deck, deck.spares.shape[1])
+        was, station = rows[s + 1, _ORIGIN], len(space.weight) + _draw(space, space.spares.shape[1])
         if not sorties[other].is_last and (
-            choice < 15 or deck.spares[sorties[s].kind, station - len(deck.weight)] < 1
+            choice < 15 or space.spares[sorties[s].type_, station - len(space.weight)] < 1
         ):
             station = rows[other + 1, _ORIGIN]
-            _swap_at(deck, other, was)
-        _swap_at(deck, s, station)
-    _refit(deck, s, _draw(deck, 4))
-    _refit(deck, other, _draw(deck, 2))
+            _swap_at(space, other, was)
+        _swap_at(space, s, station)
+    _refit(space, s, _draw(space, 4))
+    _refit(space, other, _draw(space, 2))
 
 
 @inner
-def _score(deck: Deck) -> float:
+def _score(space: Workspace) -> float:
     """Infinite if it cannot be flown. Turns a wish that cannot be met into minus the start."""
-    rows, marks, counts, ready = deck.rows, deck.marks, deck.mark_count, 0.0
-    for kind in range(deck.spares.shape[0]):
-        for station in range(deck.spares.shape[1]):
-            if deck.spares[kind, station] < 0:
+    rows, marks, counts, ready = space.rows, space.marks, space.mark_count, 0.0
+    for type_ in range(space.spares.shape[0]):
+        for station in range(space.spares.shape[1]):
+            if space.spares[type_, station] < 0:
                 return np.inf
     for p in range(len(counts)):
-        counts[p] = deck.known_count[p]
+        counts[p] = space.known_count[p]
         for at in range(counts[p]):
-            marks[p, at] = deck.known[p, at]
+            marks[p, at] = space.known[p, at]
     for s in range(len(rows)):
-        sortie = deck.sorties[s]
+        sortie = space.sorties[s]
         ready = sortie.earliest if sortie.is_first else ready
-        start = time = max(ready, min(deck.wishes[s], sortie.latest, deck.horizon))
-        deck.wishes[s] = start if start > ready else -start
+        start = time = max(ready, min(space.wishes[s], sortie.latest, space.horizon))
+        space.wishes[s] = start if start > ready else -start
         for at in range(_ORIGIN + 1, _ORIGIN + 2 + rows[s, _SIZE]):
             p = rows[s, at]
-            time += deck.legs[sortie.vehicle, rows[s, at - 1], p]
-            if p < len(counts) and time < deck.horizon:
+            time += space.legs[sortie.vehicle, rows[s, at - 1], p]
+            if p < len(counts) and time < space.horizon:
                 place = counts[p]
                 while place > 1 and marks[p, place - 1] > time:
                     marks[p, place], place = marks[p, place - 1], place - 1
@@ -183,9 +184,9 @@ def _score(deck: Deck) -> float:
         ready = time + sortie.swap_time
     total = 0.0
     for p in range(len(counts)):
-        marks[p, counts[p]] = deck.horizon
+        marks[p, counts[p]] = space.horizon
         for at in range(counts[p]):
-            total += deck.weight[p] * (marks[p, at + 1] - marks[p, at]) ** 2
+            total += space.weight[p] * (marks[p, at + 1] - marks[p, at]) ** 2
     return total
 
 
@@ -195,25 +196,25 @@ def _copy(source: Hand, to: Hand) -> None:
         to[1][s] = source[1][s]
         for at in range(_ORIGIN + 2 + source[0][s, _SIZE]):
             to[0][s, at] = source[0][s, at]
-    for kind in range(source[2].shape[0]):
+    for type_ in range(source[2].shape[0]):
         for station in range(source[2].shape[1]):
-            to[2][kind, station] = source[2][kind, station]
+            to[2][type_, station] = source[2][type_, station]
 
 
 @inner
-def _anneal(deck: Deck, kept: Hand, best: Hand, tries: int, heat: float) -> None:
-    present = (deck.rows, deck.wishes, deck.spares)
-    for s in range(len(deck.rows)):
-        _refit(deck, s, whole(0))
-    value = least = _score(deck)
+def _anneal(space: Workspace, kept: Hand, best: Hand, tries: int, heat: float) -> None:
+    present = (space.rows, space.wishes, space.spares)
+    for s in range(len(space.rows)):
+        _refit(space, s, whole(0))
+    value = least = _score(space)
     _copy(present, kept)
     _copy(present, best)
     cooling = _COOLING ** (1 / tries)
     for _ in range(tries):
-        for _ in range(1 + _draw(deck, 5) // 3):
-            _change(deck)
-        changed, heat = _score(deck), heat * cooling
-        if changed - value <= -heat * least * math.log((_draw(deck, 1 << 20) + 1) / (1 << 20)):
+        for _ in range(1 + _draw(space, 5) // 3):
+            _change(space)
+        changed, heat = _score(space), heat * cooling
+        if changed - value <= -heat * least * math.log((_draw(space, 1 << 20) + 1) / (1 << 20)):
             value = changed
             _copy(present, kept)
             if value < least:
@@ -232,7 +233,7 @@ def shuffle(problem: Problem, schedule: Schedule, tries: int, heat: float, seed:
     """
     sorties, count = schedule.sorties, len(problem.weight)
     nodes, room = count + schedule.spares.shape[1] + 1, len(problem.promised_point) + 2
-    deck = Deck(
+    space = Workspace(
         sorties,
         np.zeros((len(sorties), MOST_IN_A_SORTIE + 3), np.int64),
         np.empty(len(sorties)),
@@ -246,13 +247,13 @@ def shuffle(problem: Problem, schedule: Schedule, tries: int, heat: float, seed:
         np.full(1, seed),
         schedule.horizon,
     )
-    _deal(problem, schedule.visits, deck)
-    kept = (deck.rows.copy(), deck.wishes.copy(), deck.spares.copy())
-    _anneal(deck, kept, (deck.rows.copy(), deck.wishes.copy(), deck.spares.copy()), tries, heat)
+    _deal(problem, schedule.visits, space)
+    kept = (space.rows.copy(), space.wishes.copy(), space.spares.copy())
+    _anneal(space, kept, (space.rows.copy(), space.wishes.copy(), space.spares.copy()), tries, heat)
     visits, done = np.empty(len(sorties) * MOST_IN_A_SORTIE, np.uint32), 0
     for s in range(len(sorties)):
-        sortie, row = sorties[s], deck.rows[s]
-        sortie.size, sortie.origin, sortie.start = row[_SIZE], row[_ORIGIN], abs(deck.wishes[s])
+        sortie, row = sorties[s], space.rows[s]
+        sortie.size, sortie.origin, sortie.start = row[_SIZE], row[_ORIGIN], abs(space.wishes[s])
         sortie.destination = row[_ORIGIN + 1 + sortie.size]
         for at in range(sortie.size):
             visits[done + at] = row[_ORIGIN + 1 + at]
@@ -261,18 +262,18 @@ def shuffle(problem: Problem, schedule: Schedule, tries: int, heat: float, seed:
 
 
 @inner
-def _deal(problem: Problem, visits: Nodes, deck: Deck) -> None:
+def _deal(problem: Problem, visits: Nodes, space: Workspace) -> None:
     """The promised visits must be in order of time."""
     count, done = len(problem.weight), 0
     for p in range(count):
-        deck.known[p, 0] = problem.seen[p]
+        space.known[p, 0] = problem.seen[p]
     for index, p in enumerate(problem.promised_point):
-        if problem.seen[p] < problem.promised_start[index] < deck.horizon:
-            deck.known[p, deck.known_count[p]] = problem.promised_start[index]
-            deck.known_count[p] += 1
-    for s in range(len(deck.rows)):
-        sortie, rows = deck.sorties[s], deck.rows
-        deck.wishes[s], rows[s, _ORIGIN], rows[s, _ORIGIN + 1] = (
+        if problem.seen[p] < problem.promised_start[index] < space.horizon:
+            space.known[p, space.known_count[p]] = problem.promised_start[index]
+            space.known_count[p] += 1
+    for s in range(len(space.rows)):
+        sortie, rows = space.sorties[s], space.rows
+        space.wishes[s], rows[s, _ORIGIN], rows[s, _ORIGIN + 1] = (
             sortie.start,
             sortie.origin,
             sortie.destination,
@@ -280,10 +281,10 @@ def _deal(problem: Problem, visits: Nodes, deck: Deck) -> None:
         for at in range(min(sortie.size, MOST_IN_A_SORTIE)):
             _insert(rows, s, _ORIGIN + 1 + at, whole(visits[done + at]))
         done += sortie.size
-        for a in range(deck.legs.shape[1] if sortie.is_first else 0):
-            for b in range(deck.legs.shape[2]):
+        for a in range(space.legs.shape[1] if sortie.is_first else 0):
+            for b in range(space.legs.shape[2]):
                 is_barred = b < count and (
                     a == b or not problem.legs.can_picture[sortie.vehicle, b]
                 )
                 time = leg(problem.legs, sortie, np.uint32(a), np.uint32(b))
-                deck.legs[sortie.vehicle, a, b] = np.inf if is_barred else time
+                space.legs[sortie.vehicle, a, b] = np.inf if is_barred else time

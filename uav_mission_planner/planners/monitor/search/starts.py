@@ -1,4 +1,4 @@
-"""The schedules that annealing starts from."""
+"""The schedules that annealing starts from, most of them cut from one closed tour."""
 
 import math
 import random
@@ -7,15 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.plan import Step
-from uav_mission_planner.planners.monitor.search.annealing import REBUILD, Annealer
-from uav_mission_planner.planners.monitor.search.budget import Budget
+from uav_mission_planner.planners.monitor.search.annealing import REBUILD, Annealer, DividedBudget
 from uav_mission_planner.planners.monitor.search.follow_kernel import Style, follow
 from uav_mission_planner.planners.monitor.search.frames import Framer
-from uav_mission_planner.planners.monitor.search.problem import NONE, Problem, Schedule
-from uav_mission_planner.planners.monitor.search.tours import Tour
+from uav_mission_planner.planners.monitor.search.problem import NONE, Problem, Schedule, nearest
+from uav_mission_planner.planners.monitor.search.tour_kernel import shorten
 from uav_mission_planner.planners.monitor.sorties import Instance
+from uav_mission_planner.planners.monitor.tables import Ints
 
+_NEIGHBOURS = 8
+_FEWEST_TO_KICK = 6
+_LIFT = 3.0  # usual distances between neighbours, for a priority e times as high
 _GOLDEN = 0.618
 _STRETCH = 40  # points
 _TRIES_A_KICK = 350
@@ -24,6 +28,50 @@ _MOST_KICKS_A_POINT = 30
 _LONG_AGO = 10  # periods
 _COVER = REBUILD._replace(hottest=0.3, coldest=0.07)
 _TRIES_TO_COVER, _MOST_COVERS = 8000, 12  # tries a point, in one run
+
+
+class Tour:
+    def __init__(self, problem: Problem, seed: int) -> None:
+        matrix = problem.legs.matrix
+        self._points = np.flatnonzero(problem.legs.can_picture.any(axis=0))
+        ground = np.column_stack([matrix.x, matrix.y])[self._points]
+        following = problem.near[self._points, 0]
+        spacing = np.hypot(*(ground.T - [matrix.x[following], matrix.y[following]])).mean()
+        # Priority as a height, so that the tour stays among points that are due at the same rate.
+        height = _LIFT * spacing * np.log(np.maximum(problem.weight[self._points], 1e-3)) / 2
+        self._places = np.column_stack([ground, height])
+        self._near = nearest(self._places, _NEIGHBOURS)
+        self._order = _along_hilbert_curve(ground)
+        self._seed, self._is_new = seed, True
+        self.shorten(0)
+
+    @property
+    def points(self) -> Ints:
+        return self._points[self._order]
+
+    @property
+    def lengths(self) -> Floats:
+        """Of the straight line from each of `points` to the next."""
+        ground = self._places[self._order, :2]
+        return np.hypot(*(np.roll(ground, -1, axis=0) - ground).T)
+
+    def shorten(self, kicks: int) -> None:
+        if len(self._order) >= _FEWEST_TO_KICK:
+            shorten(self._places, self._near, self._order, self._is_new, kicks, self._seed)
+            self._seed, self._is_new = self._seed + 1, False
+
+
+def _along_hilbert_curve(places: Floats) -> Ints:
+    side = 1 << 12
+    scaled = (places - places.min(axis=0)) * (side - 1) / (np.ptp(places, axis=0).max() or 1.0)
+    x, y = scaled.astype(np.int64).T
+    along = np.zeros(len(places), dtype=np.int64)
+    while side := side // 2:
+        east, north = (x & side) > 0, (y & side) > 0
+        along = 4 * along + ((3 * east) ^ north)
+        x, y = (np.where(east & ~north, ~each, each) for each in (x, y))
+        x, y = np.where(north, x, y), np.where(north, y, x)
+    return np.argsort(along, kind="stable")
 
 
 class Starts:
@@ -57,10 +105,14 @@ class Starts:
 
     def convoy(self) -> Schedule:
         """All vehicles go round the tour, evenly spaced: the best patrol, if batteries last."""
-        frame, points, hops = self._bare_frame.copy(), self._tour.points, self._problem.legs.hops
+        frame, points, matrix = (
+            self._bare_frame.copy(),
+            self._tour.points,
+            self._problem.legs.matrix,
+        )
         firsts = frame.sorties[frame.sorties["is_first"]]
         along = np.concatenate([[0.0], (self._tour.lengths + 1e-9).cumsum()])
-        out = self._problem.legs.out[firsts["vehicle"], firsts["origin"] - len(hops.x)]
+        out = self._problem.legs.out[firsts["vehicle"], firsts["origin"] - len(matrix.x)]
         nearest = along[out[:, points].argmin(axis=1)]
         places = nearest.min() + nearest.argsort().argsort() * along[-1] / self._vehicles
         entries = np.searchsorted(along, places % along[-1]) % len(points)
@@ -69,7 +121,7 @@ class Starts:
         )
         return self._filled(self._problem, frame, style)
 
-    def shorten_tour(self, budget: Budget, share: float) -> None:
+    def shorten_tour(self, budget: DividedBudget, share: float) -> None:
         until = budget.spent + share
         for _ in range(_MOST_KICKS_A_POINT * len(self._tour.points) // _KICKS_AT_ONCE):
             if budget.spent >= min(1.0, until):
@@ -77,15 +129,18 @@ class Starts:
             self._tour.shorten(_KICKS_AT_ONCE)
             budget.charge(_KICKS_AT_ONCE * _TRIES_A_KICK)
 
-    def periodic(self, budget: Budget, share: float) -> Schedule | None:
+    def periodic(self, budget: DividedBudget, share: float) -> Schedule | None:
         """Each vehicle repeats its first sorties, which between them see every point once."""
         frame, problem = self._bare_frame.copy(), self._problem
         sorties = frame.sorties
         firsts = np.flatnonzero(sorties["is_first"])
         rank = np.arange(len(sorties)) - firsts[sorties["vehicle"]]
         travel = self._instance.fleet.itineraries[0].travel
-        pace, service = travel.pace(stops=travel.type.service_time > 0), travel.type.service_time
-        lap = (pace.least_times(self._tour.lengths) + service).sum()
+        kinematics, service = (
+            travel.kinematics(stops=travel.type.service_time > 0),
+            travel.type.service_time,
+        )
+        lap = (kinematics.least_times(self._tour.lengths) + service).sum()
         flown = np.bincount(rank, sorties["battery"]).cumsum()
         period = int(np.searchsorted(flown, 0.95 * lap)) + 1
         if 2 * period > len(flown):
@@ -100,7 +155,7 @@ class Starts:
         first = Schedule(pattern, frame.visits, np.zeros_like(frame.spares), end + far)
         first = self._filled(covering, first, self._free_style(8))
         annealer = Annealer(covering, budget, self._random.getrandbits(32))
-        runs = max(1, round(share * budget.tries / (_TRIES_TO_COVER * len(self._tour.points))))
+        runs = max(1, round(share * budget.work / (_TRIES_TO_COVER * len(self._tour.points))))
         covers = [annealer.run(first, _COVER, share / runs) for _ in range(min(runs, _MOST_COVERS))]
         routes = min(covers, key=lambda cover: cover.staleness).schedule.routes()
         model = np.flatnonzero(pattern["is_first"])[sorties["vehicle"]] + rank % period

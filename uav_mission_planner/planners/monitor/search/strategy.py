@@ -7,15 +7,15 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 
-from uav_mission_planner.planners.monitor.search.anneal_kernel import Recipe
+from uav_mission_planner.planners.monitor.search.anneal_kernel import Cooling
 from uav_mission_planner.planners.monitor.search.annealing import (
     POLISH,
     REBUILD,
     REWORK,
     Annealer,
+    DividedBudget,
     Found,
 )
-from uav_mission_planner.planners.monitor.search.budget import Budget
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
 from uav_mission_planner.planners.monitor.search.starts import Starts
 from uav_mission_planner.planners.monitor.sorties import Instance
@@ -39,10 +39,10 @@ class Search:
         self._starts = Starts(instance, problem, self._request.seed)
         self._is_warm = any(self._request.situation.intended.values())
         self._first = self._starts.intended() if self._is_warm else self._starts.greedy()
-        self._budget = Budget(self._request, len(self._first.visits))
+        self._budget = DividedBudget(self._request, len(self._first.visits))
         self._annealer = Annealer(problem, self._budget, self._request.seed)
         self._best = self._annealer.settled(self._first)
-        self._recipe = REWORK if self._is_warm else REBUILD
+        self._cooling = REWORK if self._is_warm else REBUILD
         """What suits the best schedule."""
         self._runs_in_vain, self._lock = 0, threading.Lock()
         self._on_progress: Callable[[float, float], None] = lambda share, staleness: None
@@ -69,7 +69,7 @@ class Search:
     def _race(self) -> None:
         starts, budget = self._starts, self._budget
         share = min(_RACE, self._longest_run())
-        entrants = [(self._first, self._recipe)]
+        entrants = [(self._first, self._cooling)]
         if self._is_warm:
             entrants.append((starts.greedy(), REBUILD))
         if starts.has_one_priority:
@@ -77,19 +77,19 @@ class Search:
             if self._value(convoy) < _PROMISING * self._value(self._best):
                 starts.shorten_tour(budget, _TOUR)
                 entrants.append((starts.convoy(), POLISH))
-            can_cover = _PERIOD * budget.tries >= _FEWEST_TO_COVER * len(self._problem.seen)
+            can_cover = _PERIOD * budget.work >= _FEWEST_TO_COVER * len(self._problem.seen)
             if can_cover and (periodic := starts.periodic(budget, _PERIOD)):
                 entrants.append((periodic, POLISH))
-        for schedule, recipe in entrants if len(entrants) > 1 else ():
-            self._note(self._annealer.settled(schedule), recipe)
-            self._improve(schedule, recipe, share)
+        for schedule, cooling in entrants if len(entrants) > 1 else ():
+            self._note(self._annealer.settled(schedule), cooling)
+            self._improve(schedule, cooling, share)
 
     def _go_on(self, pool: Executor) -> None:
         """Threads share one run if it has sorties enough to divide, and else each has its own."""
         budget, schedule = self._budget, self._best.schedule
         is_one_run = self._longest_run() > 1 / 3 and not self._is_tiny()
         if is_one_run and (budget.lanes == 1 or budget.parts_for(len(schedule.sorties)) > 1):
-            self._improve(schedule, self._recipe, 1.0, pool)
+            self._improve(schedule, self._cooling, 1.0, pool)
             return
         work = self._run_alone if is_one_run else self._restart
         others = [pool.submit(work, lane) for lane in range(1, budget.lanes)]
@@ -102,7 +102,7 @@ class Search:
 
     def _run_alone(self, lane: int) -> None:
         annealer = self._annealer_for(lane)
-        self._note(annealer.run(self._best.schedule, self._recipe, 1.0, self._note))
+        self._note(annealer.run(self._best.schedule, self._cooling, 1.0, self._note))
 
     def _restart(self, lane: int) -> None:
         annealer, turn = self._annealer_for(lane), lane
@@ -110,8 +110,8 @@ class Search:
             share, turn = self._longest_run(), turn + 1
             self._runs_in_vain += 1
             if turn % (4 if self._is_tiny() else 2) == 0:
-                recipe = (self._recipe, REWORK, POLISH)[turn // 4 % 3]
-                self._note(annealer.run(self._best.schedule, recipe, share, self._note))
+                cooling = (self._cooling, REWORK, POLISH)[turn // 4 % 3]
+                self._note(annealer.run(self._best.schedule, cooling, share, self._note))
                 continue
             with self._lock:
                 fresh = self._starts.at_random()
@@ -129,19 +129,19 @@ class Search:
         """The share of the budget beyond which a run gains less than another would."""
         visits = max(self._budget.visits, 5)
         tries_a_visit = min(max(100 * visits, _FEWEST_TRIES_A_VISIT), _MOST_TRIES_A_VISIT)
-        return visits * tries_a_visit / self._budget.tries
+        return visits * tries_a_visit / self._budget.work
 
     def _improve(
-        self, schedule: Schedule, recipe: Recipe, share: float, pool: Executor | None = None
+        self, schedule: Schedule, cooling: Cooling, share: float, pool: Executor | None = None
     ) -> None:
-        self._note(self._annealer.run(schedule, recipe, share, self._note, pool), recipe)
+        self._note(self._annealer.run(schedule, cooling, share, self._note, pool), cooling)
 
     def _value(self, found: Found) -> float:
         return found.staleness + self._beside(found.schedule.horizon)
 
-    def _note(self, found: Found | None, recipe: Recipe | None = None) -> None:
+    def _note(self, found: Found | None, cooling: Cooling | None = None) -> None:
         with self._lock:
             if found and self._value(found) < self._value(self._best) * (1 - 1e-9):
-                self._best, self._recipe = found, recipe or self._recipe
+                self._best, self._cooling = found, cooling or self._cooling
                 self._budget.visits, self._runs_in_vain = len(found.times), 0
             self._on_progress(self._budget.spent, self._value(self._best))

@@ -9,17 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import inner, inner_inline, nested, whole
-from uav_mission_planner.airspace.hop_kernel import hop_time
-from uav_mission_planner.airspace.visibility import Floats
-from uav_mission_planner.planners.monitor.search.problem import (
-    NONE,
-    Legs,
-    Nodes,
-    Problem,
-    Records,
-    Schedule,
-)
+from uav_mission_planner.airspace.matrix_kernel import time_between
+from uav_mission_planner.planners.monitor.search.problem import NONE, Legs, Nodes, Problem, Schedule
+from uav_mission_planner.planners.records import Records
 
 _BARRED = 1e8  # s; stands in for infinity, which could not be taken back off the later stops
 
@@ -52,9 +46,9 @@ class Timetable(NamedTuple):
 @inner_inline
 def leg(legs: Legs, sortie: Any, a: int, b: int) -> float:
     """From the arrival at one node to the arrival at the next."""
-    count = len(legs.hops.x)
+    count = len(legs.matrix.x)
     if a < count and b < count:
-        return float(sortie.service + hop_time(legs.hops, sortie.manner, a, b))
+        return float(sortie.service + time_between(legs.matrix, sortie.vehicle_class, a, b))
     if b < count:
         return float(legs.out[sortie.vehicle, np.uint32(a - count), b])
     home = legs.home[sortie.vehicle, np.uint32(b - count), a]

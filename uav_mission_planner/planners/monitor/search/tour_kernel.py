@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline, whole
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.monitor.search.problem import NONE, Nodes
 from uav_mission_planner.planners.monitor.tables import Ints
 from uav_mission_planner.planners.random_kernel import next_random

@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.visibility import Floats
-from uav_mission_planner.planners.surveil.lookahead.sketch import (
-    Indices,
-    Records,
-)
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.planners.records import Records
+from uav_mission_planner.planners.surveil.lookahead.sketch import Indices
 
 MOST_EDITS = 12
 

@@ -6,21 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.airspace.compiling import compiled, inner
+from uav_mission_planner.planners.random_kernel import lcg_uniform
+from uav_mission_planner.planners.records import Records
 from uav_mission_planner.planners.surveil.lookahead.agenda import MOST_EDITS, Agenda, Roster
 from uav_mission_planner.planners.surveil.lookahead.flight_kernel import fly, try_watch
-from uav_mission_planner.planners.surveil.lookahead.move_kernel import chance, most_gained, propose
-from uav_mission_planner.planners.surveil.lookahead.sketch import (
-    NOTHING,
-    Indices,
-    Records,
-    Sketch,
-    State,
-)
+from uav_mission_planner.planners.surveil.lookahead.move_kernel import most_gained, propose
+from uav_mission_planner.planners.surveil.lookahead.sketch import NOTHING, Indices, Sketch, State
 
 _WORK_OF_A_MOVE = 30
 
 
-class Spell(NamedTuple):
+class Cooling(NamedTuple):
     temperature: float
     spread: float
     """The mean rank, among a vehicle's options, of those that it tries."""
@@ -35,9 +31,9 @@ def _play(sketch: Sketch, start: State, state: State, genes: Indices, watches: R
         state.vehicles[v] = start.vehicles[v]
     for t in range(len(start.targets)):
         state.targets[t] = start.targets[t]
-    for kind in range(start.spares.shape[0]):
+    for type_ in range(start.spares.shape[0]):
         for station in range(start.spares.shape[1]):
-            state.spares[kind, station] = start.spares[kind, station]
+            state.spares[type_, station] = start.spares[type_, station]
     rules, score = sketch.rules[0], 0.0
     decay = rules.haste / rules.horizon
     for slot in range(len(genes)):
@@ -94,14 +90,14 @@ def _adopt(sketch: Sketch, agenda: Agenda, score: float) -> None:
 
 
 @inner
-def _anneal(sketch: Sketch, start: State, state: State, agenda: Agenda, spell: Spell) -> None:
-    temperature, spread, work_of_a_play, allowance = spell
+def _anneal(sketch: Sketch, start: State, state: State, agenda: Agenda, cooling: Cooling) -> None:
+    temperature, spread, work_of_a_play, allowance = cooling
     genes, edits, work = agenda.genes, agenda.edits, 0
     _adopt(sketch, agenda, _play(sketch, start, state, genes, agenda.watches))
     while work < allowance and agenda.of_vehicles.first[-1] + MOST_EDITS < len(genes):
         edits[0, 0] = 0
         work += _WORK_OF_A_MOVE
-        least_gain = temperature * math.log(chance(agenda.random))
+        least_gain = temperature * math.log(lcg_uniform(agenda.random))
         if (
             propose(sketch, start, agenda, spread)
             and most_gained(sketch, start, agenda) >= least_gain
@@ -116,8 +112,8 @@ def _anneal(sketch: Sketch, start: State, state: State, agenda: Agenda, spell: S
 
 
 @compiled
-def anneal(sketch: Sketch, start: State, state: State, agenda: Agenda, spell: Spell) -> None:
-    _anneal(sketch, start, state, agenda, spell)
+def anneal(sketch: Sketch, start: State, state: State, agenda: Agenda, cooling: Cooling) -> None:
+    _anneal(sketch, start, state, agenda, cooling)
 
 
 @compiled

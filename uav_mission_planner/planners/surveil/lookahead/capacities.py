@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Floats
-from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.request import MAX_VISITS
@@ -63,15 +62,18 @@ class Airtime:
     """Seconds of watching, if no flying were needed but the lowest take-offs and landings."""
 
     def __init__(self, travel: Travel, situation: Situation, grid: float) -> None:
-        mission, state, kind = travel.mission, situation.vehicles[travel.vehicle.id], travel.type
-        height = max(0.0, kind.floor - max(station.place.alt for station in mission.stations))
-        up = 0.0 if mission.idealised else dynamics.SPOOL_UP_TIME + height / kind.climb_rate
-        down, first_up = travel.descent_time(height), 0.0 if state.station is None else up
-        battery = travel.flight_time(state.charge)
+        mission, state, type_ = travel.mission, situation.vehicles[travel.vehicle.id], travel.type
+        height = max(0.0, type_.floor - max(station.place.alt for station in mission.stations))
+        up = travel.performance.takeoff_time(height)
+        down, first_up = (
+            travel.performance.landing_time(height),
+            0.0 if state.station is None else up,
+        )
+        battery = travel.energy.flight_time(state.charge)
         self.on_board = max(0.0, battery - first_up - down)
-        self.per_spare = max(0.0, travel.flight_time(1.0) - up - down)
+        self.per_spare = max(0.0, travel.energy.flight_time(1.0) - up - down)
         self.spares = sum(
-            max(0, situation.stock.get((station.id, kind.name), 0))
+            max(0, situation.stock.get((station.id, type_.name), 0))
             for station in mission.stations
             if station.open
         )
@@ -84,7 +86,7 @@ class Airtime:
         if self.spares and self.per_spare and self.on_board < day:
             # The first swap may come before any flight, and then needs no landing.
             swaps = np.arange(1, min(self.spares, MAX_VISITS) + 1)
-            by_clock = day - swaps * kind.swap_time - (swaps - 1) * (up + down)
+            by_clock = day - swaps * type_.swap_time - (swaps - 1) * (up + down)
             by_battery = self.on_board + swaps * self.per_spare
             self.in_the_day = max(self.in_the_day, float(np.minimum(by_clock, by_battery).max()))
 

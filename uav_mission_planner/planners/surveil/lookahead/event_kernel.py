@@ -3,18 +3,12 @@
 import math
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.planners.records import Record, Records
 from uav_mission_planner.planners.surveil.lookahead.flight_kernel import fly, next_event, try_watch
 from uav_mission_planner.planners.surveil.lookahead.matching_kernel import match
-from uav_mission_planner.planners.surveil.lookahead.sketch import (
-    NOTHING,
-    Indices,
-    Record,
-    Records,
-    Sketch,
-    State,
-)
+from uav_mission_planner.planners.surveil.lookahead.sketch import NOTHING, Indices, Sketch, State
 from uav_mission_planner.planners.surveil.watcher import INSTANT
 
 _LOOKS_A_DAY = 60  # of a vehicle that waits for prices to fall

@@ -3,8 +3,9 @@
 import math
 
 from uav_mission_planner.airspace.compiling import inner, inner_inline
+from uav_mission_planner.planners.records import Record
 from uav_mission_planner.planners.surveil.day import SAME_MOMENT
-from uav_mission_planner.planners.surveil.lookahead.sketch import NOTHING, Record, Sketch, State
+from uav_mission_planner.planners.surveil.lookahead.sketch import NOTHING, Sketch, State
 from uav_mission_planner.planners.surveil.watcher import (
     INSTANT,
     SHORTEST_FLOWN_WATCH,
@@ -95,7 +96,7 @@ def _watch_via(
         time = _leg(rules, vehicle, pad.x - x, pad.y - y) + pad.landing
         if pad.is_final and time < home_time:
             home, home_time = each, time
-        has_spare = state.spares[vehicle.kind, each] > (1 if each == swap_at else 0)
+        has_spare = state.spares[vehicle.type_, each] > (1 if each == swap_at else 0)
         if pad.takes_swaps and has_spare and time < stocked_time:
             stocked, stocked_time = each, time
     longest = min(useful, battery - home_time)
@@ -134,7 +135,7 @@ def _watch_flown(
     best, soonest = none, math.inf
     for station in range(sketch.pads.shape[1]):
         pad = sketch.pads[v, station]
-        if pad.takes_swaps and state.spares[vehicle.kind, station] > 0:
+        if pad.takes_swaps and state.spares[vehicle.type_, station] > 0:
             there = _time_to(sketch, own, v, station)
             time = there + _approach(rules, vehicle, pad.x, pad.y, target, option.reach)[2]
             if there <= max(own.battery, 0.0) + INSTANT and time < soonest:
@@ -177,7 +178,7 @@ def try_watch(
 def fly(sketch: Sketch, state: State, option: Record, watch: Record) -> None:
     own, seen = state.vehicles[option.vehicle], state.targets[option.target]
     if watch.swap_at != NOTHING:
-        state.spares[sketch.vehicles[option.vehicle].kind, watch.swap_at] -= 1
+        state.spares[sketch.vehicles[option.vehicle].type_, watch.swap_at] -= 1
     own.x, own.y, own.station, own.ready = watch.x, watch.y, NOTHING, watch.start + watch.length
     own.battery, own.refuge, own.way_back = watch.battery, watch.refuge, watch.way_back
     own.energy = max(0.0, own.energy - watch.length * option.drain)

@@ -3,11 +3,12 @@
 import math
 
 from uav_mission_planner.airspace.compiling import inner
-from uav_mission_planner.planners.surveil.lookahead.sketch import NOTHING, Indices, Records, record
+from uav_mission_planner.planners.records import Records, record
+from uav_mission_planner.planners.surveil.lookahead.sketch import NOTHING, Indices
 
-BID = record("weight", "bidder target option")
-BIDDER = record("profit", "first_bid end_of_bids won")
-LOT = record("price distance", "holder reached_by is_settled")
+BID = record("weight", longs="bidder target option")
+BIDDER = record("profit", longs="first_bid end_of_bids won")
+LOT = record("price distance", longs="holder reached_by is_settled")
 
 
 @inner

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.berths import assign_berths
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
     Mission,
@@ -22,7 +22,7 @@ from uav_mission_planner.model.mission import (
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.request import Effort, Request
-from uav_mission_planner.planners.surveil import metaheuristic
+from uav_mission_planner.planners.surveil import mappers
 from uav_mission_planner.planners.surveil.day import Day
 from uav_mission_planner.planners.surveil.lookahead.capacities import surveils_that_fit
 from uav_mission_planner.planners.surveil.lookahead.pricing import exact_prices, rough_prices
@@ -38,7 +38,7 @@ from uav_mission_planner.planners.surveil.lookahead.sketch import (
 from uav_mission_planner.planners.surveil.valuation import value_earned
 
 
-class Budget(NamedTuple):
+class Limits(NamedTuple):
     work: int
     """In the kernels' units."""
     work_an_option: int
@@ -47,10 +47,10 @@ class Budget(NamedTuple):
     """The most columns for which the LP is solved to the end."""
 
 
-BUDGETS = {
-    Effort.QUICK: Budget(800_000, 40_000, 0),
-    Effort.BACKGROUND: Budget(8_000_000, 100_000, 20_000),
-    Effort.FULL: Budget(120_000_000, 100_000, 100_000),
+_LIMITS = {
+    Effort.QUICK: Limits(800_000, 40_000, 0),
+    Effort.BACKGROUND: Limits(8_000_000, 100_000, 20_000),
+    Effort.FULL: Limits(120_000_000, 100_000, 100_000),
 }
 _FEW_OPTIONS = 20  # below which the work falls with their square
 _SET_UP_OF_A_COLUMN = 1.5e-6  # s that must be left, for pricing and drafting to be worth starting
@@ -66,7 +66,7 @@ def plan(request: Request) -> Plan:
     if request.time_left(0) <= _SET_UP_OF_A_COLUMN * np.count_nonzero(day.valuation.value):
         best_values = day.valuation.value.max(axis=(0, 2), initial=0.0)
         bound = earned + float(surveils_that_fit(mission, situation) @ best_values)
-        day.map_with(metaheuristic.map_event)
+        day.map_with(mappers.metaheuristic)
         return day.as_plan(bound)
     lp = _relaxation(request, day)
     if not len(lp.value):
@@ -89,22 +89,22 @@ def _relaxation(request: Request, day: Day) -> Relaxation:
 
 
 def _prices(request: Request, lp: Relaxation) -> Floats:
-    budget, kept_for_the_rest = BUDGETS[request.effort], 0.65 * request.time_left(0)
+    limits, kept_for_the_rest = _LIMITS[request.effort], 0.65 * request.time_left(0)
 
     def time_left() -> float:
         left = request.time_left(0)
         return left if math.isinf(left) else left - kept_for_the_rest
 
-    is_exact = len(lp.value) <= budget.exact_up_to
+    is_exact = len(lp.value) <= limits.exact_up_to
     return exact_prices(lp, time_left) if is_exact else rough_prices(lp, time_left)
 
 
 def _best_day(request: Request, day: Day, sketch: Sketch, bound: float) -> Day:
-    mission, budget = request.mission, BUDGETS[request.effort]
+    mission, limits = request.mission, _LIMITS[request.effort]
     may_use_the_time = request.effort is Effort.FULL and math.isfinite(request.deadline)
     options = len(sketch.options)
-    work = budget.work_an_option * options * min(options, _FEW_OPTIONS) // _FEW_OPTIONS
-    work = work if may_use_the_time else min(work, budget.work)
+    work = limits.work_an_option * options * min(options, _FEW_OPTIONS) // _FEW_OPTIONS
+    work = work if may_use_the_time else min(work, limits.work)
     before = _value(request, day)
 
     def report(share_done: float, value: float) -> None:
@@ -131,7 +131,7 @@ def _best_day(request: Request, day: Day, sketch: Sketch, bound: float) -> Day:
     # The sketch can mislead, as straight legs do where there are long ways round.
     rival = Day(request)
     for each in (day, rival):
-        each.map_with(metaheuristic.map_event)
+        each.map_with(mappers.metaheuristic)
     return max(day, rival, key=lambda each: _value(request, each))
 
 
@@ -184,17 +184,17 @@ def warm_up() -> None:
 
     Its targets lie so far apart that no plan meets the bound, which would end the search early.
     """
-    kind = VehicleType("any", speed=1, endurance=9)
+    type_ = VehicleType("any", speed=1, endurance=9)
     mission = Mission(
         "surveil",
         (Station("base", Point(0, 0)),),
-        (Vehicle("one", kind, "base", sensors={"eye": Sensor(range=1)}),),
+        (Vehicle("one", type_, "base", sensors={"eye": Sensor(range=1)}),),
         (Target("east", 3, 0, dwell=2, max_visits=1), Target("west", -3, 0, dwell=2)),
-        {kind.name: kind},
+        {type_.name: type_},
         duration=9.0,
         idealised=True,
         safety=IDEALISED_SAFETY,
     )
-    request = Request(mission, Situation.at_start(mission), assign_berths(mission))
+    request = Request(mission, Situation.at_start(mission), allocate(mission))
     for effort in (Effort.QUICK, Effort.FULL):
         plan(replace(request, effort=effort))

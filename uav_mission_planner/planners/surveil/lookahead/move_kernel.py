@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.compiling import inner
+from uav_mission_planner.planners.random_kernel import lcg_uniform
 from uav_mission_planner.planners.surveil.lookahead.agenda import Agenda, Roster
 from uav_mission_planner.planners.surveil.lookahead.sketch import (
     NOTHING,
@@ -18,18 +19,11 @@ _LONGEST_CHAIN = 4
 
 
 @inner
-def chance(random: NDArray[np.uint64]) -> float:
-    """Knuth's 64-bit linear congruential generator, of which the high bits are good."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return float(np.int64(random[0] >> np.uint64(11)) + 0.5) / 2.0**53
-
-
-@inner
 def _any_slot(roster: Roster, owner: int, random: NDArray[np.uint64]) -> int:
     count = roster.first[owner + 1] - roster.first[owner]
     if count == 0:
         return NOTHING
-    return int(roster.slots[roster.first[owner] + int(chance(random) * count)])
+    return int(roster.slots[roster.first[owner] + int(lcg_uniform(random) * count)])
 
 
 @inner
@@ -43,30 +37,30 @@ def _edit(genes: Indices, edits: Indices, slot: int, gene: int) -> None:
 def propose(sketch: Sketch, start: State, agenda: Agenda, spread: float) -> bool:
     """A vehicle takes on a surveil. Whoever it displaces there takes on another, and so on."""
     genes, edits, random, options = agenda.genes, agenda.edits, agenda.random, sketch.options
-    v, empty = int(chance(random) * len(sketch.vehicles)), int(NOTHING)
+    v, empty = int(lcg_uniform(random) * len(sketch.vehicles)), int(NOTHING)
     first_slot, freed = empty, empty
-    if chance(random) < 0.8:
+    if lcg_uniform(random) < 0.8:
         first_slot = _any_slot(agenda.of_vehicles, v, random)
     if first_slot != NOTHING:
         freed = options[genes[first_slot] >> 1].target
         _edit(genes, edits, first_slot, empty)
-        if chance(random) < 0.02:
+        if lcg_uniform(random) < 0.02:
             return True
-    own_slot, keeps_target_times = first_slot, chance(random) < 0.6
+    own_slot, keeps_target_times = first_slot, lcg_uniform(random) < 0.6
     for link in range(_LONGEST_CHAIN):
         vehicle = sketch.vehicles[v]
         if vehicle.options == 0:
             return link > 0
-        o = vehicle.first_option + int(-spread * math.log(chance(random))) % vehicle.options
+        o = vehicle.first_option + int(-spread * math.log(lcg_uniform(random))) % vehicle.options
         can_close_the_ring = (
             link > 0 and freed != NOTHING and agenda.option_for[v, freed] != NOTHING
         )
-        if can_close_the_ring and chance(random) < 0.5:
+        if can_close_the_ring and lcg_uniform(random) < 0.5:
             o = agenda.option_for[v, freed]
         t, rival = options[o].target, empty
         booked = agenda.of_targets.first[t + 1] - agenda.of_targets.first[t]
         is_full = booked >= min(start.targets[t].visits_left, sketch.targets[t].surveils)
-        if t != freed and chance(random) < (0.97 if is_full else 0.2):
+        if t != freed and lcg_uniform(random) < (0.97 if is_full else 0.2):
             rival = _any_slot(agenda.of_targets, t, random)
         if rival != NOTHING:
             if genes[rival] == NOTHING:
@@ -76,13 +70,13 @@ def propose(sketch: Sketch, start: State, agenda: Agenda, spread: float) -> bool
         slot = own_slot
         if keeps_target_times and (rival != NOTHING or (t == freed and link > 0)):
             slot = first_slot if rival == NOTHING else rival
-        if slot == NOTHING or genes[slot] != NOTHING or chance(random) < 0.1:
-            slot = int(chance(random) * len(genes))
+        if slot == NOTHING or genes[slot] != NOTHING or lcg_uniform(random) < 0.1:
+            slot = int(lcg_uniform(random) * len(genes))
             while genes[slot] != NOTHING:
                 slot = (slot + 1) % len(genes)
         needs_swaps = sketch.vehicles[options[o].vehicle].fresh_battery < sketch.rules[0].horizon
-        _edit(genes, edits, slot, 2 * o + int(chance(random) < (0.2 if needs_swaps else 0.05)))
-        if rival == NOTHING or chance(random) < 0.15:
+        _edit(genes, edits, slot, 2 * o + int(lcg_uniform(random) < (0.2 if needs_swaps else 0.05)))
+        if rival == NOTHING or lcg_uniform(random) < 0.15:
             break
         own_slot = rival
     return True

@@ -1,7 +1,7 @@
 """Rough prices for the relaxation: what is overdrawn gets dearer, and what is left over cheaper."""
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.planners.surveil.lookahead.relaxation import Relaxation
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
-from uav_mission_planner.airspace.visibility import Floats
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.surveil.lookahead.price_kernel import haggle
 from uav_mission_planner.planners.surveil.lookahead.relaxation import Relaxation
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.surveil.lookahead.capacities import (
@@ -60,13 +60,15 @@ def relax(
     grid = start_grid(mission)
     airtimes = [Airtime(travel, situation, grid) for travel in travels]
     names = [travel.type.name for travel in travels]
-    kinds = list(dict.fromkeys(names))
+    types = list(dict.fromkeys(names))
     capacity = np.array(
         [max(0.0, situation.vehicles[travel.vehicle.id].sensor_energy) for travel in travels]
         + [each.in_the_day and each.in_the_day + each.grid for each in airtimes]
         + [
-            pooled_airtime([each for each, its in zip(airtimes, names, strict=True) if its == kind])
-            for kind in kinds
+            pooled_airtime(
+                [each for each, its in zip(airtimes, names, strict=True) if its == type_]
+            )
+            for type_ in types
         ],
         dtype=float,
     )
@@ -78,7 +80,7 @@ def relax(
     dwell = valuation.dwell[t]
     on_grid = np.array([each.grid > 0 for each in airtimes], dtype=bool)
     held = np.where(on_grid[v], rounded_up(valuation.dwell, grid)[t], dwell)
-    pool = np.array([kinds.index(name) for name in names], dtype=np.intp)
+    pool = np.array([types.index(name) for name in names], dtype=np.intp)
     resource = np.stack([v, count + v, 2 * count + pool[v]])
     share = np.stack([valuation.drain[v, s] * dwell, held, dwell])
     share /= np.where(capacity > 0, capacity, np.inf)[resource]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.planners.records import Records
 from uav_mission_planner.planners.request import MAX_VISITS, Request
 from uav_mission_planner.planners.surveil.lookahead import anneal_kernel, matching_kernel
 from uav_mission_planner.planners.surveil.lookahead.agenda import MOST_EDITS, Agenda, Roster
@@ -17,7 +18,6 @@ from uav_mission_planner.planners.surveil.lookahead.sketch import (
     NOTHING,
     WATCH,
     Indices,
-    Records,
     Sketch,
     State,
 )
@@ -171,10 +171,10 @@ class Search:
             np.zeros((MOST_EDITS, 3), np.int64),
             self._random.integers(2**63, size=1, dtype=np.uint64),
         )
-        spell = anneal_kernel.Spell(
+        cooling = anneal_kernel.Cooling(
             temperature, float(self._tuning.spread), self._work_of_a_play(draft), work
         )
-        anneal_kernel.anneal(self._sketch, self._start, self._state, agenda, spell)
+        anneal_kernel.anneal(self._sketch, self._start, self._state, agenda, cooling)
         self._work += work + _WORK_OF_A_CALL
         if agenda.scores[1] > best.score:
             best = max(best, self._play(agenda.best), key=_score)

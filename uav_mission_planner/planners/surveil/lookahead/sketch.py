@@ -1,15 +1,16 @@
 """The day in arrays, with straight legs: close enough to choose surveils by, and quick to play."""
 
 import math
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Floats
 from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.planners.records import Records, record
 from uav_mission_planner.planners.surveil.day import Day
 from uav_mission_planner.planners.surveil.lookahead.relaxation import (
     BATTERY,
@@ -19,8 +20,6 @@ from uav_mission_planner.planners.surveil.lookahead.relaxation import (
 )
 from uav_mission_planner.planners.surveil.watcher import Watcher
 
-Record: TypeAlias = Any
-Records: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.int64]
 
 NOTHING = -1
@@ -31,23 +30,18 @@ _OPTIONS_EACH = 30  # for each vehicle and target
 _COMPASS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 
 
-def record(reals: str, whole_numbers: str = "") -> np.dtype[Any]:
-    fields = [(name, "f8") for name in reals.split()]
-    return np.dtype(fields + [(name, "i8") for name in whole_numbers.split()], align=True)
-
-
-RULES = record("now end horizon interval haste wind_east wind_north", "idealised flies")
+RULES = record("now end horizon interval haste wind_east wind_north", longs="idealised flies")
 VEHICLE = record(
     "speed acceleration settle_time fresh_battery swap_time energy_price time_price",
-    "kind first_option options",
+    longs="type_ first_option options",
 )
-PAD = record("x y takeoff landing", "is_final takes_swaps")
+PAD = record("x y takeoff landing", longs="is_final takes_swaps")
 TARGET = record("x y dwell gap price surveils")
-OPTION = record("value drain reach", "vehicle target sensor")
+OPTION = record("value drain reach", longs="vehicle target sensor")
 """A vehicle, a target and a sensor. Those of a vehicle lie together, the most promising first."""
-VEHICLE_STATE = record("x y ready battery energy way_back", "station refuge")
+VEHICLE_STATE = record("x y ready battery energy way_back", longs="station refuge")
 TARGET_STATE = record("due visits_left")
-WATCH = record("start length worth x y battery way_back", "refuge swap_at lands_first is_cut")
+WATCH = record("start length worth x y battery way_back", longs="refuge swap_at lands_first is_cut")
 
 
 class Sketch(NamedTuple):
@@ -98,17 +92,17 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
     options["reach"] = reach[v, s]
 
     unit_prices = prices / np.where(lp.capacity > 0, lp.capacity, np.inf)
-    firsts, kinds = np.searchsorted(v, np.arange(count + 1)), _kinds(day)
+    firsts, types = np.searchsorted(v, np.arange(count + 1)), _types(day)
     vehicles = np.zeros(count, VEHICLE)
     for index, watcher in enumerate(day.watchers):
         travel = watcher.itinerary.travel
-        pace, kind = travel.pace(stops=True), kinds.index(travel.type.name)
+        kinematics, type_ = travel.kinematics(stops=True), types.index(travel.type.name)
         vehicles[index] = (
-            *(pace.speed, pace.acceleration, pace.settle_time),
-            *(travel.flight_time(1.0), travel.type.swap_time),
+            *(kinematics.speed, kinematics.acceleration, kinematics.settle_time),
+            *(travel.energy.flight_time(1.0), travel.type.swap_time),
             unit_prices[ENERGY * count + index],
-            unit_prices[TIME * count + index] + unit_prices[BATTERY * count + kind],
-            *(kind, firsts[index], firsts[index + 1] - firsts[index]),
+            unit_prices[TIME * count + index] + unit_prices[BATTERY * count + type_],
+            *(type_, firsts[index], firsts[index + 1] - firsts[index]),
         )
 
     targets = np.array(
@@ -138,13 +132,14 @@ def state_of(mission: Mission, day: Day) -> State:
     stations = [station.id for station in mission.stations]
     vehicles = np.zeros(len(day.watchers), VEHICLE_STATE)
     spares = np.array(
-        [[day.fleet.stock[each, kind] for each in stations] for kind in _kinds(day)], np.int64
+        [[day.fleet.stock[each, type_] for each in stations] for type_ in _types(day)], np.int64
     )
     for v, watcher in enumerate(day.watchers):
         itinerary = watcher.itinerary
-        if watcher.lifeline is not None:
+        if watcher.reserved_swap is not None:
             spares[
-                _kinds(day).index(itinerary.vehicle.type.name), stations.index(watcher.lifeline)
+                _types(day).index(itinerary.vehicle.type.name),
+                stations.index(watcher.reserved_swap),
             ] += 1
         vehicles[v] = (
             *(*itinerary.place.xy, itinerary.time, itinerary.flight_time),
@@ -173,7 +168,7 @@ def _close_the_hidden(mission: Mission, options: Records) -> None:
         options["value"][(options["target"] == t) & (options["reach"] < depth)] = 0.0
 
 
-def _kinds(day: Day) -> list[str]:
+def _types(day: Day) -> list[str]:
     return list(dict.fromkeys(each.itinerary.vehicle.type.name for each in day.watchers))
 
 

@@ -1,0 +1,1 @@
+"""Keeps vehicles apart with no timing: by layers, pads and vertical corridors."""

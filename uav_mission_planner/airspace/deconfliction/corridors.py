@@ -1,0 +1,143 @@
+"""Lets a vehicle leave its layer to work at another height, still without any timing.
+
+It goes straight up or down over the place and back. That corridor is its own while the plan stands:
+whoever has a layer that the corridor comes near flies round it, as round a pad.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import shapely
+
+from uav_mission_planner.airspace.deconfliction.allocation import Allocation
+from uav_mission_planner.airspace.deconfliction.pads import Pad
+from uav_mission_planner.airspace.routing import MARGIN
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.mission import XY, Mission, Point, Zone
+
+_ROUNDING = 1e-4  # m; neighbouring layers are exactly one gap apart
+_SLACK = 1.0  # m between the corner of a corridor's margin and what must stay outside it
+
+
+class Corridor(NamedTuple):
+    vehicle: str
+    place: XY
+    low: float
+    high: float
+
+    @classmethod
+    def to(cls, vehicle: str, layer: float, place: Point) -> "Corridor":
+        return cls(vehicle, place.xy, min(layer, place.alt), max(layer, place.alt))
+
+    @property
+    def leaves_its_layer(self) -> bool:
+        return self.high - self.low >= dynamics.SAME_PLACE
+
+    def is_in_the_way_of(self, mission: Mission, vehicle: str, layer: float) -> bool:
+        return vehicle != self.vehicle and bool(
+            heights_meet(mission, self.low, self.high, layer, layer)
+        )
+
+    def clashes_with(self, mission: Mission, other: "Corridor") -> bool:
+        return (
+            other.vehicle != self.vehicle
+            and math.dist(self.place, other.place) < clearance(mission)
+            and bool(heights_meet(mission, self.low, self.high, other.low, other.high))
+        )
+
+
+class LayeredLeg(NamedTuple):
+    time: float
+    via: tuple[XY, ...]
+    layer: float | None
+    """As in a `Step`."""
+
+
+def flies_in_layers(mission: Mission, allocations: Mapping[str, Allocation]) -> bool:
+    """A lone vehicle has nobody to keep apart from, and flies direct legs."""
+    return (
+        mission.keeps_apart
+        and sum(not allocation.grounded for allocation in allocations.values()) > 1
+    )
+
+
+def clearance(mission: Mission) -> float:
+    """How far a corridor stays from the places that another vehicle needs."""
+    return math.sqrt(2) * half_width(mission) + _SLACK
+
+
+def half_width(mission: Mission) -> float:
+    """Of the square round a corridor that the routes of others stay out of."""
+    return mission.safety.horizontal_separation + MARGIN
+
+
+def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_high: Any) -> Any:
+    """Whether two spans of height are less than a layer apart. Takes arrays too."""
+    gap = mission.layer_gap - _ROUNDING
+    return (low < other_high + gap) & (other_low < high + gap)
+
+
+def corridors_along(vehicle: str, layer: float, path: Iterable[Point]) -> Iterator[Corridor]:
+    corridors = (Corridor.to(vehicle, layer, place) for place in dict.fromkeys(path))
+    return (corridor for corridor in corridors if corridor.leaves_its_layer)
+
+
+def away_from_pads(
+    mission: Mission, allocation: Allocation, corridors: Iterable[Corridor]
+) -> list[Corridor]:
+    """No plan puts a corridor by another's pad, so a vehicle that is there has gone astray.
+
+    That is dealt with in flight, and must not take the pad from its owner.
+    """
+    pads, near = allocation.pads.values(), clearance(mission)
+    return [each for each in corridors if all(math.dist(each.place, pad) >= near for pad in pads)]
+
+
+def allocation_clear_of(
+    mission: Mission, vehicle: str, allocation: Allocation, corridors: Iterable[Corridor]
+) -> Allocation:
+    """A `Travel` with this allocation flies round those of the corridors that are in its way."""
+    half_side = mission.safety.horizontal_separation
+    zones = tuple(
+        Zone(f"where {each.vehicle} changes height", Pad(each.place, 0.0).square(half_side))
+        for each in corridors
+        if each.is_in_the_way_of(mission, vehicle, allocation.layer)
+    )
+    return replace(allocation, keep_out=allocation.keep_out + zones)
+
+
+def travel_clear_of(travel: Travel, corridors: Sequence[Corridor], start: XY, end: XY) -> Travel:
+    """For one leg. Only the corridors that it would meet become obstacles, which is far quicker."""
+    mission, name, half = travel.mission, travel.vehicle.id, half_width(travel.mission)
+    ahead = [each for each in corridors if each.is_in_the_way_of(mission, name, travel.layer)]
+    clear, met = travel, list[Corridor]()
+    while ahead and start != end and (route := clear.airspace.route(start, end)):
+        line = shapely.LineString([start, *route.via, end])
+        more = [c for c in ahead if line.intersects(shapely.Polygon(Pad(c.place, 0).square(half)))]
+        if not more:
+            break
+        met, ahead = met + more, [each for each in ahead if each not in more]
+        clear = Travel(
+            mission, travel.vehicle, allocation_clear_of(mission, name, travel.allocation, met)
+        )
+    return clear
+
+
+def layered_leg(travel: Travel, start: Point, end: Point) -> LayeredLeg:
+    """To its layer, along it, and from it; but straight up or down within one corridor."""
+    layer = travel.layer
+    level = travel.leg(start._replace(alt=layer), end._replace(alt=layer))
+    if not level.time:
+        return LayeredLeg(travel.performance.height_change_time(end.alt - start.alt), (), None)
+    shifts = shift_time(travel, layer - start.alt) + shift_time(travel, end.alt - layer)
+    return LayeredLeg(level.time + shifts, level.via, layer if shifts else None)
+
+
+def shift_time(travel: Travel, rise: float) -> float:
+    """Straight up or down, from rest to rest."""
+    if abs(rise) < dynamics.SAME_PLACE:
+        return 0.0
+    return travel.performance.height_change_time(rise) + dynamics.SETTLE_TIME

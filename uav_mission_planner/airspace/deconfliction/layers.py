@@ -1,0 +1,103 @@
+"""Gives each vehicle a height of its own to fly at."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from uav_mission_planner.airspace.deconfliction.working_heights import move_to_work
+from uav_mission_planner.model.mission import Mission, Point, Vehicle
+
+STATION_CLEARANCE = 10.0  # m; the least that a layer lies above the highest station
+_ROUNDING = 1e-6  # m
+
+
+class NoLayerError(ValueError):
+    """A vehicle that starts in the air cannot be given a layer, and cannot be grounded either."""
+
+    def __init__(self, vehicle: str, gap: float) -> None:
+        super().__init__(f"{vehicle} starts in the air, but {no_layer_left(gap)}")
+        self.vehicle = vehicle
+
+
+def no_layer_left(gap: float) -> str:
+    return (
+        f"the height layers, {gap:g} m apart, have run out; lower a floor or vertical_separation, "
+        "or raise a ceiling or max_height"
+    )
+
+
+def lowest_layer(mission: Mission, vehicle: Vehicle) -> float:
+    if mission.idealised:
+        return vehicle.type.floor
+    clear = max(station.place.alt for station in mission.stations) + STATION_CLEARANCE
+    return min(max(vehicle.type.floor, clear), mission.ceiling(vehicle.type))
+
+
+def common_layer(mission: Mission, vehicle: Vehicle) -> float:
+    """Where nothing is kept apart, each flies as low as the targets that it can serve allow."""
+    return max([lowest_layer(mission, vehicle), *_target_heights(mission, vehicle)])
+
+
+def assign_layers(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, float]:
+    """Leaves out the vehicles for which there is none."""
+    by_ceiling = sorted(vehicles, key=lambda vehicle: mission.ceiling(vehicle.type))
+    aloft = [vehicle for vehicle in by_ceiling if isinstance(vehicle.start, Point)]
+    aloft_first = sorted(by_ceiling, key=lambda vehicle: isinstance(vehicle.start, str))
+    for staying, order in ((aloft, by_ceiling), (aloft, aloft_first), ([], aloft_first)):
+        layers = _start_heights(mission, staying)
+        pinned = set(layers)
+        _stack(mission, order, layers)
+        left_out = [vehicle.id for vehicle in aloft if vehicle.id not in layers]
+        if not left_out:
+            movable = [v for v in by_ceiling if v.id in layers and v.id not in pinned]
+            _raise_top(mission, movable or aloft, layers)
+            if len(layers) > 1:
+                move_to_work(mission, movable, layers, partial(_fits, mission))
+            return layers
+    raise NoLayerError(left_out[0], mission.layer_gap)
+
+
+def _start_heights(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, float]:
+    layers: dict[str, float] = {}
+    for vehicle in vehicles:
+        assert isinstance(vehicle.start, Point)
+        height = vehicle.start.alt
+        if _fits(mission, vehicle, height, layers.values()):
+            layers[vehicle.id] = height
+    return layers
+
+
+def _stack(mission: Mission, vehicles: Sequence[Vehicle], layers: dict[str, float]) -> None:
+    for vehicle in vehicles:
+        if vehicle.id not in layers:
+            taken = sorted(layers.values())
+            height = lowest_layer(mission, vehicle)
+            for other in taken:
+                if abs(height - other) < mission.layer_gap - _ROUNDING:
+                    height = other + mission.layer_gap
+            if _fits(mission, vehicle, height, taken):
+                layers[vehicle.id] = min(height, mission.ceiling(vehicle.type))
+
+
+def _raise_top(mission: Mission, movable: Sequence[Vehicle], layers: dict[str, float]) -> None:
+    """Lifts the vehicle with the highest ceiling to the highest target that it can get over."""
+    if not movable:
+        return
+    vehicle = movable[-1]
+    highest = max(_target_heights(mission, vehicle), default=None)
+    if highest is None or highest <= max(layers.values()):
+        return
+    others = [height for name, height in layers.items() if name != vehicle.id]
+    height = max([highest, *(other + mission.layer_gap for other in others)])
+    if _fits(mission, vehicle, height, others):
+        layers[vehicle.id] = height
+
+
+def _target_heights(mission: Mission, vehicle: Vehicle) -> list[float]:
+    targets = () if mission.idealised else mission.policy.overflown(mission.targets)
+    ceiling = mission.ceiling(vehicle.type)
+    return [t.alt for t in targets if t.alt is not None and t.alt <= ceiling]
+
+
+def _fits(mission: Mission, vehicle: Vehicle, height: float, taken: Iterable[float]) -> bool:
+    allowed = lowest_layer(mission, vehicle) <= height <= mission.ceiling(vehicle.type) + _ROUNDING
+    return allowed and all(abs(height - t) >= mission.layer_gap - _ROUNDING for t in taken)

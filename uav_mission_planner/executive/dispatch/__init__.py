@@ -1,0 +1,1 @@
+"""Gets assignments on board, and carries out the operator's commands."""

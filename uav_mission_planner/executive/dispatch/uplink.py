@@ -1,0 +1,158 @@
+"""The uplink: sends assignments, and repeats them until they are answered."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.executive.routes.homing import Homing
+from uav_mission_planner.executive.routes.live_sortie import LiveSortie
+from uav_mission_planner.executive.routes.parts import first_part
+from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
+from uav_mission_planner.executive.state.uploads import Upload
+from uav_mission_planner.flightplan.geofence import geofence, with_rally_points
+from uav_mission_planner.flightplan.legs import Leg
+from uav_mission_planner.model.fleet import (
+    Assignment,
+    AssignmentState,
+    AssignmentStatus,
+    LimitKind,
+    Order,
+    WaypointAction,
+)
+from uav_mission_planner.model.operator import Level
+
+_LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
+_SOLVE_AND_SWITCH = 4.0  # s
+_EXCHANGES_A_WAYPOINT = 6  # two items, each announced, written and read back
+_EXCHANGES_A_GATE = 36  # a watch, and a long hold in parts
+_QUICK_UPLOAD = 1.5  # s
+_WAY_HOME = 6  # waypoints
+_VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
+_VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
+_RESEND_AFTER = 2.0  # s
+_LAUNCH_TRIES = 3
+
+
+class Uplink:
+    def __init__(self, fleet: FleetState, outbox: Outbox, replans: ReplanQueue) -> None:
+        self._fleet, self._outbox, self._replans = fleet, outbox, replans
+        self._frame = Frame(fleet.mission.origin)
+        self._caution: defaultdict[str, float] = defaultdict(lambda: 1.0)
+        self._failed_launches: Counter[str] = Counter()
+        self.refused_at: dict[str, float] = {}
+
+    def live_sortie(self, uav: Aircraft, *, homing: bool = False) -> LiveSortie:
+        """With as much lead as the link needs for a sortie like the present one, or a way home."""
+        waypoints = _WAY_HOME + (0 if homing else len(uav.legs))
+        upload = _EXCHANGES_A_WAYPOINT * waypoints * max(0.0, uav.telemetry.exchange_time)
+        lead = max(_LEAST_LEAD, _SOLVE_AND_SWITCH + upload)
+        return LiveSortie(uav, self._fleet.now, min(_MOST_LEAD, lead * self._caution[uav.id]))
+
+    def allow_longer(self, uav: Aircraft) -> None:
+        self._caution[uav.id] = min(_MOST_LEAD / _LEAST_LEAD, 1.5 * self._caution[uav.id])
+
+    def upload_time(self, uav: Aircraft, legs: Sequence[Leg]) -> float:
+        """On the long side: a link that is slow is mostly so for lost packets, and uneven."""
+        exchanges = _EXCHANGES_A_WAYPOINT * len(legs) + _EXCHANGES_A_GATE
+        usual = exchanges * max(0.0, uav.telemetry.exchange_time)
+        return min(_MOST_LEAD / 2, usual + 2 * max(0.0, usual - _QUICK_UPLOAD))
+
+    def send(
+        self, uav: Aircraft, order: Order, legs: Sequence[Leg] = (), *, delay: float = 0.0
+    ) -> None:
+        """With a `delay`, it goes on with the sortie that it has for that many seconds."""
+        fleet, vehicle = self._fleet, uav.vehicle
+        if uav.uploads.pending and order != Order.FLY:
+            # What was planned to follow the superseded sortie, its swap above all, no longer holds.
+            uav.schedule(())
+        if legs and (room := uav.telemetry.limit(LimitKind.SORTIE_ITEMS)):
+            legs = first_part(legs, room.value, Homing(self.live_sortie(uav), fleet))
+        assignment = Assignment(
+            uav.id,
+            uav.uploads.last_revision + 1,
+            fleet.clock.caller_time + _VALID_FOR + _VALID_PER_WAYPOINT * len(legs),
+            order,
+            vehicle.type.speed,
+            uav.waypoints(legs),
+            not_before=fleet.clock.caller_time + delay if delay else 0.0,
+        )
+        if legs and not uav.on_sortie:
+            assignment = replace(assignment, arming_token=uav.state.permit.token)
+        if legs and legs[0].action == WaypointAction.TAKE_OFF and not fleet.mission.idealised:
+            assignment = replace(assignment, geofence=geofence(fleet.mission, self._frame))
+            assignment = with_rally_points(assignment, uav.travel, uav.home_alt)
+        if legs:
+            self._tell_of_emergency(uav, legs[-1])
+        uav.uploads.begin(Upload(assignment, fleet.clock.watched, fleet.clock.watched), legs)
+        self._outbox.outputs.assignments.append(assignment)
+
+    def _tell_of_emergency(self, uav: Aircraft, landing: Leg) -> None:
+        fleet = self._fleet
+        if landing.crosses_corridors:
+            text = f"{uav.id} has no way home but where others change height; watch them"
+            self._outbox.tell(text, Level.ERROR)
+        if landing.station is None:
+            place = "{:.6f}, {:.6f}".format(*self._frame.to_global(*landing.place.xy))
+            text = f"{uav.id} can reach no station, and will land at {place}; keep it clear"
+            self._outbox.tell(text, Level.ERROR)
+        elif not fleet.mission.station_by_id[landing.station].open:
+            text = f"{uav.id} can reach no open station, and will land at {landing.station}"
+            self._outbox.tell(f"{text}; clear its pad", Level.ERROR)
+
+    def ask_after(self, uav: Aircraft, order: Order) -> None:
+        """For an assignment from before a restart: expired, so it is answered but never begun."""
+        waypoints = uav.waypoints(uav.uploads.legs.get(uav.uploads.last_revision, []))
+        assignment = Assignment(uav.id, uav.uploads.last_revision, 0.0, order, 0.0, waypoints)
+        uav.uploads.begin(Upload(assignment, self._fleet.clock.watched, -_RESEND_AFTER))
+
+    def tend(self, uav: Aircraft) -> None:
+        upload, watched = uav.uploads.pending, self._fleet.clock.watched
+        if uav.telemetry.airborne:
+            self._failed_launches.pop(uav.id, None)
+        if upload is None:
+            return
+        if uav.revision == upload.assignment.revision:
+            self._caution.pop(uav.id, None)
+            uav.uploads.end()
+        elif watched - upload.sent_at >= _RESEND_AFTER:
+            uav.uploads.begin(upload._replace(sent_at=watched))
+            # A step back of the caller's clock must not make an old order good again.
+            valid_for = _VALID_FOR + _VALID_PER_WAYPOINT * len(upload.assignment.waypoints)
+            expires = self._fleet.clock.caller_time + valid_for - (watched - upload.made_at)
+            expires = min(expires, upload.assignment.expires)
+            self._outbox.outputs.assignments.append(replace(upload.assignment, expires=expires))
+
+    def take(self, uav: Aircraft, status: AssignmentStatus) -> None:
+        upload, fleet = uav.uploads.pending, self._fleet
+        if upload is None or status.revision != upload.assignment.revision:
+            return
+        # A sortie counts as on board only once telemetry shows it.
+        if status.state == AssignmentState.DONE and not upload.assignment.waypoints:
+            uav.uploads.end()
+        if status.state != AssignmentState.REFUSED:
+            return
+        uav.uploads.end()
+        uav.state.fire("work")
+        self.refused_at[uav.id] = fleet.clock.watched
+        is_battery = upload.assignment.order == Order.NEW_BATTERY
+        what = "has no new battery" if is_battery else "refused its assignment"
+        self._outbox.tell(f"{uav.id} {what}: {status.reason}", Level.WARNING)
+        if not upload.assignment.waypoints:
+            return
+        uav.schedule(())
+        self.allow_longer(uav)
+        if not uav.on_sortie and not uav.silent:
+            self.launch_failed(uav)
+        self._replans.ask(f"{uav.id} refused its assignment", [uav.id])
+
+    def launch_failed(self, uav: Aircraft) -> None:
+        self._failed_launches[uav.id] += 1
+        if self._failed_launches[uav.id] >= _LAUNCH_TRIES:
+            # Someone will now walk up to it, so it must not try again by itself.
+            del self._failed_launches[uav.id]
+            uav.state.fire("fault")
+            text = f"{uav.id} will not start; it stays down until resume"
+            self._outbox.tell(text, Level.ERROR)

@@ -1,0 +1,1 @@
+"""What is learnt from telemetry: charge, wind, speed, and which pictures were taken."""

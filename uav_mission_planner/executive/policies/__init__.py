@@ -1,0 +1,1 @@
+"""What each kind of mission adds to the executive."""

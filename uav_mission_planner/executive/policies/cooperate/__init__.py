@@ -1,0 +1,1 @@
+"""Keeps a `cooperate` fleet in step, by dispatching a simple temporal network."""

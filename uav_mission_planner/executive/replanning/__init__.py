@@ -1,0 +1,1 @@
+"""Decides when to plan and from where, and hands the plan out."""

@@ -1,0 +1,166 @@
+"""The planning snapshot: the fleet's state as the situation that a planner starts from."""
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
+from functools import cache
+
+from uav_mission_planner.executive.dispatch.uplink import Uplink
+from uav_mission_planner.executive.policies.policy import Policy
+from uav_mission_planner.executive.replanning.commitment import (
+    Commitment,
+    intended_after,
+    least_possible,
+    on_the_ground,
+    promised_by,
+    whole_sortie,
+)
+from uav_mission_planner.executive.routes.live_sortie import LiveSortie
+from uav_mission_planner.executive.routes.parts import flies_a_part
+from uav_mission_planner.executive.routes.reservations import reserved_by
+from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.executive.state.batteries import Shelf
+from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.mission import Mission, Point, Target
+from uav_mission_planner.model.situation import Situation, VehicleState
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    mission: Mission
+    """As it is planned: with the margins, and each vehicle's endurance as it has been learnt."""
+    situation: Situation
+    commitments: dict[str, Commitment]
+    kept: set[str]
+    """Those whose sorties are kept only because nothing was wrong with them."""
+
+
+def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collection[str]) -> Snapshot:
+    bound: dict[str, Commitment] = {}
+    kept, visits, reserved = set(), fleet.visits_so_far(), list[Shelf]()
+    prefix_of, freed = policy.prefix_rule(), policy.freed(freed)
+
+    def soonest_free(uav: Aircraft) -> Commitment:
+        live = uplink.live_sortie(uav)
+        return least_possible(live, prefix_of(live), fleet, policy)
+
+    for name, uav in fleet.by_id.items():
+        if uav.uploads.pending or fleet.hindrance(uav):
+            continue
+        live = uplink.live_sortie(uav)
+        if not uav.on_sortie:
+            bound[name] = on_the_ground(uav, fleet.now)
+        elif (
+            uav.state.hover is None
+            and live.can_go_on()
+            and (uav.state.is_homing or (name not in freed and _is_sound(live, fleet, policy)))
+        ):
+            bound[name] = whole_sortie(live)
+            kept.update([] if uav.state.is_homing else [name])
+        else:
+            bound[name] = soonest_free(uav)
+    urgent = _free_for_urgent_targets(fleet, policy, cache(soonest_free), bound, kept)
+    for name, uav in fleet.by_id.items():
+        if name in bound:
+            visits += bound[name].visits
+            stations = [uav.state.swap_at] if bound[name].keeps_swap else []
+        else:
+            visits += promised_by(uav)
+            stations = [
+                uav.state.swap_at,
+                *(s.station for s in uav.queue[:1] if s.action == "swap"),
+            ]
+            stations = stations if uav.awaiting_swap or fleet.may_come_back(uav) else []
+        reserved += [(station, uav.vehicle.type.name) for station in stations if station]
+    states = {name: bind.state for name, bind in bound.items() if not _lands_short(bind)}
+    mission, reserving = (
+        for_planning(fleet, policy),
+        fleet if fleet.deconfliction.has_corridors else (),
+    )
+    situation = Situation(
+        fleet.now,
+        states,
+        fleet.batteries.unreserved(reserved),
+        tuple(policy.credited(visits, mission)),
+        urgent,
+        {name: intended_after(fleet[name], bound[name], fleet.now) for name in states},
+        {uav.id: uav.fitting for uav in fleet},
+        frozenset(uav.id for uav in fleet if uav.has_flown or uav.on_sortie),
+        {
+            u.id: reserved_by(u, fleet.now, bound[u.id].legs if u.id in bound else ())
+            for u in reserving
+        },
+        is_after_the_go=True,
+    )
+    return Snapshot(mission, situation, bound, kept)
+
+
+def _is_sound(live: LiveSortie, fleet: FleetState, policy: Policy) -> bool:
+    uav = live.uav
+    is_whole = uav.likely_landing_charge() >= fleet.margins.alarm and not flies_a_part(uav)
+    return is_whole and live.is_still_wanted() and not policy.wasted_stop(uav)
+
+
+def for_planning(fleet: FleetState, policy: Policy) -> Mission:
+    mission = policy.as_planned(fleet.mission)
+    # What has been learnt is the endurance with payloads, and a planner takes their cost off.
+    vehicles = (
+        u.travel.energy.as_learnt(u.gauge.endurance + u.payload_cost, u.speed_factor) for u in fleet
+    )
+    safety = replace(mission.safety, reserve=fleet.margins.planned)
+    return replace(mission, vehicles=tuple(vehicles), safety=safety)
+
+
+def _lands_short(commitment: Commitment) -> bool:
+    legs = commitment.legs
+    return bool(legs) and legs[-1].action == WaypointAction.LAND and legs[-1].station is None
+
+
+def _free_for_urgent_targets(
+    fleet: FleetState,
+    policy: Policy,
+    cut_short: Callable[[Aircraft], Commitment],
+    bound: dict[str, Commitment],
+    kept: set[str],
+) -> tuple[str, ...]:
+    """Cuts short the sortie of whoever could be at each soonest. Returns those still waiting."""
+    if not fleet.urgent:
+        return ()
+    promised = {
+        name: {v.target for v in (bound[name].visits if name in bound else promised_by(uav))}
+        for name, uav in fleet.by_id.items()
+    }
+    awaited = {visit.target for uav in fleet for visit in uav.camera.awaited}
+
+    def soonest_free(name: str) -> Commitment:
+        return cut_short(fleet[name]) if name in kept else bound[name]
+
+    waiting = []
+    for name, since in fleet.urgent.items():
+        target = fleet.mission.target_by_id[name]
+        if since < fleet.plan.made_at and any(name in own for own in (awaited, *promised.values())):
+            continue
+        waiting.append(name)
+        nearest = sorted(bound, key=lambda v: math.dist(fleet[v].place.xy, target.xy))
+        arrivals = {
+            v: _arrival(fleet, policy, fleet[v], soonest_free(v).state, target) for v in nearest
+        }
+        soonest = min(arrivals, key=lambda v: arrivals[v], default=None)
+        if soonest is not None and soonest in kept and math.isfinite(arrivals[soonest]):
+            bound[soonest] = soonest_free(soonest)
+            promised[soonest] = {visit.target for visit in bound[soonest].visits}
+            kept.remove(soonest)
+    return tuple(sorted(waiting, key=lambda name: -fleet.mission.target_by_id[name].priority))
+
+
+def _arrival(
+    fleet: FleetState, policy: Policy, uav: Aircraft, state: VehicleState, target: Target
+) -> float:
+    if (spot := policy.place_to_serve(uav, state, target)) is None:
+        return math.inf
+    travel, place = uav.travel, Point(*spot, uav.travel.layer)
+    out = travel.leg(state.place._replace(alt=travel.layer), place).time
+    out += travel.takeoff_time(state.station) if state.station else 0.0
+    needed = (out + travel.way_home(place)[0]) / uav.gauge.endurance
+    return state.ready_at + out if state.charge - needed >= fleet.margins.planned else math.inf

@@ -1,0 +1,1 @@
+"""Tells the operator what goes on. Nothing is decided by it."""

@@ -1,0 +1,1 @@
+"""Changes to a sortie that need no solve. These only compute, and send nothing."""

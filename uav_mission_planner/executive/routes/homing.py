@@ -1,0 +1,230 @@
+"""Ways down that need no solve: to a station, after a wait, or to the ground short of one."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from uav_mission_planner.airspace.deconfliction import corridors
+from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.checking.checker import way_home_faults
+from uav_mission_planner.executive.routes.live_sortie import LiveSortie
+from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
+from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.flightplan.building import legs_for
+from uav_mission_planner.flightplan.legs import Leg
+from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.plan import Step
+from uav_mission_planner.model.situation import Situation, VehicleState
+
+_OVER_PAD = 4.0  # m
+_ALL_BUT_EMPTY = 0.02  # of a battery
+_LONGEST_WAIT = 60_000.0  # s
+
+
+class _Way(NamedTuple):
+    station: str
+    open: bool
+    legs: list[Leg]
+    time: float
+    charge: float
+
+
+class Homing:
+    """The ways down of one vehicle, from the end of any legs that it keeps."""
+
+    def __init__(self, live: LiveSortie, fleet: FleetState) -> None:
+        self._live, self._fleet, self._uav = live, fleet, live.uav
+        self._corridors = corridors_to_avoid(fleet, live.uav)
+        self._crosses_corridors = False
+
+    def landing_charge(self, legs: list[Leg]) -> float:
+        return self._uav.charge_at(self._live.end_of(legs)[1] + self._uav.surplus(legs))
+
+    def soonest_landing(self, kept: list[Leg], stations: Iterable[str] | None = None) -> float:
+        """When it could be down at one of `stations`, or any open one; infinite if never."""
+        place, time = self._live.end_of(kept)
+        if kept and kept[-1].action == WaypointAction.LAND:
+            return time
+        names = self._fleet.mission.station_by_id if stations is None else stations
+        return time + min((self._time_to_land(place, name) for name in names), default=math.inf)
+
+    def onward(self, kept: list[Leg]) -> list[Leg]:
+        """`kept`, and on to where a plan can take over, which may be at a site, off the layer."""
+        may_work = kept and self._fleet.deconfliction.may_work_from(
+            self._uav.vehicle, kept[-1].place
+        )
+        return kept if may_work else self._live.levelled(kept)
+
+    def after(self, kept: list[Leg], *, for_good: bool = False) -> list[Leg]:
+        """`kept`, and the best way down from there. `for_good`: it needs no battery."""
+        if kept and kept[-1].action == WaypointAction.LAND:
+            return kept
+        uav, margins = self._uav, self._fleet.margins
+        spares, for_good = self._fleet.spare_batteries(uav), for_good or self._fleet.is_last_sortie
+
+        def rank(way: _Way) -> tuple[int, float]:
+            has_spare = spares.get((way.station, uav.vehicle.type.name), 0) > 0
+            suits = way.station == uav.vehicle.end if for_good else has_spare
+            if way.open and suits and way.charge >= margins.planned:
+                return (0, way.time)
+            if way.open and way.charge >= margins.last_resort:
+                return (1, way.time)
+            return (2, way.time)
+
+        for way in sorted(self._ways(kept) or self._ways_through_corridors(kept), key=rank):
+            if legs := self._checked(way):
+                if way.charge < _ALL_BUT_EMPTY:
+                    legs = self._landing_short(legs, len(kept))
+                return [*legs[:-1], replace(legs[-1], crosses_corridors=self._crosses_corridors)]
+        return self._landing_short(self._out_of_zones(kept), len(kept))
+
+    def waiting(self, kept: list[Leg], seconds: float) -> list[Leg]:
+        """`kept`, a wait of `seconds` or as long as the charge allows, and the way down."""
+        live, uav = self._live, self._uav
+        place, _ = live.end_of(kept)
+        hover = live.new_leg(place, place)
+        legs = self.after([*kept, hover], for_good=math.isinf(seconds))
+        spare = (
+            self.landing_charge(legs) - self._fleet.margins.planned
+        ) * uav.gauge.least_endurance
+        legs[len(kept)] = replace(
+            legs[len(kept)], hold=max(0.0, min(seconds, spare, _LONGEST_WAIT))
+        )
+        return legs
+
+    def _time_to_land(self, place: Point, station: str) -> float:
+        travel = self._uav.travel
+        if not (self._fleet.deconfliction.has_corridors and travel.can_land_at(station)):
+            return self._as_slow_as_it_is(
+                travel.time_to_land(place, station), travel, place, station
+            )
+        towards = self._towards(station, place)
+        leg = corridors.layered_leg(towards, place, travel.above_pad(station))
+        return self._as_slow_as_it_is(
+            leg.time + travel.landing_time(station), towards, place, station
+        )
+
+    def _as_slow_as_it_is(self, time: float, travel: Travel, start: Point, station: str) -> float:
+        """`time` is what `travel` takes from `start` until it is down at `station`."""
+        uav = self._uav
+        if not uav.is_slow or math.isinf(time):
+            return time
+        landing, pad = uav.travel.landing_time(station), travel.above_pad(station)
+        way = (time - landing) / uav.speed_factor
+        if uav.low_speed.is_seen:
+            path = (start.xy, *travel.leg(start, pad).via, pad.xy)
+            way = max(way, sum(map(math.dist, path, path[1:])) / uav.low_speed.speed)
+        return landing + way
+
+    def _ways_through_corridors(self, kept: list[Leg]) -> list[_Way]:
+        """A new zone may leave no way between them. To land on the spot would be no safer."""
+        if not self._corridors:
+            return []
+        self._crosses_corridors, self._corridors = True, []
+        return self._ways(kept)
+
+    def _ways(self, kept: list[Leg]) -> list[_Way]:
+        live, uav, ways = self._live, self._uav, []
+        place, _ = live.end_of(kept)
+        level = (
+            live.levelled(kept) if self._fleet.deconfliction.has_corridors else self.onward(kept)
+        )
+        for station in uav.travel.mission.stations:
+            travel = self._towards(station.id, place)
+            straight_down = _is_in_corridor(place, travel.above_pad(station.id))
+            legs = kept if straight_down else level
+            start, time = live.end_of(legs)
+            if straight_down and travel.can_land_at(station.id):
+                time += travel.performance.landing_time(max(0.0, place.alt - station.place.alt))
+            else:
+                usual = travel.time_to_land(start, station.id)
+                time += self._as_slow_as_it_is(usual, travel, start, station.id)
+            if math.isfinite(time):
+                charge = uav.charge_at(time + uav.surplus(legs))
+                ways.append(_Way(station.id, station.open, legs, time, charge))
+        return ways
+
+    def _out_of_zones(self, kept: list[Leg]) -> list[Leg]:
+        """`kept`, and on to the nearest edge if that ends where it may not be."""
+        live, travel = self._live, self._uav.travel
+        if not travel.airspace.is_forbidden(live.end_of(kept)[0].xy):
+            return kept
+        legs = live.levelled(kept)
+        place, time = live.end_of(legs)
+        allocation = corridors.allocation_clear_of(
+            travel.mission, self._uav.id, travel.allocation, self._corridors
+        )
+        edge = Point(*Airspace.of(travel.mission, allocation.keep_out).way_out(place.xy), place.alt)
+        takes = travel.leg_time(math.dist(place, edge), 0, 0.0, stops=True)
+        return [*legs, replace(live.new_leg(place, edge), travel_time=takes, due=time + takes)]
+
+    def _towards(self, station: str, place: Point) -> Travel:
+        """Round the corridors of others, and as if `station` were open."""
+        travel = self._with_open(station)
+        pad = travel.above_pad(station)
+        return corridors.travel_clear_of(travel, self._corridors, place.xy, pad.xy)
+
+    def _with_open(self, station: str) -> Travel:
+        travel = self._uav.travel
+        if travel.mission.station_by_id[station].open:
+            return travel
+        stations = tuple(replace(each, open=True) for each in travel.mission.stations)
+        return Travel(replace(travel.mission, stations=stations), travel.vehicle, travel.allocation)
+
+    def _checked(self, way: _Way) -> list[Leg]:
+        """Its legs; none if the checker will not have them."""
+        place, time = self._live.end_of(way.legs)
+        uav, travel = self._uav, self._towards(way.station, place)
+        above = travel.above_pad(way.station)
+        if _is_in_corridor(place, above):
+            pad = above._replace(alt=travel.mission.station_by_id[way.station].place.alt)
+            return [*way.legs, self._descent(place, pad, time, way.station)]
+        leg = travel.leg(place, above)
+        begins = time + leg.time
+        step = Step(
+            "land",
+            begins,
+            begins + travel.landing_time(way.station),
+            way.station,
+            None,
+            above,
+            leg.via,
+        )
+        state = VehicleState(time, None, place, 1.0, uav.sensor_energy)
+        if way_home_faults(
+            travel.mission, uav.id, step, Situation(self._live.now, {uav.id: state}, {})
+        ):
+            return []
+        return [*way.legs, *legs_for([step], travel, place, time, uav.uploads.waypoint_ids)]
+
+    def _landing_short(self, legs: list[Leg], least: int) -> list[Leg]:
+        """Along `legs` for as long as the charge allows, and then down, under power."""
+        uav, live = self._uav, self._live
+        descent = uav.travel.performance.landing_time(max(0.0, uav.allocation.layer - uav.home_alt))
+        spare = (uav.charge - self._fleet.margins.last_resort) * uav.gauge.least_endurance
+        until, flown = uav.measured_at + spare - descent, legs[:least]
+        for leg in legs[least:]:
+            left = until - live.end_of(flown)[1]
+            if leg.action == WaypointAction.LAND or left <= 0:
+                break
+            if left < (takes := uav.time_along(leg)):
+                flown.append(leg.cut_at(left / takes))
+                break
+            flown.append(leg)
+        place, time = live.end_of(flown)
+        return [*flown, self._descent(place, place._replace(alt=uav.home_alt), time, None)]
+
+    def _descent(self, start: Point, ground: Point, time: float, station: str | None) -> Leg:
+        takes = self._uav.travel.performance.landing_time(max(0.0, start.alt - ground.alt))
+        leg = self._live.new_leg(start, ground)
+        return replace(
+            leg, action=WaypointAction.LAND, station=station, travel_time=takes, due=time + takes
+        )
+
+
+def _is_in_corridor(place: Point, above_pad: Point) -> bool:
+    """Stopped in its own climb or descent, a vehicle need not go up to its layer again."""
+    return math.dist(place.xy, above_pad.xy) < _OVER_PAD and place.alt < above_pad.alt

@@ -1,0 +1,169 @@
+"""The sortie that a vehicle is flying, and the committed prefix that it keeps of it in a change.
+
+Anything new begins where that prefix ends, so the vehicle flies only legs that some plan meant.
+"""
+
+import math
+from dataclasses import replace
+
+from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.flightplan.legs import FULL_STOP, Leg
+from uav_mission_planner.model import dynamics
+from uav_mission_planner.model.fleet import WaypointAction
+from uav_mission_planner.model.mission import Point
+
+_WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
+_LONG_ENOUGH = 3.0  # s
+_REACTION = 0.7  # s
+_VERTICAL = (WaypointAction.TAKE_OFF, WaypointAction.LAND)
+
+
+class LiveSortie:
+    """A sortie in flight, `now`. `lead` is how long a change may take to get on board."""
+
+    def __init__(self, uav: Aircraft, now: float, lead: float) -> None:
+        self.uav, self.now, self.lead = uav, now, lead
+        self._travel, self._mission = uav.travel, uav.travel.mission
+
+    def end_of(self, legs: list[Leg]) -> tuple[Point, float]:
+        """Where and when it is done with `legs`."""
+        if not legs:
+            return self.uav.place, self.now
+        return legs[-1].place, max(self.now, self.uav.forecast(legs)[-1][1])
+
+    def can_go_on(self) -> bool:
+        """Whether the sortie on board is clear of zones, and ends at no station that is barred."""
+        uav = self.uav
+        if not uav.legs or uav.telemetry.paused or math.isfinite(self.clear_for()):
+            return False
+        station = uav.legs[-1].station
+        is_settled = uav.state.is_homing or len(uav.legs) == 1
+        return is_settled or station is None or self._travel.can_land_at(station)
+
+    def is_still_wanted(self) -> bool:
+        return all(map(self._is_wanted, self.uav.legs))
+
+    def clear_for(self) -> float:
+        """The seconds until it would reach a zone that its legs were planned without."""
+        uav, left_at = self.uav, self.now
+        if all(leg.airspace_revision == self._mission.airspace_revision for leg in uav.legs):
+            return math.inf
+        for index, (leg, (arrives, leaves)) in enumerate(
+            zip(uav.legs, uav.forecast(uav.legs), strict=True)
+        ):
+            done = 0.0 if index else 1 - leg.share_left(uav.place)
+            if self._is_blocked(leg, done):
+                clear = (self._clear_until(leg, done, 1.0) - done) / max(1 - done, 1e-9)
+                return max(0.0, left_at + clear * (arrives - left_at) - self.now)
+            left_at = leaves
+        return math.inf
+
+    def committed_prefix(self, *, working: bool) -> list[Leg]:
+        """Through the lead time. If `working`, a watch that has begun is kept whole."""
+        uav, kept, until = self.uav, list[Leg](), self.now + self.lead
+        if uav.telemetry.paused:
+            return self.stop()
+        left_at = self.now
+        for leg, (arrives, leaves) in zip(uav.legs, uav.forecast(uav.legs), strict=True):
+            if leg.action in _VERTICAL:
+                if kept and not (leg.station and self._travel.can_land_at(leg.station)):
+                    break
+                kept.append(leg)
+                left_at = leaves
+                continue
+            done = 0.0 if kept else leg.share_done(uav.place)
+            blocked, watch = self._is_blocked(leg, done), leg.action == WaypointAction.WATCH
+            wanted = working and self._is_wanted(leg)
+            # On PX4 a change goes on board while the last of these is flown, which takes time.
+            enough = (
+                kept and left_at >= until and kept[-1].travel_time + kept[-1].hold >= _LONG_ENOUGH
+            )
+            if kept and (
+                blocked or enough or left_at >= until + self.lead or (watch and not wanted)
+            ):
+                break
+            if (blocked or arrives > until + _WORTH_CUTTING) and not watch:
+                ahead = max(_LONG_ENOUGH, until - left_at) / max(
+                    uav.low_speed.time_along(leg), 1e-9
+                )
+                return [*kept, leg.cut_at(self._clear_until(leg, done, min(1.0, done + ahead)))]
+            if leg.action == WaypointAction.PICTURE:
+                leg = leg if self._is_wanted(leg) else leg.cut_at(1.0)
+            elif blocked or not (watch and wanted):
+                shorter = self.shortened(leg, 0.0)
+                if shorter.hold < leg.hold:
+                    return [*kept, shorter]
+                leg = leg.ungated()
+            kept.append(leg)
+            left_at = leaves
+        return kept
+
+    def stop(self) -> list[Leg]:
+        """The present leg, ending where the vehicle comes to rest if it is stopped now."""
+        uav = self.uav
+        if not uav.legs:
+            return []
+        leg = uav.legs[0]
+        if leg.action == WaypointAction.WATCH:
+            return [replace(leg.ungated(), hold=min(leg.hold, uav.telemetry.held_for))]
+        if leg.action in _VERTICAL:
+            # Not so low that the autopilot takes it for a landing.
+            height = max(uav.place.alt, min(leg.origin.alt, leg.place.alt) + 3)
+            place = leg.place._replace(alt=height)
+            return [Leg(WaypointAction.FLY, place, id=leg.id, origin=place)]
+        speed = 0.0 if math.isnan(uav.telemetry.ground_speed) else uav.telemetry.ground_speed
+        runs_on = speed * _REACTION + speed**2 / (2 * dynamics.ACCELERATION)
+        done = leg.share_done(uav.place)
+        share = min(1.0, done + runs_on / max(1.0, math.dist(leg.origin, leg.place)))
+        return [leg.cut_at(self._clear_until(leg, done, share))]
+
+    def levelled(self, legs: list[Leg]) -> list[Leg]:
+        """`legs`, and then straight up or down to the vehicle's layer, if they end away from it."""
+        place, time = self.end_of(legs)
+        rise = self._travel.layer - place.alt
+        scheme = self.uav.deconfliction
+        if (
+            abs(rise) <= (scheme.planned_tolerance if legs else scheme.measured_tolerance)
+            or not self._mission.keeps_apart
+        ):
+            return legs
+        takes = self._travel.performance.height_change_time(rise) + dynamics.SETTLE_TIME
+        level = self.new_leg(place, place._replace(alt=self._travel.layer), hold=FULL_STOP)
+        return [*legs, replace(level, travel_time=takes, due=time + takes + FULL_STOP)]
+
+    def new_leg(self, origin: Point, place: Point, *, hold: float = 0.0) -> Leg:
+        number, revision = next(self.uav.uploads.waypoint_ids), self._mission.airspace_revision
+        return Leg(
+            WaypointAction.FLY, place, hold, id=number, origin=origin, airspace_revision=revision
+        )
+
+    def shortened(self, leg: Leg, hold: float) -> Leg:
+        """Never so short that it is over before the change can be on board."""
+        held = self.uav.held_at(leg)
+        return replace(leg.ungated(), hold=min(leg.hold, max(hold, held + self.lead)))
+
+    def _is_wanted(self, leg: Leg) -> bool:
+        return leg.is_wanted_in(self._mission)
+
+    def _is_blocked(self, leg: Leg, done: float) -> bool:
+        if leg.airspace_revision == self._mission.airspace_revision:
+            return False
+        if leg.action in _VERTICAL:
+            return (
+                leg.action == WaypointAction.LAND
+                and leg is not self.uav.legs[0]
+                and (self._travel.airspace.is_forbidden(leg.place.xy))
+            )
+        return not self._travel.airspace.is_clear(leg.point_at(done).xy, leg.place.xy)
+
+    def _clear_until(self, leg: Leg, done: float, share: float) -> float:
+        """The furthest share of `leg`, up to `share`, that can be flown from `done`."""
+        start, is_clear = leg.point_at(done).xy, self._travel.airspace.is_clear
+        if not self._is_blocked(leg, done) or is_clear(start, leg.point_at(share).xy):
+            return share
+        for _ in range(10):
+            middle = (done + share) / 2
+            done, share = (
+                (middle, share) if is_clear(start, leg.point_at(middle).xy) else (done, middle)
+            )
+        return done

@@ -1,0 +1,143 @@
+"""The state of the fleet and of its mission. It says nothing to anyone."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from uav_mission_planner.executive.estimation.wind import WindEstimate
+from uav_mission_planner.executive.state import readiness
+from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
+from uav_mission_planner.executive.state.batteries import BatterySupply, Shelf
+from uav_mission_planner.executive.state.history import History
+from uav_mission_planner.model.clock import MissionClock
+from uav_mission_planner.model.events import RefusedError
+from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.situation import Visit
+
+GIVEN_UP_AFTER = 45.0  # s without a usable vehicle, before its work goes to others
+_LEAST_MARGIN = 0.03  # of a battery
+_LEAST_MARGIN_TIME = 5.0  # s
+_LAST_RESORT = 0.1  # above the levels at which autopilots' failsafes come set
+
+
+class ChargeMargins(NamedTuple):
+    """The charges to land with, from high to low. The gaps keep decisions from flapping."""
+
+    planned: float
+    """Sorties are planned to this, so that the small errors of every flight cost no reserve."""
+    alarm: float
+    """A sortie that is forecast to land with less is planned again."""
+    reserve: float
+    """The guard sends a vehicle home when it could only just land with this."""
+    last_resort: float
+    """Rather than land with less, a vehicle goes to a station that is closed."""
+
+    @classmethod
+    def of(cls, mission: Mission) -> "ChargeMargins":
+        shortest = min((vehicle.type.endurance for vehicle in mission.vehicles), default=math.inf)
+        margin, reserve = max(_LEAST_MARGIN, _LEAST_MARGIN_TIME / shortest), mission.safety.reserve
+        return cls(reserve + margin, reserve + margin / 3, reserve, min(reserve, _LAST_RESORT))
+
+
+class PlanRecord(NamedTuple):
+    """What the present plan counts on."""
+
+    targets: Mapping[str, Target]
+    made_at: float = -1.0
+    """Negative before the first plan, and after a restart."""
+    expected: frozenset[str] = frozenset()
+    """The targets that are to be done."""
+
+
+class FleetState:
+    def __init__(self, mission: Mission, rules: FlightRules) -> None:
+        self.mission = mission
+        """As it is now, with the wind as it has been learnt."""
+        self.clock, self.margins = MissionClock(), ChargeMargins.of(mission)
+        self.deconfliction = rules.deconfliction(mission)
+        self.by_id = {
+            v.id: Aircraft(v, mission, self.deconfliction, rules) for v in mission.vehicles
+        }
+        self.batteries = BatterySupply(mission)
+        self.history = History(keeps_whole=rules.keeps_visits_whole)
+        self.wind = WindEstimate(
+            mission.wind, min((v.type.speed for v in mission.vehicles), default=1.0)
+        )
+        self.plan = PlanRecord(mission.target_by_id)
+        self.urgent: dict[str, float] = {}
+        """Targets that must not wait, and since when."""
+        self.removed: dict[str, tuple[Target, float]] = {}
+        """Targets that count in the score until the time at which they were removed."""
+
+    def __iter__(self) -> Iterator[Aircraft]:
+        return iter(self.by_id.values())
+
+    def __getitem__(self, name: str) -> Aircraft:
+        if name not in self.by_id:
+            raise RefusedError(f"the mission has no vehicle {name!r}")
+        return self.by_id[name]
+
+    @property
+    def now(self) -> float:
+        """Seconds since the start."""
+        return self.clock.now
+
+    @property
+    def past_duration(self) -> bool:
+        return self.mission.duration is not None and self.now >= self.mission.duration
+
+    @property
+    def is_last_sortie(self) -> bool:
+        """No swap follows the sorties under way, so the work that they leave is left for good."""
+        return self.mission.policy.max_sorties <= 1
+
+    def hindrance(self, uav: Aircraft) -> str | None:
+        """Why it can be given no work now, if so."""
+        hindrance = readiness.hindrance(uav, self)
+        return hindrance or ("it has had no go" if self.is_go_overdue(uav) else None)
+
+    def is_go_overdue(self, uav: Aircraft) -> bool:
+        waited_for = uav.state.permit.waited_for(self.clock.watched)
+        return waited_for > GIVEN_UP_AFTER and not uav.awaiting_swap
+
+    def lacks_only_a_go(self, uav: Aircraft) -> bool:
+        return self.is_go_overdue(uav) and not readiness.hindrance(uav, self)
+
+    def may_come_back(self, uav: Aircraft) -> bool:
+        """A silent vehicle may be flying for as long as its battery could last."""
+        if uav.state.is_recalled or uav.telemetry.taken_over:
+            return False
+        if uav.silent and uav.on_sortie:
+            return uav.charge_at(self.now, uav.travel.energy.longest_endurance()) > 0
+        return uav.silent_for < GIVEN_UP_AFTER
+
+    def has_had_its_sortie(self, uav: Aircraft) -> bool:
+        """No plan has anything more for it."""
+        return self.is_last_sortie and uav.has_flown and not (uav.on_sortie or uav.uploads.pending)
+
+    def visits_so_far(self) -> list[Visit]:
+        """Those that still matter to a plan, with the pictures that await their camera's word."""
+        awaited = (visit for uav in self for visit in uav.camera.awaited)
+        known = self.mission.target_by_id
+        return [*self.history.binding(self.mission), *(v for v in awaited if v.target in known)]
+
+    def spare_batteries(self, asking: Aircraft) -> dict[Shelf, int]:
+        """Those that no other vehicle is on its way to."""
+        others = (uav for uav in self if uav is not asking)
+        return self.batteries.unreserved(
+            (u.state.swap_at, u.vehicle.type.name) for u in others if u.state.swap_at
+        )
+
+    def change(self, mission: Mission) -> None:
+        self.mission = mission
+        for uav in self:
+            uav.learn(mission)
+
+    def adopt(self, plan: PlanRecord) -> None:
+        self.plan = plan
+
+    def forget_served_urgencies(self) -> None:
+        for name, since in list(self.urgent.items()):
+            latest = self.history.latest.get(name)
+            if name not in self.mission.target_by_id or (latest and latest.end >= since):
+                del self.urgent[name]

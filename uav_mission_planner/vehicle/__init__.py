@@ -1,0 +1,1 @@
+"""What the planners and the executive assume of a vehicle. The checker does not use it."""
