@@ -72,3 +72,18 @@ def test_a_geofence_that_does_not_fit_is_a_warning(flavour):
     rig.run_until(lambda: rig.autopilot.navigator.flying)
     assert "without the mission's geofence" in rig.telemetry.warnings[0]
     assert "no space" in rig.telemetry.warnings[0]
+
+
+@pytest.mark.parametrize("left_open", ["upload", "read-back"])
+def test_a_transfer_of_rally_points_that_was_left_open_does_not_hold_a_sortie_up(
+    flavour, left_open
+):
+    rig, rally = Rig(flavour), mav.MAV_MISSION_TYPE_RALLY
+    rig.run(5)
+    opening = {
+        "upload": mav.MAVLink_mission_count_message(1, 1, 2, rally),
+        "read-back": mav.MAVLink_mission_request_list_message(1, 1, rally),
+    }
+    rig.autopilot.store.handle(opening[left_open], rig.autopilot.now)
+    rig.fly(sortie((60, 0)))
+    rig.run_until(lambda: rig.autopilot.armed, 30)

@@ -195,6 +195,8 @@ class Transfer:
                         channel.outbox.append(item(reply.seq))
                 elif self._is(reply, *_REQUESTS):
                     self._finish_earlier_range(reply)
+                elif sent < span.start and self._shows_another_is_open(reply):
+                    Transfer(channel, (), reply.mission_type).cancel()
                 elif self._is(reply, "MISSION_ACK"):
                     if reply.type == mav.MAV_MISSION_ACCEPTED and sent == last:
                         return None
@@ -216,6 +218,11 @@ class Transfer:
             if exchange.repeat_if_due() and span.start <= sent < last - 1:
                 channel.outbox.append(item(sent + 1))
             yield
+
+    def _shows_another_is_open(self, reply: Message) -> bool:
+        """PX4 has one transfer at a time, and takes our count for a part of the one that it has."""
+        is_busy = reply.get_type() == "MISSION_ACK" and reply.type == mav.MAV_MISSION_ERROR
+        return (is_busy or reply.get_type() in _REQUESTS) and reply.mission_type != self._store
 
     def _finish_earlier_range(self, request: Message) -> None:
         """ArduPilot denies all else until it has the items that it is waiting for."""

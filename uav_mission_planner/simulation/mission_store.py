@@ -142,6 +142,10 @@ class MissionStore:
         if self.busy and self._incoming != []:
             self._acknowledge(mav.MAV_MISSION_ERROR, self._store)
             return
+        if self.busy and store != self._store:
+            self._heard_at = now  # it takes this for a repeat of the count that it has
+            self._ask(now)
+            return
         if count > self.capacity[store]:
             self._acknowledge(mav.MAV_MISSION_NO_SPACE, store)
             if not self._px4:
