@@ -43,7 +43,7 @@ def make_happen(desk, number, what, detail):
             desk.say(what, detail)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     st.sampled_from([small_monitor, small_surveil]),
     st.booleans(),

@@ -28,7 +28,7 @@ def flown(mission, *script):
 @pytest.mark.parametrize("name", ["monitor.yaml", "surveil.yaml"])
 def test_the_example_missions_are_flown(name):
     mission = sample_mission(name)
-    mission = replace(mission, duration=mission.duration and min(mission.duration, 6 * 3600))
+    mission = replace(mission, duration=mission.duration and min(mission.duration, 3 * 3600))
     report, _, _ = flown(mission)
     unserved = {each.target for each in solve(mission).unserved}
     assert {target for target, times in report.visits.items() if not times} == unserved

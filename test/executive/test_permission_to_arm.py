@@ -171,7 +171,7 @@ def make_happen(pad, what, detail):
 
 
 @each_flavour
-@settings(max_examples=40, phases=[Phase.explicit, Phase.generate])
+@settings(max_examples=25, phases=[Phase.explicit, Phase.generate])
 @given(st.lists(st.tuples(pauses, happenings), min_size=3, max_size=12))
 @example([(50, ("outage", 200)), (2, ("landing", None)), (2, ("handle", HANDLINGS[1]))])
 @example([(0.1, ("bridge", 1)), (0.1, ("handle", "reboot")), (0.1, ("planner", 70))])

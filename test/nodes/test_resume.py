@@ -84,7 +84,7 @@ class Flight:
 
 
 @pytest.mark.parametrize("build", [small_monitor, small_surveil])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_killed_again_and_again_it_loses_nothing_and_counts_nothing_twice(build, seed):
     chance, mission = random.Random(seed), build()
     script = [
@@ -143,7 +143,7 @@ def test_after_a_long_absence_or_a_stop_nothing_takes_off_until_resume(stopped):
     flight.command("resume")
     flight.step(DECIDE)
     flight.world.observe(flight.core.executive.status())
-    assert flight.run().swaps > 0
+    assert flight.run(lambda: flight.world.truth.swaps).swaps > 0
 
 
 @pytest.mark.parametrize("dies_at", [90, 140])

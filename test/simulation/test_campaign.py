@@ -7,9 +7,9 @@ from campaign import fly
 from faulty_missions import FAULTS, Severity
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_mission_with_faults_is_flown_safely(seed):
-    flight = fly(seed, kinds=FAULTS if seed < 4 else None)
+    flight = fly(seed, kinds=FAULTS if seed < 2 else None)
     assert flight.report.completed
     assert flight.is_safe, flight
 

@@ -26,8 +26,8 @@ _VIOLATIONS_SHOWN = 3
 
 
 def method_names(kind: str) -> tuple[str, ...]:
-    """The default comes first. Empty for a kind that has no planner."""
-    return tuple(METHODS.get(kind, ()))
+    """The default comes first."""
+    return tuple(METHODS[kind])
 
 
 def can_improve(kind: str, method: str | None) -> bool:
