@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from uav_mission_planner.airspace.deconfliction.schemes import Deconfliction
@@ -31,6 +32,7 @@ _KEPT = (
     *("revision", "home_station", "home_alt", "landed_at", "has_flown", "charge_at_take_off"),
     *("sensor_energy", "last_target"),
 )
+_kept_of = attrgetter(*_KEPT)
 
 
 class FlightRules(NamedTuple):
@@ -295,8 +297,8 @@ class Aircraft:
     def signature(self) -> tuple[object, ...]:
         """Changes whenever the checkpoint is worth keeping again."""
         uploads = (self.uploads.last_revision, self.uploads.order)
-        parts = (self.state.checkpoint(), self.camera.signature(), len(self.legs), uploads)
-        return (*parts, *(getattr(self, name) for name in _KEPT))
+        parts = (self.state.signature(), self.camera.signature(), len(self.legs), uploads)
+        return (*parts, _kept_of(self))
 
     def checkpoint(self) -> dict[str, Any]:
         """What it has to know again after a restart, as plain data."""

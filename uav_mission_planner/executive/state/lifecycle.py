@@ -104,6 +104,10 @@ class Lifecycle:
         self.swap_at, self.swapped_at = None, now
         self.permit.grant(told)
 
+    def signature(self) -> tuple[object, ...]:
+        states = (self.directive, self.intent, self.battery)
+        return (states, self._hover, self.swap_at, self.permit.checkpoint())
+
     def checkpoint(self) -> dict[str, Any]:
         states = {name: getattr(self, name).value for name in ("directive", "intent", "battery")}
         return {**states, "hover": self.hover, "swap_at": self.swap_at, **self.permit.checkpoint()}
