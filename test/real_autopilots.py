@@ -23,7 +23,7 @@ from uav_mission_planner.nodes.processes import end_all, start_child
 from uav_mission_planner.planners.solve import warm_up
 from uav_mission_planner.simulation.sitl import instances
 
-SPEED = float(os.environ.get("SITL_SPEED", 5))
+SPEED = float(os.environ.get("SITL_SPEED", 3))
 VIDEO = (mav.MAV_CMD_VIDEO_START_CAPTURE, mav.MAV_CMD_VIDEO_STOP_CAPTURE)
 PILOTS_MODE = {"px4": (4, 3), "ardupilot": (17, 0)}  # Hold and Brake: these need no sticks
 

@@ -91,7 +91,7 @@ class Guard:
     def _watch_launch(self, uav: Aircraft, offered: Order | None) -> None:
         revision = self._fleet.mission.airspace_revision
         if offered == Order.FLY and (
-            uav.state.is_held or uav.state.is_recalled or self._revision_seen[uav.id] < revision
+            uav.state.is_stopped or self._revision_seen[uav.id] < revision
         ):
             self._uplink.send(uav, Order.PAUSE)
             self._replans.ask(f"{uav.id}'s take-off was called off")

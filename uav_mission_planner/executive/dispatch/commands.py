@@ -5,7 +5,7 @@ from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.batteries import Swap
 from uav_mission_planner.executive.state.fleet import FleetState
-from uav_mission_planner.executive.state.lifecycle import Battery, Directive
+from uav_mission_planner.executive.state.lifecycle import Battery
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.fleet import Order
@@ -38,7 +38,7 @@ class Commands:
             return self._confirm_swap(fleet[name])
         notes = []
         for uav in [fleet[name]] if name else fleet:
-            was_stopped, was_recalled = uav.state.directive != Directive.WORK, uav.state.is_recalled
+            was_stopped, was_recalled = uav.state.is_stopped, uav.state.is_recalled
             uav.state.command(verb)
             if verb != "resume":
                 continue

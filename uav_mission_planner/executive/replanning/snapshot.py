@@ -74,10 +74,9 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
             stations = stations if uav.awaiting_swap or fleet.may_come_back(uav) else []
         reserved += [(station, uav.vehicle.type.name) for station in stations if station]
     states = {name: bind.state for name, bind in bound.items() if not _lands_short(bind)}
-    mission, reserving = (
-        for_planning(fleet, policy),
-        fleet if fleet.deconfliction.has_corridors else (),
-    )
+    mission = for_planning(fleet, policy)
+    legs = {name: bind.legs for name, bind in bound.items()}
+    reserving = fleet if fleet.deconfliction.has_corridors else ()
     situation = Situation(
         fleet.now,
         states,
@@ -87,10 +86,7 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         {name: intended_after(fleet[name], bound[name], fleet.now) for name in states},
         {uav.id: uav.fitting for uav in fleet},
         frozenset(uav.id for uav in fleet if uav.has_flown or uav.on_sortie),
-        {
-            u.id: reserved_by(u, fleet.now, bound[u.id].legs if u.id in bound else ())
-            for u in reserving
-        },
+        {uav.id: reserved_by(uav, fleet.now, legs.get(uav.id, ())) for uav in reserving},
         is_after_the_go=True,
     )
     return Snapshot(mission, situation, bound, kept)

@@ -75,12 +75,7 @@ class Supervisor:
     def _watch_absence(self, uav: Aircraft, hindrance: str) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched
         lasted = watched - self._hindered_since.setdefault(uav.id, watched)
-        for_good = (
-            uav.state.is_held
-            or uav.state.is_recalled
-            or uav.telemetry.taken_over
-            or fleet.lacks_only_a_go(uav)
-        )
+        for_good = uav.state.is_stopped or uav.telemetry.taken_over or fleet.lacks_only_a_go(uav)
         if uav.id in self._replanner.planned_for and (for_good or lasted > GIVEN_UP_AFTER):
             self._replans.ask(f"{uav.id} is out ({hindrance})", opportunity=True)
         elif uav.silent and uav.legs and uav.state.swap_at and not fleet.may_come_back(uav):

@@ -141,7 +141,7 @@ class DashboardTables:
             "lands_at": _known(uav.lands_at(), 0) if leg else None,
             "swap_at": uav.state.swap_at,
             "watching": leg.sight.target if leg and leg.sight and there else None,
-            "stopped": uav.state.is_held or uav.state.is_recalled,
+            "stopped": uav.state.is_stopped,
         }
 
     def _charge_needed(self, uav: Aircraft) -> float | None:

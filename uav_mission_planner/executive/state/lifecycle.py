@@ -125,4 +125,5 @@ class Lifecycle:
         self.directive, self.intent, self.battery = directive, intent, battery
         self.is_held = directive in (_D.HOLD, _D.HOLD_IN_A_RECALL)
         self.is_recalled = directive in (_D.RECALL, _D.HOLD_IN_A_RECALL)
+        self.is_stopped = directive != _D.WORK
         self.is_homing = intent in (_I.HOMING, _I.HOMING_FROM_A_HOVER)

@@ -104,7 +104,7 @@ def _highest(uav: Aircraft) -> float:
 
 def hindrance(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     """Why it can be given no work now, if so."""
-    if uav.state.is_recalled or uav.state.is_held:
+    if uav.state.is_stopped:
         return "recalled" if uav.state.is_recalled else "held"
     if uav.telemetry.taken_over:
         return "taken over"
