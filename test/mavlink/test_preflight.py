@@ -133,7 +133,7 @@ def test_the_return_height_is_known_by_either_name():
 )
 def test_a_first_battery_that_reads_full_is_judged_by_its_cells(cells, stated, charge, result):
     def put_in(autopilot):
-        autopilot.airframe.kind = replace(QUAD, cells=cells)
+        autopilot.airframe.type_ = replace(QUAD, cells=cells)
         autopilot.change_battery(charge)
 
     mission = small_monitor(vehicles=(Vehicle("a", replace(QUAD, cells=stated), "west"),))
