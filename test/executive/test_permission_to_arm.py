@@ -130,6 +130,8 @@ class Pad(Desk):
         elif what == "carry":
             aircraft.airframe.x += 8
             self.go_until = min(self.go_until, noticed_at)
+            # Carried away and back within one short outage, it would leave no trace.
+            self.run_until(lambda: self.flight.world.is_in_contact("a"))
             self.run(4)
             aircraft.airframe.x -= 8 * (not aircraft.armed)
         elif what == "bad fix":
@@ -174,6 +176,7 @@ def make_happen(pad, what, detail):
 @settings(max_examples=25, phases=[Phase.explicit, Phase.generate])
 @given(st.lists(st.tuples(pauses, happenings), min_size=3, max_size=12))
 @example([(50, ("outage", 200)), (2, ("landing", None)), (2, ("handle", HANDLINGS[1]))])
+@example([(0.6, ("bridge", 4)), (8, ("outage", 12)), (8, ("handle", "carry"))])
 @example([(0.1, ("bridge", 1)), (0.1, ("handle", "reboot")), (0.1, ("planner", 70))])
 def test_whatever_happens_it_arms_only_on_its_own_go_and_then_does(flavour, script):
     pad = Pad(alone(flavour))
