@@ -107,7 +107,8 @@ class Witness:
         if kind in ("CAMERA_FEEDBACK", "CAMERA_IMAGE_CAPTURED"):
             self.pictures[system].append(message)
         elif kind in ("MISSION_REQUEST", "MISSION_REQUEST_INT") and message.target_system == 255:
-            self.send(system, self._offered[system][message.seq].message(system, 1, message.seq))
+            for item in self._offered.get(system, [])[message.seq : message.seq + 1]:
+                self.send(system, item.message(system, 1, message.seq))
         elif kind == "GLOBAL_POSITION_INT" and message.lat:
             place = self._frame.to_local(message.lat / 1e7, message.lon / 1e7)
             self.tracks[system].append(

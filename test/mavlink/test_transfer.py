@@ -87,3 +87,18 @@ def test_a_transfer_of_rally_points_that_was_left_open_does_not_hold_a_sortie_up
     rig.autopilot.store.handle(opening[left_open], rig.autopilot.now)
     rig.fly(sortie((60, 0)))
     rig.run_until(lambda: rig.autopilot.armed, 30)
+
+
+@pytest.mark.parametrize("geofence", [(), (MAST,)])
+def test_a_read_that_cuts_an_upload_off_does_not_jam_the_next(flavour, geofence):
+    rig, rally = Rig(flavour), mav.MAV_MISSION_TYPE_RALLY
+    rig.run(5)
+    store, now = rig.autopilot.store, rig.autopilot.now
+    store.handle(mav.MAVLink_mission_count_message(1, 1, 2, rally), now)
+    store.handle(mav.MAVLink_mission_request_list_message(1, 1, rally), now)
+    store.handle(mav.MAVLink_mission_ack_message(1, 1, mav.MAV_MISSION_ACCEPTED, rally), now)
+    assert store.is_jammed == (flavour == "px4")
+    rig.run(10)
+    rig.fly(sortie((60, 0)), geofence=geofence)
+    rig.run_until(lambda: rig.autopilot.armed, 30)
+    assert not rig.telemetry.warnings

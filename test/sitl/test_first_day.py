@@ -258,3 +258,14 @@ def test_a_vehicle_takes_little_of_a_shared_radio(field, capsys, autopilot):
     with capsys.disabled():
         print(f"\n{autopilot}: {rate:.0f} bytes a second")
     assert rate < 450
+
+
+@pytest.mark.parametrize("autopilot", ["px4"])
+def test_an_upload_that_a_read_has_cut_off_does_not_jam_the_next(field):
+    flight, rally = field(), mav.MAV_MISSION_TYPE_RALLY
+    flight.witness.send(1, mav.MAVLink_mission_count_message(1, 1, 2, rally))
+    flight.witness.send(1, mav.MAVLink_mission_request_list_message(1, 1, rally))
+    flight.witness.send(1, mav.MAVLink_mission_ack_message(1, 1, mav.MAV_MISSION_ACCEPTED, rally))
+    flight.run(10)
+    flight.fly("uav", sortie((60, 0)))
+    flight.run_until(lambda: flight.witness.armed[1], 30)

@@ -56,10 +56,14 @@ class Capacity:
         return int(found[1])
 
     def _largest_taken(self, store: int) -> Procedure[int]:
+        def is_full(reply: Message) -> bool:
+            return bool(
+                reply.get_type() == "MISSION_ACK" and reply.type == mav.MAV_MISSION_NO_SPACE
+            )
+
         def answers(reply: Message) -> bool:
-            is_full = reply.get_type() == "MISSION_ACK" and reply.type == mav.MAV_MISSION_NO_SPACE
             is_taken = reply.get_type() in ("MISSION_REQUEST", "MISSION_REQUEST_INT")
-            return (is_full or is_taken) and bool(reply.mission_type == store)
+            return (is_full(reply) or is_taken) and bool(reply.mission_type == store)
 
         transfer = Transfer(self._channel, (), store)
         for size in _SIZES[store]:
@@ -67,8 +71,10 @@ class Capacity:
             reply = yield from self._channel.ask(self._offer(size, store), answers, "for room")
             if reply.get_type() != "MISSION_ACK":
                 transfer.cancel()
-                yield from transfer.count()
-                transfer.end_reading()
+                # A read would show too that the offer is withdrawn, but jams PX4 if it is not.
+                too_many = self._offer(_TOO_MANY, store)
+                yield from self._channel.ask(too_many, is_full, "for room", transfer.cancel)
+                self._channel.may_await_items = False
                 return size
         return 0
 

@@ -34,12 +34,17 @@ _TRIES = 4
 _READ_TRIES = 20
 _READS_AT_ONCE = 8
 _COUNT_ID_AT = 5  # the offset of MISSION_COUNT's `opaque_id`
+_TIMES_OUT_WITHIN = 6.0  # s
 _STILL_TRUE_FOR = 1.0  # s
 _OBJECTIONS_BELIEVED = 4  # in a row, with no request between
 
 
 class _BrokenOffError(ProcedureError):
     """The autopilot is there, but has dropped out of the transfer."""
+
+
+class _NotBegunError(_BrokenOffError):
+    """It has not asked for any item."""
 
 
 class Transfer:
@@ -93,11 +98,15 @@ class Transfer:
             *self._channel.address, len(self._items), self._store
         )
         once = partial(self._send_once, count, range(len(self._items)), may_finish, current)
+        not_begun = 0
         for _ in range(_TRIES - 1):
             try:
                 return (yield from once())
-            except _BrokenOffError:
+            except _BrokenOffError as error:
                 self.cancel()
+                not_begun = not_begun + 1 if isinstance(error, _NotBegunError) else 0
+            if not_begun == _TRIES - 1:
+                yield from self._let_a_read_time_out()
         return (yield from once())
 
     def difference(self, first: int = 0, *, whole: bool = True) -> Procedure[str | None]:
@@ -197,6 +206,7 @@ class Transfer:
                     self._finish_earlier_range(reply)
                 elif sent < span.start and self._shows_another_is_open(reply):
                     Transfer(channel, (), reply.mission_type).cancel()
+                    objections.append("the autopilot is busy with another transfer")
                 elif self._is(reply, "MISSION_ACK"):
                     if reply.type == mav.MAV_MISSION_ACCEPTED and sent == last:
                         return None
@@ -211,12 +221,19 @@ class Transfer:
             if sent == last and (objections or outdated or exchange.expired):
                 return objections[-1] if objections else None
             if len(objections) >= _OBJECTIONS_BELIEVED:
-                raise _BrokenOffError(objections[-1])
+                raise (_BrokenOffError if sent >= span.start else _NotBegunError)(objections[-1])
             if exchange.expired:
                 raise NoAnswerError(f"the upload stalled at item {sent + 1} of {last + 1}")
             # If it was their request that got lost, autopilots take up to a second to ask again.
             if exchange.repeat_if_due() and span.start <= sent < last - 1:
                 channel.outbox.append(item(sent + 1))
+            yield
+
+    def _let_a_read_time_out(self) -> Procedure[None]:
+        """PX4 may take an upload that a read cuts off as still going on, until any times out."""
+        yield from self.count()
+        until = self._channel.now + _TIMES_OUT_WITHIN
+        while self._channel.now < until:
             yield
 
     def _shows_another_is_open(self, reply: Message) -> bool:

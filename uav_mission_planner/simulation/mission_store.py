@@ -56,6 +56,8 @@ class MissionStore:
         self._flagged: int | None = None
         self._asked_at = self._heard_at = 0.0
         self._speaks_int = False
+        self.is_jammed = False
+        """PX4 has taken an upload for a finished download, and refuses others until a timeout."""
         self.capacity = list(habits.capacity)
         self.mission_id = 0
         """PX4's checksum."""
@@ -74,6 +76,7 @@ class MissionStore:
 
     def power_up(self) -> None:
         self._incoming = self._next_read = None
+        self.is_jammed = False
 
     def handle(self, message: Message, now: float) -> None:
         self._partner = (message.get_srcSystem(), message.get_srcComponent())
@@ -95,7 +98,7 @@ class MissionStore:
 
     def tick(self, now: float) -> None:
         if (self.receiving or self.busy) and now - self._heard_at > self._habits.upload_timeout:
-            self._incoming = self._next_read = None
+            self.power_up()
             if self._px4:
                 text = b"Operation timeout"
                 self._send(mav.MAVLink_statustext_message(mav.MAV_SEVERITY_CRITICAL, text))
@@ -111,8 +114,11 @@ class MissionStore:
             self._incoming = None
 
     def _begin_reading(self, store: int, now: float) -> None:
-        if self._next_read == len(self.lists[self._store]):
+        held = len(self.lists[self._store])
+        if self._next_read == held:
             self._next_read = None
+        if self._px4 and self._incoming is not None and len(self._incoming) == held:
+            self._incoming, self.is_jammed = None, True
         if self.receiving and not self._px4:
             self._acknowledge(mav.MAV_MISSION_DENIED, store)
         elif not (self.receiving or (self.busy and store != self._store)):
@@ -139,10 +145,10 @@ class MissionStore:
         self._send(items[seq].message(*self._partner, seq, store))
 
     def _begin(self, count: int, store: int, now: float) -> None:
-        if self.busy and self._incoming != []:
+        if self.is_jammed or (self.busy and self._incoming != []):
             self._acknowledge(mav.MAV_MISSION_ERROR, self._store)
             return
-        if self.busy and store != self._store:
+        if self.busy and (store != self._store or count > self.capacity[store]):
             self._heard_at = now  # it takes this for a repeat of the count that it has
             self._ask(now)
             return
