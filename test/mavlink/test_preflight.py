@@ -7,6 +7,7 @@ from builders import QUAD, small_monitor, small_surveil
 from flying import FLAVOURS, FLY, LAND, TAKE_OFF, Rig, sortie, waypoint
 
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, mav
+from uav_mission_planner.mavlink.home import Home
 from uav_mission_planner.model.fleet import CheckResult, LimitKind, Order
 from uav_mission_planner.model.mission import Point, Vehicle
 
@@ -233,6 +234,20 @@ def test_a_landing_on_a_higher_pad_is_gentle(flavour):
     rig.land()
     assert rig.autopilot.airframe.touchdown_speed == rig.autopilot.habits.final_descent_rate
     assert (rig.telemetry.completed, rig.telemetry.taken_over) == (True, False)
+
+
+def test_a_launch_just_after_that_landing_climbs_to_its_whole_height(monkeypatch):
+    rig, flown = to_the_ridge("ardupilot")
+    rig.run_until(lambda: rig.autopilot.navigator.landed_state == mav.MAV_LANDED_STATE_LANDING)
+    rig.run_until(lambda: rig.autopilot.airframe.z < rig.autopilot.navigator.home.alt - 8)
+    with monkeypatch.context() as patch:
+        # No position after the touchdown comes in time for the upload.
+        patch.setattr(Home, "take", lambda *_, **__: None)
+        rig.land()
+        take_off = flown[2]._replace(id=4, action=TAKE_OFF, height_above_home=30)
+        rig.fly((take_off, flown[2]._replace(id=5, height_above_home=0)))
+        rig.run_until(lambda: rig.autopilot.armed)
+    assert rig.autopilot.store.items[1].z == 30
 
 
 @each_flavour

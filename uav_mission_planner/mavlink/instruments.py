@@ -41,8 +41,9 @@ class Instruments:
     @property
     def installation(self) -> Installation:
         assert self._parameters is not None
-        fitted, rise = cameras.fitted(self._parameters), self.readings.home.rise
-        return Installation(self._parameters.flavour, fitted, rise)
+        # Arming moves the home back to the pad, and a launch may come before a position says so.
+        rise = self.readings.home.rise if self.readings.armed else 0.0
+        return Installation(self._parameters.flavour, cameras.fitted(self._parameters), rise)
 
     @property
     def limits(self) -> tuple[Limit, ...]:
