@@ -5,7 +5,7 @@ Call `set_time`, hand it what has arrived, call `decide`, and `collect` what it 
 been abandoned meanwhile.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -36,7 +36,7 @@ from uav_mission_planner.executive.state.outbox import Outbox, Outputs, ReplanQu
 from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.fleet import AssignmentStatus, Order, Telemetry
 from uav_mission_planner.model.mission import Mission, Wind
-from uav_mission_planner.model.operator import Command, FleetStatus, Level
+from uav_mission_planner.model.operator import Command, FleetStatus, Level, listed
 from uav_mission_planner.model.report import Picture, Report
 from uav_mission_planner.model.situation import Visit
 
@@ -266,7 +266,7 @@ class Executive:
         fleet.urgent.update(dict.fromkeys(evidence.missed, fleet.now))
         for fault, targets in (("took", evidence.missed), ("reported", evidence.unreported)):
             if targets:
-                text = f"{uav.id}'s camera {fault} no picture of {_listing(targets)}"
+                text = f"{uav.id}'s camera {fault} no picture of {listed(targets, _MOST_NAMED)}"
                 outbox.tell(f"{text}, so that is planned again", Level.WARNING)
                 self.replans.ask(text, opportunity=True)
         if uav.camera.take_failure():
@@ -292,8 +292,3 @@ class Executive:
             tell(f"{uav.id} did not finish its sortie{why}", Level.WARNING)
             self.uplink.launch_failed(uav)
             self.replans.ask(f"{uav.id} did not finish its sortie")
-
-
-def _listing(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

@@ -1,5 +1,6 @@
 """What passes between the planner and the people who run the mission."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from typing import Literal
@@ -65,3 +66,9 @@ class FleetStatus:
     targets: int
     targets_seen: int
     vehicles: tuple[VehicleStatus, ...]
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    """For a notice, which names only the first few."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

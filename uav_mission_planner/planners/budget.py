@@ -31,7 +31,7 @@ class Budget:
         """All that a lane has; an estimate, if it is timed."""
         self.visits = 0
         """Of the plan so far, which takes time to write down and check."""
-        self._seconds, self.done, self._lock = math.inf, 0.0, threading.Lock()
+        self._seconds, self._done, self._lock = math.inf, 0.0, threading.Lock()
 
     @classmethod
     def of(cls, request: Request, work: float, rate: float) -> "Budget":
@@ -49,7 +49,9 @@ class Budget:
         if (left := self._time_left(self.visits)) <= 0:
             return 1.0
         return (
-            max(0.0, 1 - left / self._seconds) if self.is_timed else min(1.0, self.done / self.work)
+            max(0.0, 1 - left / self._seconds)
+            if self.is_timed
+            else min(1.0, self._done / self.work)
         )
 
     @property
@@ -58,7 +60,7 @@ class Budget:
 
     def charge(self, work: float) -> None:
         with self._lock:
-            self.done += work
+            self._done += work
 
     def grants(self, work: float) -> bool:
         """Charges a piece of work that cannot be broken off, if there is the time for it."""

@@ -11,6 +11,7 @@ from uav_mission_planner.airspace.deconfliction import layers as heights
 from uav_mission_planner.airspace.deconfliction.pads import Pad, lay_out
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle, Zone
+from uav_mission_planner.model.operator import listed
 
 _MOST_NAMED = 10
 
@@ -159,7 +160,7 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
             if station.id not in allocation.pads:
                 text = f"cannot land at '{station.id}': {_no_pad_at(mission, station.id)}"
                 affected.setdefault(text, []).append(name)
-    return [f"{_listed(names)} {text}" for text, names in affected.items()]
+    return [f"{listed(names, _MOST_NAMED)} {text}" for text, names in affected.items()]
 
 
 def _is_astray(mission: Mission, allocation: Allocation, start: Point) -> bool:
@@ -167,8 +168,3 @@ def _is_astray(mission: Mission, allocation: Allocation, start: Point) -> bool:
         Airspace.of(mission, zones).are_free([start.xy])[0] for zones in ((), allocation.keep_out)
     )
     return start.alt != allocation.layer or bool(shared and not own)
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from weakref import WeakKeyDictionary
 
 import shapely
@@ -95,8 +96,8 @@ def _farthest(uav: Aircraft) -> float:
 
 def _highest(uav: Aircraft) -> float:
     mission = uav.travel.mission
-    wanted = [site.alt or 0.0 for target in mission.targets for site in target.sites]
-    wanted += (sensor.alt or 0.0 for sensor in uav.vehicle.sensors.values())
+    sites = (site.alt or 0.0 for target in mission.targets for site in target.sites)
+    wanted = chain(sites, (sensor.alt or 0.0 for sensor in uav.vehicle.sensors.values()))
     heights = uav.deconfliction.heights_used(uav.allocation.layer, wanted)
     ceiling = mission.ceiling(uav.vehicle.type)
     return max((h for h in heights if h <= ceiling), default=ceiling) - uav.home_alt

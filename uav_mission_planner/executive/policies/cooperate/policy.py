@@ -23,7 +23,7 @@ from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import ReplanQueue
 from uav_mission_planner.flightplan.legs import Leg
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Visit
@@ -49,11 +49,7 @@ class CooperatePolicy(Policy):
         """A new plan takes a few seconds to get on board, and a task must not be lost to that."""
         if self._fleet.now <= 0:
             return mission
-        windows = (
-            Window(t.window.opens, t.window.closes + LATEST_OPENING - 2.0) for t in mission.targets
-        )
-        pairs = zip(mission.targets, windows, strict=True)
-        return replace(mission, targets=tuple(replace(t, window=window) for t, window in pairs))
+        return replace(mission, targets=tuple(map(_widened, mission.targets)))
 
     def credited(self, visits: list[Visit], planned: Mission) -> Iterable[Visit]:
         return {visit.target: visit for visit in reversed(visits)}.values()
@@ -116,6 +112,11 @@ class CooperatePolicy(Policy):
         fleet = self._fleet
         flown = [_usage(uav) for uav in fleet if uav.has_flown]
         return with_outcomes(report, fleet.mission, fleet.history.latest, flown)
+
+
+def _widened(target: Target) -> Target:
+    opens, closes = target.window
+    return replace(target, window=Window(opens, closes + LATEST_OPENING - 2.0))
 
 
 def _usage(uav: Aircraft) -> Usage:

@@ -58,7 +58,7 @@ def solve(
     for _ in _turns(search, proof, budget, floor, incumbent):
         spent = budget.spent
         if incumbent.solution is not None:
-            control.on_progress(min(1.0, spent), incumbent.cost)
+            control.on_progress(spent, incumbent.cost)
         is_enough = any_will_do and incumbent.solution is not None
         if is_enough or spent >= 1 or floor.least_cost >= incumbent.ceiling:
             break

@@ -163,7 +163,7 @@ def divided(
 ) -> list[Schedule]:
     """Copies, cut along a random direction in space and time.
 
-    Sorties that are far apart hardly affect each other, and have few visits to cross_exchange.
+    Sorties that are far apart hardly affect each other, and have few visits to exchange.
     """
     sorties, matrix = schedule.sorties, problem.legs.matrix
     if count == 1:
