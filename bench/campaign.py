@@ -1,9 +1,11 @@
 """Flies seeded missions with faults in virtual time, and counts by the simulator's ground truth."""
 
 import argparse
+import cmath
 import itertools
 import math
 import multiprocessing
+import random
 import statistics
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -21,16 +23,18 @@ from campaign_tables import (
     worse_by,
 )
 from faulty_missions import Severity, faults_for, mission_for
+from field_scale import reach
 from stopwatch import print_table
 
 from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.replanning.replanner import Replanner
 from uav_mission_planner.executive.replanning.supervisor import Supervisor
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Point, Station, Target
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import method_names, solve, warm_up
+from uav_mission_planner.simulation.conditions import ROUGH
 from uav_mission_planner.simulation.loop import Simulation
 
 FIRST_REPORTED_SEED = 30_000  # faults were mended on seeds below this; in `cooperate`, 31,000
@@ -50,6 +54,7 @@ HARSHER = {
     "drain 1.6, wind half, links down 400 s": Severity(1.6, 1 / 2, 400),
 }
 ENVELOPE_FAULTS = ("drain", "wind", "link", "loss", "gauge", "zone")
+KINDS = ("monitor", "surveil", "collect", "cooperate")
 PAPERS = {"monitor": "idih-reserve", "surveil": "metaheuristic"}
 
 
@@ -62,9 +67,15 @@ def fly(
     by_the_paper: bool = False,
     open_loop: bool = False,
     show: bool = False,
+    field: bool = False,
 ) -> Flight:
-    mission, errors = mission_for(seed, kind), []
+    """In the `field`, it is kilometres wide, the conditions are rough, and solves take time."""
+    mission, errors = mission_for(seed, kind, field=field), []
     script, conditions = faults_for(mission, seed, severity, kinds)
+    if field:
+        conditions = ROUGH._replace(
+            packet_loss=conditions.packet_loss, gauge_noise=conditions.gauge_noise
+        )
     if show:
         print(*mission.vehicles, *mission.stations, conditions, *script, sep="\n")
 
@@ -78,6 +89,7 @@ def fly(
     flight = Simulation(
         mission, script, seed=seed, method=method, conditions=conditions, on_notice=note
     )
+    flight.solve_time = None if field else 0.0
     if open_loop:
         _switch_off_guard_and_replanning(flight.executive, method, seed)
     return Flight(seed, mission.kind, flight.run(), errors)
@@ -172,6 +184,50 @@ def papers(seeds: range, processes: int, ours: Sequence[Flight] = ()) -> None:
     print_mishaps("with the paper's method", theirs)
 
 
+def fly_in_the_field(seed: int, **options) -> Flight:
+    flight = fly(seed, kind=KINDS[seed % len(KINDS)], field=True, **options)
+    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
+
+
+def field(seeds: range, processes: int) -> None:
+    flights = in_parallel(fly_in_the_field, seeds, processes)
+    by_kind = [(kind, [each for each in flights if each.kind == kind]) for kind in KINDS]
+    print_safety("", [*by_kind, ("all", flights)])
+    print_cooperation(by_kind[-1:])
+    print_mishaps("in the field", flights)
+
+
+def seen_in_still_air(seed: int) -> list[tuple[float, bool]]:
+    """One aircraft, with time and batteries for each of its targets; and their shares of reach."""
+    chance = random.Random(f"reach {seed}")
+    drawn = mission_for(seed, "monitor", field=True)
+    vehicle, share = replace(drawn.vehicles[0], start="base", charge=1.0), (seed % 8 + 1) / 8
+    shares = [0.85 * math.sqrt(share), 0.85 * math.sqrt(chance.random())]
+    radius, bearing = reach(drawn, vehicle.type), chance.uniform(0, math.tau)
+    places = (cmath.rect(each * radius, bearing + 2 * n) for n, each in enumerate(shares))
+    mission = Mission(
+        "monitor",
+        (Station("base", Point(0, 0), {vehicle.type.name: 1}),),
+        (vehicle,),
+        tuple(Target(f"t{n}", place.real, place.imag) for n, place in enumerate(places)),
+        drawn.types,
+        duration=2 * (vehicle.type.endurance + vehicle.type.swap_time),
+    )
+    # Each is worth a first look more than the other is worth a second.
+    mission = replace(mission, targets=tuple(replace(t, last_seen=1e5) for t in mission.targets))
+    visits = Simulation(mission, seed=seed, conditions=ROUGH).run().visits
+    return [(each, bool(visits[f"t{n}"])) for n, each in enumerate(shares)]
+
+
+def still_air(seeds: range, processes: int) -> None:
+    targets = list(itertools.chain(*in_parallel(seen_in_still_air, seeds, processes)))
+    rows = []
+    for low, high in ((0.0, 0.7), (0.7, 0.8), (0.8, 0.85), (0.0, 0.85)):
+        seen = [was_seen for share, was_seen in targets if low < share <= high]
+        rows.append([f"{low:.0%} to {high:.0%}", len(seen), sum(seen)])
+    print_table(["share of the reach", "targets", "seen"], rows)
+
+
 def campaign(seeds: range, processes: int) -> None:
     guarded = in_parallel(fly, seeds, processes)
     blind = in_parallel(partial(fly, open_loop=True), seeds, processes)
@@ -252,12 +308,13 @@ def envelope(seeds: range, processes: int) -> None:
 
 
 def main() -> None:
-    parts = {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
+    parts = {"field": field, "still-air": still_air}
+    parts |= {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "part",
-        choices=[*parts, "show"],
-        help="`campaign` includes `papers`; `show` tells the first seed's story",
+        choices=[*parts, "show", "show-field"],
+        help="`campaign` includes `papers`; `show` and `show-field` tell the first seed's story",
     )
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
@@ -275,6 +332,8 @@ def main() -> None:
     warm_up(kind)
     if arguments.part == "show":
         print(in_brief(fly(arguments.first_seed, kind=kind, show=True).report))
+    elif arguments.part == "show-field":
+        print(in_brief(fly_in_the_field(arguments.first_seed, show=True).report))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

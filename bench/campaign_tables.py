@@ -33,6 +33,7 @@ def worse_by(kind: str, value: float, other: float) -> float:
 
 def print_safety(first: str, groups: Iterable[tuple[str, Sequence[Flight]]]) -> None:
     counts = ("stranded", "separation losses", "breaches", "counted apart", "below the reserve")
+    counts += ("below 10 %",)
     rows = ([name, *safety_cells([each.report for each in flights])] for name, flights in groups)
     print_table([first, "missions", *counts, "lowest charge"], rows)
 
@@ -45,6 +46,7 @@ def safety_cells(reports: Sequence[Report]) -> list[object]:
         sum(report.no_fly_breaches for report in reports),
         sum(report.unavoidable_breaches for report in reports),
         sum(report.min_charge < 0.2 for report in reports),
+        sum(report.min_charge < 0.1 for report in reports),
         f"{min(report.min_charge for report in reports):.1%}",
     ]
 
@@ -85,10 +87,11 @@ def spread_within(shares: Sequence[float]) -> list[str]:
 
 
 def in_brief(report: Report) -> Report:
-    return replace(report, visits={}, flown=None, pictures=[])
+    return replace(report, visits={}, flown=None, pictures=[], longest_gaps=None)
 
 
 def print_mishaps(name: str, flights: Iterable[Flight]) -> None:
     for each in flights:
-        if not (each.is_safe and each.report.completed) or each.errors:
+        is_low = each.report.min_charge < 0.1
+        if not (each.is_safe and each.report.completed) or each.errors or is_low:
             print(f"seed {each.seed}, {name}: {in_brief(each.report)} {each.errors[:2]}")

@@ -5,7 +5,14 @@ from dataclasses import replace
 from typing import get_args
 
 from uav_mission_planner.model.cooperation import Dependency, Profile, Profiles, Relation
-from uav_mission_planner.model.mission import Mission, Sensor, Target, Vehicle, VehicleType
+from uav_mission_planner.model.mission import (
+    BatteryModel,
+    Mission,
+    Sensor,
+    Target,
+    Vehicle,
+    VehicleType,
+)
 from uav_mission_planner.model.tasks import Window
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.request import Effort
@@ -33,7 +40,7 @@ def with_dependencies(mission: Mission, chance: random.Random) -> Mission | None
         vehicles=tuple(vehicles),
         targets=tuple(tasks.values()),
         dependencies=tuple(dependencies),
-        duration=1800.0,
+        duration=max(1800.0, 2 * mission.duration),
     )
     try:
         plan = solve(mission, effort=Effort.QUICK)
@@ -65,7 +72,8 @@ def _with_profiles(kind: VehicleType, chance: random.Random) -> VehicleType:
         economy=Profile(speed, _FUEL_PER_KM),
         dash=Profile(1.4 * speed, _FUEL_PER_KM * chance.uniform(1.2, 1.6)),
     )
-    return replace(kind, profiles=profiles, endurance=1.5 * kind.endurance)
+    more = {"max_airspeed": None, "battery": BatteryModel()}
+    return replace(kind, profiles=profiles, endurance=1.5 * kind.endurance, **more)
 
 
 def _equipped(vehicle: Vehicle, kind: VehicleType, chance: random.Random) -> Vehicle:

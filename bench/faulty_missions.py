@@ -5,6 +5,7 @@ import random
 from dataclasses import dataclass, replace
 
 from faulty_cooperation import task_at, with_dependencies
+from field_scale import at_field_scale
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate, crowding
 from uav_mission_planner.airspace.routing import Airspace
@@ -22,9 +23,10 @@ from uav_mission_planner.model.mission import (
     Zone,
 )
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Window
-from uav_mission_planner.simulation.world import Conditions
+from uav_mission_planner.simulation.conditions import Conditions
 
 FAULTS = ("drain", "wind", "link", "loss", "gauge", "lost", "closure", "zone", "target")
+_SMALL = 1000.0  # m; the zones of a larger mission grow with it
 PAYLOADS = ("rgb", "thermal", "lidar")
 
 
@@ -42,11 +44,13 @@ class Severity:
     """Only in `cooperate`, and from the start."""
 
 
-def mission_for(seed: int, kind: str | None = None) -> Mission:
+def mission_for(seed: int, kind: str | None = None, *, field: bool = False) -> Mission:
     """Without a `kind`, even seeds monitor, and odd ones surveil."""
     chance = random.Random(f"mission {seed}")
     while True:
         mission = _draw_mission(kind or ("surveil" if seed % 2 else "monitor"), chance)
+        if field:
+            mission = at_field_scale(mission, chance)
         if mission.kind == "collect":
             mission = _with_tasks(mission, chance)
         airspace = Airspace.of(mission)
@@ -247,7 +251,7 @@ def _target(name: str, chance: random.Random, reach: float) -> Target:
 
 
 def _zone(name: str, chance: random.Random, reach: float) -> Zone:
-    (x, y), size = _place(chance, reach), chance.uniform(25, 80)
+    (x, y), size = _place(chance, reach), chance.uniform(25, 80) * max(1.0, reach / _SMALL)
     if chance.random() < 0.5:
         return Zone(name, ((x, y),), size)
     turn = complex(math.cos(angle := chance.uniform(0, math.tau)), math.sin(angle)) * size

@@ -36,3 +36,10 @@ Check[] preflight            # while it is disarmed
 Limit[] limits               # those that apply, and are known
 bool confirms_pictures       # each picture is expected to appear among `captures`
 Capture[] captures           # those of the last 10 s
+
+float64 current              # A drawn from the battery; 0 is taken as unknown too
+float64 consumed             # Ah, counted from any moment; 0 is taken as unknown too
+# Each of these is empty while it is unknown.
+float64[] velocity           # m/s over the ground, east and north
+float64[] lean               # the tangent of its tilt, towards east and north
+float64[] wind               # the autopilot's own estimate: m/s towards east and north, and its error

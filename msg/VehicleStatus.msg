@@ -4,3 +4,4 @@ string detail
 string station               # where it stands; empty in the air
 float64 charge               # 0 to 1; NaN if unknown
 string[] payloads            # collect: what the crew is to fit; after the go, what it has fitted
+string target                # the target that it is watching, if any

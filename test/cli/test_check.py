@@ -37,7 +37,7 @@ def test_another_planners_plan_is_scored_and_its_wrong_claim_only_noted(check):
     staleness = 9 * (52**2 + 548**2) + 720**2 + 2 * 600**2
     status, out, _ = check(MONITOR, PLAN)
     assert status == 0
-    assert f"staleness {staleness} " in out
+    assert f"staleness {staleness:,} " in out
     assert "claims 1.2e+10" in out
 
 

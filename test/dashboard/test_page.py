@@ -61,7 +61,7 @@ def test_a_target_is_added_with_the_keys_of_its_kind(page, name, typed, sensor, 
 
 def test_a_crew_flies_from_the_page_and_names_stay_text(page):
     demo = example("demo")
-    vehicle = replace(demo.vehicles[1], id=MARKUP, start=MARKUP, charge=0.6)
+    vehicle = replace(demo.vehicles[1], id=MARKUP, start=MARKUP, charge=0.25)
     mission = replace(
         demo,
         name=MARKUP,

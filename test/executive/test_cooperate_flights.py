@@ -112,7 +112,7 @@ def test_a_vehicle_that_hears_no_more_at_its_gate_does_nothing_and_lands(waiting
 def test_a_wait_that_the_fuel_does_not_allow_is_planned_away():
     short = (PAIR[0], vehicle("two", "lidar", charge=0.45))
     mission = mission_of("a precedes b", vehicles=short)
-    report, told = flown(mission, Event(55, events.Slow("one", 0.4)))
+    report, told = flown(mission, Event(55, events.Slow("one", 0.3)))
     assert list(report.tasks) == ["a"]
     assert "two would run short of fuel" in told
     assert "b is unserved" in told
@@ -238,8 +238,9 @@ def test_slowness_is_not_taken_for_wind():
     far = (replace(A, x=900.0), task("c", 900, 800, "camera", 5.0))
     desk = started(mission_of(targets=far, vehicles=PAIR[:1]))
     desk.flight.world.suffer(events.Slow("one", 0.8))
+    desk.run_until(lambda: desk.autopilots["one"].airframe.x > 600)
+    assert desk.flight.executive.fleet["one"].speed.factor == pytest.approx(0.8)
     to_the_end(desk)
-    assert desk.flight.executive.fleet["one"].speed_factor == pytest.approx(0.8)
     assert desk.flight.executive.mission.wind.speed < 1.5
 
 

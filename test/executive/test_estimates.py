@@ -1,30 +1,53 @@
+import cmath
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from builders import small_monitor, small_surveil
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from uav_mission_planner.executive.estimation.airflow import Airflow, WindReading
 from uav_mission_planner.executive.estimation.charge import ChargeEstimate
+from uav_mission_planner.executive.estimation.gauge import BatteryReading
 from uav_mission_planner.executive.estimation.wind import WindEstimate
 from uav_mission_planner.executive.state.history import History
-from uav_mission_planner.model.mission import Wind
+from uav_mission_planner.model.mission import BatteryModel, VehicleType, Wind
 from uav_mission_planner.model.situation import Visit
+from uav_mission_planner.vehicle import cells
 
 ENDURANCE = 720
+TYPE = VehicleType("quad", 10, ENDURANCE)
 
 
 def flown(seconds, factor, reading=lambda second, charge: charge):
-    estimate, charge = ChargeEstimate(ENDURANCE), 1.0
+    estimate, charge = ChargeEstimate(TYPE), 1.0
     for second in range(seconds):
         told = reading(second, charge)
-        estimate.take(
-            told if math.isnan(told) else math.floor(told * 100) / 100,
-            1,
-            flying=True,
-            may_rise=False,
-        )
+        told = told if math.isnan(told) else math.floor(told * 100) / 100
+        estimate.take(BatteryReading(told), 1, "flying")
         charge -= factor / ENDURANCE
     return estimate, charge
+
+
+class Pack:
+    """4 cells and 4 Ah, with a gauge that follows the voltage or counts."""
+
+    def __init__(self, type_=TYPE, *, sags=False, sag=0.2):
+        self.estimate, self.charge, self._sags, self._sag = ChargeEstimate(type_), 1.0, sags, sag
+        self.estimate.take(self.reading(0), 1, "at rest")
+
+    def reading(self, load):
+        cell = cells.voltage_at(self.charge) - self._sag * load
+        gauge = min(1.0, (cell - 3.3) / 0.8) if self._sags else self.charge
+        return BatteryReading(round(gauge, 2), 4 * cell, 20 * load, 4.001 - 4 * self.charge)
+
+    def fly(self, seconds, load=1.0, *, every=1, **hidden):
+        for _ in range(seconds // every):
+            self.charge -= every * load / ENDURANCE
+            self.estimate.take(self.reading(load)._replace(**hidden), every, "flying")
+        return self.estimate
 
 
 @pytest.mark.parametrize("factor", [1.0, 1.15, 1.3])
@@ -60,26 +83,96 @@ def test_a_collapse_is_believed_within_seconds():
     assert estimate.endurance == pytest.approx(ENDURANCE, rel=0.05)
 
 
-def sampled(estimate, wind, headings, start=0.0):
-    east, north = wind.velocity
-    for number, degrees in enumerate(h for h in headings for _ in range(5)):
-        x, y = math.sin(math.radians(degrees)), math.cos(math.radians(degrees))
-        ground = east * x + north * y + math.sqrt(81 - (east * y - north * x) ** 2)
-        estimate.take((x, y), min(9, ground), 9, start + 2 * number)
-    return estimate
+@pytest.mark.parametrize("hidden", [{}, {"current": math.nan, "consumed": math.nan}])
+def test_a_gauge_that_sags_at_take_off_is_replaced_by_the_voltage(hidden):
+    pack = Pack(sags=True)
+    for seconds in (60, 300, 200):
+        estimate = pack.fly(seconds, **hidden)
+        assert estimate.charge == pytest.approx(pack.charge, abs=0.04)
+        assert estimate.endurance == pytest.approx(ENDURANCE, rel=0.08)
 
 
-def test_the_wind_is_found_from_legs_in_several_directions_and_followed_when_it_turns():
-    estimate = WindEstimate(Wind(), 9)
-    for start, wind in ((0, Wind(3, 270)), (100, Wind(2.5, 45))):
-        sampled(estimate, wind, [*range(0, 360, 50)] * 2, start)
-        assert math.dist(estimate.wind.velocity, wind.velocity) < 0.9
-        assert estimate.doubt < 1
+def test_a_pack_that_sags_more_than_a_sound_one_is_counted_on_for_less():
+    assert Pack(sags=True, sag=0.4).fly(60).charge < Pack(sags=True).fly(60).charge - 0.2
 
 
-def test_calm_air_changes_no_plan_and_a_tail_wind_leaves_doubt():
-    assert sampled(WindEstimate(Wind(), 9), Wind(), range(0, 720, 70)).wind == Wind()
-    assert sampled(WindEstimate(Wind(), 9), Wind(3, 270), [90] * 6).doubt > 1.5
+def test_a_rise_in_the_current_is_believed_long_before_the_gauge_shows_it():
+    with_current, without = Pack(), Pack()
+    with_current.fly(120)
+    without.fly(120, current=math.nan)
+    assert with_current.fly(60, 1.3).factor > 1.2 > without.fly(60, 1.3, current=math.nan).factor
+
+
+def test_with_a_known_capacity_a_heavy_load_shows_from_the_take_off():
+    known = replace(TYPE, battery=BatteryModel(capacity=4.0))
+    assert Pack(known).fly(20, 1.3).factor == pytest.approx(1.3, abs=0.06)
+
+
+def test_what_was_drawn_in_an_outage_is_taken_from_the_autopilots_count():
+    pack = Pack()
+    pack.fly(120)
+    estimate = pack.fly(200, 1.4, every=200, gauge=math.nan)
+    assert estimate.charge == pytest.approx(pack.charge, abs=0.01)
+
+
+def test_a_known_curve_shows_a_dying_pack_that_a_counting_gauge_hides():
+    curve = tuple(4 * cells.voltage_at(step / 20) for step in range(21))
+    pack = Pack(replace(TYPE, battery=BatteryModel(4.0, 0.04, curve)))
+    assert pack.fly(120).charge == pytest.approx(pack.charge, abs=0.01)
+    assert pack.fly(15, voltage=13.9).charge < 0.2
+
+
+class Hover:
+    """A vehicle that leans by a drag curve which is none of the estimator's own."""
+
+    def __init__(self, drag=0.4, power=1.4, gusts=0.0):
+        self.airflow, self.fleet, self.now = Airflow(), WindEstimate(Wind()), 0.0
+        self._drag, self._power, self._gusts, self._chance = drag, power, gusts, random.Random(1)
+
+    def fly(self, seconds, velocity, wind):
+        for _ in range(seconds):
+            gust = complex(self._chance.gauss(0, self._gusts), self._chance.gauss(0, self._gusts))
+            flow, self.now = (velocity - wind - gust) / 10, self.now + 1
+            self.airflow.take(
+                velocity, self._drag * flow * abs(flow) ** (self._power - 1), self.now
+            )
+            if self.airflow.wind:
+                self.fleet.take("a", self.airflow.wind)
+            self.fleet.follow(self.now)
+        return self.fleet
+
+
+@settings(max_examples=25)
+@given(st.floats(0.15, 0.9), st.floats(1, 1.5), st.floats(0, 8), st.floats(0, math.tau))
+def test_a_wind_from_any_side_is_found_on_the_way_out_whatever_the_drag(drag, power, speed, side):
+    vehicle, wind = Hover(drag, power), cmath.rect(speed, side)
+    vehicle.fly(10, 0j, wind)
+    estimate = vehicle.fly(60, 12 + 0j, wind)
+    assert abs(estimate.likeliest - wind) < max(1.0, estimate.doubt)
+    assert estimate.doubt < 4
+
+
+def test_a_wind_that_turns_is_stated_once_and_only_when_it_is_determined():
+    vehicle, stated = Hover(gusts=0.8), []
+    for seconds, velocity, wind in ((10, 0j, 6), (120, 12, 6), (120, 12, -6j), (120, -12, -6j)):
+        for _ in range(seconds):
+            if (now := complex(*vehicle.fly(1, velocity, wind).wind.velocity)) not in (0, *stated):
+                assert abs(now - wind) < 1.5
+                stated.append(now)
+    assert len(stated) == 2
+
+
+def test_without_a_stop_or_a_turn_the_drag_and_so_the_wind_stay_in_doubt():
+    estimate = Hover(drag=0.15).fly(300, 12 + 0j, 0j)
+    assert (estimate.wind, estimate.doubt > 4) == (Wind(), True)
+
+
+def test_vehicles_that_disagree_leave_more_doubt_than_either():
+    estimate = WindEstimate(Wind())
+    for name, velocity in (("a", 0j), ("b", 5j)):
+        estimate.take(name, WindReading(velocity, 0.4, 1.0))
+    estimate.follow(1.0)
+    assert estimate.doubt > 2.5
 
 
 def test_a_planner_is_given_only_the_visits_that_still_bind_it():

@@ -6,7 +6,7 @@ import pytest
 from builders import QUAD, box, small_monitor, small_surveil, station
 from desk import Desk
 
-from uav_mission_planner.executive.estimation.low_speed import LowSpeedDetector
+from uav_mission_planner.executive.estimation.speed import SpeedEstimate
 from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target, Vehicle, Wind, Zone
@@ -211,13 +211,13 @@ def test_a_crawl_that_ends_is_no_longer_allowed_for():
 
 
 def test_two_slow_readings_that_an_outage_parts_are_no_crawl():
-    crawl = LowSpeedDetector()
+    crawl = SpeedEstimate()
     for now in (10.0, 190.0, 190.5):
-        crawl.take(0.1, 9.0, now, is_cruising=True)
-    assert not crawl.is_seen
-    for now in range(191, 202):
-        crawl.take(0.1, 9.0, now, is_cruising=True)
-    assert crawl.is_seen
+        crawl.take(0.01, now, is_cruising=True)
+    assert not crawl.crawls
+    for now in range(191, 204):
+        crawl.take(0.01, now, is_cruising=True)
+    assert crawl.crawls
 
 
 def test_a_landing_short_lies_on_the_first_leg_that_the_charge_does_not_cover():
@@ -227,6 +227,6 @@ def test_a_landing_short_lies_on_the_first_leg_that_the_charge_does_not_cover():
     executive = desk.flight.executive
     each = executive.fleet["a"]
     for thousandths in range(200, 300):
-        each.gauge.charge, each.low_speed.speed = thousandths / 1000, 1.0
+        each.gauge.charge, each.speed.factor = thousandths / 1000, 0.11
         homing = Homing(executive.uplink.live_sortie(each, homing=True), executive.fleet)
         assert math.dist(homing.after([])[-1].place.xy, each.place.xy) < 120

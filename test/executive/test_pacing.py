@@ -1,6 +1,7 @@
 """Which solves are asked for, which give way, and what they are told of the present plan."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from builders import QUAD, small_monitor, small_surveil, station
@@ -143,7 +144,10 @@ def test_later_sorties_are_improved_in_a_lull_quietly_and_ever_more_seldom(monke
     assert (desk.uploads(), len(desk.told("plan "))) == before
     assert desk.flight.executive.status().replans == 0
     assert {each.effort for each in asked} == {Effort.BACKGROUND}
-    assert [round(each.situation.now / 15) for each in asked] == [0, 1, 2, 6]
+    *while_it_paid, last = (
+        round((b.situation.now - a.situation.now) / 15) for a, b in pairwise(asked)
+    )
+    assert (set(while_it_paid), last) == ({1}, 4)
     assert len({each.seed for each in asked}) == len(asked)
 
 

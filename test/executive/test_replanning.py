@@ -55,4 +55,4 @@ def test_an_idle_vehicle_says_why():
     [status] = desk.flight.executive.status().vehicles
     assert status.activity == Activity.PARKED
     assert "no spare is free at base" in status.detail
-    assert desk.told("t1 is unserved")
+    assert desk.told("t1, t2 are unserved")

@@ -13,6 +13,7 @@ def test_the_keys_of_a_report():
         "source": "telemetry",
         "completed": True,
         "mission_time": 61.5,
+        "findings": [],
         "stranded": 1,
         "stranded_vehicles": ["uav2"],
         "min_charge": 0.25,

@@ -24,7 +24,8 @@ def test_bad_packets_are_counted_and_the_flight_goes_on():
     rig.fly(sortie((60, 0)))
     good = packet(streams.position(rig.autopilot))
     off_the_globe = mav.MAVLink_global_position_int_message(0, 2_000_000_000, 0, 0, 0, 0, 0, 0, 0)
-    for bad in (chance.randbytes(40), good[:-3], good[:-1] + b"\0", packet(off_the_globe)):
+    for bad in (chance.randbytes(40), good[:-3], good[:-1] + b"\0", None):
+        bad = bad or rig.autopilot.encoder.encode(off_the_globe)
         before = rig.bridge.dropped_packets
         rig.inject(bad)
         rig.run(1)

@@ -282,4 +282,4 @@ def test_px4s_other_streams_are_stopped_unless_someone_else_reads_them(is_shared
     rig.run(30)
     rig.autopilot.advance(2)
     heard = {m.get_type() for data in rig.autopilot.outbox for m in decoder.decode(data)}
-    assert ("ATTITUDE" in heard, "GLOBAL_POSITION_INT" in heard) == (is_shared, True)
+    assert ("VIBRATION" in heard, "GLOBAL_POSITION_INT" in heard) == (is_shared, True)

@@ -160,7 +160,7 @@ def test_a_benchmark_file_in_which_no_route_exists_is_worth_nothing(tmp_path):
     path = tmp_path / "short.txt"
     path.write_text("n 3\nm 2\ntmax 5\n0 0 0\n1 0 7\n9 0 0\n")
     plan = quick_plan(read_orienteering(path))
-    assert (plan.objective.value, plan.status) == (0, "optimal")
+    assert (plan.objective.value, plan.status) == (0, "feasible")
 
 
 def test_no_mission_needs_another_compilation():

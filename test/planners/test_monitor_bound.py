@@ -163,16 +163,16 @@ def test_the_discs_round_targets_do_not_overlap():
 
 
 @pytest.mark.parametrize(
-    ("target", "status"),
+    ("target", "meets"),
     [
-        (Target("far", 9000, 0), "optimal"),
-        (Target("high", 100, 0, alt=500), "optimal"),
-        (Target("barred", 0, 300), "optimal"),
-        (Target("in the margin, where another planner might go", 0, 268), "feasible"),
-        (Target("near", 100, 0), "feasible"),
+        (Target("far", 9000, 0), True),
+        (Target("high", 100, 0, alt=500), True),
+        (Target("barred", 0, 300), True),
+        (Target("in the margin, where another planner might go", 0, 268), False),
+        (Target("near", 100, 0), False),
     ],
 )
-def test_a_plan_is_optimal_only_if_it_meets_the_bound(target, status):
+def test_a_plan_that_serves_nothing_is_not_optimal_though_it_may_meet_the_bound(target, meets):
     mission = mission_of(
         "monitor",
         [station("base", quad=1)],
@@ -182,6 +182,6 @@ def test_a_plan_is_optimal_only_if_it_meets_the_bound(target, status):
         no_fly=(Zone("mast", ((0, 300),), 30),),
     )
     plan = solve(mission, method="idih-reserve")
-    assert plan.status == status
+    assert (plan.objective.bound == plan.objective.value) == meets
+    assert plan.status == "feasible"
     assert 0 < plan.objective.bound <= plan.objective.value
-    assert (plan.objective.bound == plan.objective.value) == (status == "optimal")

@@ -130,6 +130,8 @@ def test_it_uses_the_modes_and_reports_of_the_logs(flavour):
         assert seen(simulated, kind, *fields)
         assert seen(simulated, kind, *fields) <= seen(logged, kind, *fields)
     assert {m.get_type() for m in simulated} - {
+        "ATTITUDE",
+        "VIBRATION",
         "GPS_RAW_INT",
         "EKF_STATUS_REPORT",
         "PARAM_VALUE",

@@ -91,6 +91,16 @@ class FreeSpace:
                 return nearest
             return _first_exit(self._free, place, others, 0.0) or nearest
 
+    def distance_out(self, start: XY, end: XY) -> float:
+        """Along a line that leaves what `start` is in, and meets nothing else; else infinite."""
+        with _GEOS:
+            line = shapely.LineString([start, end])
+            others = self._forbidden[~shapely.intersects_xy(self._forbidden, *start)]
+            within = shapely.get_parts(line.difference(self._loose))
+            leaves = len(within) == 1 and within[0].length < line.length - _GRAZE
+            is_clear = leaves and not shapely.intersects(others, line).any()
+            return float(within[0].length) if is_clear else math.inf
+
     def way_into_the_open(self, place: XY) -> XY | None:
         """The nearest free place that the keep-out does not shut in, by a way that is safe.
 

@@ -64,6 +64,7 @@ def times_from(matrix: TravelMatrix, m: int, p: int, lengths: Floats, times: Flo
     # As plain numbers, which the compiler knows the loop cannot change, so it vectorises the loop.
     kinematics = Kinematics(
         own.speed,
+        own.top_airspeed,
         own.wind_east,
         own.wind_north,
         own.acceleration,

@@ -57,6 +57,9 @@ class Airspace:
         """Whether `place` is in a zone or outside the fence, and not just within their margin."""
         return not self.is_free(place) and self._space.forbids(place)
 
+    def distance_out(self, start: XY, end: XY) -> float:
+        return self._space.distance_out(start, end)
+
     def way_out(self, place: XY) -> XY:
         """Where a vehicle at `place` gets into free space; `place` itself if it is, or none is."""
         stays = self.is_free(place) or self._space.is_empty
@@ -132,7 +135,7 @@ class Airspace:
         """Length and number of corners of `route` for every pair; infinite where there is none."""
         a = self.views(starts)
         length, _, corners = self.graph.table(
-            a, a if ends is starts else self.views(ends), Kinematics(1.0)
+            a, a if ends is starts else self.views(ends), Kinematics(1.0, 1.0)
         )
         same = (a.given[:, None] == _as_array(ends)).all(axis=2)
         length[same] = 0.0

@@ -51,7 +51,7 @@ class Travel:
         if self.is_windbound:
             return (
                 f"{self.vehicle.id} cannot make way against a wind of "
-                f"{self.mission.wind.speed:.1f} m/s at its {self.type.speed:g} m/s"
+                f"{self.mission.wind.speed:.1f} m/s at its {self.type.top_airspeed:g} m/s"
             )
         return None
 
@@ -63,6 +63,10 @@ class Travel:
 
     def kinematics(self, *, stops: bool) -> Kinematics:
         return self._stopping if stops else self._passing
+
+    def kinematics_at(self, speed: float) -> Kinematics:
+        """For a leg with that `speed` of its own; 0 for the usual one."""
+        return self.performance.at_speed(speed).kinematics(stops=True) if speed else self._stopping
 
     def above_pad(self, station: str) -> Point:
         """Where it has no pad, which it may then not use, the station's own place stands in."""

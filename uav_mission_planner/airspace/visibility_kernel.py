@@ -176,10 +176,8 @@ def carry_over(known: Counts, index: Any) -> Counts:
 def wind_delay(kinematics: Any, east: float, north: float, length: float) -> float:
     along = kinematics.wind_east * east + kinematics.wind_north * north
     across = kinematics.wind_east * north - kinematics.wind_north * east
-    still = kinematics.speed * length
-    made = max(
-        along + math.sqrt(max(0.0, still * still - across * across)), kinematics.headway * still
-    )
+    still, top = kinematics.speed * length, kinematics.top_airspeed * length
+    made = max(along + math.sqrt(max(0.0, top * top - across * across)), kinematics.headway * still)
     return float(length * length * (still - made) / (made * still)) if made < still else 0.0
 
 

@@ -66,7 +66,7 @@ class FlightWalker:
         self._label = vehicle.id
         self._just_observed = False
         wind = 0.0 if mission.idealised else mission.wind.speed
-        self._windbound = wind >= dynamics.WIND_LIMIT * self._type.speed
+        self._windbound = wind >= dynamics.WIND_LIMIT * self._type.top_airspeed
         self._end = None if may_end_anywhere or self._windbound else vehicle.end
         self._heights = (self._type.floor, mission.ceiling(self._type))
         self._keeps_track = mission.keeps_apart

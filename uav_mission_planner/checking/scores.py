@@ -86,3 +86,22 @@ def cost(mission: Mission, flown: Collection[Usage]) -> Objective:
         total += weights.fuel * sum(each.fuel for each in flown)
         total += weights.finish * max((each.landed_at for each in flown), default=0.0)
     return Objective(mission.policy.objective, float(total))
+
+
+def longest_gaps(
+    visits: Iterable[Visit], periods: Mapping[str, tuple[float, float]]
+) -> dict[str, float]:
+    """By target, the longest time in its period in which it is neither pictured nor watched."""
+    spans: dict[str, list[tuple[float, float]]] = {name: [] for name in periods}
+    for visit in visits:
+        if visit.target in spans:
+            spans[visit.target].append((visit.start, visit.end if visit.sensor else visit.start))
+    gaps = {}
+    for name, (since, until) in periods.items():
+        # A target that was moved has a period from then on, and may have been seen before.
+        seen, longest = sorted(spans[name]), 0.0
+        since = 0.0 if seen and seen[0][0] < since else since
+        for start, end in (*seen, (until, until)):
+            longest, since = max(longest, min(start, until) - since), max(since, end)
+        gaps[name] = round(longest, 1)
+    return gaps

@@ -50,7 +50,7 @@ def lost_to_wind(vehicle: VehicleType, wind: Wind, path: Sequence[XY]) -> float:
     for a, b in pairwise(path):
         off_the_nose = source - math.atan2(b[0] - a[0], b[1] - a[1])
         head, side = wind.speed * math.cos(off_the_nose), wind.speed * math.sin(off_the_nose)
-        ground = math.sqrt(max(0.0, speed**2 - side**2)) - head
+        ground = math.sqrt(max(0.0, vehicle.top_airspeed**2 - side**2)) - head
         if ground < speed:
             lost += math.dist(a, b) * (1 / max(ground, dynamics.LEAST_HEADWAY * speed) - 1 / speed)
     return lost

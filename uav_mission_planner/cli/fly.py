@@ -84,7 +84,7 @@ def _speed(text: str) -> float:
 def run_demo(arguments: argparse.Namespace) -> int:
     if arguments.record is None and (reason := ros.why_no_ros()):
         terminal.complain(f"The demo runs through `simulate`, without ROS 2: {reason}")
-        return simulate.run(arguments)
+        return simulate.run(argparse.Namespace(**vars(arguments), rough=False))
     arguments.speed = arguments.speed or _DEMO_SPEED
     return run_fly(arguments)
 

@@ -7,10 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from uav_mission_planner.cli import (
+    calibrate,
     check,
     export,
     fleet_size,
     fly,
+    forecast,
     generate,
     import_files,
     plan,
@@ -40,6 +42,8 @@ COMMANDS = (
     export,
     plot,
     fleet_size,
+    calibrate,
+    forecast,
     generate,
     schema,
 )
@@ -106,8 +110,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="uav-mission",
         description="Plans and flies observation missions for a fleet of drones.",
-        epilog="Exit status: 0 done; 1 infeasible, a check failed, or a vehicle was stranded; "
-        "2 bad input or usage.",
+        epilog="Exit status: 0 done; 1 infeasible, nothing served, a check failed, or a vehicle "
+        "was stranded; 2 bad input or usage.",
     )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)

@@ -78,3 +78,12 @@ def _keeping_its_message(parse: Callable[[str], ValueT]) -> Callable[[str], Valu
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+LOG_HELP = "a .tlog, a PX4 .ulg, an ArduPilot .bin, or the folder of a bag"
+
+
+def add_vehicle_of_log(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--vehicle", metavar="ID", help="of several: its id in a bag, or its system id in a .tlog"
+    )

@@ -67,10 +67,12 @@ def run(arguments: argparse.Namespace) -> int:
         terminal.complain("stopped; this is the best plan so far")
     if output is not None:
         write_text(output, plan_to_json(plan))
-        if is_standard_output(output):
-            return 0
-    summary.show_plan(mission, plan)
-    terminal.say("Add -o PLAN.json to keep the plan." if output is None else f"Wrote {output}")
+    if output is None or not is_standard_output(output):
+        summary.show_plan(mission, plan)
+        terminal.say("Add -o PLAN.json to keep the plan." if output is None else f"Wrote {output}")
+    if mission.targets and not plan.has_visits:
+        terminal.complain("the plan serves no target; its unserved targets say why")
+        return terminal.FAILED
     return 0
 
 

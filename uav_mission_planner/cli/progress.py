@@ -4,6 +4,7 @@ import json
 import math
 import sys
 import time
+from collections import Counter
 from types import TracebackType
 from typing import Any
 
@@ -14,7 +15,7 @@ from rich.text import Text
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.cli.summary import describe_objective
+from uav_mission_planner.cli.summary import describe_gaps, describe_objective
 from uav_mission_planner.cli.terminal import FAILED, clock, say, say_table
 from uav_mission_planner.formats.errors import printable
 from uav_mission_planner.model.mission import Mission
@@ -24,6 +25,7 @@ from uav_mission_planner.model.plan import Objective
 _STYLES = {Level.INFO: "", Level.WARNING: "yellow", Level.ERROR: "bold red"}
 _LINE_PERIOD = 5.0  # s
 _WORTH_SHOWING = 0.05  # s
+_MOST_OF_A_CODE = 5
 
 
 class Progress:
@@ -89,10 +91,13 @@ def show_report(text: str) -> int:
     lowest = "unknown" if report["min_charge"] is None else f"{report['min_charge']:.0%}"
     say()
     say(f"{'Flown' if report['completed'] else 'Broken off'} after {clock(report['mission_time'])}")
+    _show_findings(report["findings"])
     if "tasks" in report:
         _show_tasks(report)
     else:
         say(f"  targets seen: {seen} of {len(report['visits'])}")
+    if gaps := report.get("longest_gaps"):
+        say(f"  longest gaps: {describe_gaps(gaps)}")
     say(f"  {describe_objective(Objective(**report['objective']))}")
     say(f"  re-plans: {report['replans']}, swaps: {report['swaps']}, lowest charge: {lowest}")
     say(f"  stranded: {', '.join(report['stranded_vehicles']) or 0}")
@@ -103,6 +108,19 @@ def show_report(text: str) -> int:
         say(f"  no-fly breaches: {report['no_fly_breaches']}{aside}")
     sys.stdout.flush()
     return 0 if report["completed"] and not report["stranded"] else FAILED
+
+
+def _show_findings(findings: list[dict[str, Any]]) -> None:
+    """The first few of each code."""
+    say("  needs attention:" if findings else "  nothing needs attention")
+    counts: Counter[str] = Counter()
+    for each in findings:
+        counts[each["code"]] += 1
+        if counts[each["code"]] <= _MOST_OF_A_CODE:
+            say(f"    {clock(each['at'])}  {each['text']}")
+    for code, count in counts.items():
+        if count > _MOST_OF_A_CODE:
+            say(f"    and {count - _MOST_OF_A_CODE} more of {code}, which the report lists")
 
 
 def _show_tasks(report: dict[str, Any]) -> None:

@@ -19,6 +19,9 @@ def register(commands: options.Commands) -> None:
     parser = commands.add_parser("simulate", help=summary, description=summary)
     add_mission_and_events(parser)
     add_flight_options(parser)
+    parser.add_argument(
+        "--rough", action="store_true", help="with gusts, sagging gauges and errors of position"
+    )
     parser.set_defaults(run=run)
 
 
@@ -54,13 +57,19 @@ def run(arguments: argparse.Namespace) -> int:
     mission, script = read_inputs(arguments)
     from uav_mission_planner.cli import progress, summary
     from uav_mission_planner.formats.report_file import report_to_json
+    from uav_mission_planner.simulation.conditions import ROUGH, Conditions
     from uav_mission_planner.simulation.loop import Simulation
 
     with talking_beside(arguments.report):
         terminal.say(summary.describe_mission(mission))
         tell = progress.Progress(redraws=False).tell
         flight = Simulation(
-            mission, script, seed=arguments.seed, method=arguments.method, on_notice=tell
+            mission,
+            script,
+            seed=arguments.seed,
+            method=arguments.method,
+            conditions=ROUGH if arguments.rough else Conditions(),
+            on_notice=tell,
         )
         text = report_to_json(flight.run())
     return finish(text, arguments.report)

@@ -1,18 +1,22 @@
 """A mission and a plan, told in a few lines."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from uav_mission_planner import operations
+from uav_mission_planner.checking.scores import longest_gaps
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.cli import cooperation
 from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
+from uav_mission_planner.model.situation import Visit
 
 _MOST_IDS_SHOWN = 10
 _MOST_REASONS_SHOWN = 20
+_MOST_GAPS_SHOWN = 4
+_WITHOUT_DECIMALS = 1e6
 
 
 def describe_mission(mission: Mission) -> str:
@@ -35,10 +39,22 @@ def describe_mission(mission: Mission) -> str:
 
 def describe_objective(objective: Objective) -> str:
     better = "higher" if objective.name == "value" else "lower"
-    bound = "" if objective.bound is None else f"; bound {objective.bound:.7g}"
+    bound = "" if objective.bound is None else f"; bound {_figure(objective.bound)}"
     if objective.name == "cost" and objective.bound is not None and objective.value:
         bound += f", gap {100 * max(0.0, 1 - objective.bound / objective.value):.2f} %"
-    return f"{objective.name} {objective.value:.7g} ({better} is better{bound})"
+    return f"{objective.name} {_figure(objective.value)} ({better} is better{bound})"
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= _WITHOUT_DECIMALS else f"{value:.7g}"
+
+
+def describe_gaps(gaps: Mapping[str, float]) -> str:
+    longest = sorted(gaps, key=lambda name: -gaps[name])
+    named = [f"{name} {gaps[name] / 60:,.1f} min" for name in longest[:_MOST_GAPS_SHOWN]]
+    return ", ".join(named) + (
+        f"; {len(longest) - len(named):,} shorter" if longest[len(named) :] else ""
+    )
 
 
 def warn_about(mission: Mission) -> None:
@@ -63,7 +79,18 @@ def _show_sorties(mission: Mission, plan: Plan) -> None:
         if vehicle.sensors:
             say(f"Fit to {vehicle.id}: {', '.join(vehicle.sensors)}")
     say(describe_coverage(mission, plan))
+    if mission.policy.revisits and plan.has_visits:
+        say(f"Longest gaps: {describe_gaps(_longest_gaps(mission, plan))}")
     _show_unserved(plan)
+
+
+def _longest_gaps(mission: Mission, plan: Plan) -> dict[str, float]:
+    steps = [step for vehicle in plan.vehicles for step in vehicle.steps]
+    visits = (
+        Visit(s.target, "", s.start, s.end, next(iter(s.sensors), None)) for s in steps if s.target
+    )
+    end = mission.duration or max(step.end for step in steps)
+    return longest_gaps(visits, dict.fromkeys(mission.target_by_id, (0.0, end)))
 
 
 def describe_coverage(mission: Mission, plan: Plan) -> str:

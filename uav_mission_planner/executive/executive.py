@@ -5,6 +5,7 @@ Call `set_time`, hand it what has arrived, call `decide`, and `collect` what it 
 been abandoned meanwhile.
 """
 
+import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,8 +26,14 @@ from uav_mission_planner.executive.replanning.speeds import SpeedWatch
 from uav_mission_planner.executive.replanning.supervisor import Supervisor
 from uav_mission_planner.executive.replanning.updates import Updates
 from uav_mission_planner.executive.reporting.alerts import Alerts
+from uav_mission_planner.executive.reporting.findings import Findings, landing_under_reserve
 from uav_mission_planner.executive.reporting.flight_log import FlightLog
-from uav_mission_planner.executive.reporting.status import fleet_status, telemetry_report
+from uav_mission_planner.executive.reporting.neglect import NeglectWatch
+from uav_mission_planner.executive.reporting.status import (
+    fleet_status,
+    lost_vehicles,
+    telemetry_report,
+)
 from uav_mission_planner.executive.reporting.tables import DashboardTables
 from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import Aircraft
@@ -36,7 +43,7 @@ from uav_mission_planner.executive.state.outbox import Outbox, Outputs, ReplanQu
 from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.fleet import AssignmentStatus, Order, Telemetry
 from uav_mission_planner.model.mission import Mission, Wind
-from uav_mission_planner.model.operator import Command, FleetStatus, Level, listed
+from uav_mission_planner.model.operator import Command, FleetStatus, Level, Notice, listed
 from uav_mission_planner.model.report import Picture, Report
 from uav_mission_planner.model.situation import Visit
 
@@ -68,9 +75,10 @@ class Executive:
         self._commands = Commands(fleet, uplink, outbox, replans)
         self._payloads = PayloadChoice(fleet, policy, outbox, method, seed)
         self._updates, self._alerts = Updates(fleet, outbox, replans), Alerts(fleet, outbox)
-        self._speeds = SpeedWatch(fleet, policy, outbox)
+        self._speeds = SpeedWatch(fleet, policy, outbox, replans)
         self._signatures: dict[str, object] = {}
         self._pictures: list[Picture] = []
+        self._findings, self._neglect = Findings(), NeglectWatch(fleet, policy, outbox)
         self._min_charge: float | None = None
         self._go = False
         for warning in crowding(mission, fleet.deconfliction.allocations):
@@ -97,7 +105,7 @@ class Executive:
             self._speeds.watch(uav)
         if telemetry.taken_over and not before.taken_over:
             why = telemetry.takeover_reason or f"it is in {telemetry.mode} mode"
-            self.outbox.tell(f"{uav.id} was taken over: {why}", Level.WARNING)
+            self.outbox.tell(f"{uav.id} was taken over: {why}", Level.WARNING, finding="taken_over")
         elif bool(legs) != bool(uav.legs) and not telemetry.taken_over:
             self._note_start_or_end(uav)
             if legs and legs[0].ends_a_part:
@@ -164,10 +172,15 @@ class Executive:
             self.policy.coordinate()
         for uav in fleet:
             self.supervisor.watch(uav)
+        if not self.replanner.is_due:
+            self._neglect.follow()
         return self.replanner.request()
 
     def collect(self) -> Outputs:
-        return self.outbox.collect()
+        outputs = self.outbox.collect()
+        for notice in outputs.notices:
+            self._findings.hear(notice)
+        return outputs
 
     def checkpoints(self, vehicles: Iterable[str]) -> dict[str, Any]:
         """For `resume`, of those that have changed since they were last asked for."""
@@ -186,12 +199,14 @@ class Executive:
             "fittings": self._payloads.chosen,
         }
 
-    def remember(self, fact: Update | Visit | Picture | Swap) -> None:
+    def remember(self, fact: Update | Visit | Picture | Swap | Notice) -> None:
         """Each comes before `resume`, in the order in which they happened."""
         if isinstance(fact, Visit):
             self.fleet.history.add(fact)
         elif isinstance(fact, Picture):
             self._pictures.append(fact)
+        elif isinstance(fact, Notice):
+            self._findings.hear(fact)
         elif isinstance(fact, Swap):
             self.fleet.batteries.record(fact, self.fleet[fact.vehicle].vehicle.type.name)
         else:
@@ -237,9 +252,11 @@ class Executive:
         report = self.policy.completed(
             telemetry_report(self.fleet, self.status(), self._min_charge)
         )
-        return replace(
-            report, flown=self.log.flown() if self.log else None, pictures=self._pictures
-        )
+        flown, findings = self.log.flown() if self.log else None, copy.deepcopy(self._findings)
+        for notice in (*self.outbox.outputs.notices, *lost_vehicles(self.fleet)):
+            findings.hear(notice)
+        report = replace(report, flown=flown, pictures=self._pictures)
+        return findings.added_to(report, self.mission, self.fleet.history)
 
     def tables(self, *, simulated: bool) -> DashboardTables:
         return DashboardTables(
@@ -267,13 +284,14 @@ class Executive:
         for fault, targets in (("took", evidence.missed), ("reported", evidence.unreported)):
             if targets:
                 text = f"{uav.id}'s camera {fault} no picture of {listed(targets, _MOST_NAMED)}"
-                outbox.tell(f"{text}, so that is planned again", Level.WARNING)
+                again = f"{text}, so that is planned again"
+                outbox.tell(again, Level.WARNING, finding="picture_missing")
                 self.replans.ask(text, opportunity=True)
         if uav.camera.take_failure():
             uav.state.fire("fault")
             uav.state.fire("reconsider")
             text = f"{uav.id}'s camera takes no pictures; it comes home, and stays until resume"
-            outbox.tell(text, Level.ERROR)
+            outbox.tell(text, Level.ERROR, finding="vehicle_fault")
 
     def _guard_all(self) -> None:
         for uav in self.fleet:
@@ -285,8 +303,11 @@ class Executive:
             tell(f"{uav.id} sets off with {uav.charge:.0%} charge")
         elif told.completed and uav.station:
             tell(f"{uav.id} landed at {uav.station} with {uav.charge:.0%} charge")
+            if short := landing_under_reserve(uav.id, uav.charge, self.mission, self.fleet.now):
+                self.outbox.outputs.notices.append(short)
         elif told.completed:
-            tell(f"{uav.id} is down at {told.latitude:.6f}, {told.longitude:.6f}", Level.ERROR)
+            text = f"{uav.id} is down at {told.latitude:.6f}, {told.longitude:.6f}"
+            tell(text, Level.ERROR, finding="stranded")
         else:
             why = "".join(f"; {text}" for text in told.warnings)
             tell(f"{uav.id} did not finish its sortie{why}", Level.WARNING)

@@ -1,9 +1,11 @@
 """The guard: keeps each vehicle able to land, and out of new zones. It waits for no solve."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from uav_mission_planner.executive.dispatch.uplink import Uplink
+from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
@@ -18,7 +20,7 @@ _RETRY_AFTER = 1.0  # s
 _LOOKAHEAD = 2.0  # s
 _WORTH_DIVERTING = 0.02  # of a battery
 _LOOKS_AGAIN_WITHIN = 0.01  # of a battery
-_MOST_WIND_DOUBT = 0.2  # of the time home
+_SLIPS = 0.015  # of a battery; by any more, an autopilot's own failsafe would come first
 _STOPPING_TIME = 4.0  # s for the order to get through, on top of braking
 _WAIT_FOR_PLAN = 20.0  # s
 
@@ -78,10 +80,10 @@ class Guard:
     def charge_to_get_home(self, uav: Aircraft) -> float:
         """With the reserve, as the guard reckons it. Changes nothing."""
         homing = Homing(self._uplink.live_sortie(uav, homing=True), self._fleet)
-        lands_at = homing.soonest_landing([])
+        spare = self._spare_by_way_home(uav, homing, [])
         if uav.legs and uav.legs[-1].station:
-            lands_at = min(lands_at, uav.lands_at())
-        return uav.charge - self._spare(uav, [], lands_at)
+            spare = max(spare, self._spare_by_sortie(uav))
+        return uav.charge - spare
 
     def _is_homing(self, uav: Aircraft) -> bool:
         return uav.state.is_homing and bool(
@@ -157,10 +159,11 @@ class Guard:
             return
         live = self._uplink.live_sortie(uav, homing=True)
         sortie_stands = live.can_go_on()
-        spare = self._spare(uav, uav.legs, uav.lands_at()) if sortie_stands else -math.inf
+        lands_short = sortie_stands and uav.legs[-1].station is None
+        spare = self._spare_by_sortie(uav) if sortie_stands and not lands_short else -math.inf
         if spare < 0:
             homing, kept = Homing(live, fleet), live.committed_prefix(working=False)
-            spare = self._spare(uav, kept, homing.soonest_landing(kept) + _LOOKAHEAD)
+            spare = -math.inf if lands_short else self._spare_by_way_home(uav, homing, kept)
             if spare < 0:
                 self._bring_down(uav, homing, kept, sortie_stands=sortie_stands)
         # The spare charge shrinks at most a few times as fast as the charge does.
@@ -169,12 +172,31 @@ class Guard:
             uav.charge - step, fleet.mission, uav.uploads.last_revision
         )
 
-    def _spare(self, uav: Aircraft, legs: list[Leg], lands_at: float) -> float:
-        """The charge above the reserve, if the drain and the wind are on the bad side."""
-        fleet, seconds = self._fleet, lands_at - uav.measured_at + uav.surplus(legs)
-        if not fleet.mission.idealised:
-            seconds *= 1 + min(_MOST_WIND_DOUBT, fleet.wind.doubt / uav.vehicle.type.speed / 2)
-        return uav.charge - seconds / uav.gauge.least_endurance - fleet.margins.reserve
+    def _spare_by_sortie(self, uav: Aircraft) -> float:
+        return self._spare(uav, uav.legs, lambda wind: uav.lands_at() + uav.lost_to(wind, uav.legs))
+
+    def _spare_by_way_home(self, uav: Aircraft, homing: Homing, kept: list[Leg]) -> float:
+        return self._spare(
+            uav, kept, lambda winds: homing.soonest_landing(kept, winds=winds) + _LOOKAHEAD
+        )
+
+    def _spare(self, uav: Aircraft, legs: list[Leg], lands_at: Callable[[Winds], float]) -> float:
+        """The charge above the reserve, if the drain and the wind are on the bad side.
+
+        A wind that comes up unforeseen may use some of the reserve, but not the last resort.
+        """
+        margins, wind, limit = (
+            self._fleet.margins,
+            self._fleet.wind,
+            uav.vehicle.type.unforeseen_wind,
+        )
+        not_ruled_out, unforeseen = Winds(wind.likeliest, min(limit, wind.doubt)), Winds(0j, limit)
+        surplus = uav.surplus(legs)
+        return min(
+            uav.charge_at(lands_at(not_ruled_out) + surplus, uav.gauge.least_endurance)
+            - margins.reserve,
+            uav.charge_at(lands_at(unforeseen) + surplus) - margins.last_resort,
+        )
 
     def _bring_down(
         self, uav: Aircraft, homing: Homing, kept: list[Leg], *, sortie_stands: bool
@@ -191,7 +213,7 @@ class Guard:
             stands = gain < _WORTH_DIVERTING and not has_work
             if comes_short == (True, True):
                 # The crew has been told the place, which moves only if it gets out of reach too.
-                stands = gain < _WORTH_DIVERTING or as_it_is >= fleet.margins.last_resort / 2
+                stands = gain < _WORTH_DIVERTING or as_it_is >= fleet.margins.last_resort - _SLIPS
             if stands:
                 uav.state.fire("fly on home")
                 return

@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
-from uav_mission_planner.model.mission import XY, Mission, Point, Target, Vehicle
+from uav_mission_planner.model.mission import Mission, Point, Target, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.tasks import Units
 
-_STEADY_MARGIN = 3.0  # m
 _ARRIVING = 5.0  # m
 FULL_STOP = 1.0  # s of hold; without one, an autopilot cuts the corner between a climb and a leg
 
@@ -99,20 +97,10 @@ class Leg:
 
     def retimed(self, before: Travel, after: Travel) -> "Leg":
         """For another wind."""
-        speed = float(self.speed or before.type.speed)
-        speeds = (each.kinematics(stops=True)._replace(speed=speed) for each in (before, after))
+        speeds = (each.kinematics_at(self.speed) for each in (before, after))
         old, new = (each.delay((self.origin.xy, self.place.xy)) for each in speeds)
         withheld = tuple(leg.retimed(before, after) for leg in self.withheld)
         return replace(self, travel_time=max(0.0, self.travel_time + new - old), withheld=withheld)
-
-    def heading_at_cruise(self, here: Point, speed: float) -> XY | None:
-        """Its direction, if `here` is far enough from both ends for the speed to be steady."""
-        run_up = speed**2 / dynamics.ACCELERATION + _STEADY_MARGIN
-        (ax, ay, az), (bx, by, bz) = self.origin, self.place
-        if min(math.dist(here.xy, (ax, ay)), math.dist(here.xy, (bx, by))) < run_up:
-            return None
-        length = math.hypot(bx - ax, by - ay)
-        return ((bx - ax) / length, (by - ay) / length) if abs(bz - az) < 2 < length else None
 
     def is_level_flight_at(self, here: Point) -> bool:
         """Whether a vehicle that is `here` should be under way, with no climb to hold it back."""

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import chain, product
 from typing import NamedTuple
 
 MOST_PROBLEMS = 100
@@ -11,6 +12,25 @@ MOST_PROBLEMS = 100
 _MOST_PROBLEMS_SHOWN = 20
 _MOST_CHOICES_SHOWN = 16
 _LONGEST_QUOTE = 60
+_NEGATIONS = frozenset(("no", "non", "not", "un", "dis"))
+_OPPOSITES = (
+    ("min minimum least lowest low", "max maximum most highest high top"),
+    ("add new create insert", "remove delete clear drop lift cancel"),
+    ("open opens reopen", "close closes closed shut"),
+    ("up", "down"),
+    ("lose lost", "find found recover regain"),
+    ("climb ascent rise", "sink descend descent"),
+    ("horizontal", "vertical"),
+    ("floor", "ceiling"),
+    (
+        "start starts started begin begins first from",
+        "end ends finish finishes finished last until",
+    ),
+    ("before precedes", "after follows"),
+    ("same", "different other"),
+    ("slow", "fast"),
+    ("lat latitude", "lon lng long longitude"),
+)
 # Control characters, halves of surrogate pairs, and marks that hide, or break or reorder a line.
 UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\ud800-\udfff\u200b\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
@@ -96,9 +116,30 @@ def quoted(value: object) -> str:
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    by_folded = {name.casefold(): name for name in known}
-    matches = difflib.get_close_matches(shortened(word).casefold(), by_folded, n=1)
+    """Never its opposite, which looks as like it as any slip does."""
+    word = shortened(word).casefold()
+    by_folded = {n.casefold(): n for n in known if not _are_opposed(word, n.casefold())}
+    matches = difflib.get_close_matches(word, by_folded, n=1)
     return by_folded[matches[0]] if matches else None
+
+
+def _are_opposed(word: str, name: str) -> bool:
+    """Whether the two have parts that mean the opposite, or one negates the other."""
+    ours, theirs = (set(re.findall("[a-z]+", each)) for each in (word, name))
+    ours, theirs = ours - theirs, theirs - ours
+    if any(f"{prefix}{b}" == a for a, b in _both_ways(ours, theirs) for prefix in _NEGATIONS):
+        return True
+    if bool(ours & _NEGATIONS) != bool(theirs & _NEGATIONS) and not (ours and theirs):
+        return True
+    sides = [
+        [bool(parts & set(side.split())) for parts in (ours, theirs) for side in pair]
+        for pair in _OPPOSITES
+    ]
+    return [True, False, False, True] in sides or [False, True, True, False] in sides
+
+
+def _both_ways(ours: set[str], theirs: set[str]) -> Iterator[tuple[str, str]]:
+    return chain(product(ours, theirs), product(theirs, ours))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

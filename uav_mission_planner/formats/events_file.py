@@ -35,9 +35,12 @@ from uav_mission_planner.model.events import (
     updated,
 )
 from uav_mission_planner.model.mission import Mission, Wind
+from uav_mission_planner.model.operator import Command, Verb
 
 MAX_EVENTS = 10_000
 _FAULTS = ("lose_vehicle", "drain", "slow", "link_down", "pilot_takeover", "reboot", "wind")
+_COMMANDS: dict[str, Verb] = {"hold": "hold", "resume": "resume", "recall": "recall"}
+_THE_FLEET = "all"
 _OF_A_VEHICLE: dict[str, type[LoseVehicle | PilotTakeover | Reboot]] = {
     "lose_vehicle": LoseVehicle,
     "pilot_takeover": PilotTakeover,
@@ -56,7 +59,7 @@ class _TimedRow(Row):
     at: values.Time
 
 
-_ANY_DETAILS: dict[str, Any] = dict.fromkeys((*UPDATES, *_FAULTS), (object, None))
+_ANY_DETAILS: dict[str, Any] = dict.fromkeys((*UPDATES, *_COMMANDS, *_FAULTS), (object, None))
 _EventRow = create_model("_EventRow", __base__=_TimedRow, **_ANY_DETAILS)
 
 
@@ -111,15 +114,24 @@ def _event(data: Any, mission: Mission, at: Spot) -> tuple[Event, Spot]:
     if len(names) > 1:
         raise at.error(f"has {' and '.join(names)}; give each event a row of its own")
     (name,) = names
+    if name in _COMMANDS:
+        return Event(time, _build_command(name, data[name], mission, at / name)), at / name
     return Event(time, _build_change(name, data[name], mission, at / name)), at / name
 
 
 def parse_change(event: str, details: object, mission: Mission) -> Update | Fault:
     """One event as a topic carries it. Whether a target exists is left to whoever applies it."""
     at = Spot("update") / event
+    if event in _COMMANDS:
+        raise at.error(f"is an operator's command; call the service `{event}`")
     if event not in _ANY_DETAILS:
-        raise at.error(f"is not an event; {suggestion(event, tuple(_ANY_DETAILS))}")
+        raise at.error(f"is not an event; {suggestion(event, (*UPDATES, *_FAULTS))}")
     return _build_change(event, details, mission, at)
+
+
+def _build_command(name: str, details: object, mission: Mission, at: Spot) -> Command:
+    vehicle = require(parse_id(details, at), [*mission.vehicle_by_id, _THE_FLEET], "vehicle", at)
+    return Command(_COMMANDS[name], vehicle if vehicle in mission.vehicle_by_id else "")
 
 
 def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Update | Fault:
@@ -156,7 +168,7 @@ def _rehearse(events: Sequence[tuple[Event, Spot]], mission: Mission) -> None:
     removed: set[str] = set()
     for event, at in events:
         change = event.change
-        if isinstance(change, Fault):
+        if isinstance(change, Fault | Command):
             continue
         with problems.gathering():
             if isinstance(change, UpdateTarget | RemoveTarget):

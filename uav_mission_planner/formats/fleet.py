@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from uav_mission_planner.formats.document import Spot
 from uav_mission_planner.formats.errors import quoted
 from uav_mission_planner.formats.mission_rows import (
+    BatteryRow,
     MissionRow,
     SensorRow,
     StationRow,
@@ -13,10 +15,11 @@ from uav_mission_planner.formats.mission_rows import (
     VehicleTypeRow,
 )
 from uav_mission_planner.formats.places import locate
-from uav_mission_planner.formats.validation import require
+from uav_mission_planner.formats.validation import check_version, require
 from uav_mission_planner.formats.values import MAX_TIME
 from uav_mission_planner.model.cooperation import Profile, Profiles
 from uav_mission_planner.model.mission import (
+    BatteryModel,
     Mission,
     Origin,
     Point,
@@ -27,17 +30,38 @@ from uav_mission_planner.model.mission import (
 )
 
 
-def build_type(name: str, row: VehicleTypeRow, mission: MissionRow) -> VehicleType:
+def type_defaults(mission: MissionRow) -> dict[str, float]:
+    """Where they differ from the model's."""
     instant = {"climb_rate": math.inf, "sink_rate": math.inf} if mission.idealised else {}
     if mission.idealised and mission.kind == "collect":
         instant["floor"] = 0.0
-    given = {**instant, **row.given(*VehicleTypeRow.model_fields)}
+    return instant
+
+
+def build_type(
+    name: str, row: VehicleTypeRow, defaults: Mapping[str, float], at: Spot
+) -> VehicleType:
+    check_version(row.given("version"), at)
+    given = {**defaults, **row.given(*VehicleTypeRow.model_fields.keys() - {"version"})}
+    if row.battery:
+        given["battery"] = _build_battery(row.battery, at / "battery")
+    if row.max_airspeed and row.profiles:
+        raise (at / "max_airspeed").error("each profile has its own speed in the air; remove it")
+    if row.max_airspeed and row.max_airspeed < row.speed:
+        raise (at / "max_airspeed").error(f"is below the speed; give at least {row.speed:g} m/s")
     if row.profiles is None:
         return VehicleType(name, **given)
     profiles = Profiles(**{key: Profile(**dict(each)) for key, each in row.profiles})
     # On one unit of fuel; each vehicle scales that to its own.
     given.update(speed=profiles.economy.speed, endurance=1 / profiles.economy.burn)
     return VehicleType(name, **{**given, "profiles": profiles})
+
+
+def _build_battery(row: BatteryRow, at: Spot) -> BatteryModel:
+    voltages = tuple(row.voltages or ())
+    if any(low >= high for low, high in pairwise(voltages)):
+        raise (at / "voltages").error("do not rise; list them from the empty battery to the full")
+    return BatteryModel(**row.given("capacity", "resistance", "gauge_sags"), voltages=voltages)
 
 
 def build_station(row: StationRow, mission: MissionRow, origin: Origin | None, at: Spot) -> Station:

@@ -63,8 +63,15 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "fuel": "The cost of a unit of fuel. Default: 0.1",
         "finish": "The cost of each second to the last landing. Default: 0",
     },
+    rows.BatteryRow: {
+        "capacity": "What a full battery gives",
+        "resistance": "In ohms: the volts that it loses for each ampere",
+        "voltages": "In flight and with that loss added, at even steps from empty to full",
+        "gauge_sags": "Whether its percentage falls under load. Default: as take-offs show",
+    },
     rows.VehicleTypeRow: {
-        "speed": "Cruising speed through the air",
+        "version": "Of a type that `uav-mission calibrate` wrote",
+        "speed": "Cruising speed, which the autopilot holds over the ground",
         "endurance": "Flight time on a full battery",
         "swap_time": "To change the battery. Default: 0",
         "service_time": "monitor: spent over a target. Default: 0, a picture on the move",
@@ -74,6 +81,11 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "ceiling": "The greatest height that it works at. Default: unlimited",
         "cells": "In series in its battery, for the preflight. Default: as the voltage suggests",
         "cell_voltage": "Of a full cell at rest, in volts. Default: 4.2",
+        "max_airspeed": "The most that it makes through the air, into a wind. Default: `speed`",
+        "wind_allowance": "The strongest wind that may come up unforeseen, and that it must still "
+        "get home against. Default: a third of `speed`",
+        "climb_cost": "How much more a climb draws than level flight. Default: 18 %",
+        "battery": "What is known of its battery; `uav-mission calibrate` finds it",
         "slots": "How many payloads it carries. Default: unlimited",
         "max_load": "What its payloads may weigh. Default: unlimited",
         "profiles": "Ways to fly, which replace `speed` and `endurance`",

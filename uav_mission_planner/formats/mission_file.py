@@ -22,6 +22,7 @@ from uav_mission_planner.formats.mission_rows import (
 from uav_mission_planner.formats.places import build_zone, check_degrees, outline
 from uav_mission_planner.formats.targets import build_area, build_target
 from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
+from uav_mission_planner.formats.type_file import with_type_files
 from uav_mission_planner.formats.validation import check_version, validate
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
@@ -62,8 +63,9 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
         raise at.error(f"the file holds {quoted(data)}, not a mission; {_NEEDED}")
     check_version(data, at)
     data = {key: value for key, value in data.items() if key != "$schema"}
+    data, types = with_type_files(data, at, folder) if folder else (data, [])
     if folder is None or not _file_keys(data):
-        return _build(data, at)
+        return replace(_build(data, at), files=tuple(types))
     # Few missions need the readers, which take a while to load.
     from uav_mission_planner.formats.field.file_rows import FileRows
 
@@ -75,7 +77,7 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
     expanded = files.expanded(data, at)
     named = (folder.absolute() / name.strip() for name in _file_keys(data) if isinstance(name, str))
     try:
-        return replace(_build(*expanded), files=tuple(named))
+        return replace(_build(*expanded), files=(*types, *named))
     except InputError as error:
         raise files.as_written(error) from None
 
@@ -113,8 +115,10 @@ class _MissionBuilder:
             self._problems.add((self._at / "wind").error(NO_IDEALISED_WIND))
         for key in ("stations", "vehicles", "targets", "areas", "no_fly"):
             self._check_ids((each.id for each in getattr(row, key)), self._at / key)
+        defaults = fleet.type_defaults(row)
         types = {
-            name: fleet.build_type(name, each, row) for name, each in row.vehicle_types.items()
+            name: fleet.build_type(name, each, defaults, self._at / "vehicle_types" / name)
+            for name, each in row.vehicle_types.items()
         }
         stations = self._each(
             "stations", row.stations, lambda each, at: fleet.build_station(each, row, origin, at)

@@ -96,9 +96,20 @@ class WeightsRow(Row):
     finish: Defaulted[values.Weight] = None
 
 
+class BatteryRow(Row):
+    example = "{capacity: 5200 mAh}"
+
+    capacity: values.Capacity | None = None
+    resistance: Defaulted[values.Resistance] = None
+    voltages: Defaulted[Annotated[list[values.Voltage], Field(min_length=2, max_length=101)]] = None
+    gauge_sags: Defaulted[values.Flag] = None
+
+
 class VehicleTypeRow(Row):
     example = "quad: {speed: 8, endurance: 20 min}"
+    refused: ClassVar = {"file": "only a mission file can name another file; give the keys here"}
 
+    version: object = None
     speed: values.Speed
     endurance: values.Duration
     swap_time: Defaulted[values.Time] = None
@@ -109,6 +120,10 @@ class VehicleTypeRow(Row):
     ceiling: values.Height | None = None
     cells: values.CellCount | None = None
     cell_voltage: Defaulted[values.CellVoltage] = None
+    max_airspeed: values.Speed | None = None
+    wind_allowance: values.WindSpeed | None = None
+    climb_cost: Defaulted[values.Surcharge] = None
+    battery: BatteryRow | None = None
     slots: Annotated[values.Stock | None, _COLLECT] = None
     max_load: Annotated[values.Mass | None, _COLLECT] = None
     profiles: Annotated[Defaulted[ProfilesRow], _COOPERATE] = None

@@ -65,8 +65,9 @@ class _Describer:
         required = [key for key, field in fields.items() if field.is_required()]
         schema = {"type": "object", "properties": properties, "additionalProperties": False}
         needs = _needs(row, required, properties)
-        if row in _TAKE_A_FILE:
-            properties["file"] = {"description": f"{FILE_HELP}.", "type": "string"}
+        if row in _TAKE_A_FILE or row is rows.VehicleTypeRow:
+            text = FILE_HELP if row in _TAKE_A_FILE else "A type that `uav-mission calibrate` wrote"
+            properties["file"] = {"description": f"{text}.", "type": "string"}
             needs = {"if": {"required": ["file"]}, "else": needs}
         if row is rows.TargetRow:
             spacing = self._key(rows.AreaRow, "spacing", rows.AreaRow.model_fields["spacing"])

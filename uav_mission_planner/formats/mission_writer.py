@@ -117,6 +117,11 @@ def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:
 def _type_row(vehicle_type: VehicleType, mission: Mission) -> dict[str, Any]:
     row = _changed(vehicle_type, ("speed", "endurance", "swap_time", "service_time", "floor"))
     row |= _changed(vehicle_type, ("slots", "max_load", "cells", "cell_voltage"))
+    row |= _changed(vehicle_type, ("max_airspeed", "wind_allowance", "climb_cost"))
+    if battery := _changed(vehicle_type.battery, ("capacity", "resistance", "gauge_sags")):
+        row["battery"] = battery
+    if voltages := vehicle_type.battery.voltages:
+        row["battery"] = {**battery, "voltages": list(voltages)}
     if profiles := vehicle_type.profiles:
         del row["speed"], row["endurance"]
         row["profiles"] = {name: each._asdict() for name, each in profiles._asdict().items()}

@@ -73,6 +73,7 @@ SPEED = Dimension(
     "10 or 36 km/h",
 )
 MASS = Dimension("a mass", {"kg": 1, "g": 0.001, "lb": 0.45359237}, "0.5 or 500 g")
+CAPACITY = Dimension("a capacity", {"ah": 1, "mah": 0.001}, "5.2 or 5200 mAh")
 FRACTION = Dimension("a fraction", {"%": 0.01}, "0.8 or 80 %")
 ANGLE = Dimension("decimal degrees", {"°": 1, "deg": 1}, "47.39774 or -8.5")
 BEARING = Dimension("degrees clockwise from north", ANGLE.units, "270 for a west wind")

@@ -13,6 +13,7 @@ def report_to_json(report: Report) -> str:
         "source": report.source,
         "completed": report.completed,
         "mission_time": report.mission_time,
+        "findings": [finding._asdict() for finding in report.findings],
         "stranded": len(report.stranded_vehicles),
         "stranded_vehicles": list(report.stranded_vehicles),
         "min_charge": report.min_charge,
@@ -24,6 +25,8 @@ def report_to_json(report: Report) -> str:
         "objective": asdict(report.objective),
         "visits": {target: list(times) for target, times in report.visits.items()},
     }
+    if report.longest_gaps is not None:
+        data["longest_gaps"] = dict(report.longest_gaps)
     if report.pictures:
         data["pictures"] = [picture._asdict() for picture in report.pictures]
     if report.tasks is not None:

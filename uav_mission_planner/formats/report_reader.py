@@ -19,6 +19,7 @@ from uav_mission_planner.model.plan import Objective, Plan
 from uav_mission_planner.model.report import (
     DependencyOutcome,
     Doing,
+    Finding,
     Flown,
     Outcome,
     Picture,
@@ -92,6 +93,12 @@ class _PictureRow(_PlacedRow):
     utc: Annotated[float, PlainValidator(Quantity(NUMBER, 0, 1e11).parse)] | None = None
 
 
+class _FindingRow(_Part):
+    code: FreeText
+    at: _Number
+    text: FreeText
+
+
 class _ZoneRow(_Part):
     id: Name
     at: _Number
@@ -122,6 +129,8 @@ class _ReportRow(_Part):
     removed_targets: dict[Name, _Number]
     added_no_fly: list[_ZoneRow]
     pictures: list[_PictureRow] = Field(default_factory=list)
+    findings: list[_FindingRow] = Field(default_factory=list)
+    longest_gaps: dict[Name, _Number] | None = None
 
 
 def read_plan_or_report(path: Path, mission: Mission) -> Plan | Report:
@@ -178,6 +187,8 @@ def _report(data: dict[str, Any], at: Spot, mission: Mission) -> Report:
         ],
         flown,
         [Picture(**dict(each)) for each in row.pictures],
+        [Finding(**dict(each)) for each in row.findings],
+        row.longest_gaps,
     )
 
 

@@ -16,6 +16,7 @@ from uav_mission_planner.model.events import (
     AddNoFly,
     AddTarget,
     CloseStation,
+    OpenStation,
     RemoveTarget,
     Update,
     UpdateTarget,
@@ -28,6 +29,7 @@ UPDATES = (
     "remove_target",
     "add_batteries",
     "close_station",
+    "open_station",
     "add_no_fly",
 )
 # Keys that `null` clears in an update, and the `Target` field of each.
@@ -67,9 +69,9 @@ def build_update(event: str, details: object, mission: Mission, at: Spot) -> Upd
             require(delivery.station, mission.station_by_id, "station", at / "station")
             require(delivery.type, mission.types, "vehicle type", at / "type")
             return AddBatteries(delivery.station, delivery.type, delivery.count)
-        case "close_station":
-            station = parse_id(details, at)
-            return CloseStation(require(station, mission.station_by_id, "station", at))
+        case "close_station" | "open_station":
+            station = require(parse_id(details, at), mission.station_by_id, "station", at)
+            return (OpenStation if event == "open_station" else CloseStation)(station)
         case "add_no_fly":
             return AddNoFly(build_zone(validate(ZoneRow, details, at), mission.origin, at))
     raise at.error(f"is not an update; {suggestion(event, UPDATES)}")
@@ -111,5 +113,7 @@ def dump_update(update: Update, mission: Mission) -> tuple[str, object]:
             return "add_batteries", {"station": station, "type": type_name, "count": count}
         case CloseStation(station):
             return "close_station", station
+        case OpenStation(station):
+            return "open_station", station
         case AddNoFly(zone):
             return "add_no_fly", zone_row(zone)

@@ -10,6 +10,7 @@ from uav_mission_planner.formats.degrees import parse_degrees
 from uav_mission_planner.formats.errors import UNPRINTABLE, quoted, suggestion
 from uav_mission_planner.formats.quantities import (
     BEARING,
+    CAPACITY,
     FRACTION,
     LENGTH,
     MASS,
@@ -120,4 +121,8 @@ VisitCount = Annotated[int, PlainValidator(WholeNumber(0, 1_000_000).parse)]
 UnitCount = Annotated[int, PlainValidator(WholeNumber(1, 1_000_000).parse)]
 CellCount = Annotated[int, PlainValidator(WholeNumber(1, 100).parse)]
 CellVoltage = Annotated[float, PlainValidator(Quantity(NUMBER, 1, 5).parse)]
+Voltage = Annotated[float, PlainValidator(Quantity(NUMBER, 1, 1000).parse)]
+Resistance = Annotated[float, PlainValidator(Quantity(NUMBER, 0, 10).parse)]
+Capacity = Annotated[float, PlainValidator(Quantity(CAPACITY, 0.01, 500).parse)]
+Surcharge = Annotated[float, PlainValidator(Quantity(FRACTION, 0, 3).parse)]
 SystemId = Annotated[int, PlainValidator(WholeNumber(1, 255).parse)]

@@ -3,34 +3,21 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from uav_mission_planner.mavlink.codec import Message
 from uav_mission_planner.model.fleet import Check, CheckResult
 from uav_mission_planner.model.mission import VehicleType
-
-# A cell's voltage at rest against its charge, for one that is full at 4.2 V. At any voltage, a
-# lithium-ion cell holds more than a lithium-polymer one, so together they bound the charge.
-_FULL_CELL = 4.2
-_MOST = (
-    (3.0, 3.3, 3.5, 3.6, 3.7, 3.8, 4.0, 4.1, 4.2),
-    (0, 0.05, 0.17, 0.3, 0.45, 0.57, 0.8, 0.92, 1),
+from uav_mission_planner.vehicle.cells import (
+    FULL_CELL,
+    PLAUSIBLE,
+    USUAL_COUNTS,
+    least_charge,
+    most_charge,
 )
-_LEAST = ((3.3, 3.69, 3.73, 3.8, 3.87, 4.02, 4.11, 4.2), (0, 0.1, 0.2, 0.4, 0.6, 0.8, 0.9, 1))
-_USUAL_CELLS = (1, 2, 3, 4, 6, 8, 12, 14, 16, 18, 24)
-_PLAUSIBLE = (3.3, 4.45)  # V a cell
+
 _SENSOR_ERROR = 0.05  # of a battery
 _WRONG_BY = 0.15  # of a battery
 _SAME_BATTERY = (0.995, 1.03)  # of its voltage before a reboot; it recovers after a flight
 _NO_VOLTAGE = 0xFFFF
-
-
-def least_charge(cell_voltage: float) -> float:
-    return float(np.interp(cell_voltage, *_LEAST))
-
-
-def most_charge(cell_voltage: float) -> float:
-    return float(np.interp(cell_voltage, *_MOST))
 
 
 class _Pack(NamedTuple):
@@ -44,11 +31,13 @@ class Batteries:
     def __init__(self, vehicle_type: VehicleType) -> None:
         self.stated_cells = vehicle_type.cells
         self.counts_from_boot = False
+        self.current = self.consumed = math.nan
+        """Of the first pack, in A and Ah."""
         self.known_excess: dict[int, float] = {}
         """By pack, how much its gauge reads too high, which holds until the pack is changed."""
         self._excess: dict[int, float] = {}
         """The same, or more if its voltage on the ground says so."""
-        self._scale = _FULL_CELL / vehicle_type.cell_voltage
+        self._scale = FULL_CELL / vehicle_type.cell_voltage
         self._packs: dict[int, _Pack] = {}
 
     @property
@@ -71,6 +60,12 @@ class Batteries:
 
     def take_status(self, message: Message, *, at_rest: bool) -> None:
         self._take(0, message.battery_remaining, [message.voltage_battery], at_rest)
+        self.current = message.current_battery / 100 if message.current_battery >= 0 else math.nan
+
+    def take_count(self, message: Message) -> None:
+        if message.id == 0:
+            count = message.current_consumed
+            self.consumed = count / 1000 if count >= 0 else math.nan
 
     def take_battery(self, message: Message, *, at_rest: bool) -> None:
         """SYS_STATUS has the first, and comes more often."""
@@ -81,9 +76,9 @@ class Batteries:
     def cell_voltages(self, voltage: float, number: int = 0) -> dict[int, float]:
         """What `voltage` is a cell, by each count that the pack may have; scaled to 4.2 V cells."""
         now = self._packs.get(number, _Pack()).voltage * self._scale
-        counts = [n for n in _USUAL_CELLS if _PLAUSIBLE[0] <= now / n <= _PLAUSIBLE[1]]
+        counts = [n for n in USUAL_COUNTS if PLAUSIBLE[0] <= now / n <= PLAUSIBLE[1]]
         if (stated := self.stated_cells) and (
-            number == 0 or _PLAUSIBLE[0] <= now / stated <= _PLAUSIBLE[1]
+            number == 0 or PLAUSIBLE[0] <= now / stated <= PLAUSIBLE[1]
         ):
             counts = [stated]
         return {n: voltage * self._scale / n for n in counts if not math.isnan(now)}
@@ -155,7 +150,7 @@ class Batteries:
             return Check(name, CheckResult.UNKNOWN, f"reads {gauge:.0%}, and has no voltage")
         reads = f"reads {gauge:.0%} at {voltage:.1f} V"
         cells = self.cell_voltages(voltage, number)
-        if any(each > _PLAUSIBLE[1] for each in cells.values()):
+        if any(each > PLAUSIBLE[1] for each in cells.values()):
             remedy = "mend the type's `cells`, or the voltage sensor"
             return Check(
                 name, CheckResult.BLOCKING, f"{reads}, too high for {min(cells)} cells; {remedy}"

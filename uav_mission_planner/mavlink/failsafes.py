@@ -8,9 +8,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from uav_mission_planner.mavlink.batteries import Batteries, least_charge
+from uav_mission_planner.mavlink.batteries import Batteries
 from uav_mission_planner.mavlink.parameters import Parameters
 from uav_mission_planner.model.fleet import CheckResult, Limit, LimitKind
+from uav_mission_planner.vehicle.cells import least_charge
 
 UNKNOWN, PASSED, FAILED, BLOCKING = CheckResult
 Finding = tuple[CheckResult, str]

@@ -17,6 +17,7 @@ from uav_mission_planner.model.fleet import NO_FIX, Check, CheckResult, Limit, T
 from uav_mission_planner.model.mission import Vehicle
 
 _JUDGED_BY = ("HEARTBEAT", "SYS_STATUS", "BATTERY_STATUS", "GLOBAL_POSITION_INT", "PARAM_VALUE")
+_LEAN_HOLDS_FOR, _WIND_HOLDS_FOR = 1.2, 12.0  # s
 
 
 class Instruments:
@@ -141,6 +142,11 @@ class Instruments:
             limits=self.limits,
             confirms_pictures=bool(parameters and self.cameras.confirm_pictures(parameters)),
             captures=self.cameras.captures(now),
+            current=at.batteries.current,
+            consumed=at.batteries.consumed if at.is_fresh("BATTERY_STATUS", now) else math.nan,
+            velocity=at.velocity,
+            lean=at.lean if at.is_fresh("ATTITUDE", now, _LEAN_HOLDS_FOR) else (),
+            wind=at.wind if now - at.wind_at < _WIND_HOLDS_FOR else (),
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import math
 
-from uav_mission_planner.mavlink import flavours
+from uav_mission_planner.mavlink import air_data, flavours
 from uav_mission_planner.mavlink.batteries import Batteries
 from uav_mission_planner.mavlink.codec import Message, mav, payload_field
 from uav_mission_planner.mavlink.home import Home
@@ -42,6 +42,10 @@ class Readings:
         self.latitude = self.longitude = math.nan
         """NaN without a good fix."""
         self.altitude_amsl = self.ground_speed = math.nan
+        self.velocity: tuple[float, ...] = ()
+        self.lean: tuple[float, ...] = ()
+        self.wind: tuple[float, ...] = ()
+        self.wind_at = -math.inf
         self.has_bad_fix = False
         """Whether the last position that it sent was not to be believed."""
         self.home = Home()
@@ -83,9 +87,15 @@ class Readings:
             return True
         elif type_name == "SYS_STATUS":
             self._take_status(message)
-        elif type_name == "BATTERY_STATUS" and self.flavour is flavours.ARDUCOPTER:
+        elif type_name == "BATTERY_STATUS":
+            self.batteries.take_count(message)
             # PX4's SYS_STATUS has its emptiest battery already.
-            self.batteries.take_battery(message, at_rest=not self.armed)
+            if self.flavour is flavours.ARDUCOPTER:
+                self.batteries.take_battery(message, at_rest=not self.armed)
+        elif type_name == "ATTITUDE":
+            self.lean = air_data.lean(message.roll, message.pitch, message.yaw)
+        elif type_name in ("WIND", "WIND_COV"):
+            self.wind, self.wind_at = air_data.own_wind(message), now
         elif type_name == "GPS_RAW_INT":
             self._has_fix = message.fix_type >= mav.GPS_FIX_TYPE_3D_FIX
             self._is_accurate = message.h_acc <= _WORST_ACCURACY
@@ -166,6 +176,7 @@ class Readings:
         self.longitude = math.nan if self.has_bad_fix else message.lon / 1e7
         self.altitude_amsl = message.alt / 1000
         self.ground_speed = math.hypot(message.vx, message.vy) / 100
+        self.velocity = () if self.has_bad_fix else (message.vy / 100, message.vx / 100)
         if not self.has_bad_fix and self.is_fresh("HEARTBEAT", now):
             height = message.relative_alt / 1000
             self.home.take(self.altitude_amsl, height, now, airborne=self.airborne)

@@ -9,8 +9,16 @@ from uav_mission_planner.mavlink.flavours import PX4
 from uav_mission_planner.mavlink.readings import Readings
 
 # With the seconds between two of each. ArduPilot sends none of them unasked.
-_NEEDED = {"MISSION_CURRENT": 0.5, "SYS_STATUS": 1.0, "EXTENDED_SYS_STATE": 1.0, "GPS_RAW_INT": 2.0}
+_NEEDED = {
+    "MISSION_CURRENT": 0.5,
+    "SYS_STATUS": 1.0,
+    "EXTENDED_SYS_STATE": 1.0,
+    "ATTITUDE": 1.0,
+    "GPS_RAW_INT": 2.0,
+    "BATTERY_STATUS": 4.0,
+}
 _NEEDED_OF_ARDUPILOT = {"EKF_STATUS_REPORT": 2.0, "BATTERY_STATUS": 2.0}
+_WIND_EVERY = 5.0  # s; an autopilot that makes no estimate sends none
 _LAST_PICTURE_EVERY = 2.0  # s; ArduPilot repeats its report, which makes up for a lost one
 _EACH_PICTURE = 0.05  # s; PX4 sends one only when there is a new one
 
@@ -18,10 +26,8 @@ _EACH_PICTURE = 0.05  # s; PX4 sends one only when there is a new one
 _UNNEEDED = frozenset(
     [
         "ALTITUDE",
-        "ATTITUDE",
         "ATTITUDE_QUATERNION",
         "ATTITUDE_TARGET",
-        "BATTERY_STATUS",
         "DISTANCE_SENSOR",
         "ESC_INFO",
         "ESC_STATUS",
@@ -51,7 +57,6 @@ _UNNEEDED = frozenset(
         "TIME_ESTIMATE_TO_TARGET",
         "VFR_HUD",
         "VIBRATION",
-        "WIND_COV",
     ]
 )
 _ASK_EVERY = 2.0  # s
@@ -86,20 +91,11 @@ class Streams:
         for type_name, period in needed.items():
             if not at.is_fresh(type_name, now):
                 self._request(type_name, period)
-        if at.flavour is not PX4:
-            return
-        wanted = {"CAMERA_IMAGE_CAPTURED": _EACH_PICTURE} if has_camera else {}
-        if not self.is_link_shared and now - self._first_heard_at >= _LISTENS_FOR_OTHERS:
-            heard = (
-                type_name
-                for type_name, time in at.received_at.items()
-                if time > since + _ASK_EVERY / 4
-            )
-            wanted |= {
-                type_name: needed.get(type_name, -1)
-                for type_name in heard
-                if type_name in {*_UNNEEDED, *needed}
-            }
+        wind = "WIND_COV" if at.flavour is PX4 else "WIND"
+        wanted = {} if wind in at.received_at else {wind: _WIND_EVERY}
+        if at.flavour is PX4:
+            wanted |= {"CAMERA_IMAGE_CAPTURED": _EACH_PICTURE} if has_camera else {}
+            wanted |= self._turned_down(needed | {wind: _WIND_EVERY}, since)
         untried = sorted(
             (type_name for type_name in wanted if self._tries[type_name] < _TRIES),
             key=self._tries.__getitem__,
@@ -107,6 +103,16 @@ class Streams:
         for type_name in untried[:_AT_ONCE]:
             self._tries[type_name] += 1
             self._request(type_name, wanted[type_name])
+
+    def _turned_down(self, needed: dict[str, float], since: float) -> dict[str, float]:
+        """The periods for what PX4 has lately sent unasked."""
+        if self.is_link_shared or self._channel.now - self._first_heard_at < _LISTENS_FOR_OTHERS:
+            return {}
+        return {
+            type_name: needed.get(type_name, -1)
+            for type_name, time in self._readings.received_at.items()
+            if time > since + _ASK_EVERY / 4 and (type_name in _UNNEEDED or type_name in needed)
+        }
 
     def _request(self, type_name: str, period: float) -> None:
         """A period below 0 stops it."""

@@ -6,6 +6,8 @@ Only the figures are shared: the planners and the checker each do their own arit
 DEFAULT_CLIMB_RATE = 2.5  # m/s
 DEFAULT_SINK_RATE = 1.5  # m/s
 DEFAULT_FLOOR = 30.0  # m
+DEFAULT_CLIMB_COST = 0.18  # share of level flight's power, as measured on a DJI Matrice 100
+DEFAULT_WIND_ALLOWANCE = 1 / 3  # share of its speed
 
 ACCELERATION = 2.5  # m/s²
 SETTLE_TIME = 2.5  # s, to come to rest at a place, on top of braking

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from uav_mission_planner.model.mission import Mission, Target, Wind, Zone
+from uav_mission_planner.model.operator import Command
 
 
 class RefusedError(Exception):
@@ -41,11 +42,18 @@ class CloseStation:
 
 
 @dataclass(frozen=True)
+class OpenStation:
+    id: str
+
+
+@dataclass(frozen=True)
 class AddNoFly:
     zone: Zone
 
 
-Update = AddTarget | UpdateTarget | RemoveTarget | AddBatteries | CloseStation | AddNoFly
+Update = (
+    AddTarget | UpdateTarget | RemoveTarget | AddBatteries | CloseStation | OpenStation | AddNoFly
+)
 
 
 @dataclass(frozen=True)
@@ -98,7 +106,7 @@ Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | Reboot | SetWind
 @dataclass(frozen=True)
 class Event:
     at: float
-    change: Update | Fault
+    change: Update | Fault | Command
 
 
 def updated(mission: Mission, update: Update) -> Mission:
@@ -127,9 +135,9 @@ def updated(mission: Mission, update: Update) -> Mission:
             held = mission.station_by_id[station_id].batteries
             batteries = {**held, type_name: held.get(type_name, 0) + count}
             return _with_station(mission, station_id, batteries=batteries)
-        case CloseStation(station_id):
+        case CloseStation(station_id) | OpenStation(station_id):
             _require(station_id, mission.station_by_id, "station")
-            return _with_station(mission, station_id, open=False)
+            return _with_station(mission, station_id, open=isinstance(update, OpenStation))
         case AddNoFly(zone):
             if zone in mission.no_fly:
                 return mission

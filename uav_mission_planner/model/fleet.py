@@ -95,6 +95,11 @@ class Telemetry(NamedTuple):
     limits: tuple[Limit, ...] = ()
     confirms_pictures: bool = False
     captures: tuple[Capture, ...] = ()
+    current: float = math.nan
+    consumed: float = math.nan
+    velocity: tuple[float, ...] = ()
+    lean: tuple[float, ...] = ()
+    wind: tuple[float, ...] = ()
 
     def limit(self, kind: LimitKind) -> Limit | None:
         return next((limit for limit in self.limits if limit.kind == kind), None)

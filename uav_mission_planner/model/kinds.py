@@ -17,6 +17,8 @@ class Kind:
     max_sorties: float = math.inf
     """For each vehicle. With one, the work that it leaves is left for good."""
     takes_pictures = False
+    revisits = True
+    """Whether it comes back to its targets, so that the gaps between visits matter."""
     options: tuple[str, ...] = ()
     """Those of the command line that no other kind takes."""
     out_of_reach = ""
@@ -55,7 +57,7 @@ class Surveil(Kind):
 
 
 class _RoundTrip(Kind):
-    max_sorties = 1
+    max_sorties, revisits = 1, False
 
     def default_end(self, start: str) -> str | None:
         return start

@@ -66,10 +66,24 @@ class Wind:
 
 
 @dataclass(frozen=True)
+class BatteryModel:
+    """What is known of a type's battery, most often from `calibrate`."""
+
+    capacity: float | None = None
+    """In ampere-hours."""
+    resistance: float = 0.0
+    """In ohms."""
+    voltages: tuple[float, ...] = ()
+    """In flight and without the drop over `resistance`, at even steps from empty to full."""
+    gauge_sags: bool = False
+    """Its percentage follows the voltage, and so falls under load."""
+
+
+@dataclass(frozen=True)
 class VehicleType:
     name: str
     speed: float
-    """Through the air."""
+    """What it is told to fly. An autopilot holds that over the ground, as far as it can."""
     endurance: float
     swap_time: float = 0.0
     service_time: float = 0.0
@@ -85,6 +99,22 @@ class VehicleType:
     """In series in its battery; by default, as the voltage suggests."""
     cell_voltage: float = 4.2
     """Of a full cell at rest."""
+    max_airspeed: float | None = None
+    wind_allowance: float | None = None
+    climb_cost: float = dynamics.DEFAULT_CLIMB_COST
+    """The share by which a climb at `climb_rate` draws more than level flight."""
+    battery: BatteryModel = BatteryModel()
+
+    @property
+    def top_airspeed(self) -> float:
+        """What it makes through the air when it leans as far as it may."""
+        return max(self.speed, self.max_airspeed or 0.0)
+
+    @property
+    def unforeseen_wind(self) -> float:
+        """The strongest wind that it must get home against, though nothing has shown it yet."""
+        usual = dynamics.DEFAULT_WIND_ALLOWANCE * self.speed
+        return usual if self.wind_allowance is None else self.wind_allowance
 
 
 @dataclass(frozen=True)

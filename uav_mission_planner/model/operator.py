@@ -29,6 +29,10 @@ class Notice:
     level: Level
     mission_time: float
     text: str
+    finding: str = ""
+    """Its code, if it belongs among the report's findings."""
+    targets: tuple[str, ...] = ()
+    """Those that it is a finding about, each until it is visited after all."""
 
 
 class Activity(str, Enum):
@@ -52,6 +56,7 @@ class VehicleStatus:
     station: str
     charge: float
     payloads: tuple[str, ...] = ()
+    target: str = ""
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,14 @@ class Picture(NamedTuple):
     """Seconds since 1970, where the autopilot or the camera gave the time."""
 
 
+class Finding(NamedTuple):
+    """Something that an operator must know afterwards."""
+
+    code: str
+    at: float
+    text: str
+
+
 @dataclass(frozen=True)
 class Flown:
     """Where the fleet went, and how the mission changed meanwhile."""
@@ -97,3 +105,6 @@ class Report:
     dependencies: Sequence[DependencyOutcome] = ()
     flown: Flown | None = None
     pictures: Sequence[Picture] = ()
+    findings: Sequence[Finding] = ()
+    longest_gaps: Mapping[str, float] | None = None
+    """By target, the longest time unseen, for the kinds that revisit."""

@@ -5,6 +5,7 @@ import sys
 import traceback
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -103,9 +104,7 @@ class MissionNode(Node):
 
     def tell(self, notice: Notice) -> None:
         text, logger = printable(notice.text), self.get_logger()
-        self._notices.publish(
-            conversions.notice_message(Notice(notice.level, notice.mission_time, text))
-        )
+        self._notices.publish(conversions.notice_message(replace(notice, text=text)))
         # rclpy ties a severity to each call site.
         if notice.level == Level.INFO:
             logger.info(text)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from array import array
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -41,6 +42,7 @@ _TELEMETRY_RANGES = {
     "charge": (0, 1),
     "exchange_time": (0, 1e3),
 }
+_TELEMETRY_VECTORS, _LARGEST_PART = {"velocity": 2, "lean": 2, "wind": 3}, 1000.0
 
 
 def to_stamp(seconds: float) -> Time:
@@ -69,6 +71,10 @@ def telemetry_from(message: Any) -> Telemetry:
     if message.last_revision > _HIGHEST_REVISION:
         raise ValueError(f"last_revision is {message.last_revision}")
     values.update({name: tuple(values[name]) for name in ("blockers", "warnings", "failsafes")})
+    for name, count in _TELEMETRY_VECTORS.items():
+        values[name] = vector = tuple(values[name])
+        if len(vector) not in (0, count) or not all(abs(part) < _LARGEST_PART for part in vector):
+            raise ValueError(f"{name} must be empty, or {count} numbers under {_LARGEST_PART:g}")
     values["preflight"] = tuple(
         Check(each.name, CheckResult(each.result), each.detail) for each in message.preflight
     )
@@ -164,6 +170,7 @@ def fleet_status_from(message: Any) -> FleetStatus:
             each.station,
             each.charge,
             tuple(each.payloads),
+            each.target,
         )
         for each in message.vehicles
     )
@@ -175,7 +182,8 @@ def notice_message(notice: Notice) -> Any:
 
 
 def notice_from(message: Any) -> Notice:
-    return Notice(Level(min(message.level, Level.ERROR)), message.mission_time, message.text)
+    level, targets = Level(min(message.level, Level.ERROR)), tuple(message.targets)
+    return Notice(level, message.mission_time, message.text, message.finding, targets)
 
 
 def update_message(update: Update, mission: Mission) -> Any:
@@ -222,5 +230,6 @@ def mission_update_from(message: Any, mission: Mission) -> Update | Fault:
 def _filled(message: Any, values: dict[str, Any]) -> Any:
     """rclpy's C code aborts on a wrong type, even an int for a float."""
     for name, value in values.items():
-        setattr(message, name, type(getattr(message, name))(value))
+        kind = type(getattr(message, name))
+        setattr(message, name, list(map(float, value)) if kind is array else kind(value))
     return message

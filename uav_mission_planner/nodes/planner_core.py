@@ -18,7 +18,7 @@ from uav_mission_planner.formats.plan_file import plan_to_json
 from uav_mission_planner.formats.updates import dump_update, parse_update
 from uav_mission_planner.model.events import Fault, RefusedError, SetWind, Update
 from uav_mission_planner.model.mission import Mission
-from uav_mission_planner.model.operator import Command, Level, Verb
+from uav_mission_planner.model.operator import Command, Level, Notice, Verb
 from uav_mission_planner.model.recent_ids import RecentIds
 from uav_mission_planner.model.report import Picture
 from uav_mission_planner.model.situation import Visit
@@ -73,6 +73,9 @@ class PlannerCore:
             elif name == "visit":
                 units = tuple(map(tuple, data.get("units", ())))
                 executive.remember(Visit(**{**data, "units": units}))
+            elif name == "finding":
+                given = {"level": Level(data["level"]), "targets": tuple(data["targets"])}
+                executive.remember(Notice(**{**data, **given}))
             elif name in ("picture", "swap"):
                 executive.remember((Picture if name == "picture" else Swap)(**data))
         if "mission" in latest:
@@ -159,6 +162,7 @@ class PlannerCore:
         result.log += [("visit", visit._asdict()) for visit in outputs.visits]
         result.log += [("picture", picture._asdict()) for picture in outputs.pictures]
         result.log += [("swap", swap._asdict()) for swap in outputs.swaps]
+        result.log += [("finding", asdict(each)) for each in outputs.notices if each.finding]
         result.latest = {
             f"vehicle {name}": data for name, data in executive.checkpoints(vehicles).items()
         }

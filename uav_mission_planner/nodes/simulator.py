@@ -24,7 +24,8 @@ from uav_mission_planner.model.events import Fault, Update
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, topics
 from uav_mission_planner.nodes.operator_client import OperatorClient
-from uav_mission_planner.simulation.world import Conditions, World
+from uav_mission_planner.simulation.conditions import Conditions
+from uav_mission_planner.simulation.world import World
 
 _POLL = 0.005  # s
 _REPLY_WAIT = 0.003  # s
@@ -71,6 +72,7 @@ class SimulatorNode(base.MissionNode):
         self._target_updates = self.publisher(topics.TARGET_UPDATES)
         self._mission_updates = self.publisher(topics.MISSION_UPDATES)
         self.listen(topics.STATUS, self._on_status)
+        self.listen(topics.NOTICES, self._on_notice)
         self.listen(topics.TARGET_UPDATES, self._on_update)
         self.listen(topics.MISSION_UPDATES, self._on_update)
         self.add_on_set_parameters_callback(self._on_parameters)
@@ -111,6 +113,9 @@ class SimulatorNode(base.MissionNode):
             self.mission_time = status.mission_time
             for command in self._world.observe(status):
                 self._operator.send(command)
+
+    def _on_notice(self, message: Any) -> None:
+        self._world.truth.hear(conversions.notice_from(message))
 
     def _connected(self) -> bool:
         # We are one subscriber ourselves.

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from itertools import takewhile
 
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import XY, Point
@@ -19,6 +20,7 @@ class Itinerary:
         """None in the air."""
         self.place = state.place if state.station is None else travel.above_pad(state.station)
         self.time, self.charge = state.ready_at, state.charge
+        self._first_charge = state.charge
         self.steps: list[Step] = []
         self.swaps = 0
         self._landings: dict[tuple[Point, str], float] = {}
@@ -111,8 +113,25 @@ class Itinerary:
         self.swaps += 1
         self.steps.append(Step("swap", start, self.time, station, charge=1.0))
 
+    def _drop_needless_swaps(self) -> None:
+        """Those after which the battery that came off would have done as well. No time changes."""
+        steps, index, reserve = self.steps, 0, self.travel.mission.safety.reserve
+        while index < len(steps):
+            if steps[index].action == "swap":
+                before = steps[index - 1].charge if index else self._first_charge
+                after = list(takewhile(lambda step: step.action != "swap", steps[index + 1 :]))
+                lack = 1 - (before or 0.0)
+                if after and (after[-1].charge or 0.0) - lack >= reserve:
+                    lower = (step._replace(charge=(step.charge or 0.0) - lack) for step in after)
+                    steps[index : index + 1 + len(after)] = lower
+                    self.swaps -= 1
+            index += 1
+
     def finish(self) -> VehiclePlan:
         """Brings it home. If a method left no way there, the checker refuses the plan."""
         if (station := self.nearest_final_station()) is not None:
             self.go_to(station)
+        # Without a duration, the batteries that are used decide how long the mission is.
+        if not self.travel.mission.idealised and self.travel.mission.duration is not None:
+            self._drop_needless_swaps()
         return VehiclePlan(self.vehicle.id, tuple(self.steps))

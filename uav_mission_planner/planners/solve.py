@@ -99,6 +99,9 @@ def solve(
     plan = chosen.plan(request)
     request.control.end_if_abandoned()
     verify(request, plan, name)
+    if mission.targets and not (plan.has_visits or request.situation.visits):
+        # That nothing can be done may be proven, but it is no plan to call optimal.
+        plan = replace(plan, status="feasible")
     return replace(plan, method=name, seed=seed, solve_time=time.perf_counter() - began)
 
 

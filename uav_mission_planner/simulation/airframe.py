@@ -1,9 +1,10 @@
-"""What an airframe with flight profiles burns, by how it really moves and what it has running."""
+"""A simulated multicopter's body: how it moves and leans in the wind, and what it burns."""
 
 import math
 from collections.abc import Callable
 
 from uav_mission_planner.model.mission import XY, Point, Vehicle, VehicleType
+from uav_mission_planner.simulation.conditions import Disturbances
 from uav_mission_planner.simulation.habits import Habits
 
 _SLOW_BELOW = 10.0  # m above home
@@ -17,10 +18,20 @@ _CELL_VOLTS = (3.3, 3.68, 3.73, 3.77, 3.8, 3.84, 3.88, 3.95, 4.03, 4.11, 4.2)
 _USUAL_CELLS = 4
 
 # Power, where 1 empties the battery in its stated endurance.
-_IDLE, _HOVER, _CRUISE, _CLIMB, _SINK = 0.2, 0.96, 0.03, 0.2, -0.12
+_IDLE, _HOVER, _CRUISE = 0.2, 0.955, 0.035  # the last grows with the cube of the airspeed
+_USUAL_CAPACITY = 3.3  # Ah
+# Volts a cell at a power of 1: what is lost at once, and what builds up, as on real packs.
+_SAG, _SLOW_SAG, _SLOW_SAG_TAKES, _MOST_SAG = 0.14, 0.06, 30.0, 1.0
+# A gauge that follows the voltage: its ends, and the share of the sag that it allows for, as in
+# the AMOVFLY dataset.
+_GAUGE_EMPTY, _GAUGE_FULL, _SAG_ALLOWED_FOR = 3.36, 4.12, 0.25
+_GRAVITY = 9.81  # m/s²
+_LEAN_AT_TOP_AIRSPEED = math.tan(math.radians(30))
 
 
 class Engine:
+    """What an airframe with flight profiles burns, by how it moves and what it has running."""
+
     def __init__(self, vehicle: Vehicle) -> None:
         self._profiles = vehicle.profiles
         self._sensors = [sensor.profile for sensor in vehicle.sensors.values()]
@@ -28,7 +39,7 @@ class Engine:
     def power(self, airspeed: float, vertical: float, camera: int) -> float:
         """1 is economy's. `vertical` is a share of its climb rate or, below 0, of its sink rate."""
         climb, descend, economy, dash = self._profiles
-        if camera and (sensor := self._sensors[camera - 1]):
+        if 0 < camera <= len(self._sensors) and (sensor := self._sensors[camera - 1]):
             return sensor.burn / economy.burn
         # Drag grows with the square of the speed.
         span = dash.speed**2 - economy.speed**2
@@ -52,7 +63,14 @@ class Airframe:
         self.gauge_error = 0.0
         """How much more charge is reported than there is."""
         self.gauge_noise: Callable[[], float] = lambda: 0.0
+        self.gauge_sags = False
+        self.power = self.consumed = self._slow_sag = 0.0
+        """The second is in Ah."""
         self.wind: XY = (0.0, 0.0)
+        self.disturbances: Disturbances | None = None
+        self._air: XY = (0.0, 0.0)
+        self._acceleration: XY = (0.0, 0.0)
+        self._heading = 0.0
         self.cruise_speed = type_.speed
         self.speed_factor = 1.0
         """The share of the commanded speed that it really makes."""
@@ -66,20 +84,64 @@ class Airframe:
         return Point(self.x, self.y, self.z)
 
     @property
+    def true_place(self) -> Point:
+        """`place` is where its autopilot believes it to be."""
+        return self.disturbances.really_at(self.place) if self.disturbances else self.place
+
+    @property
     def gauge(self) -> float:
-        return self.charge + self.gauge_error
+        if not self.gauge_sags:
+            return self.charge + self.gauge_error
+        cell = (self.voltage + _SAG_ALLOWED_FOR * self._sag) / self._scale
+        return max(0.0, min(1.0, (cell - _GAUGE_EMPTY) / (_GAUGE_FULL - _GAUGE_EMPTY)))
 
     @property
     def voltage(self) -> float:
-        return self.voltage_at(self.charge)
+        return self.voltage_at(self.charge) - self._sag
+
+    @property
+    def current(self) -> float:
+        return self.power * 3600 * (self.type_.battery.capacity or _USUAL_CAPACITY) / self.endurance
+
+    @property
+    def _sag(self) -> float:
+        sag = min(_MOST_SAG, _SAG * self.power + self._slow_sag)
+        return 0.0 if self.ideal else sag * self._scale
+
+    @property
+    def _scale(self) -> float:
+        """From a cell that is full at 4.2 V to its pack."""
+        return (self.type_.cells or _USUAL_CELLS) * self.type_.cell_voltage / _CELL_VOLTS[-1]
+
+    def attitude(self, *, flying: bool) -> tuple[float, float, float]:
+        """Roll, pitch and yaw. It leans into the airflow and the way it speeds up, nose ahead."""
+        if not flying or self.ideal:
+            return 0.0, 0.0, self._heading
+        if math.hypot(self.vx, self.vy) > 1:
+            self._heading = math.atan2(self.vx, self.vy)
+        flow = (complex(self.vx, self.vy) - complex(*self._air)) / self.type_.top_airspeed
+        square = self._habits.square_drag
+        lean = _LEAN_AT_TOP_AIRSPEED * flow * (1 - square + square * abs(flow))
+        lean += complex(*self._acceleration) / _GRAVITY
+        sine, cosine = math.sin(self._heading), math.cos(self._heading)
+        pitch = -math.atan(lean.real * sine + lean.imag * cosine)
+        roll = math.atan((lean.real * cosine - lean.imag * sine) * math.cos(pitch))
+        trim = self.disturbances.trim if self.disturbances else (0.0, 0.0)
+        return roll + trim[0], pitch + trim[1], self._heading
+
+    def pass_time(self, dt: float, *, armed: bool) -> None:
+        """For what changes too slowly to need the steps of `steer`."""
+        self._air = self.wind
+        if self.disturbances:
+            self.disturbances.advance(dt, flying=armed)
+            self._air = self.disturbances.gusting(self.wind)
+        self.power *= armed
+        self._slow_sag += (_SLOW_SAG * self.power - self._slow_sag) * min(1, dt / _SLOW_SAG_TAKES)
 
     def voltage_at(self, charge: float) -> float:
         tenth = min(9, int(10 * charge))
         low, high = _CELL_VOLTS[tenth : tenth + 2]
-        cell = (
-            (low + (high - low) * (10 * charge - tenth)) * self.type_.cell_voltage / _CELL_VOLTS[-1]
-        )
-        return cell * (self.type_.cells or _USUAL_CELLS)
+        return (low + (high - low) * (10 * charge - tenth)) * self._scale
 
     @property
     def at_rest(self) -> bool:
@@ -103,7 +165,7 @@ class Airframe:
         speed = min(speed, math.sqrt(exit_speed**2 + 2 * braking * away))
         if then is None:
             speed = min(speed, 0.25 + self._habits.approach_gain * away)
-        if away and self.wind != (0, 0):
+        if away and self._air != (0, 0):
             speed = min(speed, self._headway(east / away, north / away))
         scale = speed / away if away else 0.0
         vx, vy = self._accelerated(east * scale, north * scale, dt)
@@ -129,23 +191,26 @@ class Airframe:
 
     def consume(self, dt: float, *, flying: bool) -> None:
         vertical = self.vz / (self.type_.climb_rate if self.vz > 0 else self.type_.sink_rate)
-        airspeed = math.dist((self.vx, self.vy), self.wind)
+        airspeed = math.dist((self.vx, self.vy), self._air)
         if self.engine and flying:
             power = self.engine.power(airspeed, vertical, self.camera)
         elif self.ideal:
             power = float(flying)
         elif flying:
-            power = _HOVER + _CRUISE * airspeed / self.type_.speed
-            power += _CLIMB * vertical if vertical > 0 else -_SINK * vertical
+            power = _HOVER + _CRUISE * (airspeed / self.type_.speed) ** 3
+            power += self.type_.climb_cost * max(0.0, vertical)
         else:
             power = _IDLE
-        self.charge = max(0.0, self.charge - power * self.drain_factor * dt / self.endurance)
+        self.power = power * self.drain_factor
+        self.charge = max(0.0, self.charge - self.power * dt / self.endurance)
+        self.consumed += self.current * dt / 3600
 
     def _headway(self, east: float, north: float) -> float:
         """The ground speed that its airspeed makes good. In a gale it still creeps on."""
-        behind = self.wind[0] * east + self.wind[1] * north
-        abeam = self.wind[0] * north - self.wind[1] * east
-        airspeed = (self.cruise_speed if self.engine else self.type_.speed) * self.speed_factor
+        behind = self._air[0] * east + self._air[1] * north
+        abeam = self._air[0] * north - self._air[1] * east
+        usual = self.cruise_speed if self.engine else self.type_.speed
+        airspeed = max(usual, self.type_.max_airspeed or 0.0) * self.speed_factor
         return max(0.5, behind + math.sqrt(max(0.0, airspeed**2 - abeam**2)))
 
     def _corner_speed(self, goal: Point, then: Point) -> float:
@@ -168,5 +233,6 @@ class Airframe:
         return max(self.vz - 2 * dt, min(self.vz + 2 * dt, wanted))
 
     def _move(self, vx: float, vy: float, vz: float, dt: float) -> None:
+        self._acceleration = ((vx - self.vx) / dt, (vy - self.vy) / dt)
         self.vx, self.vy, self.vz = vx, vy, vz
         self.x, self.y, self.z = self.x + vx * dt, self.y + vy * dt, self.z + vz * dt

@@ -56,13 +56,19 @@ class AirspaceWatch:
         dt: float,
         unreachable: Collection[str],
         corners: Mapping[str, list[XY]],
-    ) -> None:
-        """Without the `corners` on its way, an idealised vehicle would seem to cut a zone's."""
+    ) -> list[tuple[str, str]]:
+        """Returns the code and the text of each new finding.
+
+        Without the `corners` on its way, an idealised vehicle would seem to cut a zone's.
+        """
+        found = list[tuple[str, str]]()
         before = {name: self._places.get(name, place) for name, place in places.items()}
         self._places = places
         if not self._mission.idealised:
             too_close = set(self._pairs_too_close(before, places))
             self.separation_losses += len(too_close - self._too_close)
+            pairs = sorted(too_close - self._too_close)
+            found += (("separation_loss", f"{a} and {b} came too close") for a, b in pairs)
             self._too_close = too_close
         names, pieces = list[str](), list[tuple[XY, XY]]()
         for name, place in places.items():
@@ -85,7 +91,9 @@ class AirspaceWatch:
             new.cut_off.update(unreachable)
             for name in new.contact.keys() - set(unreachable):
                 new.contact[name] += dt
+        news = sorted(breaching - self._breaching)
         self._breaching = breaching
+        return found + [("no_fly_breach", f"{name} {what}") for name, what in news]
 
     def _may_touch_an_edge(self, name: str, start: Point, end: Point) -> bool:
         """Most of the time it is still within the clearance that was last measured."""

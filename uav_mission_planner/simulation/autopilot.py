@@ -21,6 +21,7 @@ _FAILSAFES_EVERY = 0.5  # s
 _CAMERA_HEARTBEAT = 10.0  # s
 _PX4_UNASKED = {
     mav.MAVLINK_MSG_ID_ATTITUDE: 0.1,
+    mav.MAVLINK_MSG_ID_VIBRATION: 0.1,
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 0.2,
     mav.MAVLINK_MSG_ID_GPS_RAW_INT: 0.2,
     mav.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
@@ -78,7 +79,7 @@ class Autopilot(streams.AutopilotState):
         self.uptime = -_OFF_FOR
         self.store.power_up()
         self.camera.power_up()
-        self.navigator.home = self.airframe.place
+        self.navigator.home, self.airframe.consumed = self.airframe.place, 0.0
         if not self.habits.is_px4:
             self.set_gauge(1.0)  # it counts current from boot
 
@@ -128,6 +129,7 @@ class Autopilot(streams.AutopilotState):
         end = self.now + dt
         self.uptime += dt
         self.corners = []
+        self.airframe.pass_time(dt, armed=self.armed and not frozen)
         while self.armed and not frozen and self.now < end - 1e-9:
             step = min(end - self.now, max(_PHYSICS_STEP, self.still_for))
             index = self.navigator.index
@@ -210,7 +212,7 @@ class Autopilot(streams.AutopilotState):
         return self.habits.is_px4 or bool(heartbeat.get_srcSystem() == watched)
 
     def _disarm(self) -> None:
-        self.armed = False
+        self.armed, self.airframe.power = False, 0.0
         self.navigator.interrupt(self.now)
         if self.habits.has_home_item:
             self.navigator.jump(1)
@@ -307,6 +309,8 @@ class Autopilot(streams.AutopilotState):
                 )
                 if not is_held_back and (message := build(self)):
                     self._send(message)
+                    if build is streams.battery and (second := streams.second_battery(self)):
+                        self._send(second)
         self._announced = dict(states)
         self._report_camera()
         repeats = 1 if self.habits.has_home_item else 3

@@ -31,6 +31,8 @@ class Habits:
     settle_time: float
     spool_up: float
     final_descent_rate: float
+    square_drag: float
+    """The share of the drag at top airspeed that grows with the square of the airspeed."""
 
     @property
     def is_px4(self) -> bool:
@@ -81,6 +83,7 @@ ARDUPILOT = Habits(
     settle_time=2.3,
     spool_up=5.0,
     final_descent_rate=0.45,
+    square_drag=0.5,
 )
 
 PX4 = Habits(
@@ -127,6 +130,7 @@ PX4 = Habits(
     settle_time=2.0,
     spool_up=6.0,
     final_descent_rate=0.65,
+    square_drag=0.0,
 )
 
 BY_NAME = {"px4": PX4, "ardupilot": ARDUPILOT}

@@ -1,15 +1,17 @@
 """The whole closed loop in virtual time: the same executive and bridge as in flight."""
 
+import time
 from collections.abc import Callable, Hashable, Sequence
 
 from uav_mission_planner.executive.executive import Executive
-from uav_mission_planner.executive.replanning.solving import SolveRequest
+from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
 from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Command, Level, Notice
 from uav_mission_planner.model.report import Report
-from uav_mission_planner.simulation.world import TICK, Conditions, World
+from uav_mission_planner.simulation.conditions import TICK, Conditions
+from uav_mission_planner.simulation.world import World
 
 _ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
 _TRIPS_A_STEP = 5
@@ -56,9 +58,9 @@ class Simulation:
         self.bridge = Bridge(
             self.radios, system_ids(mission, one_link=True), mission=mission, seed=seed
         )
-        self.solve_time = 0.0
-        """How long a solve takes in virtual time."""
-        self._solving: tuple[float, SolveRequest] | None = None
+        self.solve_time: float | None = 0.0
+        """How long a solve takes in virtual time; with None, as long as it really does."""
+        self._solving: tuple[float, SolveRequest, Outcome | None] | None = None
         self._on_notice = on_notice
         self._reported_at = -TICK
 
@@ -86,9 +88,9 @@ class Simulation:
             executive.take_update(update)
         self._decide()
         if self._solving and world.now >= self._solving[0]:
-            (_, request), self._solving = self._solving, None
+            (_, request, outcome), self._solving = self._solving, None
             if not request.is_abandoned:
-                executive.take_outcome(request.solve())
+                executive.take_outcome(outcome or request.solve())
                 self._decide()
         for command in world.observe(executive.status()):
             self.command(command)
@@ -96,6 +98,7 @@ class Simulation:
         for assignment in outputs.assignments:
             self.bridge.assign(assignment, world.now)
         for notice in outputs.notices:
+            world.truth.hear(notice)
             self._on_notice(notice)
 
     def command(self, command: Command) -> None:
@@ -105,5 +108,10 @@ class Simulation:
             self._on_notice(Notice(Level.WARNING, self.world.mission_time, str(refusal)))
 
     def _decide(self) -> None:
-        if request := self.executive.decide():
-            self._solving = (self.world.now + self.solve_time, request)
+        if (request := self.executive.decide()) is None:
+            return
+        if self.solve_time is not None:
+            self._solving = (self.world.now + self.solve_time, request, None)
+            return
+        began, outcome = time.perf_counter(), request.solve()
+        self._solving = (self.world.now + time.perf_counter() - began, request, outcome)

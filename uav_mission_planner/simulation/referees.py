@@ -9,6 +9,7 @@ from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.executive.policies.cooperate.outcomes import judged, with_outcomes
 from uav_mission_planner.executive.state.history import History
 from uav_mission_planner.model.mission import XY, Mission, Target, Vehicle
+from uav_mission_planner.model.operator import FleetStatus
 from uav_mission_planner.model.report import Picture, Report
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.simulation.airframe import Engine
@@ -30,12 +31,24 @@ class Referee:
         self.carried = {vehicle.id: set(vehicle.sensors) for vehicle in mission.vehicles}
         self.removed: dict[str, tuple[Target, float]] = {}
         self.pictures: list[Picture] = []
+        self._meant: dict[str, tuple[str, float]] = {}
         self._sensor_energy = {vehicle.id: vehicle.sensor_energy for vehicle in mission.vehicles}
 
     def change(self, mission: Mission, now: float) -> None:
         known = self.removed | {target.id: (target, now) for target in self.mission.targets}
         self.removed = {name: at for name, at in known.items() if name not in mission.target_by_id}
         self.mission = mission
+
+    def hear(self, status: FleetStatus) -> None:
+        """Of targets at one place, only the planner can say which one a vehicle is there for."""
+        self._meant |= {
+            v.vehicle: (v.target, status.mission_time) for v in status.vehicles if v.target
+        }
+
+    def _as_meant(self, vehicle: str, shot: Shot, fitting: list[Target]) -> list[Target]:
+        """A target is never credited for being meant, unless the shot fits it too."""
+        name, at = self._meant.get(vehicle, ("", -math.inf))
+        return [each for each in fitting if each.id == name and at > shot.start] or fitting
 
     def engine_of(self, vehicle: Vehicle) -> Engine | None:
         return None
@@ -60,7 +73,7 @@ class Referee:
                 self._sensor_energy[vehicle_id] -= rate * (end - start)
             in_range = math.dist(shot.place.xy, shot.aim) <= sensor.range + _IN_PICTURE
             near = self._targets_near(shot.aim, _SAME_PLACE) if in_range and end > start else []
-            targets = [target for target in near if target.affinity(name) > 0]
+            targets = self._as_meant(vehicle_id, shot, [t for t in near if t.affinity(name) > 0])
         if targets:
             seen = self.visits.latest
             # Of targets at one place, the camera cannot say which was meant.
@@ -127,7 +140,8 @@ class CooperateReferee(Referee):
     def take(self, vehicle_id: str, shot: Shot) -> None:
         """One that was cut short does no task."""
         sensors = self.mission.vehicle_by_id[vehicle_id].sensors
-        name = list(sensors)[shot.camera - 1] if shot.camera else None
+        name = list(sensors)[shot.camera - 1] if 0 < shot.camera <= len(sensors) else None
+        fitting = []
         for target in self.mission.targets:
             height = sensors[name].alt if name and target.alt is None else target.alt
             if (
@@ -137,9 +151,9 @@ class CooperateReferee(Referee):
                 and target.affinity(name or "") > 0
                 and shot.end - shot.start >= target.dwell - _ROUNDING
             ):
-                self._whole[target.id].append(
-                    Visit(target.id, vehicle_id, shot.start, shot.end, name)
-                )
+                fitting.append(target)
+        for target in self._as_meant(vehicle_id, shot, fitting):
+            self._whole[target.id].append(Visit(target.id, vehicle_id, shot.start, shot.end, name))
 
     def _done(self, mission: Mission) -> dict[str, Visit]:
         """Of a task that was done twice, or of tasks at one place, the recording that fits best."""

@@ -97,7 +97,7 @@ def status(of: AutopilotState) -> Message:
     enabled, health = 0 if of.habits.is_px4 else check, check if of.checks_pass else 0
     millivolts = min(_NO_CELL, round(1000 * body.voltage))
     return mav.MAVLink_sys_status_message(
-        enabled, enabled, health, 0, millivolts, -1, percent, 0, 0, 0, 0, 0, 0
+        enabled, enabled, health, 0, millivolts, _centiamperes(body), percent, 0, 0, 0, 0, 0, 0
     )
 
 
@@ -137,6 +137,19 @@ def parameter(of: AutopilotState, name: str) -> Message:
     return mav.MAVLink_param_value_message(name.encode(), value, kind, 1000, 65535)
 
 
+def _centiamperes(body: Airframe) -> int:
+    return -1 if body.ideal else min(32767, round(100 * body.current))
+
+
+def battery(of: AutopilotState) -> Message:
+    body = of.airframe
+    volts = [min(_NO_CELL - 1, round(1000 * body.voltage)), *[_NO_CELL] * 9]
+    consumed, percent = -1 if body.ideal else round(1000 * body.consumed), round(100 * body.gauge)
+    return mav.MAVLink_battery_status_message(
+        0, 0, 0, 0, volts, _centiamperes(body), consumed, -1, max(0, min(100, percent))
+    )
+
+
 def second_battery(of: AutopilotState) -> Message | None:
     if of.second_battery is None:
         return None
@@ -164,13 +177,19 @@ def last_picture(of: AutopilotState) -> Message | None:
 
 
 def attitude(of: AutopilotState) -> Message:
+    angles = of.airframe.attitude(flying=of.navigator.flying)
+    return mav.MAVLink_attitude_message(round(of.uptime * 1000) % 2**32, *angles, 0, 0, 0)
+
+
+def vibration(of: AutopilotState) -> Message:
     """It stands for all that PX4 sends unasked, and that we do not need."""
-    return mav.MAVLink_attitude_message(round(of.uptime * 1000) % 2**32, 0.01, 0.01, 1, 0, 0, 0.01)
+    return mav.MAVLink_vibration_message(round(of.uptime * 1e6), 0.01, 0.01, 0.01, 0, 0, 1)
 
 
 BY_ID: dict[int, Callable[[AutopilotState], Message | None]] = {
     mav.MAVLINK_MSG_ID_ATTITUDE: attitude,
-    mav.MAVLINK_MSG_ID_BATTERY_STATUS: second_battery,
+    mav.MAVLINK_MSG_ID_BATTERY_STATUS: battery,
+    mav.MAVLINK_MSG_ID_VIBRATION: vibration,
     mav.MAVLINK_MSG_ID_CAMERA_FEEDBACK: last_picture,
     mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: position,
     mav.MAVLINK_MSG_ID_SYS_STATUS: status,

@@ -1,15 +1,18 @@
 """What really happened on a simulated flight, whatever the planner believed."""
 
+import copy
 import math
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.checking.verdict import Usage
+from uav_mission_planner.executive.reporting.findings import Findings, landing_under_reserve
 from uav_mission_planner.executive.reporting.flight_log import FlightLog
 from uav_mission_planner.model.mission import XY, Mission, Point
-from uav_mission_planner.model.operator import Activity, FleetStatus
+from uav_mission_planner.model.operator import Activity, FleetStatus, Level, Notice
 from uav_mission_planner.model.report import Doing, Report
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.simulation.airspace_watch import AirspaceWatch
@@ -18,6 +21,7 @@ from uav_mission_planner.simulation.camera import Shot
 from uav_mission_planner.simulation.referees import REFEREES
 
 _AT_A_STATION = 5.0  # m
+_KNOWN_BETTER = ("under_reserve", "stranded")  # than the planner knows them
 
 
 class Truth:
@@ -28,7 +32,8 @@ class Truth:
         self.referee = REFEREES[mission.kind](mission)
         self._airspace = AirspaceWatch(mission)
         self._usage: dict[str, Usage] = {}
-        self._log = FlightLog(mission)
+        self._log, self._findings = FlightLog(mission), Findings()
+        self._landed_at: dict[str, float] = {}
 
     def change(self, mission: Mission, now: float) -> None:
         self.referee.change(mission, now)
@@ -42,9 +47,25 @@ class Truth:
         dt: float,
         unreachable: Collection[str],
         corners: Mapping[str, list[XY]] = {},
+        now: float = 0.0,
     ) -> None:
         """`places` are those of the vehicles in the air that are ours to command."""
-        self._airspace.watch(places, dt, unreachable, corners)
+        for code, text in self._airspace.watch(places, dt, unreachable, corners):
+            self._findings.hear(Notice(Level.ERROR, now, text, code))
+
+    def hear(self, notice: Notice) -> None:
+        """Some findings only the planner can make, such as that it has refused an update."""
+        if notice.finding not in _KNOWN_BETTER:
+            self._findings.hear(notice)
+
+    def note_landing(self, name: str, charge: float, now: float) -> None:
+        self._landed_at[name] = now
+        if short := landing_under_reserve(name, charge, self.mission, now):
+            self._findings.hear(short)
+
+    def note_lost(self, name: str, place: Point, now: float) -> None:
+        text = f"{name} was lost at {self._in_degrees(place.xy)}"
+        self._findings.hear(Notice(Level.ERROR, now, text, "lost_vehicle"))
 
     def follow(
         self,
@@ -108,4 +129,12 @@ class Truth:
             flown=self._log.flown(),
             pictures=referee.pictures,
         )
-        return referee.completed(report, self._usage.values())
+        findings = copy.deepcopy(self._findings)
+        for name in report.stranded_vehicles:
+            text = f"{name} is down at {self._in_degrees(down_at[name])}, away from any station"
+            findings.hear(Notice(Level.ERROR, self._landed_at.get(name, now), text, "stranded"))
+        report = referee.completed(report, self._usage.values())
+        return findings.added_to(report, self.mission, referee.visits)
+
+    def _in_degrees(self, place: XY) -> str:
+        return "{:.6f}, {:.6f}".format(*Frame(self.mission.origin).to_global(*place))

@@ -5,7 +5,6 @@ import random
 from collections import deque
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 from uav_mission_planner.airspace.admission import admitted
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
@@ -18,24 +17,16 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation import habits
 from uav_mission_planner.simulation.airframe import Airframe
 from uav_mission_planner.simulation.autopilot import Autopilot
+from uav_mission_planner.simulation.conditions import Conditions, Disturbances
 from uav_mission_planner.simulation.crew import Crew, set_up
 from uav_mission_planner.simulation.referees import Referee
 from uav_mission_planner.simulation.truth import Truth
 
-TICK = 0.5  # s, while anything moves
 _LONGEST_STRIDE = 10.0  # s; a longer gap in a vehicle's telemetry would cost it its go
 _CALM_AFTER = 8.0  # s of ticks after anything has happened, for the other side to react
 _BATTERY_SPREAD = 0.02
 _PILOT_HOVERS_FOR = 20.0  # s, and then lands where it is
 _GIVES_UP_ON_START = 300.0  # s
-
-
-class Conditions(NamedTuple):
-    packet_loss: float = 0.0
-    """Each way."""
-    gauge_noise: float = 0.0
-    """The standard deviation of a battery reading, as a share of a battery."""
-    tick: float = TICK
 
 
 class World:
@@ -56,9 +47,10 @@ class World:
             for station in mission.stations
             for allocation in self._allocations.values()
         ]
-        self.autopilots = self._build_fleet(mission, self._chance)
+        self.autopilots = self._build_fleet(mission, self._chance, random.Random(f"weather {seed}"))
         self._lost: set[str] = set()
         self._crew = Crew(self.autopilots, self._lost)
+        self._commands: list[Command] = []
         self.crew_is_there = True
         """Without it, someone else has to give the go and change the batteries."""
         self._status: FleetStatus | None = None
@@ -113,6 +105,7 @@ class World:
                 self._to_reboot.remove(name)
                 autopilot.reboot()
             before = (autopilot.armed, autopilot.navigator.index)
+            was_flying = autopilot.navigator.flying
             # A vehicle that starts in the air has the charge that the mission says at the start.
             autopilot.advance(dt, frozen=not self.started)
             if before != (autopilot.armed, autopilot.navigator.index):
@@ -120,10 +113,13 @@ class World:
             self._collect_shots(name)
             if autopilot.navigator.flying and self.started:
                 self.truth.note_aloft(name, autopilot.airframe.charge, self.mission_time, dt)
+            elif was_flying and name not in self._pilot_lands_at:
+                self.truth.note_landing(name, autopilot.airframe.charge, self.mission_time)
         ours = {n: a for n, a in self.present().items() if n not in self._pilot_lands_at}
-        flying = {name: each.airframe.place for name, each in ours.items() if each.navigator.flying}
+        flying = {n: each.airframe.true_place for n, each in ours.items() if each.navigator.flying}
         unreachable = [name for name in ours if not self.is_in_contact(name)]
-        self.truth.watch(flying, dt, unreachable, {name: ours[name].corners for name in flying})
+        corners = {name: ours[name].corners for name in flying}
+        self.truth.watch(flying, dt, unreachable, corners, self.mission_time)
         if self.started and self._status:
             self.truth.follow(
                 self.mission_time, self.present(), self._status, unreachable, self._pilot_lands_at
@@ -136,6 +132,8 @@ class World:
             change = self._script.popleft().change
             if isinstance(change, events.Fault):
                 self.suffer(change)
+            elif isinstance(change, Command):
+                self._commands.append(change)
             else:
                 self.learn(change)
                 updates.append(change)
@@ -157,6 +155,9 @@ class World:
         if status.started and self._started_at is None:
             self._started_at = self.now - status.mission_time
         commands = self._crew.act(status, self.now) if self.crew_is_there else []
+        commands, self._commands = [*self._commands, *commands], []
+        if self.started:
+            self.truth.referee.hear(status)
         self.truth.swaps.update(self._crew.new_swaps)
         self._crew.new_swaps.clear()
         if commands:
@@ -189,7 +190,9 @@ class World:
         replans = self._status.replans if self._status else 0
         return self.truth.report(self.mission_time, down_at, replans, self.finished)
 
-    def _build_fleet(self, mission: Mission, chance: random.Random) -> dict[str, Autopilot]:
+    def _build_fleet(
+        self, mission: Mission, chance: random.Random, weather: random.Random
+    ) -> dict[str, Autopilot]:
         allocations, frame = self._allocations, Frame(mission.origin)
         ids = system_ids(mission, one_link=True)
         fleet = {}
@@ -204,6 +207,9 @@ class World:
                 body.drain_factor += chance.uniform(-_BATTERY_SPREAD, _BATTERY_SPREAD)
             body.engine = self.truth.referee.engine_of(vehicle)
             body.wind = mission.wind.velocity
+            if not mission.idealised:
+                body.disturbances = Disturbances(self._conditions, weather)
+                body.gauge_sags = self._conditions.gauges_sag and make.is_px4
             if noise := self._conditions.gauge_noise:
                 body.gauge_noise = partial(chance.gauss, 0.0, noise)
             airborne = not isinstance(vehicle.start, str)
@@ -229,6 +235,7 @@ class World:
                 autopilot.navigator.stop_recording(self.now)
                 self._collect_shots(name)
                 self._lost.add(name)
+                self.truth.note_lost(name, autopilot.airframe.place, self.mission_time)
             case events.Drain(_, factor):
                 autopilot.airframe.drain_factor = factor
             case events.Slow(_, factor):

@@ -7,18 +7,19 @@ seconds of `endurance`.
 from dataclasses import replace
 
 from uav_mission_planner.model.cooperation import Profile, Profiles
-from uav_mission_planner.model.mission import Mission, Vehicle
+from uav_mission_planner.model.mission import Mission, Vehicle, VehicleType
 
 
 class Energy:
-    """A battery that drains at one rate, whatever the vehicle does."""
+    """A battery that drains at one rate, but for climbs. A descent saves nothing."""
 
     has_one_rate = True
 
-    def __init__(self, vehicle: Vehicle, reserve: float) -> None:
+    def __init__(self, vehicle: Vehicle, reserve: float, *, climbs: bool) -> None:
         self._vehicle, self._reserve = vehicle, reserve
         self.endurance = vehicle.type.endurance
         """The seconds that a full charge lasts at a rate of 1, without payloads."""
+        self.climb_surplus = climb_surplus(vehicle.type) if climbs else 0.0
 
     def flight_time(self, charge: float) -> float:
         """How long `charge` lasts before the reserve is touched."""
@@ -48,8 +49,9 @@ class Energy:
     def as_learnt(self, endurance: float, speed_factor: float) -> Vehicle:
         """The vehicle for a planner, with the endurance and the speed that it shows."""
         vehicle, profiles = self._vehicle, self._planned_profiles(speed_factor)
-        speed = vehicle.type.speed * speed_factor
-        type_ = replace(vehicle.type, speed=speed, endurance=endurance, profiles=profiles)
+        type_ = replace(vehicle.type, endurance=endurance, profiles=profiles)
+        top = type_.max_airspeed and type_.max_airspeed * speed_factor
+        type_ = replace(type_, speed=type_.speed * speed_factor, max_airspeed=top)
         return replace(vehicle, type=type_, fuel=vehicle.fuel * endurance / self.endurance)
 
     def _planned_profiles(self, speed_factor: float) -> Profiles | None:
@@ -96,9 +98,15 @@ class Fuel(Energy):
         )
 
 
+def climb_surplus(type_: VehicleType) -> float:
+    """The seconds of endurance that each metre of climb uses, on top of the time that it takes."""
+    return type_.climb_cost / type_.climb_rate
+
+
 def energy_of(mission: Mission, vehicle: Vehicle) -> Energy:
     has_profiles = vehicle.type.profiles or any(each.profile for each in vehicle.sensors.values())
-    return (Fuel if has_profiles else Energy)(vehicle, mission.safety.reserve)
+    climbs = not (has_profiles or mission.idealised)
+    return (Fuel if has_profiles else Energy)(vehicle, mission.safety.reserve, climbs=climbs)
 
 
 def _at_least_level(profiles: Profiles, profile: Profile) -> Profile:

@@ -17,6 +17,7 @@ class Kinematics(NamedTuple):
     """Level flight in the wind. Floats only, for `visibility_kernel`, which has it compiled."""
 
     speed: float
+    top_airspeed: float
     wind_east: float = 0.0
     wind_north: float = 0.0
     acceleration: float = math.inf
@@ -35,27 +36,48 @@ class Kinematics(NamedTuple):
         losses = (corners * self.corner_loss + self.end_loss) * peak / self.acceleration
         return length / peak + losses + self.settle_time + delay
 
+    def stop_and_go(self) -> float:
+        """The seconds that a long leg takes on top of its length at full speed."""
+        return self.end_loss * self.speed / self.acceleration + self.settle_time
+
+    def slowed(self, factor: float) -> "Kinematics":
+        return self._replace(speed=factor * self.speed, top_airspeed=factor * self.top_airspeed)
+
+    def in_the_worst_of(self, wind: complex, within: float) -> "Kinematics":
+        """On any heading, the worst wind `within` m/s of one takes that off its airspeed."""
+        top_airspeed = max(0.0, self.top_airspeed - within)
+        return self._replace(top_airspeed=top_airspeed, wind_east=wind.real, wind_north=wind.imag)
+
     def least_times(self, lengths: NDArray[np.float64]) -> NDArray[np.float64]:
         """No leg that gets so far is quicker, whatever its corners and the wind."""
         braking = self.speed / self.acceleration
-        overhead = self.end_loss * braking + self.settle_time
-        return lengths / self.speed + overhead * (
+        return lengths / self.speed + self.stop_and_go() * (
             lengths > max(self.speed * braking, self.same_place)
         )
 
     def delay(self, path: Sequence[XY]) -> float:
         """What the wind adds. An autopilot holds its ground speed, so a tail wind saves nothing."""
-        speed, east, north, total = self.speed, self.wind_east, self.wind_north, 0.0
-        if not (east or north):
+        total = 0.0
+        if not (self.wind_east or self.wind_north or self.top_airspeed < self.speed):
             return total
         for (ax, ay), (bx, by) in pairwise(path):
-            dx, dy = bx - ax, by - ay
-            if length := math.hypot(dx, dy):
-                along, across = (east * dx + north * dy) / length, (east * dy - north * dx) / length
-                ground = along + math.sqrt(max(0.0, speed * speed - across * across))
-                if ground < speed:
-                    total += length / max(ground, self.headway * speed) - length / speed
+            if length := math.hypot(bx - ax, by - ay):
+                ground = self.ground_speed((bx - ax) / length, (by - ay) / length)
+                total += length / ground - length / self.speed
         return total
+
+    def ground_speed(self, east: float, north: float) -> float:
+        """Along a unit vector."""
+        along = self.wind_east * east + self.wind_north * north
+        across = self.wind_east * north - self.wind_north * east
+        most = along + math.sqrt(max(0.0, self.top_airspeed**2 - across**2))
+        return min(self.speed, max(most, self.headway * self.speed))
+
+    def ground_speeds(self, headings: NDArray[np.complex128]) -> NDArray[np.float64]:
+        """The same along many, each as east + i north."""
+        wind = complex(self.wind_east, self.wind_north) * headings.conj()
+        most = wind.real + np.sqrt(np.maximum(0.0, self.top_airspeed**2 - wind.imag**2))
+        return np.clip(most, self.headway * self.speed, self.speed)
 
 
 class Performance:
@@ -81,7 +103,7 @@ class Performance:
 
     def kinematics(self, *, stops: bool) -> Kinematics:
         """For a leg that ends at rest if it `stops`, and else with a picture on the move."""
-        return Kinematics(float(self.type.speed))
+        return Kinematics(float(self.type.speed), float(self.type.speed))
 
     def takeoff_time(self, height: float) -> float:
         return 0.0
@@ -98,7 +120,7 @@ class Multicopter(Performance):
 
     @property
     def is_windbound(self) -> bool:
-        return self._mission.wind.speed >= dynamics.WIND_LIMIT * self.type.speed
+        return self._mission.wind.speed >= dynamics.WIND_LIMIT * self.type.top_airspeed
 
     @property
     def heights(self) -> tuple[float, float]:
@@ -110,7 +132,8 @@ class Multicopter(Performance):
     def kinematics(self, *, stops: bool) -> Kinematics:
         ending = (1.0, dynamics.SETTLE_TIME) if stops else (dynamics.FLY_THROUGH_LOSS, 0.0)
         wind = self._mission.wind.velocity
-        return Kinematics(float(self.type.speed), *wind, dynamics.ACCELERATION, *ending)
+        speeds = float(self.type.speed), float(self.type.top_airspeed)
+        return Kinematics(*speeds, *wind, dynamics.ACCELERATION, *ending)
 
     def takeoff_time(self, height: float) -> float:
         return dynamics.SPOOL_UP_TIME + height / self.type.climb_rate

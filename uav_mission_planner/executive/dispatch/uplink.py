@@ -90,7 +90,9 @@ class Uplink:
         self._outbox.outputs.assignments.append(assignment)
 
     def _tell_of_emergency(self, uav: Aircraft, landing: Leg) -> None:
-        fleet = self._fleet
+        fleet, before = self._fleet, uav.latest_legs()
+        if landing.station and before and before[-1].station is None:
+            self._outbox.tell(f"{uav.id} can reach {landing.station} after all, and lands there")
         if landing.crosses_corridors:
             text = f"{uav.id} has no way home but where others change height; watch them"
             self._outbox.tell(text, Level.ERROR)
@@ -100,7 +102,7 @@ class Uplink:
             self._outbox.tell(text, Level.ERROR)
         elif not fleet.mission.station_by_id[landing.station].open:
             text = f"{uav.id} can reach no open station, and will land at {landing.station}"
-            self._outbox.tell(f"{text}; clear its pad", Level.ERROR)
+            self._outbox.tell(f"{text}; clear its pad", Level.ERROR, finding="closed_station")
 
     def ask_after(self, uav: Aircraft, order: Order) -> None:
         """For an assignment from before a restart: expired, so it is answered but never begun."""
@@ -155,4 +157,4 @@ class Uplink:
             del self._failed_launches[uav.id]
             uav.state.fire("fault")
             text = f"{uav.id} will not start; it stays down until resume"
-            self._outbox.tell(text, Level.ERROR)
+            self._outbox.tell(text, Level.ERROR, finding="vehicle_fault")

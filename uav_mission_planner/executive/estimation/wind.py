@@ -1,107 +1,96 @@
-"""The wind, from how fast the fleet gets along.
-
-An autopilot holds its ground speed, so only a head or cross wind shows: a leg flown at full speed
-merely rules some winds out. The estimate is therefore a probability for every wind on a grid.
-"""
+"""The wind over the whole fleet, and how far off that may be."""
 
 import math
+from collections.abc import Hashable
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from uav_mission_planner.executive.estimation.airflow import WindReading
+from uav_mission_planner.model.mission import Wind
 
-from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.mission import XY, Wind
-
-Chances = NDArray[np.float64]
-
-SPEED_FACTORS = np.linspace(1.0, 0.4, 13)[:, np.newaxis]
-"""The shares of the commanded speed that a vehicle may be making."""
-_PRIOR = np.where(SPEED_FACTORS == 1, 0.9, 0.1 / (len(SPEED_FACTORS) - 1))
-_CELLS = 41
-_SPEED_NOISE = 0.35  # m/s
-_STRAY_SHARE = 0.01  # of samples that say nothing about the wind
-_FORECAST_DOUBT = 2.0  # m/s
-_CHANGES_EVERY = 600.0  # s
-_REFUTED = 0.002  # of the likeliest wind's probability
-_WORTH_A_PLAN = 0.7  # m/s
-_STEP = 0.5  # m/s
+_FRESH_FOR = 12.0  # s
+_WANDERS = 1.5**2 / 600  # variance gained in each second that nobody measures it
+_NOT_RULED_OUT = 2.0  # standard deviations
+_UNKNOWN, _WELL_KNOWN = 5.0, 0.45  # m/s, as standard deviations
+_DETERMINED, _DETERMINED_SHARE = 0.9, 0.08  # m/s, and of the wind
+_WORTH_A_PLAN, _WORTH_A_PLAN_SHARE = 1.2, 0.12  # the same
+_BELIEVED_AFTER = 15.0  # s
+_USUAL_OVER = 90.0  # s of flight
+_STEP = 0.1  # m/s
 
 
-class SpeedFactorEstimate:
-    """Tells a slow vehicle from a head wind, which would slow the others too, and only one way.
+class Winds(NamedTuple):
+    """All those within `radius` m/s of one velocity, east + i north."""
 
-    For each wind of the wind estimate's grid, it has a probability for each of `SPEED_FACTORS`.
-    """
-
-    def __init__(self) -> None:
-        self.speed_factor = 1.0
-        self._given_wind: Chances = _PRIOR
-        self._overall: Chances = _PRIOR
-
-    def weigh(self, fits: Chances, stayed: Chances, changed: Chances) -> Chances:
-        """The chance of each wind after a sample that `fits` each speed factor and wind so well.
-
-        Before it, the wind may have `stayed` or `changed`. A new one says nothing of the factor.
-        """
-        may_change = changed.sum()
-        overall = (1 - may_change) * self._overall + may_change * _PRIOR
-        joint = (stayed * self._given_wind + changed * overall) * fits + np.finfo(float).tiny
-        winds: Chances = joint.sum(axis=0)
-        self._given_wind = joint / winds
-        self._overall = joint.sum(axis=1, keepdims=True) / winds.sum()
-        self.speed_factor = float(SPEED_FACTORS[self._overall.argmax(), 0])
-        return winds
+    centre: complex
+    radius: float
 
 
 class WindEstimate:
-    """A Bayes filter on a grid of winds, which the whole fleet feeds."""
-
-    def __init__(self, forecast: Wind, slowest: float) -> None:
-        self._reach = max(dynamics.WIND_LIMIT * slowest, forecast.speed + _FORECAST_DOUBT)
-        axis = np.linspace(-self._reach, self._reach, _CELLS)
-        self._east, self._north = (each.ravel() for each in np.meshgrid(axis, axis))
-        self._at = 0.0
+    def __init__(self, forecast: Wind) -> None:
+        self._usual_error, self._now = _WELL_KNOWN, 0.0
         self.expect(forecast)
 
     def expect(self, forecast: Wind) -> None:
-        """Starts afresh from a forecast."""
+        """Starts afresh from a forecast, which rules nothing out."""
         self.wind = forecast
-        """To plan with. It stays until the evidence is against it, so that plans do."""
-        east, north = forecast.velocity
-        squared = (self._east - east) ** 2 + (self._north - north) ** 2
-        prior = np.exp(-squared / (2 * _FORECAST_DOUBT**2)) + 1e-3
-        self._prior = prior / prior.sum()
-        self._chances = self._prior.copy()
-        self.doubt = _FORECAST_DOUBT
-        """How far off `wind` may be, in m/s."""
+        """To plan with. It stays until another wind is determined, so that plans do."""
+        self._best = WindReading(complex(*forecast.velocity), _UNKNOWN, self._now)
+        self._readings: dict[Hashable, WindReading] = {}
+        self._differs_since = math.inf
 
-    def take(
-        self,
-        heading: XY,
-        ground_speed: float,
-        airspeed: float,
-        now: float,
-        own: SpeedFactorEstimate | None = None,
-    ) -> None:
-        """A sample from steady flight along the unit vector `heading`."""
-        changed = 1 - math.exp(-max(0.0, now - self._at) / _CHANGES_EVERY)
-        self._at = max(self._at, now)
-        along = self._east * heading[0] + self._north * heading[1]
-        across = self._east * heading[1] - self._north * heading[0]
-        speed = airspeed * SPEED_FACTORS if own else airspeed
-        expected = np.minimum(speed, along + np.sqrt(np.maximum(0, speed**2 - across**2)))
-        fit = np.exp(-0.5 * ((expected - ground_speed) / _SPEED_NOISE) ** 2) + _STRAY_SHARE
-        old, new = (1 - changed) * self._chances, changed * self._prior
-        chances = own.weigh(fit, old, new) if own else (old + new) * fit
-        self._chances = chances / chances.sum()
+    @property
+    def likeliest(self) -> complex:
+        """East + i north, however little is known."""
+        return self._best.velocity
+
+    @property
+    def doubt(self) -> float:
+        """No wind that is within so many m/s of the `likeliest` is ruled out."""
+        return _NOT_RULED_OUT * self._aged_error()
+
+    @property
+    def usual_doubt(self) -> float:
+        """What is left of it once vehicles are under way, which is when a plan needs it."""
+        return _NOT_RULED_OUT * self._usual_error
+
+    def take(self, source: Hashable, reading: WindReading) -> None:
+        self._readings[source] = reading
+
+    def follow(self, now: float) -> None:
+        """For as long as any vehicle flies, with or without readings."""
+        passed, self._now = min(_FRESH_FOR, max(0.0, now - self._now)), max(now, self._now)
+        fresh = [each for each in self._readings.values() if now - each.at < _FRESH_FOR]
+        if fresh:
+            fused = _fused(fresh, self._now)
+            # One that has only just taken off must not blur what the others have found.
+            agrees = abs(fused.velocity - self.likeliest) < _NOT_RULED_OUT * fused.error
+            if fused.error < 2 * self._aged_error() or not agrees:
+                self._best = fused
+        # Little is known in the first seconds of any flight, which must not count for much.
+        error = min(self._aged_error(), 2 * self._usual_error)
+        self._usual_error += (error - self._usual_error) * passed / _USUAL_OVER
         self._reconsider()
 
+    def _aged_error(self) -> float:
+        return math.sqrt(self._best.error**2 + _WANDERS * (self._now - self._best.at))
+
     def _reconsider(self) -> None:
-        chances, (east, north) = self._chances, self.wind.velocity
-        squared = (self._east - east) ** 2 + (self._north - north) ** 2
-        self.doubt = math.sqrt(chances @ squared / 2)
-        if chances[squared.argmin()] > _REFUTED * chances.max():
+        velocity, error = self.likeliest, self._aged_error()
+        least = max(_WORTH_A_PLAN + _WORTH_A_PLAN_SHARE * abs(velocity), _NOT_RULED_OUT * error)
+        is_determined = error < _DETERMINED + _DETERMINED_SHARE * abs(velocity)
+        if not is_determined or abs(velocity - complex(*self.wind.velocity)) < least:
+            self._differs_since = math.inf
             return
-        mean = (float(chances @ self._east), float(chances @ self._north))
-        if math.dist(mean, (east, north)) > _WORTH_A_PLAN:
-            self.wind = Wind.from_velocity(*(round(part / _STEP) * _STEP for part in mean))
+        self._differs_since = min(self._differs_since, self._now)
+        if self._now - self._differs_since >= _BELIEVED_AFTER:
+            parts = (round(part / _STEP) * _STEP for part in (velocity.real, velocity.imag))
+            self.wind = Wind.from_velocity(*parts)
+
+
+def _fused(readings: list[WindReading], now: float) -> WindReading:
+    """No surer than the best of them, as their errors may be alike; less sure if they disagree."""
+    weights = [each.error**-2 for each in readings]
+    pairs = [(weight / sum(weights), each) for weight, each in zip(weights, readings, strict=True)]
+    mean = sum(share * each.velocity for share, each in pairs)
+    apart = sum(share * max(0.0, abs(r.velocity - mean) ** 2 - r.error**2) for share, r in pairs)
+    return WindReading(mean, math.sqrt(1 / max(weights) + apart), now)

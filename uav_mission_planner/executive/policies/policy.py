@@ -14,12 +14,13 @@ from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import ReplanQueue
 from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.flightplan.legs import Leg, first_sortie
-from uav_mission_planner.model.mission import XY, Mission, Target
+from uav_mission_planner.model.mission import XY, Mission, Target, Vehicle
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import VehicleState, Visit
 
 _OFF_SCHEDULE = 30.0  # s
+_STOP_AND_GO = 30.0  # s that corners and stops take at most on a way home
 _CHARGE_SHOWS_WITHIN = 4.0  # s of a swap
 _PAYS_FOR_UPLOADS, _PAYS_WITHOUT = 0.02, 0.002  # of the objective
 
@@ -45,6 +46,16 @@ class Policy:
     def as_planned(self, mission: Mission) -> Mission:
         return mission
 
+    def planned_vehicle(self, uav: Aircraft) -> Vehicle:
+        """A slow one gets less far on a battery, and its legs get no waits for being slow."""
+        # What has been learnt is the endurance with payloads, and a planner takes their cost off.
+        endurance = uav.gauge.endurance * uav.speed.factor + uav.payload_cost
+        return uav.travel.energy.as_learnt(endurance, 1.0)
+
+    def stand_off(self, uav: Aircraft) -> float:
+        """How far short of any target it may stay."""
+        return 0.0
+
     def credited(self, visits: list[Visit], planned: Mission) -> Iterable[Visit]:
         return visits
 
@@ -58,7 +69,8 @@ class Policy:
 
     def landing_allowance(self, uav: Aircraft, kept: list[Leg], way_home: float) -> float:
         """The seconds of endurance that a planner will need on top of the time to get down."""
-        return 0.0
+        landing = uav.travel.performance.landing_time(max(0.0, uav.travel.layer - uav.home_alt))
+        return uav.surplus(kept) + (landing + _STOP_AND_GO) * (1 / uav.speed.factor - 1)
 
     def may_finish_watch(self, landing_charge: float) -> bool:
         """For a vehicle that has to go home."""
@@ -143,6 +155,10 @@ class Policy:
         return None
 
     # What is reported.
+
+    def is_too_long_unseen(self, since: float) -> bool:
+        """For a target that will not be seen again."""
+        return False
 
     def completed(self, report: Report) -> Report:
         return report

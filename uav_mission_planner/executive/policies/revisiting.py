@@ -11,15 +11,31 @@ from uav_mission_planner.executive.state.outbox import ReplanQueue
 from uav_mission_planner.model.mission import XY, Mission, Target
 from uav_mission_planner.model.situation import VehicleState, Visit
 
+_OWED = 1.0, 10.0  # durations that it counts as unseen for: at first, and once passed over
+_EARLY = 0.3  # of the mission; a target that is worth only one visit gets that near the middle
+
 
 class MonitorPolicy(Policy):
     def __init__(self, fleet: FleetState, uplink: Uplink, replans: ReplanQueue) -> None:
         super().__init__(fleet, uplink, replans)
         self._as_last_seen: dict[str, tuple[Target, Visit, Target]] = {}
+        self._at_the_start = frozenset(fleet.mission.target_by_id)
+        self._passed_over: set[str] = set()
 
     def as_planned(self, mission: Mission) -> Mission:
         """So that staleness is counted from each last picture, and not over the gap before it."""
         return replace(mission, targets=tuple(map(self._last_seen, mission.targets)))
+
+    def is_too_long_unseen(self, since: float) -> bool:
+        return since < _EARLY * (self._fleet.mission.duration or 0.0)
+
+    def _unseen(self, target: Target) -> Target:
+        """One that came up in flight is owed a first look, before others get another."""
+        plan = self._fleet.plan
+        if target.id in plan.targets and target.id not in plan.expected:
+            self._passed_over.add(target.id)
+        owed = _OWED[target.id in self._passed_over] * (self._fleet.mission.duration or 0.0)
+        return replace(target, last_seen=max(target.last_seen, owed))
 
     def target_details(self, target: Target) -> dict[str, Any]:
         return {"last_seen": target.last_seen}
@@ -27,7 +43,7 @@ class MonitorPolicy(Policy):
     def _last_seen(self, target: Target) -> Target:
         """Remembered, since few targets are visited between two plans."""
         if (visit := self._fleet.history.latest.get(target.id)) is None:
-            return target
+            return target if target.id in self._at_the_start else self._unseen(target)
         known = self._as_last_seen.get(target.id)
         if known is None or known[0] is not target or known[1] is not visit:
             known = (target, visit, replace(target, last_seen=-visit.start))
@@ -36,6 +52,9 @@ class MonitorPolicy(Policy):
 
 
 class SurveilPolicy(Policy):
+    def stand_off(self, uav: Aircraft) -> float:
+        return min(sensor.range for sensor in uav.vehicle.sensors.values())
+
     def place_to_serve(self, uav: Aircraft, state: VehicleState, target: Target) -> XY | None:
         ranges = [s.range for name, s in uav.vehicle.sensors.items() if target.affinity(name) > 0]
         if not ranges or state.sensor_energy <= 0:

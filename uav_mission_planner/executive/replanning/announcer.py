@@ -1,19 +1,27 @@
 """Publishes a plan, and tells the operator why it was made and what it newly leaves unserved."""
 
+import math
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 
+from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, PlanChange
-from uav_mission_planner.model.operator import Level
+from uav_mission_planner.model.operator import Level, listed
 from uav_mission_planner.model.plan import Plan, Unserved
 
 _NOT_WORTH_IT = "changing the sorties under way for it would not pay"
+_QUIET_FOR = 15.0, 240.0  # s after a warning; it doubles for as long as there are more
+_MOST_NAMED, _MOST_REASONS = 5, 3
 
 
 class Announcer:
-    def __init__(self, outbox: Outbox) -> None:
-        self._outbox = outbox
-        self._unserved: set[str] = set()
+    def __init__(self, fleet: FleetState, outbox: Outbox) -> None:
+        self._fleet, self._outbox = fleet, outbox
+        self._told: set[str] = set()
+        self._news: list[Unserved] = []
         self._untold: Sequence[Unserved] = ()
+        self._quiet_until, self._quiet_for = -math.inf, _QUIET_FOR[0]
 
     def announce(self, revision: int, plan: Plan, reasons: list[str], *, quietly: bool) -> None:
         reason = "; ".join(reasons[:3]) + (f"; and {len(reasons) - 3} more" if reasons[3:] else "")
@@ -32,12 +40,32 @@ class Announcer:
             self.tell_of([Unserved(u.target, reasons.get(u.target, _NOT_WORTH_IT)) for u in untold])
 
     def tell_of(self, unserved: Sequence[Unserved], *, quietly: bool = False) -> None:
-        self._untold = ()
-        news = [each for each in unserved if each.target not in self._unserved and not quietly]
-        for each in news[:3]:
-            self._outbox.tell(f"{each.target} is unserved: {each.reason}", Level.WARNING)
-        if news[3:]:
-            self._outbox.tell(
-                f"{len(news) - 3} more targets are unserved; see the plan", Level.WARNING
-            )
-        self._unserved = {each.target for each in unserved}
+        """Under a stream of plans, what one leaves out the next may serve, so warnings wait."""
+        names = {each.target for each in unserved}
+        self._untold, self._told = (), names if quietly else self._told & names
+        self._news = [each for each in unserved if each.target not in self._told]
+        self.catch_up(at_once=not any(uav.on_sortie or uav.queue for uav in self._fleet))
+
+    def catch_up(self, *, at_once: bool = False) -> None:
+        watched = self._fleet.clock.watched
+        if not self._news or (watched < self._quiet_until and not at_once):
+            return
+        is_a_stream = watched < self._quiet_until + self._quiet_for
+        self._quiet_for = min(2 * self._quiet_for, _QUIET_FOR[1]) if is_a_stream else _QUIET_FOR[0]
+        self._quiet_until, news, self._news = watched + self._quiet_for, self._news, []
+        self._told.update(each.target for each in news)
+        alike: defaultdict[str, list[Unserved]] = defaultdict(list)
+        for each in news:
+            alike[re.sub(r"\b[0-9.,]+\b", "", each.reason)].append(each)
+        groups = list(alike.values())
+        for group in groups[:_MOST_REASONS]:
+            whose = "" if len({each.reason for each in group}) == 1 else f" (for {group[0].target})"
+            self._warn(group, f": {group[0].reason}{whose}")
+        if rest := [each for group in groups[_MOST_REASONS:] for each in group]:
+            self._warn(rest, "; see the plan")
+
+    def _warn(self, group: list[Unserved], why: str) -> None:
+        names = [each.target for each in group]
+        text = f"{listed(names, _MOST_NAMED)} {'are' if names[1:] else 'is'} unserved{why}"
+        finding = "neglected_target" if self._fleet.mission.policy.revisits else ""
+        self._outbox.tell(text, Level.WARNING, finding=finding, targets=names)

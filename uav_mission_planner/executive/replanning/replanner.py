@@ -16,6 +16,7 @@ from uav_mission_planner.executive.replanning.commitment import Commitment, gain
 from uav_mission_planner.executive.replanning.snapshot import Snapshot, snapshot
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.replanning.trigger import Purpose, Trigger
+from uav_mission_planner.executive.replanning.wind_margin import planned_charge
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState, PlanRecord
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue, ReplanRequest
@@ -62,7 +63,7 @@ class Replanner:
         improves = can_improve(fleet.mission.kind, method)
         self._trigger = Trigger(fleet, replans, policy, can_improve=improves)
         self._pending: Pending | None = None
-        self._announcer = Announcer(outbox)
+        self._announcer = Announcer(fleet, outbox)
         self._tries_to_improve = self._tries_in_vain = 0
         self._dropped_the_last = False
         self._just_planned_for: Mission | None = None
@@ -90,6 +91,7 @@ class Replanner:
 
     def request(self) -> SolveRequest | None:
         self.make_way()
+        self._announcer.catch_up()
         self._trigger.note_demand(is_due=self.is_due)
         fleet, asked, self._just_planned_for = self._fleet, self._replans.request, None
         if self._pending or (purpose := self._trigger.due()) is None:
@@ -98,6 +100,7 @@ class Replanner:
         self._trigger.note_asked(purpose)
         freed = fleet.by_id if purpose is Purpose.SECOND_LOOK else asked.freed
         fleet.forget_served_urgencies()
+        fleet.plan_to(planned_charge(fleet, self._policy.stand_off))
         taken, seed = snapshot(fleet, self._uplink, self._policy, freed), self._seed
         if purpose is Purpose.IMPROVEMENT:
             if not self._disturbs_nobody(taken):
@@ -131,9 +134,8 @@ class Replanner:
             return True
         taken, purpose, plan = pending.snapshot, pending.purpose, outcome.plan
         if plan is None:
-            self._outbox.tell(
-                f"planning failed, so the last plan stays: {outcome.problem}", Level.ERROR
-            )
+            text = f"planning failed, so the last plan stays: {outcome.problem}"
+            self._outbox.tell(text, Level.ERROR, finding="planning_failed")
             if purpose.is_optional:
                 self._trigger.note_improvement(paid=False)
             else:

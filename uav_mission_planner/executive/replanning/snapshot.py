@@ -100,10 +100,7 @@ def _is_sound(live: LiveSortie, fleet: FleetState, policy: Policy) -> bool:
 
 def for_planning(fleet: FleetState, policy: Policy) -> Mission:
     mission = policy.as_planned(fleet.mission)
-    # What has been learnt is the endurance with payloads, and a planner takes their cost off.
-    vehicles = (
-        u.travel.energy.as_learnt(u.gauge.endurance + u.payload_cost, u.speed_factor) for u in fleet
-    )
+    vehicles = map(policy.planned_vehicle, fleet)
     safety = replace(mission.safety, reserve=fleet.margins.planned)
     return replace(mission, vehicles=tuple(vehicles), safety=safety)
 
@@ -140,7 +137,7 @@ def _free_for_urgent_targets(
         waiting.append(name)
         nearest = sorted(bound, key=lambda v: math.dist(fleet[v].place.xy, target.xy))
         arrivals = {
-            v: _arrival(fleet, policy, fleet[v], soonest_free(v).state, target) for v in nearest
+            v: arrival(fleet, policy, fleet[v], soonest_free(v).state, target) for v in nearest
         }
         soonest = min(arrivals, key=lambda v: arrivals[v], default=None)
         if soonest is not None and soonest in kept and math.isfinite(arrivals[soonest]):
@@ -150,9 +147,10 @@ def _free_for_urgent_targets(
     return tuple(sorted(waiting, key=lambda name: -fleet.mission.target_by_id[name].priority))
 
 
-def _arrival(
+def arrival(
     fleet: FleetState, policy: Policy, uav: Aircraft, state: VehicleState, target: Target
 ) -> float:
+    """When it could be there from `state`; infinite if it could not, or not get home again."""
     if (spot := policy.place_to_serve(uav, state, target)) is None:
         return math.inf
     travel, place = uav.travel, Point(*spot, uav.travel.layer)

@@ -1,23 +1,27 @@
-"""What the fleet's ground speeds tell: the wind, and that a vehicle hardly gets along."""
+"""What the fleet's flight tells of the air: the wind, and that a vehicle hardly gets along."""
 
 import math
 from dataclasses import replace
 
+from uav_mission_planner.executive.estimation.airflow import WindReading
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
-from uav_mission_planner.executive.state.outbox import Outbox
+from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.model.mission import Wind
 from uav_mission_planner.model.operator import Level
 
-_WIND_SAMPLE_PERIOD = 1.9  # s
-_STEADY_AFTER = 6.0  # s, once a changed sortie is on board
+_CLEAR_OF_THE_GROUND = 8.0  # m; below it, the wind is not that of the layers
+_AIRSPEED_HOLDS_FOR = 8.0  # s
+_LEAST_OWN_ERROR = 1.5  # m/s; an autopilot's estimate rests on drag figures that someone typed in
 
 
 class SpeedWatch:
-    def __init__(self, fleet: FleetState, policy: Policy, outbox: Outbox) -> None:
+    def __init__(
+        self, fleet: FleetState, policy: Policy, outbox: Outbox, replans: ReplanQueue
+    ) -> None:
         self._fleet, self._policy, self._outbox = fleet, policy, outbox
-        self._wind_sampled_at = dict.fromkeys(fleet.by_id, -math.inf)
+        self._replans = replans
 
     def expect(self, wind: Wind) -> None:
         self._fleet.wind.expect(wind)
@@ -25,29 +29,51 @@ class SpeedWatch:
 
     def watch(self, uav: Aircraft) -> None:
         """For fresh telemetry from a sortie."""
-        if math.isfinite(uav.telemetry.ground_speed) and not self._fleet.mission.idealised:
-            commanded = uav.legs[0].speed or uav.vehicle.type.speed
-            self._watch_for_low_speed(uav, commanded)
-            self._sample_wind(uav, commanded)
+        if self._fleet.mission.idealised or not uav.telemetry.airborne:
+            return
+        self._measure_wind(uav)
+        if math.isfinite(uav.telemetry.ground_speed):
+            self._measure_speed(uav)
 
-    def _watch_for_low_speed(self, uav: Aircraft, commanded: float) -> None:
-        told, low_speed, was_crawling = uav.telemetry, uav.low_speed, uav.low_speed.is_seen
-        is_cruising = not told.paused and uav.legs[0].is_level_flight_at(uav.place)
-        low_speed.take(told.ground_speed, commanded, uav.measured_at, is_cruising=is_cruising)
-        if low_speed.is_seen and not was_crawling:
-            text = f"{uav.id} makes only {low_speed.speed:.1f} of {commanded:.1f} m/s"
+    def _measure_wind(self, uav: Aircraft) -> None:
+        told, now, estimate = uav.telemetry, uav.measured_at, self._fleet.wind
+        ground = uav.legs[0].place.alt if len(uav.legs) == 1 else uav.home_alt
+        if uav.place.alt - ground >= _CLEAR_OF_THE_GROUND:
+            if told.lean and told.velocity:
+                uav.airflow.take(complex(*told.velocity), complex(*told.lean), now)
+            if uav.airflow.wind:
+                estimate.take(uav.id, uav.airflow.wind)
+            if told.wind:
+                east, north, error = told.wind
+                reading = WindReading(complex(east, north), max(error, _LEAST_OWN_ERROR), now)
+                estimate.take((uav.id, "its own"), reading)
+        estimate.follow(now)
+        self._plan_for_wind()
+
+    def _measure_speed(self, uav: Aircraft) -> None:
+        told, leg, crawled = uav.telemetry, uav.legs[0], uav.speed.crawls
+        planned = uav.travel.kinematics_at(leg.speed)
+        is_cruising = not told.paused and leg.is_level_flight_at(uav.place)
+        share = told.ground_speed / planned.speed
+        if share < 1 and is_cruising:
+            share = max(share, self._share_of_top_airspeed(uav, planned.top_airspeed))
+        uav.speed.take(share, uav.measured_at, is_cruising=is_cruising)
+        if uav.speed.crawls and not crawled:
+            text = f"{uav.id} makes only {told.ground_speed:.1f} of {planned.speed:.1f} m/s"
             self._outbox.tell(f"{text}; its way home is reckoned at that", Level.WARNING)
+        if uav.speed.take_recovery():
+            uav.state.fire("reconsider")
+            self._replans.ask(f"{uav.id} makes its speed again", [uav.id])
 
-    def _sample_wind(self, uav: Aircraft, commanded: float) -> None:
-        told, now = uav.telemetry, uav.measured_at
-        if now - self._wind_sampled_at[uav.id] < _WIND_SAMPLE_PERIOD:
-            return
-        if told.paused or uav.uploads.pending or now - uav.adopted_at < _STEADY_AFTER:
-            return
-        if heading := uav.legs[0].heading_at_cruise(uav.place, commanded):
-            self._wind_sampled_at[uav.id] = now
-            self._fleet.wind.take(heading, told.ground_speed, commanded, now, uav.speed_estimate)
-            self._plan_for_wind()
+    def _share_of_top_airspeed(self, uav: Aircraft, top: float) -> float:
+        """In the wind of the plans; unless its lean shows that a new wind holds it back."""
+        airflow, leg = uav.airflow, uav.legs[0]
+        is_known = airflow.wind and uav.measured_at - airflow.wind.at < _AIRSPEED_HOLDS_FOR
+        if airflow.wind and is_known and airflow.airspeed + 2 * airflow.wind.error >= top:
+            return 1.0
+        way = complex(*leg.place.xy) - complex(*leg.origin.xy)
+        velocity = way / abs(way) * uav.telemetry.ground_speed
+        return abs(velocity - complex(*self._fleet.mission.wind.velocity)) / top
 
     def _plan_for_wind(self) -> None:
         fleet, wind = self._fleet, self._fleet.wind.wind

@@ -51,7 +51,8 @@ class Supervisor:
             return
         elif uav.id not in self._replanner.planned_for:
             if uav.on_sortie or not fleet.past_duration:
-                self._ask_for_plan(uav, f"{uav.id} is free for work")
+                news = "is on its way home" if uav.state.is_homing else "is free for work"
+                self._ask_for_plan(uav, f"{uav.id} {news}")
         elif uav.on_sortie:
             self._watch_sortie(uav)
         elif not self.is_due(uav):
@@ -75,6 +76,7 @@ class Supervisor:
     def _watch_absence(self, uav: Aircraft, hindrance: str) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched
         lasted = watched - self._hindered_since.setdefault(uav.id, watched)
+        lasted = max(lasted, uav.silent_for if uav.on_sortie else 0.0)
         for_good = uav.state.is_stopped or uav.telemetry.taken_over or fleet.lacks_only_a_go(uav)
         if uav.id in self._replanner.planned_for and (for_good or lasted > GIVEN_UP_AFTER):
             self._replans.ask(f"{uav.id} is out ({hindrance})", opportunity=True)
@@ -102,7 +104,7 @@ class Supervisor:
                 self._ask_for_plan(uav, f"{uav.id} has room for more of its sortie", [uav.id])
                 return
         # No plan mends a crawl, and the guard allows for it.
-        if uav.state.is_homing or uav.low_speed.is_seen:
+        if uav.state.is_homing or uav.speed.crawls:
             return
         if objection := self._policy.objection_in_flight(uav):
             self._ask_for_plan(uav, objection.reason, [uav.id] if objection.frees else [])

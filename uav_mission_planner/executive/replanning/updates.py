@@ -21,7 +21,8 @@ class Updates:
         try:
             mission = admitted(fleet.mission, update, fleet.deconfliction.allocations)
         except RefusedError as refusal:
-            self._outbox.tell(f"refused '{_describe(update)}': {refusal}", Level.WARNING)
+            text = f"refused '{_describe(update)}': {refusal}"
+            self._outbox.tell(text, Level.WARNING, finding="refused_update")
             return False
         if mission == fleet.mission:
             return True
@@ -72,5 +73,7 @@ def _describe(update: Update) -> str:
             return f"more batteries at {station}"
         case events.CloseStation(name):
             return f"station {name} closed"
+        case events.OpenStation(name):
+            return f"station {name} opened"
         case events.AddNoFly(zone):
             return f"new no-fly zone {zone.id}"

@@ -1,4 +1,4 @@
-"""Tells the operator each vehicle's preflight, when it needs a go, and when it is unheard."""
+"""Tells the operator each vehicle's preflight, and when it needs a go, is unheard or runs low."""
 
 from uav_mission_planner.executive.reporting.status import wants_go
 from uav_mission_planner.executive.state.aircraft import Aircraft
@@ -9,6 +9,7 @@ from uav_mission_planner.model.fleet import NO_FIX, Check, CheckResult, Waypoint
 from uav_mission_planner.model.operator import Level
 
 _PASSING = 5.0  # s
+_UNDER_THE_RESERVE, _MUCH_WORSE = 0.01, 0.04  # of a battery
 _VERDICTS = {
     CheckResult.UNKNOWN: "UNKNOWN",
     CheckResult.FAILED: "FAILED",
@@ -23,6 +24,7 @@ class Alerts:
         self._awaiting_go: set[str] = set()
         self._unconfirmed: set[str] = set()
         self._results: dict[str, dict[str, CheckResult]] = {}
+        self._low_landings: dict[str, float] = {}
         self._blocked_since: dict[str, float] = {}
         self._warnings: dict[str, tuple[str, ...]] = {}
 
@@ -41,6 +43,7 @@ class Alerts:
                     self._outbox.tell(f"{uav.id} says: {text}", Level.WARNING)
             self._warnings[uav.id] = told.warnings
         self._tell_of_go(uav)
+        self._tell_of_low_landing(uav)
         # Until it has a fix, the autopilot's checks fail for that alone.
         if not (uav.silent or uav.awaiting_swap or NO_FIX in told.blockers):
             self._tell_preflight(uav, limit_checks(uav) if told.airborne else all_checks(uav))
@@ -53,6 +56,20 @@ class Alerts:
             self._unconfirmed.add(uav.id)
             text = f"{uav.id}'s camera gives no feedback, so its pictures are unconfirmed"
             self._outbox.tell(text, Level.WARNING)
+
+    def _tell_of_low_landing(self, uav: Aircraft) -> None:
+        """Once no plan and no guard can do better; and again if it gets much worse."""
+        if not uav.on_sortie:
+            self._low_landings.pop(uav.id, None)
+        if not (uav.state.is_homing and uav.commandable and (legs := uav.latest_legs())):
+            return
+        reserve, station = self._fleet.margins.reserve, legs[-1].station
+        charge = uav.charge_at(uav.forecast(legs)[-1][1] + uav.surplus(legs))
+        if station and charge < self._low_landings.get(uav.id, reserve - _UNDER_THE_RESERVE):
+            self._low_landings[uav.id] = charge - _MUCH_WORSE
+            text = f"{uav.id} will land at {station} with about {max(0.0, charge):.0%} charge"
+            level = Level.ERROR if charge < self._fleet.margins.last_resort else Level.WARNING
+            self._outbox.tell(f"{text}, under the reserve of {reserve:.0%}", level)
 
     def _tell_of_go(self, uav: Aircraft) -> None:
         if uav.state.permit.is_granted:

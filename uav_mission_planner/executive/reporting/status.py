@@ -2,8 +2,10 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
+from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.payloads import payloads_in_words
@@ -11,7 +13,14 @@ from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import BOOTS_WITHIN, Aircraft
 from uav_mission_planner.executive.state.fleet import GIVEN_UP_AFTER, FleetState
 from uav_mission_planner.model.fleet import NO_FIX, Order, WaypointAction
-from uav_mission_planner.model.operator import NOT_READY_YET, Activity, FleetStatus, VehicleStatus
+from uav_mission_planner.model.operator import (
+    NOT_READY_YET,
+    Activity,
+    FleetStatus,
+    Level,
+    Notice,
+    VehicleStatus,
+)
 from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
@@ -24,6 +33,8 @@ def fleet_status(fleet: FleetState, policy: Policy, *, planning: bool, replans: 
     started = fleet.clock.has_started
     due = [_takes_off_at(policy, uav) for uav in fleet if uav.queue and not uav.on_sortie]
     due += [fleet.now for uav in fleet if uav.legs and uav.legs[0].is_gate]
+    # Silence is timed by the watched clock, which stands still while a simulation strides.
+    due += [fleet.now for uav in fleet if uav.silent and uav.silent_for < 2 * GIVEN_UP_AFTER]
     return FleetStatus(
         mission_time=fleet.now,
         started=started,
@@ -46,7 +57,10 @@ def _vehicle_status(
         task = "its payloads are being chosen" if planning else f"fit {payloads_in_words(uav)}"
         activity = Activity.NOT_READY if planning and activity == Activity.READY else activity
         detail = "; ".join(filter(None, (task, detail)))
-    return VehicleStatus(uav.id, activity, detail, uav.station or "", uav.charge, uav.fitting)
+    leg = uav.legs[0] if uav.legs and not uav.silent else None
+    target = leg.sight.target if leg and leg.sight and leg.action == WaypointAction.WATCH else ""
+    station = uav.station or ""
+    return VehicleStatus(uav.id, activity, detail, station, uav.charge, uav.fitting, target)
 
 
 def telemetry_report(fleet: FleetState, status: FleetStatus, min_charge: float | None) -> Report:
@@ -69,6 +83,17 @@ def telemetry_report(fleet: FleetState, status: FleetStatus, min_charge: float |
         objective=_score(fleet),
         visits=fleet.history.start_times(mission),
     )
+
+
+def lost_vehicles(fleet: FleetState) -> Iterator[Notice]:
+    """Those that fell silent in the air, and have not been heard since."""
+    frame = Frame(fleet.mission.origin)
+    for uav in fleet:
+        if uav.on_sortie and uav.silent_for > GIVEN_UP_AFTER and math.isfinite(uav.place.x):
+            text = "{} was last heard at {:.6f}, {:.6f}".format(
+                uav.id, *frame.to_global(*uav.place.xy)
+            )
+            yield Notice(Level.ERROR, uav.measured_at, text, "lost_vehicle")
 
 
 def _score(fleet: FleetState) -> Objective:

@@ -9,6 +9,7 @@ from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import way_home_faults
+from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
 from uav_mission_planner.executive.state.fleet import FleetState
@@ -43,13 +44,20 @@ class Homing:
     def landing_charge(self, legs: list[Leg]) -> float:
         return self._uav.charge_at(self._live.end_of(legs)[1] + self._uav.surplus(legs))
 
-    def soonest_landing(self, kept: list[Leg], stations: Iterable[str] | None = None) -> float:
-        """When it could be down at one of `stations`, or any open one; infinite if never."""
+    def soonest_landing(
+        self, kept: list[Leg], stations: Iterable[str] | None = None, winds: Winds | None = None
+    ) -> float:
+        """When it could be down at one of `stations`, or any open one; infinite if never.
+
+        That is in the worst of `winds`, or else in the wind of the plans.
+        """
         place, time = self._live.end_of(kept)
+        time += self._uav.lost_to(winds, kept) if winds else 0.0
         if kept and kept[-1].action == WaypointAction.LAND:
             return time
         names = self._fleet.mission.station_by_id if stations is None else stations
-        return time + min((self._time_to_land(place, name) for name in names), default=math.inf)
+        ways = (self._time_to_land(place, name, winds) for name in names)
+        return time + min(ways, default=math.inf)
 
     def onward(self, kept: list[Leg]) -> list[Leg]:
         """`kept`, and on to where a plan can take over, which may be at a site, off the layer."""
@@ -95,29 +103,17 @@ class Homing:
         )
         return legs
 
-    def _time_to_land(self, place: Point, station: str) -> float:
+    def _time_to_land(self, place: Point, station: str, winds: Winds | None) -> float:
         travel = self._uav.travel
-        if not (self._fleet.deconfliction.has_corridors and travel.can_land_at(station)):
-            return self._as_slow_as_it_is(
-                travel.time_to_land(place, station), travel, place, station
-            )
-        towards = self._towards(station, place)
-        leg = corridors.layered_leg(towards, place, travel.above_pad(station))
-        return self._as_slow_as_it_is(
-            leg.time + travel.landing_time(station), towards, place, station
-        )
-
-    def _as_slow_as_it_is(self, time: float, travel: Travel, start: Point, station: str) -> float:
-        """`time` is what `travel` takes from `start` until it is down at `station`."""
-        uav = self._uav
-        if not uav.is_slow or math.isinf(time):
-            return time
-        landing, pad = uav.travel.landing_time(station), travel.above_pad(station)
-        way = (time - landing) / uav.speed_factor
-        if uav.low_speed.is_seen:
-            path = (start.xy, *travel.leg(start, pad).via, pad.xy)
-            way = max(way, sum(map(math.dist, path, path[1:])) / uav.low_speed.speed)
-        return landing + way
+        if not travel.can_land_at(station):
+            return math.inf
+        pad = travel.above_pad(station)
+        if self._fleet.deconfliction.has_corridors:
+            time, via, *_ = corridors.layered_leg(self._towards(station, place), place, pad)
+        else:
+            time, via = travel.leg(place, pad)
+        delay = self._uav.delay((place.xy, *via, pad.xy), winds=winds)
+        return time + delay + travel.landing_time(station)
 
     def _ways_through_corridors(self, kept: list[Leg]) -> list[_Way]:
         """A new zone may leave no way between them. To land on the spot would be no safer."""
@@ -140,8 +136,10 @@ class Homing:
             if straight_down and travel.can_land_at(station.id):
                 time += travel.performance.landing_time(max(0.0, place.alt - station.place.alt))
             else:
-                usual = travel.time_to_land(start, station.id)
-                time += self._as_slow_as_it_is(usual, travel, start, station.id)
+                time += travel.time_to_land(start, station.id)
+                if uav.is_slow:
+                    pad = travel.above_pad(station.id)
+                    time += uav.delay((start.xy, *travel.leg(start, pad).via, pad.xy))
             if math.isfinite(time):
                 charge = uav.charge_at(time + uav.surplus(legs))
                 ways.append(_Way(station.id, station.open, legs, time, charge))

@@ -10,11 +10,12 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.flightplan.legs import FULL_STOP, Leg
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.mission import XY, Point
 
 _WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
 _LONG_ENOUGH = 3.0  # s
 _REACTION = 0.7  # s
+_STOP_AND_TURN = 12.0  # s
 _VERTICAL = (WaypointAction.TAKE_OFF, WaypointAction.LAND)
 
 
@@ -83,10 +84,11 @@ class LiveSortie:
             ):
                 break
             if (blocked or arrives > until + _WORTH_CUTTING) and not watch:
-                ahead = max(_LONG_ENOUGH, until - left_at) / max(
-                    uav.low_speed.time_along(leg), 1e-9
-                )
-                return [*kept, leg.cut_at(self._clear_until(leg, done, min(1.0, done + ahead)))]
+                ahead = max(_LONG_ENOUGH, until - left_at) / max(uav.time_along(leg), 1e-9)
+                cut = leg.cut_at(self._clear_until(leg, done, min(1.0, done + ahead)))
+                # Cut short inside a zone that it leads out of, it would seem blocked again.
+                revision = cut.airspace_revision if blocked else self._mission.airspace_revision
+                return [*kept, replace(cut, airspace_revision=revision)]
             if leg.action == WaypointAction.PICTURE:
                 leg = leg if self._is_wanted(leg) else leg.cut_at(1.0)
             elif blocked or not (watch and wanted):
@@ -115,7 +117,10 @@ class LiveSortie:
         runs_on = speed * _REACTION + speed**2 / (2 * dynamics.ACCELERATION)
         done = leg.share_done(uav.place)
         share = min(1.0, done + runs_on / max(1.0, math.dist(leg.origin, leg.place)))
-        return [leg.cut_at(self._clear_until(leg, done, share))]
+        # Inside a zone already, it gains nothing by going back to where it was told to stop.
+        if not self._travel.airspace.is_forbidden(leg.point_at(done).xy):
+            share = self._clear_until(leg, done, share)
+        return [leg.cut_at(share)]
 
     def levelled(self, legs: list[Leg]) -> list[Leg]:
         """`legs`, and then straight up or down to the vehicle's layer, if they end away from it."""
@@ -154,7 +159,18 @@ class LiveSortie:
                 and leg is not self.uav.legs[0]
                 and (self._travel.airspace.is_forbidden(leg.place.xy))
             )
-        return not self._travel.airspace.is_clear(leg.point_at(done).xy, leg.place.xy)
+        start, airspace = leg.point_at(done).xy, self._travel.airspace
+        if airspace.is_clear(start, leg.place.xy):
+            return False
+        return leg is not self.uav.legs[0] or not self._leads_out(start, leg.place.xy)
+
+    def _leads_out(self, start: XY, end: XY) -> bool:
+        """Whether flying on gets it out of a zone as soon as a stop and a turn would."""
+        airspace, speed = self._travel.airspace, self.uav.telemetry.ground_speed
+        if not (airspace.is_forbidden(start) and speed > 0 and start != end):
+            return False
+        nearest = math.dist(start, airspace.way_out(start))
+        return airspace.distance_out(start, end) <= nearest + speed * _STOP_AND_TURN
 
     def _clear_until(self, leg: Leg, done: float, share: float) -> float:
         """The furthest share of `leg`, up to `share`, that can be flown from `done`."""

@@ -3,22 +3,24 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from uav_mission_planner.airspace.deconfliction.schemes import Deconfliction
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.executive.estimation.charge import ChargeEstimate
-from uav_mission_planner.executive.estimation.low_speed import LowSpeedDetector
+from uav_mission_planner.executive.estimation.airflow import Airflow
+from uav_mission_planner.executive.estimation.charge import ChargeEstimate, Phase
+from uav_mission_planner.executive.estimation.gauge import BatteryReading
 from uav_mission_planner.executive.estimation.pictures import CameraWatch, Evidence
-from uav_mission_planner.executive.estimation.wind import SpeedFactorEstimate
+from uav_mission_planner.executive.estimation.speed import SpeedEstimate
+from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.state.lifecycle import Battery, Lifecycle
 from uav_mission_planner.executive.state.uploads import Uploads
 from uav_mission_planner.flightplan.legs import Leg, first_sortie
 from uav_mission_planner.model.fleet import Telemetry, Waypoint, WaypointAction
-from uav_mission_planner.model.mission import Mission, Point, Vehicle
+from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
@@ -42,7 +44,6 @@ class FlightRules(NamedTuple):
     credits: Callable[[Leg, Mission], bool] = lambda leg, mission: True
     """Whether a leg that is flown to a target counts as a visit."""
     keeps_visits_whole: bool = False
-    speed_estimate: Callable[[], SpeedFactorEstimate | None] = lambda: None
 
 
 class Aircraft:
@@ -56,8 +57,8 @@ class Aircraft:
         self.travel = Travel(mission, vehicle, self.allocation)
         self._frame, self._credits = Frame(mission.origin), rules.credits
         self.state, self.uploads = Lifecycle(), Uploads()
-        self.gauge, self.camera = ChargeEstimate(vehicle.type.endurance), CameraWatch(self._frame)
-        self.speed_estimate, self.low_speed = rules.speed_estimate(), LowSpeedDetector()
+        self.gauge, self.camera = ChargeEstimate(vehicle.type), CameraWatch(self._frame)
+        self.speed, self.airflow = SpeedEstimate(), Airflow()
         self.fit(())
 
         self.telemetry = Telemetry(vehicle.id)
@@ -88,19 +89,15 @@ class Aircraft:
         self._watching_since: dict[int, float] = {}
         """By leg, for a watch that waits for partners: each upload draws it out beyond its hold."""
         self._rest: tuple[Leg | None, Leg | None, float] = (None, None, 0.0)
+        self._climbs: tuple[Leg | None, Leg | None, float] = (None, None, 0.0)
 
     @property
     def charge(self) -> float:
         return self.gauge.charge
 
     @property
-    def speed_factor(self) -> float:
-        """The share of a commanded speed that it seems to make."""
-        return self.speed_estimate.speed_factor if self.speed_estimate else 1.0
-
-    @property
     def is_slow(self) -> bool:
-        return self.speed_factor < 1 or self.low_speed.is_seen
+        return self.speed.factor < 1
 
     @property
     def silent(self) -> bool:
@@ -134,10 +131,24 @@ class Aircraft:
 
     def time_along(self, leg: Leg) -> float:
         """As slow as it has been found to be."""
-        is_under_way = leg.origin.xy != leg.place.xy and leg.action == WaypointAction.FLY
-        return max(
-            leg.travel_time / (self.speed_factor if is_under_way else 1),
-            self.low_speed.time_along(leg),
+        return leg.travel_time + self.delay((leg.origin.xy, leg.place.xy), leg.speed)
+
+    def delay(self, path: Sequence[XY], speed: float = 0.0, winds: Winds | None = None) -> float:
+        """What `path` takes beyond the plan's time, by its slowness and in the worst of `winds`."""
+        if not (winds or self.is_slow) or self.travel.mission.idealised:
+            return 0.0
+        planned = self.travel.kinematics_at(speed)
+        actual = (planned.in_the_worst_of(*winds) if winds else planned).slowed(self.speed.factor)
+        length = sum(map(math.dist, path, path[1:]))
+        late = length / actual.speed - length / planned.speed
+        return max(0.0, late + actual.delay(path) - planned.delay(path))
+
+    def lost_to(self, winds: Winds, legs: Sequence[Leg]) -> float:
+        """The seconds that the worst of `winds` would add to the forecast of `legs`."""
+        paths = pairwise((self.place.xy, *(leg.place.xy for leg in legs)))
+        return sum(
+            max(0.0, self.delay(path, leg.speed, winds) - self.delay(path, leg.speed))
+            for leg, path in zip(legs, paths, strict=True)
         )
 
     def forecast(self, legs: Sequence[Leg]) -> list[tuple[float, float]]:
@@ -198,7 +209,7 @@ class Aircraft:
         """The seconds of endurance that `legs` use on top of the time that they take."""
         energy, surplus, left_at = self.travel.energy, 0.0, self.measured_at
         if energy.has_one_rate:
-            return surplus
+            return self._surplus_of_climbs(legs) if energy.climb_surplus else surplus
         for leg, (arrives, leaves) in zip(legs, self.forecast(legs), strict=True):
             if left_at >= until:
                 break
@@ -207,6 +218,17 @@ class Aircraft:
             surplus += (leaves - arrives) * (energy.rate_in_a_hover(leg.sensor) - 1)
             left_at = leaves
         return surplus
+
+    def _surplus_of_climbs(self, legs: Sequence[Leg]) -> float:
+        """Asked at every decision, so the legs after the first are remembered."""
+        if not legs:
+            return 0.0
+        first, last, rest = self._climbs
+        if first is not legs[0] or last is not legs[-1]:
+            rest = sum(max(0.0, b.place.alt - a.place.alt) for a, b in pairwise(legs))
+            self._climbs = (legs[0], legs[-1], rest)
+        rise = max(0.0, legs[0].place.alt - self.place.alt) + rest
+        return rise * self.travel.energy.climb_surplus
 
     def visit(self, leg: Leg, end: float) -> Visit | None:
         if leg.sight is None or not self._credits(leg, self.travel.mission):
@@ -308,6 +330,7 @@ class Aircraft:
             "state": self.state.checkpoint(),
             "camera": self.camera.checkpoint(),
             "drain": self.gauge.factor,
+            "gauge": self.gauge.checkpoint(),
             "legs": [leg.to_data() for leg in self.legs],
             "passed": sorted(self._passed),
             "last_revision": self.uploads.last_revision,
@@ -322,7 +345,7 @@ class Aircraft:
         self.place, self._passed = Point(*saved["place"]), set(saved["passed"])
         self.state.resume(saved["state"], away)
         self.camera.resume(**saved["camera"])
-        self.gauge.resume(saved["charge"], saved["drain"])
+        self.gauge.resume(saved["charge"], saved["drain"], saved.get("gauge", {}))
         self.legs = list(map(Leg.from_data, saved["legs"]))
         offered = {r: list(map(Leg.from_data, legs)) for r, legs in saved["offered"]}
         ids = (leg.id for legs in (self.legs, *offered.values()) for leg in legs)
@@ -340,7 +363,7 @@ class Aircraft:
             ]
             self.revision, self.adopted_at = told.revision, now
             state.fire("set off")
-        surplus, visits = self.surplus(self.legs, until=flying_until), []
+        surplus, visits = self._surplus_since(before, flying_until), []
         if not self.has_flown:
             self.charge_at_take_off = self.charge
         if self.legs and told.revision == self.revision:
@@ -355,13 +378,25 @@ class Aircraft:
         flying = before.airborne and flying_until > self.measured_at
         seconds = (flying_until if flying else now) - self.measured_at
         swapping = (state.battery != Battery.IN_USE or state.swap_at is not None) and not told.armed
-        self.gauge.take(told.charge, seconds, flying=flying, may_rise=swapping, surplus=surplus)
+        reading = BatteryReading(told.charge, told.voltage)
+        # Flight profiles burn fuel, of which a current says nothing.
+        if self.travel.energy.has_one_rate:
+            reading = reading._replace(current=told.current, consumed=told.consumed)
+        phase: Phase = "flying" if flying else "armed" if told.armed else "at rest"
+        self.gauge.take(reading, seconds, phase, may_rise=swapping, surplus=surplus)
         self.measured_at = now
         self._locate()
         ahead = (leg.place for leg in self.legs if leg.action == WaypointAction.PICTURE)
         evidence = self.camera.take(told, list(islice(ahead, _PICTURES_AHEAD)), self._heard_at)
         evidence.visits += visits
         return evidence
+
+    def _surplus_since(self, before: Telemetry, until: float) -> float:
+        energy, rise = self.travel.energy, self.telemetry.height_above_home
+        if not energy.has_one_rate:
+            return self.surplus(self.legs, until)
+        rise -= before.height_above_home
+        return energy.climb_surplus * rise if rise > 0 else 0.0
 
     def _follow(self, before: Telemetry, now: float) -> list[tuple[Leg, Visit]]:
         told, legs = self.telemetry, self.legs
@@ -382,7 +417,7 @@ class Aircraft:
             self.legs, self.queue = [], []
             self.state.release_spare()
         self.state.fire("work")
-        self.landed_at, self._passed, self.low_speed = now, set(), LowSpeedDetector()
+        self.landed_at, self._passed, self.speed = now, set(), SpeedEstimate()
         return visits
 
     def _finish(self, count: int, before: Telemetry, now: float) -> list[tuple[Leg, Visit]]:

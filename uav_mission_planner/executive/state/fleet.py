@@ -24,13 +24,16 @@ class ChargeMargins(NamedTuple):
     """The charges to land with, from high to low. The gaps keep decisions from flapping."""
 
     planned: float
-    """Sorties are planned to this, so that the small errors of every flight cost no reserve."""
+    """Sorties are planned to this, so that the small errors of every flight cost no reserve.
+
+    It rises with the distances that are flown, by what the wind may cost on the way home.
+    """
     alarm: float
     """A sortie that is forecast to land with less is planned again."""
     reserve: float
     """The guard sends a vehicle home when it could only just land with this."""
     last_resort: float
-    """Rather than land with less, a vehicle goes to a station that is closed."""
+    """It is kept even against a wind that comes up unforeseen, or by using a closed station."""
 
     @classmethod
     def of(cls, mission: Mission) -> "ChargeMargins":
@@ -60,9 +63,7 @@ class FleetState:
         }
         self.batteries = BatterySupply(mission)
         self.history = History(keeps_whole=rules.keeps_visits_whole)
-        self.wind = WindEstimate(
-            mission.wind, min((v.type.speed for v in mission.vehicles), default=1.0)
-        )
+        self.wind = WindEstimate(mission.wind)
         self.plan = PlanRecord(mission.target_by_id)
         self.urgent: dict[str, float] = {}
         """Targets that must not wait, and since when."""
@@ -132,6 +133,10 @@ class FleetState:
         self.mission = mission
         for uav in self:
             uav.learn(mission)
+
+    def plan_to(self, charge: float) -> None:
+        least = ChargeMargins.of(self.mission).planned
+        self.margins = self.margins._replace(planned=max(least, charge))
 
     def adopt(self, plan: PlanRecord) -> None:
         self.plan = plan

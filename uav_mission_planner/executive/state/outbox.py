@@ -47,8 +47,15 @@ class Outbox:
     def __init__(self, clock: MissionClock) -> None:
         self._clock, self.outputs = clock, Outputs()
 
-    def tell(self, text: str, level: Level = Level.INFO) -> None:
-        self.outputs.notices.append(Notice(level, self._clock.now, text))
+    def tell(
+        self,
+        text: str,
+        level: Level = Level.INFO,
+        *,
+        finding: str = "",
+        targets: Iterable[str] = (),
+    ) -> None:
+        self.outputs.notices.append(Notice(level, self._clock.now, text, finding, tuple(targets)))
 
     def collect(self) -> Outputs:
         outputs, self.outputs = self.outputs, Outputs()

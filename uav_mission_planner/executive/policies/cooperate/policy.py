@@ -8,7 +8,6 @@ from functools import partial
 from uav_mission_planner.airspace.deconfliction.schemes import WithCorridors
 from uav_mission_planner.checking.verdict import Usage
 from uav_mission_planner.executive.dispatch.uplink import Uplink
-from uav_mission_planner.executive.estimation.wind import SpeedFactorEstimate
 from uav_mission_planner.executive.policies.cooperate.dispatcher import Dispatcher
 from uav_mission_planner.executive.policies.cooperate.gates import up_to_the_gate
 from uav_mission_planner.executive.policies.cooperate.network import TemporalNetwork
@@ -23,7 +22,7 @@ from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import ReplanQueue
 from uav_mission_planner.flightplan.legs import Leg
-from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.mission import Mission, Target, Vehicle
 from uav_mission_planner.model.plan import Plan, Step
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Visit
@@ -38,7 +37,7 @@ def _does_a_task(leg: Leg, mission: Mission) -> bool:
 
 
 class CooperatePolicy(Policy):
-    rules = FlightRules(WithCorridors, _does_a_task, True, SpeedFactorEstimate)
+    rules = FlightRules(WithCorridors, _does_a_task, keeps_visits_whole=True)
     answers_awaited_for = pressing_waits_for = 12.0  # to plan around one upsets its partners too
 
     def __init__(self, fleet: FleetState, uplink: Uplink, replans: ReplanQueue) -> None:
@@ -50,6 +49,10 @@ class CooperatePolicy(Policy):
         if self._fleet.now <= 0:
             return mission
         return replace(mission, targets=tuple(map(_widened, mission.targets)))
+
+    def planned_vehicle(self, uav: Aircraft) -> Vehicle:
+        """Its partners have to know when it will really come."""
+        return uav.travel.energy.as_learnt(uav.gauge.endurance, uav.speed.factor)
 
     def credited(self, visits: list[Visit], planned: Mission) -> Iterable[Visit]:
         return {visit.target: visit for visit in reversed(visits)}.values()

@@ -28,7 +28,7 @@ def _leg(rules: Record, vehicle: Record, east: float, north: float) -> float:
     speed = vehicle.speed
     if rules.wind_east != 0 or rules.wind_north != 0:
         along = (rules.wind_east * east + rules.wind_north * north) / length
-        squared = speed**2 - rules.wind_east**2 - rules.wind_north**2 + along**2
+        squared = vehicle.top_airspeed**2 - rules.wind_east**2 - rules.wind_north**2 + along**2
         speed = min(speed, along + math.sqrt(squared))
     return float(length / speed + vehicle.speed / vehicle.acceleration + vehicle.settle_time)
 

@@ -32,7 +32,7 @@ _COMPASS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 
 RULES = record("now end horizon interval haste wind_east wind_north", longs="idealised flies")
 VEHICLE = record(
-    "speed acceleration settle_time fresh_battery swap_time energy_price time_price",
+    "speed top_airspeed acceleration settle_time fresh_battery swap_time energy_price time_price",
     longs="type_ first_option options",
 )
 PAD = record("x y takeoff landing", longs="is_final takes_swaps")
@@ -98,7 +98,8 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
         travel = watcher.itinerary.travel
         kinematics, type_ = travel.kinematics(stops=True), types.index(travel.type.name)
         vehicles[index] = (
-            *(kinematics.speed, kinematics.acceleration, kinematics.settle_time),
+            *(kinematics.speed, kinematics.top_airspeed),
+            *(kinematics.acceleration, kinematics.settle_time),
             *(travel.energy.flight_time(1.0), travel.type.swap_time),
             unit_prices[ENERGY * count + index],
             unit_prices[TIME * count + index] + unit_prices[BATTERY * count + type_],

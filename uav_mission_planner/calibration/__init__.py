@@ -1,0 +1,1 @@
+"""Fits a vehicle type to recorded flights, and runs the charge estimator over one."""

@@ -1,0 +1,79 @@
+"""A report's findings and longest gaps, whether it comes from telemetry or from a simulator."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from uav_mission_planner.checking.scores import longest_gaps
+from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.operator import Level, Notice, listed
+from uav_mission_planner.model.report import Finding, Report
+from uav_mission_planner.model.situation import Visit
+
+_MOST_OF_A_CODE = 200
+_MOST_NAMED = 10
+_WORTH_TELLING = 0.005  # of a battery, as less does not show in a percentage
+
+
+class Findings:
+    """Keeps the notices that carry a finding, each once however often it is heard."""
+
+    def __init__(self) -> None:
+        self._by_code: defaultdict[str, set[Finding]] = defaultdict(set)
+        self._of_targets: dict[str, Notice] = {}
+
+    def hear(self, notice: Notice) -> None:
+        if notice.targets:
+            self._of_targets |= dict.fromkeys(notice.targets if notice.finding else (), notice)
+        elif notice.finding and len(alike := self._by_code[notice.finding]) < _MOST_OF_A_CODE:
+            alike.add(Finding(notice.finding, notice.mission_time, notice.text))
+
+    def added_to(self, report: Report, mission: Mission, visits: Iterable[Visit]) -> Report:
+        """`mission` is as it was at the end, and `visits` are all that were made."""
+        told = (finding for alike in self._by_code.values() for finding in alike)
+        findings = (*told, *self._neglects(report, mission), *_of_tasks(report))
+        gaps = _longest_gaps(report, mission, visits) if mission.policy.revisits else None
+        in_order = sorted(findings, key=lambda finding: (finding.at, finding.text))
+        return replace(report, findings=in_order, longest_gaps=gaps)
+
+    def _neglects(self, report: Report, mission: Mission) -> Iterator[Finding]:
+        """Those that no later plan has mended."""
+        for name, notice in self._of_targets.items():
+            last = max(report.visits.get(name, ()), default=None)
+            if name in mission.target_by_id and (last is None or last < notice.mission_time):
+                when = "never seen" if last is None else f"not seen after {last / 60:.1f} min"
+                text = f"{name} was {when}" if notice.targets[1:] else notice.text
+                yield Finding(notice.finding, notice.mission_time, text)
+
+
+def landing_under_reserve(name: str, charge: float, mission: Mission, now: float) -> Notice | None:
+    reserve = mission.safety.reserve
+    if not charge < reserve - _WORTH_TELLING:
+        return None
+    text = f"{name} landed with {charge:.0%} charge, under the reserve of {reserve:.0%}"
+    return Notice(Level.WARNING, now, text, "under_reserve")
+
+
+def _of_tasks(report: Report) -> Iterator[Finding]:
+    if (tasks := report.tasks) is None:
+        return
+    if unfinished := [name for name in report.visits if name not in tasks]:
+        text = f"not finished: {listed(unfinished, _MOST_NAMED)}"
+        yield Finding("task_unfinished", report.mission_time, text)
+    for (first, relation, second), outcome, missed_by in report.dependencies:
+        if outcome == "broken":
+            how = f", by {missed_by:.1f} s" if missed_by else ""
+            at = max(tasks[first].start, tasks[second].start)
+            yield Finding("dependency_broken", at, f"{first} {relation} {second} was broken{how}")
+
+
+def _longest_gaps(report: Report, mission: Mission, visits: Iterable[Visit]) -> dict[str, float]:
+    """From the start, or from when a target was placed, to the end or to its removal."""
+    end, flown = mission.duration or report.mission_time, report.flown
+    end = end if report.completed else min(end, report.mission_time)
+    placed, removed = (flown.placed_targets, flown.removed_targets) if flown else ({}, {})
+    periods = {
+        name: (placed[name].at if name in placed else 0.0, min(end, removed.get(name, end)))
+        for name in report.visits
+    }
+    return longest_gaps(visits, periods)

@@ -1,0 +1,1 @@
+"""Reads flight logs: MAVLink telemetry, PX4's and ArduPilot's own, and our bags."""
