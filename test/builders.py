@@ -136,9 +136,11 @@ def zones(draw, most=3):
 
 @st.composite
 def vehicle_types(draw, name, idealised):
+    speed, leans_further = draw(one_of((8.0, False), (5.0, False), (15.0, False), (5.0, True)))
     return VehicleType(
         name,
-        speed=draw(one_of(8.0, 5.0, 15.0)),
+        speed=speed,
+        max_airspeed=7.0 if leans_further and name == "heavy" else None,
         endurance=draw(one_of(400.0, 220.0, 700.0)),
         swap_time=draw(one_of(45.0, 0.0)),
         service_time=draw(one_of(2.0, 0.0, 15.0)),

@@ -111,3 +111,12 @@ def test_a_long_solve_shows_progress_and_ctrl_c_keeps_the_best_plan_so_far(tmp_p
     assert (process.returncode, main(["check", str(mission), str(output)])) == (0, 0)
     shown = float(progress.partition("staleness")[2].split()[0])
     assert json.loads(output.read_text())["objective"]["value"] <= shown * (1 + 1e-6)
+
+
+def test_a_plan_that_serves_nothing_is_a_failure_and_not_optimal(plan):
+    status, out, err = plan(
+        "kind: monitor\nduration: 1 h\nvehicle_types: {quad: {speed: 14, endurance: 30 min}}\n"
+        "stations: [{id: s, x: 0, y: 0}]\nvehicles: [{id: u, type: quad, start: s}]\n"
+        "targets: [{id: dam, x: 12000, y: 0}]\n"
+    )
+    assert (status, "optimal" in out, "serves no target" in err) == (1, False, True)

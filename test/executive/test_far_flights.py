@@ -9,6 +9,7 @@ from builders import box, mission_of, station
 from desk import Desk
 
 from uav_mission_planner.model import events
+from uav_mission_planner.model.cooperation import Dependency
 from uav_mission_planner.model.events import Event
 from uav_mission_planner.model.mission import Sensor, Target, Vehicle, VehicleType, Wind, Zone
 from uav_mission_planner.model.operator import Command
@@ -169,3 +170,13 @@ def test_new_targets_each_get_a_first_look_and_like_warnings_are_merged():
     assert len(warnings) <= 5
     assert {name for each in warnings for name in each.targets} >= {t.id for t in news[3:]}
     assert len(report.findings) == 12
+
+
+def test_watches_at_one_place_are_credited_to_the_task_that_was_assigned():
+    fleet = [Vehicle(f"u{n}", QUAD, "base") for n in range(3)]
+    watches = [Target(f"w{n}", 600, 0, dwell=400) for n in range(3)]
+    relay = (Dependency("w0", "meets", "w1"), Dependency("w1", "meets", "w2"))
+    mission = mission_of("cooperate", [station("base")], fleet, watches, dependencies=relay)
+    report, _ = flown(mission)
+    assert [outcome for _, outcome, _ in report.dependencies] == ["kept", "kept"]
+    assert report.findings == []

@@ -4,10 +4,11 @@ from dataclasses import replace
 import pytest
 from formats.samples import EVENTS, complaint, edited, saved
 
-from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.errors import InputError, suggestion
 from uav_mission_planner.formats.events_file import parse_change, read_events
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target, Wind, Zone
+from uav_mission_planner.model.operator import Command
 
 
 @pytest.fixture
@@ -86,3 +87,32 @@ def test_no_events_must_be_said_outright(read):
 )
 def test_mistakes(read, old, new, message):
     assert message in complaint(read, edited(EVENTS, old, new))
+
+
+def test_the_operators_commands_are_events_of_a_file_but_not_of_a_topic(read, monitor):
+    rows = "[{at: 1, hold: uav1}, {at: 2, resume: all}, {at: 3, open_station: north}]"
+    assert [event.change for event in read(rows)] == [
+        Command("hold", "uav1"),
+        Command("resume"),
+        events.OpenStation("north"),
+    ]
+    assert "did you mean 'uav1'" in complaint(read, "[{at: 1, recall: uav11}]")
+    with pytest.raises(InputError, match="call the service `resume`"):
+        parse_change("resume", "uav1", monitor)
+
+
+@pytest.mark.parametrize(
+    ("typed", "known", "offered"),
+    [
+        ("remove_batteries", "add_batteries", False),
+        ("reopen_station", "close_station", False),
+        ("link_up", "link_down", False),
+        ("min_height", "max_height", False),
+        ("unidealised", "idealised", False),
+        ("fly", "no_fly", False),
+        ("max_heigth", "max_height", True),
+        ("nofly", "no_fly", True),
+    ],
+)
+def test_a_suggestion_is_never_the_opposite(typed, known, offered):
+    assert ("did you mean" in suggestion(typed, [known])) == offered

@@ -1,6 +1,7 @@
 """What is written reads back equal."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from formats.samples import saved
@@ -19,6 +20,7 @@ AWKWARD = ["no", "null", "~", "007", "<<", "a: b", "#1", "[x]", "'", "*a", "a, b
 names = st.sampled_from(AWKWARD) | st.text("ab1-_?:,'\"\\%é\N{HELICOPTER}", min_size=1, max_size=5)
 coordinates, times, shares = st.floats(-1e3, 1e3), st.floats(0.001, 1e6), st.floats(0, 1)
 points = st.builds(m.Point, coordinates, coordinates, st.floats(0, 50))
+BATTERY = m.BatteryModel(5.2, 0.03, (13.2, 15.1, 16.8), gauge_sags=True)
 
 
 def rows(row, least=0):
@@ -31,6 +33,13 @@ def missions(draw):
     rates = st.floats(0.1, 9) | st.just(math.inf if idealised else 2.5)
     vehicle_type = draw(
         st.builds(m.VehicleType, names, rates.filter(math.isfinite), times, times, times, rates)
+    )
+    vehicle_type = replace(
+        vehicle_type,
+        max_airspeed=draw(st.none() | st.floats(9, 30)),
+        wind_allowance=draw(st.none() | st.floats(0, 9)),
+        climb_cost=draw(shares),
+        battery=draw(st.sampled_from([m.BatteryModel(), BATTERY])),
     )
     stock = st.dictionaries(st.just(vehicle_type.name), st.integers(0, 9))
     stations = draw(rows(st.builds(m.Station, names, points, stock), least=1))

@@ -157,3 +157,12 @@ def test_restarted_in_a_watch_it_keeps_the_partners_in_step(dies_at):
     assert [each.outcome for each in truth.dependencies] == ["kept", "kept"], flight.notices
     assert flight.core.executive.report().tasks.keys() == truth.tasks.keys()
     assert truth.tasks["b"].start < dies_at < truth.tasks["b"].end
+
+
+def test_a_finding_outlives_the_planner_that_made_it():
+    flight = Flight(small_monitor(duration=200.0), [events.Event(60, events.PilotTakeover("a"))])
+    flight.run(until=lambda: flight.world.now > 80)
+    flight.kill()
+    flight.run(until=lambda: flight.world.now > 100)
+    [finding] = flight.core.executive.report().findings
+    assert (finding.code, finding.at) == ("taken_over", pytest.approx(61, abs=2))
