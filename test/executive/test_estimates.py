@@ -1,4 +1,5 @@
 import cmath
+import json
 import math
 import random
 from dataclasses import replace
@@ -19,6 +20,8 @@ from uav_mission_planner.vehicle import cells
 
 ENDURANCE = 720
 TYPE = VehicleType("quad", 10, ENDURANCE)
+CURVE = tuple(4 * cells.voltage_at(step / 20) for step in range(21))
+CALIBRATED = replace(TYPE, battery=BatteryModel(4.0, 0.04, CURVE))
 
 
 def flown(seconds, factor, reading=lambda second, charge: charge):
@@ -115,9 +118,42 @@ def test_what_was_drawn_in_an_outage_is_taken_from_the_autopilots_count():
     assert estimate.charge == pytest.approx(pack.charge, abs=0.01)
 
 
+@pytest.mark.parametrize("wild", [{"gauge": 0.0}, {"voltage": 1.0}, {"current": 0.6}])
+@pytest.mark.parametrize("after", [1, 20, 200])
+@pytest.mark.parametrize(("type_", "sags"), [(TYPE, False), (TYPE, True), (CALIBRATED, False)])
+def test_one_wild_reading_leaves_no_mark(type_, sags, after, wild):
+    pack, sound = Pack(type_, sags=sags), Pack(type_, sags=sags)
+    pack.fly(after)
+    pack.fly(1, **wild)
+    assert pack.fly(60).charge == pytest.approx(sound.fly(after + 61).charge, abs=0.015)
+    assert pack.estimate.signature()[0] == sags
+
+
+def test_a_gauge_that_stays_at_0_is_empty_even_if_it_sags():
+    pack = Pack(sags=True)
+    pack.fly(200)
+    assert pack.fly(15, gauge=0.0).charge < 0.05
+
+
+@pytest.mark.parametrize("after", [10, 300])
+def test_a_restart_in_flight_keeps_what_is_known_of_a_gauge_that_sags(after):
+    pack = Pack(sags=True)
+    before, pack.estimate = pack.fly(after), ChargeEstimate(TYPE)
+    pack.estimate.resume(before.charge, before.factor, json.loads(json.dumps(before.checkpoint())))
+    pack.fly(50, every=50)
+    assert pack.fly(20).charge == pytest.approx(pack.charge, abs=0.04)
+
+
+def test_the_cells_are_not_counted_for_good_on_usb_power():
+    pack, usual = Pack(sags=True, sag=0.4), Pack(sags=True, sag=0.4)
+    pack.estimate = ChargeEstimate(TYPE)
+    for reading in (BatteryReading(math.nan, 0.3), pack.reading(0)):
+        pack.estimate.take(reading, 1, "at rest")
+    assert pack.fly(60).charge == pytest.approx(usual.fly(60).charge, abs=0.01)
+
+
 def test_a_known_curve_shows_a_dying_pack_that_a_counting_gauge_hides():
-    curve = tuple(4 * cells.voltage_at(step / 20) for step in range(21))
-    pack = Pack(replace(TYPE, battery=BatteryModel(4.0, 0.04, curve)))
+    pack = Pack(CALIBRATED)
     assert pack.fly(120).charge == pytest.approx(pack.charge, abs=0.01)
     assert pack.fly(15, voltage=13.9).charge < 0.2
 

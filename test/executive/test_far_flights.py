@@ -180,3 +180,29 @@ def test_watches_at_one_place_are_credited_to_the_task_that_was_assigned():
     report, _ = flown(mission)
     assert [outcome for _, outcome, _ in report.dependencies] == ["kept", "kept"]
     assert report.findings == []
+
+
+def test_a_crawl_into_a_wind_that_is_not_yet_known_is_told():
+    report, notices = flown(out_to(1500), (0, events.SetWind(Wind(12.5, 90))))
+    assert told(notices, "makes only")[0].mission_time < 60
+    assert (report.stranded_vehicles, report.min_charge > 0.2) == ([], True)
+
+
+def test_a_hold_near_home_lasts_however_far_other_targets_are():
+    ends = []
+    for far in (400, 0.7 * REACH):
+        _, notices = flown(out_to(300, far, wind=Wind(8, 0)), (40, Command("hold", "u1")))
+        ends += [notice.mission_time for notice in told(notices, "can be held no longer")]
+    assert ends[0] == pytest.approx(ends[1], abs=15)
+
+
+@pytest.mark.parametrize(("by_failsafe", "code"), [(False, "stranded"), (True, "taken_over")])
+def test_telemetry_alone_shows_a_landing_in_a_field(by_failsafe, code):
+    flight = Simulation(out_to(2000))
+    while flight.world.now < 120:
+        flight.step()
+    executive = flight.executive
+    down = {"airborne": False, "armed": False, "waypoint": 0, "taken_over": by_failsafe}
+    executive.take_telemetry(executive.fleet["u1"].telemetry._replace(**down))
+    executive.collect()
+    assert [each.code for each in executive.report().findings if "down at" in each.text] == [code]

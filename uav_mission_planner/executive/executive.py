@@ -26,7 +26,7 @@ from uav_mission_planner.executive.replanning.speeds import SpeedWatch
 from uav_mission_planner.executive.replanning.supervisor import Supervisor
 from uav_mission_planner.executive.replanning.updates import Updates
 from uav_mission_planner.executive.reporting.alerts import Alerts
-from uav_mission_planner.executive.reporting.findings import Findings, landing_under_reserve
+from uav_mission_planner.executive.reporting.findings import Findings, of_a_landing
 from uav_mission_planner.executive.reporting.flight_log import FlightLog
 from uav_mission_planner.executive.reporting.neglect import NeglectWatch
 from uav_mission_planner.executive.reporting.status import (
@@ -94,7 +94,7 @@ class Executive:
 
     def take_telemetry(self, telemetry: Telemetry) -> None:
         uav, clock = self.fleet[telemetry.vehicle], self.fleet.clock
-        before, legs = uav.telemetry, uav.legs[-1:]
+        before, legs, was_out = uav.telemetry, uav.legs[-1:], uav.on_sortie
         evidence = uav.track(telemetry, clock.now, clock.watched)
         self._follow_permit(uav)
         self._take_evidence(uav, evidence)
@@ -110,6 +110,8 @@ class Executive:
             self._note_start_or_end(uav)
             if legs and legs[0].ends_a_part:
                 self.replans.ask(f"{uav.id} has landed before its sortie's end")
+        if was_out and not uav.on_sortie and clock.has_started:
+            self.outbox.outputs.notices += of_a_landing(uav, self.mission, self.fleet.now)
         if evidence.has_new_battery and self._go:
             self._commands.note_new_battery(uav)
         self.uplink.tend(uav)
@@ -303,12 +305,7 @@ class Executive:
             tell(f"{uav.id} sets off with {uav.charge:.0%} charge")
         elif told.completed and uav.station:
             tell(f"{uav.id} landed at {uav.station} with {uav.charge:.0%} charge")
-            if short := landing_under_reserve(uav.id, uav.charge, self.mission, self.fleet.now):
-                self.outbox.outputs.notices.append(short)
-        elif told.completed:
-            text = f"{uav.id} is down at {told.latitude:.6f}, {told.longitude:.6f}"
-            tell(text, Level.ERROR, finding="stranded")
-        else:
+        elif not told.completed:
             why = "".join(f"; {text}" for text in told.warnings)
             tell(f"{uav.id} did not finish its sortie{why}", Level.WARNING)
             self.uplink.launch_failed(uav)

@@ -1,12 +1,11 @@
 """The guard: keeps each vehicle able to land, and out of new zones. It waits for no solve."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from uav_mission_planner.executive.dispatch.uplink import Uplink
-from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.homing import Homing
+from uav_mission_planner.executive.routes.spare import spare_charge
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
@@ -173,29 +172,16 @@ class Guard:
         )
 
     def _spare_by_sortie(self, uav: Aircraft) -> float:
-        return self._spare(uav, uav.legs, lambda wind: uav.lands_at() + uav.lost_to(wind, uav.legs))
+        return spare_charge(
+            self._fleet, uav, uav.legs, lambda wind: uav.lands_at() + uav.lost_to(wind, uav.legs)
+        )
 
     def _spare_by_way_home(self, uav: Aircraft, homing: Homing, kept: list[Leg]) -> float:
-        return self._spare(
-            uav, kept, lambda winds: homing.soonest_landing(kept, winds=winds) + _LOOKAHEAD
-        )
-
-    def _spare(self, uav: Aircraft, legs: list[Leg], lands_at: Callable[[Winds], float]) -> float:
-        """The charge above the reserve, if the drain and the wind are on the bad side.
-
-        A wind that comes up unforeseen may use some of the reserve, but not the last resort.
-        """
-        margins, wind, limit = (
-            self._fleet.margins,
-            self._fleet.wind,
-            uav.vehicle.type.unforeseen_wind,
-        )
-        not_ruled_out, unforeseen = Winds(wind.likeliest, min(limit, wind.doubt)), Winds(0j, limit)
-        surplus = uav.surplus(legs)
-        return min(
-            uav.charge_at(lands_at(not_ruled_out) + surplus, uav.gauge.least_endurance)
-            - margins.reserve,
-            uav.charge_at(lands_at(unforeseen) + surplus) - margins.last_resort,
+        return spare_charge(
+            self._fleet,
+            uav,
+            kept,
+            lambda winds: homing.soonest_landing(kept, winds=winds) + _LOOKAHEAD,
         )
 
     def _bring_down(

@@ -125,11 +125,13 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 def _are_opposed(word: str, name: str) -> bool:
     """Whether the two have parts that mean the opposite, or one negates the other."""
+    if re.sub("[^a-z]", "", word) == re.sub("[^a-z]", "", name):
+        return False
     ours, theirs = (set(re.findall("[a-z]+", each)) for each in (word, name))
     ours, theirs = ours - theirs, theirs - ours
     if any(f"{prefix}{b}" == a for a, b in _both_ways(ours, theirs) for prefix in _NEGATIONS):
         return True
-    if bool(ours & _NEGATIONS) != bool(theirs & _NEGATIONS) and not (ours and theirs):
+    if (ours | theirs) & _NEGATIONS and not (ours and theirs):
         return True
     sides = [
         [bool(parts & set(side.split())) for parts in (ours, theirs) for side in pair]

@@ -8,7 +8,12 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from uav_mission_planner.executive.estimation.gauge import Ammeter, BatteryReading, Voltmeter
+from uav_mission_planner.executive.estimation.gauge import (
+    READING_PERIOD,
+    Ammeter,
+    BatteryReading,
+    Voltmeter,
+)
 from uav_mission_planner.model.mission import VehicleType
 
 Phase = Literal["at rest", "armed", "flying"]
@@ -16,7 +21,6 @@ Phase = Literal["at rest", "armed", "flying"]
 _READING_NOISE = 0.012  # of a battery
 _VOLTAGE_NOISE = 0.25  # the same; it is off by 4 points, and by the same 4 for most of a minute
 _VOLTAGE_ERROR = 0.04  # the most by which the charge may be taken to exceed what the voltage says
-_READING_PERIOD = 0.9  # s; telemetry repeats a reading until there is a new one
 _FACTOR_DOUBT = 0.08  # before any flight
 _FACTOR_DRIFT = 0.03  # variance gained over a whole battery
 _MEASURED_DRIFT = 0.006  # the same, where the current shows most changes
@@ -73,21 +77,32 @@ class ChargeEstimate:
             gauge = voltmeter.take_at_rest(reading)
         if math.isnan(self.charge) or (may_rise and gauge > self.charge + _JUMP):
             self._restart(voltmeter.charge if math.isnan(gauge) else gauge)
-        elif self._since_reading >= _READING_PERIOD:
+        elif self._since_reading >= READING_PERIOD:
             self._since_reading = 0.0
             self._correct(gauge, phase)
         if phase == "at rest" or math.isnan(self._at_take_off[0]):
             self._at_take_off, self._used = (self.charge, self._factor, self._ff), 0.0
 
+    def signature(self) -> tuple[object, ...]:
+        """Changes when it has learnt what a restart could not learn again."""
+        voltmeter = self._voltmeter
+        return voltmeter.gauge_sags, voltmeter.has_measured, self._ammeter.usual_current
+
     def checkpoint(self) -> dict[str, Any]:
-        ammeter, sags = self._ammeter, self._voltmeter.gauge_sags
-        return {"load": ammeter.load, "usual_current": ammeter.usual_current, "sags": sags}
+        return {
+            "ammeter": (self._ammeter.load, self._ammeter.usual_current),
+            "voltmeter": self._voltmeter.checkpoint(),
+            "flight": (*self._at_take_off, self._used),
+        }
 
     def resume(self, charge: float, factor: float, saved: Mapping[str, Any]) -> None:
-        """The next reading counts, however far off it is."""
+        """The next reading counts, however far off it is. Version 1 has `saved` nothing more."""
         ammeter = self._ammeter
-        ammeter.load, ammeter.usual_current = saved.get("load", 1.0), saved.get("usual_current")
-        self._voltmeter.gauge_sags |= saved.get("sags", False)
+        if saved:
+            ammeter.load, ammeter.usual_current = saved["ammeter"]
+            self._voltmeter.resume(saved["voltmeter"])
+            *began, self._used = saved["flight"]
+            self._at_take_off = tuple(began)
         self.charge, self._factor = charge, factor / ammeter.load
         self._cc, self._cf = 1.0, 0.0
 
@@ -116,7 +131,9 @@ class ChargeEstimate:
             else:
                 self._take_gauge(gauge, flying=True)
             self.charge = min(self.charge, by_voltage + _VOLTAGE_ERROR)
-        elif not (math.isnan(gauge) or (sags and phase == "armed")):
+        elif not (
+            math.isnan(gauge) or (sags and phase != "at rest" and self._voltmeter.is_settling)
+        ):
             self._take_gauge(gauge, flying=phase == "flying")
 
     def _take_gauge(self, reading: float, *, flying: bool) -> None:

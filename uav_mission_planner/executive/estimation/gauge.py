@@ -1,12 +1,15 @@
 """What a battery's percentage, voltage and current say, before any of it is filtered."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from uav_mission_planner.model.mission import VehicleType
 from uav_mission_planner.vehicle import cells
+
+READING_PERIOD = 0.9  # s; telemetry repeats a reading until there is a new one
 
 _LEARNT_IN = 60.0  # s of flight
 _LOAD_OVER = 45.0  # s
@@ -17,8 +20,9 @@ _SAG_SHOWS_WITHIN = 40.0  # s of flight
 _SAG_FALL, _SAG_FALL_BY_USE = 0.05, 1.5  # of a battery, and times what it should have used
 _LEAST_SAG, _MOST_SAG = 0.08, 0.25  # V a cell
 _MOST_GAUGE_SAG = 0.13  # of a battery; a worn pack shows by its gauge sagging more
-_SMOOTHED_OVER = 3.0  # s
+_SMOOTHED_OVER, _LONGEST_GAP = 3.0, 11.0  # s
 _AT_REST_ERROR = 0.05  # of a battery
+_KEPT = ("gauge_sags", "most_at_rest", "_cells", "_flown", "_measured", "_fall", "_sag", "_current")
 
 
 class BatteryReading(NamedTuple):
@@ -98,15 +102,36 @@ class Voltmeter:
         self._charges = np.linspace(0, 1, len(type_.battery.voltages))
         self._cells = type_.cells or 0
         self._at_rest = BatteryReading(math.nan)
-        self._flown = self._fall = self._sag = self._current = 0.0
+        self._flown = self._measured = self._fall = self._sag = self._current = 0.0
+        self._latest: list[BatteryReading] = []
+        self._unread = 0.0
+
+    @property
+    def has_measured(self) -> bool:
+        """Whether it knows how much this flight's load takes off the voltage."""
+        return self._measured > _SAG_SHOWS_WITHIN
+
+    @property
+    def is_settling(self) -> bool:
+        """Whether it has had too few readings in a row to say anything."""
+        return len(self._latest) < 3
+
+    def checkpoint(self) -> dict[str, Any]:
+        return {"at_rest": self._at_rest, **{name: getattr(self, name) for name in _KEPT}}
+
+    def resume(self, saved: Mapping[str, Any]) -> None:
+        self._at_rest = BatteryReading(*saved["at_rest"])
+        for name in _KEPT:
+            setattr(self, name, saved[name])
 
     def take_at_rest(self, reading: BatteryReading) -> float:
         """Returns the charge that it shows with the motors off."""
         gauge, voltage = reading[:2]
-        self._at_rest, self.charge, self._flown, self._fall = reading, math.nan, 0.0, 0.0
+        self._at_rest, self.charge, self._latest = reading, math.nan, []
+        self._flown = self._measured = self._fall = self._unread = 0.0
         if not voltage > 0:
             return gauge
-        if not self._cells:
+        if not self._type.cells:
             scaled = voltage * cells.FULL_CELL / self._type.cell_voltage
             self._cells = cells.likeliest_count(scaled, gauge if gauge >= 0 else 1.0)
         by_voltage = cells.least_charge(self._of_a_cell(voltage))
@@ -118,20 +143,37 @@ class Voltmeter:
     def take(self, reading: BatteryReading, seconds: float, began: float, used: float) -> None:
         """In flight. It took off with the charge `began`, and should have `used` so much since."""
         self._flown += seconds
-        # At first a plain mean, which owes nothing to the zeros that it starts from.
-        weight = min(1.0, seconds / min(_SMOOTHED_OVER, self._flown)) if seconds else 0.0
+        self._unread += seconds
+        if self._unread < READING_PERIOD:
+            return
+        reading, seconds, self._unread = self._without_spikes(reading), self._unread, 0.0
         current = reading.current if reading.current > _LEAST_CURRENT else math.nan
-        if self._flown <= _SAG_SHOWS_WITHIN and self._at_rest.voltage + reading.voltage > 0:
-            self._measure_sag(reading._replace(current=current), weight, began, used)
+        if not self.has_measured and self._at_rest.voltage + reading.voltage > 0:
+            self._measure_sag(reading._replace(current=current), seconds, began, used)
         charge = self._by_voltage(reading.voltage, current) if reading.voltage > 0 else math.nan
-        if self.gauge_sags and reading.gauge + _MOST_GAUGE_SAG < charge:
-            charge = reading.gauge + _MOST_GAUGE_SAG
+        # A gauge at 0 is empty however it sags, and the autopilot's failsafe goes by it.
+        most = reading.gauge + min(reading.gauge, _MOST_GAUGE_SAG)
+        charge = most if self.gauge_sags and most < charge else charge
         self.charge = charge if math.isnan(self.charge) else self.charge
-        self.charge += weight * (charge - self.charge)
+        self.charge += min(1.0, seconds / _SMOOTHED_OVER) * (charge - self.charge)
+
+    def _without_spikes(self, reading: BatteryReading) -> BatteryReading:
+        """The middle one of the last three, as what the voltage takes is never given back."""
+        is_recent = self._unread <= _LONGEST_GAP
+        self._latest = [*(self._latest[-2:] if is_recent else ()), reading]
+        if self.is_settling:
+            return BatteryReading(math.nan)
+        return BatteryReading._make(
+            math.nan if math.isnan(sum(values)) else sorted(values)[1]
+            for values in zip(*self._latest, strict=True)
+        )
 
     def _measure_sag(
-        self, reading: BatteryReading, weight: float, began: float, used: float
+        self, reading: BatteryReading, seconds: float, began: float, used: float
     ) -> None:
+        self._measured += seconds
+        # At first a plain mean, which owes nothing to the zeros that it starts from.
+        weight = min(1.0, seconds / min(_SMOOTHED_OVER, self._measured))
         spent = cells.voltage_at(began) - cells.voltage_at(began - used)
         sag = self._of_a_cell(self._at_rest.voltage - reading.voltage) - spent
         self._sag += weight * (sag - self._sag)
@@ -139,16 +181,17 @@ class Voltmeter:
             self._current += weight * (reading.current - self._current)
         if not math.isnan(fall := self._at_rest.gauge - reading.gauge):
             self._fall += weight * (fall - self._fall)
-        self.gauge_sags |= (
-            self._sag > _LEAST_SAG and self._fall > _SAG_FALL + _SAG_FALL_BY_USE * used
-        )
+        if self._flown <= _SAG_SHOWS_WITHIN and self._sag > _LEAST_SAG:
+            self.gauge_sags |= self._fall > _SAG_FALL + _SAG_FALL_BY_USE * used
+        if self.has_measured and self._fall < used + _SAG_FALL / 2:
+            self.gauge_sags = self._battery.gauge_sags
 
     def _by_voltage(self, voltage: float, current: float) -> float:
         battery = self._battery
         if battery.voltages and not (math.isnan(current) and battery.resistance):
             unloaded = voltage + (battery.resistance * current if battery.resistance else 0.0)
             return float(np.interp(unloaded, battery.voltages, self._charges))
-        if not (self.gauge_sags and self._cells):
+        if not (self.gauge_sags and self._cells and self._measured):
             return math.nan
         load = current / self._current if self._current and current > 0 else 1.0
         # A pack that sags more than a sound one also holds less, so the excess counts against it.

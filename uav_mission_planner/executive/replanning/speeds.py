@@ -13,6 +13,7 @@ from uav_mission_planner.model.operator import Level
 
 _CLEAR_OF_THE_GROUND = 8.0  # m; below it, the wind is not that of the layers
 _AIRSPEED_HOLDS_FOR = 8.0  # s
+_MOST_DOUBT = 0.5  # of the top airspeed; with more, the lean explains no slowness
 _LEAST_OWN_ERROR = 1.5  # m/s; an autopilot's estimate rests on drag figures that someone typed in
 
 
@@ -68,8 +69,9 @@ class SpeedWatch:
     def _share_of_top_airspeed(self, uav: Aircraft, top: float) -> float:
         """In the wind of the plans; unless its lean shows that a new wind holds it back."""
         airflow, leg = uav.airflow, uav.legs[0]
-        is_known = airflow.wind and uav.measured_at - airflow.wind.at < _AIRSPEED_HOLDS_FOR
-        if airflow.wind and is_known and airflow.airspeed + 2 * airflow.wind.error >= top:
+        wind = airflow.wind
+        is_fresh = wind and uav.measured_at - wind.at < _AIRSPEED_HOLDS_FOR
+        if wind and is_fresh and top - airflow.airspeed <= 2 * wind.error < _MOST_DOUBT * top:
             return 1.0
         way = complex(*leg.place.xy) - complex(*leg.origin.xy)
         velocity = way / abs(way) * uav.telemetry.ground_speed

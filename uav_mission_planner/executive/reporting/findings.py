@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from uav_mission_planner.checking.scores import longest_gaps
+from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice, listed
 from uav_mission_planner.model.report import Finding, Report
@@ -44,6 +45,19 @@ class Findings:
                 when = "never seen" if last is None else f"not seen after {last / 60:.1f} min"
                 text = f"{name} was {when}" if notice.targets[1:] else notice.text
                 yield Finding(notice.finding, notice.mission_time, text)
+
+
+def of_a_landing(uav: Aircraft, mission: Mission, now: float) -> Iterator[Notice]:
+    """Whoever flew it, and whether or not its sortie was flown out."""
+    told = uav.telemetry
+    if not uav.station:
+        text = f"{uav.id} is down at {told.latitude:.6f}, {told.longitude:.6f}"
+        level, code = (
+            (Level.WARNING, "taken_over") if told.taken_over else (Level.ERROR, "stranded")
+        )
+        yield Notice(level, now, text, code)
+    if short := landing_under_reserve(uav.id, uav.charge, mission, now):
+        yield short
 
 
 def landing_under_reserve(name: str, charge: float, mission: Mission, now: float) -> Notice | None:

@@ -12,6 +12,7 @@ from uav_mission_planner.checking.checker import way_home_faults
 from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
+from uav_mission_planner.executive.routes.spare import not_ruled_out, spare_charge
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.flightplan.legs import Leg
@@ -95,9 +96,9 @@ class Homing:
         place, _ = live.end_of(kept)
         hover = live.new_leg(place, place)
         legs = self.after([*kept, hover], for_good=math.isinf(seconds))
-        spare = (
-            self.landing_charge(legs) - self._fleet.margins.planned
-        ) * uav.gauge.least_endurance
+        fleet, ends = self._fleet, live.end_of(legs)[1]
+        spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
+        spare = (spare - fleet.margins.slack) * uav.gauge.least_endurance
         legs[len(kept)] = replace(
             legs[len(kept)], hold=max(0.0, min(seconds, spare, _LONGEST_WAIT))
         )
@@ -204,11 +205,14 @@ class Homing:
         descent = uav.travel.performance.landing_time(max(0.0, uav.allocation.layer - uav.home_alt))
         spare = (uav.charge - self._fleet.margins.last_resort) * uav.gauge.least_endurance
         until, flown = uav.measured_at + spare - descent, legs[:least]
+        # The crew is told the place, so it must stay in reach.
+        winds = not_ruled_out(self._fleet, uav)
         for leg in legs[least:]:
-            left = until - live.end_of(flown)[1]
+            left = until - live.end_of(flown)[1] - uav.lost_to(winds, flown)
             if leg.action == WaypointAction.LAND or left <= 0:
                 break
-            if left < (takes := uav.time_along(leg)):
+            takes = leg.travel_time + uav.delay((leg.origin.xy, leg.place.xy), leg.speed, winds)
+            if left < takes:
                 flown.append(leg.cut_at(left / takes))
                 break
             flown.append(leg)

@@ -320,7 +320,7 @@ class Aircraft:
         """Changes whenever the checkpoint is worth keeping again."""
         uploads = (self.uploads.last_revision, self.uploads.order)
         parts = (self.state.signature(), self.camera.signature(), len(self.legs), uploads)
-        return (*parts, _kept_of(self))
+        return (*parts, self.gauge.signature(), _kept_of(self))
 
     def checkpoint(self) -> dict[str, Any]:
         """What it has to know again after a restart, as plain data."""

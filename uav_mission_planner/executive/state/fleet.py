@@ -34,12 +34,16 @@ class ChargeMargins(NamedTuple):
     """The guard sends a vehicle home when it could only just land with this."""
     last_resort: float
     """It is kept even against a wind that comes up unforeseen, or by using a closed station."""
+    slack: float
+    """What those small errors may use: the least by which `planned` exceeds `reserve`."""
 
     @classmethod
     def of(cls, mission: Mission) -> "ChargeMargins":
         shortest = min((vehicle.type.endurance for vehicle in mission.vehicles), default=math.inf)
         margin, reserve = max(_LEAST_MARGIN, _LEAST_MARGIN_TIME / shortest), mission.safety.reserve
-        return cls(reserve + margin, reserve + margin / 3, reserve, min(reserve, _LAST_RESORT))
+        return cls(
+            reserve + margin, reserve + margin / 3, reserve, min(reserve, _LAST_RESORT), margin
+        )
 
 
 class PlanRecord(NamedTuple):
