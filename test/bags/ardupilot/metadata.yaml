@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 365943255862
+    nanoseconds: 375172454529
   files:
   - duration:
-      nanoseconds: 365943255862
-    message_count: 2313
+      nanoseconds: 375172454529
+    message_count: 2359
     path: bag_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 2313
+  message_count: 2359
   relative_file_paths:
   - bag_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 1514
+  - message_count: 1540
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 720
+  - message_count: 717
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -53,7 +53,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Command
-  - message_count: 10
+  - message_count: 9
     topic_metadata:
       name: /plan
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -62,7 +62,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Plan
-  - message_count: 10
+  - message_count: 16
     topic_metadata:
       name: /fleet/assignments
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -71,7 +71,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Assignment
-  - message_count: 30
+  - message_count: 48
     topic_metadata:
       name: /fleet/assignment_status
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 742600000006
+    nanoseconds: 743100000007
   files:
   - duration:
-      nanoseconds: 742600000006
-    message_count: 3753
+      nanoseconds: 743100000007
+    message_count: 3977
     path: collect_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 3753
+  message_count: 3977
   relative_file_paths:
   - collect_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 2245
+  - message_count: 2357
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -44,7 +44,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Notice
-  - message_count: 1472
+  - message_count: 1584
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 513400000018
+    nanoseconds: 513300000025
   files:
   - duration:
-      nanoseconds: 513400000018
-    message_count: 4386
+      nanoseconds: 513300000025
+    message_count: 4487
     path: cooperate_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 4386
+  message_count: 4487
   relative_file_paths:
   - cooperate_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 2478
+  - message_count: 2520
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 1867
+  - message_count: 1926
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

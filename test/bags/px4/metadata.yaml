@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 504299542810
+    nanoseconds: 327991837801
   files:
   - duration:
-      nanoseconds: 504299542810
-    message_count: 3419
+      nanoseconds: 327991837801
+    message_count: 2151
     path: bag_0.mcap
     starting_time:
-      nanoseconds_since_epoch: 21829858830
-  message_count: 3419
+      nanoseconds_since_epoch: 1
+  message_count: 2151
   relative_file_paths:
   - bag_0.mcap
   starting_time:
-    nanoseconds_since_epoch: 21829858830
+    nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 2208
+  - message_count: 1382
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 1019
+  - message_count: 628
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -35,7 +35,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 2\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Telemetry
-  - message_count: 30
+  - message_count: 24
     topic_metadata:
       name: /notices
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -53,7 +53,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Command
-  - message_count: 22
+  - message_count: 14
     topic_metadata:
       name: /plan
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -62,7 +62,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Plan
-  - message_count: 39
+  - message_count: 26
     topic_metadata:
       name: /fleet/assignments
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -71,7 +71,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Assignment
-  - message_count: 94
+  - message_count: 70
     topic_metadata:
       name: /fleet/assignment_status
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
