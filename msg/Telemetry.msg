@@ -39,7 +39,8 @@ Capture[] captures           # those of the last 10 s
 
 float64 current              # A drawn from the battery; 0 is taken as unknown too
 float64 consumed             # Ah, counted from any moment; 0 is taken as unknown too
-# Each of these is empty while it is unknown.
-float64[] velocity           # m/s over the ground, east and north
-float64[] lean               # the tangent of its tilt, towards east and north
-float64[] wind               # the autopilot's own estimate: m/s towards east and north, and its error
+# Each of these is empty while it is unknown. An empty float64[] is padded in a way that other
+# tools cannot read.
+float32[] velocity           # m/s over the ground, east and north
+float32[] lean               # the tangent of its tilt, towards east and north
+float32[] wind               # the autopilot's own estimate: m/s towards east and north, and its error

@@ -63,7 +63,7 @@ def test_a_vehicle_in_mid_sortie_comes_back_whole(tmp_path, flags, directive, in
     )
     assert not uav.state.permit.is_granted
     again = resumed({**latest, "vehicle uav1": through_json(uav.checkpoint())})
-    assert again.fleet["uav1"].checkpoint() == uav.checkpoint()
+    assert json.dumps(again.fleet["uav1"].checkpoint()) == json.dumps(uav.checkpoint())
 
 
 def test_a_bridge_reads_its_sortie_in_either_form():

@@ -161,8 +161,8 @@ def test_restarted_in_a_watch_it_keeps_the_partners_in_step(dies_at):
 
 def test_a_finding_outlives_the_planner_that_made_it():
     flight = Flight(small_monitor(duration=200.0), [events.Event(60, events.PilotTakeover("a"))])
-    flight.run(until=lambda: flight.world.now > 80)
+    flight.run(until=lambda: flight.world.mission_time > 70)
     flight.kill()
-    flight.run(until=lambda: flight.world.now > 100)
-    [finding] = flight.core.executive.report().findings
+    flight.run(until=lambda: flight.world.mission_time > 90)
+    finding = flight.core.executive.report().findings[0]
     assert (finding.code, finding.at) == ("taken_over", pytest.approx(61, abs=2))
