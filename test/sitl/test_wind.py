@@ -61,7 +61,7 @@ def test_in_still_air_no_plan_is_made_for_wind(binaries, tmp_path, stack):
         flight.run(25)
         for each in flight.executive.status().vehicles:
             if each.activity == "awaiting swap" and flight.now < 540:
-                flight.say("confirm_swap", each.id)
+                flight.say("confirm_swap", each.vehicle)
     assert all(flight.witness.sorties[system] for system in (1, 2, 3))
     assert flight.told("wind") == []
 

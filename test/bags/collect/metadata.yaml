@@ -2,15 +2,15 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 743100000007
+    nanoseconds: 744600000012
   files:
   - duration:
-      nanoseconds: 743100000007
-    message_count: 3977
+      nanoseconds: 744600000012
+    message_count: 4011
     path: collect_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 3977
+  message_count: 4011
   relative_file_paths:
   - collect_0.mcap
   starting_time:
@@ -44,7 +44,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Notice
-  - message_count: 1584
+  - message_count: 1618
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 513300000025
+    nanoseconds: 516900000021
   files:
   - duration:
-      nanoseconds: 513300000025
-    message_count: 4487
+      nanoseconds: 516900000021
+    message_count: 4122
     path: cooperate_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 4487
+  message_count: 4122
   relative_file_paths:
   - cooperate_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 2520
+  - message_count: 2332
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 1926
+  - message_count: 1749
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\

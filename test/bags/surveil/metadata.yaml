@@ -2,22 +2,22 @@ rosbag2_bagfile_information:
   compression_format: ''
   compression_mode: ''
   duration:
-    nanoseconds: 1943317531463
+    nanoseconds: 1942719041230
   files:
   - duration:
-      nanoseconds: 1943317531463
-    message_count: 8468
+      nanoseconds: 1942719041230
+    message_count: 8574
     path: surveil_0.mcap
     starting_time:
       nanoseconds_since_epoch: 1
-  message_count: 8468
+  message_count: 8574
   relative_file_paths:
   - surveil_0.mcap
   starting_time:
     nanoseconds_since_epoch: 1
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 4982
+  - message_count: 5049
     topic_metadata:
       name: /planner/steps
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -26,7 +26,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Step
-  - message_count: 3390
+  - message_count: 3431
     topic_metadata:
       name: /fleet/telemetry
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -62,7 +62,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Plan
-  - message_count: 12
+  - message_count: 11
     topic_metadata:
       name: /fleet/assignments
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
@@ -71,7 +71,7 @@ rosbag2_bagfile_information:
         \    nsec: 0\n    sec: 0\n  reliability: 1\n"
       serialization_format: cdr
       type: uav_mission_planner/msg/Assignment
-  - message_count: 41
+  - message_count: 40
     topic_metadata:
       name: /fleet/assignment_status
       offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:\n\
