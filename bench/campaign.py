@@ -24,6 +24,7 @@ from campaign_tables import (
 )
 from faulty_missions import Severity, faults_for, mission_for
 from field_scale import reach
+from moving_zones import with_moving_zones
 from stopwatch import print_table
 
 from uav_mission_planner.executive.executive import Executive
@@ -69,10 +70,14 @@ def fly(
     open_loop: bool = False,
     show: bool = False,
     field: bool = False,
+    zones_move: bool = False,
 ) -> Flight:
     """In the `field`, it is kilometres wide, the conditions are rough, and solves take time."""
     mission, errors = mission_for(seed, kind, field=field), []
     script, conditions = faults_for(mission, seed, severity, kinds)
+    if zones_move:
+        mission, more = with_moving_zones(mission, seed)
+        script += more
     if field:
         conditions = ROUGH._replace(
             packet_loss=conditions.packet_loss, gauge_noise=conditions.gauge_noise
@@ -198,6 +203,23 @@ def field(seeds: range, processes: int) -> None:
     print_mishaps("in the field", flights)
 
 
+def fly_among_zones(seed: int, **options) -> Flight:
+    """One in five is of the field campaign, and the others are small."""
+    kind, field = KINDS[seed % len(KINDS)], seed % 5 == 0
+    flight = fly(seed, kind=kind, field=field, zones_move=True, **options)
+    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
+
+
+def zones(seeds: range, processes: int) -> None:
+    flights = in_parallel(fly_among_zones, seeds, processes)
+    groups = {"no station in a zone": list[Flight](), "a station in a zone": list[Flight]()}
+    for each in flights:
+        is_covered = any(finding.code == "station_in_zone" for finding in each.report.findings)
+        groups["a station in a zone" if is_covered else "no station in a zone"].append(each)
+    print_safety("", [(name, own) for name, own in groups.items() if own])
+    print_mishaps("among zones", flights)
+
+
 def seen_in_still_air(seed: int) -> list[tuple[float, bool]]:
     """One aircraft, with time and batteries for each of its targets; and their shares of reach."""
     chance = random.Random(f"reach {seed}")
@@ -309,13 +331,13 @@ def envelope(seeds: range, processes: int) -> None:
 
 
 def main() -> None:
-    parts = {"field": field, "still-air": still_air}
+    parts = {"field": field, "still-air": still_air, "zones": zones}
     parts |= {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "part",
-        choices=[*parts, "show", "show-field"],
-        help="`campaign` includes `papers`; `show` and `show-field` tell the first seed's story",
+        choices=[*parts, "show", "show-field", "show-zones"],
+        help="`campaign` includes `papers`; each `show` tells the first seed's story",
     )
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
@@ -335,6 +357,8 @@ def main() -> None:
         print(in_brief(fly(arguments.first_seed, kind=kind, show=True).report))
     elif arguments.part == "show-field":
         print(in_brief(fly_in_the_field(arguments.first_seed, show=True).report))
+    elif arguments.part == "show-zones":
+        print(in_brief(fly_among_zones(arguments.first_seed, show=True).report))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

@@ -146,10 +146,7 @@ def test_a_vehicle_handed_back_off_its_layer_waits_for_the_layers_between_to_be_
         (events.UpdateTarget("t9", {"priority": 2.0}), "there is no target 't9'"),
         (events.AddTarget(Target("out", 0, 560)), "60 m outside the fence"),
         (events.UpdateTarget("t1", {"x": 0.0, "y": 560.0}), "60 m outside the fence"),
-        (
-            events.AddNoFly(Zone("all", box(-100, -100, 500, 100))),
-            "leave the fleet nowhere to land",
-        ),
+        (events.RemoveNoFly("z9"), "there is no no-fly zone 'z9'"),
     ],
 )
 def test_an_update_that_cannot_be_honoured_is_answered_and_changes_nothing(update, why):

@@ -89,7 +89,7 @@ def test_beyond_the_pilots_radio_it_returns_on_its_own_layer_and_is_left_alone(f
 def test_a_geofence_that_does_not_fit_is_told_before_the_go(flavour):
     zones = tuple(Zone(f"z{n}", ((-100 - 30 * n, 0),), 5) for n in range(71))
     assert Desk(alone(flavour, (100, 0), no_fly=zones)).told(
-        "the mission has 71, so it flies without"
+        "the mission has 71, so the outlines nearest each sortie are simplified"
     )
 
 

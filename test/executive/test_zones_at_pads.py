@@ -20,11 +20,16 @@ def crowded(*stations, count=4):
     return small_monitor(stations=stations, vehicles=vehicles, targets=SOUTH, no_fly=())
 
 
-def test_a_zone_that_walls_in_a_vehicles_only_pad_is_refused():
-    desk = Desk(crowded(station("west")))
-    assert not desk.tell(ACROSS_ITS_WAY_IN)
-    desk.run(1)
-    assert desk.told("it would leave a nowhere to land")
+def test_a_vehicle_whose_only_pad_is_walled_in_waits_until_it_is_not():
+    desk = Desk(crowded(station("west"))).airborne()
+    desk.run(20)
+    assert desk.tell(ACROSS_ITS_WAY_IN)
+    desk.say("recall", "a")
+    desk.run(60)
+    assert desk.told("It waits there for up to")
+    assert desk.tell(events.RemoveNoFly("crane"))
+    desk.say("recall")
+    assert not desk.all_down().stranded_vehicles
 
 
 def test_the_last_station_at_which_its_pad_is_not_walled_in_stays_open():

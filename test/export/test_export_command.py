@@ -12,6 +12,7 @@ import pytest
 from export.exported import FRAME, KINDS, ODD_NAMES, planned, saved_pair
 
 from uav_mission_planner.cli.main import main
+from uav_mission_planner.formats.field.ground import as_circle
 from uav_mission_planner.formats.field.reading import read_field_file
 from uav_mission_planner.model.mission import Point
 
@@ -71,6 +72,7 @@ def test_import_finds_the_same_places(export, tmp_path, name):
     expected["fence", "fence"] = mission.fence
     found = {(each.role, each.name): each for each in read_field_file(tmp_path / name).features}
     assert found.keys() == expected.keys()
+    found["no_fly", "mast"] = as_circle(found["no_fly", "mast"], found["no_fly", "mast"].radius)
     assert found["no_fly", "mast"].radius == 30
     for key, places in expected.items():
         back = [FRAME.to_local(*place) for place in found[key].places]

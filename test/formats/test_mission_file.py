@@ -145,7 +145,7 @@ FAR_FENCE = "fence: {polygon: [{x: 50, y: 0}, {x: 400, y: 0}, {x: 50, y: 400}]}\
         ("{x: 300, y: 0}", "{x: 100, y: 40}", "20: areas[0].polygon", "in order round the edge"),
         ("y: 50}, {x: 200, y: 50}", "y: 0}, {x: 400, y: 0}", "20: areas[0].polygon", "no area"),
         (", radius: 10", "", "22: no_fly[0]", "a place with a radius"),
-        ("radius: 10", "radius: 10, alt: 50", "22: no_fly[0].alt", "at every height"),
+        ("radius: 10", "radius: 10, alt: 50", "22: no_fly[0].alt", "`floor` and a `ceiling`"),
     ],
 )
 def test_one_mistake_gets_one_line_with_its_field_and_remedy(tmp_path, old, new, where, remedy):

@@ -6,6 +6,7 @@ import shapely
 
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.airspace.zones import lasting
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import RefusedError, Update
 from uav_mission_planner.model.mission import Mission, Target
@@ -18,9 +19,10 @@ def admitted(mission: Mission, update: Update, allocations: Mapping[str, Allocat
         _require_within_fence(after, update.target)
     elif isinstance(update, events.UpdateTarget) and "x" in update.changes:
         _require_within_fence(after, after.target_by_id[update.id])
-    elif isinstance(update, events.AddNoFly | events.CloseStation):
-        still_able = _able_to_land(after, allocations)
-        homeless = [name for name in _able_to_land(mission, allocations) if name not in still_able]
+    elif isinstance(update, events.CloseStation):
+        # A zone with times comes and goes, and the planner and a simulator must judge alike.
+        able, still_able = (_able_to_land(lasting(m), allocations) for m in (mission, after))
+        homeless = [name for name in able if name not in still_able]
         if homeless:
             who = "the fleet" if len(homeless) == len(allocations) else ", ".join(homeless)
             raise RefusedError(f"it would leave {who} nowhere to land; recall the fleet instead")

@@ -14,7 +14,8 @@ from uav_mission_planner.model.mission import XY, Zone
 _GRAZE = 0.002  # m; a leg may run along the edge of the margin without counting as crossing it
 _FENCE_LINE = 0.001  # m; a place on the fence is inside it
 _IN_LINE = 1e-6  # m; a vertex this near the line between its neighbours is no corner
-_CIRCLE_SIDES = 12
+_CIRCLE_SIDES, _MOST_SIDES = 12, 128
+_CIRCLE_EXCESS = 15.0  # m; a circle whose corners would stand out further gets more sides
 _TRUE_CIRCLE_SIDES = 256
 _EXIT_SEARCH = 2000.0  # m; how far to look for a way out, when the nearest crosses another zone
 _EXIT_SPACING = 5.0  # m between the ways out that are tried
@@ -82,6 +83,12 @@ class FreeSpace:
             region = self._free.intersection(shapely.Point(centre).buffer(min(radius, _WORLD)))
             return None if region.is_empty else _nearest(region, start)
 
+    def edge_near(self, place: XY, inset: float) -> Any:
+        with _GEOS:
+            inner = self._free.buffer(-inset, join_style="mitre", mitre_limit=2)
+            rings = shapely.get_rings(shapely.get_parts(inner))
+            return min(rings, key=shapely.Point(place).distance, default=None)
+
     def way_out(self, place: XY) -> XY:
         """The nearest free place, if possible one that is not beyond another zone."""
         with _GEOS:
@@ -138,6 +145,11 @@ def _united(zones: Zones, margin: float) -> Any:
 @lru_cache(maxsize=2048)
 def _grown(zone: Zone, margin: float, sides: int) -> Any:
     if zone.radius:
+        while (
+            sides < _MOST_SIDES
+            and zone.radius * (1 / math.cos(math.pi / sides) - 1) > _CIRCLE_EXCESS
+        ):
+            sides += 4
         # The polygon's sides, not its corners, touch the circle.
         radius = (zone.radius + margin) / math.cos(math.pi / sides)
         return shapely.Point(zone.outline[0]).buffer(radius, quad_segs=sides // 4)

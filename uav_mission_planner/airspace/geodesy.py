@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
 from pyproj import Geod
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import XY, Origin
 
 _WGS84 = Geod(ellps="WGS84")
@@ -22,6 +24,15 @@ class Frame:
         bearing, _, distance = _WGS84.inv(self.origin.lon, self.origin.lat, lon, lat)
         angle = math.radians(bearing)
         return (distance * math.sin(angle), distance * math.cos(angle))
+
+    def all_to_local(self, lats: Floats, lons: Floats) -> Floats:
+        """A row for each place."""
+        lat, lon = (np.full(len(lats), each) for each in (self.origin.lat, self.origin.lon))
+        bearings, _, distances = _WGS84.inv(
+            lon.tolist(), lat.tolist(), lons.tolist(), lats.tolist()
+        )
+        angles = np.radians(bearings)
+        return np.column_stack([distances * np.sin(angles), distances * np.cos(angles)])
 
     def to_global(self, x: float, y: float) -> tuple[float, float]:
         """Latitude and longitude."""

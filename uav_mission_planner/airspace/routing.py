@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +64,10 @@ class Airspace:
         """Where a vehicle at `place` gets into free space; `place` itself if it is, or none is."""
         stays = self.is_free(place) or self._space.is_empty
         return place if stays else _way_out(self._space, place)
+
+    def edge_near(self, place: XY, inset: float) -> Any:
+        """The nearest ring that runs `inset` inside the edge of free space, if there is one."""
+        return self._space.edge_near(place, inset)
 
     def is_shut_in(self, place: XY) -> bool:
         """Whether other vehicles' pads leave no way from `place` into the open."""

@@ -57,7 +57,7 @@ def check(
     situation = situation or Situation.at_start(mission)
     violations = list(_check_references(mission, plan, situation))
     steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
-    rules, boundaries = _RULES[mission.kind], Boundaries(mission)
+    rules, boundaries = _RULES[mission.kind], Boundaries.of(mission)
     fitted = {vehicle.id: vehicle.sensors for vehicle in plan.vehicles}
     case = _Case(mission, situation, fitted, {u.target for u in plan.unserved if may_leave_out})
     flights = [
@@ -94,8 +94,16 @@ def way_home_faults(mission: Mission, name: str, step: Step, situation: Situatio
     The vehicle has to come down somewhere, short of charge or away from its `end` as it may be.
     """
     rules, vehicle = _RULES[mission.kind], mission.vehicle_by_id[name]
+    # It is made for the zones that are closed now. Those to come are closed if it would meet one.
+    mission = mission.with_zones((zone.absolute() for zone in mission.no_fly), ())
     walker = (rules.walker_home or rules.walker)(
-        mission, Boundaries(mission), vehicle, situation, (), is_replan=True, may_end_anywhere=True
+        mission,
+        Boundaries.of(mission),
+        vehicle,
+        situation,
+        (),
+        is_replan=True,
+        may_end_anywhere=True,
     )
     faults = walker.walk((step,)).violations
     return [each.text for each in faults if each.rule not in ("battery", "sequence")]

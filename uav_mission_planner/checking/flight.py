@@ -10,6 +10,7 @@ from uav_mission_planner.checking import timing
 from uav_mission_planner.checking.geometry import Boundaries
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE, Usage, Violation
+from uav_mission_planner.checking.zones import entries, limited_zones
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import XY, Mission, Point, Station, Target, Vehicle
 from uav_mission_planner.model.plan import Step
@@ -37,6 +38,8 @@ class Flight:
     swaps: Counter[str] = field(default_factory=Counter)
     violations: list[Violation] = field(default_factory=list)
     track: Track = field(default_factory=Track)
+    joining: Track = field(default_factory=Track)
+    """What `track` leaves out, if it joins its height."""
     has_places: bool = True
     """Whether the track is the plan's own, and not assumed."""
     joins_its_height: bool = False
@@ -69,7 +72,8 @@ class FlightWalker:
         self._windbound = wind >= dynamics.WIND_LIMIT * self._type.top_airspeed
         self._end = None if may_end_anywhere or self._windbound else vehicle.end
         self._heights = (self._type.floor, mission.ceiling(self._type))
-        self._keeps_track = mission.keeps_apart
+        self._limited = limited_zones(mission)
+        self._keeps_track = mission.keeps_apart or bool(self._limited)
         self._on_first_leg = start.station is None
         # A zone may have appeared round a vehicle in the air, which then has to fly out of it.
         self._escaping = boundaries.breaches([start.place.xy]) if start.station is None else []
@@ -105,12 +109,19 @@ class FlightWalker:
             if index > 0 or breach not in self._escaping
         )
         self._flight.violations += (Violation("airspace", text) for text in dict.fromkeys(texts))
+        if self._limited:
+            flight = self._flight
+            pieces = sorted((*flight.joining.pieces, *flight.track.pieces))
+            for text in entries(self._mission, pieces, flight.start.station is None):
+                flight.violations.append(Violation("airspace", f"{flight.vehicle.id}: {text}"))
 
     def _takes_landings(self, station_id: str) -> bool:
         station = self._mission.station_by_id[station_id]
         # Pads are laid out clear of the first zones, but a later one may cover any of them.
         radius = self._mission.station_radius if self._is_replan else 0.0
-        return station.open and not self._boundaries.bars_ground(station.place.xy, radius)
+        zones = self._mission.no_fly
+        boundaries = Boundaries(zones, self._mission.fence) if self._limited else self._boundaries
+        return station.open and not boundaries.bars_ground(station.place.xy, radius)
 
     def _fail(self, rule: str, text: str) -> None:
         self._flight.violations.append(Violation(rule, f"{self._label}: {text}"))
@@ -242,9 +253,10 @@ class FlightWalker:
         self._spend(step.end - self._time)
 
     def _trace(self, place: Point, step: Step, distance: float, set_off: float) -> None:
-        origin, mission = self._place, self._mission
+        origin, mission, times = self._place, self._mission, (self._time, set_off, step.start)
         if self._on_first_leg and abs(place.alt - origin.alt) > TOLERANCE:
             self._flight.joins_its_height = True
+            self._flight.joining.leg(times, origin, step.via, place, distance, True)
             return
         # One that finds itself over the pads, or in a zone, can only leave by the nearest way.
         leaving = self._on_first_leg and (
@@ -255,7 +267,6 @@ class FlightWalker:
                 for station in mission.stations
             )
         )
-        times = (self._time, set_off, step.start)
         self._flight.track.leg(times, origin, step.via, place, distance, leaving)
 
     def _lasts(self, step: Step, needed: float) -> None:

@@ -14,7 +14,9 @@ _LEAVING = "leaves the fence"
 
 
 class Boundaries:
-    def __init__(self, mission: Mission) -> None:
+    """The fence, and the zones that hold always and at every height."""
+
+    def __init__(self, zones: Sequence[Zone], fence: Sequence[XY] | None) -> None:
         self._zones = [
             (
                 zone,
@@ -22,11 +24,15 @@ class Boundaries:
                 if zone.radius
                 else shapely.Polygon(zone.outline).buffer(-TOLERANCE),
             )
-            for zone in mission.no_fly
+            for zone in zones
         ]
-        self._fence = shapely.Polygon(mission.fence).buffer(TOLERANCE) if mission.fence else None
+        self._fence = shapely.Polygon(fence).buffer(TOLERANCE) if fence else None
         self._bounds = shapely.bounds([shape for _, shape in self._zones])
         shapely.prepare([self._fence, *(shape for _, shape in self._zones)])
+
+    @classmethod
+    def of(cls, mission: Mission) -> "Boundaries":
+        return cls([zone for zone in mission.no_fly if zone.is_absolute], mission.fence)
 
     def breaches(self, path: Sequence[XY]) -> list[str]:
         """What the path runs into. One place is a path too."""

@@ -58,6 +58,7 @@ class SortieWalker(FlightWalker):
             self._fail("time", f"the changes of height before it take {joining + leaving:.2f} s")
         if self._on_first_leg and joining:
             self._flight.joins_its_height = True
+            self._flight.joining.move(self._time, self._time + joining, origin, joined)
         elif self._keeps_track:
             track.move(self._time, self._time + joining, origin, joined)
         self._spend(joining)

@@ -36,7 +36,8 @@ def register(commands: options.Commands) -> None:
         type=Path,
         nargs="+",
         metavar="FILE",
-        help="QGroundControl .plan, Mission Planner .waypoints or .poly, KML, KMZ, GeoJSON or CSV",
+        help="QGroundControl .plan, Mission Planner .waypoints or .poly, KML, KMZ, GeoJSON, CSV, "
+        "or airspace in ED-269, ED-318 or OpenAir",
     )
     parser.add_argument(
         "-o",

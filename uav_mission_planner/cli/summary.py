@@ -30,6 +30,10 @@ def describe_mission(mission: Mission) -> str:
         parts.append(f"{count:,} {'dependency' if count == 1 else 'dependencies'}")
     if mission.no_fly:
         parts.append(counted(len(mission.no_fly), "no-fly zone"))
+    if mission.dormant:
+        parts.append(counted(len(mission.dormant), "advisory zone"))
+    if mission.starts:
+        parts.append(f"starting {'now, ' * mission.starts_now}{mission.starts:%Y-%m-%d %H:%M %Z}")
     if mission.wind.speed:
         parts.append(f"wind {mission.wind.speed:.3g} m/s from {mission.wind.direction:.0f} degrees")
     if mission.duration is not None:

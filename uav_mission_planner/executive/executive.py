@@ -25,6 +25,7 @@ from uav_mission_planner.executive.replanning.solving import Outcome, SolveReque
 from uav_mission_planner.executive.replanning.speeds import SpeedWatch
 from uav_mission_planner.executive.replanning.supervisor import Supervisor
 from uav_mission_planner.executive.replanning.updates import Updates
+from uav_mission_planner.executive.replanning.zone_watch import ZoneWatch
 from uav_mission_planner.executive.reporting.alerts import Alerts
 from uav_mission_planner.executive.reporting.findings import Findings, of_a_landing
 from uav_mission_planner.executive.reporting.flight_log import FlightLog
@@ -60,7 +61,10 @@ _MOST_NAMED = 5
 class Executive:
     """Calls its parts in turn. A test or a benchmark may put another in a public one's place."""
 
-    def __init__(self, mission: Mission, *, method: str | None = None, seed: int = 0) -> None:
+    def __init__(
+        self, mission: Mission, *, method: str | None = None, seed: int = 0, is_real: bool = False
+    ) -> None:
+        """In a flight that `is_real`, the time that it is given is the date too."""
         policy_class = POLICIES[mission.kind]
         self.fleet = fleet = FleetState(mission, policy_class.rules)
         self.outbox = outbox = Outbox(fleet.clock)
@@ -76,6 +80,7 @@ class Executive:
         self._payloads = PayloadChoice(fleet, policy, outbox, method, seed)
         self._updates, self._alerts = Updates(fleet, outbox, replans), Alerts(fleet, outbox)
         self._speeds = SpeedWatch(fleet, policy, outbox, replans)
+        self._zones, self._is_real = ZoneWatch(fleet, outbox, replans), is_real
         self._signatures: dict[str, object] = {}
         self._pictures: list[Picture] = []
         self._findings, self._neglect = Findings(), NeglectWatch(fleet, policy, outbox)
@@ -163,6 +168,11 @@ class Executive:
             self._follow_permit(uav)
             self.uplink.tend(uav)
             self._alerts.follow(uav)
+        if self._is_real:
+            self._zones.keep_date()
+        if self._zones.follow():
+            self.replanner.make_way()
+            self._guard_all()
         if self.log:
             self.log.follow(fleet)
         if not fleet.clock.has_started:

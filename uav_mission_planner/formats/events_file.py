@@ -1,6 +1,9 @@
 """Reads an events file: what happens during a flight, and when."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +13,7 @@ from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, read_document
 from uav_mission_planner.formats.errors import Complaints, quoted, suggestion
 from uav_mission_planner.formats.mission_rows import NO_IDEALISED_WIND, WindRow
+from uav_mission_planner.formats.moments import present_date
 from uav_mission_planner.formats.updates import UPDATES, build_update, parse_id
 from uav_mission_planner.formats.validation import (
     Row,
@@ -19,6 +23,7 @@ from uav_mission_planner.formats.validation import (
     validate,
 )
 from uav_mission_planner.model.events import (
+    AddNoFly,
     Drain,
     Event,
     Fault,
@@ -27,6 +32,7 @@ from uav_mission_planner.model.events import (
     PilotTakeover,
     Reboot,
     RefusedError,
+    RemoveNoFly,
     RemoveTarget,
     SetWind,
     Slow,
@@ -103,7 +109,24 @@ def events_from(rows: Any, at: Spot, mission: Mission) -> list[Event]:
     problems.raise_if_any()
     events.sort(key=lambda located: located[0].at)
     _rehearse(events, mission)
-    return [event for event, _ in events]
+    return [event if mission.starts else _from_now(event) for event, _ in events]
+
+
+def _from_now(event: Event) -> Event:
+    """A mission without a date starts now, so a zone's dates become times in it."""
+    if not (isinstance(event.change, AddNoFly) and event.change.zone.period.is_dated):
+        return event
+    zone, now = event.change.zone, present_date()
+    start, end = (
+        min(max(0.0, (each - now).total_seconds()), values.MAX_TIME - 1)
+        if isinstance(each, datetime)
+        else each
+        for each in zone.period[:2]
+    )
+    # One that is over must stay a zone that an update can spell, with an end after its start.
+    end = None if end is None else max(end, math.nextafter(start or 0.0, math.inf))
+    period = zone.period._replace(start=start, end=end)
+    return Event(event.at, AddNoFly(replace(zone, period=period)))
 
 
 def _event(data: Any, mission: Mission, at: Spot) -> tuple[Event, Spot]:
@@ -162,6 +185,15 @@ def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot)
     return fault
 
 
+def _check_zone_id(change: AddNoFly | RemoveNoFly, time: float, mission: Mission, at: Spot) -> None:
+    known = {zone.id: zone for zone in mission.zones}
+    if isinstance(change, RemoveNoFly):
+        require(change.id, known, f"no-fly zone, at {time:g} s, named", at)
+    elif known.get(change.zone.id, change.zone) != change.zone:
+        fault = f"there is another no-fly zone {quoted(change.zone.id)}"
+        raise (at / "id").error(f"duplicate id: {fault}; give a new id, or remove that one first")
+
+
 def _rehearse(events: Sequence[tuple[Event, Spot]], mission: Mission) -> None:
     """Applies the updates in turn, so that one that would be refused in flight is refused now."""
     problems = Complaints()
@@ -178,6 +210,8 @@ def _rehearse(events: Sequence[tuple[Event, Spot]], mission: Mission) -> None:
                 require(change.id, mission.target_by_id, f"target, at {event.at:g} s, named", at)
             if isinstance(change, RemoveTarget):
                 removed.add(change.id)
+            if isinstance(change, AddNoFly | RemoveNoFly):
+                _check_zone_id(change, event.at, mission, at)
             try:
                 mission = updated(mission, change)
             except RefusedError as refusal:

@@ -15,6 +15,7 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "kind": "monitor keeps pictures fresh, surveil watches with limited sensors, collect "
         "earns the most in one sortie, and cooperate does tasks that depend on each other",
         "origin": "Where x, y and alt are 0. Default: the first station",
+        "starts": "The date and time of the start, for zones that have dates. Default: now",
         "duration": "The horizon",
         "idealised": "The papers' world, with no overheads, reserve or separation. "
         "Not for real flight",
@@ -27,7 +28,7 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "vehicles": "The fleet",
         "targets": "Points to observe",
         "areas": "Polygons to observe; each becomes a grid of targets",
-        "no_fly": "Zones to keep out of, at every height",
+        "no_fly": "Zones to keep out of",
         "fence": "Every leg stays inside it",
         "dependencies": "Rows of [target, relation, target]",
         "weights": "What a plan's cost is made of",
@@ -147,6 +148,19 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "polygon": "The corners, in order round the edge",
         "spacing": "Between picture points",
         "footprint": "What one picture covers, in place of `spacing`",
+    },
+    rows.HoursRow: {
+        "days": "On which these hours begin. Default: every day",
+        "from": "A time of day with its offset, such as 17:00+02:00",
+        "until": "A time of day with its offset; on the next day, unless it is later than `from`",
+    },
+    rows.ZoneLimitsRow: {
+        "floor": "It holds from this height above the ground. Default: 0",
+        "ceiling": "It holds up to this height above the ground. Default: any",
+        "from": "When it begins: a time in the mission, or a date and time with its offset",
+        "until": "When it ends: a time in the mission, or a date and time with its offset",
+        "weekly": "The hours of the week in which it holds. Default: all",
+        "advisory": "It is only shown, and may be flown through",
     },
     rows.ZoneRow: {
         "id": "The zone's name",

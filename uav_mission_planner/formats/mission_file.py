@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from uav_mission_planner.airspace.deconfliction.layers import NoLayerError, assign_layers
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.zones import lasting
 from uav_mission_planner.formats import cooperation, fleet
 from uav_mission_planner.formats.document import Spot, read_document
 from uav_mission_planner.formats.errors import Complaints, InputError, quoted
@@ -19,13 +20,15 @@ from uav_mission_planner.formats.mission_rows import (
     PayloadRow,
     SafetyRow,
 )
-from uav_mission_planner.formats.places import build_zone, check_degrees, outline
+from uav_mission_planner.formats.moments import present_date
+from uav_mission_planner.formats.places import build_zone, check_degrees, locate, outline
 from uav_mission_planner.formats.targets import build_area, build_target
 from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
 from uav_mission_planner.formats.type_file import with_type_files
 from uav_mission_planner.formats.validation import check_version, validate
 from uav_mission_planner.model.mission import (
     IDEALISED_SAFETY,
+    XY,
     Mission,
     Origin,
     Point,
@@ -36,6 +39,7 @@ from uav_mission_planner.model.mission import (
 from uav_mission_planner.model.tasks import Payload
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
+_OUT_AND_BACK = 0.75  # of the range; in still air it would be a half
 _FROM_FILES = ("targets", "areas", "no_fly", "fence")
 _NEEDED = "a mission needs `kind`, `vehicle_types`, `stations`, `vehicles` and `targets`"
 
@@ -68,18 +72,35 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
         return replace(_build(data, at), files=tuple(types))
     # Few missions need the readers, which take a while to load.
     from uav_mission_planner.formats.field.file_rows import FileRows
+    from uav_mission_planner.formats.field.limits import Reach
 
     own = validate(
         MissionRow, {k: v for k, v in data.items() if k not in _FROM_FILES}, at, _kind(data)
     )
     elevation = (own.origin.alt or None) if own.origin else None
-    files = FileRows(folder, own.kind, _origin(own, at), elevation)
+    origin = _origin(own, at)
+    files = FileRows(folder, own.kind, origin, elevation, Reach(*_reach(own, origin, at)))
     expanded = files.expanded(data, at)
     named = (folder.absolute() / name.strip() for name in _file_keys(data) if isinstance(name, str))
     try:
         return replace(_build(*expanded), files=(*types, *named))
     except InputError as error:
         raise files.as_written(error) from None
+
+
+def _reach(row: MissionRow, origin: Origin | None, at: Spot) -> tuple[list[XY], float]:
+    """Where vehicles set off, and how far one gets that still comes back with a tail wind."""
+    places = [locate(each, origin, at / "stations" / n) for n, each in enumerate(row.stations)]
+    ranges = [0.0]
+    for index, vehicle in enumerate(row.vehicles):
+        if not isinstance(vehicle.start, str):
+            places.append(locate(vehicle.start, origin, at / "vehicles" / index / "start"))
+        if (type_ := row.vehicle_types.get(vehicle.type)) and type_.profiles:
+            thriftiest = min(profile.fuel_per_km for _, profile in type_.profiles)
+            ranges.append(1000 * (vehicle.fuel or 1.0) / thriftiest)
+        elif type_:
+            ranges.append(max(type_.speed, type_.max_airspeed or 0.0) * type_.endurance)
+    return places, _OUT_AND_BACK * max(ranges)
 
 
 def _file_keys(data: dict[str, Any]) -> list[object]:
@@ -139,6 +160,7 @@ class _MissionBuilder:
         self._check_dependencies(targets)
         self._problems.raise_if_any()
         safety = Safety(**row.safety.given(*SafetyRow.model_fields)) if row.safety else Safety()
+        starts_now = row.starts is None and any(zone.period.is_dated for zone in zones)
         return Mission(
             kind=row.kind,
             stations=stations,
@@ -151,7 +173,10 @@ class _MissionBuilder:
             idealised=row.idealised,
             safety=IDEALISED_SAFETY if row.idealised else safety,
             mapping_interval=row.mapping_interval,
-            no_fly=zones,
+            no_fly=tuple(zone for zone in zones if not zone.advisory),
+            dormant=tuple(zone for zone in zones if zone.advisory),
+            starts=row.starts or (present_date() if starts_now else None),
+            starts_now=starts_now,
             fence=fence,
             wind=Wind(row.wind.speed, row.wind.direction) if row.wind else Wind(),
             payloads={
@@ -249,13 +274,15 @@ def _check_room_to_fly(mission: Mission, at: Spot) -> None:
     for name, vehicle_type in mission.types.items():
         with problems.gathering():
             fleet.check_floor(mission, vehicle_type, at / "vehicle_types" / name)
-    airspace = Airspace.of(mission)
+    airspace = Airspace.of(lasting(mission))
     lowest = min(mission.vehicles, key=lambda vehicle: mission.ceiling(vehicle.type))
     for index, station in enumerate(mission.stations):
         with problems.gathering():
             fleet.check_below_ceiling(mission, station.place, lowest, at / "stations" / index)
             if reason := airspace.obstruction(station.place.xy):
                 text = f"the station {quoted(station.id)} is {reason}; move one of the two"
+                if "no-fly" in reason:
+                    text += ", give the zone an `until`, or name it under `granted` if you may"
                 raise (at / "stations" / index).error(text)
     for index, vehicle in enumerate(mission.vehicles):
         if isinstance(vehicle.start, Point):

@@ -13,6 +13,7 @@ from uav_mission_planner.formats.validation import (
     only_in,
 )
 from uav_mission_planner.formats.values import Name, one_of
+from uav_mission_planner.model.periods import DAYS
 
 NO_IDEALISED_WIND = "an idealised mission has still air; remove the wind, or `idealised`"
 KINDS = ("monitor", "surveil", "collect", "cooperate")
@@ -246,9 +247,32 @@ class AreaRow(TargetKeysRow):
     footprint: FootprintRow | None = None
 
 
-class ZoneRow(GroundRow):
+class HoursRow(Row):
+    example = '{days: [sat, sun], from: "17:00+02:00", until: "23:00+02:00"}'
+
+    days: Defaulted[Annotated[list[Annotated[str, one_of(*DAYS)]], Field(min_length=1)]] = None
+    start: Annotated[values.TimeOfDay, Field(alias="from")]
+    until: values.TimeOfDay
+
+
+class ZoneLimitsRow(Row):
+    """Where in height, and when, a zone holds."""
+
+    floor: Defaulted[values.Height] = None
+    ceiling: values.Height | None = None
+    start: Annotated[values.Moment | None, Field(alias="from")] = None
+    until: values.Moment | None = None
+    weekly: Annotated[Rows[HoursRow], Field(max_length=MAX_ROWS)] = Field(default_factory=list)
+    advisory: values.Flag = False
+
+
+class ZoneRow(ZoneLimitsRow, GroundRow):
     example = "{id: mast, x: 0, y: 50, radius: 40}"
-    refused: ClassVar = {**_NO_FILES, "alt": "a no-fly zone holds at every height; remove it"}
+    refused: ClassVar = {
+        **_NO_FILES,
+        "alt": "a no-fly zone has a `floor` and a `ceiling` instead, and without them every height",
+        "granted": "belongs beside `file`; to fly through this zone, give it `advisory: true`",
+    }
 
     id: Name
     polygon: Polygon | None = None
@@ -267,6 +291,7 @@ class MissionRow(Row):
     name: values.FreeText = ""
     kind: Annotated[str, one_of(*KINDS)]
     origin: OriginRow | None = None
+    starts: values.Date | None = None
     duration: values.Duration | None = None
     idealised: values.Flag = False
     safety: SafetyRow | None = None

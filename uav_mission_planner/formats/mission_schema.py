@@ -69,6 +69,9 @@ class _Describer:
             text = FILE_HELP if row in _TAKE_A_FILE else "A type that `uav-mission calibrate` wrote"
             properties["file"] = {"description": f"{text}.", "type": "string"}
             needs = {"if": {"required": ["file"]}, "else": needs}
+        if row is rows.ZoneRow:
+            text = "The zones of the `file` that need authorisation and have it, by id or name."
+            properties["granted"] = {"description": text, "anyOf": [NAME, _NAMES]}
         if row is rows.TargetRow:
             spacing = self._key(rows.AreaRow, "spacing", rows.AreaRow.model_fields["spacing"])
             properties["spacing"], needs["dependencies"] = spacing, {"spacing": ["file"]}
@@ -139,7 +142,7 @@ def _needs(row: type[Row], required: list[str], properties: Schema) -> Schema:
     offered = [{"required": list(keys)} for keys in choices if keys[0] in properties]
     needs: Schema = {"required": required, **({"anyOf": offered} if offered else {})}
     if row is rows.ZoneRow:
-        needs["dependencies"] = {"x": ["radius"], "lat": ["radius"]}
+        needs["dependencies"] = {"x": ["radius"], "lat": ["radius"], "granted": ["file"]}
     return needs
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from uav_mission_planner.formats.moments import written
 from uav_mission_planner.formats.syntax import CURLY_QUOTED
 from uav_mission_planner.formats.validation import VERSION
 from uav_mission_planner.model.cooperation import Weights
@@ -24,6 +25,7 @@ from uav_mission_planner.model.mission import (
     Wind,
     Zone,
 )
+from uav_mission_planner.model.periods import DAYS
 from uav_mission_planner.model.tasks import Location, Window
 
 _TARGET_FIELDS = {
@@ -42,6 +44,7 @@ def mission_to_yaml(mission: Mission) -> str:
         "name": mission.name or None,
         "kind": mission.kind,
         "origin": mission.origin and asdict(mission.origin),
+        "starts": mission.starts and written(mission.starts),
         "duration": mission.duration,
         "idealised": mission.idealised or None,
         "safety": None if mission.idealised else asdict(mission.safety),
@@ -63,7 +66,7 @@ def mission_to_yaml(mission: Mission) -> str:
         "stations": [_station_row(station) for station in mission.stations],
         "vehicles": [_vehicle_row(vehicle) for vehicle in mission.vehicles],
         "targets": [target_row(target, mission.kind) for target in mission.targets],
-        "no_fly": [zone_row(zone) for zone in mission.no_fly],
+        "no_fly": [zone_row(zone) for zone in mission.zones],
         "dependencies": [list(each) for each in mission.dependencies],
     }
     for key, rows in tables.items():
@@ -106,8 +109,23 @@ def _location_row(location: Location) -> dict[str, Any]:
 
 def zone_row(zone: Zone) -> dict[str, Any]:
     if zone.radius:
-        return {"id": zone.id, **_polygon(zone.outline)[0], "radius": zone.radius}
-    return {"id": zone.id, "polygon": _polygon(zone.outline)}
+        shape: dict[str, Any] = {**_polygon(zone.outline)[0], "radius": zone.radius}
+    else:
+        shape = {"polygon": _polygon(zone.outline)}
+    return {"id": zone.id, **shape, **zone_limits(zone)}
+
+
+def zone_limits(zone: Zone) -> dict[str, Any]:
+    """Its heights and times, as a row spells them."""
+    start, end, weekly = zone.period
+    moments = {"from": start, "until": end}
+    row = _changed(zone, ("floor", "ceiling", "advisory"))
+    row |= {key: written(moment) for key, moment in moments.items() if moment is not None}
+    hours = [
+        {"days": [DAYS[day] for day in days], "from": written(first), "until": written(last)}
+        for days, first, last in weekly
+    ]
+    return row | ({"weekly": hours} if hours else {})
 
 
 def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import shapely
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.formats.document import Spot
-from uav_mission_planner.formats.mission_rows import GroundRow, ZoneRow
+from uav_mission_planner.formats.mission_rows import GroundRow, ZoneLimitsRow, ZoneRow
 from uav_mission_planner.formats.values import MAX_DISTANCE
 from uav_mission_planner.model.mission import XY, Origin, Zone
+from uav_mission_planner.model.periods import DAYS, Hours, Period
 
 _SMALLEST_AREA = 0.01  # m²
 _SWAPPED = "lat and lon look swapped, so exchange them"
@@ -73,8 +76,25 @@ def outline(rows: Sequence[GroundRow], origin: Origin | None, at: Spot) -> tuple
 
 def build_zone(row: ZoneRow, origin: Origin | None, at: Spot) -> Zone:
     if row.polygon is None and row.radius is not None:
-        return Zone(row.id, (locate(row, origin, at),), row.radius)
+        return limited(Zone(row.id, (locate(row, origin, at),), row.radius), row, at)
     if row.polygon is not None and row.radius is None and not row.has_place:
-        return Zone(row.id, outline(row.polygon, origin, at / "polygon"))
+        return limited(Zone(row.id, outline(row.polygon, origin, at / "polygon")), row, at)
     fault = "has no polygon or radius" if row.polygon is None else "has two shapes"
     raise at.error(f"{fault}; give either a polygon, or a place with a radius")
+
+
+def limited(zone: Zone, row: ZoneLimitsRow, at: Spot) -> Zone:
+    weekly = (
+        Hours(tuple(sorted({*map(DAYS.index, each.days or DAYS)})), each.start, each.until)
+        for each in row.weekly
+    )
+    period = Period(row.start, row.until, tuple(weekly))
+    zone = replace(zone, **row.given("floor", "ceiling"), period=period, advisory=row.advisory)
+    if zone.ceiling <= zone.floor:
+        fault = f"is not above the floor of {zone.floor:g} m, so the zone would hold nowhere"
+        raise (at / "ceiling").error(f"{fault}; raise it, or remove it")
+    times: tuple[Any, Any] = (row.start or 0.0, row.until)
+    if type(times[0]) is type(times[1]) and times[0] >= times[1]:
+        fault = "is not after `from`, so the zone would never hold"
+        raise (at / "until").error(f"{fault}; both count from the mission's start, or are dates")
+    return zone

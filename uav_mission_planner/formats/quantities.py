@@ -26,6 +26,7 @@ SPELLINGS = {
         "h": "hr hrs hour hours",
         "m": "metre metres meter meters",
         "ft": "foot feet",
+        "nmi": "nm",
         "km/h": "kph kmh",
         "kn": "kts knot knots",
         "lb": "lbs",

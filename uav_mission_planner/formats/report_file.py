@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from uav_mission_planner.formats.json_text import to_json
+from uav_mission_planner.formats.mission_writer import zone_limits
 from uav_mission_planner.formats.validation import VERSION
 from uav_mission_planner.model.report import Flown, Report
 
@@ -41,10 +42,15 @@ def report_to_json(report: Report) -> str:
 
 def _flown(flown: Flown) -> dict[str, object]:
     traces = flown.traces.items()
+    removed = [{"at": at, "id": name} for at, name in flown.removed_no_fly]
     return {
         "placed_targets": {name: each._asdict() for name, each in flown.placed_targets.items()},
         "removed_targets": flown.removed_targets,
-        "added_no_fly": [{"at": at, **asdict(zone)} for at, zone in flown.added_no_fly],
+        "added_no_fly": [
+            {"at": at, "id": z.id, "outline": z.outline, "radius": z.radius, **zone_limits(z)}
+            for at, z in flown.added_no_fly
+        ],
+        **({"removed_no_fly": removed} if removed else {}),
         "track_error": flown.track_error,
         "tracks": {name: trace.track for name, trace in traces},
         "charges": {name: trace.charge for name, trace in traces},

@@ -8,6 +8,8 @@ from pydantic import ConfigDict, Field, PlainValidator
 
 from uav_mission_planner.formats.document import Spot, load_document
 from uav_mission_planner.formats.errors import InputError, quoted
+from uav_mission_planner.formats.mission_rows import ZoneLimitsRow
+from uav_mission_planner.formats.places import limited
 from uav_mission_planner.formats.plan_file import MAX_PLAN_VALUES, plan_from
 from uav_mission_planner.formats.quantities import NUMBER, Quantity, WholeNumber
 from uav_mission_planner.formats.text_file import read_text
@@ -99,9 +101,14 @@ class _FindingRow(_Part):
     text: FreeText
 
 
-class _ZoneRow(_Part):
+class _RemovalRow(_Part):
     id: Name
     at: _Number
+
+
+class _ZoneRow(_RemovalRow, ZoneLimitsRow):
+    model_config = _Part.model_config
+
     outline: Annotated[list[_Pair], Field(min_length=1)]
     radius: _Number
 
@@ -128,6 +135,7 @@ class _ReportRow(_Part):
     placed_targets: dict[Name, _PlacedRow]
     removed_targets: dict[Name, _Number]
     added_no_fly: list[_ZoneRow]
+    removed_no_fly: list[_RemovalRow] = Field(default_factory=list)
     pictures: list[_PictureRow] = Field(default_factory=list)
     findings: list[_FindingRow] = Field(default_factory=list)
     longest_gaps: dict[Name, _Number] | None = None
@@ -165,7 +173,11 @@ def _report(data: dict[str, Any], at: Spot, mission: Mission) -> Report:
         row.track_error,
         {name: Placed(**dict(each)) for name, each in row.placed_targets.items()},
         row.removed_targets,
-        tuple((z.at, Zone(z.id, tuple(z.outline), z.radius)) for z in row.added_no_fly),
+        tuple(
+            (z.at, limited(Zone(z.id, tuple(z.outline), z.radius), z, at / "added_no_fly" / index))
+            for index, z in enumerate(row.added_no_fly)
+        ),
+        tuple((each.at, each.id) for each in row.removed_no_fly),
     )
     return Report(
         row.source,

@@ -17,6 +17,7 @@ from uav_mission_planner.model.events import (
     AddTarget,
     CloseStation,
     OpenStation,
+    RemoveNoFly,
     RemoveTarget,
     Update,
     UpdateTarget,
@@ -31,6 +32,7 @@ UPDATES = (
     "close_station",
     "open_station",
     "add_no_fly",
+    "remove_no_fly",
 )
 # Keys that `null` clears in an update, and the `Target` field of each.
 _CLEARABLE = {"alt": "alt", "max_visits": "max_visits", "sensors": "affinities"}
@@ -74,6 +76,8 @@ def build_update(event: str, details: object, mission: Mission, at: Spot) -> Upd
             return (OpenStation if event == "open_station" else CloseStation)(station)
         case "add_no_fly":
             return AddNoFly(build_zone(validate(ZoneRow, details, at), mission.origin, at))
+        case "remove_no_fly":
+            return RemoveNoFly(parse_id(details, at))
     raise at.error(f"is not an update; {suggestion(event, UPDATES)}")
 
 
@@ -117,3 +121,5 @@ def dump_update(update: Update, mission: Mission) -> tuple[str, object]:
             return "open_station", station
         case AddNoFly(zone):
             return "add_no_fly", zone_row(zone)
+        case RemoveNoFly(zone_id):
+            return "remove_no_fly", zone_id

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, get_args
 
-from uav_mission_planner.formats import task_values, values
+from uav_mission_planner.formats import moments, task_values, values
 from uav_mission_planner.formats.degrees import DECIMAL_DEGREES
 from uav_mission_planner.formats.quantities import SPELLINGS, TIME, Quantity, WholeNumber
 from uav_mission_planner.model.cooperation import Relation
@@ -59,7 +59,11 @@ def _others(kind: str) -> dict[Callable[..., Any], Schema]:
         "maximum": DECIMAL_DEGREES.high,
         "pattern": "[0-9]",
     }
-    by_type_of_value = [
+    date = {"type": "string", "pattern": f"^{moments.DATE_AND_TIME}$"}
+    by_type_of_value: list[tuple[Any, Schema]] = [
+        (values.Date, date),
+        (values.Moment, {"anyOf": [_quantity(moments.MISSION_TIME), date]}),
+        (values.TimeOfDay, {"type": "string", "pattern": f"^{moments.TIME_OF_DAY}$"}),
         (values.Name, NAME),
         (values.FreeText, {"type": ["string", "number", "null"]}),
         (values.Flag, {"enum": [True, False, "yes", "no", "on", "off"]}),

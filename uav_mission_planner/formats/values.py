@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from datetime import datetime, time
 from typing import Annotated, NamedTuple
 
 from pydantic import PlainValidator, ValidationInfo
 
 from uav_mission_planner.formats.degrees import parse_degrees
 from uav_mission_planner.formats.errors import UNPRINTABLE, quoted, suggestion
+from uav_mission_planner.formats.moments import parse_date, parse_moment, parse_time_of_day
 from uav_mission_planner.formats.quantities import (
     BEARING,
     CAPACITY,
@@ -95,6 +97,9 @@ Flag = Annotated[bool, PlainValidator(_flag)]
 Link = Annotated[str, PlainValidator(_link)]
 
 Time = Annotated[float, PlainValidator(Quantity(TIME, 0, MAX_TIME).parse)]
+Date = Annotated[datetime, PlainValidator(parse_date)]
+Moment = Annotated[float | datetime, PlainValidator(parse_moment)]
+TimeOfDay = Annotated[time, PlainValidator(parse_time_of_day)]
 Duration = Annotated[float, PlainValidator(Quantity(TIME, 0.001, MAX_TIME).parse)]
 Speed = Annotated[float, PlainValidator(Quantity(SPEED, 0.01, 1000).parse)]
 WindSpeed = Annotated[float, PlainValidator(Quantity(SPEED, 0, 100).parse)]

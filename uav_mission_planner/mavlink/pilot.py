@@ -316,6 +316,8 @@ class Pilot:
             lambda: self._report(assignment.revision, AssignmentState.ACCEPTED),
             on_flying,
         )
+        if self._progress or self._readings.airborne:
+            yield from self._net.make_way(assignment)
         if self._progress:
             yield from self._replace(handover, self._progress)
         elif self._readings.airborne:

@@ -1,7 +1,7 @@
 """The autopilot's own geofence and rally points, which stand whatever becomes of us.
 
-They go up before a take-off only. PX4 checks its whole mission against a new fence, flown items
-too, and on a conflict stops in the air.
+They go up before a take-off. In the air a geofence must only lose parts: PX4 checks its whole
+mission against a new fence, flown items too, and on a conflict stops.
 """
 
 from collections.abc import Iterator
@@ -27,6 +27,7 @@ class SafetyNet:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._refused: dict[int, str] = {}
+        self._replaced_by: tuple[Boundary, ...] | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -34,29 +35,34 @@ class SafetyNet:
 
     def install(self, assignment: Assignment, flavour: Flavour) -> Procedure[None]:
         """With nothing to put in a store, what the crew has put there is left alone."""
-        lists = {
-            FENCE: [item for boundary in assignment.geofence for item in _fence_items(boundary)],
-            RALLY: [
-                Item(
-                    mav.MAV_CMD_NAV_RALLY_POINT,
-                    mav.MAV_FRAME_GLOBAL_RELATIVE_ALT,
-                    (0, 0, 0, 0),
-                    *coordinates(*place),
-                )
-                for place in rally_points(assignment, flavour)
-            ],
-        }
-        for store, items in lists.items():
-            transfer = Transfer(self._channel, items, store)
+        self._replaced_by = None
+        frame = mav.MAV_FRAME_GLOBAL_RELATIVE_ALT
+        rally = [
+            Item(mav.MAV_CMD_NAV_RALLY_POINT, frame, (0, 0, 0, 0), *coordinates(*place))
+            for place in rally_points(assignment, flavour)
+        ]
+        for store, items in ((FENCE, _geofence_items(assignment)), (RALLY, rally)):
             try:
-                if items and (yield from transfer.difference()):
-                    yield from transfer.put()
+                if items or (store == FENCE and assignment.replaces_geofence):
+                    yield from self._put(items, store)
                 self._refused.pop(store, None)
             except NoAnswerError:
                 raise
             except ProcedureError as refusal:
                 # The sortie itself respects the airspace, so it may fly without.
                 self._refused[store] = f"it flies without the mission's {_NAMES[store]}: {refusal}"
+
+    def make_way(self, assignment: Assignment) -> Procedure[None]:
+        """In the air, for a sortie that the geofence on board would bar."""
+        if assignment.replaces_geofence and assignment.geofence != self._replaced_by:
+            self._replaced_by = None
+            yield from self._put(_geofence_items(assignment), FENCE)
+            self._replaced_by = assignment.geofence
+
+    def _put(self, items: list[Item], store: int) -> Procedure[None]:
+        transfer = Transfer(self._channel, items, store)
+        if (yield from transfer.difference()):
+            yield from transfer.put()
 
 
 def rally_points(assignment: Assignment, flavour: Flavour) -> list[Place]:
@@ -67,6 +73,10 @@ def rally_points(assignment: Assignment, flavour: Flavour) -> list[Place]:
         assignment.rally_points, chain(assignment.rally_ground_heights, repeat(0.0)), strict=False
     )
     return [place._replace(height_above_home=ground) for place, ground in grounds]
+
+
+def _geofence_items(assignment: Assignment) -> list[Item]:
+    return [item for boundary in assignment.geofence for item in _fence_items(boundary)]
 
 
 def _fence_items(boundary: Boundary) -> Iterator[Item]:

@@ -7,6 +7,8 @@ from typing import Any
 from uav_mission_planner.model.mission import Mission, Target, Wind, Zone
 from uav_mission_planner.model.operator import Command
 
+_LONGEST_STEM = 90  # characters; with a number, it is still a valid id
+
 
 class RefusedError(Exception):
     """An update or a command that cannot be honoured; the text says why."""
@@ -51,8 +53,20 @@ class AddNoFly:
     zone: Zone
 
 
+@dataclass(frozen=True)
+class RemoveNoFly:
+    id: str
+
+
 Update = (
-    AddTarget | UpdateTarget | RemoveTarget | AddBatteries | CloseStation | OpenStation | AddNoFly
+    AddTarget
+    | UpdateTarget
+    | RemoveTarget
+    | AddBatteries
+    | CloseStation
+    | OpenStation
+    | AddNoFly
+    | RemoveNoFly
 )
 
 
@@ -139,11 +153,24 @@ def updated(mission: Mission, update: Update) -> Mission:
             _require(station_id, mission.station_by_id, "station")
             return _with_station(mission, station_id, open=isinstance(update, OpenStation))
         case AddNoFly(zone):
-            if zone in mission.no_fly:
-                return mission
-            if any(other.id == zone.id for other in mission.no_fly):
-                raise RefusedError(f"there is another no-fly zone '{zone.id}'; give a new id")
-            return mission.with_zones((*mission.no_fly, zone))
+            return _with_zone(mission, zone)
+        case RemoveNoFly(zone_id):
+            _require(zone_id, {zone.id: zone for zone in mission.zones}, "no-fly zone")
+            lists = (mission.no_fly, mission.dormant)
+            return mission.with_zones(*([z for z in each if z.id != zone_id] for each in lists))
+
+
+def _with_zone(mission: Mission, zone: Zone) -> Mission:
+    """A zone is never refused, and takes no other's place: under a used id, it gets a number."""
+    known, stem, number = {each.id: each for each in mission.zones}, zone.id[:_LONGEST_STEM], 1
+    while known.get(zone.id, zone) != zone:
+        number += 1
+        zone = replace(zone, id=f"{stem}_{number}")
+    if zone.id in known:
+        return mission
+    if zone.advisory:
+        return mission.with_zones(mission.no_fly, (*mission.dormant, zone))
+    return mission.with_zones((*mission.no_fly, zone))
 
 
 def _require(name: str, known: Mapping[str, object], what: str) -> None:

@@ -167,6 +167,8 @@ class Assignment:
     """On the clock of `expires`. So several vehicles change together, however long each upload."""
     arming_token: int = 0
     rally_ground_heights: tuple[float, ...] = ()
+    replaces_geofence: bool = False
+    """Even if `geofence` is empty, and even in the air."""
 
 
 class AssignmentState(IntEnum):

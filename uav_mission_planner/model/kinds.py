@@ -17,6 +17,8 @@ class Kind:
     max_sorties: float = math.inf
     """For each vehicle. With one, the work that it leaves is left for good."""
     takes_pictures = False
+    leaves_its_layer = False
+    """Whether a vehicle changes height to work."""
     revisits = True
     """Whether it comes back to its targets, so that the gaps between visits matter."""
     options: tuple[str, ...] = ()
@@ -57,7 +59,7 @@ class Surveil(Kind):
 
 
 class _RoundTrip(Kind):
-    max_sorties, revisits = 1, False
+    max_sorties, revisits, leaves_its_layer = 1, False, True
 
     def default_end(self, start: str) -> str | None:
         return start

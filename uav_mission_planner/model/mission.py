@@ -1,8 +1,9 @@
 """What a crew asks for. All quantities are SI, and places are metres from the origin."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import FULL_LEVEL, Dependency, Profile, Profiles, Weights
 from uav_mission_planner.model.kinds import KINDS, Kind
+from uav_mission_planner.model.periods import ALL_THE_TIME, Period
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
 
 XY = tuple[float, float]
@@ -212,11 +214,25 @@ class Target:
 
 @dataclass(frozen=True)
 class Zone:
-    """A no-fly zone at every height: a polygon, or one point with a radius."""
+    """A no-fly zone: a polygon, or one point with a radius."""
 
     id: str
     outline: tuple[XY, ...]
     radius: float = 0.0
+    floor: float = 0.0
+    ceiling: float = math.inf
+    """Above the ground, like the `floor`."""
+    period: Period = ALL_THE_TIME
+    advisory: bool = False
+    """It is only shown."""
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether it forbids every height, all the time."""
+        return not self.floor and self.ceiling == math.inf and self.period == ALL_THE_TIME
+
+    def absolute(self) -> "Zone":
+        return self if self.is_absolute else Zone(self.id, self.outline, self.radius)
 
 
 @dataclass(frozen=True)
@@ -234,6 +250,7 @@ class Mission:
     safety: Safety = Safety()
     mapping_interval: float = 0.0
     no_fly: tuple[Zone, ...] = ()
+    """Routes go round each of these, whatever its heights and times."""
     fence: tuple[XY, ...] | None = None
     wind: Wind = Wind()
     payloads: Mapping[str, Payload] = field(default_factory=dict)
@@ -241,6 +258,12 @@ class Mission:
     weights: Weights = field(default_factory=Weights)
     level: int = FULL_LEVEL
     """Asked for on the command line, and never stored in the mission."""
+    dormant: tuple[Zone, ...] = ()
+    """The other zones: advisory ones, and those that do not hold when and where the fleet flies."""
+    starts: datetime | None = None
+    """The date of the start, for zones that have dates."""
+    starts_now: bool = field(default=False, compare=False)
+    """The file gave no date, so `starts` is when it was read."""
     airspace_revision: int = field(default=0, compare=False)
     """Counts the changes to `no_fly`, so that a leg can say which zones it was checked against."""
     files: tuple[Path, ...] = field(default=(), compare=False)
@@ -264,8 +287,29 @@ class Mission:
             raise ValueError(f"the kind '{self.kind}' is not available; use {' or '.join(KINDS)}")
         return KINDS[self.kind]
 
-    def with_zones(self, zones: Iterable[Zone]) -> "Mission":
-        return replace(self, no_fly=tuple(zones), airspace_revision=self.airspace_revision + 1)
+    @property
+    def zones(self) -> tuple[Zone, ...]:
+        return (*self.no_fly, *self.dormant)
+
+    def with_zones(self, zones: Iterable[Zone], dormant: Iterable[Zone] | None = None) -> "Mission":
+        no_fly, others = tuple(zones), self.dormant if dormant is None else tuple(dormant)
+        revision = self.airspace_revision + (no_fly != self.no_fly)
+        return replace(self, no_fly=no_fly, dormant=others, airspace_revision=revision)
+
+    def closing(self, is_closed: Callable[[Zone], bool]) -> "Mission":
+        """With those of all its zones in `no_fly`, and the rest dormant."""
+        closed = {zone.id for zone in self.zones if not zone.advisory and is_closed(zone)}
+        if closed == {zone.id for zone in self.no_fly}:
+            return self
+        zones = self.zones
+        return self.with_zones(
+            (z for z in zones if z.id in closed), (z for z in zones if z.id not in closed)
+        )
+
+    def heights_of(self, zone: Zone) -> tuple[float, float]:
+        """Above the origin. The ground may be as low, or as high, as any station."""
+        grounds = [0.0, *(station.place.alt for station in self.stations)]
+        return zone.floor + min(grounds) if zone.floor else -math.inf, zone.ceiling + max(grounds)
 
     @cached_property
     def sensor_names(self) -> tuple[str, ...]:

@@ -81,6 +81,7 @@ class Flown:
     """Those that were added or moved."""
     removed_targets: Mapping[str, float] = field(default_factory=dict)
     added_no_fly: Sequence[tuple[float, Zone]] = ()
+    removed_no_fly: Sequence[tuple[float, str]] = ()
 
 
 @dataclass(frozen=True)

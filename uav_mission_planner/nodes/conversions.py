@@ -107,6 +107,7 @@ def assignment_message(assignment: Assignment) -> Any:
         rally_points=_place_messages(assignment.rally_points),
         arming_token=assignment.arming_token,
         rally_ground_heights=list(map(float, assignment.rally_ground_heights)),
+        replaces_geofence=assignment.replaces_geofence,
     )
 
 
@@ -131,6 +132,7 @@ def assignment_from(message: Any) -> Assignment:
         from_stamp(message.not_before),
         message.arming_token,
         tuple(message.rally_ground_heights),
+        message.replaces_geofence,
     )
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from uav_mission_planner.nodes.base import MissionNode
 
 def owner_of(mission: Mission, simulated: bool, vehicles: str | None = None) -> str:
     """Stored journals hold this, so the same mission must always give the same."""
+    mission = replace(mission, starts=None) if mission.starts_now else mission
     text = f"{simulated} {vehicles} {mission_to_yaml(mission)}"
     return hashlib.sha256(text.encode()).hexdigest()
 

@@ -34,7 +34,8 @@ def _ground(tables: Tables) -> Iterator[Marker]:
         state = f"{spares} spare" if station["open"] else "closed"
         yield _label("stations", f"{name}: {state}", station["at"])
     for zone in tables["zones"].values():
-        yield _marker("no_fly", Marker.LINE_STRIP, _ring(**zone), _RED, 1.5)
+        ring, colour = _ring(zone["outline"], zone["radius"]), _RED if zone["closed"] else _GREY
+        yield _marker("no_fly", Marker.LINE_STRIP, ring, colour, 1.5)
     if fence := tables["flight"]["mission"]["fence"]:
         yield _marker("fence", Marker.LINE_STRIP, _ring(fence), _WHITE, 1.5)
 

@@ -55,7 +55,9 @@ class Result:
 
 class PlannerCore:
     def __init__(self, mission: Mission, settings: Settings) -> None:
-        self.executive = Executive(mission, method=settings.method, seed=settings.seed)
+        self.executive = Executive(
+            mission, method=settings.method, seed=settings.seed, is_real=not settings.simulated
+        )
         self.tables = self.executive.tables(simulated=settings.simulated)
         self._simulated = settings.simulated
         self._request_ids = RecentIds()

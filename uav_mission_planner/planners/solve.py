@@ -14,11 +14,13 @@ from uav_mission_planner.airspace.deconfliction.allocation import (
 )
 from uav_mission_planner.airspace.deconfliction.layers import NoLayerError
 from uav_mission_planner.checking.checker import check
+from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
+from uav_mission_planner.planners.phases import Phases
 from uav_mission_planner.planners.request import Control, Effort, Request
 
 _SCORE_TOLERANCE = 1e-6
@@ -96,9 +98,17 @@ def solve(
         threads,
         control or Control(),
     )
-    plan = chosen.plan(request)
-    request.control.end_if_abandoned()
-    verify(request, plan, name)
+
+    def checked_plan(request: Request) -> Plan:
+        plan = chosen.plan(request)
+        request.control.end_if_abandoned()
+        verify(request, plan, name)
+        return plan
+
+    if all(zone.is_absolute for zone in mission.no_fly):
+        plan = checked_plan(request)
+    else:
+        plan = Phases(request, checked_plan, _verdict).plan()
     if mission.targets and not (plan.has_visits or request.situation.visits):
         # That nothing can be done may be proven, but it is no plan to call optimal.
         plan = replace(plan, status="feasible")
@@ -119,16 +129,19 @@ def allocations_for(mission: Mission) -> Mapping[str, Allocation]:
         raise InfeasibleError(str(error)) from None
 
 
-def verify(request: Request, plan: Plan, method: str) -> None:
-    """Raises PlannerError unless the checker passes the plan, and scores it alike."""
-    excused = barred_from_end(request.mission, request.allocations)
-    verdict = check(
+def _verdict(request: Request, plan: Plan) -> Verdict:
+    return check(
         request.mission,
         plan,
         request.situation,
-        may_end_anywhere=excused,
+        may_end_anywhere=barred_from_end(request.mission, request.allocations),
         may_leave_out=request.situation.is_under_way,
     )
+
+
+def verify(request: Request, plan: Plan, method: str) -> None:
+    """Raises PlannerError unless the checker passes the plan, and scores it alike."""
+    verdict = _verdict(request, plan)
     if not verdict.feasible:
         faults = "; ".join(each.text for each in verdict.violations[:_VIOLATIONS_SHOWN])
         raise PlannerError(f"the plan of '{method}' failed the check: {faults}")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -14,39 +14,53 @@ from uav_mission_planner.model.mission import XY, Mission, Point, Zone
 
 _REACTION = 2.0  # s
 _BRAKING = 2.3  # m/s²
+_TIME_TO_TURN, _SLOWED = 30.0, 1.5  # s, and the factor by which a head wind draws the way out
+_NOTICE_COUNTS_UP_TO = 86_400.0  # s
 _TIME_TO_TELL = 15.0  # s of contact that an upload may take
 
 
 @dataclass
-class _NewZone:
-    """What may excuse a vehicle for entering it."""
+class _Watched:
+    """A zone that is new, or holds only at some heights or times; and what may excuse a breach."""
 
+    zone: Zone
     shape: Boundaries
     caught: set[str]
-    """Those that were too near to stop when it appeared, and have not been clear of it since."""
+    """Those that were too near to get clear when it appeared, and have not been clear since."""
     contact: dict[str, float]
     cut_off: set[str]
-    zone: Zone
 
 
 class AirspaceWatch:
     def __init__(self, mission: Mission) -> None:
         self.separation_losses = self.breaches = self.unavoidable_breaches = 0
-        self._mission, self._original = mission, Boundaries(mission)
-        self._new_zones: list[_NewZone] = []
+        self._mission, self._original = mission, Boundaries.of(mission)
+        told = dict.fromkeys(mission.vehicle_by_id, math.inf)
+        self._watched = [
+            _Watched(zone, Boundaries([zone], None), set(), dict(told), set())
+            for zone in mission.no_fly
+            if not zone.is_absolute
+        ]
         self._places: Mapping[str, Point] = {}
         self._clearances: dict[str, tuple[XY, float]] = {}
         self._too_close: set[tuple[str, str]] = set()
         self._breaching: set[tuple[str, str]] = set()
 
-    def change(self, mission: Mission) -> None:
+    def change(self, mission: Mission, now: float = 0.0) -> None:
+        if mission.no_fly == self._mission.no_fly:
+            self._mission = mission
+            return
+        self._watched = [each for each in self._watched if each.zone in mission.no_fly]
         for zone in [zone for zone in mission.no_fly if zone not in self._mission.no_fly]:
-            shape = Boundaries(replace(mission, no_fly=(zone,), fence=None))
+            spans = zone.period.spans(mission.starts, now, now + _NOTICE_COUNTS_UP_TO)
+            notice = max(0.0, spans[0][0] - now) if spans else math.inf
             caught = {
-                name for name, at in self._places.items() if self._too_near(name, at.xy, zone)
+                n for n, at in self._places.items() if self._is_caught(n, at.xy, zone, notice)
             }
             contact = dict.fromkeys(mission.vehicle_by_id, 0.0)
-            self._new_zones.append(_NewZone(shape, caught, contact, set(), zone))
+            self._watched.append(_Watched(zone, Boundaries([zone], None), caught, contact, set()))
+        watched = {each.zone for each in self._watched}
+        self._original = Boundaries([z for z in mission.no_fly if z not in watched], mission.fence)
         self._mission = mission
         self._clearances.clear()
 
@@ -56,6 +70,7 @@ class AirspaceWatch:
         dt: float,
         unreachable: Collection[str],
         corners: Mapping[str, list[XY]],
+        now: float = 0.0,
     ) -> list[tuple[str, str]]:
         """Returns the code and the text of each new finding.
 
@@ -77,9 +92,13 @@ class AirspaceWatch:
                 names, pieces = names + [name] * len(way), pieces + way
         breaching = {(names[index], what) for index, what in self._original.breaches_among(pieces)}
         self.breaches += len(breaching - self._breaching)
-        for new in self._new_zones:
-            for index, what in new.shape.breaches_among(pieces):
+        for new in self._watched:
+            holds = pieces and new.zone.period.spans(self._mission.starts, now, now)
+            low, high = self._mission.heights_of(new.zone) if holds else (0.0, 0.0)
+            for index, what in new.shape.breaches_among(pieces) if holds else ():
                 name = names[index]
+                if not low <= places[name].alt <= high:
+                    continue
                 if (name, what) not in self._breaching and (name, what) not in breaching:
                     untold = name in new.cut_off and new.contact[name] < _TIME_TO_TELL
                     self.unavoidable_breaches += untold or name in new.caught
@@ -107,6 +126,13 @@ class AirspaceWatch:
             distances.append(fence.exterior.distance(here) if fence.contains(here) else 0.0)
         self._clearances[name] = (end.xy, min(distances, default=math.inf))
         return True
+
+    def _is_caught(self, name: str, place: XY, zone: Zone, notice: float) -> bool:
+        """Whether it cannot be sure to be clear of a zone that begins in `notice` seconds."""
+        edge = _outline(zone) if zone.radius else _outline(zone).exterior
+        depth = abs(float(edge.distance(shapely.Point(place))) - zone.radius)
+        needed = _TIME_TO_TURN + _SLOWED * depth / self._mission.vehicle_by_id[name].type.speed
+        return notice < needed and self._too_near(name, place, zone)
 
     def _too_near(self, name: str, place: XY, zone: Zone) -> bool:
         speed = self._mission.vehicle_by_id[name].type.speed

@@ -9,6 +9,7 @@ from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.simulation import failsafes, streams
 from uav_mission_planner.simulation.airframe import Airframe
 from uav_mission_planner.simulation.camera import Camera
+from uav_mission_planner.simulation.geofence import StoredGeofence
 from uav_mission_planner.simulation.habits import Habits
 from uav_mission_planner.simulation.mission_store import MissionStore
 from uav_mission_planner.simulation.navigator import Navigator
@@ -65,6 +66,7 @@ class Autopilot(streams.AutopilotState):
         self.uptime, self.armed, self.mode = 0.0, False, self.habits.boot_mode
         self._started = self._is_home_locked = False
         self._disarm_at = self._ground_heard_at = math.inf
+        self._geofence = StoredGeofence(self.frame)
         self._failsafes_used: set[str] = set()
         self._failsafes_due_at = 0.0
         self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
@@ -200,6 +202,7 @@ class Autopilot(streams.AutopilotState):
             self.mode == "mission",
             self.pilots_radio_is_heard,
             max(0.0, self.now - self._ground_heard_at),
+            self._geofence.is_breached(self.store.lists[mav.MAV_MISSION_TYPE_FENCE], body.place.xy),
         )
         for name, mode in failsafes.acting(self.habits.is_px4, self.parameters, condition):
             if name not in self._failsafes_used:

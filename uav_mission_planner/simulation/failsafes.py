@@ -19,6 +19,8 @@ class Condition(NamedTuple):
     pilots_radio_is_heard: bool
     ground_silent_for: float
     """Of the ground station that counts as its link; 0 if it has never heard that one."""
+    breaches_geofence: bool = False
+    """Of its polygons and circles."""
 
 
 def acting(px4: bool, values: Mapping[str, float], now: Condition) -> Iterator[tuple[str, str]]:
@@ -44,7 +46,8 @@ def _of_px4(values: Mapping[str, float], now: Condition) -> Iterator[tuple[str, 
     if values["COM_LOW_BAT_ACT"] and now.gauge <= values["BAT_EMERGEN_THR"]:
         yield "empty battery", "land"
     mode = _PX4_FENCE_ACTIONS.get(int(values["GF_ACTION"]))
-    if mode and _is_outside(now, values["GF_MAX_HOR_DIST"], values["GF_MAX_VER_DIST"]):
+    is_outside = _is_outside(now, values["GF_MAX_HOR_DIST"], values["GF_MAX_VER_DIST"])
+    if mode and (is_outside or now.breaches_geofence):
         yield "fence", mode
     mode = _PX4_ACTIONS.get(int(values["NAV_RCL_ACT"]))
     if mode and not (now.pilots_radio_is_heard or is_waived("COM_RCL_EXCEPT")):
@@ -70,7 +73,7 @@ def _of_ardupilot(values: Mapping[str, float], now: Condition) -> Iterator[tuple
             values["FENCE_RADIUS"] * (types >> 1 & 1),
             values["FENCE_ALT_MAX"] * (types & 1),
         )
-        if _is_outside(now, radius, ceiling):
+        if _is_outside(now, radius, ceiling) or (types & 4 and now.breaches_geofence):
             yield "fence", "return"
     if values["FS_THR_ENABLE"] and not (now.pilots_radio_is_heard or is_waived(1)):
         yield "pilot's radio", "return"

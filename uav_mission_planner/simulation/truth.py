@@ -38,7 +38,7 @@ class Truth:
     def change(self, mission: Mission, now: float) -> None:
         self.referee.change(mission, now)
         self.mission = mission
-        self._airspace.change(mission)
+        self._airspace.change(mission, now)
         self._log.change(mission, now)
 
     def watch(
@@ -50,7 +50,7 @@ class Truth:
         now: float = 0.0,
     ) -> None:
         """`places` are those of the vehicles in the air that are ours to command."""
-        for code, text in self._airspace.watch(places, dt, unreachable, corners):
+        for code, text in self._airspace.watch(places, dt, unreachable, corners, now):
             self._findings.hear(Notice(Level.ERROR, now, text, code))
 
     def hear(self, notice: Notice) -> None:

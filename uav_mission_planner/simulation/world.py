@@ -26,6 +26,7 @@ _LONGEST_STRIDE = 10.0  # s; a longer gap in a vehicle's telemetry would cost it
 _CALM_AFTER = 8.0  # s of ticks after anything has happened, for the other side to react
 _BATTERY_SPREAD = 0.02
 _PILOT_HOVERS_FOR = 20.0  # s, and then lands where it is
+_A_DAY = 86_400.0  # s
 _GIVES_UP_ON_START = 300.0  # s
 
 
@@ -281,5 +282,8 @@ def _latest_end(mission: Mission, script: Sequence[events.Event], referee: Refer
     cycle = max(
         (t.endurance + t.swap_time for t in types if math.isfinite(t.endurance)), default=0.0
     )
-    last = referee.longest_wait(max([mission.duration or 0.0, *(event.at for event in script)]))
+    zones = (*mission.no_fly, *(each.zone for each in changes if isinstance(each, events.AddNoFly)))
+    spans = (span for zone in zones for span in zone.period.spans(mission.starts, 0, _A_DAY))
+    times = (*(event.at for event in script), *(end for _, end in spans if end < _A_DAY))
+    last = referee.longest_wait(max([mission.duration or 0.0, *times]))
     return last + outages + 2 * (spares + 1) * (cycle + 60) + 600

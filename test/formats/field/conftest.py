@@ -19,7 +19,8 @@ def imported(tmp_path, capsys):
 
     def run(files: dict[str, str]) -> Imported:
         for name, content in files.items():
-            (tmp_path / name).write_text(content, "utf-8")
+            if content is not None:
+                (tmp_path / name).write_text(content, "utf-8")
         output = tmp_path / "mission.yaml"
         assert main(["import", *(str(tmp_path / name) for name in files), "-o", str(output)]) == 0
         assert main(["check", str(output)]) == 0

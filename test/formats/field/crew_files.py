@@ -118,7 +118,7 @@ KML = """\
   <ExtendedData><SchemaData><SimpleData name="Priority">3</SimpleData></SchemaData></ExtendedData>
   <Point><altitudeMode>absolute</altitudeMode><coordinates>8.501, 47.401, 510</coordinates></Point>
 </Placemark>
-<Placemark><name>Mast</name><Point><gx:altitudeMode>relativeToGround</gx:altitudeMode>
+<Placemark><name>Barn</name><Point><gx:altitudeMode>relativeToGround</gx:altitudeMode>
   <coordinates>8.499,47.401,35</coordinates></Point></Placemark>
 <Placemark><name>Road</name>
   <LineString><coordinates>8.5,47.399 8.501,47.399</coordinates></LineString></Placemark>

@@ -21,7 +21,7 @@ FILES = {
     "Home,47.402,8.5,,,,\n",
     "corners.csv": "x,y\n-900,-900\n900,-900\n0,900\n",
     "gaps.csv": "id,lat,lon,priority\na,47.401,8.5,1\nb,,,2\n",
-    "words.csv": "id,lat,lon,priority\na,47.401,8.5,high\n",
+    "words.csv": "id,lat,lon,priority\na,47.401,8.5,urgent\n",
     "swapped.csv": "id,lat,lon\na,8.5,47.401\n",
     "swapped.json": collection(feature("Polygon", [[at[::-1] for at in square(99, 0, 50)]])),
     "a.kml": KML,
@@ -70,10 +70,15 @@ def test_areas(read):
     assert {each.id.split("-")[0] for each in mission.targets[1:]} == {"Wood"}
 
 
-def test_zones_of_polygons_and_of_points(read):
-    mission = read("no_fly: [{file: a.kml}, {file: a.csv, id: mast, radius: 20}]")
-    found = [(zone.id, zone.radius) for zone in mission.no_fly]
-    assert found == [("Wood", 0), ("School", 0), ("mast", 20), ("mast_2", 20)]
+def test_zones_of_polygons_and_of_points(read, tmp_path):
+    text = re.sub("<NetworkLink>.*", "", KML)
+    (tmp_path / "b.kml").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=r"(?s)'Mühle' is a lone point.*'Barn' is a lone point"):
+        read("no_fly: [{file: b.kml}]")
+    mission = read("no_fly: [{file: b.kml, radius: 5}, {file: a.csv, id: mast, radius: 20}]")
+    found = {zone.id: zone.radius for zone in mission.no_fly}
+    polygons = dict.fromkeys(("Road", "Wood", "School"), 0)
+    assert found == {"Mühle": 5, "Barn": 5, **polygons, "mast": 20, "mast_2": 20}
 
 
 def test_a_fence_brings_its_zones_once(read):
@@ -88,7 +93,7 @@ def test_a_fence_brings_its_zones_once(read):
         ("targets: [{file: b.csv}]", "yaml:6: targets[0].file: there is no file"),
         ("targets: [{file: }]", "targets[0].file: an empty value is not a path"),
         ("targets: [{file: gaps.csv}]", "gaps.csv:3: 'b': has no coordinates"),
-        ("targets: [{file: words.csv}]", "words.csv:2: priority: 'high' is not a number"),
+        ("targets: [{file: words.csv}]", "words.csv:2: priority: 'urgent' is not a number"),
         ("targets: [{file: swapped.csv}]", "look swapped"),
         ("no_fly: [{file: swapped.json}]", "look swapped"),
         ("targets: [{file: a.csv, x: 1}]", "targets[0].x: cannot stand beside `file`"),

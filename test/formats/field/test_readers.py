@@ -109,7 +109,7 @@ def test_kml(content):
     assert outline(file) == [
         ("station", "point", "Launch site", None),
         (None, "point", "Mühle", None),
-        (None, "point", "Mast", 35),
+        (None, "point", "Barn", 35),
         (None, "line", "Road", None),
         (None, "polygon", "Wood", None),
         ("no_fly", "polygon", "School", None),
@@ -236,14 +236,14 @@ _REFUSED = {
     "file:5: is not valid XML": KML.replace("Mühle", "A & B"),
     "file:1: is nested over 100": "<kml>" * 200,
     "file: is nested over 100": "[" * 100_000,
-    "neither GeoJSON nor": '{"kind": "monitor"}',
+    "neither GeoJSON, geozones nor": '{"kind": "monitor"}',
     "not a known system": collection(crs={"properties": {"name": "+init=a:1"}}),
     "Osmosis": "town\n1\n 8.5 47.4\n 8.6 47.4\n 8.6 47.5\nEND\nEND\n",
     "version that is not read": "QGC WPL 100\n",
     "file:3: has 3 values": waypoints() + "1 0 3\n",
     # What limits a flight is never passed over.
     "'x' is not a number": KML.replace("8.497,", "x,"),
-    "lone point": "id,role,lat,lon\nmast,no_fly,47.4,8.5\n",
+    "lone point": "id,role,lat,lon\nsite,fence,47.4,8.5\n",
     "3 of 4 corners": waypoints(*((3, 5002, 4, *at[::-1], 0) for at in square(0, 0, 9)[:3])),
     "which side is allowed": PLAN.replace('"inclusion": false,', ""),
 }

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from uav_mission_planner.airspace.deconfliction import layers as heights
 from uav_mission_planner.airspace.deconfliction.pads import Pad, lay_out
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.zones import lasting
 from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle, Zone
 from uav_mission_planner.model.operator import listed
 
@@ -44,7 +45,7 @@ def allocate(mission: Mission) -> dict[str, Allocation]:
         return {
             v.id: Allocation(heights.common_layer(mission, v), places) for v in mission.vehicles
         }
-    padless: set[str] = set()
+    mission, padless = lasting(mission), set[str]()
     while True:
         candidates = [vehicle for vehicle in mission.vehicles if vehicle.id not in padless]
         layers = heights.assign_layers(mission, candidates)

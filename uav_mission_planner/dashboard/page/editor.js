@@ -51,9 +51,22 @@ function targetDetails({ priority, worth, dwell, alt, sensor, opens, closes }) {
   return details;
 }
 
-function zoneDetails({ radius }) {
+function zoneFields() {
+  return [
+    nameField("zone", tables.zones),
+    field("radius", "Radius, m", 30),
+    field("floor", "Floor, m", ""),
+    field("ceiling", "Ceiling, m", ""),
+    field("begins", "From minute", ""),
+    field("ends", "Until minute", ""),
+  ];
+}
+
+function zoneDetails({ radius, floor, ceiling, begins, ends }) {
   const places = corners.map(([x, y]) => ({ x, y }));
-  return places.length > 1 ? { polygon: places } : { ...places[0], radius: Number(radius) };
+  const number = (text, unit = 1) => (text ? unit * text : undefined);
+  const limits = { floor: number(floor), ceiling: number(ceiling), from: number(begins, 60), until: number(ends, 60) };
+  return { ...(places.length > 1 ? { polygon: places } : { ...places[0], radius: Number(radius) }), ...limits };
 }
 
 function hint() {
@@ -62,7 +75,7 @@ function hint() {
     return `At ${inWords(corners[0])}.${urgent}`;
   }
   const shape = corners.length > 1 ? `${corners.length} corners.` : `Round ${inWords(corners[0])}. Tap more corners for a polygon.`;
-  return `${shape} A zone cannot be removed in flight.`;
+  return `${shape} It holds at every height until it is removed, unless you say otherwise.`;
 }
 
 function showDraft() {
@@ -84,7 +97,7 @@ export function begin(chosen = null, place = null) {
   [tool, corners, refusal.hidden] = [chosen, place ? [place] : [], true];
   if (tool) {
     setText(byId("editor-title"), tool === "zone" ? "New no-fly zone" : "New target");
-    const fields = tool === "zone" ? [nameField("zone", tables.zones), field("radius", "Radius, m", 30)] : targetFields();
+    const fields = tool === "zone" ? zoneFields() : targetFields();
     byId("editor-fields").replaceChildren(...fields);
     if (!place) showAnswer("Tap the map where it is.", "done");
   }

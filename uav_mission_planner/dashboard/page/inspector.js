@@ -5,7 +5,7 @@ import { begin } from "./editor.js";
 import { ageOf, fleet, revisits, routeOf, tables, whyUnserved } from "./flight.js";
 import { inWords, toFlat, toGlobe, toWorld } from "./geodesy.js";
 import { map, marked, showMap } from "./map.js";
-import { askToRemove } from "./orders.js";
+import { askToRemove, askToRemoveZone } from "./orders.js";
 import { bringCardIntoSight } from "./vehicles.js";
 import { capital, clock, lapse } from "./words.js";
 
@@ -77,7 +77,23 @@ export function inspect(latlng) {
     .sort((a, b) => a.away - b.away);
   if (near.length) near[0].show(near[0].id);
   else if (popup.isOpen()) map.closePopup();
-  else open(place, () => [inWords(place)], ["Target here", () => begin("target", place)], ["No-fly zone here", () => begin("zone", place)]);
+  else inspectGround(place);
+}
+
+function covers({ outline, radius }, [x, y]) {
+  if (radius) return Math.hypot(x - outline[0][0], y - outline[0][1]) <= radius;
+  const isCrossed = ([ax, ay], n) => {
+    const [bx, by] = outline.at(n - 1);
+    return ay > y !== by > y && x < ax + ((bx - ax) * (y - ay)) / (by - ay);
+  };
+  return outline.filter(isCrossed).length % 2 === 1;
+}
+
+function inspectGround(place) {
+  const zones = [...tables.zones].filter(([, zone]) => covers(zone, place)).slice(0, MOST_LINES - 1);
+  const lines = zones.map(([id, { closed, limits }]) => `${id}: ${closed ? "closed" : "not in force"}${limits && `; ${limits}`}`);
+  const removals = zones.map(([id]) => [`Remove ${id}`, () => askToRemoveZone(id)]);
+  open(place, () => [inWords(place), ...lines], ["Target here", () => begin("target", place)], ["No-fly zone here", () => begin("zone", place)], ...removals);
 }
 
 export const refreshInspector = () => popup.isOpen() && refresh();

@@ -18,10 +18,13 @@ let [overlay, tiles, isMoving, isSteered, thingsKnown] = [null, null, false, fal
 function allBounds() {
   const places = [
     ...[...tables.targets.values(), ...tables.stations.values(), ...tables.vehicles.values()].map((each) => each.at),
-    ...[...tables.zones.values()].flatMap((zone) => zone.outline),
     ...(mission().fence ?? []),
   ];
-  return L.latLngBounds(places.filter(Boolean).map(toGlobe));
+  const work = L.latLngBounds(places.filter(Boolean).map(toGlobe));
+  // Official zones lie all round for many kilometres, and must not shrink the work to a dot.
+  const around = work.pad(1);
+  const corners = [...tables.zones.values()].flatMap((zone) => zone.outline.map(toGlobe));
+  return corners.filter((corner) => around.contains(corner)).reduce((bounds, corner) => bounds.extend(corner), work);
 }
 
 function showAll() {

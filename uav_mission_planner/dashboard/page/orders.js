@@ -80,6 +80,11 @@ export function askToRemove(id) {
   ask(`Remove ${id}?`, ["It is not visited again."], "Remove it", remove);
 }
 
+export function askToRemoveZone(id) {
+  const remove = () => give({ event: "remove_no_fly", details: { id } }, `Remove ${id}`);
+  ask(`Remove the no-fly zone ${id}?`, ["Vehicles will fly through it. Make sure that it is clear."], "Remove it", remove);
+}
+
 byId("question-no").onclick = () => (question.hidden = true);
 byId("start").onclick = askToStart;
 byId("resume").onclick = () => askToResume();

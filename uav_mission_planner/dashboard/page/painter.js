@@ -60,8 +60,9 @@ function ground(pen, view, labels) {
   }
   for (const [id, zone] of tables.zones) {
     outlineOf(pen, view, zone);
-    symbols.zone(pen);
-    labels.push({ text: id, at: view.at(zone.outline[0]), gap: zone.radius * view.perMetre + 4, font: "700 12px", colour: BAD });
+    if (zone.closed) symbols.zone(pen);
+    else symbols.openZone(pen);
+    labels.push({ text: zone.limits ? `${id} (${zone.limits})` : id, at: view.at(zone.outline[0]), gap: zone.radius * view.perMetre + 4, font: "700 12px", colour: BAD });
   }
 }
 

@@ -99,6 +99,9 @@ export function zone(pen, dashes = []) {
   stroke(pen, BAD, 2, dashes);
 }
 
+/** One that does not hold now, or not at the heights that are flown. */
+export const openZone = (pen) => stroke(pen, BAD, 1.5, LATER);
+
 export function legend() {
   const dot = (colour) => (pen) => target(pen, 0, 0, 7, colour);
   const line = (...how) => (pen) => (trace(pen, [[-11, 0], [11, 0]]), stroke(pen, ...how));
@@ -111,6 +114,7 @@ export function legend() {
     ["Unserved", (pen) => cross(pen, 0, 0, 7)],
     ["Station", (pen) => station(pen, 0, 0, true)],
     ["No-fly", (pen) => (circle(pen, 0, 0, 8), zone(pen))],
+    ...([...tables.zones.values()].some((each) => !each.closed) ? [["Not in force", (pen) => (circle(pen, 0, 0, 8), openZone(pen))]] : []),
     ...(mission().fence ? [["Fence", line(INK, 2, FENCE)]] : []),
     ["On board", line(BLUE, 2.5)],
     ["Later", line(BLUE, 1.5, LATER)],

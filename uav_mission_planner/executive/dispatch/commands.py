@@ -58,7 +58,9 @@ class Commands:
         """One launch for each vehicle that is ready now."""
         hindered = {uav.id: why for uav in self._fleet if (why := self._fleet.hindrance(uav))}
         listed = "; ".join(f"{name}: {why}" for name, why in hindered.items())
-        if len(hindered) == len(self._fleet.by_id):
+        # A zone's time runs from the start too, so one over every pad must not prevent that.
+        is_waiting = any(map(readiness.stands_in_a_zone, self._fleet))
+        if len(hindered) == len(self._fleet.by_id) and not is_waiting:
             raise RefusedError(f"no vehicle is ready ({listed})")
         for uav in self._fleet:
             if not (readiness.why_no_go(uav) or uav.telemetry.taken_over):

@@ -12,7 +12,7 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.executive.state.uploads import Upload
-from uav_mission_planner.flightplan.geofence import geofence, with_rally_points
+from uav_mission_planner.flightplan.geofence import boundaries, fitted_geofence, with_rally_points
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model.fleet import (
     Assignment,
@@ -81,16 +81,29 @@ class Uplink:
         )
         if legs and not uav.on_sortie:
             assignment = replace(assignment, arming_token=uav.state.permit.token)
-        if legs and legs[0].action == WaypointAction.TAKE_OFF and not fleet.mission.idealised:
-            assignment = replace(assignment, geofence=geofence(fleet.mission, self._frame))
-            assignment = with_rally_points(assignment, uav.travel, uav.home_alt)
+        if legs and not fleet.mission.idealised:
+            assignment = self._with_safety_net(assignment, uav, legs)
         if legs:
-            self._tell_of_emergency(uav, legs[-1])
+            self._tell_of_emergency(uav, legs)
         uav.uploads.begin(Upload(assignment, fleet.clock.watched, fleet.clock.watched), legs)
         self._outbox.outputs.assignments.append(assignment)
 
-    def _tell_of_emergency(self, uav: Aircraft, landing: Leg) -> None:
-        fleet, before = self._fleet, uav.latest_legs()
+    def _with_safety_net(
+        self, assignment: Assignment, uav: Aircraft, legs: Sequence[Leg]
+    ) -> Assignment:
+        path = [legs[0].origin.xy, *(leg.place.xy for leg in legs)]
+        if legs[0].action == WaypointAction.TAKE_OFF:
+            room = uav.telemetry.limit(LimitKind.FENCE_ITEMS)
+            parts = fitted_geofence(uav.travel, path[1:], room and int(room.value)).parts
+            uav.geofence.set(parts)
+            assignment = with_rally_points(assignment, uav.travel, uav.home_alt)
+        elif not uav.geofence.make_way_for(path):
+            return assignment
+        fence, replaces = boundaries(uav.geofence.parts, self._frame), uav.geofence.must_replace
+        return replace(assignment, geofence=fence, replaces_geofence=replaces)
+
+    def _tell_of_emergency(self, uav: Aircraft, legs: Sequence[Leg]) -> None:
+        fleet, before, landing = self._fleet, uav.latest_legs(), legs[-1]
         if landing.station and before and before[-1].station is None:
             self._outbox.tell(f"{uav.id} can reach {landing.station} after all, and lands there")
         if landing.crosses_corridors:
@@ -99,7 +112,11 @@ class Uplink:
         if landing.station is None:
             place = "{:.6f}, {:.6f}".format(*self._frame.to_global(*landing.place.xy))
             text = f"{uav.id} can reach no station, and will land at {place}; keep it clear"
-            self._outbox.tell(text, Level.ERROR)
+            if waits := sum(leg.hold for leg in legs[-2:-1]):
+                text += f". It waits there for up to {waits / 60:.0f} min first"
+            is_told = before and before[-1].station is None and before[-1].place == landing.place
+            if not (waits and is_told):
+                self._outbox.tell(text, Level.ERROR)
         elif not fleet.mission.station_by_id[landing.station].open:
             text = f"{uav.id} can reach no open station, and will land at {landing.station}"
             self._outbox.tell(f"{text}; clear its pad", Level.ERROR, finding="closed_station")

@@ -262,6 +262,9 @@ class Replanner:
         ):
             return True
         # The commitments were not checked against a newer zone, closure or wind either.
+        planned_round = {zone.id for zone in pending.snapshot.mission.no_fly}
+        if any(zone.id not in planned_round for zone in fleet.zones.coming):
+            return True
         return _conditions(fleet.mission) != _conditions(pending.mission_then)
 
     def _misses_a_target(self, pending: Pending, plan: Plan) -> bool:

@@ -99,7 +99,7 @@ def _is_sound(live: LiveSortie, fleet: FleetState, policy: Policy) -> bool:
 
 
 def for_planning(fleet: FleetState, policy: Policy) -> Mission:
-    mission = policy.as_planned(fleet.mission)
+    mission = fleet.zones.for_planning(policy.as_planned(fleet.mission))
     vehicles = map(policy.planned_vehicle, fleet)
     safety = replace(mission.safety, reserve=fleet.margins.planned)
     return replace(mission, vehicles=tuple(vehicles), safety=safety)

@@ -12,11 +12,13 @@ from uav_mission_planner.model.recent_ids import RecentIds
 class Updates:
     def __init__(self, fleet: FleetState, outbox: Outbox, replans: ReplanQueue) -> None:
         self._fleet, self._outbox, self._replans = fleet, outbox, replans
-        self._removed = RecentIds()
+        self._removed, self._removed_zones = RecentIds(), RecentIds()
 
     def take(self, update: Update, *, quietly: bool = False) -> bool:
         fleet = self._fleet
         if isinstance(update, events.RemoveTarget) and update.id in self._removed:
+            return True
+        if isinstance(update, events.RemoveNoFly) and update.id in self._removed_zones:
             return True
         try:
             mission = admitted(fleet.mission, update, fleet.deconfliction.allocations)
@@ -39,6 +41,12 @@ class Updates:
             case events.UpdateTarget(name, {"priority": priority}):
                 if priority > fleet.mission.target_by_id[name].priority:
                     self._note_urgency(name, priority)
+            case events.AddNoFly():
+                (added,) = {*mission.zones} - {*fleet.mission.zones}
+                self._removed_zones.discard(added.id)
+                update = events.AddNoFly(added)
+            case events.RemoveNoFly(name):
+                self._removed_zones.add(name)
         fleet.change(mission)
         if not quietly:
             self._outbox.tell(f"accepted '{_describe(update)}'")
@@ -77,3 +85,5 @@ def _describe(update: Update) -> str:
             return f"station {name} opened"
         case events.AddNoFly(zone):
             return f"new no-fly zone {zone.id}"
+        case events.RemoveNoFly(name):
+            return f"no-fly zone {name} removed"

@@ -45,6 +45,7 @@ class FlightLog:
         self._placed: dict[str, Placed] = {}
         self._removed: dict[str, float] = {}
         self._zones: list[tuple[float, Zone]] = []
+        self._removed_zones: list[tuple[float, str]] = []
         self._followed_at = -math.inf
 
     def note(
@@ -68,8 +69,10 @@ class FlightLog:
 
     def change(self, mission: Mission, now: float) -> None:
         before, self._mission = self._mission, mission
-        if mission.no_fly is not before.no_fly:
-            self._zones += ((now, zone) for zone in mission.no_fly if zone not in before.no_fly)
+        if mission.no_fly is not before.no_fly or mission.dormant is not before.dormant:
+            were, are = {*before.zones}, {*mission.zones}
+            self._zones += ((now, zone) for zone in mission.zones if zone not in were)
+            self._removed_zones += ((now, zone.id) for zone in before.zones if zone not in are)
         if mission.targets is before.targets:
             return
         for target in mission.targets:
@@ -101,4 +104,5 @@ class FlightLog:
             dict(self._placed),
             dict(self._removed),
             tuple(self._zones),
+            tuple(self._removed_zones),
         )

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.zones import depth_in
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.commitment import visits_as_planned
 from uav_mission_planner.executive.replanning.snapshot import arrival
@@ -55,12 +56,23 @@ class NeglectWatch:
         fleet = self._fleet
         if len(fleet.history.at(target.id)) >= (target.max_visits or math.inf):
             return None
+        if self._waits_for_a_zone(target):
+            return None
         if not self._is_in_reach(target):
             obstruction = Airspace.of(fleet.mission).obstruction(target.xy)
             return obstruction or "no battery lasts for the way there and back"
         if self._policy.is_too_long_unseen(last_seen):
             return "the vehicles and batteries that are left do not stretch to it"
         return None
+
+    def _waits_for_a_zone(self, target: Target) -> bool:
+        """One that ends in time to visit it again."""
+        mission = self._fleet.mission
+        places = (target.xy, *(station.place.xy for station in mission.stations))
+        return any(
+            end < (mission.duration or math.inf) and any(depth_in(zone, at) for at in places)
+            for zone, end in self._fleet.zones.ends.items()
+        )
 
     def _is_in_reach(self, target: Target) -> bool:
         fleet = self._fleet

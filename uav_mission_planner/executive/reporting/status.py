@@ -12,6 +12,7 @@ from uav_mission_planner.executive.replanning.payloads import payloads_in_words
 from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import BOOTS_WITHIN, Aircraft
 from uav_mission_planner.executive.state.fleet import GIVEN_UP_AFTER, FleetState
+from uav_mission_planner.executive.state.readiness import stands_in_a_zone
 from uav_mission_planner.model.fleet import NO_FIX, Order, WaypointAction
 from uav_mission_planner.model.operator import (
     NOT_READY_YET,
@@ -26,6 +27,7 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
 
 _SHORT_SORTIE = 60.0  # s
+_ZONE_AWAITED_FOR = 3600.0  # s, in a mission without a duration
 _GO_AWAITED_FOR = 600.0  # s, before the mission may end without that vehicle
 
 
@@ -35,11 +37,13 @@ def fleet_status(fleet: FleetState, policy: Policy, *, planning: bool, replans: 
     due += [fleet.now for uav in fleet if uav.legs and uav.legs[0].is_gate]
     # Silence is timed by the watched clock, which stands still while a simulation strides.
     due += [fleet.now for uav in fleet if uav.silent and uav.silent_for < 2 * GIVEN_UP_AFTER]
+    due.append(fleet.zones.changes_at)
+    is_over = started and not planning and all(_is_done(fleet, uav) for uav in fleet)
     return FleetStatus(
         mission_time=fleet.now,
         started=started,
         busy=planning or any(uav.uploads.pending and not uav.silent for uav in fleet),
-        finished=started and not planning and all(_is_done(fleet, uav) for uav in fleet),
+        finished=is_over and not _waits_for_a_zone(fleet),
         quiet_for=max(0.0, min(due, default=math.inf) - fleet.now),
         replans=replans,
         swaps=len(fleet.batteries.swaps),
@@ -126,6 +130,20 @@ def wants_go(fleet: FleetState, uav: Aircraft) -> bool:
     if fleet.is_go_overdue(uav):
         return fleet.lacks_only_a_go(uav) and not fleet.past_duration
     return bool(uav.queue) and not (uav.state.swap_at or fleet.hindrance(uav))
+
+
+def _waits_for_a_zone(fleet: FleetState) -> bool:
+    """Work may go on when a zone ends, or when one that keeps vehicles down is removed."""
+    mission = fleet.mission
+    if not (fleet.zones.ends or mission.no_fly) or fleet.past_duration:
+        return False
+    able = [
+        u for u in fleet if u.station and not (u.state.is_recalled or fleet.has_had_its_sortie(u))
+    ]
+    if mission.duration and any(map(stands_in_a_zone, able)):
+        return True
+    until = mission.duration or fleet.now + _ZONE_AWAITED_FOR
+    return bool(able) and any(end < until for end in fleet.zones.ends.values())
 
 
 def _is_done(fleet: FleetState, uav: Aircraft) -> bool:

@@ -20,6 +20,7 @@ from uav_mission_planner.executive.state.readiness import all_checks
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
+from uav_mission_planner.model.zone_words import limits_in_words
 
 Tables = dict[str, dict[str, Any]]
 """Rows by table and key, fit for JSON. Among changes, None is a row that has gone."""
@@ -85,8 +86,12 @@ class DashboardTables:
                     self._put("targets", target.id, about | self._policy.target_details(target))
             self._targets = mission.target_by_id
         if self._is_new("mission", "", mission):
-            for zone in mission.no_fly:
-                self._put("zones", zone.id, {"outline": zone.outline, "radius": zone.radius})
+            self._keep_only("zones", {zone.id: zone for zone in mission.zones})
+            for zones, closed in ((mission.no_fly, True), (mission.dormant, False)):
+                for zone in zones:
+                    shape = {"outline": zone.outline, "radius": zone.radius}
+                    state = {"closed": closed, "limits": limits_in_words(zone)}
+                    self._put("zones", zone.id, shape | state)
             origin = Frame(mission.origin).origin
             row = {
                 "name": mission.name,

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.airspace.travel import TimedRoute, Travel
 from uav_mission_planner.checking.checker import way_home_faults
 from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
 from uav_mission_planner.executive.routes.spare import not_ruled_out, spare_charge
+from uav_mission_planner.executive.routes.waiting import waiting_place
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.mission import Point, Zone
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Situation, VehicleState
 
@@ -83,7 +84,10 @@ class Homing:
                 return (1, way.time)
             return (2, way.time)
 
-        for way in sorted(self._ways(kept) or self._ways_through_corridors(kept), key=rank):
+        ways = self._ways(kept) or self._ways_through_corridors(kept)
+        if not ways and self._fleet.mission.no_fly and not uav.travel.is_windbound:
+            return self._while_no_station_is_clear(kept)
+        for way in sorted(ways, key=rank):
             if legs := self._checked(way):
                 if way.charge < _ALL_BUT_EMPTY:
                     legs = self._landing_short(legs, len(kept))
@@ -92,16 +96,11 @@ class Homing:
 
     def waiting(self, kept: list[Leg], seconds: float) -> list[Leg]:
         """`kept`, a wait of `seconds` or as long as the charge allows, and the way down."""
-        live, uav = self._live, self._uav
+        live = self._live
         place, _ = live.end_of(kept)
         hover = live.new_leg(place, place)
         legs = self.after([*kept, hover], for_good=math.isinf(seconds))
-        fleet, ends = self._fleet, live.end_of(legs)[1]
-        spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
-        spare = (spare - fleet.margins.slack) * uav.gauge.least_endurance
-        legs[len(kept)] = replace(
-            legs[len(kept)], hold=max(0.0, min(seconds, spare, _LONGEST_WAIT))
-        )
+        legs[len(kept)] = replace(legs[len(kept)], hold=min(seconds, self._time_to_spare(legs)))
         return legs
 
     def _time_to_land(self, place: Point, station: str, winds: Winds | None) -> float:
@@ -146,17 +145,59 @@ class Homing:
                 ways.append(_Way(station.id, station.open, legs, time, charge))
         return ways
 
-    def _out_of_zones(self, kept: list[Leg]) -> list[Leg]:
-        """`kept`, and on to the nearest edge if that ends where it may not be."""
+    def _while_no_station_is_clear(self, kept: list[Leg]) -> list[Leg]:
+        """It waits as near to one as the zones allow, and lands there when its charge says so."""
+        live, uav, travel = self._live, self._uav, self._uav.travel
+        place, time = live.end_of(kept)
+        pads = {name: travel.above_pad(name) for name in uav.allocation.pads}
+        for name, above in pads.items():
+            # To come down again clears the zone sooner than to climb on and fly out of it.
+            if _is_in_corridor(place, above) and travel.airspace.is_forbidden(above.xy):
+                ground = above._replace(alt=travel.mission.station_by_id[name].place.alt)
+                return [*kept, self._descent(place, ground, time, name)]
+        legs = live.levelled(kept)
+        place, time = live.end_of(legs)
+        clear = corridors.travel_clear_of(travel, self._corridors, place.xy, place.xy)
+        spots = (waiting_place(clear, name) for name in pads)
+        ways = [(clear.leg(place, spot), spot) for spot in spots if spot]
+        way, spot = min(ways, key=lambda each: each[0].time, default=(TimedRoute(math.inf), place))
+        if math.isinf(way.time):
+            legs = self._out_of_zones(legs)
+            place, time = live.end_of(legs)
+            way, spot = TimedRoute(0.0), place
+        for corner in (*(Point(*xy, spot.alt) for xy in way.via), spot):
+            if (length := math.dist(place, corner)) > 0:
+                delay = travel.kinematics(stops=True).delay((place.xy, corner.xy))
+                takes = travel.leg_time(length, 0, 0.0, stops=True, delay=delay)
+                time += takes
+                legs = [*legs, replace(live.new_leg(place, corner), travel_time=takes, due=time)]
+                place = corner
+        wait, ground = live.new_leg(spot, spot), spot._replace(alt=uav.home_alt)
+        legs = [*legs, wait, self._descent(spot, ground, time, None)]
+        if self.landing_charge(legs) < self._fleet.margins.last_resort:
+            return self._landing_short(self._out_of_zones(kept), len(kept))
+        return [*legs[:-2], replace(wait, hold=self._time_to_spare(legs)), legs[-1]]
+
+    def _time_to_spare(self, legs: list[Leg]) -> float:
+        fleet, uav, ends = self._fleet, self._uav, self._live.end_of(legs)[1]
+        spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
+        spare = (spare - fleet.margins.slack) * uav.gauge.least_endurance
+        return max(0.0, min(spare, _LONGEST_WAIT))
+
+    def _out_of_zones(self, kept: list[Leg], others: tuple[Zone, ...] = ()) -> list[Leg]:
+        """`kept`, and on to the nearest edge if that ends where it may not be, or in `others`."""
         live, travel = self._live, self._uav.travel
-        if not travel.airspace.is_forbidden(live.end_of(kept)[0].xy):
+        mission = travel.mission.with_zones((*travel.mission.no_fly, *others))
+        if not Airspace.of(mission, travel.allocation.keep_out).is_forbidden(
+            live.end_of(kept)[0].xy
+        ):
             return kept
         legs = live.levelled(kept)
         place, time = live.end_of(legs)
         allocation = corridors.allocation_clear_of(
             travel.mission, self._uav.id, travel.allocation, self._corridors
         )
-        edge = Point(*Airspace.of(travel.mission, allocation.keep_out).way_out(place.xy), place.alt)
+        edge = Point(*Airspace.of(mission, allocation.keep_out).way_out(place.xy), place.alt)
         takes = travel.leg_time(math.dist(place, edge), 0, 0.0, stops=True)
         return [*legs, replace(live.new_leg(place, edge), travel_time=takes, due=time + takes)]
 
@@ -216,6 +257,8 @@ class Homing:
                 flown.append(leg.cut_at(left / takes))
                 break
             flown.append(leg)
+        if low := self._fleet.zones.low:
+            flown = self._out_of_zones(flown, low)
         place, time = live.end_of(flown)
         return [*flown, self._descent(place, place._replace(alt=uav.home_alt), time, None)]
 

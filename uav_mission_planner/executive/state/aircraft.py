@@ -16,6 +16,7 @@ from uav_mission_planner.executive.estimation.gauge import BatteryReading
 from uav_mission_planner.executive.estimation.pictures import CameraWatch, Evidence
 from uav_mission_planner.executive.estimation.speed import SpeedEstimate
 from uav_mission_planner.executive.estimation.wind import Winds
+from uav_mission_planner.executive.state.geofence import GeofenceOnBoard
 from uav_mission_planner.executive.state.lifecycle import Battery, Lifecycle
 from uav_mission_planner.executive.state.uploads import Uploads
 from uav_mission_planner.flightplan.legs import Leg, first_sortie
@@ -56,7 +57,7 @@ class Aircraft:
         self.allocation = deconfliction.allocations[vehicle.id]
         self.travel = Travel(mission, vehicle, self.allocation)
         self._frame, self._credits = Frame(mission.origin), rules.credits
-        self.state, self.uploads = Lifecycle(), Uploads()
+        self.state, self.uploads, self.geofence = Lifecycle(), Uploads(), GeofenceOnBoard()
         self.gauge, self.camera = ChargeEstimate(vehicle.type), CameraWatch(self._frame)
         self.speed, self.airflow = SpeedEstimate(), Airflow()
         self.fit(())
@@ -320,7 +321,7 @@ class Aircraft:
         """Changes whenever the checkpoint is worth keeping again."""
         uploads = (self.uploads.last_revision, self.uploads.order)
         parts = (self.state.signature(), self.camera.signature(), len(self.legs), uploads)
-        return (*parts, self.gauge.signature(), _kept_of(self))
+        return (*parts, self.gauge.signature(), self.geofence.signature(), _kept_of(self))
 
     def checkpoint(self) -> dict[str, Any]:
         """What it has to know again after a restart, as plain data."""
@@ -331,6 +332,7 @@ class Aircraft:
             "camera": self.camera.checkpoint(),
             "drain": self.gauge.factor,
             "gauge": self.gauge.checkpoint(),
+            "geofence": self.geofence.checkpoint(),
             "legs": [leg.to_data() for leg in self.legs],
             "passed": sorted(self._passed),
             "last_revision": self.uploads.last_revision,
@@ -346,6 +348,8 @@ class Aircraft:
         self.state.resume(saved["state"], away)
         self.camera.resume(**saved["camera"])
         self.gauge.resume(saved["charge"], saved["drain"], saved.get("gauge", {}))
+        if "geofence" in saved:
+            self.geofence.resume(saved["geofence"])
         self.legs = list(map(Leg.from_data, saved["legs"]))
         offered = {r: list(map(Leg.from_data, legs)) for r, legs in saved["offered"]}
         ids = (leg.id for legs in (self.legs, *offered.values()) for leg in legs)

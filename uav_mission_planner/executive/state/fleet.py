@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.zones import Band
 from uav_mission_planner.executive.estimation.wind import WindEstimate
 from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
 from uav_mission_planner.executive.state.batteries import BatterySupply, Shelf
 from uav_mission_planner.executive.state.history import History
+from uav_mission_planner.executive.state.zones import ZoneSchedule
 from uav_mission_planner.model.clock import MissionClock
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.mission import Mission, Target
@@ -73,6 +76,13 @@ class FleetState:
         """Targets that must not wait, and since when."""
         self.removed: dict[str, tuple[Target, float]] = {}
         """Targets that count in the score until the time at which they were removed."""
+        allocations = self.deconfliction.allocations.values()
+        self.zones = ZoneSchedule(
+            Band.of(mission, (each.layer for each in allocations if not each.grounded)),
+            max((uav.travel.energy.longest_endurance() for uav in self), default=0.0),
+        )
+        if (at_first := self.zones.applied(mission, 0.0)) is not mission:
+            self.change(at_first)
 
     def __iter__(self) -> Iterator[Aircraft]:
         return iter(self.by_id.values())
@@ -134,6 +144,12 @@ class FleetState:
         )
 
     def change(self, mission: Mission) -> None:
+        """Also to be called when the zones' times say so. Its zones are closed as they hold."""
+        before, mission = self.mission, self.zones.applied(mission, self.now, self.mission.no_fly)
+        # A zone that is added for later passes through `no_fly`, and outdates no leg.
+        is_same = {*mission.no_fly} == {*before.no_fly}
+        if is_same and mission.airspace_revision != before.airspace_revision:
+            mission = replace(mission, airspace_revision=before.airspace_revision)
         self.mission = mission
         for uav in self:
             uav.learn(mission)

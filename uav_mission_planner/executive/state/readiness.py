@@ -79,7 +79,8 @@ def _room_for_fence(limit: Limit | None, needed: int) -> Check:
     room = f"is {limit.value:g} corners, and the mission has {needed}"
     if needed <= limit.value:
         return Check(name, CheckResult.PASSED, room)
-    return Check(name, CheckResult.FAILED, f"{room}, so it flies without; draw simpler zones")
+    fits = "so the outlines nearest each sortie are simplified to fit, and the rest left out"
+    return Check(name, CheckResult.PASSED, f"{room}, {fits}")
 
 
 def _farthest(uav: Aircraft) -> float:
@@ -117,6 +118,11 @@ def hindrance(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     if not uav.on_sortie:
         return _misplacement(uav) or _beyond_its_limits(uav)
     return _beyond_its_limits(uav) or (None if uav.legs else _traffic_to_cross(uav, fleet))
+
+
+def stands_in_a_zone(uav: Aircraft) -> bool:
+    station, travel = uav.station, uav.travel
+    return station is not None and travel.airspace.is_forbidden(travel.above_pad(station).xy)
 
 
 def why_no_go(uav: Aircraft) -> str | None:
@@ -157,7 +163,7 @@ def _misplacement(uav: Aircraft) -> str | None:
     if uav.telemetry.armed and not uav.uploads.pending:
         return "armed on the ground"
     pad = uav.travel.above_pad(uav.station).xy
-    if uav.travel.airspace.is_forbidden(pad):
+    if stands_in_a_zone(uav):
         return f"its pad is {uav.travel.airspace.obstruction(pad)}"
     east, north = pad[0] - uav.place.x, pad[1] - uav.place.y
     if math.hypot(east, north) > _ON_PAD and not uav.travel.mission.idealised:

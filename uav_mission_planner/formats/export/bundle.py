@@ -6,10 +6,12 @@ from functools import cached_property
 from pathlib import Path
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
+from uav_mission_planner.flightplan.geofence import SMALLEST_BOARD
 from uav_mission_planner.formats.export import crew_sheet, features, ground_stations, maps, table
 from uav_mission_planner.formats.export.uploads import UnflyableError, Upload, keeps_to, uploads_of
 from uav_mission_planner.formats.sorties import sorties_of
 from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.periods import ALL_THE_TIME
 from uav_mission_planner.model.plan import Plan
 
 _OF_A_SORTIE = {"plan": ground_stations.plan_text, "waypoints": ground_stations.waypoints_text}
@@ -43,6 +45,16 @@ class Bundle:
         """For the sorties that are exported."""
         mission, has_allocations = self._mission, keeps_to(self._allocations, self.sorties)
         yield from crew_sheet.cautions(mission, has_allocations=has_allocations)
+        if any(zone.period != ALL_THE_TIME for zone in mission.no_fly):
+            yield (
+                "Some no-fly zones hold only at times. A sortie keeps clear of those only if it "
+                "takes off at its planned time."
+            )
+        if left_out := max((each.zones_left_out for each in self._uploads), default=0):
+            yield (
+                f"A geofence holds {SMALLEST_BOARD} corners, so it lacks up to {left_out:,} of the "
+                "no-fly zones in reach, the furthest from its sortie. The routes keep clear of all."
+            )
         longest = max(self._uploads, key=ground_stations.item_count, default=None)
         if longest and (count := ground_stations.item_count(longest)) > _SMALL_BOARD:
             holds = f"many PX4 boards hold {_SMALL_BOARD}, and many ArduPilot boards about 650"

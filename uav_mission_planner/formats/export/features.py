@@ -9,6 +9,7 @@ from typing import NamedTuple
 from uav_mission_planner.formats.sorties import Sortie
 from uav_mission_planner.model.mission import XY, Mission, Point
 from uav_mission_planner.model.plan import Plan
+from uav_mission_planner.model.zone_words import limits_in_words
 
 _CIRCLE_CORNERS = 48
 
@@ -55,10 +56,10 @@ def ground_features(mission: Mission, plan: Plan) -> Iterator[Feature]:
         else:
             facts["note"] = reasons.get(target.id) or "the plan leaves it out"
         yield Feature("target", target.id, [target.xy], facts)
-    for zone in mission.no_fly:
-        yield Feature(
-            "no_fly", zone.id, zone.outline, {"radius": zone.radius} if zone.radius else {}
-        )
+    for zone in mission.zones:
+        facts = {"radius": zone.radius} if zone.radius else {}
+        facts |= {"holds": words} if (words := limits_in_words(zone)) else {}
+        yield Feature("no_fly", zone.id, zone.outline, facts)
     if mission.fence:
         yield Feature("fence", "fence", mission.fence, {})
 

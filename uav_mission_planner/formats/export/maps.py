@@ -3,11 +3,16 @@
 import html
 import json
 from collections.abc import Iterable, Sequence
-from itertools import cycle
+from itertools import cycle, pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+import numpy as np
+import shapely
+from shapely.geometry.polygon import orient
+
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.outlines import polygons
 from uav_mission_planner.formats.export.features import Feature
 from uav_mission_planner.formats.palette import DANGER, VEHICLE_COLOURS
 from uav_mission_planner.formats.validation import VERSION
@@ -30,16 +35,50 @@ def geojson_text(mission: Mission, features: Iterable[Feature]) -> str:
     for feature in features:
         geometry: dict[str, Any]
         if feature.is_area:
-            geometry = {"type": "Polygon", "coordinates": [_positions(feature.ring(), frame)]}
+            geometry = _geometry("Polygon", _positions(feature.ring(), frame))
         elif feature.role == "route":
             line = _positions(feature.places, frame, frame.origin.alt)
-            geometry = {"type": "LineString", "coordinates": line}
+            geometry = _geometry("LineString", line)
         else:
             geometry = {"type": "Point", "coordinates": _positions(feature.places, frame)[0]}
         properties = {"role": feature.role, "id": feature.id, **feature.facts}
         rows.append({"type": "Feature", "properties": properties, "geometry": geometry})
     data = {"type": "FeatureCollection", "version": VERSION, "name": mission.name, "features": rows}
     return json.dumps(data, allow_nan=False) + "\n"
+
+
+def _geometry(kind: str, positions: list[tuple[float, ...]]) -> dict[str, Any]:
+    """Cut where it crosses the antimeridian, as RFC 7946 asks."""
+    places = np.array(positions)
+    places[:, 0] = np.unwrap(places[:, 0], period=360)
+    if np.abs(places[:, 0]).max() <= 180:
+        return {"type": kind, "coordinates": [positions] if kind == "Polygon" else positions}
+    if kind == "LineString":
+        return {"type": "MultiLineString", "coordinates": _cut_line(places)}
+    whole = shapely.make_valid(shapely.Polygon(places))
+    halves = [
+        [(shapely.get_coordinates(orient(part).exterior) - (shift, 0)).round(_DECIMALS).tolist()]
+        for shift in (-360, 0, 360)
+        for part in polygons(whole.intersection(shapely.box(shift - 180, -90, shift + 180, 90)))
+    ]
+    return {"type": "MultiPolygon", "coordinates": halves}
+
+
+def _cut_line(places: Any) -> list[list[list[float]]]:
+    """`places` have longitudes that go on beyond 180 degrees."""
+
+    def wrapped(place: Any, turn: int) -> list[float]:
+        return [round(value, _DECIMALS) for value in (place[0] - 360 * turn, *place[1:])]
+
+    turns = np.round(places[:, 0] / 360).astype(int).tolist()
+    lines = [[wrapped(places[0], turns[0])]]
+    for (a, b), (before, turn) in zip(pairwise(places), pairwise(turns), strict=True):
+        if turn != before:
+            crossing = a + (b - a) * (180 * (before + turn) - a[0]) / (b[0] - a[0])
+            lines[-1].append(wrapped(crossing, before))
+            lines.append([wrapped(crossing, turn)])
+        lines[-1].append(wrapped(b, turn))
+    return lines
 
 
 def kml_text(mission: Mission, features: Iterable[Feature]) -> str:

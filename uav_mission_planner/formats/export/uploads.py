@@ -10,11 +10,12 @@ from typing import NamedTuple
 from uav_mission_planner.airspace import travel as airspace
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.zones import Band
 from uav_mission_planner.checking.separation import check_separation
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE
 from uav_mission_planner.flightplan.building import legs_for
-from uav_mission_planner.flightplan.geofence import geofence, with_rally_points
+from uav_mission_planner.flightplan.geofence import boundaries, fitted_geofence, with_rally_points
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.formats.sorties import Sortie
 from uav_mission_planner.mavlink.items import flaw
@@ -34,6 +35,8 @@ class Upload(NamedTuple):
     home: tuple[float, float, float]
     """Latitude, longitude and height above the sea."""
     assignment: Assignment
+    zones_left_out: int = 0
+    """Of the geofence, for lack of room."""
 
 
 class _Travel(airspace.Travel):
@@ -53,14 +56,15 @@ def uploads_of(
     mission: Mission, sorties: Sequence[Sortie], allocations: Mapping[str, Allocation]
 ) -> list[Upload]:
     frame, uploads = Frame(mission.origin), []
-    travels = {v.id: _Travel(mission, v, allocations[v.id]) for v in mission.vehicles}
-    fence, has_rallies = geofence(mission, frame), keeps_to(allocations, sorties)
+    band, has_rallies = Band.of(mission), keeps_to(allocations, sorties)
     tracks: defaultdict[str, Track] = defaultdict(Track)
     for sortie in sorties:
-        vehicle, pad, travel = sortie.vehicle, sortie.origin, travels[sortie.vehicle.id]
+        vehicle, pad = sortie.vehicle, sortie.origin
+        travel = _Travel(_during(sortie, mission, band), vehicle, allocations[vehicle.id])
         if fault := _gap_in(sortie, mission):
             raise UnflyableError(f"{vehicle.id} {fault}")
         legs = _legs(sortie, travel, tracks[vehicle.id])
+        fence = fitted_geofence(travel, [pad.xy, *(leg.place.xy for leg in legs)], None)
         assignment = Assignment(
             vehicle.id,
             sortie.number,
@@ -68,19 +72,29 @@ def uploads_of(
             Order.FLY,
             vehicle.type.speed,
             tuple(leg.waypoint(vehicle, frame, pad.alt) for leg in legs),
-            fence,
+            boundaries(fence.parts, frame),
         )
         if has_rallies:
             assignment = with_rally_points(assignment, travel, pad.alt)
         if fault := flaw(assignment):
             raise UnflyableError(f"sortie {sortie.number} of {vehicle.id} cannot be sent: {fault}")
         home = (*frame.to_global(*pad.xy), frame.origin.alt + pad.alt)
-        uploads.append(Upload(sortie, home, assignment))
+        uploads.append(Upload(sortie, home, assignment, fence.left_out))
     # An aircraft may wait elsewhere than the checker takes it to, which matters if timing does.
     pieces = {name: track.pieces for name, track in tracks.items()} if mission.keeps_apart else {}
     if loss := next(check_separation(mission.safety, pieces), None):
         raise UnflyableError(f"as autopilots would fly it, {loss.text}")
     return uploads
+
+
+def _during(sortie: Sortie, mission: Mission, band: Band) -> Mission:
+    """With the zones that are in the fleet's way at any time of the sortie."""
+    return mission.closing(
+        lambda zone: (
+            band.meets(zone, mission)
+            and bool(zone.period.spans(mission.starts, sortie.start, sortie.end))
+        )
+    )
 
 
 def keeps_to(allocations: Mapping[str, Allocation], sorties: Sequence[Sortie]) -> bool:

@@ -14,8 +14,8 @@ from uav_mission_planner.formats.field.marks import words
 
 _SEPARATORS = ",;\t| "
 _HEADER_WITHIN = 50  # rows that are not empty
-_LAT = {"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "纬度", "широта"}
-_LON = {"lon", "long", "lng", "longitude", "longitud", "longitudine", "lange", "laenge"} | {
+LAT = {"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad", "纬度", "широта"}
+LON = {"lon", "long", "lng", "longitude", "longitud", "longitudine", "lange", "laenge"} | {
     "langengrad",
     "laengengrad",
     "经度",
@@ -96,7 +96,7 @@ def _columns(form: str, cells: Sequence[str]) -> tuple[int, ...]:
         names = _SHAPES if form == "wkt" else _PAIRS
         return tuple(i for i, parts in enumerate(headings) if "".join(parts) in names)[:1]
     found = []
-    for own, other in ((_LAT, _LON), (_LON, _LAT)) if form == "degrees" else ("xy", "yx"):
+    for own, other in ((LAT, LON), (LON, LAT)) if form == "degrees" else ("xy", "yx"):
         fits = [
             (len(parts), index)
             for index, parts in enumerate(headings)
@@ -157,6 +157,6 @@ def _why_no_table(text: str) -> str:
     if seen & {"address", "addresses", "street", "adresse", "strasse", "postcode"}:
         return "has addresses, which are not looked up; add columns `lat` and `lon`"
     return (
-        "is not a QGroundControl, Mission Planner, KML or GeoJSON file, nor a table with columns "
-        "`lat` and `lon`; save it as one of those"
+        "is not a QGroundControl, Mission Planner, KML, GeoJSON or airspace file, nor a table with "
+        "columns `lat` and `lon`; save it as one of those"
     )

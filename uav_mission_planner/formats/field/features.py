@@ -7,6 +7,7 @@ from typing import Literal
 
 from uav_mission_planner.formats.document import Node, Spot
 from uav_mission_planner.formats.errors import Complaint, InputError, quoted
+from uav_mission_planner.formats.field.airspace_rules import Rules
 
 MAX_FEATURES = 100_000
 MAX_PLACES = 1_000_000
@@ -30,7 +31,7 @@ class Feature:
     name: str = ""
     holes: tuple[Places, ...] = ()
     radius: float | None = None
-    """Makes a point a circle."""
+    """Makes a point a circle, and a line that is to be avoided a strip."""
     height: float | None = None
     """Above the ground or the place of take-off, and never above sea level."""
     datum: float | None = None
@@ -39,10 +40,18 @@ class Feature:
     keys: Mapping[str, str] = field(default_factory=dict)
     """Those of a target, as text: which of them count depends on the mission's kind."""
     in_metres: bool = False
+    is_obstacle: bool = False
+    """Its words say that it is a thing, such as a mast or a cable, and no piece of airspace."""
+    may_be_a_target: bool = False
+    """It is taken for an obstacle only by what it is, such as a mast, which may be inspected."""
+    edge_error: float = 0.0
+    """How far the true edge may lie outside the one that is given."""
+    rules: Rules | None = None
+    """Of a zone in an airspace file."""
 
     @property
     def encloses(self) -> bool:
-        return self.shape == "polygon" or self.radius is not None
+        return self.shape == "polygon" or (self.shape == "point" and self.radius is not None)
 
     @property
     def is_limit(self) -> bool:
@@ -65,12 +74,16 @@ class FieldFile:
     def __init__(self, source: str) -> None:
         self.source = source
         self.format = ""
+        self.part = ""
+        """The name of the file in an archive that is being read."""
         self.features: list[Feature] = []
         self.left: Counter[str] = Counter()
         """What a mission has no use for, and how often it came."""
         self.faults: list[Complaint] = []
         """What was meant to be a place, and could not be read."""
         self.warnings: list[Complaint] = []
+        self.unread: list[Complaint] = []
+        """What has a place that is not known, such as a network link, and so may hide a hazard."""
         self._places = 0
 
     def on_line(self, line: int) -> Spot:

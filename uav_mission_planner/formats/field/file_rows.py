@@ -9,20 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from uav_mission_planner.formats.document import Node, Spot
-from uav_mission_planner.formats.errors import InputError, quoted
+from uav_mission_planner.formats.errors import InputError, quoted, suggestion
 from uav_mission_planner.formats.field.coordinates import SIZE, parsed
 from uav_mission_planner.formats.field.features import Feature, FieldFile
 from uav_mission_planner.formats.field.ground import Ground
-from uav_mission_planner.formats.field.limits import Limits
+from uav_mission_planner.formats.field.limits import Limits, Reach, refuse_a_grid
 from uav_mission_planner.formats.field.names import Names
 from uav_mission_planner.formats.field.reading import read_field_file
 from uav_mission_planner.formats.field.sights import Sights, target_keys
 from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
+from uav_mission_planner.formats.mission_writer import zone_row
 from uav_mission_planner.formats.text_file import log_warning
 from uav_mission_planner.formats.values import parse_name
 from uav_mission_planner.model.mission import XY, Origin
 
 _PLACE_KEYS = ("x", "y", "lat", "lon", "polygon", "locations")
+_AT_A_STATION = 5.0  # m
 _UNREAD_KEYS = ("window", "sensors", "locations")
 
 Data = dict[str, Any]
@@ -30,8 +32,12 @@ Data = dict[str, Any]
 
 class FileRows:
     def __init__(
-        self, folder: Path, kind: str, origin: Origin | None, elevation: float | None
+        self, folder: Path, kind: str, origin: Origin | None, elevation: float | None, reach: Reach
     ) -> None:
+        self._reach = reach
+        self._observed: dict[Path, Spot] = {}
+        """The files that are named under `targets` or `areas`."""
+        self._avoided: set[Path] = set()
         self._folder, self._kind, self._elevation = folder, kind, elevation
         self._ground = Ground(origin)
         self._files: dict[Path, FieldFile] = {}
@@ -41,7 +47,9 @@ class FileRows:
         """The new rows have the lines of those that they replace."""
         data = dict(data)
         names = Names(_ids(data, "targets") + _ids(data, "areas"))
-        limits = Limits(self._ground, MAX_ROWS, Names(_ids(data, "no_fly")), log_warning)
+        limits = Limits(
+            self._ground, MAX_ROWS, Names(_ids(data, "no_fly")), log_warning, self._elevation
+        )
         for key in ("targets", "areas", "no_fly"):
             if not isinstance(data.get(key), list):
                 continue
@@ -58,12 +66,21 @@ class FileRows:
                 if len(rows) > (most := MAX_TARGETS if key == "targets" else MAX_ROWS):
                     raise spot.error(f"takes `{key}` past {most:,} rows; use a smaller file")
             data[key] = rows
+
+        def append_zones(known: int, spot: Spot) -> None:
+            if (extra := _zone_rows(limits, known)) and isinstance(data.get("no_fly") or [], list):
+                data["no_fly"] = [*(data.get("no_fly") or []), *extra]
+                self._came_from.setdefault("no_fly", []).extend([spot] * len(extra))
+
         if isinstance(data.get("fence"), dict) and "file" in data["fence"]:
             known = len(limits.zones)
             data["fence"] = self._fence(data["fence"], at / "fence", limits)
-            if (extra := _zone_rows(limits, known)) and isinstance(data.get("no_fly") or [], list):
-                data["no_fly"] = [*(data.get("no_fly") or []), *extra]
-                self._came_from.setdefault("no_fly", []).extend([at / "fence"] * len(extra))
+            append_zones(known, at / "fence")
+        # A hazard counts under whichever key its file is named.
+        for path in (path for path in self._observed if path not in self._avoided):
+            known, features = len(limits.zones), map(_as_observed, self._files[path].features)
+            limits.add_zones([each for each in features if each.role == "no_fly"], self._reach)
+            append_zones(known, self._observed[path])
         return data, self._with_lines(at)
 
     def as_written(self, error: InputError) -> InputError:
@@ -105,6 +122,14 @@ class FileRows:
         if path not in self._files:
             self._files[path] = self._load(path, at / "file")
         features = [_as_listed(feature) for feature in self._files[path].features]
+        if at.path[0] in ("targets", "areas"):
+            self._observed.setdefault(path, at)
+        else:
+            self._avoided.add(path)
+        if path in self._observed:
+            features = [*map(_as_observed, features)]
+        if at.path[0] == "no_fly" and (unread := self._files[path].unread):
+            raise InputError(*unread)
         if "id" in row:
             name = parsed(parse_name, row["id"], at / "id")
             features = [
@@ -121,6 +146,7 @@ class FileRows:
         if self._ground.origin is None and not all(each.in_metres for each in file.features):
             remedy = "give it `origin: {lat: ..., lon: ...}`"
             raise at.error(f"the mission has no origin to place this file by; {remedy}")
+        refuse_a_grid(file.features, self._ground, self._reach)
         for column in _UNREAD_KEYS:
             if any(what.lower() == f"the column '{column}'" for what in file.left):
                 file.warn(f"the column `{column}` is not read; give it in the mission's row")
@@ -165,21 +191,33 @@ class FileRows:
         return rows
 
     def _zones(self, row: Data, at: Spot, limits: Limits) -> list[object]:
-        features, defaults = self._read(row, at, "radius")
+        features, defaults = self._read(row, at, "radius", "granted")
+        # What the file does not mark is meant too, unless the mission observes it.
+        is_observed = self._folder / row["file"].strip() in self._observed
+        features = [f for f in features if not self._is_our_own_pin(f)]
+        chosen = [
+            f
+            for f in features
+            if f.role == "no_fly"
+            or (f.role is None and (f.encloses or not is_observed or "radius" in row))
+            or (f.role == "area" and f.role_is_guessed and not is_observed)
+        ]
+        chosen = chosen or _outlines([f for f in features if f.role != "fence"])
         if "radius" in row:
             radius = parsed(SIZE.parse, row["radius"], at / "radius")
-            features = [
-                replace(f, radius=radius) if f.shape == "point" and not f.encloses else f
-                for f in features
-            ]
-        # What the file does not mark may be meant too, and leaving it out is the greater harm.
-        chosen = [f for f in features if f.role == "no_fly" or (f.role is None and f.encloses)]
-        chosen = chosen or _outlines([f for f in features if f.role != "fence"])
+            chosen = [f if f.encloses or f.radius else replace(f, radius=radius) for f in chosen]
+        elif all(f.shape == "point" and not (f.encloses or f.is_obstacle) for f in chosen):
+            chosen = _outlines([replace(f, role=None) for f in chosen])
         _require(chosen, "no polygon or circle; to make circles of points, add a `radius`", at)
         known = len(limits.zones)
-        for feature in chosen:
-            limits.add_zone(feature)
+        limits.add_zones(_with_grants(chosen, row.get("granted"), at / "granted"), self._reach)
         return [{**zone, **defaults} for zone in _zone_rows(limits, known)]
+
+    def _is_our_own_pin(self, feature: Feature) -> bool:
+        """A map of the site shows where the crew stands too."""
+        if feature.role is not None or feature.shape != "point" or feature.encloses:
+            return False
+        return self._ground.distance(feature, self._reach.places) < _AT_A_STATION
 
     def _fence(self, row: Data, at: Spot, limits: Limits) -> Data:
         """The zones that the file marks are part of its fence, as in a ground station."""
@@ -188,9 +226,7 @@ class FileRows:
         chosen = chosen or _outlines([f for f in features if f.role != "no_fly"])
         _require(chosen, "no polygon to stay inside; give another", at)
         limits.set_fence(chosen, [(0.0, 0.0)])
-        for feature in features:
-            if feature.role == "no_fly":
-                limits.add_zone(feature)
+        limits.add_zones([f for f in features if f.role == "no_fly"], self._reach)
         return {"polygon": _polygon(limits.fence or ()), **defaults}
 
 
@@ -198,6 +234,33 @@ def _as_listed(feature: Feature) -> Feature:
     """In a list of targets or masts, one that is called Home is just another."""
     is_named_so = feature.role == "station" and feature.role_is_guessed
     return replace(feature, role=None) if is_named_so else feature
+
+
+def _as_observed(feature: Feature) -> Feature:
+    """Masts in a file of targets are there to be looked at."""
+    if not feature.may_be_a_target:
+        return feature
+    return replace(feature, role=None, may_be_a_target=False, is_obstacle=False)
+
+
+def _with_grants(features: Sequence[Feature], granted: object, at: Spot) -> list[Feature]:
+    """A zone that needs authorisation, and has it, is only shown."""
+    given = granted if isinstance(granted, list) else [] if granted is None else [granted]
+    names = {parsed(parse_name, each, at) for each in given}
+    official = [(f, {f.name, f.rules.identifier}, f.rules.access) for f in features if f.rules]
+    for name in sorted(names):
+        accesses = {access for _, known, access in official if name in known}
+        if not accesses:
+            remedy = suggestion(name, sorted({n for _, known, _ in official for n in known if n}))
+            raise at.error(f"the file has no official zone {quoted(name)}; {remedy}")
+        if accesses == {"prohibited"}:
+            raise at.error(f"{quoted(name)} is prohibited, and cannot be granted; remove it")
+    return [
+        replace(f, rules=f.rules._replace(access="advisory"))
+        if f.rules and f.rules.access == "authorisation" and names & {f.name, f.rules.identifier}
+        else f
+        for f in features
+    ]
 
 
 def _outlines(features: Sequence[Feature]) -> list[Feature]:
@@ -224,12 +287,7 @@ def _ids(data: Data, key: str) -> list[str]:
 
 
 def _zone_rows(limits: Limits, start: int) -> list[Data]:
-    return [
-        {"id": zone.id, **_xy(zone.outline[0]), "radius": zone.radius}
-        if zone.radius
-        else {"id": zone.id, "polygon": _polygon(zone.outline)}
-        for zone in limits.zones[start:]
-    ]
+    return [zone_row(zone) for zone in limits.zones[start:]]
 
 
 def _xy(place: XY) -> Data:

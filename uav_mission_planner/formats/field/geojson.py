@@ -1,52 +1,64 @@
-"""Reads GeoJSON, with the `crs` of its first edition."""
+"""Reads GeoJSON, with what CalTopo adds to it."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Mapping
 from typing import Any
 
-from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
+from pyproj import Transformer
 
 from uav_mission_planner.formats.document import Spot
-from uav_mission_planner.formats.errors import quoted
-from uav_mission_planner.formats.field.coordinates import number, place
-from uav_mission_planner.formats.field.features import (
-    MAX_NESTING,
-    Feature,
-    FieldFile,
-    Place,
-    Places,
-)
+from uav_mission_planner.formats.field.features import MAX_NESTING, FieldFile
+from uav_mission_planner.formats.field.geometries import shapes, transformer
+from uav_mission_planner.formats.field.geozones import is_ed318, read_ed318
 from uav_mission_planner.formats.field.json_values import mapping, rows, too_deep
 from uav_mission_planner.formats.field.marks import Marks
 
-_SHAPES = ("point", "linestring", "polygon")
+# CalTopo's classes of feature that have no place of their own.
+_PLACELESS = ("folder", "operationalperiod", "resource", "subject", "configuredlayer", "mapfolder")
 
 
 def read_geojson(data: object, file: FieldFile) -> None:
     file.format = "GeoJSON"
-    _read_object(data, Spot(file.source), file, None)
+    _read_object(data, Spot(file.source), file, None, {})
 
 
-def _read_object(data: object, at: Spot, file: FieldFile, crs: Transformer | None) -> None:
+def _read_object(
+    data: object, at: Spot, file: FieldFile, crs: Transformer | None, folders: Mapping[str, str]
+) -> None:
     if len(at.path) > MAX_NESTING:
         raise too_deep(file.source)
     if isinstance(data, list):
+        titled = (each for each in data if _class_of(each) == "folder")
+        own = {str(each.get("id")): str(each["properties"].get("title")) for each in titled}
         for index, each in enumerate(data):
-            _read_object(each, at / index, file, crs)
+            _read_object(each, at / index, file, crs, {**folders, **own} if folders else own)
         return
     item = mapping(data, at)
     if item.get("crs"):
-        crs = _transformer(item["crs"], at / "crs")
+        crs = transformer(item["crs"], at / "crs")
     if "features" in item:
-        _read_object(rows(item["features"], at / "features"), at / "features", file, crs)
-        return
-    properties = item.get("properties")
-    given = list(properties.items()) if isinstance(properties, dict) else []
+        # GIS programs name the collection after its layer.
+        layer = {"": item["name"]} if isinstance(item.get("name"), str) else {}
+        _read_object(rows(item["features"], at / "features"), at / "features", file, crs, layer)
+    elif is_ed318(item):
+        read_ed318(item, at, file, crs)
+    elif item.get("geometry") or _class_of(item) not in _PLACELESS:
+        _read_feature(item, at, file, crs, folders)
+
+
+def _read_feature(
+    item: dict[str, Any],
+    at: Spot,
+    file: FieldFile,
+    crs: Transformer | None,
+    folders: Mapping[str, str],
+) -> None:
+    properties = item["properties"] if isinstance(item.get("properties"), dict) else {}
+    given = list(properties.items())
+    around = [folders[key] for key in ("", str(properties.get("folderId", 0))) if key in folders]
     # A feature's own id is often a mere row number, so any name comes before it.
-    marks = Marks(given, file)
+    marks = Marks(given, file, around)
     if not marks.name:
-        marks = Marks([*given, ("id", item.get("id"))], file)
+        marks = Marks([*given, ("id", item.get("id"))], file, around)
     with marks.reading():
         is_feature = "geometry" in item or str(item.get("type")).lower() == "feature"
         geometry, spot = (item.get("geometry"), at / "geometry") if is_feature else (item, at)
@@ -57,70 +69,6 @@ def _read_object(data: object, at: Spot, file: FieldFile, crs: Transformer | Non
             marks.add(feature)
 
 
-def shapes(
-    geometry: object, at: Spot, file: FieldFile, crs: Transformer | None = None
-) -> Iterator[Feature]:
-    if len(at.path) > MAX_NESTING:
-        raise too_deep(file.source)
-    given = mapping(geometry, at)
-    kind = str(given.get("type")).lower()
-    if given.get("crs"):
-        crs = _transformer(given["crs"], at / "crs")
-    if kind == "geometrycollection":
-        for index, each in enumerate(rows(given.get("geometries"), at / "geometries")):
-            yield from shapes(each, at / "geometries" / index, file, crs)
-    elif kind.removeprefix("multi") in _SHAPES:
-        coordinates = rows(given.get("coordinates"), at / "coordinates")
-        for part in coordinates if kind.startswith("multi") else [coordinates]:
-            if part:
-                yield _shape(kind.removeprefix("multi"), part, at, file, crs)
-    elif given:
-        remedy = "use Point, LineString, Polygon, their Multi forms, or GeometryCollection"
-        raise (at / "type").error(f"{quoted(given.get('type'))} is not a geometry; {remedy}")
-
-
-def _shape(kind: str, part: object, at: Spot, file: FieldFile, crs: Transformer | None) -> Feature:
-    inner = at / "coordinates"
-
-    def ring(positions: object) -> Places:
-        return tuple(_position(each, inner, crs) for each in rows(positions, inner, 1))
-
-    if kind == "point":
-        if len(rows(part, inner)) > 2 and rows(part, inner)[2] not in ("0", "0.0", None):
-            file.leave("heights above sea level")
-        return Feature(at, "point", ring([part]))
-    if kind == "linestring":
-        return Feature(at, "line", ring(part))
-    outer, *holes = map(ring, rows(part, inner))
-    return Feature(at, "polygon", outer, holes=tuple(holes))
-
-
-def _position(position: object, at: Spot, crs: Transformer | None) -> Place:
-    x, y = (number(each, at) for each in rows(position, at, 2)[:2])
-    if crs is not None:
-        x, y = crs.transform(x, y)
-    elif max(abs(x), abs(y)) > 360:
-        raise at.error(
-            f"{x:.10g}, {y:.10g} is not in degrees, and the file has no `crs`; "
-            "save it in WGS 84 (EPSG:4326)"
-        )
-    return place(y, x, at)
-
-
-def _transformer(crs: Any, at: Spot) -> Transformer | None:
-    """Only a code is taken: any other description could make PROJ open files."""
-    given = mapping(crs.get("properties"), at) if isinstance(crs, dict) else {"name": crs}
-    name = str(given.get("name") or f"EPSG:{given.get('code')}")
-    if re.search(r"CRS:?84|EPSG\D+(4326|4979)$|^WGS ?84$", name, re.I):
-        return None
-    unknown = at.error(f"{quoted(name)} is not a known system; save it in WGS 84 (EPSG:4326)")
-    code = re.search(r"(EPSG|ESRI)\b.*?\b([0-9]{4,6})$", name[:200], re.I)
-    if code is None:
-        raise unknown
-    try:
-        source = CRS.from_authority(code[1].upper(), code[2])
-        if not (source.is_projected or source.is_geographic):
-            raise unknown
-        return Transformer.from_crs(source, "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise unknown from None
+def _class_of(feature: object) -> str:
+    properties = feature.get("properties") if isinstance(feature, dict) else None
+    return str(properties.get("class")).lower() if isinstance(properties, dict) else ""

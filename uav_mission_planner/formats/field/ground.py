@@ -1,6 +1,7 @@
 """Lays features out on flat ground, as shapes in metres."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +9,11 @@ import numpy as np
 import shapely
 
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.outlines import Geometry, polygons
+from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.field.features import Feature, Place, Places
 from uav_mission_planner.formats.values import MAX_DISTANCE
 from uav_mission_planner.model.mission import XY, Origin
-
-Geometry = Any
-"""One of shapely's."""
 
 REACH = 0.98 * MAX_DISTANCE  # m; leaves room for an outline to grow
 DECIMALS = 7  # of a degree, as in MAVLink
@@ -21,6 +21,8 @@ _WINDOW = 5.0  # degrees of latitude, which is beyond the reach
 _LONGEST_EDGE = 0.05  # degrees; an edge that is straight on a map bends by under 1 m in this
 _JUMP = 300.0  # degrees; a longer edge crosses the antimeridian, rather than the whole map
 _HAIRLINE = 0.5  # m
+_CHORDS = 1.02  # takes the sides of a rounded corner outside its arc
+_FEW_CORNERS, _MANY_CORNERS, _MOST_CROSSINGS = 200, 2000, 2000
 _ROUND_WITHIN = 0.02  # of the radius
 
 
@@ -52,12 +54,17 @@ class Ground:
 
     def region(self, feature: Feature) -> Geometry:
         """What it surely encloses: a circle's corners lie on it, and holes are left out."""
-        if feature.radius is not None:
+        if feature.shape == "point" and feature.radius is not None:
             return _in_reach(shapely.Point(self.point(feature)).buffer(feature.radius))
         region = self._inside(feature, feature.places)
         for hole in feature.holes:
             region = region.difference(self._inside(feature, hole))
         return self._flat(feature, region)
+
+    def holes(self, feature: Feature) -> Geometry:
+        return self._flat(
+            feature, shapely.union_all([self._inside(feature, hole) for hole in feature.holes])
+        )
 
     def cover(self, feature: Feature) -> Geometry:
         """All that a polygon or line may be meant to enclose, however its edge is tangled."""
@@ -67,9 +74,11 @@ class Ground:
             if cover.is_empty or cover.area > _HAIRLINE**2:
                 return cover
         edge = shapely.LineString([*corners, corners[0]])
+        if _is_too_tangled(corners):
+            return self._flat(feature, edge.convex_hull).buffer(_HAIRLINE, quad_segs=2)
         faces = shapely.polygonize(shapely.get_parts(shapely.union_all([edge])))
         parts = (self._flat(feature, shapely.union_all(faces)), self._flat(feature, edge))
-        return shapely.union_all([part.buffer(_HAIRLINE, quad_segs=2) for part in parts])
+        return shapely.union_all([widened(part, _HAIRLINE) for part in parts])
 
     def too_far(self, feature: Feature) -> str:
         """What to say of a feature that is out of reach."""
@@ -87,7 +96,11 @@ class Ground:
     def _inside(self, feature: Feature, ring: Places) -> Geometry:
         if len(ring) < 3:
             return shapely.Polygon()
-        mended = shapely.make_valid(shapely.Polygon(self._on_map(feature, ring)))
+        corners = self._on_map(feature, ring)
+        if _is_too_tangled(corners):
+            fault = "crosses itself thousands of times; list the corners in order round the edge"
+            raise InputError(feature.problem(fault))
+        mended = shapely.make_valid(shapely.Polygon(corners))
         return shapely.union_all(polygons(mended))
 
     def _on_map(self, feature: Feature, places: Places) -> Any:
@@ -114,14 +127,39 @@ class Ground:
         return _in_reach(shape)
 
     def _projected(self, corners: Any) -> Any:
-        points = [self._frame.to_local(lat, lon) for lon, lat in corners.tolist()]
-        return np.array(points).reshape(-1, 2)
+        return self._frame.all_to_local(corners[:, 1], corners[:, 0])
+
+    def distance(self, feature: Feature, places: Sequence[XY]) -> float:
+        """From the nearest of `places` to the box round it, which is never more than the truth."""
+        corners = self._on_map(feature, feature.places)
+        flat = shapely.box(*corners.min(0), *corners.max(0) + 1e-9)
+        if not feature.in_metres:
+            flat = shapely.transform(shapely.segmentize(flat, 2 * _LONGEST_EDGE), self._projected)
+        away = float(shapely.MultiPoint(places).distance(flat.convex_hull))
+        return away - (feature.radius or 0.0) - feature.edge_error
 
 
-def polygons(shape: Geometry) -> list[Geometry]:
-    """Its parts that have an area, the largest first."""
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
+def widened(shape: Geometry, by: float) -> Geometry:
+    """It holds all that is within `by` of `shape`, and little more."""
+    # Detail that the widening hides would only make it slow.
+    detail = by / 100 if shapely.get_num_coordinates(shape) < _MANY_CORNERS else max(by / 10, 1.0)
+    rough = shapely.simplify(shape, detail, preserve_topology=shape.area > 0)
+    return rough.buffer((by + detail) * _CHORDS, quad_segs=4)
+
+
+def _is_too_tangled(corners: Any) -> bool:
+    """Whether it crosses itself so often that untangling would take minutes, by a sample."""
+    if len(corners) < _FEW_CORNERS:
+        return False
+    edges = shapely.linestrings(np.stack([corners, np.roll(corners, 1, axis=0)], axis=1))
+    sample = edges[np.random.default_rng(0).integers(len(edges), size=_FEW_CORNERS)]
+    tree = shapely.STRtree(edges)
+    allowed, crossings = _MOST_CROSSINGS * 2 * len(sample) / len(edges), 0
+    for edge in sample:
+        crossings += len(tree.query(edge, "crosses"))
+        if crossings > allowed:
+            return True
+    return False
 
 
 def _in_reach(shape: Geometry) -> Geometry:

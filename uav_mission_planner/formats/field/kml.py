@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import shapely
+
 from uav_mission_planner.formats.document import Spot
 from uav_mission_planner.formats.errors import quoted
 from uav_mission_planner.formats.field.coordinates import height_or_none, number, place
@@ -20,6 +22,8 @@ _LEFT = {
     "track": "recorded tracks",
     "model": "3D models",
 }
+_MAY_HIDE_A_HAZARD = ("networklink", "groundoverlay", "track", "model")
+_DJI_ABOVE_GROUND = {"relativetostartpoint", "abovegroundlevel", "realtimefollowsurface"}
 _GEOMETRIES = ("point", "linestring", "linearring", "polygon")
 
 
@@ -28,22 +32,41 @@ def read_kml(text: str, file: FieldFile) -> None:
     if root.tag not in (*_ROOTS, *_LEFT):
         fault = f"is XML that begins with {quoted(root.tag)}, not KML; save it as KML or GeoJSON"
         raise file.on_line(root.line).error(fault)
-    _read_element(root, (), file)
+    modes = {each.text.lower() for each in root.find("heightmode", "executeheightmode")}
+    _read_element(root, (), file, bool(modes) and modes <= _DJI_ABOVE_GROUND)
 
 
-def _read_element(element: Element, folders: tuple[str, ...], file: FieldFile) -> None:
+def _read_element(
+    element: Element, folders: tuple[str, ...], file: FieldFile, has_heights: bool
+) -> None:
+    """`has_heights` if those of DJI's waypoints are above the take-off or the ground."""
     if element.tag == "placemark":
-        _read_placemark(element, folders, file)
+        _read_placemark(element, folders, file, has_heights)
     elif element.tag in _LEFT:
-        file.leave(_LEFT[element.tag])
+        _leave(element, Marks([("name", element.text_of("name"))], file, folders), file)
     else:
-        inner = (*folders, element.text_of("name")) if element.tag == "folder" else folders
+        is_folder = element.tag in ("folder", "document")
+        inner = (*folders, element.text_of("name")) if is_folder else folders
         for child in element.children:
-            _read_element(child, inner, file)
+            _read_element(child, inner, file, has_heights)
 
 
-def _read_placemark(placemark: Element, folders: tuple[str, ...], file: FieldFile) -> None:
+def _leave(element: Element, marks: Marks, file: FieldFile) -> None:
+    file.leave(_LEFT[element.tag])
+    if element.tag in _MAY_HIDE_A_HAZARD:
+        text = f"is among the {_LEFT[element.tag]}; save what it shows as polygons, or remove it"
+        error = file.on_line(element.line).error(f"{quoted(marks.name or element.tag)} {text}")
+        if marks.may_be_a_limit:
+            raise error
+        file.unread += error.problems
+
+
+def _read_placemark(
+    placemark: Element, folders: tuple[str, ...], file: FieldFile, has_heights: bool
+) -> None:
     properties = [(tag, placemark.text_of(tag)) for tag in ("name", "address")]
+    if height := placemark.text_of("executeheight") or placemark.text_of("height"):
+        properties.append(("agl" if has_heights else "altitude", height))
     properties += [
         (data.attributes.get("name", ""), data.text_of("value") or data.text)
         for data in placemark.find("data", "simpledata")
@@ -51,18 +74,26 @@ def _read_placemark(placemark: Element, folders: tuple[str, ...], file: FieldFil
     marks = Marks(properties, file, folders)
     others = list(placemark.find(*_LEFT))
     for other in others:
-        file.leave(_LEFT[other.tag])
+        _leave(other, marks, file)
     with marks.reading():
         found = [_shape(each, file) for each in placemark.find(*_GEOMETRIES)]
         if not found and not others:
             text = "has no coordinates; add them, as addresses are not looked up"
             raise file.on_line(placemark.line).error(text)
-        has_outline = any(feature.shape == "polygon" for feature in found)
+        outlines = [f.places for f in found if f.shape == "polygon" and len(f.places) > 2]
         for feature in found:
-            if has_outline and feature.shape == "point":
+            if feature.shape == "point" and _is_label(feature, outlines, marks):
                 file.leave("pins that label a polygon")
             else:
                 marks.add(feature)
+
+
+def _is_label(pin: Feature, outlines: list[Places], marks: Marks) -> bool:
+    """Beside a zone, a pin may be a hazard of its own."""
+    if not marks.may_be_a_limit:
+        return bool(outlines)
+    hulls = (shapely.MultiPoint(each).convex_hull for each in outlines)
+    return any(hull.intersects(shapely.Point(pin.places[0])) for hull in hulls)
 
 
 def _shape(geometry: Element, file: FieldFile) -> Feature:

@@ -13,7 +13,6 @@ from uav_mission_planner.formats.document import Spot
 from uav_mission_planner.formats.errors import UNPRINTABLE, InputError, quoted, suggestion
 from uav_mission_planner.formats.field.coordinates import HIGHEST, SIZE, parsed
 from uav_mission_planner.formats.field.features import Feature, FieldFile, Role, TooLargeError
-from uav_mission_planner.formats.field.ground import as_circle
 from uav_mission_planner.formats.quantities import LENGTH, TIME, Quantity
 
 TARGET_KEYS = (
@@ -27,21 +26,33 @@ TARGET_KEYS = (
     "closes",
 )
 _NAMES = ("id", "name", "title", "label", "bezeichnung", "nom", "nombre", "incidentname", "address")
-_HINTS = ("role", "type", "kind", "category")
+_HINTS = ("role", "type", "kind", "category", "class", "layer", "folder", "markersymbol")
 _OUR_HEIGHTS = ("alt", "height")
+_OTHER_HEIGHTS = ("altitude", "elevation")
 _ABOVE_GROUND = ("agl", "altagl", "altitudeagl", "heightagl", "relalt", "relativealt")
-KNOWN_KEYS = frozenset((*_NAMES, *_HINTS, *_ABOVE_GROUND, *_OUR_HEIGHTS, "radius", "spacing")) | {
-    key.replace("_", "") for key in TARGET_KEYS
-}
+_OTHERS = ("radius", "spacing", "altitudemode")
+KNOWN_KEYS = frozenset(
+    (*_NAMES, *_HINTS, *_ABOVE_GROUND, *_OUR_HEIGHTS, *_OTHER_HEIGHTS, *_OTHERS)
+) | {key.replace("_", "") for key in TARGET_KEYS}
 
 _ROLES: dict[str, Role] = {role.replace("_", ""): role for role in get_args(Role)}
 _NOT_IMPORTED = ("route", "pad", "takeoff", "observe", "land", "swap")
-_NO_FLY = r"no ?fly|no ?go|nfz|tfr|keep ?out|exclusions?|restricted|prohibited|obstacles?"
-_FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)|fences?(?=( \d+)?$)"
-_AREA = r"(search|survey) (area|sector|grid)s?"
+_NO_FLY = (
+    r"no ?fly|no ?go|nfzs?|tfrs?|keep ?out|exclusions?|restricted|prohibited|forbidden|avoid"
+    r"|geo ?zones?|danger (area|zone)s?|flugverbot\w*|sperrgebiete?"
+)
+_OBSTACLE = r"obstacles?|obstructions?|hazards?|hindernis(se)?"
+_TALL_THING = (
+    r"masts?|cranes?|pylons?|antennas?|chimneys?|(wind )?turbines?|(radio|cell|comms) towers?"
+    r"|power ?lines?|cable ?(way|car)s?|zip ?lines?|(overhead|high voltage) (line|cable|wire)s?"
+)
+_FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)"
+_BARE_FENCE = r"(\w+ )?fences?( \d+)?"
+_AREA = r"(search|survey) (area|sector|grid)s?|assignment"
 _STATION = r"(home|base|launch|take ?off|station)( (point|site|pad|position))?( \d+)?"
+_PRIORITIES = {"low": "1", "medium": "2", "high": "3"}  # as CalTopo has them
 _HEIGHT = Quantity(LENGTH, -HIGHEST, HIGHEST)
-_UNITS = {*LENGTH.units, *TIME.units, "feet", "meters", "metres", "sec", "seconds", "minutes"}
+_UNITS = {*LENGTH.units, *TIME.units, "nm", "feet", "meters", "metres", "sec", "seconds", "minutes"}
 
 
 def words(text: str) -> list[str]:
@@ -59,7 +70,8 @@ def key_and_unit(heading: str) -> tuple[str, str]:
     """`Last seen (min)` gives `lastseen` and `min`."""
     parts = words(heading)
     units = [part for part in parts[1:] if part in _UNITS]
-    return "".join(part for part in parts if part not in units), units[-1] if units else ""
+    unit = units[-1] if units else ""
+    return "".join(part for part in parts if part not in units), "nmi" if unit == "nm" else unit
 
 
 class Marks:
@@ -68,7 +80,9 @@ class Marks:
     def __init__(
         self, properties: Iterable[tuple[str, object]], file: FieldFile, folders: Sequence[str] = ()
     ) -> None:
-        self._file, self._folders = file, folders
+        self._file = file
+        names = (*reversed(folders), PurePath(file.part).stem, PurePath(file.source).stem)
+        self._around = [*map(_phrase, filter(None, names))]
         self._given = _by_key(properties)
         self.name = next((self._given[key] for key in _NAMES if key in self._given), "")
         self._role_word = "".join(words(self._given.get("role", "")))
@@ -76,6 +90,10 @@ class Marks:
         types = (_phrase(self._given[key]) for key in _HINTS if key in self._given)
         if self.role is None and any(re.fullmatch("no ?fly( ?zone)?|nfz", each) for each in types):
             self.role = "no_fly"
+
+    @property
+    def may_be_a_limit(self) -> bool:
+        return (self.role or self._guess_for_outline()) in ("no_fly", "fence")
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -85,7 +103,7 @@ class Marks:
         except TooLargeError:
             raise
         except InputError as error:
-            if (self.role or self._guess_for_outline()) in ("no_fly", "fence"):
+            if self.may_be_a_limit or self._is_tall_thing():
                 raise
             lead = f"{quoted(self.name)}: " if self.name else ""
             self._file.reject(InputError(*(p._replace(text=lead + p.text) for p in error.problems)))
@@ -100,26 +118,35 @@ class Marks:
             remedy = suggestion(given["role"], get_args(Role))
             self._file.warn(f"the role {quoted(given['role'])} is not known; {remedy}", at)
         feature = _closed(feature)
-        if feature.shape == "point":
+        if feature.shape == "point" or self.role in (None, "no_fly"):
             feature = replace(feature, radius=self._size("radius", at))
-        elif self.role == "no_fly" and (radius := self._size("radius", at)):
-            feature = as_circle(feature, radius)
         role = self.role or self._guess(feature)
-        if role in ("no_fly", "fence") and feature.shape == "point" and not feature.encloses:
+        if role is None and self._is_tall_thing():
+            role, feature = "no_fly", replace(feature, may_be_a_target=True)
+        if role == "no_fly":
+            feature = self._as_hazard(feature)
+        elif role == "fence" and feature.shape == "point" and not feature.encloses:
             text = "is a lone point; give it a `radius`, or make it a polygon with one id"
-            if self.role:
-                raise at.error(f"{quoted(self.name or role)} {text}")
-            self._file.reject(
-                at.error(f"{quoted(self.name)} is among the no-fly zones, but {text}")
-            )
-            return
-        if role is None and feature.shape == "point" and self._suggests_a_zone(feature):
-            text = "is taken as a target; if it is to be avoided, give it a radius and role no_fly"
+            raise at.error(f"{quoted(self.name or role)} {text}")
+        elif role == "fence":
+            feature = replace(feature, shape="polygon") if feature.shape == "line" else feature
+        elif role is None and feature.shape == "point" and feature.encloses:
+            text = "is taken as a target; if it is to be avoided, give it the role no_fly"
             self._file.warn(f"{quoted(self.name or 'this')} {text}", at)
         keys = {key: given[bare] for key in TARGET_KEYS if (bare := key.replace("_", "")) in given}
-        height = None if role in ("no_fly", "fence") else self._height(feature)
+        if word := _PRIORITIES.get(keys.get("priority", "").lower()):
+            keys["priority"] = word
+        is_limit = role in ("no_fly", "fence") and not feature.may_be_a_target
+        height = None if is_limit else self._height(feature)
         marked = replace(feature, role=role, role_is_guessed=role != self.role, name=self.name)
         self._file.add(replace(marked, keys=keys, height=height, spacing=self._size("spacing", at)))
+
+    def _as_hazard(self, feature: Feature) -> Feature:
+        hints = (*self._own_hints(), *self._around)
+        is_obstacle = self._is_tall_thing() or any(_has(_OBSTACLE, hint) for hint in hints)
+        # A restriction that a mast stands in, or that is listed with obstacles, has its own size.
+        is_obstacle &= not any(_has(_NO_FLY, hint) for hint in self._own_hints())
+        return replace(feature, is_obstacle=is_obstacle)
 
     def has(self, key: str) -> bool:
         """A size of 0 stands for none."""
@@ -131,9 +158,14 @@ class Marks:
     def _height(self, feature: Feature) -> float | None:
         # Only a file that was written for us is sure to mean by `alt` what a mission does.
         is_ours = self.role is not None or feature.in_metres
-        key = next((k for k in (*_ABOVE_GROUND, *_OUR_HEIGHTS * is_ours) if k in self._given), None)
+        # Litchi's is above the take-off or the ground, as this key says.
+        is_litchi = self._given.get("altitudemode") in ("0", "1")
+        sure = (*_ABOVE_GROUND, *_OUR_HEIGHTS * is_ours, *("altitude",) * is_litchi)
+        key = next((k for k in sure if k in self._given), None)
         if key is None:
-            if doubtful := next((k for k in _OUR_HEIGHTS if k in self._given), None):
+            if doubtful := next(
+                (k for k in (*_OUR_HEIGHTS, *_OTHER_HEIGHTS) if k in self._given), None
+            ):
                 self._file.warn(
                     f"`{doubtful}` is left out, as it may be above sea level; name it `agl` if it "
                     "is above the ground"
@@ -146,27 +178,29 @@ class Marks:
             return None
 
     def _guess(self, feature: Feature) -> Role | None:
-        if feature.shape != "point" or feature.encloses:
-            guess = self._guess_for_outline()
-            return guess if feature.encloses or guess == "no_fly" else None
-        if any(re.fullmatch(_STATION, hint) for hint in self._own_hints()):
+        is_spot = feature.shape == "point" and not feature.encloses
+        if is_spot and any(re.fullmatch(_STATION, hint) for hint in self._own_hints()):
             return "station"
-        in_zones = any(_has(_NO_FLY, _phrase(folder)) for folder in self._folders[-1:])
-        return "no_fly" if in_zones else None
+        guess = self._guess_for_outline()
+        if guess == "fence" and feature.shape == "line":
+            # A fence of wire is something to inspect.
+            hints = (*self._own_hints(), *self._around)
+            return guess if any(_has(_FENCE, hint) for hint in hints) else None
+        return guess if feature.encloses or guess == "no_fly" else None
 
     def _guess_for_outline(self) -> Role | None:
-        around = (*reversed(self._folders), PurePath(self._file.source).stem)
-        for hint in (*self._own_hints(), *map(_phrase, around)):
-            if _has(_NO_FLY, hint):
+        for hint in (*self._own_hints(), *self._around):
+            if _has(f"{_NO_FLY}|{_OBSTACLE}", hint):
                 return "no_fly"
-            if _has(_FENCE, hint):
+            if _has(_FENCE, hint) or re.fullmatch(_BARE_FENCE, hint):
                 return "fence"
             if _has(_AREA, hint):
                 return "area"
         return None
 
-    def _suggests_a_zone(self, point: Feature) -> bool:
-        return point.encloses or any(_has(_NO_FLY, hint) for hint in self._own_hints())
+    def _is_tall_thing(self) -> bool:
+        hints = (*self._own_hints(), *self._around)
+        return self.role in (None, "no_fly") and any(_has(_TALL_THING, hint) for hint in hints)
 
     def _own_hints(self) -> list[str]:
         return [_phrase(self._given[key]) for key in (*_HINTS, *_NAMES) if key in self._given]
@@ -197,4 +231,5 @@ def _phrase(text: str) -> str:
 
 
 def _has(pattern: str, phrase: str) -> bool:
-    return re.search(rf"\b({pattern})\b", phrase) is not None
+    """Not where the word before denies it."""
+    return re.search(rf"(?<!\bnon )(?<!\bnot )(?<!\bun )\b({pattern})\b", phrase) is not None

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from uav_mission_planner.airspace.outlines import Geometry, polygons
 from uav_mission_planner.formats.document import Spot
 from uav_mission_planner.formats.errors import quoted
 from uav_mission_planner.formats.field.coordinates import (
@@ -13,7 +14,7 @@ from uav_mission_planner.formats.field.coordinates import (
     place,
 )
 from uav_mission_planner.formats.field.features import Feature, FieldFile, Place, Places, Role
-from uav_mission_planner.formats.field.ground import Geometry, Ground, polygons
+from uav_mission_planner.formats.field.ground import Ground
 from uav_mission_planner.formats.field.json_values import mapping, rows
 from uav_mission_planner.formats.field.mission_items import (
     ABOVE_HOME,

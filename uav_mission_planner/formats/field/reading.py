@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from uav_mission_planner.formats.errors import InputError
-from uav_mission_planner.formats.field import mission_planner, qgc_plan
-from uav_mission_planner.formats.field.archive import SAVE_AS_CSV, kml_within
+from uav_mission_planner.formats.field import geozones, mission_planner, openair, qgc_plan
+from uav_mission_planner.formats.field.archive import SAVE_AS_CSV, documents_within, unzipped
 from uav_mission_planner.formats.field.features import FieldFile
 from uav_mission_planner.formats.field.geojson import read_geojson
 from uav_mission_planner.formats.field.json_values import load_json
@@ -20,7 +20,6 @@ _OTHER_FORMATS = {
     b"\x00\x00\x27\x0a": f"is a shapefile; {_SAVE_AS}",
     b"SQLite format": f"is a database or a GeoPackage; {_SAVE_AS}",
     b"%PDF": f"is a PDF; {_SAVE_AS}",
-    b"\x1f\x8b": "is compressed; unpack it first",
 }
 
 
@@ -34,11 +33,24 @@ def read_field_content(content: bytes, source: str) -> FieldFile:
         if content.startswith(start):
             raise InputError.about(source, fault)
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        file.format = "KMZ"
-        read_kml(_text(kml_within(content, file), file), file)
+        _read_archive(content, file)
     else:
+        content = unzipped(content, source) if content.startswith(b"\x1f\x8b") else content
         _read_text(_text(content, file), file)
     return file
+
+
+def _read_archive(content: bytes, file: FieldFile) -> None:
+    for name, document in documents_within(content, file):
+        # DJI's files have the same waypoints twice, unless the template has none.
+        if name.endswith(".wpml") and file.features:
+            continue
+        file.part = name
+        if name.endswith((".kml", ".wpml")):
+            file.format = "KMZ"
+            read_kml(_text(document, file), file)
+        else:
+            _read_text(_text(document, file), file)
 
 
 def _read_text(text: str, file: FieldFile) -> None:
@@ -53,6 +65,8 @@ def _read_text(text: str, file: FieldFile) -> None:
         read_kml(text, file)
     elif re.match(r"\s*(\{|\[\s*[\[\]{])|(```|//)[^\n]*\n\{", text):
         _read_json(load_json(text, file.source), file)
+    elif openair.is_openair(text):
+        openair.read_openair(text, file)
     elif mission_planner.is_waypoints(text):
         mission_planner.read_waypoints(text, file)
     elif mission_planner.is_outline(text, Path(file.source).suffix.lower()):
@@ -63,14 +77,16 @@ def _read_text(text: str, file: FieldFile) -> None:
 
 def _read_json(data: object, file: FieldFile) -> None:
     first = data[0] if isinstance(data, list) and data else data
-    if isinstance(first, dict) and ("type" in first or "features" in first):
+    if (zones := geozones.ed269_zones(data)) is not None:
+        geozones.read_ed269(zones, file)
+    elif isinstance(first, dict) and ("type" in first or "features" in first):
         if first.get("type") == "Topology" or "spatialReference" in first:
             raise InputError.about(file.source, f"is TopoJSON or Esri JSON; {_SAVE_AS}")
         read_geojson(data, file)
     elif isinstance(data, dict) and qgc_plan.is_plan(data):
         qgc_plan.read_plan(data, file)
     else:
-        fault = "is JSON, but neither GeoJSON nor a QGroundControl plan"
+        fault = "is JSON, but neither GeoJSON, geozones nor a QGroundControl plan"
         raise InputError.about(file.source, f"{fault}; {_SAVE_AS}")
 
 

@@ -10,17 +10,19 @@ import numpy as np
 import shapely
 
 from uav_mission_planner.airspace.coverage import picture_points
+from uav_mission_planner.airspace.outlines import Corners, Geometry, filled, fitted, polygons
 from uav_mission_planner.formats.errors import Complaint
 from uav_mission_planner.formats.field.features import Feature
-from uav_mission_planner.formats.field.ground import REACH, Geometry, Ground, polygons
+from uav_mission_planner.formats.field.ground import REACH, Ground
 from uav_mission_planner.formats.field.names import Names
-from uav_mission_planner.formats.field.outlines import Corners, filled, fitted
 from uav_mission_planner.formats.mission_rows import MAX_TARGETS, TargetKeysRow
 from uav_mission_planner.formats.text_file import Warn
 from uav_mission_planner.formats.validation import validate
 from uav_mission_planner.formats.values import MAX_DISTANCE
 from uav_mission_planner.model.mission import XY
 
+FOOTPRINT = 1.0  # of the height: the short side of a picture, with a lens of about 24 mm
+_SLIVER = 0.001  # of an area; a walked edge that crosses itself leaves such loops
 _PICTURES = 120  # that a spacing is chosen to give
 _LEAST_SPACING = 20.0  # m
 _ROUND_FIGURES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
@@ -46,6 +48,11 @@ class Area:
     corners: Corners
     spacing: float
 
+    def leaves_gaps(self, height: float) -> bool:
+        """Only where the spacing is our choice: a file's own may suit its camera."""
+        is_ours = self.spacing != self.feature.spacing
+        return is_ours and self.spacing > FOOTPRINT * height
+
     def pictures(self) -> list[XY]:
         try:
             return picture_points(self.corners, self.spacing, self.spacing, MAX_TARGETS)
@@ -69,6 +76,7 @@ class Sights:
         is_near = math.hypot(*start) <= REACH
         if feature.shape == "polygon" or (feature.encloses and feature.role == "area"):
             parts = polygons(ground.region(feature))
+            parts = [part for part in parts if part.area >= _SLIVER * parts[0].area]
             self._regions += [(feature, part) for part in parts]
         elif feature.shape == "line" and len(set(feature.places)) > 1:
             parts = [part for part in shapely.get_parts(ground.line(feature)) if part.length]

@@ -9,22 +9,31 @@ from typing import Any
 import shapely
 
 from uav_mission_planner.airspace.geodesy import ground_distance
+from uav_mission_planner.airspace.outlines import polygons
 from uav_mission_planner.airspace.routing import MARGIN, Airspace
 from uav_mission_planner.formats.errors import Complaint, InputError
 from uav_mission_planner.formats.field.features import Feature, FieldFile, Place
-from uav_mission_planner.formats.field.ground import DECIMALS, Ground, polygons
-from uav_mission_planner.formats.field.limits import Limits
+from uav_mission_planner.formats.field.ground import DECIMALS, Ground
+from uav_mission_planner.formats.field.limits import Limits, Reach, refuse_a_grid, within
 from uav_mission_planner.formats.field.names import Names
 from uav_mission_planner.formats.field.outfit import (
+    SPEED,
     USUAL_ENDURANCE,
     USUAL_MAX_HEIGHT,
     Outfit,
     outfit_for,
 )
-from uav_mission_planner.formats.field.sights import Area, Point, Sights, target_keys, unused_keys
+from uav_mission_planner.formats.field.sights import (
+    FOOTPRINT,
+    Area,
+    Point,
+    Sights,
+    target_keys,
+    unused_keys,
+)
 from uav_mission_planner.formats.field.stations import NEAR_THE_WORK, Site, StationFinder
 from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
-from uav_mission_planner.model.mission import XY, Origin
+from uav_mission_planner.model.mission import XY, Origin, VehicleType
 
 KIND = "monitor"
 _LIMIT_CORNERS = 200
@@ -33,6 +42,8 @@ _ALL_CORNERS = 3000  # shared among the zones, as routing slows with each
 _AREA_CORNERS = 60
 _MOST_PICTURES = 600  # that a file's own spacing may give
 _INSETS = (-3 * MARGIN, -1.2 * MARGIN)  # from the fence; the second is for a narrow one
+_LONG_UNSEEN = "24 h"
+_ROOM_FOR_LAYERS = 30.0  # m above the highest target or station, with a margin
 _SAMPLE = 50  # features among which the middle one is looked for
 
 
@@ -48,6 +59,8 @@ class Starter:
     """Each with its other keys, like the areas."""
     areas: Sequence[tuple[Area, dict[str, Any]]]
     limits: Limits
+    zones_within: float | None
+    """The metres from its places beyond which official zones were left out, if any were."""
     left: Sequence[Complaint]
     warnings: Sequence[Complaint]
 
@@ -63,8 +76,10 @@ class _Merger:
         self._features = [feature for file in files for feature in file.features]
         self._left: list[Complaint] = []
         self._warnings: list[Complaint] = []
+        self._far: float | None = None
         origin, self._elevation = _origin(self._features, self._of("station", "rally"))
         self._ground = Ground(origin)
+        refuse_a_grid(self._features, self._ground, Reach([(0.0, 0.0)], 0.0))
 
     def _of(self, *roles: str | None) -> list[Feature]:
         return [feature for feature in self._features if feature.role in roles]
@@ -81,7 +96,7 @@ class _Merger:
             work = _work(points, areas)
             outcome = "so its inside is the area" if work else "and no room inside it for an area"
             self._warn(f"the files have a fence but nothing to observe, {outcome}")
-        airspace = Airspace(limits.zones, limits.fence, MARGIN)
+        airspace = Airspace(limits.closed, limits.fence, MARGIN)
         allowed = [place for place, free in zip(work, airspace.are_free(work), strict=True) if free]
         if barred := len(work) - len(allowed):
             self._warn(
@@ -94,6 +109,9 @@ class _Merger:
         highest = max((keys.get("alt", 0) for _, keys in (*targets, *surveys)), default=0)
         outfit = outfit_for(stations[0].place, allowed, highest, max(s.height for s in stations))
         self._warn_of_raised(outfit)
+        self._warn_of_gaps(areas, outfit)
+        if areas:
+            targets = [(point, _seen_first(point, keys)) for point, keys in targets]
         sources = [PurePath(file.source).name for file in self._files]
         return Starter(
             PurePath(sources[0]).stem,
@@ -105,6 +123,7 @@ class _Merger:
             targets,
             surveys,
             limits,
+            self._far,
             self._left,
             list(dict.fromkeys(self._warnings)),
         )
@@ -125,11 +144,26 @@ class _Merger:
         return points[:room], areas
 
     def _limits(self, work: Sequence[XY]) -> Limits:
-        total = sum(len(feature.places) for feature in self._of("no_fly"))
-        limits = Limits(self._ground, _LIMIT_CORNERS, Names(), self._warnings.append)
-        for feature in self._of("no_fly"):
+        places = [*work, *map(self._ground.point, self._of("station", "rally"))] or [(0.0, 0.0)]
+        reach = Reach(places, SPEED * 60 * USUAL_ENDURANCE)
+        zones = within(reach, self._of("no_fly"), self._ground)
+        if far := len(self._of("no_fly")) - len(zones):
+            self._far = reach.radius
+            self._warn(
+                f"{far:,} official zones are over {reach.radius / 1000:g} km away, and are left "
+                "out; to fly elsewhere, name their file under `no_fly` instead"
+            )
+        total = sum(len(feature.places) for feature in zones)
+
+        def most_corners(feature: Feature) -> int:
             share = _ALL_CORNERS * len(feature.places) // total
-            limits.add_zone(feature, max(_FEWEST_CORNERS, min(_LIMIT_CORNERS, share)))
+            return max(_FEWEST_CORNERS, min(_LIMIT_CORNERS, share))
+
+        warn = self._warnings.append
+        limits = Limits(self._ground, _LIMIT_CORNERS, Names(), warn, self._elevation)
+        heights = (each.height_above(self._elevation) or 0.0 for each in self._features)
+        limits.flown_up_to = max(VehicleType.floor, *heights) + _ROOM_FOR_LAYERS
+        limits.add_zones(zones, reach, most_corners)
         if fences := self._of("fence"):
             limits.set_fence(fences, [*work, *map(self._ground.point, self._of("station"))])
         limits.merge_down(self._source)
@@ -166,6 +200,14 @@ class _Merger:
             sound = {key: text for key, text in feature.keys.items() if key not in faulty}
             return target_keys(replace(feature, keys=sound), KIND, self._elevation)
 
+    def _warn_of_gaps(self, areas: Sequence[Area], outfit: Outfit) -> None:
+        if wide := [area.spacing for area in areas if area.leaves_gaps(outfit.floor)]:
+            self._warn(
+                f"pictures up to {max(wide):g} m apart will not cover the ground: from "
+                f"{outfit.floor:g} m, a usual camera sees about {FOOTPRINT * outfit.floor:.0f} m "
+                "of it. Lower the `spacing`, raise the `floor`, or take a smaller area"
+            )
+
     def _warn_of_raised(self, outfit: Outfit) -> None:
         if outfit.max_height > USUAL_MAX_HEIGHT:
             self._warn(
@@ -178,6 +220,12 @@ class _Merger:
                 f"to go {outfit.farthest / 1000:,.1f} km out and {outfit.floor:g} m up; give your "
                 "vehicles' true endurance before you fly"
             )
+
+
+def _seen_first(point: Point, keys: dict[str, Any]) -> dict[str, Any]:
+    """Among an area's many pictures, a point that has a name would be outbid."""
+    is_named = point.feature.name and point.feature.shape == "point"
+    return {"last_seen": _LONG_UNSEEN, **keys} if is_named else keys
 
 
 def _work(points: Sequence[Point], areas: Sequence[Area]) -> list[XY]:

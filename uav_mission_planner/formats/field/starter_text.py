@@ -5,9 +5,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from uav_mission_planner.formats.errors import UNPRINTABLE, shortened
+from uav_mission_planner.formats.field.features import Feature
 from uav_mission_planner.formats.field.ground import DECIMALS
+from uav_mission_planner.formats.field.limits import OBSTACLE_RADIUS
 from uav_mission_planner.formats.field.outfit import SPEED, USUAL_ENDURANCE, USUAL_MAX_HEIGHT
 from uav_mission_planner.formats.field.starter import KIND, Starter
+from uav_mission_planner.formats.mission_writer import zone_limits
 from uav_mission_planner.formats.validation import VERSION
 from uav_mission_planner.model.mission import XY
 
@@ -78,7 +81,8 @@ def _sights(starter: Starter) -> Iterator[str]:
         yield "areas:  # `spacing` is the distance between pictures"
     for area, keys in starter.areas:
         yield f"  - id: {_scalar(area.id)}"
-        yield f"    spacing: {area.spacing:g} m"
+        gaps = "  # GUESS: too wide for the pictures to cover the ground"
+        yield f"    spacing: {area.spacing:g} m{gaps * area.leaves_gaps(starter.outfit.floor)}"
         yield from (f"    {key}: {_scalar(value)}" for key, value in keys.items())
         yield from _polygon(area.corners, starter, "    ")
 
@@ -86,19 +90,30 @@ def _sights(starter: Starter) -> Iterator[str]:
 def _limits(starter: Starter) -> Iterator[str]:
     if starter.limits.zones:
         yield ""
-        yield "no_fly:  # at every height"
+        yield "no_fly:  # at every height and time, unless it says otherwise"
+    if far := starter.zones_within:
+        yield f"  # GUESS: official zones over {far / 1000:g} km from these places were left out."
     for zone in starter.limits.zones:
+        limits, note = zone_limits(zone), _note(starter.limits.sources[zone.id])
         if zone.radius:
             radius = math.ceil(round(100 * zone.radius, 6)) / 100
             centre = starter.ground.row(zone.outline[0])
-            yield f"  - {_row({'id': zone.id, **centre, 'radius': radius})}"
+            yield f"  - {_row({'id': zone.id, **centre, 'radius': radius, **limits})}{note}"
         else:
-            yield f"  - id: {_scalar(zone.id)}"
+            yield f"  - id: {_scalar(zone.id)}{note}"
+            yield from (f"    {key}: {_scalar(value)}" for key, value in limits.items())
             yield from _polygon(zone.outline, starter, "    ")
     if starter.limits.fence:
         yield ""
         yield "fence:  # every flight stays inside"
         yield from _polygon(starter.limits.fence, starter, "  ")
+
+
+def _note(zone: Feature) -> str:
+    if zone.rules and zone.rules.access == "authorisation":
+        return "  # needs authorisation; once you have it, add `advisory: true`"
+    is_guess = zone.is_obstacle and zone.radius == OBSTACLE_RADIUS
+    return f"  # GUESS: {OBSTACLE_RADIUS:g} m clear of it" * is_guess
 
 
 def _polygon(corners: Sequence[XY], starter: Starter, indent: str) -> Iterator[str]:
@@ -117,6 +132,10 @@ def _scalar(value: object) -> str:
     """Text is quoted wherever any YAML reader might take it for something else."""
     if isinstance(value, Mapping):
         return _row(value)
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_scalar, value)) + "]"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, int | float):
         return f"{value + 0.0:.{DECIMALS}f}".rstrip("0").rstrip(".")
     text = str(value)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from uav_mission_planner.airspace.outlines import Geometry, polygons
 from uav_mission_planner.airspace.routing import MARGIN, Airspace
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.field.features import Feature
-from uav_mission_planner.formats.field.ground import REACH, Geometry, Ground, polygons
+from uav_mission_planner.formats.field.ground import REACH, Ground
 from uav_mission_planner.formats.field.limits import Limits, count_within, zone_shape
 from uav_mission_planner.formats.field.names import Names
 from uav_mission_planner.formats.text_file import Warn
@@ -37,11 +38,11 @@ class Site:
 class StationFinder:
     def __init__(self, ground: Ground, limits: Limits, work: Sequence[XY], warn: Warn) -> None:
         self._ground, self._work, self._warn = ground, work, warn
-        self._airspace = Airspace(limits.zones, limits.fence, MARGIN + _ROUNDING)
+        self._airspace = Airspace(limits.closed, limits.fence, MARGIN + _ROUNDING)
         inside = (
             shapely.Polygon(limits.fence) if limits.fence else shapely.Point(0, 0).buffer(REACH)
         )
-        self._free = inside.difference(shapely.union_all([zone_shape(z) for z in limits.zones]))
+        self._free = inside.difference(shapely.union_all([zone_shape(z) for z in limits.closed]))
         self._names = Names()
 
     def given(self, features: Sequence[Feature], elevation: float | None) -> list[Site]:

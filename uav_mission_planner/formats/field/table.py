@@ -13,9 +13,10 @@ from uav_mission_planner.formats.errors import quoted
 from uav_mission_planner.formats.field.columns import Row, Table, find_table, split_pair
 from uav_mission_planner.formats.field.coordinates import number_or_none, parsed, place
 from uav_mission_planner.formats.field.features import MAX_NESTING, Feature, FieldFile
-from uav_mission_planner.formats.field.geojson import shapes
+from uav_mission_planner.formats.field.geometries import shapes
 from uav_mission_planner.formats.field.json_values import load_json
 from uav_mission_planner.formats.field.marks import KNOWN_KEYS, Marks, key_and_unit, words
+from uav_mission_planner.formats.field.split_degrees import Axis, axes
 from uav_mission_planner.formats.quantities import LENGTH, Quantity
 from uav_mission_planner.formats.values import MAX_DISTANCE
 
@@ -31,10 +32,12 @@ def read_table(text: str, file: FieldFile) -> None:
     if table.form == "xy" and _xy_are_degrees(table):
         file.warn("x and y look like degrees, and are taken as longitude and latitude")
         table = replace(table, form="degrees", columns=table.columns[::-1])
+    pair = axes(table) if table.form == "degrees" else ()
+    used = {*table.columns}.union(*(axis.columns for axis in pair))
     for index, heading in enumerate(table.headings):
-        if heading and index not in table.columns and key_and_unit(heading)[0] not in KNOWN_KEYS:
+        if heading and index not in used and key_and_unit(heading)[0] not in KNOWN_KEYS:
             file.leave(f"the column {quoted(heading)}")
-    rows = [_Row(table, row, file) for row in table.rows if _is_data(row, table)]
+    rows = [_Row(table, pair, row, file) for row in table.rows if _is_data(row, table)]
     for outline, group in itertools.groupby(rows, key=lambda row: row.outline):
         if outline is None:
             for row in group:
@@ -73,8 +76,8 @@ def _xy_are_degrees(table: Table) -> bool:
 
 
 class _Row:
-    def __init__(self, table: Table, row: Row, file: FieldFile) -> None:
-        self._table, self._file = table, file
+    def __init__(self, table: Table, pair: Sequence[Axis], row: Row, file: FieldFile) -> None:
+        self._table, self._axes, self._file = table, pair, file
         self._at = file.on_line(row[0])
         self._cells = [_GUARD.sub("", cell) for cell in row[1]]
         cells = self._cells if table.separator == "," else map(_with_point, self._cells)
@@ -118,7 +121,7 @@ class _Row:
             x, y = (parsed(_COORDINATE.parse, self._in_unit(i), at) for i in table.columns)
             yield Feature(at, "point", ((x, y),), in_metres=True)
         else:
-            pair = cells if table.form == "degrees" else split_pair(cells[0])
+            pair = [axis.text(self._cells, at) for axis in self._axes] or split_pair(cells[0])
             if pair is None:
                 raise at.error(f"{quoted(cells[0])} is not a place; write it as in 47.3977, 8.5456")
             found = place(pair[0], pair[1], at)

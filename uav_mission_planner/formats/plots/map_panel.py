@@ -14,7 +14,8 @@ from uav_mission_planner.formats.plots.canvas import DISTINCT_LOOKS, fitted, loo
 from uav_mission_planner.formats.plots.story import Story, place_at
 from uav_mission_planner.formats.sorties import mission_time
 from uav_mission_planner.model.mission import XY, Mission, Zone
-from uav_mission_planner.model.report import Trace
+from uav_mission_planner.model.report import Flown, Trace
+from uav_mission_planner.model.zone_words import limits_in_words
 
 _LONGEST_NAME, _MOST_NAMES = 24, 40
 _AREA_POINT = re.compile(r".*-\d+")
@@ -78,7 +79,12 @@ def draw_map(axes: Any, mission: Mission, story: Story) -> dict[str, Any]:
         key["no-fly zone, added"] = _draw_zone(axes, zone, hatch="..", ls="--")
     work = axes.dataLim.frozen()
     for zone in mission.no_fly:
-        key["no-fly zone"] = _draw_zone(axes, zone, hatch="////")
+        if zone.is_absolute:
+            key["no-fly zone"] = _draw_zone(axes, zone, hatch="////")
+        else:
+            key["no-fly zone, in part"] = _draw_zone(axes, zone, hatch="/")
+    for zone in mission.dormant:
+        key["advisory zone"] = _draw_zone(axes, zone, fc="none", ls=":")
     if mission.fence:
         key["fence"] = axes.add_patch(
             Polygon(mission.fence, fill=False, ec="0.25", lw=1.5, ls=(0, (7, 3)))
@@ -132,16 +138,26 @@ def _names(mission: Mission, story: Story) -> Iterator[_Name]:
     for station in mission.stations:
         yield _Name(fitted(station.id, _LONGEST_NAME), station.place.xy, is_bold=True)
     for at, zone in flown.added_no_fly:
-        yield _Name(_since(zone.id, at), _top(zone))
+        yield _zone_name(zone, at, flown)
     for name, placed in flown.placed_targets.items():
         yield _Name(_since(name, placed.at), (placed.x, placed.y))
-    for zone in mission.no_fly:
-        yield _Name(fitted(zone.id, _LONGEST_NAME), _top(zone))
+    for zone in mission.zones:
+        yield _zone_name(zone, None, flown)
     names = [name for name in story.targets if name not in flown.placed_targets]
     if len(names) > _MOST_NAMED_POINTS:
         names = [name for name in names if not _AREA_POINT.fullmatch(name)]
     for name in names if len(names) <= _MOST_NAMES else ():
         yield _Name(fitted(name, _LONGEST_NAME), story.targets[name])
+
+
+def _zone_name(zone: Zone, added_at: float | None, flown: Flown) -> _Name:
+    is_timed = added_at is None or zone.period.start is not None
+    lines = [fitted(zone.id, _LONGEST_NAME) if is_timed else _since(zone.id, added_at or 0.0)]
+    removals = (
+        at for at, name in flown.removed_no_fly if name == zone.id and at >= (added_at or 0)
+    )
+    lines += [limits_in_words(zone), *(f"removed at {mission_time(at)}" for at in removals)][:2]
+    return _Name("\n".join(filter(None, lines)), _top(zone))
 
 
 def _since(name: str, time: float) -> str:

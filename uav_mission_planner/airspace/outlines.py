@@ -1,10 +1,9 @@
 """Makes polygons fit for a mission: few corners, no holes, and an edge that keeps off itself."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import shapely
 
-from uav_mission_planner.formats.field.ground import Geometry, polygons
 from uav_mission_planner.model.mission import XY
 
 _CLEARANCE = 0.05  # m between parts of an edge, so that rounding cannot make them cross
@@ -14,6 +13,14 @@ _WORTH_TRYING = 10  # times the corners allowed; shifting an edge of more is slo
 _LEAST_AREA = 0.05  # m²
 
 Corners = tuple[XY, ...]
+Geometry = Any
+"""One of shapely's."""
+
+
+def polygons(shape: Geometry) -> list[Geometry]:
+    """Its parts that have an area, the largest first."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
 
 
 def filled(polygon: Geometry) -> Geometry:
