@@ -16,4 +16,4 @@ Place[] rally_points
 builtin_interfaces/Time not_before   # in the air: uploaded at once, but changed to no sooner than this
 uint32 arming_token          # for a take-off: the vehicle's `arming_token` when the operator gave the go
 float32[] rally_ground_heights       # m above home, of the ground under each rally point; 0 if left out
-bool replaces_geofence       # `geofence` goes up even if it is empty, and even in the air
+bool replaces_geofence       # `geofence` goes up in the air too; it must bar nothing that the one on board allows

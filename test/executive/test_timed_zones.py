@@ -78,7 +78,8 @@ def test_a_removed_zone_leaves_the_geofence_on_board(autopilot):
     report = flight.run()
     assert 100 < min(report.visits["dam"]) < 300
     assert (len(spans_aloft(report)), report.findings) == (1, [])
-    assert not flight.world.autopilots["u1"].store.lists[mav.MAV_MISSION_TYPE_FENCE]
+    (left,) = flight.world.autopilots["u1"].store.lists[mav.MAV_MISSION_TYPE_FENCE]
+    assert left.command == mav.MAV_CMD_NAV_FENCE_CIRCLE_INCLUSION
     assert report.flown.removed_no_fly == ((pytest.approx(100, abs=1), "heli"),)
 
 
@@ -165,3 +166,15 @@ def test_a_real_flight_takes_its_date_from_the_clock():
         executive.set_time(noon.timestamp() + 3600 * hours)
         executive.decide()
         assert executive.mission.no_fly == closed
+
+
+@FLAVOURS
+def test_a_zone_that_ends_during_the_climb_leaves_the_geofence(autopilot):
+    report, _ = flown(valley(during(DAM, None, 8), duration=300.0, autopilot=autopilot))
+    assert report.visits["dam"]
+
+
+def test_the_reserve_is_used_to_wait_for_a_zone_that_is_about_to_end():
+    mission = valley(duration=1000.0)
+    report, _ = flown(mission, (800, AddNoFly(during(replace(OVER_BASE, radius=150), None, 955))))
+    assert (report.stranded_vehicles, 0.12 < report.min_charge < 0.2) == ([], True)

@@ -29,9 +29,10 @@ def test_a_zone_that_ends_leaves_the_geofence_in_flight(
         mission_from(tmp_path, VALLEY + others), binaries(autopilot), tmp_path, stack
     )
     flight.wait_for("ready")
+    flight.say("start")
+    flight.run_until(lambda: flight.witness.sorties[1])
     if autopilot == "ardupilot":
         flight.witness.set(1, FENCE_TYPE=4, FENCE_ENABLE=1)
-    flight.say("start")
     flight.run_until(lambda: flight.executive.report().visits["dam"], within=250)
     assert not flight.told("taken over") + flight.told("refused")
     flight.executive.take_update(AddNoFly(Zone("landing", ((0, 0),), 70)))
@@ -42,3 +43,5 @@ def test_a_zone_that_ends_leaves_the_geofence_in_flight(
     flight.run_until(lambda: flight.executive.status().finished, within=250)
     assert not flight.told("taken over") + flight.told("refused")
     assert (len(flight.witness.sorties[1]), flight.executive.report().stranded_vehicles) == (1, [])
+    flight.run(10)
+    assert not flight.bridge.telemetry()[0].blockers

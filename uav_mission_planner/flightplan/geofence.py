@@ -16,6 +16,7 @@ from uav_mission_planner.model.mission import XY
 
 SMALLEST_BOARD = 64  # corners
 _CLEARANCE = 1.0  # m from a path; routes keep more than that from the true outline
+_FURTHEST = 1e6  # m
 _FEWEST_CORNERS = 4
 _A_CIRCLE = 2  # corners that it takes the room of
 
@@ -35,6 +36,8 @@ class Part(NamedTuple):
         """The least distance from `path` to where it forbids."""
         line = shapely.LineString(path) if len({*path}) > 1 else shapely.Point(path[0])
         shape = self._shape()
+        if self.keep_in and self.radius:
+            return self.radius - max(math.dist(self.outline[0], place) for place in path)
         if self.keep_in:
             return float(shape.exterior.distance(line)) if shape.covers(line) else 0.0
         return float(shape.distance(line)) - self.radius
@@ -58,8 +61,7 @@ def fitted_geofence(travel: Travel, path: Sequence[XY], room: int | None) -> Geo
     A part is only ever simplified so that it forbids more, and never so that it bars the path.
     What still does not fit is left out, the furthest from the path first.
     """
-    mission, room = travel.mission, room or SMALLEST_BOARD
-    reach = travel.type.top_airspeed * travel.energy.longest_endurance()
+    mission, room, reach = travel.mission, room or SMALLEST_BOARD, _reach(travel)
     every = [Part(False, zone.outline, zone.radius) for zone in mission.no_fly]
     every += [Part(True, mission.fence)] if mission.fence else []
     near = (part for part in every if part.keep_in or part.room_beside(path[:1]) <= reach)
@@ -79,6 +81,15 @@ def fitted_geofence(travel: Travel, path: Sequence[XY], room: int | None) -> Geo
         else:
             stuck.add(true)
     return Geofence(tuple(drawn.values()), len(away) - len(drawn))
+
+
+def beyond_reach(travel: Travel, place: XY) -> Part:
+    """A geofence that bars nothing. ArduCopter does not arm with an empty one that is enabled."""
+    return Part(True, (place,), 2 * _reach(travel))
+
+
+def _reach(travel: Travel) -> float:
+    return min(_FURTHEST, travel.type.top_airspeed * travel.energy.longest_endurance())
 
 
 @lru_cache(maxsize=1024)

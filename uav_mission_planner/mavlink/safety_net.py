@@ -43,7 +43,7 @@ class SafetyNet:
         ]
         for store, items in ((FENCE, _geofence_items(assignment)), (RALLY, rally)):
             try:
-                if items or (store == FENCE and assignment.replaces_geofence):
+                if items:
                     yield from self._put(items, store)
                 self._refused.pop(store, None)
             except NoAnswerError:

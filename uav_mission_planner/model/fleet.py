@@ -168,7 +168,7 @@ class Assignment:
     arming_token: int = 0
     rally_ground_heights: tuple[float, ...] = ()
     replaces_geofence: bool = False
-    """Even if `geofence` is empty, and even in the air."""
+    """`geofence` goes up in the air too."""
 
 
 class AssignmentState(IntEnum):

@@ -66,8 +66,13 @@ class Phases:
                     break
         if not plans:
             raise failure or InfeasibleError("no plan keeps clear of the zones while they hold")
-        sense = self._request.mission.policy.sense
-        return max(plans, key=lambda plan: sense * plan.objective.value if plan.objective else 0)
+        return max(plans, key=self._merit)
+
+    def _merit(self, plan: Plan) -> tuple[int, float]:
+        """A plan that leaves tasks out costs less, and is no better for that."""
+        policy = self._request.mission.policy
+        value = plan.objective.value if plan.objective else 0.0
+        return -len(policy.tasks(plan.unserved)), policy.sense * value
 
     def _ways(self) -> Iterator[list[Callable[[], Plan]]]:
         """Of each list, the first that works is taken; and of those, the best."""

@@ -12,7 +12,12 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.executive.state.uploads import Upload
-from uav_mission_planner.flightplan.geofence import boundaries, fitted_geofence, with_rally_points
+from uav_mission_planner.flightplan.geofence import (
+    beyond_reach,
+    boundaries,
+    fitted_geofence,
+    with_rally_points,
+)
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model.fleet import (
     Assignment,
@@ -92,15 +97,20 @@ class Uplink:
         self, assignment: Assignment, uav: Aircraft, legs: Sequence[Leg]
     ) -> Assignment:
         path = [legs[0].origin.xy, *(leg.place.xy for leg in legs)]
-        if legs[0].action == WaypointAction.TAKE_OFF:
+        fence, mission = uav.geofence, self._fleet.mission
+        if legs[0].action == WaypointAction.TAKE_OFF and not uav.on_sortie:
             room = uav.telemetry.limit(LimitKind.FENCE_ITEMS)
             parts = fitted_geofence(uav.travel, path[1:], room and int(room.value)).parts
-            uav.geofence.set(parts)
+            # A mission without limits leaves alone what the crew has put on board.
+            if parts or fence.parts or mission.zones:
+                fence.set(parts or (beyond_reach(uav.travel, path[1]),))
             assignment = with_rally_points(assignment, uav.travel, uav.home_alt)
-        elif not uav.geofence.make_way_for(path):
-            return assignment
-        fence, replaces = boundaries(uav.geofence.parts, self._frame), uav.geofence.must_replace
-        return replace(assignment, geofence=fence, replaces_geofence=replaces)
+        else:
+            fence.make_way_for(path, beyond_reach(uav.travel, path[1]))
+            if not fence.has_lost_parts:
+                return assignment
+        outlines = boundaries(fence.parts, self._frame)
+        return replace(assignment, geofence=outlines, replaces_geofence=fence.has_lost_parts)
 
     def _tell_of_emergency(self, uav: Aircraft, legs: Sequence[Leg]) -> None:
         fleet, before, landing = self._fleet, uav.latest_legs(), legs[-1]
@@ -115,7 +125,7 @@ class Uplink:
             if waits := sum(leg.hold for leg in legs[-2:-1]):
                 text += f". It waits there for up to {waits / 60:.0f} min first"
             is_told = before and before[-1].station is None and before[-1].place == landing.place
-            if not (waits and is_told):
+            if not is_told:
                 self._outbox.tell(text, Level.ERROR)
         elif not fleet.mission.station_by_id[landing.station].open:
             text = f"{uav.id} can reach no open station, and will land at {landing.station}"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import TimedRoute, Travel
+from uav_mission_planner.airspace.zones import distance_to
 from uav_mission_planner.checking.checker import way_home_faults
 from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
@@ -85,8 +86,8 @@ class Homing:
             return (2, way.time)
 
         ways = self._ways(kept) or self._ways_through_corridors(kept)
-        if not ways and self._fleet.mission.no_fly and not uav.travel.is_windbound:
-            return self._while_no_station_is_clear(kept)
+        if self._had_better_wait(ways) and (legs := self._waiting_outside(kept)):
+            return legs
         for way in sorted(ways, key=rank):
             if legs := self._checked(way):
                 if way.charge < _ALL_BUT_EMPTY:
@@ -145,8 +146,18 @@ class Homing:
                 ways.append(_Way(station.id, station.open, legs, time, charge))
         return ways
 
-    def _while_no_station_is_clear(self, kept: list[Leg]) -> list[Leg]:
-        """It waits as near to one as the zones allow, and lands there when its charge says so."""
+    def _had_better_wait(self, ways: list[_Way]) -> bool:
+        """Zones leave it no station, or only one that would take its last charge."""
+        travel, least = self._uav.travel, self._fleet.margins.last_resort + _ALL_BUT_EMPTY
+        if travel.is_windbound or not travel.mission.no_fly or any(w.charge >= least for w in ways):
+            return False
+        return not ways or any(map(travel.airspace.is_forbidden, travel.allocation.pads.values()))
+
+    def _waiting_outside(self, kept: list[Leg]) -> list[Leg]:
+        """As near to a station as the zones allow, and down there when its charge says so.
+
+        There are no legs if its charge does not last even for that.
+        """
         live, uav, travel = self._live, self._uav, self._uav.travel
         place, time = live.end_of(kept)
         pads = {name: travel.above_pad(name) for name in uav.allocation.pads}
@@ -158,7 +169,8 @@ class Homing:
         legs = live.levelled(kept)
         place, time = live.end_of(legs)
         clear = corridors.travel_clear_of(travel, self._corridors, place.xy, place.xy)
-        spots = (waiting_place(clear, name) for name in pads)
+        barred = [name for name, at in pads.items() if travel.airspace.is_forbidden(at.xy)]
+        spots = (waiting_place(clear, name) for name in barred or pads)
         ways = [(clear.leg(place, spot), spot) for spot in spots if spot]
         way, spot = min(ways, key=lambda each: each[0].time, default=(TimedRoute(math.inf), place))
         if math.isinf(way.time):
@@ -175,8 +187,20 @@ class Homing:
         wait, ground = live.new_leg(spot, spot), spot._replace(alt=uav.home_alt)
         legs = [*legs, wait, self._descent(spot, ground, time, None)]
         if self.landing_charge(legs) < self._fleet.margins.last_resort:
-            return self._landing_short(self._out_of_zones(kept), len(kept))
-        return [*legs[:-2], replace(wait, hold=self._time_to_spare(legs)), legs[-1]]
+            return []
+        hold = max([self._time_to_spare(legs), *(self._wait_for(pads[n], legs) for n in barred)])
+        return [*legs[:-2], replace(wait, hold=hold), legs[-1]]
+
+    def _wait_for(self, pad: Point, legs: list[Leg]) -> float:
+        """Until the zones over `pad` are known to end, if its reserve lasts for that; else 0."""
+        fleet, uav, spot = self._fleet, self._uav, legs[-1].place.xy
+        over = (zone for zone in fleet.mission.no_fly if distance_to(zone, pad.xy) <= 0)
+        ends = max((fleet.zones.ends.get(zone, math.inf) for zone in over), default=math.inf)
+        hold = ends + self._live.lead - self._live.end_of(legs[:-1])[1]
+        way_in = math.dist(spot, pad.xy) / uav.vehicle.type.speed
+        way_in += uav.delay((spot, pad.xy), winds=not_ruled_out(fleet, uav))
+        charge = self.landing_charge(legs) - (hold + way_in) / uav.gauge.least_endurance
+        return hold if charge >= fleet.margins.last_resort + fleet.margins.slack else 0.0
 
     def _time_to_spare(self, legs: list[Leg]) -> float:
         fleet, uav, ends = self._fleet, self._uav, self._live.end_of(legs)[1]

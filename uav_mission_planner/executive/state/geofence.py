@@ -12,30 +12,25 @@ class GeofenceOnBoard:
 
     def __init__(self) -> None:
         self.parts: tuple[Part, ...] = ()
-        self.must_replace = False
-        """The autopilot may hold a part of ours that is not among `parts`."""
-        self._was_given = False
+        self.has_lost_parts = False
+        """Since the take-off. It then goes with every sortie, as any upload may fail."""
 
     def set(self, parts: tuple[Part, ...]) -> None:
-        self.parts, self.must_replace = parts, self._was_given and not parts
-        self._was_given |= bool(parts)
+        self.parts, self.has_lost_parts = parts, False
 
-    def make_way_for(self, path: Sequence[XY]) -> bool:
-        """Whether the geofence has to go up with a sortie along `path`.
-
-        Once it has lost a part it goes with every sortie, since any upload may fail.
-        """
+    def make_way_for(self, path: Sequence[XY], otherwise: Part) -> None:
+        """`otherwise` stands in if no part is left."""
         kept = tuple(part for part in self.parts if not part.bars(path))
-        self.parts, self.must_replace = kept, self.must_replace or kept != self.parts
-        return self.must_replace
+        if kept != self.parts:
+            self.parts, self.has_lost_parts = kept or (otherwise,), True
 
     def signature(self) -> tuple[object, ...]:
-        return self.parts, self.must_replace
+        return self.parts, self.has_lost_parts
 
     def checkpoint(self) -> dict[str, Any]:
-        return {"parts": self.parts, "replace": self.must_replace, "given": self._was_given}
+        return {"parts": self.parts, "has_lost_parts": self.has_lost_parts}
 
     def resume(self, saved: Mapping[str, Any]) -> None:
         rows = saved["parts"]
         self.parts = tuple(Part(a, tuple((x, y) for x, y in ring), r) for a, ring, r in rows)
-        self.must_replace, self._was_given = saved["replace"], saved["given"]
+        self.has_lost_parts = saved["has_lost_parts"]
