@@ -137,8 +137,9 @@ def test_a_fleet_diverts_if_it_can():
     assert (report.stranded_vehicles, max(report.visits["dam"]) > 600) == ([], True)
 
 
-def test_a_vehicle_that_is_taking_off_comes_down_again():
-    report, _ = flown(valley(duration=200.0), (9, AddNoFly(OVER_BASE)))
+@pytest.mark.parametrize("others", [[], [station("farm", 900, 900)]])
+def test_a_vehicle_that_is_taking_off_comes_down_again(others):
+    report, _ = flown(valley(duration=200.0, stations=others), (9, AddNoFly(OVER_BASE)))
     assert max(math.hypot(*row[1:3]) for row in report.flown.traces["u1"].track) < 30
     assert not report.stranded_vehicles
 
@@ -178,3 +179,26 @@ def test_the_reserve_is_used_to_wait_for_a_zone_that_is_about_to_end():
     mission = valley(duration=1000.0)
     report, _ = flown(mission, (800, AddNoFly(during(replace(OVER_BASE, radius=150), None, 955))))
     assert (report.stranded_vehicles, 0.12 < report.min_charge < 0.2) == ([], True)
+
+
+def test_a_vehicle_does_not_wait_over_a_low_zone():
+    crowd = Zone("crowd", ((-400, 0),), 260, ceiling=20)
+    report, _ = flown(valley(crowd), (300, AddNoFly(OVER_BASE)))
+    assert distance_to(crowd, report.flown.traces["u1"].track[-1][1:3]) > 20
+
+
+def test_a_zone_that_is_over_already_is_told():
+    _, told = flown(valley(duration=100.0), (60, AddNoFly(during(DAM, None, 50))))
+    assert any("heli is over already" in text for text in told)
+
+
+def test_after_a_restart_no_leg_counts_as_checked_against_the_zones():
+    mission = valley(during(DAM, 30, 60))
+    flight = Simulation(mission)
+    while flight.world.mission_time < 100:
+        flight.step()
+    before, after = flight.executive, Executive(mission)
+    after.remember(AddNoFly(replace(DAM, id="new")))
+    after.resume(before.checkpoint(), before.checkpoints(["u1"]), away=3, was_stopped=False)
+    assert after.mission.airspace_revision > before.mission.airspace_revision
+    assert [zone.id for zone in after.mission.no_fly] == ["new"]

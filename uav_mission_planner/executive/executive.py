@@ -207,6 +207,7 @@ class Executive:
             "plans": self.replanner.revision,
             "improvements": self.replanner.improvements,
             "wind": (self.mission.wind.speed, self.mission.wind.direction),
+            "airspace_revision": self.mission.airspace_revision,
             "urgent": dict(self.fleet.urgent),
             "fittings": self._payloads.chosen,
         }
@@ -247,6 +248,9 @@ class Executive:
         self._go = True
         self.replanner.revision, self.replanner.improvements = saved["plans"], saved["improvements"]
         fleet.clock.start(mission_time + away)
+        # Zones have begun and ended without a word in the journal, so no old leg counts as checked.
+        if "airspace_revision" in saved:
+            fleet.renumber_airspace(saved["airspace_revision"])
         fleet.urgent.update(saved["urgent"])
         self.outbox.tell(f"resumed from the journal, after {away:.0f} s")
         # The go was given to a crew that may since have walked up to the aircraft.

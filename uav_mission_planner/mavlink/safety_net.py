@@ -42,15 +42,10 @@ class SafetyNet:
             for place in rally_points(assignment, flavour)
         ]
         for store, items in ((FENCE, _geofence_items(assignment)), (RALLY, rally)):
-            try:
-                if items:
-                    yield from self._put(items, store)
+            if items:
+                yield from self._put(items, store)
+            else:
                 self._refused.pop(store, None)
-            except NoAnswerError:
-                raise
-            except ProcedureError as refusal:
-                # The sortie itself respects the airspace, so it may fly without.
-                self._refused[store] = f"it flies without the mission's {_NAMES[store]}: {refusal}"
 
     def make_way(self, assignment: Assignment) -> Procedure[None]:
         """In the air, for a sortie that the geofence on board would bar."""
@@ -61,8 +56,15 @@ class SafetyNet:
 
     def _put(self, items: list[Item], store: int) -> Procedure[None]:
         transfer = Transfer(self._channel, items, store)
-        if (yield from transfer.difference()):
-            yield from transfer.put()
+        try:
+            if (yield from transfer.difference()):
+                yield from transfer.put()
+            self._refused.pop(store, None)
+        except NoAnswerError:
+            raise
+        except ProcedureError as refusal:
+            # The sortie itself respects the airspace, so it may fly without.
+            self._refused[store] = f"it flies without the mission's {_NAMES[store]}: {refusal}"
 
 
 def rally_points(assignment: Assignment, flavour: Flavour) -> list[Place]:

@@ -88,6 +88,7 @@ def test_a_height_is_converted_or_taken_on_the_safe_side(load, unit, reference, 
         ({"day": ["FRI"], "startTime": "22:00+02:00", "endTime": "06:00+02:00"}, [-4, 3.9], [4.1]),
         ({"day": ["ANY"], "startTime": "00:00+01:00", "endTime": "00:00+01:00"}, [0, 23, 47], []),
         ({"day": ["MON"], "startEvent": "SR", "endEvent": "SS"}, [0, 12, 60], []),
+        ({"day": ["MON-FRI"], "startTime": "08:00Z", "endTime": "09:00Z"}, [-15.5], [12]),
         ({"day": ["MON"], "startTime": "08:00", "endTime": "09:00"}, [0, 12, 60], []),
     ],
 )
@@ -109,6 +110,8 @@ def test_only_zones_that_need_authorisation_can_be_granted(load):
     mission = load(zones, "{file: zones, granted: [Airfield, id-Park]}")
     assert [each.id for each in mission.no_fly] == ["Jail", "Odd"]
     assert [each.id for each in mission.dormant] == ["Airfield", "Park", "Birds"]
+    with pytest.raises(InputError, match="ceiling: cannot stand beside official zones"):
+        load(zones, "{file: zones, ceiling: 10}")
     with pytest.raises(InputError, match="'Jail' is prohibited"):
         load(zones, "{file: zones, granted: Jail}")
     with pytest.raises(InputError, match=r"no official zone 'Airfeld'.*Airfield"):

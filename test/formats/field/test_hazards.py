@@ -277,3 +277,56 @@ def test_a_huge_tangled_ring_is_covered(tmp_path, form):
     places = [FRAME.to_global(*each)[::-1] for each in ring]
     zones = with_file(tmp_path, "a.geojson", collection(({}, "Polygon", [places]))).no_fly
     assert all(any(distance_to(z, corner) <= 0.01 for z in zones) for corner in ring[::200])
+
+
+BOX = [[[7.008, 46.006], [7.011, 46.006], [7.011, 46.008], [7.008, 46.006]]]
+WIRE = [[7.012, 45.997], [7.012, 46.003]]
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "shape"),
+    [
+        ("survey_area", {"name": "Crane"}, ("Polygon", BOX)),
+        ("geofence", {"name": "Mast", "radius": 80}, ("Point", WIRE[0])),
+        ("a", {"name": "Base", "type": "crane"}, ("Point", WIRE[0])),
+        ("a", {"name": "17-0042", "OBSTACLE_TYPE": "TOWER"}, ("Point", WIRE[0])),
+        ("a", {"name": "x", "geofence_type": "nfz"}, ("Polygon", BOX)),
+        ("a", {"name": "NOFLYZONE 1"}, ("Polygon", BOX)),
+        ("a", {"name": "Do not fly"}, ("Polygon", BOX)),
+        ("a", {"name": "x", "power": "minor_line"}, ("LineString", WIRE)),
+        ("a", {"title": "x", "marker-symbol": "danger"}, ("Point", WIRE[0])),
+    ],
+)
+def test_a_hazards_own_words_outrank_its_surroundings(imported, name, own, shape):
+    files = {"job.csv": (CASES / "job.csv").read_text(), f"{name}.json": collection((own, *shape))}
+    mission = imported(files).mission
+    assert (ids(mission.targets), len(mission.no_fly), mission.fence) == (["hut"], 1, None)
+
+
+def test_a_unit_may_have_its_own_column(tmp_path):
+    text = "name,lat,lon,radius,unit\nTFR,46.1,7,3,NM"
+    assert with_file(tmp_path, "a.csv", text).no_fly[0].radius == 3 * 1852
+
+
+def test_obstacles_in_a_file_of_areas_count(tmp_path):
+    text = collection(({}, "Polygon", BOX), ({"name": "Power line"}, "LineString", WIRE))
+    assert ids(with_file(tmp_path, "a.json", text, "areas: [{file: %s}]").no_fly) == ["Power line"]
+
+
+def test_one_file_may_hold_at_two_times(tmp_path):
+    rows = "no_fly: [{file: %s, until: 2 min}, {file: a.json, from: 8 min}]"
+    text = collection(({"name": "Prison fence"}, "Polygon", BOX))
+    zones = with_file(tmp_path, "a.json", text, rows).no_fly
+    assert [zone.period[:2] for zone in zones] == [(None, 120), (480, None)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,lat,lon\nschool,46.1,7\nprison,46.1,7.1\nclinic,46.2,7", "'school' is a lone point"),
+        ("name,lat1,lon1,lat2,lon2\ncable,46.1,7,46.1,7.1", "two places in each row"),
+    ],
+)
+def test_separate_places_are_not_joined_or_halved(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        with_file(tmp_path, "a.csv", text)

@@ -50,6 +50,8 @@ def least_possible(
     uav, homing = live.uav, Homing(live, fleet)
     if kept and kept[-1].action == WaypointAction.LAND:
         return replace(_after(live, kept), must_land=True)
+    if homing.covered_station_below(kept):
+        return replace(_after(live, homing.after(kept)), must_land=True)
     level = homing.onward(kept)
     # With no battery to swap on the way, a plan has to take it straight to its end.
     goals = uav.travel.final_stations() if fleet.is_last_sortie else None

@@ -1,10 +1,13 @@
 """Takes a change to the mission in, or refuses it with the reason."""
 
+import math
+
 from uav_mission_planner.airspace.admission import admitted
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import RefusedError, Update
+from uav_mission_planner.model.mission import Zone
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.model.recent_ids import RecentIds
 
@@ -50,8 +53,17 @@ class Updates:
         fleet.change(mission)
         if not quietly:
             self._outbox.tell(f"accepted '{_describe(update)}'")
+            if isinstance(update, events.AddNoFly):
+                self._warn_if_over(update.zone)
         self._replans.ask(_describe(update), pressing=True, opportunity=True)
         return True
+
+    def _warn_if_over(self, zone: Zone) -> None:
+        now, unlimited = self._fleet.now, zone.period._replace(weekly=())
+        if not unlimited.spans(self._fleet.mission.starts, now, math.inf):
+            text = f"the no-fly zone {zone.id} is over already, and keeps nothing out"
+            remedy = "`until` counts from the mission's start, so add it again with a later one"
+            self._outbox.tell(f"{text}; {remedy}", Level.ERROR, finding="refused_update")
 
     def _keep_for_the_score(self, name: str) -> None:
         """After a restart the time of the removal is unknown, but it came after the last visit."""

@@ -25,6 +25,7 @@ from uav_mission_planner.model.situation import Situation, VehicleState
 
 _OVER_PAD = 4.0  # m
 _ALL_BUT_EMPTY = 0.02  # of a battery
+_MAY_BE_EARLY = 20.0  # s
 _LONGEST_WAIT = 60_000.0  # s
 
 
@@ -69,10 +70,25 @@ class Homing:
         )
         return kept if may_work else self._live.levelled(kept)
 
+    def covered_station_below(self, kept: list[Leg]) -> str | None:
+        """To come down on a pad that is in a zone clears that sooner than to climb and fly out."""
+        travel, place = self._uav.travel, self._live.end_of(kept)[0]
+        for station, pad in travel.allocation.pads.items():
+            if _is_in_corridor(place, Point(*pad, travel.layer)) and travel.airspace.is_forbidden(
+                pad
+            ):
+                return station
+        return None
+
     def after(self, kept: list[Leg], *, for_good: bool = False) -> list[Leg]:
         """`kept`, and the best way down from there. `for_good`: it needs no battery."""
         if kept and kept[-1].action == WaypointAction.LAND:
             return kept
+        if station := self.covered_station_below(kept):
+            place, time = self._live.end_of(kept)
+            pad = self._uav.travel.above_pad(station)
+            ground = pad._replace(alt=self._fleet.mission.station_by_id[station].place.alt)
+            return [*kept, self._descent(place, ground, time, station)]
         uav, margins = self._uav, self._fleet.margins
         spares, for_good = self._fleet.spare_batteries(uav), for_good or self._fleet.is_last_sortie
 
@@ -159,22 +175,16 @@ class Homing:
         There are no legs if its charge does not last even for that.
         """
         live, uav, travel = self._live, self._uav, self._uav.travel
-        place, time = live.end_of(kept)
         pads = {name: travel.above_pad(name) for name in uav.allocation.pads}
-        for name, above in pads.items():
-            # To come down again clears the zone sooner than to climb on and fly out of it.
-            if _is_in_corridor(place, above) and travel.airspace.is_forbidden(above.xy):
-                ground = above._replace(alt=travel.mission.station_by_id[name].place.alt)
-                return [*kept, self._descent(place, ground, time, name)]
         legs = live.levelled(kept)
         place, time = live.end_of(legs)
         clear = corridors.travel_clear_of(travel, self._corridors, place.xy, place.xy)
         barred = [name for name, at in pads.items() if travel.airspace.is_forbidden(at.xy)]
-        spots = (waiting_place(clear, name) for name in barred or pads)
+        spots = (waiting_place(clear, name, self._fleet.zones.low) for name in barred or pads)
         ways = [(clear.leg(place, spot), spot) for spot in spots if spot]
         way, spot = min(ways, key=lambda each: each[0].time, default=(TimedRoute(math.inf), place))
         if math.isinf(way.time):
-            legs = self._out_of_zones(legs)
+            legs = self._out_of_zones(legs, self._fleet.zones.low)
             place, time = live.end_of(legs)
             way, spot = TimedRoute(0.0), place
         for corner in (*(Point(*xy, spot.alt) for xy in way.via), spot):
@@ -196,7 +206,7 @@ class Homing:
         fleet, uav, spot = self._fleet, self._uav, legs[-1].place.xy
         over = (zone for zone in fleet.mission.no_fly if distance_to(zone, pad.xy) <= 0)
         ends = max((fleet.zones.ends.get(zone, math.inf) for zone in over), default=math.inf)
-        hold = ends + self._live.lead - self._live.end_of(legs[:-1])[1]
+        hold = ends + self._live.lead + _MAY_BE_EARLY - self._live.end_of(legs[:-1])[1]
         way_in = math.dist(spot, pad.xy) / uav.vehicle.type.speed
         way_in += uav.delay((spot, pad.xy), winds=not_ruled_out(fleet, uav))
         charge = self.landing_charge(legs) - (hold + way_in) / uav.gauge.least_endurance

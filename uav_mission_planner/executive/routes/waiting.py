@@ -4,19 +4,20 @@ import shapely
 
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.mission import Point, Zone
 
 _STANDS_OFF = 30.0  # m from the edge of free space, along which others' routes run
 _TRIES = 8
 
 
-def waiting_place(travel: Travel, station_id: str) -> Point | None:
+def waiting_place(travel: Travel, station_id: str, low: tuple[Zone, ...]) -> Point | None:
     """Just outside, near the station; None if there is no room.
 
     Each vehicle has a place of its own in a row along the edge, as it may come down there through
-    the layers of the others.
+    the layers of the others. That is outside the `low` zones too, which it only flies over.
     """
-    mission, shared = travel.mission, Airspace.of(travel.mission)
+    mission = travel.mission
+    shared = Airspace.of(mission.with_zones((*mission.no_fly, *low)))
     station = mission.station_by_id[station_id]
     edge = shared.edge_near(station.place.xy, _STANDS_OFF)
     if edge is None:

@@ -150,6 +150,14 @@ class FleetState:
         is_same = {*mission.no_fly} == {*before.no_fly}
         if is_same and mission.airspace_revision != before.airspace_revision:
             mission = replace(mission, airspace_revision=before.airspace_revision)
+        self._take(mission)
+
+    def renumber_airspace(self, above: int) -> None:
+        self.change(self.mission)
+        revision = max(above, self.mission.airspace_revision) + 1
+        self._take(replace(self.mission, airspace_revision=revision))
+
+    def _take(self, mission: Mission) -> None:
         self.mission = mission
         for uav in self:
             uav.learn(mission)

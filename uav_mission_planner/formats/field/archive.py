@@ -5,7 +5,7 @@ import io
 import zipfile
 import zlib
 
-from uav_mission_planner.formats.errors import InputError
+from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.field.features import FieldFile
 from uav_mission_planner.formats.text_file import MAX_FILE_SIZE
 
@@ -14,6 +14,7 @@ _TOO_LARGE = f"unpacks to more than {MAX_FILE_SIZE // 2**20} MB; cut it down to 
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 # An archive that has files of one of these groups is taken to hold nothing else of use.
 _ENDINGS = ((".kml", ".wpml"), (".json", ".geojson"), (".txt", ".air", ".openair"))
+_OF_PLACES = (".json", ".geojson", ".csv", ".gpx", ".shp", ".kmz", ".air", ".openair")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError)
 
 
@@ -51,6 +52,14 @@ def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         return stream.read(member.file_size + 1)
 
 
+def _refuse_others(others: list[str], read: list[str], file: FieldFile) -> None:
+    """They may hold hazards. DJI's archives have files of their own, which hold none."""
+    unread = [name for name in others if name.endswith(_OF_PLACES)]
+    if unread and not read[-1].endswith(".wpml"):
+        text = f"holds {quoted(unread[0])} beside {quoted(read[0])}; unpack it, and give each file"
+        raise InputError.about(file.source, text)
+
+
 def _documents(archive: zipfile.ZipFile, file: FieldFile) -> list[zipfile.ZipInfo]:
     members = {
         each.filename.lower(): each
@@ -65,6 +74,7 @@ def _documents(archive: zipfile.ZipFile, file: FieldFile) -> list[zipfile.ZipInf
             names.sort(
                 key=lambda name: (name != "doc.kml", name.endswith(".wpml"), name.count("/"))
             )
+            _refuse_others([name for name in members if name not in names], names, file)
             return [members[name] for name in names]
     what = "holds a shapefile" if is_shapefile else "is a zip file with no KML in it"
     raise InputError.about(file.source, f"{what}; save the places as KML, GeoJSON or CSV")

@@ -13,7 +13,7 @@ from uav_mission_planner.formats.errors import InputError, quoted, suggestion
 from uav_mission_planner.formats.field.coordinates import SIZE, parsed
 from uav_mission_planner.formats.field.features import Feature, FieldFile
 from uav_mission_planner.formats.field.ground import Ground
-from uav_mission_planner.formats.field.limits import Limits, Reach, refuse_a_grid
+from uav_mission_planner.formats.field.limits import Limits, Reach, count_within, refuse_a_grid
 from uav_mission_planner.formats.field.names import Names
 from uav_mission_planner.formats.field.reading import read_field_file
 from uav_mission_planner.formats.field.sights import Sights, target_keys
@@ -37,6 +37,7 @@ class FileRows:
         self._reach = reach
         self._observed: dict[Path, Spot] = {}
         """The files that are named under `targets` or `areas`."""
+        self._targeted: set[Path] = set()
         self._avoided: set[Path] = set()
         self._folder, self._kind, self._elevation = folder, kind, elevation
         self._ground = Ground(origin)
@@ -78,7 +79,7 @@ class FileRows:
             append_zones(known, at / "fence")
         # A hazard counts under whichever key its file is named.
         for path in (path for path in self._observed if path not in self._avoided):
-            known, features = len(limits.zones), map(_as_observed, self._files[path].features)
+            known, features = len(limits.zones), self._features(path)
             limits.add_zones([each for each in features if each.role == "no_fly"], self._reach)
             append_zones(known, self._observed[path])
         return data, self._with_lines(at)
@@ -121,21 +122,25 @@ class FileRows:
         path = self._folder / row["file"].strip()
         if path not in self._files:
             self._files[path] = self._load(path, at / "file")
-        features = [_as_listed(feature) for feature in self._files[path].features]
+        self._targeted |= {path} if at.path[0] == "targets" else set()
+        features = self._features(path)
         if at.path[0] in ("targets", "areas"):
             self._observed.setdefault(path, at)
         else:
             self._avoided.add(path)
-        if path in self._observed:
-            features = [*map(_as_observed, features)]
         if at.path[0] == "no_fly" and (unread := self._files[path].unread):
             raise InputError(*unread)
         if "id" in row:
             name = parsed(parse_name, row["id"], at / "id")
             features = [
-                f if f.name and at.path[0] == "targets" else replace(f, name=name) for f in features
+                f if f.name and (at.path[0] == "targets" or f.rules) else replace(f, name=name)
+                for f in features
             ]
         return features, {k: v for k, v in row.items() if k not in ("file", "id", *own_keys)}
+
+    def _features(self, path: Path) -> list[Feature]:
+        features = map(_as_listed, self._files[path].features)
+        return list(map(_as_observed, features) if path in self._targeted else features)
 
     def _load(self, path: Path, at: Spot) -> FieldFile:
         if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
@@ -193,25 +198,37 @@ class FileRows:
     def _zones(self, row: Data, at: Spot, limits: Limits) -> list[object]:
         features, defaults = self._read(row, at, "radius", "granted")
         # What the file does not mark is meant too, unless the mission observes it.
-        is_observed = self._folder / row["file"].strip() in self._observed
+        path = self._folder / row["file"].strip()
         features = [f for f in features if not self._is_our_own_pin(f)]
         chosen = [
             f
             for f in features
             if f.role == "no_fly"
-            or (f.role is None and (f.encloses or not is_observed or "radius" in row))
-            or (f.role == "area" and f.role_is_guessed and not is_observed)
+            or (f.role is None and (f.encloses or path not in self._targeted or "radius" in row))
+            or (f.role == "area" and f.role_is_guessed and path not in self._observed)
+            or (f.role == "fence" and f.role_is_guessed and not self._holds_a_station(f))
         ]
         chosen = chosen or _outlines([f for f in features if f.role != "fence"])
         if "radius" in row:
             radius = parsed(SIZE.parse, row["radius"], at / "radius")
             chosen = [f if f.encloses or f.radius else replace(f, radius=radius) for f in chosen]
-        elif all(f.shape == "point" and not (f.encloses or f.is_obstacle) for f in chosen):
+        elif _are_corners(chosen):
             chosen = _outlines([replace(f, role=None) for f in chosen])
+            for each in chosen:
+                text = "and the points after it are taken as the corners of one zone"
+                log_warning(each.problem(f"{text}; to make a circle of each, add a `radius`"))
+        if defaults and any(f.rules for f in chosen):
+            fault = "cannot stand beside official zones, which have their own heights and times"
+            raise (at / next(iter(defaults))).error(f"{fault}; remove it, or use `granted`")
         _require(chosen, "no polygon or circle; to make circles of points, add a `radius`", at)
         known = len(limits.zones)
+        limits.variant = repr(defaults) if defaults else ""
         limits.add_zones(_with_grants(chosen, row.get("granted"), at / "granted"), self._reach)
-        return [{**zone, **defaults} for zone in _zone_rows(limits, known)]
+        limits.variant = ""
+        return [{**defaults, **zone} for zone in _zone_rows(limits, known)]
+
+    def _holds_a_station(self, feature: Feature) -> bool:
+        return count_within(self._ground.region(feature), self._reach.places) > 0
 
     def _is_our_own_pin(self, feature: Feature) -> bool:
         """A map of the site shows where the crew stands too."""
@@ -234,6 +251,13 @@ def _as_listed(feature: Feature) -> Feature:
     """In a list of targets or masts, one that is called Home is just another."""
     is_named_so = feature.role == "station" and feature.role_is_guessed
     return replace(feature, role=None) if is_named_so else feature
+
+
+def _are_corners(features: Sequence[Feature]) -> bool:
+    """Bare points whose names, if they have any, differ only by a number or a letter."""
+    stems = {re.sub(r"\d|\b\w\b", "", each.name).strip() for each in features}
+    are_bare = all(f.shape == "point" and not (f.encloses or f.is_obstacle) for f in features)
+    return are_bare and (len(stems) <= 1 or len(features) < 3)
 
 
 def _as_observed(feature: Feature) -> Feature:

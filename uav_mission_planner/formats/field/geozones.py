@@ -45,9 +45,11 @@ def _is_ed269(zone: object) -> bool:
 
 def is_ed318(feature: Data) -> bool:
     properties, geometry = (feature.get(key) for key in ("properties", "geometry"))
-    if isinstance(geometry, dict) and {"layer", "extent"} & geometry.keys():
+    members = geometry.get("geometries") if isinstance(geometry, dict) else None
+    parts = [geometry, *(members if isinstance(members, list) else ())]
+    if any(isinstance(each, dict) and {"layer", "extent"} & each.keys() for each in parts):
         return True
-    if not isinstance(properties, dict):
+    if not isinstance(properties, dict) or "radius" in properties:
         return False
     words = {_word(properties.get(key)) for key in ("type", "restriction")}
     # A crew's own file may well call a zone prohibited, and give it a radius.
@@ -160,7 +162,7 @@ def _period(data: object) -> Period:
 
 def _hours(data: Data) -> Hours:
     given = data.get("day") or ["ANY"]
-    days = {_word(each).lower()[:3] for each in (given if isinstance(given, list) else [given])}
+    days = {_word(each).lower() for each in (given if isinstance(given, list) else [given])}
     numbers = sorted(map(DAYS.index, days)) if days <= {*DAYS} else range(len(DAYS))
     return Hours(tuple(numbers), *(parse_time_of_day(data[k]) for k in ("startTime", "endTime")))
 

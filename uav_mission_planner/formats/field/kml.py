@@ -64,7 +64,7 @@ def _leave(element: Element, marks: Marks, file: FieldFile) -> None:
 def _read_placemark(
     placemark: Element, folders: tuple[str, ...], file: FieldFile, has_heights: bool
 ) -> None:
-    properties = [(tag, placemark.text_of(tag)) for tag in ("name", "address")]
+    properties = [(tag, placemark.text_of(tag)) for tag in ("name", "address", "description")]
     if height := placemark.text_of("executeheight") or placemark.text_of("height"):
         properties.append(("agl" if has_heights else "altitude", height))
     properties += [

@@ -48,7 +48,9 @@ class Limits:
     ) -> None:
         self._ground, self._most, self._names, self._warn = ground, most_corners, names, warn
         self._elevation = elevation
-        self._zones: dict[Zone, Zone] = {}
+        self._zones: dict[tuple[Zone, str], Zone] = {}
+        self.variant = ""
+        """Zones of one outline are the same only if this is too, as it stands for their times."""
         self.sources: dict[str, Feature] = {}
         """By the id of each zone."""
         self.flown_up_to = math.inf
@@ -89,6 +91,11 @@ class Limits:
         return min(self._most, _OFFICIAL_CORNERS) if feature.rules else self._most
 
     def _sized(self, feature: Feature) -> Feature:
+        if feature.may_be_a_target and (feature.encloses or feature.radius):
+            text = (
+                "is taken as an obstacle; give it the role area or target if it is to be observed"
+            )
+            self._warn(feature.problem(text))
         if feature.shape == "polygon" and feature.radius:
             return as_circle(feature, feature.radius)
         if feature.encloses or feature.radius:
@@ -212,9 +219,9 @@ class Limits:
                 period=rules.period,
                 advisory=rules.access == "advisory",
             )
-        if zone not in self._zones:
-            self._zones[zone] = replace(zone, id=self._names.unique(feature.name, "zone"))
-            self.sources[self._zones[zone].id] = feature
+        if (zone, self.variant) not in self._zones:
+            name = self._names.unique(feature.name, "zone")
+            self._zones[zone, self.variant], self.sources[name] = replace(zone, id=name), feature
 
 
 def within(reach: Reach, features: Sequence[Feature], ground: Ground) -> list[Feature]:

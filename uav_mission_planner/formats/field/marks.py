@@ -26,11 +26,13 @@ TARGET_KEYS = (
     "closes",
 )
 _NAMES = ("id", "name", "title", "label", "bezeichnung", "nom", "nombre", "incidentname", "address")
-_HINTS = ("role", "type", "kind", "category", "class", "layer", "folder", "markersymbol")
+_HINTS = ("role", "type", "kind", "category", "class", "layer", "folder", "markersymbol", "power")
+_NOTES = ("description", "desc", "notes", "note", "comment", "comments", "remarks")
 _OUR_HEIGHTS = ("alt", "height")
 _OTHER_HEIGHTS = ("altitude", "elevation")
 _ABOVE_GROUND = ("agl", "altagl", "altitudeagl", "heightagl", "relalt", "relativealt")
-_OTHERS = ("radius", "spacing", "altitudemode")
+_UNIT_KEYS = ("radiusunit", "radiusunits", "radiusuom", "unit", "units", "uom")
+_OTHERS = ("radius", "spacing", "altitudemode", *_UNIT_KEYS)
 KNOWN_KEYS = frozenset(
     (*_NAMES, *_HINTS, *_ABOVE_GROUND, *_OUR_HEIGHTS, *_OTHER_HEIGHTS, *_OTHERS)
 ) | {key.replace("_", "") for key in TARGET_KEYS}
@@ -38,13 +40,15 @@ KNOWN_KEYS = frozenset(
 _ROLES: dict[str, Role] = {role.replace("_", ""): role for role in get_args(Role)}
 _NOT_IMPORTED = ("route", "pad", "takeoff", "observe", "land", "swap")
 _NO_FLY = (
-    r"no ?fly|no ?go|nfzs?|tfrs?|keep ?out|exclusions?|restricted|prohibited|forbidden|avoid"
-    r"|geo ?zones?|danger (area|zone)s?|flugverbot\w*|sperrgebiete?"
+    r"no ?(fly|drones?) ?(zones?)?|do not fly|no ?go|nfzs?|tfrs?|keep ?out|exclusions?|avoid"
+    r"|restricted|restrictions?|prohibited|forbidden|req authori[sz]ation|geo ?zones?"
+    r"|danger (area|zone)s?|flugverbot\w*|sperrgebiete?"
 )
-_OBSTACLE = r"obstacles?|obstructions?|hazards?|hindernis(se)?"
+_OBSTACLE = r"obstacles?|obstructions?|hazards?|danger(ous)?|hindernis(se)?"
 _TALL_THING = (
-    r"masts?|cranes?|pylons?|antennas?|chimneys?|(wind )?turbines?|(radio|cell|comms) towers?"
-    r"|power ?lines?|cable ?(way|car)s?|zip ?lines?|(overhead|high voltage) (line|cable|wire)s?"
+    r"masts?|cranes?|pylons?|antennas?|chimneys?|turbines?|windmills?|towers?|stack|wires"
+    r"|power ?lines?|cable ?(way|car)s?|zip ?lines?"
+    r"|(overhead|voltage|transmission) (line|cable|wire)s?"
 )
 _FENCE = r"geo ?fence|inclusion|(flight|flying) (boundary|geography)"
 _BARE_FENCE = r"(\w+ )?fences?( \d+)?"
@@ -83,7 +87,9 @@ class Marks:
         self._file = file
         names = (*reversed(folders), PurePath(file.part).stem, PurePath(file.source).stem)
         self._around = [*map(_phrase, filter(None, names))]
+        properties = list(properties)
         self._given = _by_key(properties)
+        self._notes = [str(text) for key, text in properties if key.lower() in _NOTES]
         self.name = next((self._given[key] for key in _NAMES if key in self._given), "")
         self._role_word = "".join(words(self._given.get("role", "")))
         self.role = _ROLES.get(self._role_word)
@@ -133,6 +139,9 @@ class Marks:
         elif role is None and feature.shape == "point" and feature.encloses:
             text = "is taken as a target; if it is to be avoided, give it the role no_fly"
             self._file.warn(f"{quoted(self.name or 'this')} {text}", at)
+        if role in (None, "area") and any(_has(_OBSTACLE, _phrase(n)) for n in self._notes):
+            text = "has a note that speaks of a hazard; read it, and draw a zone if one is needed"
+            self._file.warn(f"{quoted(self.name or 'this')} {text}", at)
         keys = {key: given[bare] for key in TARGET_KEYS if (bare := key.replace("_", "")) in given}
         if word := _PRIORITIES.get(keys.get("priority", "").lower()):
             keys["priority"] = word
@@ -153,7 +162,11 @@ class Marks:
         return not re.fullmatch(r"0([.,]0*)?( \w+)?", self._given.get(key, "0"))
 
     def _size(self, key: str, at: Spot) -> float | None:
-        return parsed(SIZE.parse, self._given[key], at / key) if self.has(key) else None
+        if not self.has(key):
+            return None
+        text, unit = self._given[key], next(filter(None, map(self._given.get, _UNIT_KEYS)), "")
+        is_bare = key == "radius" and text[-1].isdigit()
+        return parsed(SIZE.parse, f"{text} {unit}".strip() if is_bare else text, at / key)
 
     def _height(self, feature: Feature) -> float | None:
         # Only a file that was written for us is sure to mean by `alt` what a mission does.
@@ -178,8 +191,14 @@ class Marks:
             return None
 
     def _guess(self, feature: Feature) -> Role | None:
-        is_spot = feature.shape == "point" and not feature.encloses
-        if is_spot and any(re.fullmatch(_STATION, hint) for hint in self._own_hints()):
+        own, is_spot = self._own_hints(), feature.shape == "point" and not feature.encloses
+        # What it says of itself outranks its folder, and its type a name such as Base.
+        if any(_has(f"{_NO_FLY}|{_OBSTACLE}", hint) for hint in own):
+            return "no_fly"
+        among_obstacles = any(_has(_OBSTACLE, hint) for hint in self._around)
+        if any(_has(_TALL_THING, h) and not _has(f"{_AREA}|{_FENCE}", h) for h in own):
+            return "no_fly" if self._guess_for_outline() == "no_fly" else None
+        if is_spot and not among_obstacles and any(re.fullmatch(_STATION, hint) for hint in own):
             return "station"
         guess = self._guess_for_outline()
         if guess == "fence" and feature.shape == "line":
@@ -211,7 +230,11 @@ def _by_key(properties: Iterable[tuple[str, object]]) -> Mapping[str, str]:
     for heading, value in properties:
         key, unit = key_and_unit(heading)
         key = "incidentname" if key.endswith("incidentname") else key
-        if key in KNOWN_KEYS and isinstance(value, str):
+        if isinstance(value, str) and key.endswith("type") and key != "type":
+            given["kind"] = f"{given.get('kind', '')} {value[:100]}".strip()
+        elif isinstance(value, str) and key == "power":  # as OpenStreetMap has it
+            given["power"] = "power line" if re.search("line|tower|pole", value) else ""
+        elif key in KNOWN_KEYS and isinstance(value, str):
             text = " ".join(UNPRINTABLE.sub(" ", value).split())
             if text:
                 given.setdefault(key, f"{text} {unit}" if unit and text[-1].isdigit() else text)

@@ -9,8 +9,8 @@ from dataclasses import replace
 import shapely
 
 from uav_mission_planner.formats.document import Spot
-from uav_mission_planner.formats.errors import quoted
-from uav_mission_planner.formats.field.columns import Row, Table, find_table, split_pair
+from uav_mission_planner.formats.errors import InputError, quoted
+from uav_mission_planner.formats.field.columns import LAT, LON, Row, Table, find_table, split_pair
 from uav_mission_planner.formats.field.coordinates import number_or_none, parsed, place
 from uav_mission_planner.formats.field.features import MAX_NESTING, Feature, FieldFile
 from uav_mission_planner.formats.field.geometries import shapes
@@ -34,6 +34,7 @@ def read_table(text: str, file: FieldFile) -> None:
         table = replace(table, form="degrees", columns=table.columns[::-1])
     pair = axes(table) if table.form == "degrees" else ()
     used = {*table.columns}.union(*(axis.columns for axis in pair))
+    _refuse_a_second_place(table, used, file)
     for index, heading in enumerate(table.headings):
         if heading and index not in used and key_and_unit(heading)[0] not in KNOWN_KEYS:
             file.leave(f"the column {quoted(heading)}")
@@ -51,6 +52,17 @@ def read_table(text: str, file: FieldFile) -> None:
                 places = tuple(point.places[0] for point in points)
                 shape = replace(points[0], shape="polygon", places=places)
                 corners[0].marks.add(shape if len(places) > 1 else points[0])
+
+
+def _refuse_a_second_place(table: Table, used: set[int], file: FieldFile) -> None:
+    """As for the two ends of a cable, of which one would be lost."""
+    others = (each for index, each in enumerate(table.headings) if index not in used)
+    ends = [each for each in others if {*words(each)} & {"2", "end", "to", "b"}]
+    if table.form == "degrees" and all(
+        any({*words(e)} & axis for e in ends) for axis in (LAT, LON)
+    ):
+        remedy = "give each place a row, or write the line as WKT"
+        raise InputError.about(file.source, f"has two places in each row; {remedy}")
 
 
 def _is_data(row: Row, table: Table) -> bool:
