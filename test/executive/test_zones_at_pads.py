@@ -42,7 +42,7 @@ def test_a_vehicle_flies_out_of_a_zone_whose_nearest_edge_is_a_dead_end():
     desk = Desk(crowded(station("west"), station("east", 300)))
     desk.say("start")
     body = desk.autopilots["a"].airframe
-    desk.run_until(lambda: body.z > 15)
+    desk.run_until(lambda: math.hypot(*body.place.xy) > 1)
     assert desk.tell(events.AddNoFly(Zone("crane", ((12, -15),), 21)))
     desk.run(40)
     desk.say("recall")
