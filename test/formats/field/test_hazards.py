@@ -162,6 +162,7 @@ def test_no_part_of_a_coordinate_is_ignored(case, name, place):
         ("Latitude South,Longitude (E)\n33.4,-70.5", (-33.4, -70.5)),
         ("Latitude (N/S),Longitude (W)\n33.4,-70.5", (33.4, -70.5)),
         ("Lat (D M S),Lon (D M S)\n33 24 0,70 30 0", (33.4, 70.5)),
+        ("lat,N/S,lon,E/W\n3.34E+01,S,70.5,W", (-33.4, -70.5)),
         ("lat,lon,dwell (min)\n-0.5,70.5,3", (-0.5, 70.5)),
         ("lat deg,lat min,lon deg,lon min\n-0,30,-70,30", (-0.5, -70.5)),
     ],

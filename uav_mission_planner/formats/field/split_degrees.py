@@ -1,11 +1,13 @@
 """A latitude or longitude that a table spreads over its heading and several columns."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from uav_mission_planner.formats.document import Spot
 from uav_mission_planner.formats.errors import quoted
 from uav_mission_planner.formats.field.columns import LAT, LON, Table
+from uav_mission_planner.formats.field.coordinates import number_or_none
 from uav_mission_planner.formats.field.marks import words
 
 _LETTERS = {"n": "N", "north": "N", "s": "S", "south": "S"} | {
@@ -39,13 +41,26 @@ class Axis(NamedTuple):
         if self.hemisphere is not None and letter.lower() not in _LETTERS:
             raise at.error(f"{quoted(letter)} is no hemisphere; write N, S, E or W")
         letter = _LETTERS.get(letter.lower(), self.letter)
-        text = " ".join(filter(None, (degrees, minutes or ("0" if seconds else ""), seconds)))
+        if not letter and self.minutes is None:
+            return degrees
+        parts = [degrees, minutes, seconds][: len({*self[:3]} - {None})]
+        while len(parts) > 1 and not parts[-1] and re.search("[.,]", parts[-2]):
+            parts.pop()
+        if not all(parts):
+            raise at.error("lacks its degrees, minutes or seconds; write 0 where there are none")
+        text = " ".join(map(_plain, parts))
         if any(each.isalpha() for each in degrees[:1] + degrees[-1:]):
             return text
         # Under `Longitude (E)` a minus is west, and under `Longitude (W)` it can mean no other.
         if text.startswith(("-", "\N{MINUS SIGN}")) and (letter in "SW" or self.hemisphere is None):
             return text
         return f"{text} {letter}".strip()
+
+
+def _plain(cell: str) -> str:
+    """A number however a spreadsheet wrote it, as with an exponent."""
+    number = number_or_none(cell)
+    return cell if number is None else f"{number:.10f}".rstrip("0").rstrip(".")
 
 
 def axes(table: Table) -> tuple[Axis, Axis]:
