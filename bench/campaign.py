@@ -195,10 +195,19 @@ def fly_in_the_field(seed: int, **options) -> Flight:
     return flight._replace(report=replace(flight.report, flown=None, pictures=()))
 
 
+def by_stations_covered(flights: Iterable[Flight]) -> list[tuple[str, list[Flight]]]:
+    """A zone over every station in reach leaves no choice but to land beside it."""
+    groups = {"no station in a zone": list[Flight](), "a station in a zone": list[Flight]()}
+    for each in flights:
+        is_covered = any(finding.code == "station_in_zone" for finding in each.report.findings)
+        groups["a station in a zone" if is_covered else "no station in a zone"].append(each)
+    return [(name, own) for name, own in groups.items() if own]
+
+
 def field(seeds: range, processes: int) -> None:
     flights = in_parallel(fly_in_the_field, seeds, processes)
     by_kind = [(kind, [each for each in flights if each.kind == kind]) for kind in KINDS]
-    print_safety("", [*by_kind, ("all", flights)])
+    print_safety("", [*by_kind, *by_stations_covered(flights)])
     print_cooperation(by_kind[-1:])
     print_mishaps("in the field", flights)
 
@@ -212,11 +221,7 @@ def fly_among_zones(seed: int, **options) -> Flight:
 
 def zones(seeds: range, processes: int) -> None:
     flights = in_parallel(fly_among_zones, seeds, processes)
-    groups = {"no station in a zone": list[Flight](), "a station in a zone": list[Flight]()}
-    for each in flights:
-        is_covered = any(finding.code == "station_in_zone" for finding in each.report.findings)
-        groups["a station in a zone" if is_covered else "no station in a zone"].append(each)
-    print_safety("", [(name, own) for name, own in groups.items() if own])
+    print_safety("", by_stations_covered(flights))
     print_mishaps("among zones", flights)
 
 
