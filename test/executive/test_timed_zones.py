@@ -129,6 +129,7 @@ def test_a_fleet_lands_beside_a_zone_that_outlasts_its_charge():
     assert all(start < 200 for start, _ in spans_aloft(report))
     assert report.min_charge > 0.2
     assert sum("It waits there for up to" in text for text in told) == len(downs)
+    assert any("no further visit: every station is closed, or in a no-fly" in t for t in told)
 
 
 def test_a_fleet_diverts_if_it_can():

@@ -59,11 +59,21 @@ class NeglectWatch:
         if self._waits_for_a_zone(target):
             return None
         if not self._is_in_reach(target):
-            obstruction = Airspace.of(fleet.mission).obstruction(target.xy)
-            return obstruction or "no battery lasts for the way there and back"
+            return self._why_out_of_reach(target)
         if self._policy.is_too_long_unseen(last_seen):
             return "the vehicles and batteries that are left do not stretch to it"
         return None
+
+    def _why_out_of_reach(self, target: Target) -> str:
+        mission = self._fleet.mission
+        airspace = Airspace.of(mission)
+        if obstruction := airspace.obstruction(target.xy):
+            return obstruction
+        if not any(
+            each.open and not airspace.obstruction(each.place.xy) for each in mission.stations
+        ):
+            return "every station is closed, or in a no-fly zone"
+        return "no battery lasts for the way there and back"
 
     def _waits_for_a_zone(self, target: Target) -> bool:
         """One that ends in time to visit it again."""
