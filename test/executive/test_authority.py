@@ -111,6 +111,7 @@ def test_when_planning_fails_the_last_plan_stays_unless_it_is_unsafe(monkeypatch
     desk.tell(events.AddNoFly(Zone("wall", ((0, 700),), 80)))
     report = desk.all_down()
     assert (report.no_fly_breaches, report.stranded_vehicles) == (0, [])
+    assert sum("planning failed" in notice.text for notice in desk.notices) == 1
 
 
 def test_a_vehicle_off_its_pad_is_told_where_to_go_and_does_not_fly():

@@ -35,4 +35,5 @@ def voltages_at(charges: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def likeliest_count(voltage: float, charge: float) -> int:
     """Of the cells in a pack at rest."""
-    return min(USUAL_COUNTS, key=lambda count: abs(voltage / count - voltage_at(charge)))
+    expected = voltage_at(charge)
+    return min(USUAL_COUNTS, key=lambda count: abs(voltage / count - expected))

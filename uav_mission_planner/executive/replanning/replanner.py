@@ -65,7 +65,7 @@ class Replanner:
         self._pending: Pending | None = None
         self._announcer = Announcer(fleet, outbox)
         self._tries_to_improve = self._tries_in_vain = 0
-        self._dropped_the_last = False
+        self._dropped_the_last, self._last_failure = False, ""
         self._just_planned_for: Mission | None = None
         self.revision = self.improvements = 0
         self.planned_for: set[str] = set()
@@ -133,9 +133,11 @@ class Replanner:
         if pending is None:
             return True
         taken, purpose, plan = pending.snapshot, pending.purpose, outcome.plan
+        told, self._last_failure = self._last_failure, "" if plan else outcome.problem
         if plan is None:
-            text = f"planning failed, so the last plan stays: {outcome.problem}"
-            self._outbox.tell(text, Level.ERROR, finding="planning_failed")
+            if outcome.problem != told:
+                text = f"planning failed, so the last plan stays: {outcome.problem}"
+                self._outbox.tell(text, Level.ERROR, finding="planning_failed")
             if purpose.is_optional:
                 self._trigger.note_improvement(paid=False)
             else:
