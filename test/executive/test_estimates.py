@@ -218,3 +218,15 @@ def test_a_planner_is_given_only_the_visits_that_still_bind_it():
         watches.add(Visit("t1", "a", start, start + 60, "vis"))
     assert [visit.start for visit in pictures.binding(small_monitor())] == [400]
     assert len(watches.binding(small_surveil())) == len(list(pictures)) == 5
+
+
+def test_a_deeper_sag_under_more_load_is_no_lost_charge_where_profiles_count_the_fuel():
+    estimate, charge = ChargeEstimate(replace(TYPE, endurance=2000), counts_current=False), 1.0
+    estimate.take(BatteryReading(1.0, 16.8), 1.0, "at rest")
+    for second in range(1000):
+        load = 1.0 if second < 200 else 1.3
+        charge -= load / 2000
+        cell = cells.voltage_at(charge) - 0.2 * load
+        reading = BatteryReading(min(1.0, (cell - 3.31) / 0.76), 4 * cell, 10 * load)
+        estimate.take(reading, 1.0, "flying")
+    assert estimate.charge == pytest.approx(charge, abs=0.05)

@@ -30,7 +30,9 @@ _CAUTION = 1.5  # standard deviations
 
 
 class ChargeEstimate:
-    def __init__(self, type_: VehicleType) -> None:
+    def __init__(self, type_: VehicleType, *, counts_current: bool = True) -> None:
+        """Flight profiles say what is burnt, so for those the current only explains the sag."""
+        self._counts_current = counts_current
         self.stated = type_.endurance
         """How long a full battery should last, with the payloads that are on board."""
         self.charge = math.nan
@@ -107,10 +109,11 @@ class ChargeEstimate:
         self._cc, self._cf = 1.0, 0.0
 
     def _fly(self, reading: BatteryReading, seconds: float, expected: float) -> None:
-        share = self._ammeter.used(reading, seconds, expected, self.stated) / self.stated
+        counted = reading if self._counts_current else BatteryReading(reading.gauge)
+        share = self._ammeter.used(counted, seconds, expected, self.stated) / self.stated
         self.charge -= self._factor * share
         self._used += share
-        drift = (_MEASURED_DRIFT if reading.current > 0 else _FACTOR_DRIFT) * max(0.0, share)
+        drift = (_MEASURED_DRIFT if counted.current > 0 else _FACTOR_DRIFT) * max(0.0, share)
         self._cc += share * (share * self._ff - 2 * self._cf) + drift * share**2 / 3
         self._cf -= share * (self._ff + drift / 2)
         self._ff += drift

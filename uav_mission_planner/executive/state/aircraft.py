@@ -58,7 +58,8 @@ class Aircraft:
         self.travel = Travel(mission, vehicle, self.allocation)
         self._frame, self._credits = Frame(mission.origin), rules.credits
         self.state, self.uploads, self.geofence = Lifecycle(), Uploads(), GeofenceOnBoard()
-        self.gauge, self.camera = ChargeEstimate(vehicle.type), CameraWatch(self._frame)
+        self.gauge = ChargeEstimate(vehicle.type, counts_current=self.travel.energy.has_one_rate)
+        self.camera = CameraWatch(self._frame)
         self.speed, self.airflow = SpeedEstimate(), Airflow()
         self.fit(())
 
@@ -382,10 +383,7 @@ class Aircraft:
         flying = before.airborne and flying_until > self.measured_at
         seconds = (flying_until if flying else now) - self.measured_at
         swapping = (state.battery != Battery.IN_USE or state.swap_at is not None) and not told.armed
-        reading = BatteryReading(told.charge, told.voltage)
-        # Flight profiles burn fuel, of which a current says nothing.
-        if self.travel.energy.has_one_rate:
-            reading = reading._replace(current=told.current, consumed=told.consumed)
+        reading = BatteryReading(told.charge, told.voltage, told.current, told.consumed)
         phase: Phase = "flying" if flying else "armed" if told.armed else "at rest"
         self.gauge.take(reading, seconds, phase, may_rise=swapping, surplus=surplus)
         self.measured_at = now
