@@ -22,6 +22,7 @@ from campaign_tables import (
     spread_within,
     worse_by,
 )
+from faulty_chargers import with_chargers
 from faulty_missions import Severity, faults_for, mission_for
 from field_scale import reach
 from moving_zones import with_moving_zones
@@ -71,10 +72,13 @@ def fly(
     show: bool = False,
     field: bool = False,
     zones_move: bool = False,
+    charges: bool = False,
 ) -> Flight:
     """In the `field`, it is kilometres wide, the conditions are rough, and solves take time."""
     mission, errors = mission_for(seed, kind, field=field), []
+    mission, of_chargers = with_chargers(mission, seed) if charges else (mission, [])
     script, conditions = faults_for(mission, seed, severity, kinds)
+    script += of_chargers
     if zones_move:
         mission, more = with_moving_zones(mission, seed)
         script += more
@@ -225,6 +229,17 @@ def zones(seeds: range, processes: int) -> None:
     print_mishaps("among zones", flights)
 
 
+def fly_with_chargers(seed: int, **options) -> Flight:
+    flight = fly(seed, charges=True, **options)
+    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
+
+
+def chargers(seeds: range, processes: int) -> None:
+    flights = in_parallel(fly_with_chargers, seeds, processes)
+    print_safety("", by_stations_covered(flights))
+    print_mishaps("with chargers", flights)
+
+
 def seen_in_still_air(seed: int) -> list[tuple[float, bool]]:
     """One aircraft, with time and batteries for each of its targets; and their shares of reach."""
     chance = random.Random(f"reach {seed}")
@@ -336,12 +351,12 @@ def envelope(seeds: range, processes: int) -> None:
 
 
 def main() -> None:
-    parts = {"field": field, "still-air": still_air, "zones": zones}
+    parts = {"field": field, "still-air": still_air, "zones": zones, "chargers": chargers}
     parts |= {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "part",
-        choices=[*parts, "show", "show-field", "show-zones"],
+        choices=[*parts, "show", "show-field", "show-zones", "show-chargers"],
         help="`campaign` includes `papers`; each `show` tells the first seed's story",
     )
     parser.add_argument("--missions", type=int, default=1000)
@@ -364,6 +379,8 @@ def main() -> None:
         print(in_brief(fly_in_the_field(arguments.first_seed, show=True).report))
     elif arguments.part == "show-zones":
         print(in_brief(fly_among_zones(arguments.first_seed, show=True).report))
+    elif arguments.part == "show-chargers":
+        print(in_brief(fly_with_chargers(arguments.first_seed, show=True).report))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

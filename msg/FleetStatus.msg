@@ -10,3 +10,4 @@ uint32 swaps
 uint32 targets
 uint32 targets_seen
 VehicleStatus[] vehicles
+bool goes_on                 # its end is still to come, so an update or a resume may bring more work

@@ -57,7 +57,7 @@ def test_every_state_is_reached_and_survives_a_restart_without_a_go():
         if (states := (state.directive, state.intent, state.battery)) not in found:
             found.add(states)
             paths += [(*path, event) for event in TRANSITIONS]
-    assert len(found) == 4 * 4 * 3
+    assert len(found) == 4 * 4 * 5
 
 
 def test_the_manual_draws_every_event():

@@ -26,6 +26,15 @@ def test_what_was_written_is_there_again(path):
     assert journal.latest()["vehicle a"] == {"revision": 3}
 
 
+def test_a_history_stands_in_for_the_routine_entries_before_it(tmp_path):
+    journal = Journal(tmp_path / "j", "owner")
+    journal.write([("update", {})])
+    for time in range(5):
+        journal.write([("swap", {"time": time}), ("visit", {"start": time})])
+    journal.write(latest={"history": {"kept_since": 3}})
+    assert [kind for kind, _ in journal.log()] == ["update", "visit", "swap", "visit"]
+
+
 def test_a_finished_journal_is_put_aside_and_kept(path):
     Journal(path, "owner").close(over=True)
     assert list(Journal(path, "another").log()) == []

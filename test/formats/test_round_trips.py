@@ -91,6 +91,8 @@ steps = st.builds(
     units=st.just(()),
     layer=st.none(),
     profile=st.none(),
+    battery=st.none() | names,
+    unloads_at=st.none() | rounded,
     charge=st.none() | rounded,
 )
 plans = st.builds(
@@ -100,6 +102,7 @@ plans = st.builds(
     st.none() | st.builds(p.Objective, names, rounded, st.none() | rounded),
     st.tuples(st.builds(p.Unserved, names, names)),
     seed=st.integers(0, 2**64),
+    missed_gaps=st.just(()) | st.tuples(st.builds(p.MissedGap, names, rounded, rounded)),
 )
 
 

@@ -157,7 +157,8 @@ def test_a_reboot_does_not_fill_the_battery_that_stays_in():
 
 
 @pytest.mark.parametrize(
-    ("charge", "state", "gauge"), [(1.0, "DONE", 1.0), (0.9, "DONE", 0.9), (0.3, "REFUSED", 0.3)]
+    ("charge", "state", "gauge"),
+    [(1.0, "DONE", 1.0), (0.9, "DONE", 0.9), (0.3, "REFUSED", 0.3), (0.1, "DONE", 0.1)],
 )
 def test_ardupilots_gauge_is_set_to_what_the_voltage_shows(charge, state, gauge):
     rig = Rig("ardupilot")

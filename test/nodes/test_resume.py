@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from builders import small_collect, small_monitor, small_surveil
 from cooperate_flights import A, B, mission_of
+from executive.test_chargers import with_chargers
 from graph import HAS_ROS, NEEDS_ROS
 
 from uav_mission_planner.model import events
@@ -109,6 +110,24 @@ def test_killed_again_and_again_it_loses_nothing_and_counts_nothing_twice(build,
         "visit": sum(map(len, truth.visits.values())),
         "update": 2,
     }
+
+
+def test_the_books_of_the_batteries_balance_however_often_it_is_killed():
+    chance, mission = random.Random(0), with_chargers()
+
+    def dies(result):
+        return chance.random() < (0.12 if result.latest.keys() - {"mission"} else 0.001)
+
+    flight = Flight(mission, (), dies)
+    truth = flight.run()
+    assert flight.deaths >= 20
+    assert (truth.completed, truth.stranded_vehicles) == (True, [])
+    assert truth.min_charge >= 0.2
+    books = flight.latest["mission"]["batteries"]
+    assert sum(books["swaps"].values()) == truth.swaps >= 4
+    assert books["on_board"] == flight.world.charging.on_board
+    names = [*filter(None, books["on_board"].values()), *(s["battery"] for s in books["spares"])]
+    assert sorted(names) == ["quad-1", "quad-2", "quad-3"]
 
 
 def test_a_collect_flight_keeps_its_payloads_visits_and_one_sortie_through_restarts():

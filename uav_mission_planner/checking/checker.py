@@ -6,9 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from uav_mission_planner.checking import observations, scores
+from uav_mission_planner.checking.batteries import check_batteries
 from uav_mission_planner.checking.collect import PayloadWalker, check_collections, check_fittings
 from uav_mission_planner.checking.cooperate import ProfileWalker, check_tasks
 from uav_mission_planner.checking.flight import Flight, FlightWalker, PictureWalker
+from uav_mission_planner.checking.gaps import missed_gaps
 from uav_mission_planner.checking.geometry import Boundaries
 from uav_mission_planner.checking.separation import check_separation
 from uav_mission_planner.checking.sortie import SortieWalker
@@ -75,7 +77,7 @@ def check(
     visits, faults = rules.observations(case, flights)
     violations += faults
     violations += _check_beginnings(plan, situation.now) if is_replan else ()
-    violations += _check_stock(situation, flights)
+    violations += check_batteries(mission, situation, flights)
     flown = [flight for flight in flights if flight.track.pieces] if mission.keeps_apart else []
     tracks = {flight.vehicle.id: flight.track.pieces for flight in flown if flight.has_places}
     violations += check_separation(mission.safety, tracks)
@@ -85,6 +87,7 @@ def check(
         min((flight.min_charge for flight in flights), default=1.0),
         tuple(_gaps_in_separation(flown)) if len(flown) > 1 else (),
         {flight.vehicle.id: flight.usage for flight in flights if flight.usage},
+        tuple(missed_gaps(mission, situation, visits, _horizon(case, flights))),
     )
 
 
@@ -138,10 +141,13 @@ def _tasks(case: _Case, flights: Sequence[Flight]) -> _Findings:
     return visits, [*(each for flight in flights for each in flight.violations), *faults]
 
 
+def _horizon(case: _Case, flights: Sequence[Flight]) -> float:
+    swaps = {flight.vehicle.id: len(flight.swaps) for flight in flights}
+    return scores.horizon(case.mission, case.situation, swaps)
+
+
 def _score(case: _Case, flights: Sequence[Flight], visits: Sequence[Visit]) -> Objective:
-    swaps = {flight.vehicle.id: flight.swaps.total() for flight in flights}
-    end = scores.horizon(case.mission, case.situation, swaps)
-    return scores.score(case.mission, (*case.situation.visits, *visits), end)
+    return scores.score(case.mission, (*case.situation.visits, *visits), _horizon(case, flights))
 
 
 def _cost(case: _Case, flights: Sequence[Flight], visits: Sequence[Visit]) -> Objective:
@@ -183,15 +189,3 @@ def _check_beginnings(plan: Plan, now: float) -> Iterator[Violation]:
     for vehicle in plan.vehicles:
         if vehicle.steps and vehicle.steps[0].start < now - TOLERANCE:
             yield Violation("time", f"{vehicle.id}: begins in the past, before {now:g} s")
-
-
-def _check_stock(situation: Situation, flights: Sequence[Flight]) -> Iterator[Violation]:
-    taken: Counter[tuple[str, str]] = Counter()
-    for flight in flights:
-        for station, count in flight.swaps.items():
-            taken[station, flight.vehicle.type.name] += count
-    for (station, type_name), count in taken.items():
-        held = situation.stock.get((station, type_name), 0)
-        if count > held:
-            text = f"{station}: the plan takes {count} '{type_name}' batteries, and it has {held}"
-            yield Violation("stock", text)

@@ -1,10 +1,10 @@
 """Walks one vehicle through its steps: order, time, battery, height, wind and airspace."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 from uav_mission_planner.checking import timing
 from uav_mission_planner.checking.geometry import Boundaries
@@ -27,6 +27,15 @@ class Observation:
     location: int | None = None
 
 
+class Swap(NamedTuple):
+    vehicle: str
+    step: Step
+    label: str
+    unloads_at: float
+    old_charge: float
+    new_charge: float
+
+
 @dataclass
 class Flight:
     """One vehicle's part of a plan, as the checker found it."""
@@ -35,7 +44,7 @@ class Flight:
     start: VehicleState
     min_charge: float
     observations: list[Observation] = field(default_factory=list)
-    swaps: Counter[str] = field(default_factory=Counter)
+    swaps: list[Swap] = field(default_factory=list)
     violations: list[Violation] = field(default_factory=list)
     track: Track = field(default_factory=Track)
     joining: Track = field(default_factory=Track)
@@ -215,8 +224,14 @@ class FlightWalker:
         if not station.open:
             self._fail("place", "the station is closed")
         self._lasts(step, self._type.swap_time)
-        self._flight.swaps[station.id] += 1
-        self._charge = 1.0
+        unloads_at = step.start if step.unloads_at is None else step.unloads_at
+        if not self._time - TOLERANCE <= unloads_at <= step.start + TOLERANCE:
+            self._fail("time", "`unloads_at` must lie between the landing and the swap's start")
+        # The books then show whether the battery has what the plan says.
+        is_claimed = self._mission.is_rostered and step.charge is not None
+        old, self._charge = self._charge, (step.charge or 0.0) if is_claimed else 1.0
+        name, unloads_at = self._flight.vehicle.id, min(unloads_at, step.start)
+        self._flight.swaps.append(Swap(name, step, self._label, unloads_at, old, self._charge))
 
     def _over(self, station: Station, step: Step, default_alt: float) -> Point:
         place = step.place or Point(*station.place.xy, default_alt)

@@ -65,7 +65,9 @@ def _timing_faults(
     mission: Mission, flight: Flight, seen: Observation, drained: bool, on_the_spot: bool
 ) -> Iterator[str]:
     step, end = seen.step, mission.duration or math.inf
-    dwell = mission.target_by_id[str(step.target)].dwell
+    target = mission.target_by_id[str(step.target)]
+    # A watch that keeps a `max_gap` lasts until it is handed over, however long that is.
+    dwell = target.dwell if target.max_gap == math.inf else step.end - step.start
     if step.end > end + TOLERANCE:
         yield f"runs past the mission's end at {end:g} s"
     if step.end - step.start > dwell + TOLERANCE:
@@ -73,6 +75,7 @@ def _timing_faults(
     # In the papers' world, only an empty battery is a reason to go home.
     must_go_home = seen.charge_on_landing is not None and (
         not mission.idealised
+        or mission.is_rostered
         or seen.charge_on_landing - mission.safety.reserve
         <= TOLERANCE / flight.vehicle.type.endurance
     )
@@ -81,6 +84,7 @@ def _timing_faults(
         yield "is broken off, though neither its energy nor the mission has run out"
     # Elsewhere the vehicle sets off at a mapping event, and begins when it gets there.
     interval = mission.mapping_interval
+    interval = interval if target.max_gap == math.inf else 0.0
     if on_the_spot and interval and abs(math.remainder(step.start, interval)) > TOLERANCE:
         yield f"does not begin at a mapping event (every {interval:g} s)"
 
@@ -99,6 +103,8 @@ def check_targets(
             text = f"{target_id}: has {len(rows)} visits, but max_visits is {target.max_visits}"
             yield Violation("target", text)
         gap = target.min_gap if has_limits else 0.0
+        if has_limits and target.max_gap < math.inf and not gap:
+            continue  # in a hand-over, both watch
         for index, (start, end, is_new, vehicle) in enumerate(rows):
             for later in range(index + 1, len(rows)):
                 next_start, _, next_is_new, other = rows[later]

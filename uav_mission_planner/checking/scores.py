@@ -15,8 +15,8 @@ from uav_mission_planner.model.situation import Situation, Visit
 
 def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) -> float:
     """`duration`, or else Mersheeva and Friedrich's horizon, given the swaps by vehicle id."""
-    if mission.duration is not None:
-        return mission.duration
+    if (end := mission.planned_from(situation.now).duration) is not None:
+        return end
     if mission.policy.max_sorties <= 1:
         return math.inf
     longest = situation.now
@@ -86,22 +86,3 @@ def cost(mission: Mission, flown: Collection[Usage]) -> Objective:
         total += weights.fuel * sum(each.fuel for each in flown)
         total += weights.finish * max((each.landed_at for each in flown), default=0.0)
     return Objective(mission.policy.objective, float(total))
-
-
-def longest_gaps(
-    visits: Iterable[Visit], periods: Mapping[str, tuple[float, float]]
-) -> dict[str, float]:
-    """By target, the longest time in its period in which it is neither pictured nor watched."""
-    spans: dict[str, list[tuple[float, float]]] = {name: [] for name in periods}
-    for visit in visits:
-        if visit.target in spans:
-            spans[visit.target].append((visit.start, visit.end if visit.sensor else visit.start))
-    gaps = {}
-    for name, (since, until) in periods.items():
-        # A target that was moved has a period from then on, and may have been seen before.
-        seen, longest = sorted(spans[name]), 0.0
-        since = 0.0 if seen and seen[0][0] < since else since
-        for start, end in (*seen, (until, until)):
-            longest, since = max(longest, min(start, until) - since), max(since, end)
-        gaps[name] = round(longest, 1)
-    return gaps

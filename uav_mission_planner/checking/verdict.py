@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uav_mission_planner.model.cooperation import Level
-from uav_mission_planner.model.plan import Objective
+from uav_mission_planner.model.plan import MissedGap, Objective
 
 TOLERANCE = 1e-3  # s or m; plan files round their numbers
 _FIRST_LEVEL = {
@@ -42,6 +42,8 @@ class Verdict:
     """What could not be checked, which does not fail the plan."""
     usage: Mapping[str, Usage] = field(default_factory=dict)
     """`cooperate`: by vehicle, of those that fly."""
+    missed_gaps: tuple[MissedGap, ...] = ()
+    """These do not fail the plan either, as there may be none that keeps them."""
 
     @property
     def feasible(self) -> bool:

@@ -47,6 +47,10 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         limit = f" at level {mission.level}, which is not fit to fly"
         say(f"The plan is feasible{limit if mission.level < FULL_LEVEL else ''}.")
+    if verdict.missed_gaps:
+        from uav_mission_planner.cli.gaps import show_missed
+
+        show_missed(verdict.missed_gaps)
     for note in verdict.notes:
         say(f"Note: {note}.")
     say(f"Objective: {summary.describe_objective(verdict.objective)}")

@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         check_writable(output, arguments.mission, *mission.files)
     _check_options(mission, arguments)
 
-    from uav_mission_planner.cli import sizing_table, summary
+    from uav_mission_planner.cli import gaps, sizing_table, summary
     from uav_mission_planner.planners.solve import solve
 
     operations.require_method(mission, arguments.method)
@@ -96,6 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
     sizing_table.show(mission, study)
     if was_stopped:
         raise KeyboardInterrupt  # a part must not replace an earlier plot
+    gaps.show_least_fleet(mission, arguments.seed)
     if all(each.objective is None for _, results in study for each in results):
         raise InfeasibleError("none of these fleets has a plan")
     if output is not None:
@@ -123,7 +124,7 @@ def _with_horizon(mission: "Mission") -> "Mission":
     """Staleness grows with the horizon, which would otherwise grow with the batteries."""
     from uav_mission_planner.planners.sizing.fleets import battery_life
 
-    if not _SIZING[mission.kind].lasts_as_its_batteries or mission.duration is not None:
+    if mission.is_endless or mission.duration or not _SIZING[mission.kind].lasts_as_its_batteries:
         return mission
     duration = max(1.0, battery_life(mission))
     terminal.say(

@@ -128,7 +128,7 @@ class _Watch:
         return False
 
     def _is_over(self, status: FleetStatus) -> bool:
-        if status.finished and status.mission_time >= (self._mission.duration or 0.0):
+        if status.finished and not status.goes_on:
             return True
         if status.finished and not self._told_idle:
             terminal.say("Nothing is left to fly. Waiting for updates until the end; or type quit.")

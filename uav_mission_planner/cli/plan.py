@@ -56,6 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         return pareto.run(mission, arguments)
 
     operations.require_method(mission, arguments.method)
+    from uav_mission_planner.cli import gaps
+
     plan, was_stopped = solved(
         mission,
         method=arguments.method,
@@ -69,7 +71,12 @@ def run(arguments: argparse.Namespace) -> int:
         write_text(output, plan_to_json(plan))
     if output is None or not is_standard_output(output):
         summary.show_plan(mission, plan)
+        gaps.show_missed(plan.missed_gaps)
+        if plan.missed_gaps and not was_stopped:
+            gaps.show_remedy(mission, arguments.seed)
         terminal.say("Add -o PLAN.json to keep the plan." if output is None else f"Wrote {output}")
+    elif plan.missed_gaps:
+        terminal.complain("warning: the plan does not keep every max_gap; see its `missed_gaps`")
     if mission.targets and not plan.has_visits:
         terminal.complain("the plan serves no target; its unserved targets say why")
         return terminal.FAILED

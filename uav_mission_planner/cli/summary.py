@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from uav_mission_planner import operations
-from uav_mission_planner.checking.scores import longest_gaps
+from uav_mission_planner.checking.gaps import longest_gaps
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.cli import cooperation
 from uav_mission_planner.cli.terminal import clock, complain, counted, say, say_table
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import SHIFT, Mission
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
 from uav_mission_planner.model.situation import Visit
 
@@ -38,6 +38,8 @@ def describe_mission(mission: Mission) -> str:
         parts.append(f"wind {mission.wind.speed:.3g} m/s from {mission.wind.direction:.0f} degrees")
     if mission.duration is not None:
         parts.append(f"{clock(mission.duration)} long")
+    elif mission.is_endless:
+        parts.append("without an end")
     return f"{mission.name or 'Mission'}: {', '.join(parts)}"
 
 
@@ -69,6 +71,8 @@ def warn_about(mission: Mission) -> None:
 def show_plan(mission: Mission, plan: Plan) -> None:
     say(describe_mission(mission))
     say(f"Planned by {plan.method} in {plan.solve_time:.2f} s, and checked: {plan.status}")
+    if mission.is_endless:
+        say(f"The plan covers the first {clock(SHIFT)}; in flight, planning goes on.")
     if plan.objective is not None:
         say(f"Objective: {describe_objective(plan.objective)}")
     SUMMARIES[mission.kind].plan(mission, plan)
@@ -93,7 +97,7 @@ def _longest_gaps(mission: Mission, plan: Plan) -> dict[str, float]:
     visits = (
         Visit(s.target, "", s.start, s.end, next(iter(s.sensors), None)) for s in steps if s.target
     )
-    end = mission.duration or max(step.end for step in steps)
+    end = mission.planned_from(0.0).duration or max(step.end for step in steps)
     return longest_gaps(visits, dict.fromkeys(mission.target_by_id, (0.0, end)))
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from uav_mission_planner.airspace.deconfliction.allocation import crowding
 from uav_mission_planner.executive.dispatch.commands import Commands
+from uav_mission_planner.executive.dispatch.swaps import Swaps
 from uav_mission_planner.executive.dispatch.uplink import Uplink
 from uav_mission_planner.executive.estimation.pictures import Evidence
 from uav_mission_planner.executive.guard import Guard
@@ -77,6 +78,7 @@ class Executive:
         self.log: FlightLog | None = FlightLog(mission)
         """A simulation has none, as it keeps its own."""
         self._commands = Commands(fleet, uplink, outbox, replans)
+        self._swaps = Swaps(fleet, outbox, replans)
         self._payloads = PayloadChoice(fleet, policy, outbox, method, seed)
         self._updates, self._alerts = Updates(fleet, outbox, replans), Alerts(fleet, outbox)
         self._speeds = SpeedWatch(fleet, policy, outbox, replans)
@@ -184,6 +186,7 @@ class Executive:
             self.policy.coordinate()
         for uav in fleet:
             self.supervisor.watch(uav)
+        self._swaps.follow(plan_is_due=self.replanner.is_worth_waiting_for)
         if not self.replanner.is_due:
             self._neglect.follow()
         return self.replanner.request()
@@ -210,6 +213,7 @@ class Executive:
             "airspace_revision": self.mission.airspace_revision,
             "urgent": dict(self.fleet.urgent),
             "fittings": self._payloads.chosen,
+            "batteries": self.fleet.batteries.checkpoint() if self.mission.is_rostered else None,
         }
 
     def remember(self, fact: Update | Visit | Picture | Swap | Notice) -> None:
@@ -241,6 +245,8 @@ class Executive:
             fleet[name].resume(own, away)
             if own["unanswered"] is not None:
                 self.uplink.ask_after(fleet[name], Order(own["unanswered"]))
+        if saved.get("batteries"):
+            fleet.batteries.resume(saved["batteries"])
         if saved["fittings"] is not None:
             self._payloads.restore(saved["fittings"], before_the_go=mission_time is None)
         if mission_time is None:
@@ -295,6 +301,9 @@ class Executive:
         outbox.outputs.visits += evidence.visits
         outbox.outputs.pictures += evidence.pictures
         self._pictures += evidence.pictures
+        if evidence.visits and fleet.history.make_room(self.mission):
+            self._pictures = [p for p in self._pictures if p.at >= fleet.history.kept_since]
+            outbox.outputs.has_forgotten = True
         # A vehicle turns back for a picture that is known to be missing, and not for a lost report.
         fleet.urgent.update(dict.fromkeys(evidence.missed, fleet.now))
         for fault, targets in (("took", evidence.missed), ("reported", evidence.unreported)):

@@ -24,6 +24,7 @@ from uav_mission_planner.formats.validation import (
 )
 from uav_mission_planner.model.events import (
     AddNoFly,
+    ChargerFault,
     Drain,
     Event,
     Fault,
@@ -44,7 +45,16 @@ from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, Verb
 
 MAX_EVENTS = 10_000
-_FAULTS = ("lose_vehicle", "drain", "slow", "link_down", "pilot_takeover", "reboot", "wind")
+_FAULTS = (
+    "lose_vehicle",
+    "drain",
+    "slow",
+    "link_down",
+    "pilot_takeover",
+    "reboot",
+    "wind",
+    "charger_fault",
+)
 _COMMANDS: dict[str, Verb] = {"hold": "hold", "resume": "resume", "recall": "recall"}
 _THE_FLEET = "all"
 _OF_A_VEHICLE: dict[str, type[LoseVehicle | PilotTakeover | Reboot]] = {
@@ -78,6 +88,13 @@ class _DrainRow(Row):
 
 class _SlowRow(_DrainRow):
     example = "{vehicle: uav1, factor: 0.8}"
+
+
+class _ChargerFaultRow(Row):
+    example = "{station: north, factor: 0.5}"
+
+    station: values.Name
+    factor: values.Fraction = 0.0
 
 
 class _LinkDownRow(Row):
@@ -160,6 +177,12 @@ def _build_command(name: str, details: object, mission: Mission, at: Spot) -> Co
 def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Update | Fault:
     if name in UPDATES:
         return build_update(name, details, mission, at)
+    if name == "charger_fault":
+        fault = validate(_ChargerFaultRow, details, at)
+        station = require(fault.station, mission.station_by_id, "station", at / "station")
+        if not mission.station_by_id[station].chargers:
+            raise (at / "station").error(f"{quoted(station)} has no `chargers`")
+        return ChargerFault(station, fault.factor)
     if name != "wind":
         return _build_vehicle_fault(name, details, mission, at)
     if mission.idealised:

@@ -67,7 +67,18 @@ def _build_battery(row: BatteryRow, at: Spot) -> BatteryModel:
 def build_station(row: StationRow, mission: MissionRow, origin: Origin | None, at: Spot) -> Station:
     for type_name in row.batteries:
         require(type_name, mission.vehicle_types, "vehicle type", at / "batteries" / type_name)
-    return Station(row.id, Point(*locate(row, origin, at), row.alt or 0.0), dict(row.batteries))
+    charge_times = {name: each.charge_time for name, each in mission.vehicle_types.items()}
+    for type_name in row.chargers:
+        check_charger(type_name, charge_times, at / "chargers" / type_name)
+    place = Point(*locate(row, origin, at), row.alt or 0.0)
+    chargers = {name: count for name, count in row.chargers.items() if count}
+    return Station(row.id, place, dict(row.batteries), chargers=chargers, crew=row.crew)
+
+
+def check_charger(type_name: str, charge_times: Mapping[str, float | None], at: Spot) -> None:
+    if not charge_times[require(type_name, charge_times, "vehicle type", at)]:
+        remedy = "add one to that vehicle type, such as `charge_time: 60 min`"
+        raise at.error(f"the type {quoted(type_name)} has no `charge_time`; {remedy}")
 
 
 def build_vehicle(

@@ -1,6 +1,7 @@
 """What a node must not forget in a crash: an SQLite file that one process at a time may hold.
 
-It has a log, which only grows, and a table of the latest state of named things.
+It has a log, and a table of the latest state of named things. When the state named `history` is
+written, it stands in for the routine entries before its `kept_since`, and those are deleted.
 """
 
 import contextlib
@@ -25,6 +26,11 @@ CREATE TABLE latest (name TEXT PRIMARY KEY, data TEXT NOT NULL);
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
 COMMIT;
+"""
+_FORGET = """
+DELETE FROM log WHERE kind IN ('visit', 'picture', 'swap', 'command') AND number < (
+  SELECT min(number) FROM log WHERE kind = 'visit' AND json_extract(data, '$.start') >= ?
+)
 """
 
 
@@ -64,6 +70,8 @@ class Journal:
                 self._database.executemany("INSERT INTO log (kind, data) VALUES (?, ?)", rows)
                 rows = [(name, json.dumps(data)) for name, data in latest.items()]
                 self._database.executemany("REPLACE INTO latest VALUES (?, ?)", rows)
+                if "history" in latest:
+                    self._database.execute(_FORGET, [latest["history"]["kept_since"]])
         except sqlite3.Error as error:
             raise JournalWriteError(str(error)) from None
 

@@ -197,8 +197,9 @@ class _MissionBuilder:
         return tuple(built)
 
     def _check_times(self) -> None:
-        if self._row.kind == "surveil" and self._row.duration is None:
-            text = "is missing; a surveil mission needs one, such as `duration: 2 h`"
+        has_chargers = any(any(each.chargers.values()) for each in self._row.stations)
+        if self._row.kind == "surveil" and self._row.duration is None and not has_chargers:
+            text = "is missing; a surveil mission needs one, such as `duration: 2 h`, or chargers"
             self._problems.add((self._at / "duration").error(text))
         if 0 < self._row.mapping_interval < _SHORTEST_MAPPING_INTERVAL:
             text = f"is too short; give at least {_SHORTEST_MAPPING_INTERVAL} s, or 0 for no waits"

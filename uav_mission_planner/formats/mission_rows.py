@@ -24,6 +24,7 @@ MAX_PAYLOADS = 100
 _SURVEIL = only_in("surveil")
 _COLLECT = only_in("collect")
 _COOPERATE = only_in("cooperate")
+_REVISITING = only_in("monitor", "surveil")
 _WITH_SENSORS = only_in("surveil", "collect", "cooperate")
 # A mission's rows with `file` are replaced before they get here. An update never reads a file.
 _NO_FILES = {"file": "only a mission file can name another file; list the places here"}
@@ -114,6 +115,7 @@ class VehicleTypeRow(Row):
     speed: values.Speed
     endurance: values.Duration
     swap_time: Defaulted[values.Time] = None
+    charge_time: values.Duration | None = None
     service_time: Defaulted[values.Time] = None
     climb_rate: Defaulted[values.Speed] = None
     sink_rate: Defaulted[values.Speed] = None
@@ -151,6 +153,8 @@ class StationRow(PlaceRow):
 
     id: Name
     batteries: Annotated[dict[Name, values.Stock], OR_EMPTY] = Field(default_factory=dict)
+    chargers: Annotated[dict[Name, values.Stock], OR_EMPTY] = Field(default_factory=dict)
+    crew: values.Delivery | None = None
 
 
 class SensorRow(Row):
@@ -212,11 +216,12 @@ class TargetKeysRow(Row):
 
     id: Name
     alt: values.Altitude | None = None
-    priority: Annotated[Defaulted[values.Priority], only_in("monitor", "surveil")] = None
+    priority: Annotated[Defaulted[values.Priority], _REVISITING] = None
     last_seen: Annotated[Defaulted[values.Time], only_in("monitor")] = None
     dwell: Annotated[Defaulted[task_values.Dwell], _WITH_SENSORS] = None
     max_visits: Annotated[values.VisitCount | None, _SURVEIL] = None
     min_gap: Annotated[Defaulted[values.Time], _SURVEIL] = None
+    max_gap: Annotated[values.Time | None, _REVISITING] = None
     sensors: Annotated[
         dict[Name, Annotated[WantedSensorRow, OR_EMPTY]] | None,
         task_values.WANTED_NAMES,

@@ -29,8 +29,8 @@ from uav_mission_planner.model.periods import DAYS
 from uav_mission_planner.model.tasks import Location, Window
 
 _TARGET_FIELDS = {
-    "monitor": ("alt", "priority", "last_seen"),
-    "surveil": ("alt", "priority", "dwell", "max_visits", "min_gap", "affinities"),
+    "monitor": ("alt", "priority", "last_seen", "max_gap"),
+    "surveil": ("alt", "priority", "dwell", "max_visits", "min_gap", "max_gap", "affinities"),
     "collect": ("alt", "window", "value", "locations", "demands"),
     "cooperate": ("alt", "window", "affinities"),
 }
@@ -89,6 +89,8 @@ def target_keys(target_fields: Mapping[str, Any], kind: str) -> dict[str, Any]:
         affinities = row.pop("affinities")
         wanted = affinities and {name: {"affinity": a} for name, a in affinities.items()}
         row["sensors"] = list(wanted) if wanted and kind == "cooperate" else wanted
+    if row.get("max_gap") == math.inf:
+        row["max_gap"] = None
     if "window" in row:
         row["window"] = None if row["window"] == Window() else list(row["window"])
     if (value := row.pop("value", None)) is not None:
@@ -135,7 +137,7 @@ def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:
 def _type_row(vehicle_type: VehicleType, mission: Mission) -> dict[str, Any]:
     row = _changed(vehicle_type, ("speed", "endurance", "swap_time", "service_time", "floor"))
     row |= _changed(vehicle_type, ("slots", "max_load", "cells", "cell_voltage"))
-    row |= _changed(vehicle_type, ("max_airspeed", "wind_allowance", "climb_cost"))
+    row |= _changed(vehicle_type, ("max_airspeed", "wind_allowance", "climb_cost", "charge_time"))
     if battery := _changed(vehicle_type.battery, ("capacity", "resistance", "gauge_sags")):
         row["battery"] = battery
     if voltages := vehicle_type.battery.voltages:
@@ -154,6 +156,7 @@ def _type_row(vehicle_type: VehicleType, mission: Mission) -> dict[str, Any]:
 
 def _station_row(station: Station) -> dict[str, Any]:
     row = {"id": station.id, **station.place._asdict(), "batteries": dict(station.batteries)}
+    row |= {"chargers": dict(station.chargers), "crew": station.crew}
     return {key: value for key, value in row.items() if value or key in ("x", "y")}
 
 

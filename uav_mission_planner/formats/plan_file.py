@@ -31,7 +31,15 @@ from uav_mission_planner.formats.validation import (
 from uav_mission_planner.formats.values import FreeText, Name, one_of
 from uav_mission_planner.model.cooperation import FULL_LEVEL, ProfileName
 from uav_mission_planner.model.mission import Mission, Point
-from uav_mission_planner.model.plan import Action, Objective, Plan, Step, Unserved, VehiclePlan
+from uav_mission_planner.model.plan import (
+    Action,
+    MissedGap,
+    Objective,
+    Plan,
+    Step,
+    Unserved,
+    VehiclePlan,
+)
 
 MAX_PLAN_VALUES = 8_000_000  # more than a plan of ours has at MAX_FILE_SIZE
 # A plan may outrun the limits of its mission: spares add up, and pads and detours lie further out.
@@ -78,6 +86,8 @@ class _StepRow(Row):
     units: Annotated[dict[Name, values.VisitCount] | None, only_in("collect")] = None
     layer: Annotated[values.Altitude | None, only_in("collect", "cooperate")] = None
     profile: Annotated[_Profile | None, only_in("cooperate")] = None
+    battery: FreeText | None = None
+    unloads_at: _Time | None = None
 
 
 class _VehicleRow(Row):
@@ -103,6 +113,14 @@ class _UnservedRow(Row):
     reason: FreeText = ""
 
 
+class _MissedGapRow(Row):
+    example = '{"target": "dam", "longest_gap": 720, "max_gap": 600}'
+
+    target: Name
+    longest_gap: _Time
+    max_gap: _Time
+
+
 class _PlanRow(Row):
     version: object = None
     kind: Annotated[str, one_of(*KINDS)] | None = None
@@ -114,6 +132,7 @@ class _PlanRow(Row):
     objective: _ObjectiveRow | None = None
     vehicles: Rows[_VehicleRow]
     unserved: Rows[_UnservedRow] = Field(default_factory=list)
+    missed_gaps: Rows[_MissedGapRow] = Field(default_factory=list)
 
 
 def plan_to_json(plan: Plan) -> str:
@@ -131,6 +150,11 @@ def plan_to_json(plan: Plan) -> str:
             for each in plan.vehicles
         ],
         "unserved": [{"target": each.target, "reason": each.reason} for each in plan.unserved],
+        **(
+            {"missed_gaps": [each._asdict() for each in plan.missed_gaps]}
+            if plan.missed_gaps
+            else {}
+        ),
     }
     return to_json(data, open_levels=4)
 
@@ -149,6 +173,8 @@ def _step_row(step: Step) -> dict[str, Any]:
         "location": step.location,
         "sensors": step.sensors or None,
         "units": dict(step.units) or None,
+        "battery": step.battery,
+        "unloads_at": step.unloads_at,
         "charge": step.charge,
     }
     return {key: value for key, value in row.items() if value is not None}
@@ -183,6 +209,7 @@ def plan_from(data: Any, at: Spot, mission: Mission) -> Plan:
         tuple(vehicles),
         objective,
         tuple(Unserved(each.target, each.reason) for each in row.unserved),
+        missed_gaps=tuple(MissedGap(**dict(each)) for each in row.missed_gaps),
         **row.given("method", "seed", "solve_time", "status", "level"),
     )
 
@@ -208,4 +235,6 @@ def _step(row: _StepRow, mission: Mission, at: Spot) -> Step:
         units=tuple((row.units or {}).items()),
         layer=row.layer,
         profile=row.profile,
+        battery=row.battery,
+        unloads_at=row.unloads_at,
     )

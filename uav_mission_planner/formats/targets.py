@@ -18,9 +18,21 @@ def target_fields(row: TargetKeysRow, setting: Setting, at: Spot) -> dict[str, A
     if setting.kind == "cooperate":
         return cooperation_fields(row, setting, at)
     fields = row.given("alt", "priority", "last_seen", "dwell", "max_visits", "min_gap")
+    if row.max_gap is not None:
+        _check_max_gap(row, row.max_gap, setting, at / "max_gap")
+        fields["max_gap"] = row.max_gap
     if row.sensors is not None:
         fields["affinities"] = {name: sensor.affinity for name, sensor in row.sensors.items()}
     return fields
+
+
+def _check_max_gap(row: TargetKeysRow, max_gap: float, setting: Setting, at: Spot) -> None:
+    if setting.kind == "monitor" and not max_gap:
+        raise at.error("is 0, which no pictures can keep; a `surveil` mission can watch it so")
+    if row.max_visits is not None:
+        raise at.error("needs visits until the mission ends; remove `max_visits`")
+    if (row.min_gap or 0.0) > max_gap:
+        raise at.error(f"is shorter than the `min_gap` of {row.min_gap:g} s; change one of them")
 
 
 def place_fields(

@@ -1,10 +1,12 @@
 """Updates to a running mission, as an events file and the ROS messages spell them."""
 
+import math
 from typing import Any
 
 from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, load_document
 from uav_mission_planner.formats.errors import suggestion
+from uav_mission_planner.formats.fleet import check_charger
 from uav_mission_planner.formats.mission_rows import TargetRow, ZoneRow
 from uav_mission_planner.formats.mission_writer import target_keys, target_row, zone_row
 from uav_mission_planner.formats.places import build_zone
@@ -16,9 +18,11 @@ from uav_mission_planner.model.events import (
     AddNoFly,
     AddTarget,
     CloseStation,
+    EndAt,
     OpenStation,
     RemoveNoFly,
     RemoveTarget,
+    SetChargers,
     Update,
     UpdateTarget,
 )
@@ -29,6 +33,8 @@ UPDATES = (
     "update_target",
     "remove_target",
     "add_batteries",
+    "set_chargers",
+    "end_at",
     "close_station",
     "open_station",
     "add_no_fly",
@@ -45,6 +51,20 @@ class _BatteriesRow(Row):
     station: values.Name
     type: values.Name
     count: values.Delivery
+
+
+class _ChargersRow(Row):
+    example = "{station: north, type: quad, count: 3}"
+
+    station: values.Name
+    type: values.Name
+    count: values.Stock
+
+
+class _EndRow(Row):
+    example = "10 h"
+
+    time: values.Duration
 
 
 def load_details(text: str) -> object:
@@ -71,6 +91,15 @@ def build_update(event: str, details: object, mission: Mission, at: Spot) -> Upd
             require(delivery.station, mission.station_by_id, "station", at / "station")
             require(delivery.type, mission.types, "vehicle type", at / "type")
             return AddBatteries(delivery.station, delivery.type, delivery.count)
+        case "set_chargers":
+            chargers = validate(_ChargersRow, details, at)
+            require(chargers.station, mission.station_by_id, "station", at / "station")
+            charge_times = {name: each.charge_time for name, each in mission.types.items()}
+            check_charger(chargers.type, charge_times, at / "type")
+            return SetChargers(chargers.station, chargers.type, chargers.count)
+        case "end_at":
+            given = details if isinstance(details, dict) else {"time": details}
+            return EndAt(validate(_EndRow, given, at).time)
         case "close_station" | "open_station":
             station = require(parse_id(details, at), mission.station_by_id, "station", at)
             return (OpenStation if event == "open_station" else CloseStation)(station)
@@ -93,8 +122,9 @@ def parse_id(details: object, at: Spot) -> str:
 
 def _target_change(row: TargetRow, mission: Mission, at: Spot) -> UpdateTarget:
     setting, collects = Setting.of(mission), mission.kind == "collect"
-    cleared = row.model_fields_set & ({"alt"} if collects else set(_CLEARABLE))
+    cleared = row.model_fields_set & ({"alt"} if collects else {*_CLEARABLE, "max_gap"})
     changes: dict[str, Any] = {field: None for key, field in _CLEARABLE.items() if key in cleared}
+    changes.update({"max_gap": math.inf} if "max_gap" in cleared else {})
     changes.update(target_fields(row, setting, at))
     if row.has_place or row.locations:
         changes.update(place_fields(row, changes, setting, at))
@@ -115,6 +145,10 @@ def dump_update(update: Update, mission: Mission) -> tuple[str, object]:
             return "remove_target", target_id
         case AddBatteries(station, type_name, count):
             return "add_batteries", {"station": station, "type": type_name, "count": count}
+        case SetChargers(station, type_name, count):
+            return "set_chargers", {"station": station, "type": type_name, "count": count}
+        case EndAt(time):
+            return "end_at", time
         case CloseStation(station):
             return "close_station", station
         case OpenStation(station):

@@ -58,6 +58,10 @@ class Batteries:
         """Of the packs with a gauge, as BATTERY_RESET wants it."""
         return sum(1 << number for number, pack in self._packs.items() if pack.gauge >= 0)
 
+    @property
+    def are_cells_known(self) -> bool:
+        return all(len(self.cell_voltages(p.voltage, n)) == 1 for n, p in self._packs.items())
+
     def take_status(self, message: Message, *, at_rest: bool) -> None:
         self._take(0, message.battery_remaining, [message.voltage_battery], at_rest)
         self.current = message.current_battery / 100 if message.current_battery >= 0 else math.nan

@@ -97,7 +97,7 @@ class Controls:
         batteries, percent = self._readings.batteries, math.floor(100 * charge)
         yield from self._channel.insist(
             self._channel.command(mav.MAV_CMD_BATTERY_RESET, batteries.mask, percent),
-            lambda: batteries.gauge >= charge - _ROUNDING,
+            lambda: abs(batteries.gauge - charge) <= _ROUNDING,
             "to reset its gauge",
             lambda: not self._readings.armed and self._may_command(),
         )

@@ -32,6 +32,8 @@ from uav_mission_planner.model.mission import Vehicle
 _RESUME_RETRY = 2.0  # s
 _WHILE_RECOVERING = 2 * FRESH_FOR  # s of silence that it reports, so that nothing is made of it
 _HOLD_NOTED_EVERY = 5.0  # s
+_EMPTIER = 0.1  # of a battery
+_JUST_READ = 1.5  # s; an older voltage may be that of the battery which came off
 _FULLER = 0.1  # of a battery
 _WHILE_AWAY = "it was found on a mission or in a mode that is not ours"
 
@@ -289,7 +291,11 @@ class Pilot:
         batteries = self._readings.batteries
         if self._readings.armed or not batteries.counts_from_boot:
             return
-        if (charge := batteries.charge_by_voltage()) < batteries.gauge + _FULLER:
+        charge = batteries.charge_by_voltage()
+        # A battery from a charger that has failed may be emptier than the one that came off.
+        is_recent = self._readings.is_fresh("SYS_STATUS", self.channel.now, _JUST_READ)
+        is_emptier = is_recent and batteries.are_cells_known and charge < batteries.gauge - _EMPTIER
+        if charge < batteries.gauge + _FULLER and not is_emptier:
             shows = f"{batteries.voltage:.1f} V shows no fuller one"
             remedy = "" if batteries.stated_cells else "; if it is, give the type's `cells`"
             raise ProcedureError(f"{shows}, so its gauge stays at {batteries.charge:.0%}{remedy}")

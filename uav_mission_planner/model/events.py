@@ -39,6 +39,20 @@ class AddBatteries:
 
 
 @dataclass(frozen=True)
+class SetChargers:
+    station: str
+    type: str
+    count: int
+
+
+@dataclass(frozen=True)
+class EndAt:
+    """The mission's `duration` from now on."""
+
+    time: float
+
+
+@dataclass(frozen=True)
 class CloseStation:
     id: str
 
@@ -63,6 +77,8 @@ Update = (
     | UpdateTarget
     | RemoveTarget
     | AddBatteries
+    | SetChargers
+    | EndAt
     | CloseStation
     | OpenStation
     | AddNoFly
@@ -114,7 +130,15 @@ class SetWind:
     wind: Wind
 
 
-Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | Reboot | SetWind
+@dataclass(frozen=True)
+class ChargerFault:
+    """The best charger of a station works at only this share of its rate."""
+
+    station: str
+    factor: float
+
+
+Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | Reboot | SetWind | ChargerFault
 
 
 @dataclass(frozen=True)
@@ -149,6 +173,13 @@ def updated(mission: Mission, update: Update) -> Mission:
             held = mission.station_by_id[station_id].batteries
             batteries = {**held, type_name: held.get(type_name, 0) + count}
             return _with_station(mission, station_id, batteries=batteries)
+        case SetChargers(station_id, type_name, count):
+            _require(station_id, mission.station_by_id, "station")
+            _require(type_name, mission.types, "vehicle type")
+            chargers = {**mission.station_by_id[station_id].chargers, type_name: count}
+            return _with_station(mission, station_id, chargers=chargers)
+        case EndAt(time):
+            return replace(mission, duration=time)
         case CloseStation(station_id) | OpenStation(station_id):
             _require(station_id, mission.station_by_id, "station")
             return _with_station(mission, station_id, open=isinstance(update, OpenStation))

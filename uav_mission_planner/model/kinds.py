@@ -21,6 +21,8 @@ class Kind:
     """Whether a vehicle changes height to work."""
     revisits = True
     """Whether it comes back to its targets, so that the gaps between visits matter."""
+    hands_over = False
+    """Whether one vehicle takes a watch over from another, to keep a `max_gap`."""
     options: tuple[str, ...] = ()
     """Those of the command line that no other kind takes."""
     out_of_reach = ""
@@ -55,6 +57,7 @@ class Monitor(Kind):
 
 
 class Surveil(Kind):
+    hands_over = True
     out_of_reach = ", and no sensor reaches so far"
 
 

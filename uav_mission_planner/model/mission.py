@@ -16,6 +16,7 @@ from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, V
 
 XY = tuple[float, float]
 
+SHIFT = 8 * 3600.0  # s
 _PAD_ALLOWANCE = 10.0  # m on top of the horizontal separation: a routing margin for each of two
 _LAYER_ALLOWANCE = 2.0  # m on top of the vertical separation, for height-keeping error
 
@@ -106,6 +107,8 @@ class VehicleType:
     climb_cost: float = dynamics.DEFAULT_CLIMB_COST
     """The share by which a climb at `climb_rate` draws more than level flight."""
     battery: BatteryModel = BatteryModel()
+    charge_time: float | None = None
+    """From empty to full, at a steady rate."""
 
     @property
     def top_airspeed(self) -> float:
@@ -126,6 +129,10 @@ class Station:
     batteries: Mapping[str, int] = field(default_factory=dict)
     open: bool = True
     """A closed station takes no landings and swaps no batteries; a vehicle may still leave it."""
+    chargers: Mapping[str, int] = field(default_factory=dict)
+    """By vehicle type, how many batteries it charges at once."""
+    crew: int | None = None
+    """How many swaps it does at once; None for any number."""
 
 
 @dataclass(frozen=True)
@@ -194,6 +201,8 @@ class Target:
     """A `collect` target has one of `value`, `locations` and `demands`."""
     locations: tuple[Location, ...] = ()
     demands: Mapping[str, Demand] | None = None
+    max_gap: float = math.inf
+    """The longest that it may go unseen, which outranks the objective."""
 
     @cached_property
     def sites(self) -> tuple[Location, ...]:
@@ -286,6 +295,26 @@ class Mission:
         if self.kind not in KINDS:
             raise ValueError(f"the kind '{self.kind}' is not available; use {' or '.join(KINDS)}")
         return KINDS[self.kind]
+
+    @property
+    def has_chargers(self) -> bool:
+        """Even a count of 0 says that it has, as chargers may fail and be mended."""
+        return any(station.chargers for station in self.stations)
+
+    @property
+    def is_endless(self) -> bool:
+        return self.duration is None and self.has_chargers and self.policy.revisits
+
+    def planned_from(self, now: float) -> "Mission":
+        """A plan for a mission without an end covers one shift."""
+        return replace(self, duration=now + SHIFT) if self.is_endless else self
+
+    @cached_property
+    def is_rostered(self) -> bool:
+        """Whether its swaps are booked: each has its battery by name, and its turn."""
+        is_limited = self.has_chargers or any(station.crew for station in self.stations)
+        is_relayed = self.policy.hands_over and any(t.max_gap < math.inf for t in self.targets)
+        return self.policy.revisits and (is_limited or is_relayed)
 
     @property
     def zones(self) -> tuple[Zone, ...]:

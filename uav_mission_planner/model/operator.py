@@ -41,6 +41,7 @@ class Activity(str, Enum):
     STARTING = "starting"
     FLYING = "flying"
     HELD = "held"
+    BATTERY_OUT = "battery out"
     AWAITING_SWAP = "awaiting swap"
     AWAITING_GO = "awaiting go"
     PARKED = "parked"
@@ -57,6 +58,8 @@ class VehicleStatus:
     charge: float
     payloads: tuple[str, ...] = ()
     target: str = ""
+    battery: str = ""
+    """The one that is to go in now, where swaps are booked."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,8 @@ class FleetStatus:
     targets: int
     targets_seen: int
     vehicles: tuple[VehicleStatus, ...]
+    goes_on: bool = False
+    """Its end is still to come, so an update or a `resume` may bring more work."""
 
 
 def listed(names: Sequence[str], most: int) -> str:

@@ -30,6 +30,10 @@ class Step(NamedTuple):
     """The leg to it goes straight up or down to this height, along it, and then to `place`."""
     profile: ProfileName | None = None
     """Of the leg to it."""
+    battery: str | None = None
+    """The one that a booked swap puts in. It holds at least `charge`."""
+    unloads_at: float | None = None
+    """When the old battery joins the queue for a charger, if that is before the swap's `start`."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,12 @@ class Unserved:
     """Nothing proves that it cannot be served, so a longer search may do so."""
 
 
+class MissedGap(NamedTuple):
+    target: str
+    longest_gap: float
+    max_gap: float
+
+
 @dataclass(frozen=True)
 class Plan:
     kind: str
@@ -65,6 +75,7 @@ class Plan:
     solve_time: float = 0.0
     status: str = "feasible"
     level: int = FULL_LEVEL
+    missed_gaps: tuple[MissedGap, ...] = ()
 
     @property
     def has_visits(self) -> bool:

@@ -1,9 +1,11 @@
 """Where things stand when a plan begins: at the mission's start, or anywhere in mid-flight."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from uav_mission_planner.model.batteries import Spare, first_batteries
 from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.tasks import Units
@@ -35,6 +37,8 @@ class VehicleState:
     charge: float
     sensor_energy: float
     last_target: str | None = None
+    battery: str | None = None
+    """In a rostered mission, the one on board. Without one, its `charge` is 0."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,10 @@ class Situation:
     """Those two again: by vehicle, the corners of the path that it may fly whatever is planned."""
     is_after_the_go: bool = False
     """Even at time 0, the fleet then needs a plan, whatever work that has to leave out."""
+    spares: tuple[Spare, ...] = ()
+    """In a rostered mission, these stand in for `stock`."""
+    goes_on_for: float = 0.0
+    """After the `duration` that is planned, on a rolling horizon. The batteries have to last."""
 
     @property
     def has_begun(self) -> bool:
@@ -74,17 +82,26 @@ class Situation:
     @classmethod
     def at_start(cls, mission: Mission) -> "Situation":
         states = {}
+        on_board, spares = first_batteries(mission) if mission.is_rostered else ({}, ())
         for vehicle in mission.vehicles:
             if isinstance(vehicle.start, str):
                 station, place = vehicle.start, mission.station_by_id[vehicle.start].place
             else:
                 station, place = None, vehicle.start
             states[vehicle.id] = VehicleState(
-                0.0, station, place, vehicle.charge, vehicle.sensor_energy
+                0.0,
+                station,
+                place,
+                vehicle.charge,
+                vehicle.sensor_energy,
+                None,
+                on_board.get(vehicle.id),
             )
         stock = {
             (station.id, type_name): count
             for station in mission.stations
             for type_name, count in station.batteries.items()
         }
-        return cls(0.0, states, stock)
+        return cls(
+            0.0, states, stock, spares=spares, goes_on_for=math.inf if mission.is_endless else 0.0
+        )

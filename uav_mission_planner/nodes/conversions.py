@@ -173,6 +173,7 @@ def fleet_status_from(message: Any) -> FleetStatus:
             each.charge,
             tuple(each.payloads),
             each.target,
+            each.battery,
         )
         for each in message.vehicles
     )

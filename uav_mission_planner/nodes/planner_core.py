@@ -80,6 +80,8 @@ class PlannerCore:
                 executive.remember(Notice(**{**data, **given}))
             elif name in ("picture", "swap"):
                 executive.remember((Picture if name == "picture" else Swap)(**data))
+        if "history" in latest:
+            executive.fleet.history.resume(latest["history"])
         if "mission" in latest:
             state = {"improvements": 0, "fittings": None, **latest["mission"]}
             vehicles = {
@@ -168,6 +170,8 @@ class PlannerCore:
         result.latest = {
             f"vehicle {name}": data for name, data in executive.checkpoints(vehicles).items()
         }
+        if outputs.has_forgotten:
+            result.latest["history"] = executive.fleet.history.checkpoint()
         if (
             result.log
             or result.latest

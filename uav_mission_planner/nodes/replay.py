@@ -10,7 +10,7 @@ from typing import Any
 
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.model.mission import Point
-from uav_mission_planner.model.plan import Objective, Plan, Step, Unserved, VehiclePlan
+from uav_mission_planner.model.plan import MissedGap, Objective, Plan, Step, Unserved, VehiclePlan
 from uav_mission_planner.nodes import topics
 from uav_mission_planner.nodes.planner_core import OUTCOME, PlannerCore
 from uav_mission_planner.nodes.recorder import BEGIN
@@ -197,5 +197,6 @@ def _plan_from(data: dict[str, Any]) -> Plan:
         "vehicles": tuple(vehicles),
         "objective": data["objective"] and Objective(**data["objective"]),
         "unserved": tuple(Unserved(**each) for each in data["unserved"]),
+        "missed_gaps": tuple(MissedGap(*each) for each in data.get("missed_gaps", ())),
     }
     return Plan(**{**data, **parts})

@@ -49,16 +49,20 @@ class Fleet:
 
 
 def secure_ways_home(request: Request) -> Fleet:
-    """A vehicle that is several swaps from its `end` is flown on until one swap is left."""
+    """A vehicle that is several swaps from its `end` is flown on until one swap is left.
+
+    In a rostered mission, the roster has all the batteries, and the ways home are its job.
+    """
     mission, situation = request.mission, request.situation
-    fleet = Fleet([], Counter(situation.stock), {})
+    fleet = Fleet([], Counter({} if mission.is_rostered else situation.stock), {})
     for vehicle in mission.vehicles:
         if vehicle.id not in situation.vehicles:
             continue
         travel = Travel(mission, vehicle, request.allocations[vehicle.id])
         itinerary = Itinerary(travel, situation.vehicles[vehicle.id], situation.now)
         (fleet.off_duty if travel.hindrance else fleet.itineraries).append(itinerary)
-        if itinerary.nearest_final_station() is None:
+        is_booked = mission.is_rostered and not travel.hindrance
+        if not is_booked and itinerary.nearest_final_station() is None:
             stops = _swaps_to_get_home(itinerary, fleet.stock)
             fleet.stock.subtract((station, vehicle.type.name) for station in stops)
             for station in stops[:-1]:
@@ -91,10 +95,10 @@ def _swaps_to_get_home(itinerary: Itinerary, stock: Counter[tuple[str, str]]) ->
             if in_range and station not in found:
                 found.add(station)
                 chains.append([*chain, station])
-    raise InfeasibleError(_why_stranded(itinerary))
+    raise InfeasibleError(why_stranded(itinerary))
 
 
-def _why_stranded(itinerary: Itinerary) -> str:
+def why_stranded(itinerary: Itinerary) -> str:
     vehicle, finals = itinerary.vehicle, itinerary.travel.final_stations()
     if itinerary.travel.allocation.grounded:
         return f"{vehicle.id} is in the air, though {itinerary.travel.allocation.why_grounded}"

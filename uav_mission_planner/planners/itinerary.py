@@ -8,6 +8,7 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.model.plan import Step, VehiclePlan
 from uav_mission_planner.model.situation import VehicleState
+from uav_mission_planner.planners.roster.slots import Slot
 
 ROUNDING = 1e-4  # s by which a flight may overdraw its battery; a tenth of what the checker allows
 
@@ -113,6 +114,26 @@ class Itinerary:
         self.swaps += 1
         self.steps.append(Step("swap", start, self.time, station, charge=1.0))
 
+    def begin(self, slot: Slot) -> None:
+        """Ends with the vehicle ready for the slot's sortie."""
+        if slot.origin is not None:
+            self.go_to(slot.origin)
+        if slot.swap:
+            self.steps.append(slot.swap)
+            self.charge, self.swaps = slot.swap.charge or 0.0, self.swaps + 1
+        self.wait_until(slot.earliest)
+
+    def follow(self, step: Step) -> None:
+        """A step of a sortie that was planned apart, with the charge that it leaves here."""
+        self.wait_until(step.start)
+        self.station = None
+        self.wait_until(step.end)
+        self.station, self.place = (
+            step.station if step.action == "land" else None,
+            step.place or self.place,
+        )
+        self.steps.append(step._replace(charge=self.charge))
+
     def _drop_needless_swaps(self) -> None:
         """Those after which the battery that came off would have done as well. No time changes."""
         steps, index, reserve = self.steps, 0, self.travel.mission.safety.reserve
@@ -132,6 +153,7 @@ class Itinerary:
         if (station := self.nearest_final_station()) is not None:
             self.go_to(station)
         # Without a duration, the batteries that are used decide how long the mission is.
-        if not self.travel.mission.idealised and self.travel.mission.duration is not None:
+        mission = self.travel.mission
+        if not (mission.idealised or mission.is_rostered or mission.duration is None):
             self._drop_needless_swaps()
         return VehiclePlan(self.vehicle.id, tuple(self.steps))

@@ -54,12 +54,15 @@ MAPPERS: Mapping[str, Mapper] = {
 
 METHODS: Mapping[str, Mapping[str, Method]] = {
     "monitor": {
-        "search": _on_demand("monitor.search.method", improves=True),
-        "idih-reserve": _on_demand("monitor.idih_reserve"),
+        "search": replace(_on_demand("monitor.search.method", improves=True), plans_rosters=True),
+        "idih-reserve": replace(_on_demand("monitor.idih_reserve"), is_eager=True),
     },
     "surveil": {
         "lookahead": _on_demand("surveil.lookahead", improves=True),
-        **{name: Method(partial(day.plan_with, mapper)) for name, mapper in MAPPERS.items()},
+        **{
+            name: Method(partial(day.plan_with, mapper), is_eager=True)
+            for name, mapper in MAPPERS.items()
+        },
     },
     "collect": {
         "search": _collecting("collect.search.method", improves=True),

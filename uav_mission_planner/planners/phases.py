@@ -14,6 +14,7 @@ from functools import partial
 
 from uav_mission_planner.airspace.zones import Band, depth_in
 from uav_mission_planner.checking.verdict import Verdict
+from uav_mission_planner.model.batteries import Spare
 from uav_mission_planner.model.mission import Mission, Vehicle, Zone
 from uav_mission_planner.model.periods import ALL_THE_TIME, Period
 from uav_mission_planner.model.plan import Plan, Step, VehiclePlan
@@ -62,7 +63,8 @@ class Phases:
                     failure = error
                     continue
                 if (verdict := self._judge(self._with_timed_zones(), plan)).feasible:
-                    plans.append(replace(plan, objective=verdict.objective, status="feasible"))
+                    plan = replace(plan, objective=verdict.objective, status="feasible")
+                    plans.append(replace(plan, missed_gaps=verdict.missed_gaps))
                     break
         if not plans:
             raise failure or InfeasibleError("no plan keeps clear of the zones while they hold")
@@ -208,11 +210,13 @@ def _after(mission: Mission, situation: Situation, flown: _Steps) -> Situation:
                 visits.append(Visit(step.target, name, step.start, step.end, sensor))
             elif step.action == "swap":
                 stock[str(step.station), vehicle.type.name] -= 1
+    spares = _spares_after(mission, situation, flown) if mission.is_rostered else ()
     seen = {visit.target for visit in visits[len(situation.visits) :]}
     return replace(
         situation,
         vehicles=states,
         stock=dict(stock),
+        spares=spares,
         visits=tuple(visits),
         urgent=tuple(name for name in situation.urgent if name not in seen),
         intended={},
@@ -220,12 +224,36 @@ def _after(mission: Mission, situation: Situation, flown: _Steps) -> Situation:
     )
 
 
+def _spares_after(mission: Mission, situation: Situation, flown: _Steps) -> tuple[Spare, ...]:
+    """With the batteries that came off, and those that went in as booked."""
+    spares, swaps = list(situation.spares), []
+    for name, steps in flown.items():
+        vehicle, state = mission.vehicle_by_id[name], situation.vehicles[name]
+        for step in steps:
+            if step.action == "swap":
+                swaps.append(step)
+                since = step.start if step.unloads_at is None else step.unloads_at
+                old = Spare(
+                    state.battery or "", str(step.station), vehicle.type.name, state.charge, since
+                )
+                spares += [old] if state.battery else []
+            state = _state_after(step, state, vehicle, mission)
+    spares.sort(key=lambda spare: spare.since)
+    for step in sorted(swaps, key=lambda step: step.start):
+        own = (n for n, each in enumerate(spares) if each.battery == step.battery)
+        at = next(n for n in own if spares[n].until == math.inf)
+        spares[at] = spares[at]._replace(until=step.start)
+    return tuple(spares)
+
+
 def _state_after(
     step: Step, state: VehicleState, vehicle: Vehicle, mission: Mission
 ) -> VehicleState:
     since = step.start if step.action == "takeoff" else state.ready_at
     charge = state.charge - (step.end - since) / vehicle.type.endurance
-    state = replace(state, ready_at=step.end, charge=1.0 if step.action == "swap" else charge)
+    state = replace(state, ready_at=step.end, charge=charge)
+    if step.action == "swap":
+        state = replace(state, charge=step.charge or 1.0, battery=step.battery)
     if step.action in ("land", "swap"):
         station = mission.station_by_id[str(step.station)]
         return replace(state, station=station.id, place=station.place)

@@ -96,5 +96,9 @@ class Method:
     """Start-up work, which does not count against a time limit."""
     improves: bool = False
     """It starts from `Situation.intended`, so asking again may give a better plan."""
+    plans_rosters: bool = False
+    """Or else it is given the slots of one, a few at a time."""
+    is_eager: bool = False
+    """As in its paper, it flies each battery as soon as it can."""
     lacks: Callable[[Mission], str | None] = lambda mission: None
     """Names a feature of the mission that it cannot plan, if there is one."""

@@ -22,6 +22,7 @@ from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError
 from uav_mission_planner.planners.methods import METHODS
 from uav_mission_planner.planners.phases import Phases
 from uav_mission_planner.planners.request import Control, Effort, Request
+from uav_mission_planner.planners.roster.planning import plan_on_a_roster
 
 _SCORE_TOLERANCE = 1e-6
 _VIOLATIONS_SHOWN = 3
@@ -88,9 +89,10 @@ def solve(
     if mission.no_fly or mission.fence or (mission.keeps_apart and len(mission.vehicles) > 1):
         routing.warm_up()
     began = time.perf_counter()
+    situation = situation or Situation.at_start(mission)
     request = Request(
-        mission,
-        situation or Situation.at_start(mission),
+        mission.planned_from(situation.now),
+        situation,
         allocations_for(mission) if allocations is None else allocations,
         seed,
         math.inf if time_limit is None else began + time_limit,
@@ -100,10 +102,12 @@ def solve(
     )
 
     def checked_plan(request: Request) -> Plan:
-        plan = chosen.plan(request)
+        if request.mission.is_rostered and not chosen.plans_rosters:
+            plan = plan_on_a_roster(request, chosen.plan, is_eager=chosen.is_eager)
+        else:
+            plan = chosen.plan(request)
         request.control.end_if_abandoned()
-        verify(request, plan, name)
-        return plan
+        return verify(request, plan, name)
 
     if all(zone.is_absolute for zone in mission.no_fly):
         plan = checked_plan(request)
@@ -139,12 +143,17 @@ def _verdict(request: Request, plan: Plan) -> Verdict:
     )
 
 
-def verify(request: Request, plan: Plan, method: str) -> None:
-    """Raises PlannerError unless the checker passes the plan, and scores it alike."""
+def verify(request: Request, plan: Plan, method: str) -> Plan:
+    """Raises PlannerError unless the checker passes the plan, and scores it alike.
+
+    The plan gets the gaps that it misses, and its objective if it was put together from parts.
+    """
     verdict = _verdict(request, plan)
     if not verdict.feasible:
         faults = "; ".join(each.text for each in verdict.violations[:_VIOLATIONS_SHOWN])
         raise PlannerError(f"the plan of '{method}' failed the check: {faults}")
-    claimed, found = plan.objective.value if plan.objective else math.nan, verdict.objective.value
+    objective = plan.objective or verdict.objective
+    claimed, found = objective.value, verdict.objective.value
     if not math.isclose(claimed, found, rel_tol=_SCORE_TOLERANCE, abs_tol=_SCORE_TOLERANCE):
         raise PlannerError(f"'{method}' scores its plan {claimed:.9g}, the checker {found:.9g}")
+    return replace(plan, objective=objective, missed_gaps=verdict.missed_gaps)

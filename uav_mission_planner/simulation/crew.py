@@ -12,6 +12,7 @@ from uav_mission_planner.model.operator import (
     VehicleStatus,
 )
 from uav_mission_planner.simulation.autopilot import Autopilot
+from uav_mission_planner.simulation.charging import Charging
 
 _WAITS_FOR_ALL = 120.0  # s, before it starts with those that are ready
 _REPEATS_AFTER = 5.0  # s
@@ -44,8 +45,12 @@ def set_up(autopilot: Autopilot, mission: Mission, vehicle: Vehicle, layer: floa
 
 
 class Crew:
-    def __init__(self, autopilots: Mapping[str, Autopilot], broken: Collection[str]) -> None:
-        self._autopilots = autopilots
+    def __init__(
+        self, autopilots: Mapping[str, Autopilot], broken: Collection[str], charging: Charging
+    ) -> None:
+        self._autopilots, self._charging = autopilots, charging
+        self._in_hand: dict[str, tuple[str, float]] = {}
+        """By vehicle, the battery that it has been told to put in, and its charge."""
         self._start_at = 0.0
         self._acts_at: dict[str, float] = {}
         """By vehicle that waits for it."""
@@ -68,8 +73,15 @@ class Crew:
 
     def _tend(self, vehicle: VehicleStatus, now: float) -> Command | None:
         name, autopilot = vehicle.vehicle, self._autopilots[vehicle.vehicle]
+        if name in self._in_hand and vehicle.battery != self._in_hand[name][0]:
+            self._put_in(name, autopilot)
+            self._swapped.discard(name)
+            self._acts_at.pop(name, None)
+            del self._in_hand[name]
         if autopilot.armed:
             self._swapped.discard(name)
+        elif vehicle.activity == Activity.BATTERY_OUT:
+            self._charging.unload(name, vehicle.station, autopilot.airframe.charge)
         elif vehicle.activity == Activity.AWAITING_SWAP:
             return self._swap(vehicle, autopilot, now)
         elif vehicle.activity == Activity.AWAITING_GO:
@@ -85,13 +97,28 @@ class Crew:
             if NOT_READY_YET not in vehicle.detail:
                 return self._say(Command("confirm_swap", name), now)
             return self._say(Command("recall", name), now) if name in self._broken else None
+        if name not in self._acts_at or (vehicle.battery and name not in self._in_hand):
+            self._acts_at.pop(name, None)
+            self._fetch(vehicle, autopilot)
         takes = autopilot.airframe.type_.swap_time - _STANDS_CLEAR_IN
         if now >= self._acts_at.setdefault(name, now + takes):
-            autopilot.change_battery()
-            self._swapped.add(name)
-            self.new_swaps.append(name)
+            self._put_in(name, autopilot)
             self._acts_at[name] = now + _STANDS_CLEAR_IN
         return None
+
+    def _fetch(self, vehicle: VehicleStatus, autopilot: Autopilot) -> None:
+        """Where it is told of no battery by name, there is always a full one."""
+        name, station = vehicle.vehicle, vehicle.station
+        self._charging.unload(name, station, autopilot.airframe.charge)
+        charge = self._charging.load(name, station, vehicle.battery)
+        if vehicle.battery:
+            self._in_hand[name] = (vehicle.battery, charge or 0.0)
+
+    def _put_in(self, name: str, autopilot: Autopilot) -> None:
+        if name not in self._swapped:
+            autopilot.change_battery(self._in_hand[name][1] if name in self._in_hand else 1.0)
+            self._swapped.add(name)
+            self.new_swaps.append(name)
 
     def _say(self, command: Command, now: float) -> Command | None:
         if now < self._acts_at.get(command.vehicle, now):

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
-from uav_mission_planner.model.events import Event, RefusedError
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.events import EndAt, Event, RefusedError
+from uav_mission_planner.model.mission import SHIFT, Mission
 from uav_mission_planner.model.operator import Command, Level, Notice
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation.conditions import TICK, Conditions
@@ -15,6 +15,7 @@ from uav_mission_planner.simulation.world import World
 
 _ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
 _TRIPS_A_STEP = 5
+_AFTER_THE_LAST_EVENT = 3600.0  # s, at which a mission without an end is given one
 
 
 class Radio:
@@ -49,6 +50,9 @@ class Simulation:
         conditions: Conditions = Conditions(),  # noqa: B008
         on_notice: Callable[[Notice], None] = lambda notice: None,
     ) -> None:
+        if mission.is_endless and not any(isinstance(each.change, EndAt) for each in script):
+            end = max([SHIFT, *(each.at + _AFTER_THE_LAST_EVENT for each in script)])
+            script = (*script, Event(end, EndAt(end)))
         self.world = World(mission, script, seed, conditions)
         self.executive = Executive(mission, method=method, seed=seed)
         self.executive.log = None

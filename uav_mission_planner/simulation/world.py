@@ -17,6 +17,7 @@ from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation import habits
 from uav_mission_planner.simulation.airframe import Airframe
 from uav_mission_planner.simulation.autopilot import Autopilot
+from uav_mission_planner.simulation.charging import Charging
 from uav_mission_planner.simulation.conditions import Conditions, Disturbances
 from uav_mission_planner.simulation.crew import Crew, set_up
 from uav_mission_planner.simulation.referees import Referee
@@ -50,7 +51,8 @@ class World:
         ]
         self.autopilots = self._build_fleet(mission, self._chance, random.Random(f"weather {seed}"))
         self._lost: set[str] = set()
-        self._crew = Crew(self.autopilots, self._lost)
+        self.charging = Charging(mission)
+        self._crew = Crew(self.autopilots, self._lost, self.charging)
         self._commands: list[Command] = []
         self.crew_is_there = True
         """Without it, someone else has to give the go and change the batteries."""
@@ -99,6 +101,7 @@ class World:
     def advance(self, dt: float) -> list[events.Update]:
         """Returns the updates that the planner is now to be told."""
         self.now += dt
+        self.charging.run(dt)
         for name, autopilot in self.present().items():
             if self.now >= self._pilot_lands_at.get(name, math.inf) and autopilot.armed:
                 autopilot.change_mode("land")
@@ -147,6 +150,13 @@ class World:
         except events.RefusedError:
             return  # the planner refuses it too, and tells the operator
         self.truth.change(mission, self.mission_time)
+        match update:
+            case events.AddBatteries(station, type_name, count):
+                self.charging.deliver(station, type_name, count)
+            case events.SetChargers(station, type_name, count):
+                self.charging.set_chargers(station, type_name, count)
+            case events.EndAt():
+                self._latest_end = _latest_end(mission, self._script, self.truth.referee)
 
     def observe(self, status: FleetStatus) -> list[Command]:
         """What the crew says, on reading the planner's status."""
@@ -230,6 +240,9 @@ class World:
             for each in self.autopilots.values():
                 each.airframe.wind = fault.wind.velocity
             return
+        if isinstance(fault, events.ChargerFault):
+            self.charging.slow_down(fault.station, fault.factor)
+            return
         name, autopilot = fault.vehicle, self.autopilots[fault.vehicle]
         match fault:
             case events.LoseVehicle():
@@ -274,6 +287,8 @@ class World:
 
 def _latest_end(mission: Mission, script: Sequence[events.Event], referee: Referee) -> float:
     """A time by which every battery must have been flown, one after the other, twice over."""
+    if mission.is_endless:
+        return math.inf
     changes = [event.change for event in script]
     spares = sum(count for station in mission.stations for count in station.batteries.values())
     spares += sum(change.count for change in changes if isinstance(change, events.AddBatteries))

@@ -1,7 +1,7 @@
 // The operator's commands. What may arm is asked about first; what stops never is.
 
 import { byId, element, setText } from "./dom.js";
-import { fleet, mission, tables } from "./flight.js";
+import { fleet, mission, status, tables } from "./flight.js";
 import { send } from "./link.js";
 import { capital, firstFew, percent } from "./words.js";
 
@@ -68,11 +68,11 @@ export function askToResume(id = "") {
 }
 
 export function askToConfirmSwap(id) {
-  const { charge, station } = tables.vehicles.get(id);
+  const { battery, charge, station } = tables.vehicles.get(id);
   const reads = charge === null ? "unknown" : percent(charge);
   const lines = [`It is at ${station}, and its charge last read ${reads}.`, "It may arm at once. Is the battery in, and everyone clear?"];
   const waits = () => tables.vehicles.get(id).activity === "awaiting swap";
-  ask(`Has ${id} a fresh battery?`, lines, "Battery in, all clear", () => command("confirm_swap", id), waits);
+  ask(battery ? `Is ${battery} in ${id}?` : `Has ${id} a fresh battery?`, lines, "Battery in, all clear", () => command("confirm_swap", id), waits);
 }
 
 export function askToRemove(id) {
@@ -85,6 +85,16 @@ export function askToRemoveZone(id) {
   ask(`Remove the no-fly zone ${id}?`, ["Vehicles will fly through it. Make sure that it is clear."], "Remove it", remove);
 }
 
+const endAt = (time, name) => give({ event: "end_at", details: { time } }, name);
+
+byId("extend").onclick = () => {
+  const extend = () => endAt(Math.max(mission().duration, status().time) + 3600, "Extend");
+  ask("Fly for one more hour?", ["A vehicle that has its go may take off again."], "Extend", extend);
+};
+byId("end").onclick = () => {
+  const end = () => endAt(Math.max(1, status().time), "End");
+  ask("End the mission?", ["Every vehicle comes home, and no further sortie is planned."], "End it", end);
+};
 byId("question-no").onclick = () => (question.hidden = true);
 byId("start").onclick = askToStart;
 byId("resume").onclick = () => askToResume();

@@ -1,9 +1,9 @@
 // Alerts, batteries, the plan's reasons and the log.
 
 import { byId, fillList, setText } from "./dom.js";
-import { fleet, newest, status, tables, whyUnserved } from "./flight.js";
+import { fleet, mission, newest, status, tables, whyUnserved } from "./flight.js";
 import { bringCardIntoSight } from "./vehicles.js";
-import { clock } from "./words.js";
+import { clock, percent } from "./words.js";
 
 const LEVELS = ["", "warning", "error"];
 const MOST = { swaps: 5, plans: 3, unserved: 50, log: 60 };
@@ -24,11 +24,11 @@ function showNotices() {
   fillList(byId("log"), notices.slice(0, MOST.log).map(noticeRow));
 }
 
-function swapsOf({ id, activity, swap_at: station, lands_at: landsAt }) {
+function swapsOf({ id, activity, battery, swap_at: station, swaps_at: swapsAt, lands_at: landsAt }) {
   const planned = tables.later.get(id).spans.filter(([what]) => what === "swap");
   const swaps = planned.map(([, at, , where]) => ({ id, at, station: where }));
-  if (activity === "awaiting swap") swaps.push({ id, at: -Infinity, station });
-  else if (station && landsAt !== null) swaps.push({ id, at: landsAt, station });
+  if (activity === "awaiting swap") swaps.push({ id, at: -Infinity, station, battery });
+  else if (station && (swapsAt ?? landsAt) !== null) swaps.push({ id, at: swapsAt ?? landsAt, station, battery });
   return swaps;
 }
 
@@ -38,16 +38,20 @@ function showBatteries() {
     return { cells: [id, open ? held.join(", ") || "none" : "closed"] };
   });
   fillList(byId("stations"), rows);
+  const batteryRow = ([name, { station, charge, state }]) => ({ cells: [`${name} at ${station}`, `${percent(charge)}, ${state}`] });
+  fillList(byId("batteries"), [...tables.batteries].sort(([, a], [, b]) => b.charge - a.charge).map(batteryRow));
   const next = fleet().flatMap(swapsOf).sort((a, b) => a.at - b.at).slice(0, MOST.swaps);
-  const swapRow = ({ id, at, station }) => ({
+  const swapRow = ({ id, at, station, battery }) => ({
     className: at === -Infinity ? "due" : "",
-    cells: [`${id} at ${station}`, at === -Infinity ? "now" : `in ${clock(at - status().time)}`],
+    cells: [`${battery ? `${battery} into ` : ""}${id} at ${station}`, at === -Infinity ? "now" : `in ${clock(Math.max(0, at - status().time))}`],
     onclick: () => bringCardIntoSight(id),
   });
   fillList(byId("swaps"), next.map(swapRow));
 }
 
 function showPlan(onPick) {
+  byId("ending").hidden = !(status().started && mission().has_chargers);
+  byId("extend").hidden = mission().duration === null;
   const plans = newest(tables.plans).slice(0, MOST.plans);
   fillList(byId("plans"), plans.map(([, [time, reason]]) => ({ cells: [clock(time), reason] })));
   const unserved = [...tables.unserved.keys()].filter(whyUnserved);

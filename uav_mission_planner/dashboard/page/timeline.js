@@ -28,10 +28,11 @@ function bar(pen, look, x, y, width, height) {
   pen.strokeRect(x + 0.5, y + 0.5, width - 1, height - 1);
 }
 
-function spansAhead({ id, lands_at: landsAt, swap_at: station }, now) {
+function spansAhead({ id, lands_at: landsAt, swap_at: station, swaps_at: swapsAt, activity }, now) {
   const onBoard = tables.on_board.get(id);
   const sortie = onBoard.length || landsAt === null ? onBoard : [["flying", now, landsAt]];
-  const swap = station && landsAt !== null ? [["swap", landsAt, landsAt + tables.preflight.get(id).swap_time, station]] : [];
+  const at = activity === "awaiting swap" ? null : (swapsAt ?? landsAt);
+  const swap = station && at !== null ? [["swap", at, at + tables.preflight.get(id).swap_time, station]] : [];
   return [...sortie, ...swap, ...tables.later.get(id).spans]
     .filter(([, , end]) => end > now)
     .map(([what, start, end, where]) => ({ what: what === "flying" ? "planned" : what, start: Math.max(now, start), end, where }));

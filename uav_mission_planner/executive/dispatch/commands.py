@@ -77,6 +77,8 @@ class Commands:
             self._count_spare(uav)
         else:
             uav.state.reserve_spare(uav.station)
+            if self._fleet.mission.is_rostered:
+                uav.state.call(self._fleet.clock.watched)
             uav.state.permit.withdraw("its battery was changed")
             self._outbox.tell(f"{uav.id} seems to have a new battery; it waits for confirm_swap")
         self._replans.ask(f"{uav.id} has a new battery")
@@ -89,7 +91,7 @@ class Commands:
         # Also if it is not ready, since an autopilot's checks fail on a gauge that reads empty.
         # A bridge that makes no preflight is someone else's, and does not know this order.
         can_be_told = uav.telemetry.preflight and uav.commandable and not uav.uploads.pending
-        if can_be_told and uav.telemetry.charge < _FULL:
+        if can_be_told and (uav.telemetry.charge < _FULL or uav.state.is_changing_battery):
             self._uplink.send(uav, Order.NEW_BATTERY)
         if why:
             raise RefusedError(f"{uav.id} is not ready ({why}); confirm again once it is")

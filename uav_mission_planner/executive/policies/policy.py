@@ -131,6 +131,8 @@ class Policy:
         needed = (sortie[-1].end - sortie[0].start) / uav.gauge.endurance
         if uav.station != sortie[0].station:
             return Objection(f"{uav.id} is at another station")
+        if self._fleet.mission.is_rostered and uav.id in self._fleet.batteries.fittings:
+            return Objection("")  # its new battery may be emptier than its gauge yet shows
         if late > _OFF_SCHEDULE:
             return _off_schedule(uav, late)
         if uav.charge - needed >= self._fleet.margins.alarm:

@@ -1,5 +1,6 @@
 """The policies of `monitor` and `surveil`, which come back to their targets again and again."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +14,24 @@ from uav_mission_planner.model.situation import VehicleState, Visit
 
 _OWED = 1.0, 10.0  # durations that it counts as unseen for: at first, and once passed over
 _EARLY = 0.3  # of the mission; a target that is worth only one visit gets that near the middle
+_GAP_MARGIN, _MOST_GAP_MARGIN = 0.1, 60.0  # a share of a `max_gap`, and s; no flight is on time
+
+
+def _with_gap_margins(mission: Mission) -> Mission:
+    if all(target.max_gap == math.inf for target in mission.targets):
+        return mission
+    targets = (
+        replace(
+            each,
+            max_gap=max(
+                each.min_gap, each.max_gap - min(_GAP_MARGIN * each.max_gap, _MOST_GAP_MARGIN)
+            ),
+        )
+        if each.max_gap < math.inf
+        else each
+        for each in mission.targets
+    )
+    return replace(mission, targets=tuple(targets))
 
 
 class MonitorPolicy(Policy):
@@ -24,7 +43,9 @@ class MonitorPolicy(Policy):
 
     def as_planned(self, mission: Mission) -> Mission:
         """So that staleness is counted from each last picture, and not over the gap before it."""
-        return replace(mission, targets=tuple(map(self._last_seen, mission.targets)))
+        return _with_gap_margins(
+            replace(mission, targets=tuple(map(self._last_seen, mission.targets)))
+        )
 
     def is_too_long_unseen(self, since: float) -> bool:
         return since < _EARLY * (self._fleet.mission.duration or 0.0)
@@ -34,7 +55,8 @@ class MonitorPolicy(Policy):
         plan = self._fleet.plan
         if target.id in plan.targets and target.id not in plan.expected:
             self._passed_over.add(target.id)
-        owed = _OWED[target.id in self._passed_over] * (self._fleet.mission.duration or 0.0)
+        duration = self._fleet.mission.planned_from(0.0).duration or 0.0
+        owed = _OWED[target.id in self._passed_over] * duration
         return replace(target, last_seen=max(target.last_seen, owed))
 
     def target_details(self, target: Target) -> dict[str, Any]:
@@ -52,6 +74,9 @@ class MonitorPolicy(Policy):
 
 
 class SurveilPolicy(Policy):
+    def as_planned(self, mission: Mission) -> Mission:
+        return _with_gap_margins(mission)
+
     def stand_off(self, uav: Aircraft) -> float:
         return min(sensor.range for sensor in uav.vehicle.sensors.values())
 

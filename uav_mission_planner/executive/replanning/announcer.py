@@ -3,12 +3,12 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, PlanChange
 from uav_mission_planner.model.operator import Level, listed
-from uav_mission_planner.model.plan import Plan, Unserved
+from uav_mission_planner.model.plan import MissedGap, Plan, Unserved
 
 _NOT_WORTH_IT = "changing the sorties under way for it would not pay"
 _QUIET_FOR = 15.0, 240.0  # s after a warning; it doubles for as long as there are more
@@ -19,6 +19,7 @@ class Announcer:
     def __init__(self, fleet: FleetState, outbox: Outbox) -> None:
         self._fleet, self._outbox = fleet, outbox
         self._told: set[str] = set()
+        self._gaps: dict[str, float] = {}
         self._news: list[Unserved] = []
         self._untold: Sequence[Unserved] = ()
         self._quiet_until, self._quiet_for = -math.inf, _QUIET_FOR[0]
@@ -45,6 +46,23 @@ class Announcer:
         self._untold, self._told = (), names if quietly else self._told & names
         self._news = [each for each in unserved if each.target not in self._told]
         self.catch_up(at_once=not any(uav.on_sortie or uav.queue for uav in self._fleet))
+
+    def tell_of_gaps(self, missed: Iterable[MissedGap]) -> None:
+        """Of each target once, until a plan keeps its gap again. Plans aim at a shorter one."""
+        fleet, watched = self._fleet, self._fleet.clock.watched
+        targets = fleet.mission.target_by_id
+        over = (each for each in missed if each.target in targets)
+        longest = {
+            e.target: e.longest_gap for e in over if e.longest_gap > targets[e.target].max_gap
+        }
+        self._gaps = {
+            n: at for n, at in self._gaps.items() if n in longest or watched < at + _QUIET_FOR[1]
+        }
+        if news := [name for name in longest if name not in self._gaps]:
+            self._gaps |= dict.fromkeys(news, watched)
+            worst = max(longest[name] for name in news) / 60
+            text = f"the max_gap of {listed(news, _MOST_NAMED)} cannot be kept"
+            self._outbox.tell(f"{text}: the plan leaves up to {worst:.1f} min", Level.WARNING)
 
     def catch_up(self, *, at_once: bool = False) -> None:
         watched = self._fleet.clock.watched

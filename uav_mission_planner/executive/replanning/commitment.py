@@ -29,11 +29,20 @@ class Commitment:
     """It has no charge for further work, so the way down is part of this."""
 
 
-def on_the_ground(uav: Aircraft, now: float) -> Commitment:
+def on_the_ground(uav: Aircraft, fleet: FleetState) -> Commitment:
     assert uav.station is not None
+    now, batteries = fleet.now, fleet.batteries
     state = VehicleState(
         now, uav.station, uav.place, uav.charge, uav.sensor_energy, uav.last_target
     )
+    if fleet.mission.is_rostered:
+        if (fitting := batteries.fittings.get(uav.id)) is None:
+            return Commitment(
+                (), state if batteries.on_board[uav.id] else replace(state, charge=0.0)
+            )
+        ready_at = now if fitting.is_confirmed else batteries.swap_ends(fitting.spare, now)
+        state = replace(state, ready_at=ready_at, charge=fitting.spare.charge)
+        return Commitment((), state, keeps_swap=not fitting.is_confirmed)
     if uav.state.swap_at is None:
         return Commitment((), state)
     ready_at = max(now, uav.landed_at + uav.vehicle.type.swap_time)
@@ -82,7 +91,12 @@ def _after(live: LiveSortie, legs: list[Leg]) -> Commitment:
         max(0.0, uav.sensor_energy - sum(map(uav.energy_for, legs))),
         visits[-1].target if visits else uav.last_target,
     )
-    if state.station is None or state.station != uav.state.swap_at:
+    # A booked swap is booked anew with each plan, until the crew has begun it.
+    if (
+        state.station is None
+        or state.station != uav.state.swap_at
+        or uav.travel.mission.is_rostered
+    ):
         return Commitment(timed, state, visits)
     swapped = replace(state, ready_at=ready_at + uav.vehicle.type.swap_time, charge=1.0)
     return Commitment(timed, swapped, visits, keeps_swap=True)

@@ -5,6 +5,7 @@ gained, a second solve may change them all. In a lull, the sorties not yet begun
 These two are taken only if they pay.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,12 +14,14 @@ from uav_mission_planner.executive.dispatch.uplink import Uplink
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.announcer import Announcer
 from uav_mission_planner.executive.replanning.commitment import Commitment, gain, visits_as_planned
+from uav_mission_planner.executive.replanning.horizon import horizon_at
 from uav_mission_planner.executive.replanning.snapshot import Snapshot, snapshot
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.replanning.trigger import Purpose, Trigger
 from uav_mission_planner.executive.replanning.wind_margin import planned_charge
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState, PlanRecord
+from uav_mission_planner.executive.state.lifecycle import Battery
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue, ReplanRequest
 from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.flightplan.legs import Leg, Sight
@@ -31,6 +34,7 @@ from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import can_improve
 
 _MOST_TRIES_IN_VAIN = 3
+_RETRY_AFTER = 60.0  # s
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,7 @@ class Replanner:
         self._tries_to_improve = self._tries_in_vain = 0
         self._dropped_the_last, self._last_failure = False, ""
         self._just_planned_for: Mission | None = None
+        self._moves_on_at = math.inf
         self.revision = self.improvements = 0
         self.planned_for: set[str] = set()
 
@@ -92,6 +97,9 @@ class Replanner:
     def request(self) -> SolveRequest | None:
         self.make_way()
         self._announcer.catch_up()
+        if self._fleet.now > self._moves_on_at and not self.is_due:
+            self._replans.ask("the horizon moves on")
+            self._moves_on_at = self._fleet.now + _RETRY_AFTER
         self._trigger.note_demand(is_due=self.is_due)
         fleet, asked, self._just_planned_for = self._fleet, self._replans.request, None
         if self._pending or (purpose := self._trigger.due()) is None:
@@ -171,6 +179,7 @@ class Replanner:
             self._announcer.put_off(plan.unserved)
         else:
             self._announcer.tell_of(plan.unserved, quietly=not self._policy.tells_of_unserved(plan))
+        self._announcer.tell_of_gaps(plan.missed_gaps)
         self._hand_out(pending, plan)
         self._tries_in_vain = self._tries_in_vain + 1 if outcome.came_to_nothing else 0
         if self._tries_in_vain:
@@ -206,7 +215,9 @@ class Replanner:
         situation, targets = pending.snapshot.situation, pending.snapshot.mission.target_by_id
         planned = (step.target for own in steps.values() for step in own if step.target)
         expected = frozenset((*(visit.target for visit in situation.visits), *planned))
-        fleet.adopt(PlanRecord(targets, situation.now, expected))
+        fleet.adopt(PlanRecord(targets, situation.now, expected, situation.goes_on_for > 0))
+        horizon = horizon_at(pending.mission_then, situation.now)
+        self._moves_on_at = horizon.moves_on_at if fleet.plan.is_rolling else math.inf
         self._policy.note_plan(steps)
         for name, uav in fleet.by_id.items():
             untouched = (
@@ -217,14 +228,35 @@ class Replanner:
                 self._assign(uav, bound[name], steps.get(name, ()))
             else:
                 uav.drop_plans()
+                if fleet.mission.is_rostered:
+                    self._cancel_booking(uav)
                 if not (uav.awaiting_swap or fleet.may_come_back(uav)):
                     uav.state.release_spare()
                     uav.schedule(())
+
+    def _cancel_booking(self, uav: Aircraft) -> None:
+        """The new plan may have given its battery, or its turn, to another."""
+        uav.schedule(())
+        uav.rebook(None)
+
+    def _rebook(self, uav: Aircraft, commitment: Commitment) -> None:
+        """For a vehicle on the ground, whose swap may have begun since the snapshot."""
+        swap = uav.queue[0] if uav.queue and uav.queue[0].action == "swap" else None
+        if commitment.keeps_swap:
+            return
+        if uav.state.battery == Battery.CALLED or (uav.state.battery == Battery.OUT and not swap):
+            self.planned_for -= {uav.id} if uav.queue else set()
+            self._cancel_booking(uav)
+        else:
+            uav.schedule(uav.queue[1:] if swap else uav.queue)
+            uav.rebook(swap)
 
     def _assign(self, uav: Aircraft, commitment: Commitment, steps: Sequence[Step]) -> None:
         """With an upload only if its sortie changes."""
         uav.schedule(steps)
         if not uav.on_sortie:
+            if self._fleet.mission.is_rostered:
+                self._rebook(uav, commitment)
             if steps:
                 self._policy.note_queued(uav)
             return

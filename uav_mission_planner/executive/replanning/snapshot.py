@@ -15,12 +15,13 @@ from uav_mission_planner.executive.replanning.commitment import (
     promised_by,
     whole_sortie,
 )
+from uav_mission_planner.executive.replanning.horizon import horizon_at
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.parts import flies_a_part
 from uav_mission_planner.executive.routes.reservations import reserved_by
 from uav_mission_planner.executive.state.aircraft import Aircraft
-from uav_mission_planner.executive.state.batteries import Shelf
 from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.ground.shelf import Place
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target
 from uav_mission_planner.model.situation import Situation, VehicleState
@@ -38,7 +39,7 @@ class Snapshot:
 
 def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collection[str]) -> Snapshot:
     bound: dict[str, Commitment] = {}
-    kept, visits, reserved = set(), fleet.visits_so_far(), list[Shelf]()
+    kept, visits, reserved = set(), fleet.visits_so_far(), list[Place]()
     prefix_of, freed = policy.prefix_rule(), policy.freed(freed)
 
     def soonest_free(uav: Aircraft) -> Commitment:
@@ -50,7 +51,7 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
             continue
         live = uplink.live_sortie(uav)
         if not uav.on_sortie:
-            bound[name] = on_the_ground(uav, fleet.now)
+            bound[name] = on_the_ground(uav, fleet)
         elif (
             uav.state.hover is None
             and live.can_go_on()
@@ -89,7 +90,17 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         {uav.id: reserved_by(uav, fleet.now, legs.get(uav.id, ())) for uav in reserving},
         is_after_the_go=True,
     )
+    if mission.is_rostered:
+        situation = _with_the_books(situation, fleet, mission)
     return Snapshot(mission, situation, bound, kept)
+
+
+def _with_the_books(situation: Situation, fleet: FleetState, planned: Mission) -> Situation:
+    batteries, end = fleet.batteries, fleet.mission.duration or math.inf
+    states = {n: replace(s, battery=batteries.on_board[n]) for n, s in situation.vehicles.items()}
+    goes_on_for = end - planned.duration if planned.duration else 0.0
+    spares = batteries.spares(fleet.now)
+    return replace(situation, vehicles=states, spares=spares, goes_on_for=goes_on_for)
 
 
 def _is_sound(live: LiveSortie, fleet: FleetState, policy: Policy) -> bool:
@@ -102,7 +113,16 @@ def for_planning(fleet: FleetState, policy: Policy) -> Mission:
     mission = fleet.zones.for_planning(policy.as_planned(fleet.mission))
     vehicles = map(policy.planned_vehicle, fleet)
     safety = replace(mission.safety, reserve=fleet.margins.planned)
-    return replace(mission, vehicles=tuple(vehicles), safety=safety)
+    mission = replace(mission, vehicles=tuple(vehicles), safety=safety)
+    if not (mission.has_chargers and mission.is_rostered):
+        return mission
+    types = {
+        name: replace(
+            each, charge_time=each.charge_time and each.charge_time / fleet.batteries.rate_of(name)
+        )
+        for name, each in mission.types.items()
+    }
+    return replace(mission, types=types, duration=horizon_at(fleet.mission, fleet.now).ends)
 
 
 def _lands_short(commitment: Commitment) -> bool:

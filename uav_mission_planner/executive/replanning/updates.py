@@ -1,6 +1,7 @@
 """Takes a change to the mission in, or refuses it with the reason."""
 
 import math
+from datetime import timedelta
 
 from uav_mission_planner.airspace.admission import admitted
 from uav_mission_planner.executive.state.fleet import FleetState
@@ -33,7 +34,7 @@ class Updates:
             return True
         match update:
             case events.AddBatteries(station, type_name, count):
-                fleet.batteries.add((station, type_name), count)
+                fleet.batteries.add((station, type_name), count, fleet.now)
             case events.RemoveTarget(name):
                 self._removed.add(name)
                 self._keep_for_the_score(name)
@@ -55,7 +56,8 @@ class Updates:
             self._outbox.tell(f"accepted '{_describe(update)}'")
             if isinstance(update, events.AddNoFly):
                 self._warn_if_over(update.zone)
-        self._replans.ask(_describe(update), pressing=True, opportunity=True)
+        freed = fleet.by_id if isinstance(update, events.EndAt) else ()
+        self._replans.ask(_describe(update), freed, pressing=True, opportunity=True)
         return True
 
     def _warn_if_over(self, zone: Zone) -> None:
@@ -91,6 +93,10 @@ def _describe(update: Update) -> str:
             return f"target {name} removed"
         case events.AddBatteries(station):
             return f"more batteries at {station}"
+        case events.SetChargers(station, type_name, count):
+            return f"chargers for {type_name} at {station}: {count}"
+        case events.EndAt(time):
+            return f"the mission ends at {timedelta(seconds=round(time))}"
         case events.CloseStation(name):
             return f"station {name} closed"
         case events.OpenStation(name):

@@ -1,18 +1,20 @@
 """A report's findings and longest gaps, whether it comes from telemetry or from a simulator."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from uav_mission_planner.checking.scores import longest_gaps
+from uav_mission_planner.checking.gaps import longest_gaps, way_there
 from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.executive.state.history import History
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice, listed
 from uav_mission_planner.model.report import Finding, Report
-from uav_mission_planner.model.situation import Visit
 
 _MOST_OF_A_CODE = 200
 _MOST_NAMED = 10
+_GAP_TOLERANCE = 1.0  # s
 _WORTH_TELLING = 0.005  # of a battery, as less does not show in a percentage
 
 
@@ -29,11 +31,12 @@ class Findings:
         elif notice.finding and len(alike := self._by_code[notice.finding]) < _MOST_OF_A_CODE:
             alike.add(Finding(notice.finding, notice.mission_time, notice.text))
 
-    def added_to(self, report: Report, mission: Mission, visits: Iterable[Visit]) -> Report:
-        """`mission` is as it was at the end, and `visits` are all that were made."""
+    def added_to(self, report: Report, mission: Mission, visits: History) -> Report:
+        """`mission` is as it was at the end."""
         told = (finding for alike in self._by_code.values() for finding in alike)
-        findings = (*told, *self._neglects(report, mission), *_of_tasks(report))
         gaps = _longest_gaps(report, mission, visits) if mission.policy.revisits else None
+        findings = (*told, *self._neglects(report, mission), *_of_tasks(report))
+        findings += (*_of_gaps(report, mission, gaps or {}),)
         in_order = sorted(findings, key=lambda finding: (finding.at, finding.text))
         return replace(report, findings=in_order, longest_gaps=gaps)
 
@@ -81,7 +84,19 @@ def _of_tasks(report: Report) -> Iterator[Finding]:
             yield Finding("dependency_broken", at, f"{first} {relation} {second} was broken{how}")
 
 
-def _longest_gaps(report: Report, mission: Mission, visits: Iterable[Visit]) -> dict[str, float]:
+def _of_gaps(report: Report, mission: Mission, gaps: Mapping[str, float]) -> Iterator[Finding]:
+    """The wait for a first visit may last as long as the flight there."""
+    for target in (each for each in mission.targets if each.max_gap < math.inf):
+        first = min(report.visits.get(target.id, ()), default=math.inf)
+        excused = first if first <= way_there(mission, target) else 0.0
+        if (gap := gaps.get(target.id, 0.0)) > max(target.max_gap, excused) + _GAP_TOLERANCE:
+            text = f"{target.id} went unseen for {gap / 60:.1f} min, and its max_gap is"
+            yield Finding(
+                "gap_missed", report.mission_time, f"{text} {target.max_gap / 60:.3g} min"
+            )
+
+
+def _longest_gaps(report: Report, mission: Mission, visits: History) -> dict[str, float]:
     """From the start, or from when a target was placed, to the end or to its removal."""
     end, flown = mission.duration or report.mission_time, report.flown
     end = end if report.completed else min(end, report.mission_time)
@@ -90,4 +105,7 @@ def _longest_gaps(report: Report, mission: Mission, visits: Iterable[Visit]) -> 
         name: (placed[name].at if name in placed else 0.0, min(end, removed.get(name, end)))
         for name in report.visits
     }
-    return longest_gaps(visits, periods)
+    tallies = {name: each for name, each in visits.tallies.items() if name in periods}
+    periods |= {name: (each.last.end, periods[name][1]) for name, each in tallies.items()}
+    gaps = longest_gaps(visits, periods)
+    return gaps | {name: max(gaps[name], each.longest_gap) for name, each in tallies.items()}

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.executive.state.lifecycle import Battery
 from uav_mission_planner.model.mission import Mission, Point, Zone
 from uav_mission_planner.model.report import Doing, Flown, Placed, Trace
 from uav_mission_planner.model.thinning import Curve, Spans
@@ -91,7 +92,7 @@ class FlightLog:
         for uav in fleet:
             doing: dict[Doing, bool] = {
                 "flying": uav.on_sortie if uav.silent else uav.telemetry.airborne,
-                "swapping": uav.awaiting_swap,
+                "swapping": uav.awaiting_swap and uav.state.battery != Battery.OUT,
                 "silent": uav.silent,
                 "taken_over": uav.telemetry.taken_over,
             }

@@ -60,7 +60,7 @@ class NeglectWatch:
             return None
         if not self._is_in_reach(target):
             return self._why_out_of_reach(target)
-        if self._policy.is_too_long_unseen(last_seen):
+        if self._policy.is_too_long_unseen(last_seen) and not fleet.plan.is_rolling:
             return "the vehicles and batteries that are left do not stretch to it"
         return None
 

@@ -1,7 +1,6 @@
 """The fleet's status, and the report of a real flight, as the operator is given them."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from uav_mission_planner.executive.replanning.payloads import payloads_in_words
 from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import BOOTS_WITHIN, Aircraft
 from uav_mission_planner.executive.state.fleet import GIVEN_UP_AFTER, FleetState
+from uav_mission_planner.executive.state.lifecycle import Battery
 from uav_mission_planner.executive.state.readiness import stands_in_a_zone
 from uav_mission_planner.model.fleet import NO_FIX, Order, WaypointAction
 from uav_mission_planner.model.operator import (
@@ -26,6 +26,7 @@ from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.model.situation import Situation
 
+_CALLED_AHEAD = 2.0  # s
 _SHORT_SORTIE = 60.0  # s
 _ZONE_AWAITED_FOR = 3600.0  # s, in a mission without a duration
 _GO_AWAITED_FOR = 600.0  # s, before the mission may end without that vehicle
@@ -37,19 +38,25 @@ def fleet_status(fleet: FleetState, policy: Policy, *, planning: bool, replans: 
     due += [fleet.now for uav in fleet if uav.legs and uav.legs[0].is_gate]
     # Silence is timed by the watched clock, which stands still while a simulation strides.
     due += [fleet.now for uav in fleet if uav.silent and uav.silent_for < 2 * GIVEN_UP_AFTER]
+    due += [
+        u.booking.start - _CALLED_AHEAD
+        for u in fleet
+        if u.booking and u.state.battery == Battery.OUT and u.booking.start > fleet.now
+    ]
     due.append(fleet.zones.changes_at)
     is_over = started and not planning and all(_is_done(fleet, uav) for uav in fleet)
     return FleetStatus(
         mission_time=fleet.now,
         started=started,
         busy=planning or any(uav.uploads.pending and not uav.silent for uav in fleet),
-        finished=is_over and not _waits_for_a_zone(fleet),
+        finished=is_over and not (_waits_for_a_zone(fleet) or _rolls_on(fleet)),
         quiet_for=max(0.0, min(due, default=math.inf) - fleet.now),
         replans=replans,
-        swaps=len(fleet.batteries.swaps),
+        swaps=fleet.batteries.swaps.total(),
         targets=len(fleet.mission.targets),
         targets_seen=len(fleet.history.latest.keys() & fleet.mission.target_by_id.keys()),
         vehicles=tuple(_vehicle_status(fleet, policy, uav, planning=planning) for uav in fleet),
+        goes_on=fleet.mission.is_endless or fleet.now < (fleet.mission.duration or 0.0),
     )
 
 
@@ -64,7 +71,15 @@ def _vehicle_status(
     leg = uav.legs[0] if uav.legs and not uav.silent else None
     target = leg.sight.target if leg and leg.sight and leg.action == WaypointAction.WATCH else ""
     station = uav.station or ""
-    return VehicleStatus(uav.id, activity, detail, station, uav.charge, uav.fitting, target)
+    battery = _battery_to_fit(fleet, uav) if activity == Activity.AWAITING_SWAP else ""
+    return VehicleStatus(
+        uav.id, activity, detail, station, uav.charge, uav.fitting, target, battery
+    )
+
+
+def _battery_to_fit(fleet: FleetState, uav: Aircraft) -> str:
+    fitting = fleet.batteries.fittings.get(uav.id)
+    return fitting.spare.battery if fitting and uav.state.battery == Battery.CALLED else ""
 
 
 def telemetry_report(fleet: FleetState, status: FleetStatus, min_charge: float | None) -> Report:
@@ -103,9 +118,14 @@ def lost_vehicles(fleet: FleetState) -> Iterator[Notice]:
 def _score(fleet: FleetState) -> Objective:
     removed = tuple(target for target, _ in fleet.removed.values())
     mission = replace(fleet.mission, targets=fleet.mission.targets + removed)
-    swaps = Counter(swap.vehicle for swap in fleet.batteries.swaps)
-    end = horizon(mission, Situation.at_start(mission), swaps)
-    return score(mission, fleet.history, end, {name: at for name, (_, at) in fleet.removed.items()})
+    end = horizon(mission, Situation.at_start(mission), fleet.batteries.swaps)
+    end = fleet.now if mission.is_endless else end
+    ended_early, tallies = (
+        {name: at for name, (_, at) in fleet.removed.items()},
+        fleet.history.tallies,
+    )
+    lately = score(*fleet.history.untallied(mission), end, ended_early)
+    return replace(lately, value=lately.value + sum(each.objective for each in tallies.values()))
 
 
 def _takes_off_at(policy: Policy, uav: Aircraft) -> float:
@@ -115,6 +135,7 @@ def _takes_off_at(policy: Policy, uav: Aircraft) -> float:
 def _wants_swap(fleet: FleetState, uav: Aircraft) -> bool:
     # One that is overdue has lost its work, but only its crew knows whether it will be back.
     may_have_work = fleet.plan.made_at < 0 or (uav.is_swap_overdue and not fleet.past_duration)
+    may_have_work |= uav.state.battery == Battery.CALLED and not fleet.past_duration
     return uav.awaiting_swap and not uav.state.is_recalled and (bool(uav.queue) or may_have_work)
 
 
@@ -146,6 +167,11 @@ def _waits_for_a_zone(fleet: FleetState) -> bool:
     return bool(able) and any(end < until for end in fleet.zones.ends.values())
 
 
+def _rolls_on(fleet: FleetState) -> bool:
+    """A plan that ends before the mission does not end it."""
+    return fleet.plan.is_rolling and any(u.station and not u.state.is_recalled for u in fleet)
+
+
 def _is_done(fleet: FleetState, uav: Aircraft) -> bool:
     if uav.telemetry.taken_over:
         return not uav.uploads.pending
@@ -172,9 +198,13 @@ def _activity(fleet: FleetState, policy: Policy, uav: Aircraft) -> tuple[Activit
         return Activity.TAKEN_OVER, f"in {told.mode} mode; {told.takeover_reason}".removesuffix(
             "; "
         )
+    if uav.awaiting_swap and fleet.mission.is_rostered and uav.state.battery != Battery.CALLED:
+        return _before_its_turn(fleet, uav)
     if _wants_swap(fleet, uav):
+        name = _battery_to_fit(fleet, uav)
+        task = f"put in {name}" if name else "change its battery"
         unready = f"; {NOT_READY_YET} ({why})" if (why := readiness.why_no_go(uav)) else ""
-        return Activity.AWAITING_SWAP, f"change its battery, then confirm_swap{unready}"
+        return Activity.AWAITING_SWAP, f"{task}, then confirm_swap{unready}"
     if wants_go(fleet, uav):
         cause = uav.state.permit.doubt(told) or "it has landed"
         return Activity.AWAITING_GO, f"{cause}; when everyone is clear, resume {uav.id}"
@@ -201,6 +231,16 @@ def _activity(fleet: FleetState, policy: Policy, uav: Aircraft) -> tuple[Activit
         wait = max(0.0, _takes_off_at(policy, uav) - fleet.now)
         return Activity.READY, f"takes off in {wait:.0f} s"
     return Activity.PARKED, _why_idle(fleet, uav)
+
+
+def _before_its_turn(fleet: FleetState, uav: Aircraft) -> tuple[Activity, str]:
+    if uav.state.battery != Battery.OUT:
+        return Activity.PARKED, "until resume" if uav.state.is_recalled else "waits for a plan"
+    if uav.booking is None or uav.state.is_recalled:
+        return Activity.BATTERY_OUT, "no swap is planned"
+    wait = uav.booking.start - fleet.now
+    when = f"in {wait:.0f} s" if wait > 0 else "as soon as the crew is free"
+    return Activity.BATTERY_OUT, f"gets {uav.booking.battery} {when}"
 
 
 def _why_idle(fleet: FleetState, uav: Aircraft) -> str:

@@ -5,8 +5,8 @@ It is kept up in the planner's own thread, so a row is made again only if its so
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Mapping
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import count, islice
 from typing import Any
 
 from uav_mission_planner.airspace.geodesy import Frame
@@ -17,6 +17,7 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import PlanChange
 from uav_mission_planner.executive.state.readiness import all_checks
+from uav_mission_planner.ground.shelf import Shelf
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
@@ -26,9 +27,16 @@ Tables = dict[str, dict[str, Any]]
 """Rows by table and key, fit for JSON. Among changes, None is a row that has gone."""
 
 _PLANS_KEPT = 20
+_BATTERIES_SHOWN = 100  # of a type at a station
 _SPANS_KEPT = 100  # for each vehicle
 _NEED_HOLDS_FOR = 2.5  # s of the mission; a way round the corridors of others is dear to find
-_IDLE = (Activity.NOT_READY, Activity.READY, Activity.PARKED, Activity.STARTING)
+_IDLE = (
+    Activity.BATTERY_OUT,
+    Activity.NOT_READY,
+    Activity.READY,
+    Activity.PARKED,
+    Activity.STARTING,
+)
 
 
 class DashboardTables:
@@ -74,8 +82,15 @@ class DashboardTables:
     def _draw_ground(self) -> None:
         fleet, mission = self._fleet, self._fleet.mission
         stock = fleet.batteries.unreserved(())
+        if mission.is_rostered:
+            shelves = fleet.batteries.shelves
+            self._fill("batteries", dict(_battery_rows(shelves.values(), fleet.now)))
+            stock = {
+                at: [*each.charges(fleet.now).values()].count(1) for at, each in shelves.items()
+            }
         for station in mission.stations:
-            spares = {name: stock.get((station.id, name), 0) for name in station.batteries}
+            held = {*station.batteries, *station.chargers}
+            spares = {name: stock.get((station.id, name), 0) for name in sorted(held)}
             row = {"at": _rounded(station.place), "open": station.open, "spares": spares}
             self._put("stations", station.id, row)
         if self._is_new("targets", "", mission.targets):
@@ -100,6 +115,7 @@ class DashboardTables:
                 "on_earth": mission.origin is not None,
                 "simulated": self._simulated,
                 "duration": mission.duration,
+                "has_chargers": mission.has_chargers,
                 "endurance": round(min(vehicle.type.endurance for vehicle in mission.vehicles)),
                 "reserve": fleet.margins.reserve,
                 "fence": mission.fence,
@@ -145,6 +161,9 @@ class DashboardTables:
             "legs_left": len(uav.legs),
             "lands_at": _known(uav.lands_at(), 0) if leg else None,
             "swap_at": uav.state.swap_at,
+            "battery": told.battery
+            or (uav.booking.battery if uav.booking and uav.state.swap_at else None),
+            "swaps_at": round(uav.booking.start) if uav.booking and uav.state.swap_at else None,
             "watching": leg.sight.target if leg and leg.sight and there else None,
             "stopped": uav.state.is_stopped,
         }
@@ -204,6 +223,19 @@ class DashboardTables:
     def _drop(self, table: str, key: str) -> None:
         del self.rows[table][key]
         self._changes[table][key] = None
+
+
+def _battery_rows(shelves: Iterable[Shelf], now: float) -> Iterator[tuple[str, dict[str, Any]]]:
+    for shelf in shelves:
+        charges = shelf.charges(now + 1.0)
+        for spare, begins in islice(shelf.turns(), _BATTERIES_SHOWN):
+            if (charge := charges.get(spare.battery)) is not None:
+                waits = "queued" if begins < math.inf else "no charger"
+                state = "full" if charge == 1 else "charging" if begins <= now + 1.0 else waits
+                yield (
+                    spare.battery,
+                    {"station": spare.station, "charge": round(charge, 2), "state": state},
+                )
 
 
 def _preflight_row(uav: Aircraft) -> dict[str, Any]:

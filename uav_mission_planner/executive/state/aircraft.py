@@ -65,7 +65,7 @@ class Aircraft:
 
         self.telemetry = Telemetry(vehicle.id)
         self.silent_for, self.measured_at = math.inf, 0.0
-        self.sound_at, self._heard_at = -math.inf, 0.0
+        self.sound_at, self._heard_at, self._watched = -math.inf, 0.0, 0.0
         """On the watched clock: when it was last heard with nothing to keep it down, and at all."""
         self.place = Point(math.nan, math.nan)
         self.station: str | None = None
@@ -85,6 +85,8 @@ class Aircraft:
         self.revision, self.landed_at, self.adopted_at = 0, 0.0, 0.0
         self.queue: list[Step] = []
         """What the plan has for it after that."""
+        self.booking: Step | None = None
+        """The swap that waits for it at `state.swap_at`, if that is booked."""
         self.queued_legs: list[Leg] = []
         """Those of `queue`, if the policy has worked them out before the launch."""
         self._passed: set[int] = set()
@@ -117,7 +119,10 @@ class Aircraft:
     @property
     def is_swap_overdue(self) -> bool:
         """It has been switched off for longer than a change of battery explains."""
-        return self.awaiting_swap and self.silent_for > self.vehicle.type.swap_time + BOOTS_WITHIN
+        if not self.awaiting_swap or self.state.battery == Battery.OUT:
+            return False
+        off_for = min(self.silent_for, self._watched - self.state.called_at)
+        return off_for > self.vehicle.type.swap_time + BOOTS_WITHIN
 
     @property
     def commandable(self) -> bool:
@@ -273,7 +278,15 @@ class Aircraft:
     def claim_swap(self) -> None:
         is_next = self.queue and self.queue[0].action == "swap"
         if is_next and not (self.uploads.pending or self.state.swap_at):
-            self.state.reserve_spare(self.queue.pop(0).station)
+            self.rebook(self.queue.pop(0))
+
+    def rebook(self, swap: Step | None) -> None:
+        """One that is without a battery goes on waiting for a swap, though it has no booking."""
+        self.booking = swap if swap and swap.battery else None
+        if swap:
+            self.state.reserve_spare(swap.station)
+        elif not self.state.is_changing_battery:
+            self.state.release_spare()
 
     def drop_plans(self) -> None:
         """It keeps the sortie on board, and the battery that waits at the end of it."""
@@ -295,6 +308,7 @@ class Aircraft:
             self.legs[:] = [replace(leg, airspace_revision=revision) for leg in self.legs]
 
     def age(self, watched: float) -> None:
+        self._watched = watched
         self.silent_for = self.telemetry.silent_for + watched - self._heard_at
 
     def track(self, told: Telemetry, now: float, watched: float) -> Evidence:

@@ -9,9 +9,10 @@ from uav_mission_planner.airspace.zones import Band
 from uav_mission_planner.executive.estimation.wind import WindEstimate
 from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
-from uav_mission_planner.executive.state.batteries import BatterySupply, Shelf
+from uav_mission_planner.executive.state.batteries import BatterySupply
 from uav_mission_planner.executive.state.history import History
 from uav_mission_planner.executive.state.zones import ZoneSchedule
+from uav_mission_planner.ground.shelf import Place
 from uav_mission_planner.model.clock import MissionClock
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.mission import Mission, Target
@@ -57,6 +58,8 @@ class PlanRecord(NamedTuple):
     """Negative before the first plan, and after a restart."""
     expected: frozenset[str] = frozenset()
     """The targets that are to be done."""
+    is_rolling: bool = False
+    """It ends before the mission does."""
 
 
 class FleetState:
@@ -136,7 +139,7 @@ class FleetState:
         known = self.mission.target_by_id
         return [*self.history.binding(self.mission), *(v for v in awaited if v.target in known)]
 
-    def spare_batteries(self, asking: Aircraft) -> dict[Shelf, int]:
+    def spare_batteries(self, asking: Aircraft) -> dict[Place, int]:
         """Those that no other vehicle is on its way to."""
         others = (uav for uav in self if uav is not asking)
         return self.batteries.unreserved(
@@ -159,6 +162,7 @@ class FleetState:
 
     def _take(self, mission: Mission) -> None:
         self.mission = mission
+        self.batteries.change(mission, self.now)
         for uav in self:
             uav.learn(mission)
 

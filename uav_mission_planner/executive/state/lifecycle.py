@@ -33,6 +33,10 @@ class Intent(Enum):
 
 class Battery(Enum):
     IN_USE = "in use"
+    OUT = "out"
+    """Its swap is booked, and the old battery is on the shelf."""
+    CALLED = "called"
+    """Its turn has come, and the crew has been told which battery to put in."""
     SWAPPED = "swapped"
     """A spare has been counted, and has not flown: the charge may yet jump."""
     MAYBE_SWAPPED = "maybe swapped"
@@ -51,6 +55,8 @@ TRANSITIONS: Mapping[str, Mapping[Any, Any]] = {
     "fly on home": {_I.WORKING: _I.HOMING, _I.HOVERING: _I.HOMING_FROM_A_HOVER},
     "reconsider": {_I.HOMING: _I.WORKING, _I.HOMING_FROM_A_HOVER: _I.HOVERING},
     "forget hover": {_I.HOVERING: _I.WORKING, _I.HOMING_FROM_A_HOVER: _I.HOMING},
+    "unload": dict.fromkeys(_B, _B.OUT),
+    "call": dict.fromkeys(_B, _B.CALLED),
     "count spare": dict.fromkeys(_B, _B.SWAPPED),
     "confirm swap": {_B.IN_USE: _B.MAYBE_SWAPPED},
     "set off": dict.fromkeys(_B, _B.IN_USE),
@@ -58,7 +64,15 @@ TRANSITIONS: Mapping[str, Mapping[Any, Any]] = {
 """By event, the state that each state changes to. A state that is not listed stays."""
 
 Event = Literal[
-    "recall", "fault", "work", "go home", "fly on home", "reconsider", "count spare", "set off"
+    "recall",
+    "fault",
+    "work",
+    "go home",
+    "fly on home",
+    "reconsider",
+    "unload",
+    "count spare",
+    "set off",
 ]
 """Those that need no method of their own."""
 
@@ -69,7 +83,7 @@ class Lifecycle:
         self.permit = LaunchPermit()
         self.swap_at: str | None = None
         """The station where a spare waits for it, now or when this sortie ends."""
-        self.swapped_at = -math.inf
+        self.swapped_at = self.called_at = -math.inf
         self._hover = 0
 
     @property
@@ -99,6 +113,10 @@ class Lifecycle:
     def release_spare(self) -> None:
         self.swap_at = None
 
+    def call(self, now: float) -> None:
+        self._fire("call")
+        self.called_at = now
+
     def confirm_swap(self, told: Telemetry, now: float) -> None:
         self._fire("confirm swap")
         self.swap_at, self.swapped_at = None, now
@@ -125,5 +143,6 @@ class Lifecycle:
         self.directive, self.intent, self.battery = directive, intent, battery
         self.is_held = directive in (_D.HOLD, _D.HOLD_IN_A_RECALL)
         self.is_recalled = directive in (_D.RECALL, _D.HOLD_IN_A_RECALL)
+        self.is_changing_battery = battery in (_B.OUT, _B.CALLED)
         self.is_stopped = directive != _D.WORK
         self.is_homing = intent in (_I.HOMING, _I.HOMING_FROM_A_HOVER)

@@ -27,6 +27,8 @@ class Outputs:
     visits: list[Visit] = field(default_factory=list)
     swaps: list[Swap] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
+    has_forgotten: bool = False
+    """The history has put its older visits into tallies."""
 
 
 @dataclass

@@ -9,6 +9,7 @@ from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.formats.export.uploads import keeps_to
 from uav_mission_planner.formats.sorties import Sortie, mission_time
 from uav_mission_planner.formats.validation import VERSION
+from uav_mission_planner.model.batteries import first_batteries
 from uav_mission_planner.model.mission import XY, Mission, Station
 from uav_mission_planner.model.plan import Plan
 
@@ -187,6 +188,9 @@ def _station(
     if not swaps:
         yield _paragraph("No battery is swapped here.")
         return
+    if mission.is_rostered:
+        yield from _booked_swaps(mission, plan, station)
+        return
     needed = Counter(kind for *_, kind in swaps)
     yield "<h3>Swaps</h3>"
     stock = (
@@ -196,6 +200,30 @@ def _station(
     yield _paragraph(f"Spares needed: {'; '.join(stock)}.")
     rows = ((_BOX, mission_time(start), mission_time(end), *who) for start, end, *who in swaps)
     yield _table(("", "Time", "Done by", "Vehicle", "Battery for"), rows)
+
+
+def _booked_swaps(mission: Mission, plan: Plan, station: Station) -> Iterator[str]:
+    on_board, spares = first_batteries(mission)
+    names = [f"{on_board[v.id]} in {v.id}" for v in mission.vehicles if v.start == station.id]
+    names += [spare.battery for spare in spares if spare.station == station.id]
+    yield "<h3>Batteries</h3>"
+    yield _paragraph(f"Label them: {', '.join(names)}.")
+    if station.chargers:
+        yield _paragraph("Charge them in the order in which they come off, each until it is full.")
+    jobs = []
+    for vehicle in plan.vehicles:
+        old = on_board[vehicle.id]
+        for step in (each for each in vehicle.steps if each.action == "swap"):
+            new = step.battery or "the fullest"
+            if step.station == station.id:
+                unloads_at = step.start if step.unloads_at is None else step.unloads_at
+                jobs.append((unloads_at, 0, f"Take {old} out of {vehicle.id}", ""))
+                jobs.append(
+                    (step.start, 1, f"Put {new} in {vehicle.id}", f"{step.charge or 1:.0%}")
+                )
+            old = new
+    rows = ((_BOX, mission_time(time), job, charge) for time, _, job, charge in sorted(jobs))
+    yield _table(("", "Time", "Job", "Charge, at least"), rows)
 
 
 def _pad(mission: Mission, station: Station, xy: XY) -> list[str]:

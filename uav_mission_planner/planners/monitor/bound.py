@@ -7,6 +7,7 @@ whole budget, is a bound.
 """
 
 import math
+from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,6 +46,19 @@ def with_bound(plan: Plan, mission: Mission, situation: Situation) -> Plan:
     if math.isclose(value, bound, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
         return replace(plan, objective=replace(plan.objective, bound=value), status="optimal")
     return replace(plan, objective=replace(plan.objective, bound=bound))
+
+
+def with_all_charge(mission: Mission, situation: Situation) -> Situation:
+    """With as much in full spares as a rostered mission holds, and as its chargers can give."""
+    if not mission.is_rostered:
+        return situation
+    stock = Counter((spare.station, spare.type) for spare in situation.spares)
+    span = max(0.0, (mission.duration or 0.0) - situation.now) / (1 - mission.safety.reserve)
+    for station in mission.stations if mission.duration else ():
+        for name, count in station.chargers.items():
+            charge_time = mission.types[name].charge_time or math.inf
+            stock[station.id, name] += math.ceil(count * span / charge_time)
+    return replace(situation, stock=dict(stock))
 
 
 def staleness_bound(mission: Mission, situation: Situation) -> float:

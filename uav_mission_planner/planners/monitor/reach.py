@@ -9,7 +9,9 @@ from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.homing import Fleet
 from uav_mission_planner.planners.itinerary import Itinerary
+from uav_mission_planner.planners.monitor.bound import with_all_charge
 from uav_mission_planner.planners.monitor.tables import Flags, Tables
+from uav_mission_planner.planners.request import Request
 
 
 def start_base(mission: Mission, itinerary: Itinerary) -> int:
@@ -21,8 +23,14 @@ def start_base(mission: Mission, itinerary: Itinerary) -> int:
 class Reach:
     """The least demanding sortie to each point: from the start, or from a station with a spare."""
 
-    def __init__(self, mission: Mission, fleet: Fleet, tables: Tables) -> None:
-        self._mission, self._tables = mission, tables
+    def __init__(self, request: Request, fleet: Fleet, tables: Tables) -> None:
+        self._mission, self._tables = request.mission, tables
+        is_rostered = request.mission.is_rostered
+        self._stock = (
+            with_all_charge(request.mission, request.situation).stock
+            if is_rostered
+            else fleet.stock
+        )
         self._itineraries: Sequence[Itinerary] = fleet.itineraries
         rows = [self._easiest_sorties(v, fleet) for v in range(len(fleet.itineraries))]
         self._needed, self._available = map(np.array, zip(*rows, strict=True))
@@ -56,7 +64,7 @@ class Reach:
         tables, itinerary = self._tables, self._itineraries[v]
         points, vehicle = len(tables.matrix.x), itinerary.vehicle
         stocked = tables.may_swap_at[v] & [
-            fleet.stock[station.id, vehicle.type.name] > 0
+            self._stock.get((station.id, vehicle.type.name), 0) > 0
             or fleet.reserved_swaps.get(vehicle.id) == station.id
             for station in self._mission.stations
         ]

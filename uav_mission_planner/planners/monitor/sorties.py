@@ -1,6 +1,6 @@
 """What the monitoring methods share: from a request to arrays, and from visits to a plan."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
@@ -11,14 +11,17 @@ from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model.mission import Point, Target
 from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, secure_ways_home
-from uav_mission_planner.planners.monitor.bound import with_bound
+from uav_mission_planner.planners.monitor.bound import with_all_charge, with_bound
 from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.staleness import staleness, visit_times
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
 from uav_mission_planner.planners.monitor.urgent import serve_urgent
 from uav_mission_planner.planners.request import Effort, Request
+from uav_mission_planner.planners.roster.slots import Roster
+from uav_mission_planner.planners.roster.tidying import bring_home, tidied
 
 NO_SWAP = NO_POINT = -1
+NEXT_SLOT = -2
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Routes(NamedTuple):
     """Vehicle, point (or NO_POINT), the station of a swap before it (or NO_SWAP), and arrival."""
     held_spares: Mapping[int, Sequence[int]]
     """By vehicle: the stations where it may still swap, if it has to on the way to its `end`."""
+    roster: Roster | None = None
+    """If there is one, NEXT_SLOT stands in place of each swap."""
 
 
 def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
@@ -43,15 +48,19 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     is_free = Airspace.of(mission).are_free([target.xy for target in mission.targets]).tolist()
     points = [target for target, free in zip(mission.targets, is_free, strict=True) if free]
     after_urgent = serve_urgent(request, fleet)
-    instance = None
+    instance, before, routes = None, [each.copy() for each in fleet.itineraries], Routes([], {})
     if points and fleet.itineraries:
         request.control.end_if_abandoned()
         # After a new zone the tables are most of what aircraft wait for, and they free the GIL.
         threads = 2 if request.effort is Effort.QUICK else request.threads
         tables = build_tables(mission, fleet.itineraries, points, threads)
         request.control.end_if_abandoned()
-        instance = Instance(after_urgent, fleet, points, tables, Reach(mission, fleet, tables))
-        _write_routes(instance, find_routes(instance))
+        instance = Instance(after_urgent, fleet, points, tables, Reach(request, fleet, tables))
+        _write_routes(instance, routes := find_routes(instance))
+    if mission.is_rostered:
+        if routes.roster is None:
+            bring_home(request, fleet.itineraries)
+        fleet.itineraries = tidied(request, before, fleet.itineraries)
     vehicles = fleet.finish(mission)
 
     airspace = Airspace.of(mission)
@@ -72,7 +81,7 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     )
     value = staleness(mission.targets, seen, horizon_with(request, fleet))
     plan = Plan(mission.kind, vehicles, Objective("staleness", value), unserved)
-    return with_bound(plan, mission, request.situation)
+    return with_bound(plan, mission, with_all_charge(mission, request.situation))
 
 
 def staleness_of(instance: Instance, routes: Routes) -> float:
@@ -99,21 +108,25 @@ def _horizon_of(instance: Instance, routes: Routes) -> float:
 
 def _write_routes(instance: Instance, routes: Routes) -> None:
     fleet, stations = instance.fleet, instance.request.mission.stations
-    _write_visits(instance, routes.visits)
+    _write_visits(instance, routes)
     for v, held in routes.held_spares.items():
         itinerary = fleet.itineraries[v]
         spares = (stations[station].id for station in held)
         fleet.reserved_swaps[itinerary.vehicle.id] = min(spares, key=itinerary.time_to)
 
 
-def _write_visits(instance: Instance, visits: Iterable[tuple[int, int, int, float]]) -> None:
+def _write_visits(instance: Instance, routes: Routes) -> None:
     mission, tables = instance.request.mission, instance.tables
     itineraries = instance.fleet.itineraries
     skies = tables.matrix.classes["sky"][tables.vehicle_class].tolist()
     previous: list[int | None] = [None] * len(itineraries)
-    for v, point, station, arrival in visits:
+    slots = {name: iter(own) for name, own in (routes.roster or {}).items()}
+    for v, point, station, arrival in routes.visits:
         itinerary, target, before = itineraries[v], instance.points[point], previous[v]
-        if station != NO_SWAP:
+        if station == NEXT_SLOT:
+            if slot := next(slots[itinerary.vehicle.id], None):
+                itinerary.begin(slot)
+        elif station != NO_SWAP:
             itinerary.swap_at(mission.stations[station].id)
         if point == NO_POINT:
             continue
@@ -154,4 +167,4 @@ def horizon_with(request: Request, fleet: Fleet, further_swaps: Sequence[int] = 
         batteries = state.charge + swaps
         ends.append(state.ready_at + batteries * type_.endurance + swaps * type_.swap_time)
         unused -= swaps * type_.endurance
-    return max(ends) + unused
+    return max(ends) + max(0.0, unused)

@@ -31,11 +31,11 @@ def copy_of(mission: Mission, model: Vehicle, name: str, type_name: str) -> Vehi
     """Fully charged, on the ground, and without fixed payloads: the plan chooses those."""
     sensors = {s: each for s, each in model.sensors.items() if s not in mission.payloads}
     type_ = mission.types[type_name]
-    home = _home(mission, model)
+    home = home_of(mission, model)
     return Vehicle(name, type_, home, model.end, 1.0, sensors, model.sensor_energy, fuel=model.fuel)
 
 
-def _home(mission: Mission, vehicle: Vehicle) -> str:
+def home_of(mission: Mission, vehicle: Vehicle) -> str:
     if isinstance(vehicle.start, str):
         return vehicle.start
     return vehicle.end or mission.stations[0].id
@@ -56,7 +56,7 @@ def with_spares(mission: Mission, number: int) -> Mission:
     """In the mission's own proportions; if it has none, a spare for each vehicle in turn."""
     flown = {each.type.name for each in mission.vehicles}
     own = [each for each in spares_of(mission) if each[1] in flown]
-    pattern = own or [(_home(mission, each), each.type.name) for each in mission.vehicles]
+    pattern = own or [(home_of(mission, each), each.type.name) for each in mission.vehicles]
     return _stocked(mission, list(islice(cycle(pattern), number)))
 
 

@@ -21,6 +21,7 @@ from uav_mission_planner.planners.monitor.search.timetable_kernel import (
     lay_out,
     reckon_lateness,
     staleness,
+    total_overshoot,
     visits_of,
     worth_of,
 )
@@ -36,6 +37,7 @@ _STAGES = 40  # of a call, at most; each has its own temperature
 _HOPE = 0.5  # of a usual visit's worth; what better timing may make up for in a longer route
 _PRICE_STEP = 0.1
 _FROZEN_FROM = 0.985
+_MOST_FINE = 200.0
 _WORK_AN_ATTEMPT, _WORK_A_STOP = 4.0, 0.06  # in tries; what it takes to reckon a change exactly
 
 
@@ -47,6 +49,7 @@ class Cooling(NamedTuple):
     loosest: float  # by how many usual legs a sortie is too long when its price has doubled
     tightest: float
     strict_from: float  # the share of the run
+    least_fine: float = 10.0  # seconds of flight that one of overshoot is worth at first
 
 
 class Stretch(NamedTuple):
@@ -62,6 +65,7 @@ class Result(NamedTuple):
     visits: Nodes
     times: Floats
     staleness: float
+    overshoot: float
     work: float  # in tries
 
 
@@ -73,7 +77,10 @@ class _Stage(NamedTuple):
 
 @inner
 def _stage_at(table: Timetable, cooling: Cooling, share: float) -> _Stage:
+    """Also sets the fines, which rise over a run until a `max_gap` outranks all else."""
     worth = flight = visits = 0.0
+    for p in range(len(table.points)):
+        table.points[p].fine = 0.0
     for s in range(len(table.sorties)):
         sortie = table.sorties[s]
         flight, visits = flight + sortie.flight, visits + sortie.size
@@ -86,6 +93,9 @@ def _stage_at(table: Timetable, cooling: Cooling, share: float) -> _Stage:
     for s in range(len(table.sorties)):
         if table.sorties[s].price < 0:
             table.sorties[s].price = price
+    fine = price * cooling.least_fine * (_MOST_FINE / cooling.least_fine) ** share
+    for p in range(len(table.points)):
+        table.points[p].fine = fine if table.points[p].max_gap < np.inf else 0.0
     tightened = (cooling.tightest / cooling.loosest) ** min(
         1.0, share / max(cooling.strict_from, 0.01)
     )
@@ -185,6 +195,8 @@ def anneal(problem: Problem, schedule: Schedule, cooling: Cooling, stretch: Stre
             state, done = _sweep(problem, table, stage, drafts, schedule.spares, state)
             work += done
     if stretch.end >= cooling.strict_from:
+        if not stages:
+            _stage_at(table, cooling, 1.0)
         repair(problem, table, drafts.first)
     visits, times = visits_of(table)
-    return Result(visits, times, staleness(table), work)
+    return Result(visits, times, staleness(table), total_overshoot(table), work)

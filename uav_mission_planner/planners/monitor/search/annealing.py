@@ -25,6 +25,7 @@ from uav_mission_planner.planners.request import MAX_VISITS, Effort, Request
 REBUILD = Cooling(hottest=0.5, coldest=0.03, loosest=10.0, tightest=1.0, strict_from=0.9)
 REWORK = Cooling(hottest=0.2, coldest=0.03, loosest=5.0, tightest=1.0, strict_from=0.9)
 POLISH = Cooling(hottest=0.08, coldest=0.03, loosest=2.0, tightest=0.5, strict_from=0.8)
+MEND = POLISH._replace(hottest=0.15, strict_from=0.0, least_fine=30.0)
 
 _SHUFFLE_HEAT = 0.6  # of the staleness for each visit
 _TRIES_A_SLICE = 80_000
@@ -38,6 +39,7 @@ _TRIES = {  # for each visit, and at most
     Effort.FULL: (200_000, 2e7),
 }
 _PARTS_UNTIMED = 4
+_VISITS_IN_A_PART = 2  # to each point, beyond which parts are cut in time
 _SORTIES_A_PART = 5  # at least; visits cannot move between parts
 
 
@@ -71,6 +73,8 @@ class Found(NamedTuple):
     schedule: Schedule
     times: Floats
     staleness: float
+    overshoot: float
+    """Of the gaps, over their `max_gap`."""
 
 
 class Annealer:
@@ -82,7 +86,8 @@ class Annealer:
         schedule = schedule.copy()
         schedule.sorties["is_open"] = True
         (result,) = self._slices([schedule], POLISH, Stretch(1.0, 1.0, sweeps, 0))
-        return Found(schedule._replace(visits=result.visits), result.times, result.staleness)
+        schedule = schedule._replace(visits=result.visits)
+        return Found(schedule, result.times, result.staleness, result.overshoot)
 
     def run(
         self,
@@ -163,7 +168,9 @@ def divided(
 ) -> list[Schedule]:
     """Copies, cut along a random direction in space and time.
 
-    Sorties that are far apart hardly affect each other, and have few visits to exchange.
+    Sorties that are far apart hardly affect each other, and have few visits to exchange. Where
+    each part would see the same few points, they would all make up for the same gaps at once, so
+    such a schedule is cut in time alone.
     """
     sorties, matrix = schedule.sorties, problem.legs.matrix
     if count == 1:
@@ -174,6 +181,8 @@ def divided(
     place = np.bincount(_sortie_of_each_visit(schedule), along, len(sorties)) / np.maximum(1, sizes)
     time = sorties["start"] + sorties["flight"] / 2
     order = np.argsort(place / (place.std() or 1) + draw.gauss(0, 1.5) * time / (time.std() or 1))
+    if len(schedule.visits) > _VISITS_IN_A_PART * count * len(problem.seen):
+        order = np.roll(np.argsort(time), draw.randrange(len(sorties)))
     load, owners = sizes[order] + 1, np.empty(len(sorties), dtype=np.int64)
     owners[order] = (load.cumsum() - load / 2) * count // load.sum()
     parts = [schedule.copy() for _ in range(count)]

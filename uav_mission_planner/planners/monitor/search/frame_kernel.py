@@ -32,11 +32,11 @@ def _rents(terms: Terms, sorties: Records, begin: int, end: int) -> float:
 
 
 @inner
-def _slack(legs: Legs, terms: Terms, sorties: Records, s: int) -> float:
-    """By how much the time between its start and the next one's may shrink."""
+def _slack(legs: Legs, terms: Terms, sorties: Records, s: int, span: float) -> float:
+    """By how much the `span` from its start until it must be down may shrink."""
     sortie = sorties[s]
     needed = max(bare_flight(legs, sorties, s), sortie.flight if terms.is_strict else 0.0)
-    return float(max(0.0, sorties[s + 1].start - sortie.start - sortie.swap_time - needed))
+    return float(max(0.0, span - needed))
 
 
 @inner
@@ -64,6 +64,10 @@ def try_starts(
     while end - begin < most and not sorties[end - 1].is_last and sorties[end].is_open:
         end += 1
     first, last = sorties[begin], sorties[end - 1]
+    is_chained = not (first.is_first or first.roster)
+    # It could only move later, away from another thread's sortie, so all would drift to the end.
+    if is_chained and not sorties[begin - 1].is_open:
+        return
     if seconds == 0:
         lateness, inertia = terms.least_price, 1e-12
         for s in range(begin, end):
@@ -71,18 +75,20 @@ def try_starts(
             stop = table.stops[sorties[s].first + 1]
             lateness, inertia = lateness + stop.lateness, inertia + stop.inertia
         seconds = -lateness / (2 * inertia)
-    if first.is_first:
-        seconds = max(seconds, first.earliest - first.start)
-    elif sorties[begin - 1].is_open:
-        seconds = max(seconds, -_slack(legs, terms, sorties, begin - 1))
-    else:
-        seconds = max(seconds, 0.0)
+    seconds = max(seconds, first.earliest - first.start)
+    if is_chained:
+        span = first.start - sorties[begin - 1].start - first.swap_time
+        seconds = max(seconds, -_slack(legs, terms, sorties, begin - 1, span))
     seconds = min(seconds, max(0.0, min(first.latest, table.horizon) - first.start))
     if not last.is_last:
-        seconds = min(seconds, _slack(legs, terms, sorties, end - 1))
+        span = sorties[end].start - last.start - last.swap_time
+        seconds = min(seconds, _slack(legs, terms, sorties, end - 1, span))
+    for s in range(begin, end if first.roster else begin):
+        seconds = max(seconds, min(0.0, sorties[s].earliest - sorties[s].start))
+        seconds = min(seconds, _slack(legs, terms, sorties, s, sorties[s].due - sorties[s].start))
     if abs(seconds) < ROUNDING:
         return
-    touched = begin if first.is_first or not sorties[begin - 1].is_open else begin - 1
+    touched = begin - 1 if is_chained else begin
     cost = -_rents(terms, sorties, touched, end)
     # A start that makes no difference should be early, since a crew would rather not wait.
     cost += _move_starts(table, begin, end, seconds) + terms.least_price * seconds
@@ -95,7 +101,8 @@ def can_swap_at(legs: Legs, sorties: Records, s: int, station: int) -> bool:
     """Between the sortie `s` and the next, were both to drop their visits."""
     sortie, following, node = sorties[s], sorties[s + 1], np.uint32(station)
     return bool(
-        leg(legs, sortie, sortie.origin, node) <= sortie.allowance
+        not sortie.roster
+        and leg(legs, sortie, sortie.origin, node) <= sortie.allowance
         and leg(legs, following, node, following.destination) <= following.allowance
     )
 

@@ -18,6 +18,7 @@ from uav_mission_planner.planners.monitor.search.problem import (
     Schedule,
 )
 from uav_mission_planner.planners.monitor.sorties import Instance, horizon_with
+from uav_mission_planner.planners.monitor.tables import Ints
 
 _MOST_SORTIES = 2000
 
@@ -29,6 +30,43 @@ class _Sortie:
     points: list[int] = field(default_factory=list)
     start: float | None = None
     """If an earlier plan gives it."""
+
+
+def first_away(instance: Instance) -> int | None:
+    """A crew that has no picture yet must not be left watching the whole fleet wait."""
+    request, fleet = instance.request, instance.fleet.itineraries
+    if request.mission.idealised or request.situation.visits:
+        return None
+    return max(range(len(fleet)), key=lambda v: max(0.0, fleet[v].flight_time))
+
+
+def is_flyable(problem: Problem, v: int, origin: int, points: list[int], destination: int) -> bool:
+    """As far as the ways out and home go."""
+    legs, count = problem.legs, len(problem.seen)
+    return not points or math.isfinite(
+        legs.out[v, origin - count, points[0]] + legs.home[v, destination - count, points].max()
+    )
+
+
+def schedule_of(
+    instance: Instance,
+    rows: Sequence[Mapping[str, float]],
+    visits: Sequence[int],
+    spares: Ints,
+    horizon: float,
+) -> Schedule:
+    """`rows` have the fields of the sorties that do not follow from their vehicles."""
+    sorties, types = np.zeros(len(rows), dtype=SORTIE), list(instance.request.mission.types)
+    for name in rows[0]:
+        sorties[name] = [row[name] for row in rows]
+    owners, fleet = sorties["vehicle"], instance.fleet.itineraries
+    sorties["vehicle_class"] = instance.tables.vehicle_class[owners]
+    sorties["type_"] = np.array([types.index(each.vehicle.type.name) for each in fleet])[owners]
+    sorties["service"] = instance.tables.service_time[owners]
+    changes = (owners[1:] != owners[:-1]).tolist()
+    sorties["is_first"], sorties["is_last"] = [True, *changes], [*changes, True]
+    sorties["is_open"], sorties["price"] = True, UNKNOWN_PRICE
+    return Schedule(sorties, np.array(visits, dtype=np.uint32), spares, horizon)
 
 
 class Framer:
@@ -47,10 +85,7 @@ class Framer:
             [_Sortie(self._count + start_base(mission, each), max(0.0, each.flight_time))]
             for each in fleet.itineraries
         ]
-        # A crew that has no picture yet must not be left watching the whole fleet wait.
-        needs_a_look = not (mission.idealised or instance.request.situation.visits)
-        fullest = max(range(len(self._chains)), key=lambda v: self._chains[v][0].battery)
-        self._first_away = fullest if needs_a_look else None
+        self._first_away = first_away(instance)
         for v, each in enumerate(fleet.itineraries):
             if (reserved_swap := fleet.reserved_swaps.get(each.vehicle.id)) is not None:
                 self._spares[self._types[v], self._stations[reserved_swap]] += 1
@@ -112,11 +147,8 @@ class Framer:
             for v, itinerary in enumerate(instance.fleet.itineraries)
             for row in self._rows(v, itinerary, horizon, waits[v])
         ]
-        sorties = np.zeros(len(rows), dtype=SORTIE)
-        for name in rows[0]:
-            sorties[name] = [row[name] for row in rows]
         visits = [p for chain in self._chains for sortie in chain for p in sortie.points]
-        return Schedule(sorties, np.array(visits, dtype=np.uint32), self._spares.copy(), horizon)
+        return schedule_of(instance, rows, visits, self._spares.copy(), horizon)
 
     def _runs_out(self, v: int) -> float:
         """When it could leave with a further battery."""
@@ -159,30 +191,21 @@ class Framer:
                 rows[-1]["allowance"] = min(
                     rows[-1]["battery"], start - rows[-1]["start"] - type_.swap_time + 1e-9
                 )
-            if sortie.points and math.isinf(
-                legs.out[v, sortie.origin - self._count, sortie.points[0]]
-                + legs.home[v, destination - self._count, sortie.points].max()
-            ):
+            if not is_flyable(self._problem, v, sortie.origin, sortie.points, destination):
                 sortie.points.clear()
             rows.append(
                 {
                     "vehicle": v,
-                    "vehicle_class": self._instance.tables.vehicle_class[v],
-                    "type_": self._types[v],
                     "origin": sortie.origin,
                     "destination": destination,
                     "size": len(sortie.points),
-                    "is_first": not rows,
-                    "is_last": sortie is chain[-1],
-                    "is_open": True,
                     "start": start,
                     "earliest": itinerary.time,
                     "latest": start if cannot_wait else math.inf,
+                    "due": math.inf,
                     "battery": battery,
                     "allowance": battery,
-                    "service": type_.service_time,
                     "swap_time": type_.swap_time,
-                    "price": UNKNOWN_PRICE,
                 }
             )
             soonest = start + bare + type_.swap_time

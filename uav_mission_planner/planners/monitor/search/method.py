@@ -13,6 +13,7 @@ from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule, problem_of
 from uav_mission_planner.planners.monitor.search.strategy import Search
 from uav_mission_planner.planners.monitor.sorties import (
+    NEXT_SLOT,
     NO_POINT,
     NO_SWAP,
     Instance,
@@ -33,7 +34,10 @@ def plan(request: Request) -> Plan:
 def find_routes(instance: Instance) -> Routes:
     request, duration = instance.request, instance.request.mission.duration
     is_over = duration is not None and duration <= request.situation.now
-    if is_over or request.out_of_time(0) or not instance.reach.servable.any():
+    is_idle = is_over or not instance.reach.servable.any()
+    if request.mission.is_rostered:
+        return Routes([], {}) if is_idle else _on_a_roster(instance)
+    if is_idle or request.out_of_time(0):
         return idih_reserve.find_routes(instance)
     problem = problem_of(instance)
     search = Search(instance, problem, _barred_staleness(instance))
@@ -42,8 +46,22 @@ def find_routes(instance: Instance) -> Routes:
     to_beat = staleness_of(instance, papers)
     found = search.run(lambda share, best: request.control.on_progress(share, min(best, to_beat)))
     ours = routes_of(problem, found.schedule, found.times)
-    is_better = len(found.times) <= MAX_VISITS and staleness_of(instance, ours) < to_beat
-    return ours if is_better else papers
+    # The paper knows of no `max_gap`.
+    is_better = np.isfinite(problem.max_gap).any() or staleness_of(instance, ours) < to_beat
+    return ours if is_better and len(found.times) <= MAX_VISITS else papers
+
+
+def _on_a_roster(instance: Instance) -> Routes:
+    search = Search(instance, problem_of(instance), _barred_staleness(instance))
+    found = search.run(instance.request.control.on_progress)
+    sorties, rows = found.schedule.sorties, list[tuple[int, int, int, float]]()
+    arrivals = np.split(found.times, np.cumsum(sorties["size"])[:-1])
+    for v, route, times in zip(
+        sorties["vehicle"].tolist(), found.schedule.routes(), arrivals, strict=True
+    ):
+        rows.append((v, NO_POINT, NEXT_SLOT, 0.0))
+        rows += zip(repeat(v), route.tolist(), repeat(NO_SWAP), times.tolist())
+    return Routes(rows, {}, search.roster)
 
 
 def _barred_staleness(instance: Instance) -> Callable[[float], float]:

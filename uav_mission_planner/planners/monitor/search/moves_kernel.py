@@ -48,7 +48,7 @@ def _worth_at(table: Timetable, p: int, time: float) -> float:
     time = min(time, table.horizon)
     at = mark_before(table, p, time)
     before, after = table.marks[np.uint32(at)].time, table.marks[np.uint32(at + 1)].time
-    return float(worth_between(table.points[p].weight, before, time, after))
+    return float(worth_between(table.points[p], before, time, after))
 
 
 @inner_inline
@@ -57,7 +57,7 @@ def _retiming(table: Timetable, index: int, time: float) -> float:
     before = table.marks[np.uint32(stop.mark - 1)].time
     after = table.marks[np.uint32(stop.mark + 1)].time
     if before <= time <= after:
-        worth = worth_between(table.points[stop.node].weight, before, time, after)
+        worth = worth_between(table.points[stop.node], before, time, after)
     else:
         worth = _worth_at(table, stop.node, time)
     return float(worth_of(table, index) - worth)

@@ -20,6 +20,7 @@ from uav_mission_planner.planners.records import Records
 NONE = -1
 UNKNOWN_PRICE = -1.0
 NEIGHBOURS = 16
+_GAP_MARGIN = 1.0  # s, as a search ends only near to a limit
 Nodes = NDArray[np.uint32]
 
 SORTIE = np.dtype(
@@ -35,9 +36,11 @@ SORTIE = np.dtype(
         ("is_first", np.bool_),  # of its vehicle's, which follow one another in the array
         ("is_last", np.bool_),
         ("is_open", np.bool_),  # this thread may change it
+        ("roster", np.int32),  # the one that has booked its stations and times, from 1; or 0
         ("start", np.float64),
         ("earliest", np.float64),  # start
         ("latest", np.float64),
+        ("due", np.float64),  # when it must be down
         ("battery", np.float64),  # s of flight
         ("allowance", np.float64),  # the battery, or less if the next sortie starts too soon
         ("flight", np.float64),
@@ -64,6 +67,8 @@ class Problem(NamedTuple):
     promised_point: Ints  # the visits still to come that are not ours to change
     promised_start: Floats
     promised_end: Floats
+    max_gap: Floats  # [p]
+    gaps_count_from: Floats  # [p]; before that, no plan could have kept `max_gap`
 
 
 class Schedule(NamedTuple):
@@ -93,6 +98,7 @@ def problem_of(instance: Instance) -> Problem:
             promised.append((p, visit.start, visit.end))
     point, start, end = np.array(sorted(promised), dtype=float).reshape(-1, 3).T.copy()
     matrix = instance.tables.matrix
+    max_gap = np.array([each.max_gap for each in points], dtype=float)
     return Problem(
         _legs_of(instance),
         np.array([each.priority**2 for each in points], dtype=float),
@@ -101,7 +107,17 @@ def problem_of(instance: Instance) -> Problem:
         point.astype(np.int64),
         start,
         end,
+        np.maximum(0.0, max_gap - _GAP_MARGIN),
+        np.maximum(0.0, _soonest_arrivals(instance) - max_gap),
     )
+
+
+def _soonest_arrivals(instance: Instance) -> Floats:
+    """0 where nobody can go as it is."""
+    mission, out = instance.request.mission, instance.tables.out_time
+    own = enumerate(instance.fleet.itineraries)
+    soonest = np.min([each.time + out[v, start_base(mission, each)] for v, each in own], axis=0)
+    return np.where(np.isfinite(soonest), soonest, 0.0)
 
 
 def nearest(places: Floats, count: int) -> Nodes:

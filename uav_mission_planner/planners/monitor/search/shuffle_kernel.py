@@ -14,13 +14,14 @@ from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline, whole
 from uav_mission_planner.planners.monitor.search.judge_kernel import ROUNDING
 from uav_mission_planner.planners.monitor.search.problem import Nodes, Problem, Schedule
-from uav_mission_planner.planners.monitor.search.timetable_kernel import leg
+from uav_mission_planner.planners.monitor.search.timetable_kernel import leg, overshoot
 from uav_mission_planner.planners.monitor.tables import Ints
 from uav_mission_planner.planners.random_kernel import next_random
 from uav_mission_planner.planners.records import Records
 
 MOST_IN_A_SORTIE = 24
 _COOLING = 0.1  # over a run
+_FINE = 0.02  # of the staleness, for each unit of overshoot
 _SIZE, _ORIGIN = 0, 1  # the columns of a row; its visits and its destination follow
 
 
@@ -39,6 +40,8 @@ class Workspace(NamedTuple):
     marks: Floats  # [p]
     mark_count: Ints  # [p]
     weight: Floats
+    max_gap: Floats
+    gaps_count_from: Floats
     random: Ints  # [1]
     horizon: float
 
@@ -122,7 +125,7 @@ def _exchange_visits(rows: Ints, s: int, other: int) -> None:
 def _change(space: Workspace) -> None:
     rows, sorties, choice = space.rows, space.sorties, _draw(space, 16)
     s, other = _draw(space, len(sorties)), _draw(space, len(sorties))
-    size = rows[s, _SIZE]
+    size, keeps_station = rows[s, _SIZE], sorties[s].is_last or sorties[s].roster > 0
     if choice < 5:
         span = (space.horizon - sorties[s].earliest) * math.exp(-1 - _draw(space, 640) / 128)
         seconds = span if _draw(space, 2) else -span
@@ -139,9 +142,9 @@ def _change(space: Workspace) -> None:
         for step in range((_ORIGIN + 1 + size - a) // 2):
             b = _ORIGIN + size - step
             rows[s, a + step], rows[s, b] = rows[s, b], rows[s, a + step]
-    elif choice < 13 or sorties[s].is_last:
+    elif choice < 13 or keeps_station:
         _exchange_visits(rows, s, other)
-    if choice >= 12 and not sorties[s].is_last:
+    if choice >= 12 and not keeps_station:
         was, station = rows[s + 1, _ORIGIN], len(space.weight) + _draw(space, space.spares.shape[1])
         if not sorties[other].is_last and (
             choice < 15 or space.spares[sorties[s].type_, station - len(space.weight)] < 1
@@ -167,8 +170,9 @@ def _score(space: Workspace) -> float:
             marks[p, at] = space.known[p, at]
     for s in range(len(rows)):
         sortie = space.sorties[s]
-        ready = sortie.earliest if sortie.is_first else ready
-        start = time = max(ready, min(space.wishes[s], sortie.latest, space.horizon))
+        ready = sortie.earliest if sortie.is_first else max(ready, sortie.earliest)
+        latest = min(sortie.latest, sortie.due - _flight(space, s) if sortie.roster else np.inf)
+        start = time = max(ready, min(space.wishes[s], latest, space.horizon))
         space.wishes[s] = start if start > ready else -start
         for at in range(_ORIGIN + 1, _ORIGIN + 2 + rows[s, _SIZE]):
             p = rows[s, at]
@@ -182,12 +186,15 @@ def _score(space: Workspace) -> float:
         if not time - start <= sortie.battery + ROUNDING:
             return np.inf
         ready = time + sortie.swap_time
-    total = 0.0
+    total = over = 0.0
     for p in range(len(counts)):
         marks[p, counts[p]] = space.horizon
         for at in range(counts[p]):
             total += space.weight[p] * (marks[p, at + 1] - marks[p, at]) ** 2
-    return total
+        for at in range(counts[p] if space.max_gap[p] < np.inf else 0):
+            since = max(marks[p, at], space.gaps_count_from[p])
+            over += overshoot(marks[p, at + 1] - since, space.max_gap[p])
+    return total * (1 + _FINE * over)
 
 
 @inner
@@ -244,6 +251,8 @@ def shuffle(problem: Problem, schedule: Schedule, tries: int, heat: float, seed:
         np.empty((count, room + len(sorties) * MOST_IN_A_SORTIE)),
         np.empty(count, np.int64),
         problem.weight,
+        problem.max_gap,
+        problem.gaps_count_from,
         np.full(1, seed),
         schedule.horizon,
     )

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,14 +13,18 @@ from uav_mission_planner.planners.monitor.search.annealing import REBUILD, Annea
 from uav_mission_planner.planners.monitor.search.follow_kernel import Style, follow
 from uav_mission_planner.planners.monitor.search.frames import Framer
 from uav_mission_planner.planners.monitor.search.problem import NONE, Problem, Schedule, nearest
+from uav_mission_planner.planners.monitor.search.rosters import Rosters
 from uav_mission_planner.planners.monitor.search.tour_kernel import shorten
 from uav_mission_planner.planners.monitor.sorties import Instance
 from uav_mission_planner.planners.monitor.tables import Ints
+from uav_mission_planner.planners.roster import paces
 
 _NEIGHBOURS = 8
 _FEWEST_TO_KICK = 6
 _LIFT = 3.0  # usual distances between neighbours, for a priority e times as high
 _GOLDEN = 0.618
+_MEAN_GAP, _MOST_TOO_LONG, _REWEIGHINGS = 0.6, 5.0, 4  # the first is a share of `max_gap`
+_NEAR_THE_BEST = 0.7  # of the rosters that are drawn at random
 _STRETCH = 40  # points
 _TRIES_A_KICK = 350
 _KICKS_AT_ONCE = 200
@@ -80,6 +84,7 @@ class Starts:
         self._tour = Tour(problem, seed)
         self._vehicles = len(instance.fleet.itineraries)
         self._staggered = (np.arange(self._vehicles) * _GOLDEN + 0.5) % 1
+        self.rosters = Rosters(instance, problem) if instance.request.mission.is_rostered else None
 
     @property
     def has_one_priority(self) -> bool:
@@ -90,11 +95,23 @@ class Starts:
     def greedy(self) -> Schedule:
         return self._filled(self._problem, self._bare_frame.copy(), self._free_style(_STRETCH))
 
-    def at_random(self) -> Schedule:
+    def at_other_paces(self) -> Iterator[Schedule]:
+        """Greedy ones, if the mission is rostered."""
+        if self.rosters:
+            for frame in map(self.rosters.at, paces.USUAL[1:]):
+                yield self._filled(self._problem, frame, self._free_style(_STRETCH))
+
+    def at_random(self, best: Schedule) -> Schedule:
         """With other vehicles getting the spares, and other waits."""
-        draw, framer = self._random, Framer(self._instance, self._problem)
-        framer.give_out_spares(draw)
-        frame = framer.schedule([draw.random() ** 2 for _ in range(self._vehicles)])
+        draw = self._random
+        if self.rosters and draw.random() < _NEAR_THE_BEST:
+            frame = self.rosters.near(best, draw)
+        elif self.rosters:
+            frame = self.rosters.at(paces.at_random(draw))
+        else:
+            framer = Framer(self._instance, self._problem)
+            framer.give_out_spares(draw)
+            frame = framer.schedule([draw.random() ** 2 for _ in range(self._vehicles)])
         style = self._free_style(draw.choice((1, 4, 16, 64)))
         return self._filled(self._problem, frame, style)
 
@@ -151,7 +168,8 @@ class Starts:
         # With the last visits long ago and the horizon far off, only a point's first visit counts.
         end = float((pattern["start"] + pattern["battery"]).max())
         far = _LONG_AGO * (end - float(pattern["start"].min()))
-        covering = problem._replace(seen=np.full(len(problem.seen), end - far))
+        long_ago, no_limits = (np.full(len(problem.seen), each) for each in (end - far, np.inf))
+        covering = problem._replace(seen=long_ago, max_gap=no_limits)
         first = Schedule(pattern, frame.visits, np.zeros_like(frame.spares), end + far)
         first = self._filled(covering, first, self._free_style(8))
         annealer = Annealer(covering, budget, self._random.getrandbits(32))
@@ -168,6 +186,8 @@ class Starts:
         return self._frame()
 
     def _frame(self, intended: Mapping[str, Sequence[Step]] | None = None) -> Schedule:
+        if self.rosters:
+            return self.rosters.going_on(intended) if intended else self.rosters.at(paces.USUAL[0])
         framer = Framer(self._instance, self._problem)
         if intended:
             framer.adopt(intended)
@@ -179,6 +199,19 @@ class Starts:
         return Style(stretch, 2.0, 0.3, 1.0, np.full(self._vehicles, NONE))
 
     def _filled(self, problem: Problem, frame: Schedule, style: Style) -> Schedule:
+        """A point that gets too few visits for its `max_gap` is given more weight."""
+        span = frame.horizon - self._instance.request.situation.now
+        for _ in range(_REWEIGHINGS if np.isfinite(problem.max_gap).any() else 0):
+            visits = self._followed(problem, frame.copy(), style).visits
+            gaps = span / (1 + np.bincount(visits, minlength=len(problem.seen)))
+            too_long = np.clip(gaps / (_MEAN_GAP * problem.max_gap + 1.0), 1.0, _MOST_TOO_LONG)
+            if (too_long == 1).all():
+                break
+            problem = problem._replace(weight=problem.weight * too_long**3)
+            style = style._replace(stretch=max(1, style.stretch // 2))
+        return self._followed(problem, frame, style)
+
+    def _followed(self, problem: Problem, frame: Schedule, style: Style) -> Schedule:
         most = self._instance.request.most_visits()
         owners, points = follow(problem, frame, self._tour.points, style, most)
         frame.sorties["size"] = np.bincount(owners, minlength=len(frame.sorties))

@@ -7,8 +7,11 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 
+import numpy as np
+
 from uav_mission_planner.planners.monitor.search.anneal_kernel import Cooling
 from uav_mission_planner.planners.monitor.search.annealing import (
+    MEND,
     POLISH,
     REBUILD,
     REWORK,
@@ -20,14 +23,17 @@ from uav_mission_planner.planners.monitor.search.problem import Problem, Schedul
 from uav_mission_planner.planners.monitor.search.starts import Starts
 from uav_mission_planner.planners.monitor.sorties import Instance
 from uav_mission_planner.planners.request import Effort
+from uav_mission_planner.planners.roster.slots import Roster
 
 _RACE = 0.06  # of the budget, for each start
 _TOUR, _PERIOD = 0.1, 0.35  # of the budget, at most, for a pattern that is then repeated
+_MENDING = 0.35  # of a run, where there are gaps to keep
 _PROMISING = 1.2  # times the best staleness
 _FEWEST_TO_COVER = 500  # tries a point; with fewer, a period leaves out too many
 _FEWEST_TRIES_A_VISIT, _MOST_TRIES_A_VISIT = 8e3, 1e5  # of one run among many
 _TINY, _TINY_SORTIE = 40, 10  # visits
 _PATIENCE = 200  # runs
+_PACES, _SWEEPS_TO_COMPARE = 3, 16  # rosters that join the race, and what they are chosen after
 
 
 class Search:
@@ -51,6 +57,11 @@ class Search:
     def visits(self) -> int:
         return len(self._best.times)
 
+    @property
+    def roster(self) -> Roster | None:
+        """That of the best schedule."""
+        return self._starts.rosters.of(self._best.schedule) if self._starts.rosters else None
+
     def run(self, on_progress: Callable[[float, float], None]) -> Found:
         budget, self._on_progress = self._budget, on_progress
         budget.begin()
@@ -60,6 +71,10 @@ class Search:
             self._race()
             with ThreadPoolExecutor(max(1, self._request.threads - 1)) as pool:
                 self._go_on(pool)
+        elif self._starts.rosters:
+            # A vehicle that has come back, or a battery that is late, may need a new roster.
+            self._improve(self._starts.greedy(), REWORK, 0.4)
+            self._improve(self._first, POLISH, 1.0)
         elif self._is_tiny():
             self._note(self._annealer.shuffled(self._first, 1.0))
         else:
@@ -72,6 +87,10 @@ class Search:
         entrants = [(self._first, self._cooling)]
         if self._is_warm:
             entrants.append((starts.greedy(), REBUILD))
+        others = [
+            self._annealer.settled(each, _SWEEPS_TO_COMPARE) for each in starts.at_other_paces()
+        ]
+        entrants += [(each.schedule, REBUILD) for each in sorted(others, key=self._rank)[:_PACES]]
         if starts.has_one_priority:
             convoy = self._annealer.settled(starts.convoy())
             if self._value(convoy) < _PROMISING * self._value(self._best):
@@ -114,7 +133,7 @@ class Search:
                 self._note(annealer.run(self._best.schedule, cooling, share, self._note))
                 continue
             with self._lock:
-                fresh = self._starts.at_random()
+                fresh = self._starts.at_random(self._best.schedule)
             if self._is_tiny():
                 self._note(annealer.shuffled(fresh, share))
             elif fresh.horizon <= _PROMISING * self._best.schedule.horizon:
@@ -134,14 +153,23 @@ class Search:
     def _improve(
         self, schedule: Schedule, cooling: Cooling, share: float, pool: Executor | None = None
     ) -> None:
-        self._note(self._annealer.run(schedule, cooling, share, self._note, pool), cooling)
+        run, share = self._annealer.run, min(share, 1 - self._budget.spent)
+        # Cutting the sorties back to their batteries moves visits, and so opens gaps again.
+        mending = _MENDING * share if np.isfinite(self._problem.max_gap).any() else 0.0
+        self._note(found := run(schedule, cooling, share - mending, self._note, pool), cooling)
+        if mending:
+            self._note(run(found.schedule, MEND, mending, self._note, pool), cooling)
 
     def _value(self, found: Found) -> float:
         return found.staleness + self._beside(found.schedule.horizon)
 
+    def _rank(self, found: Found, share: float = 1.0) -> tuple[int, float]:
+        """A `max_gap` outranks the objective."""
+        return int(found.overshoot), share * self._value(found)
+
     def _note(self, found: Found | None, cooling: Cooling | None = None) -> None:
         with self._lock:
-            if found and self._value(found) < self._value(self._best) * (1 - 1e-9):
+            if found and self._rank(found) < self._rank(self._best, 1 - 1e-9):
                 self._best, self._cooling = found, cooling or self._cooling
                 self._budget.visits, self._runs_in_vain = len(found.times), 0
             self._on_progress(self._budget.spent, self._value(self._best))

@@ -15,6 +15,7 @@ from uav_mission_planner.airspace.matrix_kernel import time_between
 from uav_mission_planner.planners.monitor.search.problem import NONE, Legs, Nodes, Problem, Schedule
 from uav_mission_planner.planners.records import Records
 
+_LEAST_SCALE = 60.0  # s
 _BARRED = 1e8  # s; stands in for infinity, which could not be taken back off the later stops
 
 STOP = np.dtype(
@@ -30,7 +31,15 @@ STOP = np.dtype(
 )
 MARK = np.dtype([("time", np.float64), ("stop", np.int32), ("sortie", np.int32)], align=True)
 POINT = np.dtype(
-    [("weight", np.float64), ("first", np.uint32), ("last", np.uint32), ("limit", np.uint32)],
+    [
+        ("weight", np.float64),
+        ("fine", np.float64),  # in staleness, for each unit of overshoot; 0 without a `max_gap`
+        ("max_gap", np.float64),
+        ("gaps_count_from", np.float64),
+        ("first", np.uint32),
+        ("last", np.uint32),
+        ("limit", np.uint32),
+    ],
     align=True,
 )
 
@@ -67,17 +76,38 @@ def mark_before(table: Timetable, p: int, time: float) -> int:
 
 
 @inner_inline
-def worth_between(weight: float, before: float, time: float, after: float) -> float:
-    """What a visit takes off the staleness."""
-    return 2 * weight * (time - before) * (after - time)
+def overshoot(gap: float, max_gap: float) -> float:
+    """Convex, so that where not all gaps can be kept, no point is given up."""
+    over = max(0.0, gap - max_gap)
+    return over * (1 + over / max(max_gap, _LEAST_SCALE))
+
+
+@inner_inline
+def _overshoot_at(point: Any, before: float, after: float) -> float:
+    return float(overshoot(after - max(before, point.gaps_count_from), point.max_gap))
+
+
+@inner
+def _overshoot_saved(point: Any, before: float, time: float, after: float) -> float:
+    split = _overshoot_at(point, before, time) + _overshoot_at(point, time, after)
+    return float(_overshoot_at(point, before, after) - split)
+
+
+@inner_inline
+def worth_between(point: Any, before: float, time: float, after: float) -> float:
+    """What a visit takes off the staleness and the fines."""
+    worth = 2 * point.weight * (time - before) * (after - time)
+    if point.fine:
+        worth += point.fine * _overshoot_saved(point, before, time, after)
+    return float(worth)
 
 
 @inner_inline
 def worth_of(table: Timetable, stop: int) -> float:
     marks, at = table.marks, table.stops[stop].mark
-    weight = table.points[table.stops[stop].node].weight
+    point = table.points[table.stops[stop].node]
     before, after = marks[np.uint32(at - 1)].time, marks[np.uint32(at + 1)].time
-    return float(worth_between(weight, before, marks[at].time, after))
+    return float(worth_between(point, before, marks[at].time, after))
 
 
 @inner_inline
@@ -101,7 +131,7 @@ def add_mark(table: Timetable, p: int, time: float, stop: int, sortie: int) -> f
     marks[at].time, marks[at].stop, marks[at].sortie = time, stop, sortie
     if stop != NONE:
         table.stops[stop].mark = at
-    return float(-worth_between(point.weight, marks[at - 1].time, time, marks[at + 1].time))
+    return float(-worth_between(point, marks[at - 1].time, time, marks[at + 1].time))
 
 
 @inner
@@ -129,8 +159,11 @@ def delay(table: Timetable, s: int, begin: int, seconds: float) -> float:
         mark, time = marks[stop.mark], min(stop.time, table.horizon)
         before, after = marks[np.uint32(stop.mark - 1)].time, marks[np.uint32(stop.mark + 1)].time
         if before <= time <= after:
-            weight = table.points[stop.node].weight
-            change += 2 * weight * (time - mark.time) * (time + mark.time - before - after)
+            point = table.points[stop.node]
+            change += 2 * point.weight * (time - mark.time) * (time + mark.time - before - after)
+            if point.fine:
+                lost = _overshoot_saved(point, before, mark.time, after)
+                change += point.fine * (lost - _overshoot_saved(point, before, time, after))
             mark.time, mark.stop = time, index
         else:
             change += drop_marks(table, whole(index), whole(index) + 1)
@@ -147,8 +180,13 @@ def reckon_lateness(table: Timetable, s: int) -> None:
         stop = table.stops[np.uint32(index)]
         if stop.time < table.horizon:
             before, after = marks[np.uint32(stop.mark - 1)], marks[np.uint32(stop.mark + 1)]
-            weight = 2 * table.points[stop.node].weight
+            point = table.points[stop.node]
+            weight = 2 * point.weight
             lateness += weight * (2 * stop.time - before.time - after.time)
+            if point.fine:
+                is_late = _overshoot_at(point, before.time, stop.time) > 0 and before.sortie != s
+                is_early = _overshoot_at(point, stop.time, after.time) > 0 and after.sortie != s
+                lateness += point.fine * (int(is_late) - int(is_early))
             inertia += 0.0 if after.sortie == s else weight
         stop.lateness, stop.inertia = lateness, inertia
 
@@ -184,10 +222,10 @@ def splice(
 @inner
 def set_allowance(sorties: Records, s: int) -> None:
     sortie = sorties[s]
-    sortie.allowance = sortie.battery
+    sortie.allowance = min(sortie.battery, sortie.due - sortie.start)
     if not sortie.is_last:
         until_next = sorties[s + 1].start - sortie.swap_time - sortie.start
-        sortie.allowance = min(sortie.battery, until_next)
+        sortie.allowance = min(sortie.allowance, until_next)
 
 
 @inner
@@ -198,6 +236,16 @@ def staleness(table: Timetable) -> float:
         point = table.points[p]
         for at in range(point.first, point.last):
             total += point.weight * (table.marks[at + 1].time - table.marks[at].time) ** 2
+    return total
+
+
+@inner
+def total_overshoot(table: Timetable) -> float:
+    total = 0.0
+    for p in range(len(table.points)):
+        point = table.points[p]
+        for at in range(point.first, point.last if point.max_gap < np.inf else point.first):
+            total += _overshoot_at(point, table.marks[at].time, table.marks[at + 1].time)
     return total
 
 
@@ -214,6 +262,8 @@ def lay_out(problem: Problem, schedule: Schedule) -> Timetable:
     for p in range(len(points)):
         point = points[p]
         point.weight, point.first, point.last = problem.weight[p], used, used + 1
+        point.fine, point.max_gap = 0.0, problem.max_gap[p]
+        point.gaps_count_from = problem.gaps_count_from[p]
         used += counts[p] + counts[p] // 2 + 6
         point.limit = used - 1
     marks, used = np.zeros(used, MARK), 0
@@ -230,7 +280,7 @@ def _enter(problem: Problem, visits: Nodes, table: Timetable) -> None:
     marks, stops, done = table.marks, table.stops, 0
     for p in range(len(table.points)):
         first, last = marks[table.points[p].first], marks[table.points[p].last]
-        first.time, first.stop = problem.seen[p], NONE
+        first.time, first.stop, first.sortie = problem.seen[p], NONE, NONE
         last.time, last.stop, last.sortie = table.horizon, NONE, NONE
     for index, p in enumerate(problem.promised_point):
         if problem.promised_start[index] > problem.seen[p]:

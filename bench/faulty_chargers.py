@@ -1,0 +1,45 @@
+"""Chargers, crews and longest gaps for the fault campaign, and the chargers' faults."""
+
+import random
+from dataclasses import replace
+
+from uav_mission_planner.model.events import ChargerFault, EndAt, Event, SetChargers
+from uav_mission_planner.model.mission import Mission
+
+_LONGER = 2.5  # than a small mission, so that each battery comes round again
+
+
+def with_chargers(mission: Mission, seed: int) -> tuple[Mission, list[Event]]:
+    """One charger is slow or dead, and half of the crews then say how many are left."""
+    chance = random.Random(f"chargers {seed}")
+    types = {
+        name: replace(each, charge_time=chance.uniform(0.7, 2) * each.endurance)
+        for name, each in mission.types.items()
+    }
+    stations = tuple(
+        replace(
+            each,
+            chargers={name: chance.randint(1, 2) for name in types} if n < 2 else {},
+            crew=chance.choice((1, 1, 2, None)),
+        )
+        for n, each in enumerate(mission.stations)
+    )
+    first, *others = mission.targets
+    watched = replace(first, max_gap=chance.uniform(200, 400), max_visits=None, min_gap=0.0)
+    duration, station = _LONGER * mission.duration, stations[0]
+    mission = replace(
+        mission,
+        types=types,
+        vehicles=tuple(replace(each, type=types[each.type.name]) for each in mission.vehicles),
+        stations=stations,
+        targets=(watched, *(replace(each, max_visits=None) for each in others)),
+        duration=duration,
+    )
+    fails_at = chance.uniform(0, 0.5 * duration)
+    script = [Event(fails_at, ChargerFault(station.id, chance.choice((0.0, 0.5))))]
+    if chance.random() < 0.5:
+        name, count = chance.choice(list(station.chargers.items()))
+        script.append(Event(fails_at + 600, SetChargers(station.id, name, count - 1)))
+    if chance.random() < 0.3:
+        script.append(Event(0.7 * duration, EndAt(chance.uniform(0.7, 1.2) * duration)))
+    return mission, script

@@ -1,0 +1,1 @@
+"""What happens between sorties: batteries on their chargers, and the crew that swaps them."""
