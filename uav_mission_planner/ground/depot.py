@@ -44,7 +44,13 @@ class Depot:
             charge = min(1.0, math.ceil(charge * _DECIMALS) / _DECIMALS)
             return self._turn(old.station, type_, max(earliest, shelf.time_of(charge)))
 
-        in_time = (start for charge in (1.0, wanted) if (start := turn(charge)) <= by + _ROUNDING)
+        # One that will not be full in time stays on its charger for as long as it can.
+        starts = (
+            turn(1.0),
+            turn(wanted, max(landed, by) if shelf.chargers else landed),
+            turn(wanted),
+        )
+        in_time = (start for start in starts if start <= by + _ROUNDING)
         # Without chargers, waiting brings nothing.
         start = next(in_time, turn(least, max(landed, by) if shelf.chargers else landed))
         if math.isinf(start) or start > last:

@@ -179,9 +179,8 @@ class _Booking:
         raise InfeasibleError(why_stranded(vehicle.itinerary))
 
     def _grant(self, vehicle: _Vehicle, wish: Wish, least: float | None = None) -> bool:
-        is_exact = self._pace is None
         wanted = min(wish.length, vehicle.itinerary.travel.energy.flight_time(1.0) + ROUNDING)
-        least = wanted * (1.0 if is_exact else 0.6) if least is None else least
+        least = wanted * (self._pace.least if self._pace else 1.0) if least is None else least
         if (fitted := self._fit(vehicle, wish.start, wanted, least)) is None:
             return False
         swap, earliest = fitted
@@ -227,9 +226,9 @@ class _Booking:
     ) -> tuple[Step | None, float] | None:
         """Gives it a battery for a sortie at `start`. Returns any swap, and when it is ready."""
         travel, station, has = vehicle.itinerary.travel, str(vehicle.station), vehicle.flight_time
-        type_, is_exact = travel.type, self._pace is None
+        type_ = travel.type
         shelf = self._depot.shelves[station, type_.name]
-        is_enough = has >= wanted * (1.0 if is_exact else _NEARLY_ENOUGH) - ROUNDING
+        is_enough = has >= max(least, _NEARLY_ENOUGH * wanted) - ROUNDING
         has_time = vehicle.time + type_.swap_time <= start + ROUNDING
         # One that is partly used goes on a charger while there is the time, or those stand idle.
         if is_enough and not (shelf.chargers and has_time and vehicle.charge < 1 - _WORTH_A_SWAP):

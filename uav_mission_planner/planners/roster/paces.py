@@ -23,7 +23,8 @@ _ROOM_TO_GROW = 1.05
 
 def at_random(draw: random.Random) -> Pace:
     load = draw.choice((math.inf, draw.uniform(0.7, 1.6)))
-    return Pace(load, draw.choice((1.0, draw.uniform(0.2, 1))), draw.random(), draw.random())
+    share, least = (draw.choice((1.0, draw.uniform(0.2, 1))) for _ in range(2))
+    return Pace(load, share, least, draw.random())
 
 
 def wishes_in(

@@ -3,9 +3,11 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
+from uav_mission_planner.airspace.matrix_kernel import all_times_from
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.planners.monitor.search.frames import first_away, is_flyable, schedule_of
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
@@ -42,25 +44,48 @@ class Rosters:
         return self._frame(Pace(), wishes, routes)
 
     def near(self, schedule: Schedule, draw: random.Random) -> Schedule:
-        """With its sorties as they are flown, but for one that is moved, resized or left out."""
+        """With its sorties as they are flown, but for a few that are moved, added or left out."""
         fleet, stations = self._instance.fleet.itineraries, list(self._nodes)
         wishes: dict[str, list[Wish]] = {each.vehicle.id: [] for each in fleet}
         routes: dict[str, list[list[int]]] = {name: [] for name in wishes}
-        changed, change = draw.randrange(len(schedule.sorties)), draw.random()
-        for s, (sortie, route) in enumerate(zip(schedule.sorties, schedule.routes(), strict=True)):
-            itinerary, start, length = fleet[sortie["vehicle"]], sortie["start"], sortie["flight"]
-            full = itinerary.travel.energy.flight_time(1.0)
-            is_aloft = sortie["is_first"] and itinerary.station is None
-            if not is_aloft and (change < 0.1 if s == changed else not len(route)):
-                continue
-            if s == changed and change < 0.6:
-                length = full * min(1.0, draw.uniform(0.2, 1.3))
-            if s == changed or draw.random() < 0.3:
-                start += full * draw.gauss(0, 1) * draw.choice((0.02, 0.1, 0.5))
+        changes = min(0.5, draw.uniform(1, 3) / len(schedule.sorties))
+        for sortie, route in zip(schedule.sorties, schedule.routes(), strict=True):
+            v, origin = int(sortie["vehicle"]), int(sortie["origin"])
+            full, name = fleet[v].travel.energy.flight_time(1.0), fleet[v].vehicle.id
             goal = stations[sortie["destination"] - len(self._instance.points)]
-            wishes[itinerary.vehicle.id].append(Wish(float(start), float(length), goal))
-            routes[itinerary.vehicle.id].append(route.tolist())
+            wish = Wish(float(sortie["start"]), float(sortie["flight"]), goal)
+            own = [(wish, route.tolist())]
+            if not (sortie["is_first"] and fleet[v].station is None):
+                length, points = self._any_sortie(v, origin, draw)
+                other = (wish._replace(length=length), points)
+                moved = wish.start + full * draw.gauss(0, 1) * draw.choice((0.02, 0.1, 0.5, 2))
+                others = (
+                    [],
+                    [other],
+                    [other, *own],
+                    [*own, other],
+                    [(wish._replace(start=moved), own[0][1])],
+                )
+                own = draw.choice(others) if draw.random() < changes else own * bool(len(route))
+            wishes[name] += (each for each, _ in own)
+            routes[name] += (each for _, each in own)
+        if draw.random() < 0.3:
+            wishes = {
+                name: [each._replace(start=0.0) for each in own] for name, own in wishes.items()
+            }
         return self._frame(paces.at_random(draw), wishes, routes)
+
+    def _any_sortie(self, v: int, origin: int, draw: random.Random) -> tuple[float, list[int]]:
+        """The length of one to a few points and back, and those; or else of a whole battery."""
+        tables, count = self._instance.tables, len(self._instance.points)
+        points = draw.sample(range(count), min(count, draw.randint(1, 3)))
+        length = (
+            tables.out_time[v, origin - count, points[0]] + len(points) * tables.service_time[v]
+        )
+        length += tables.home_time[v, origin - count, points[-1]]
+        for a, b in pairwise(points):
+            length += all_times_from(tables.matrix, tables.vehicle_class[v], a)[1][b]
+        return (float(length), points) if length <= tables.battery[v] else (tables.battery[v], [])
 
     def _frame(
         self,

@@ -33,6 +33,7 @@ _FEWEST_TO_COVER = 500  # tries a point; with fewer, a period leaves out too man
 _FEWEST_TRIES_A_VISIT, _MOST_TRIES_A_VISIT = 8e3, 1e5  # of one run among many
 _TINY, _TINY_SORTIE = 40, 10  # visits
 _PATIENCE = 200  # runs
+_ROSTERS_A_RUN = 60
 _PACES, _SWEEPS_TO_COMPARE = 3, 16  # rosters that join the race, and what they are chosen after
 
 
@@ -125,8 +126,10 @@ class Search:
 
     def _restart(self, lane: int) -> None:
         annealer, turn = self._annealer_for(lane), lane
-        while self._budget.spent < 1 and self._runs_in_vain < _PATIENCE:
-            share, turn = self._longest_run(), turn + 1
+        # Little is left to choose within a few slots, so it is the roster that has to be found.
+        runs = _ROSTERS_A_RUN if self._starts.rosters and self._is_tiny() else 1
+        while self._budget.spent < 1 and self._runs_in_vain < _PATIENCE * runs:
+            share, turn = self._longest_run() / runs, turn + 1
             self._runs_in_vain += 1
             if turn % (4 if self._is_tiny() else 2) == 0:
                 cooling = (self._cooling, REWORK, POLISH)[turn // 4 % 3]
