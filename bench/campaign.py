@@ -22,7 +22,7 @@ from campaign_tables import (
     spread_within,
     worse_by,
 )
-from faulty_chargers import with_chargers
+from faulty_chargers import with_chargers, with_sorties
 from faulty_missions import Severity, faults_for, mission_for
 from field_scale import reach
 from moving_zones import with_moving_zones
@@ -73,10 +73,12 @@ def fly(
     field: bool = False,
     zones_move: bool = False,
     charges: bool = False,
+    again: bool = False,
 ) -> Flight:
     """In the `field`, it is kilometres wide, the conditions are rough, and solves take time."""
     mission, errors = mission_for(seed, kind, field=field), []
     mission, of_chargers = with_chargers(mission, seed) if charges else (mission, [])
+    mission = with_sorties(mission, seed) if again else mission
     script, conditions = faults_for(mission, seed, severity, kinds)
     script += of_chargers
     if zones_move:
@@ -240,6 +242,19 @@ def chargers(seeds: range, processes: int) -> None:
     print_mishaps("with chargers", flights)
 
 
+def fly_again(seed: int, **options) -> Flight:
+    flight = fly(seed, kind=KINDS[2 + seed % 2], again=True, **options)
+    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
+
+
+def sorties(seeds: range, processes: int) -> None:
+    flights = in_parallel(fly_again, seeds, processes)
+    by_kind = [(kind, [each for each in flights if each.kind == kind]) for kind in KINDS[2:]]
+    print_safety("", [*by_kind, *by_stations_covered(flights)])
+    print_cooperation(by_kind[-1:])
+    print_mishaps("with further sorties", flights)
+
+
 def seen_in_still_air(seed: int) -> list[tuple[float, bool]]:
     """One aircraft, with time and batteries for each of its targets; and their shares of reach."""
     chance = random.Random(f"reach {seed}")
@@ -352,11 +367,14 @@ def envelope(seeds: range, processes: int) -> None:
 
 def main() -> None:
     parts = {"field": field, "still-air": still_air, "zones": zones, "chargers": chargers}
+    stories = {"show-field": fly_in_the_field, "show-zones": fly_among_zones}
+    stories |= {"show-chargers": fly_with_chargers, "show-sorties": fly_again}
+    parts |= {"sorties": sorties}
     parts |= {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "part",
-        choices=[*parts, "show", "show-field", "show-zones", "show-chargers"],
+        choices=[*parts, "show", *stories],
         help="`campaign` includes `papers`; each `show` tells the first seed's story",
     )
     parser.add_argument("--missions", type=int, default=1000)
@@ -375,12 +393,8 @@ def main() -> None:
     warm_up(kind)
     if arguments.part == "show":
         print(in_brief(fly(arguments.first_seed, kind=kind, show=True).report))
-    elif arguments.part == "show-field":
-        print(in_brief(fly_in_the_field(arguments.first_seed, show=True).report))
-    elif arguments.part == "show-zones":
-        print(in_brief(fly_among_zones(arguments.first_seed, show=True).report))
-    elif arguments.part == "show-chargers":
-        print(in_brief(fly_with_chargers(arguments.first_seed, show=True).report))
+    elif arguments.part in stories:
+        print(in_brief(stories[arguments.part](arguments.first_seed, show=True).report))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

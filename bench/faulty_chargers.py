@@ -1,10 +1,15 @@
-"""Chargers, crews and longest gaps for the fault campaign, and the chargers' faults."""
+"""For the fault campaign: chargers and their faults, crews, longest gaps and further sorties."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 from uav_mission_planner.model.events import ChargerFault, EndAt, Event, SetChargers
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.shifts import in_shifts
+from uav_mission_planner.planners.errors import InfeasibleError
+from uav_mission_planner.planners.request import Effort
+from uav_mission_planner.planners.solve import solve
 
 _LONGER = 2.5  # than a small mission, so that each battery comes round again
 
@@ -43,3 +48,28 @@ def with_chargers(mission: Mission, seed: int) -> tuple[Mission, list[Event]]:
     if chance.random() < 0.3:
         script.append(Event(0.7 * duration, EndAt(chance.uniform(0.7, 1.2) * duration)))
     return mission, script
+
+
+def with_sorties(mission: Mission, seed: int) -> Mission:
+    """Up to three each. In `cooperate`, one more task outlasts a battery, if that has a plan."""
+    chance = random.Random(f"sorties {seed}")
+    types = {name: replace(each, max_sorties=3) for name, each in mission.types.items()}
+    spares, crew = dict.fromkeys(types, 3), chance.choice((1, None))
+    mission = replace(
+        mission,
+        types=types,
+        vehicles=tuple(
+            replace(each, type=replace(each.type, max_sorties=3)) for each in mission.vehicles
+        ),
+        stations=tuple(replace(each, batteries=spares, crew=crew) for each in mission.stations),
+        duration=mission.duration and 4 * mission.duration,
+    )
+    if mission.kind == "cooperate":
+        longest = max(each.type.endurance for each in mission.vehicles)
+        for near in mission.targets[:3]:
+            watch = Target("watch", near.x + 60, near.y, dwell=chance.uniform(1, 1.6) * longest)
+            longer = in_shifts(replace(mission, targets=(*mission.targets, watch)))
+            with suppress(InfeasibleError):
+                solve(longer, effort=Effort.BACKGROUND)
+                return longer
+    return mission

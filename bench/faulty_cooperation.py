@@ -2,9 +2,8 @@
 
 import random
 from dataclasses import replace
-from typing import get_args
 
-from uav_mission_planner.model.cooperation import Dependency, Profile, Profiles, Relation
+from uav_mission_planner.model.cooperation import PAPERS_RELATIONS, Dependency, Profile, Profiles
 from uav_mission_planner.model.mission import (
     BatteryModel,
     Mission,
@@ -30,7 +29,7 @@ def with_dependencies(mission: Mission, chance: random.Random) -> Mission | None
     dependencies = []
     for _ in range(chance.randint(2, 4)):
         first, second = sorted(chance.sample(list(tasks), 2), key=lambda name: tasks[name].dwell)
-        relation = chance.choice(get_args(Relation))
+        relation = chance.choice(PAPERS_RELATIONS)
         if relation == "equals":
             tasks[first] = replace(tasks[first], dwell=tasks[second].dwell)
         dependencies.append(Dependency(first, relation, second))

@@ -173,6 +173,8 @@ def _in_order(relation, a_start, a_end, b_start, b_end):
         "during": [(b_start, a_start), (a_end, b_end)],
         "finishes": [(b_start, a_start), *same(a_end, b_end)],
         "equals": same(a_start, b_start) + same(a_end, b_end),
+        "starts_after": [(b_start, a_start)],
+        "ends_before": [(a_end, b_end)],
         "same_vehicle": [],
         "different_vehicle": [],
     }[relation]

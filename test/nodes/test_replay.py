@@ -115,7 +115,8 @@ def test_a_plain_bag_needs_the_mission_and_says_what_is_not_exact(tmp_path, caps
     mission = write_mission(Recording(SIMULATED).beginning().mission, tmp_path)
     main(["replay", str(bag), "--mission", str(mission)])
     assert "was not made by --record" in capsys.readouterr().out
-    assert replay(Recording(bag, mission)).decisions >= 2
+    # It may part ways with the recording at the first re-plan, but not before.
+    assert replay(Recording(bag, mission)).decisions >= 1
 
 
 def test_another_method_is_asked_at_each_solve(capsys):

@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 from cooperate_brute_force import least_cost
-from cooperate_tiny import RELATIONS
 
+from uav_mission_planner.model.cooperation import PAPERS_RELATIONS
 from uav_mission_planner.model.tasks import ALWAYS
 from uav_mission_planner.scenarios.cooperate import generate
 
@@ -25,4 +25,4 @@ def test_dependencies_grow_with_the_mission_and_take_every_relation():
     assert len(generate().dependencies) == 5
     large = generate(tasks=100, vehicles=20)
     assert (len(large.targets), len(large.vehicles), len(large.dependencies)) == (100, 20, 62)
-    assert {each.relation for each in large.dependencies} == set(RELATIONS)
+    assert {each.relation for each in large.dependencies} == set(PAPERS_RELATIONS)

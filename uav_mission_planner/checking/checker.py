@@ -7,7 +7,12 @@ from typing import NamedTuple
 
 from uav_mission_planner.checking import observations, scores
 from uav_mission_planner.checking.batteries import check_batteries
-from uav_mission_planner.checking.collect import PayloadWalker, check_collections, check_fittings
+from uav_mission_planner.checking.collect import (
+    PayloadWalker,
+    check_collections,
+    check_fittings,
+    check_refittings,
+)
 from uav_mission_planner.checking.cooperate import ProfileWalker, check_tasks
 from uav_mission_planner.checking.flight import Flight, FlightWalker, PictureWalker
 from uav_mission_planner.checking.gaps import missed_gaps
@@ -132,7 +137,8 @@ def _revisits(
 
 def _collections(case: _Case, flights: Sequence[Flight]) -> _Findings:
     visits, faults = check_collections(case.mission, case.situation, flights, case.fitted)
-    misfits = check_fittings(case.mission, case.situation, case.fitted)
+    misfits = [*check_fittings(case.mission, case.situation, case.fitted)]
+    misfits += check_refittings(case.mission, case.situation, flights, case.fitted)
     return visits, [*misfits, *(each for flight in flights for each in flight.violations), *faults]
 
 

@@ -51,6 +51,40 @@ def check_fittings(
             yield Violation("stock", text)
 
 
+def check_refittings(
+    mission: Mission,
+    situation: Situation,
+    flights: Sequence[Flight],
+    fitted: Mapping[str, Sequence[str]],
+) -> Iterator[Violation]:
+    """A swap's `sensors` are the payloads from then on. One that has landed is free for others."""
+    for flight in flights:
+        for swap in flight.swaps:
+            vehicle, time = flight.vehicle, swap.step.start
+            yield from _check_capacity(mission, vehicle, {*vehicle.sensors, *swap.step.sensors})
+            for name in {*swap.step.sensors} - vehicle.sensors.keys():
+                users = sum(name in _in_use(each, situation, fitted, time) for each in flights)
+                if name not in mission.payloads:
+                    yield Violation(
+                        "reference", f"{swap.label}: there is no sensor '{name}' to fit"
+                    )
+                elif (stock := mission.payloads[name].stock) is not None and users > stock:
+                    text = f"{users} vehicles then carry '{name}', and its stock is {stock}"
+                    yield Violation("stock", f"{swap.label}: {text}")
+
+
+def _in_use(
+    flight: Flight, situation: Situation, fitted: Mapping[str, Sequence[str]], time: float
+) -> set[str]:
+    """What is fixed, and what it has on board for a sortie that is not over at `time`."""
+    vehicle, since = flight.vehicle, -math.inf
+    carried = on_board(vehicle, situation, fitted.get(vehicle.id, ()))
+    for step in (swap.step for swap in flight.swaps if swap.step.start <= time):
+        carried, since = {*vehicle.sensors, *step.sensors}, step.start
+    landing = min((each for each in flight.landings if each > since), default=math.inf)
+    return carried if landing > time + TOLERANCE else {*vehicle.sensors}
+
+
 def _check_capacity(mission: Mission, vehicle: Vehicle, carried: set[str]) -> Iterator[Violation]:
     payloads, type_ = mission.payloads_on(vehicle, carried), vehicle.type
     if type_.slots is not None and len(payloads) > type_.slots:
@@ -64,17 +98,23 @@ def _check_capacity(mission: Mission, vehicle: Vehicle, carried: set[str]) -> It
 class PayloadWalker(SortieWalker):
     def _begin(self, situation: Situation, fitted: Sequence[str]) -> None:
         super()._begin(situation, fitted)
-        mission, vehicle = self._mission, self._flight.vehicle
-        payloads = mission.payloads_on(vehicle, on_board(vehicle, situation, fitted))
+        self._carry(on_board(self._flight.vehicle, situation, fitted))
+
+    def _carry(self, names: set[str]) -> None:
+        payloads = self._mission.payloads_on(self._flight.vehicle, names)
         self._cost = sum(each.endurance_cost for each in payloads.values())
-        self._time_aloft = 0.0
+        self._time_aloft, self._first_charge = 0.0, self._charge
+
+    def _swap(self, step: Step, station: Station) -> None:
+        super()._swap(step, station)
+        self._carry({*step.sensors})
 
     def _land(self, step: Step, station: Station) -> None:
         super()._land(step, station)
         flight = self._flight
         if self._under_way or any(each.rule == "battery" for each in flight.violations):
             return
-        usable = flight.start.charge - self._mission.safety.reserve
+        usable = self._first_charge - self._mission.safety.reserve
         allowed = usable * self._type.endurance - self._cost
         if self._time_aloft > allowed + TOLERANCE:
             text = (
@@ -132,11 +172,15 @@ def check_collections(
     stops = [(seen, flight.vehicle) for flight in flights for seen in flight.observations]
     # A stop that names no units takes what the others leave.
     stops.sort(key=lambda stop: (not stop[0].step.units, stop[0].step.start))
+    swaps_of = {flight.vehicle.id: flight.swaps for flight in flights}
     visits: list[Visit] = []
     violations: list[Violation] = []
     for seen, vehicle in stops:
         step, target = seen.step, mission.target_by_id[str(seen.step.target)]
+        swaps = (swap.step for swap in swaps_of[vehicle.id] if swap.step.start <= step.start)
         carried = on_board(vehicle, situation, fitted.get(vehicle.id, ()))
+        for swap in swaps:
+            carried = {*vehicle.sensors, *swap.sensors}
         earlier = before[target.id]
         units = step.units or _assumed_units(step, target, carried, earlier)
         violations += _check_times(seen, target, units)

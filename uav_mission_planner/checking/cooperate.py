@@ -22,7 +22,7 @@ from uav_mission_planner.model.mission import Mission, Point, Station, Target, V
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Situation, Visit
 
-_FIRST_NEEDS_SECOND = ("starts", "during", "finishes", "equals")
+_FIRST_NEEDS_SECOND = ("starts", "during", "finishes", "equals", "starts_after", "ends_before")
 _SECOND_NEEDS_FIRST = ("precedes", "meets", "overlaps", "equals")
 _AT_EQUAL_TIMES = ("meets", "starts", "finishes", "equals")
 
@@ -184,13 +184,13 @@ class ProfileWalker(SortieWalker):
         self._layer = min(max(self._height, self._heights[0]), self._heights[1])
         self._steps_left: tuple[Step, ...] = ()
         self._sensors: Iterator[str | None] | None = None
-        self._aloft = self._landed_at = 0.0
+        self._aloft = self._landed_at = self._refilled = 0.0
 
     def walk(self, steps: tuple[Step, ...]) -> Flight:
         self._steps_left = steps
         flight = super().walk(steps)
         if steps or flight.start.station is None:
-            fuel = (flight.start.charge - self._charge) * flight.vehicle.fuel
+            fuel = (flight.start.charge + self._refilled - self._charge) * flight.vehicle.fuel
             flight.usage = Usage(fuel, self._aloft, self._landed_at)
         return flight
 
@@ -212,6 +212,11 @@ class ProfileWalker(SortieWalker):
             self._burn(self._performance.surcharge("descend", timing.let_down(self._type, height)))
         super()._land(step, station)
         self._landed_at, self._sensors = step.end, None
+
+    def _swap(self, step: Step, station: Station) -> None:
+        self._refilled -= self._charge
+        super()._swap(step, station)
+        self._refilled += self._charge
 
     def _over(self, station: Station, step: Step, default_alt: float) -> Point:
         if step.action == "land":
@@ -351,6 +356,8 @@ def _in_order(relation: Relation, a: Visit, b: Visit) -> list[tuple[_Moment, _Mo
         "overlaps": [(a_starts, b_starts), (b_starts, a_ends), (a_ends, b_ends)],
         "starts": [*inside, (a_starts, b_starts)],
         "during": inside,
+        "starts_after": inside[:1],
+        "ends_before": inside[1:],
         "finishes": [*inside, (b_ends, a_ends)],
         "equals": [*inside, (a_starts, b_starts), (b_ends, a_ends)],
     }.get(relation, [])

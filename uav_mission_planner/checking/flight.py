@@ -45,6 +45,7 @@ class Flight:
     min_charge: float
     observations: list[Observation] = field(default_factory=list)
     swaps: list[Swap] = field(default_factory=list)
+    landings: list[float] = field(default_factory=list)
     violations: list[Violation] = field(default_factory=list)
     track: Track = field(default_factory=Track)
     joining: Track = field(default_factory=Track)
@@ -219,6 +220,7 @@ class FlightWalker:
         if self._just_observed and self._flight.observations:
             self._flight.observations[-1].charge_on_landing = self._charge
         self._station = station.id
+        self._flight.landings.append(step.end)
 
     def _swap(self, step: Step, station: Station) -> None:
         if not station.open:

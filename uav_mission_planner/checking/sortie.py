@@ -1,4 +1,4 @@
-"""Walks a vehicle through its one sortie, on which it may leave its layer for each task."""
+"""Walks a vehicle through its sorties, on which it may leave its layer for each task."""
 
 import math
 from collections.abc import Sequence
@@ -17,15 +17,25 @@ class SortieWalker(FlightWalker):
         self._under_way = situation.has_launched(self._flight.vehicle.id)
         self._has_landed = self._under_way and start.station is not None
         self._end = None if self._has_landed else self._end
+        self._sorties = 1 + situation.sorties_done.get(self._flight.vehicle.id, 0)
         self._may_be_late = start.station is None or situation.has_begun
 
     def _take_off(self, step: Step, station: Station) -> None:
-        if self._has_landed:
+        if self._has_landed and self._type.max_sorties > 1:
+            self._fail("sequence", "a further sortie needs a swap first")
+        elif self._has_landed:
             self._fail("sequence", "the vehicle has flown its one sortie")
         super()._take_off(step, station)
 
     def _swap(self, step: Step, station: Station) -> None:
-        self._fail("sequence", f"a {self._mission.kind} mission has one sortie, and no swaps")
+        if (most := self._type.max_sorties) == 1:
+            self._fail("sequence", f"a {self._mission.kind} mission has one sortie, and no swaps")
+            return
+        self._sorties += self._has_landed
+        if self._sorties > most:
+            self._fail("sequence", f"its type's max_sorties is {most}")
+        super()._swap(step, station)
+        self._has_landed = self._under_way = False
 
     def _land(self, step: Step, station: Station) -> None:
         super()._land(step, station)

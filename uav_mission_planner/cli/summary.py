@@ -86,10 +86,28 @@ def _show_sorties(mission: Mission, plan: Plan) -> None:
     for vehicle in plan.vehicles:
         if vehicle.sensors:
             say(f"Fit to {vehicle.id}: {', '.join(vehicle.sensors)}")
+        for step in (s for s in vehicle.steps if s.action == "swap" and mission.payloads):
+            fitting = ", ".join(step.sensors) or "nothing"
+            say(f"Fit to {vehicle.id} at {clock(step.start)}: {fitting}")
     say(describe_coverage(mission, plan))
     if mission.policy.revisits and plan.has_visits:
         say(f"Longest gaps: {describe_gaps(_longest_gaps(mission, plan))}")
     _show_unserved(plan)
+    if plan.unserved and not mission.policy.revisits:
+        _show_unused_spares(mission, plan)
+
+
+def _show_unused_spares(mission: Mission, plan: Plan) -> None:
+    sorties = {each.id: sum(s.action == "land" for s in each.steps) for each in plan.vehicles}
+    used = Counter(
+        mission.vehicle_by_id[n].type.name for n in sorties for _ in range(sorties[n] - 1)
+    )
+    for name in {
+        v.type.name: 0 for v in mission.vehicles if sorties.get(v.id) == v.type.max_sorties
+    }:
+        if left := sum(each.batteries.get(name, 0) for each in mission.stations) - used[name]:
+            text = f"The plan leaves {counted(left, 'spare')} for {name} unused"
+            say(f"{text}; raise that type's `max_sorties` to fly them.")
 
 
 def _longest_gaps(mission: Mission, plan: Plan) -> dict[str, float]:

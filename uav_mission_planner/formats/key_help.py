@@ -75,6 +75,7 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "speed": "Cruising speed, which the autopilot holds over the ground",
         "endurance": "Flight time on a full battery",
         "swap_time": "To change the battery. Default: 0",
+        "max_sorties": "How often a vehicle may fly, with a swap between. Default: 1",
         "charge_time": "On a charger, from empty to full at a steady rate",
         "service_time": "monitor: spent over a target. Default: 0, a picture on the move",
         "climb_rate": "Default: 2.5 m/s",

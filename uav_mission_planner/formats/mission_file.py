@@ -36,6 +36,7 @@ from uav_mission_planner.model.mission import (
     Target,
     Wind,
 )
+from uav_mission_planner.model.shifts import in_shifts
 from uav_mission_planner.model.tasks import Payload
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
@@ -161,7 +162,7 @@ class _MissionBuilder:
         self._problems.raise_if_any()
         safety = Safety(**row.safety.given(*SafetyRow.model_fields)) if row.safety else Safety()
         starts_now = row.starts is None and any(zone.period.is_dated for zone in zones)
-        return Mission(
+        mission = Mission(
             kind=row.kind,
             stations=stations,
             vehicles=vehicles,
@@ -186,6 +187,7 @@ class _MissionBuilder:
             dependencies=tuple(dict.fromkeys(row.dependencies)),
             weights=cooperation.build_weights(row.weights, self._at / "weights"),
         )
+        return in_shifts(mission)
 
     def _each(
         self, key: str, rows: Sequence[RowT], build: Callable[[RowT, Spot], BuiltT]

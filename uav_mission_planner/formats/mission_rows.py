@@ -128,6 +128,7 @@ class VehicleTypeRow(Row):
     climb_cost: Defaulted[values.Surcharge] = None
     battery: BatteryRow | None = None
     slots: Annotated[values.Stock | None, _COLLECT] = None
+    max_sorties: Annotated[Defaulted[values.Delivery], only_in("collect", "cooperate")] = None
     max_load: Annotated[values.Mass | None, _COLLECT] = None
     profiles: Annotated[Defaulted[ProfilesRow], _COOPERATE] = None
 

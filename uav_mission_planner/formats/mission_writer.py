@@ -136,7 +136,7 @@ def _polygon(corners: Iterable[XY]) -> list[dict[str, float]]:
 
 def _type_row(vehicle_type: VehicleType, mission: Mission) -> dict[str, Any]:
     row = _changed(vehicle_type, ("speed", "endurance", "swap_time", "service_time", "floor"))
-    row |= _changed(vehicle_type, ("slots", "max_load", "cells", "cell_voltage"))
+    row |= _changed(vehicle_type, ("slots", "max_load", "max_sorties", "cells", "cell_voltage"))
     row |= _changed(vehicle_type, ("max_airspeed", "wind_allowance", "climb_cost", "charge_time"))
     if battery := _changed(vehicle_type.battery, ("capacity", "resistance", "gauge_sags")):
         row["battery"] = battery

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from enum import IntEnum
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 
 class Level(IntEnum):
@@ -45,9 +45,15 @@ Relation = Literal[
     "during",
     "finishes",
     "equals",
+    "starts_after",
+    "ends_before",
     "same_vehicle",
     "different_vehicle",
 ]
+
+PAPERS_RELATIONS: tuple[Relation, ...] = tuple(
+    each for each in get_args(Relation) if each not in ("starts_after", "ends_before")
+)
 
 
 class Dependency(NamedTuple):
@@ -79,6 +85,8 @@ NO_LATER_THAN: Mapping[Relation, tuple[tuple[Moment, Moment], ...]] = {
     "during": ((_OTHERS_START, _START), (_END, _OTHERS_END)),
     "finishes": ((_OTHERS_START, _START), *_SAME_END),
     "equals": (*_SAME_START, *_SAME_END),
+    "starts_after": ((_OTHERS_START, _START),),
+    "ends_before": ((_END, _OTHERS_END),),
 }
 """The temporal relations, as pairs of moments. The checker spells them out for itself."""
 

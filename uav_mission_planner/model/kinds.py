@@ -15,7 +15,7 @@ class Kind:
     sense = 1
     """1 if the objective is to be high, and -1 if low."""
     max_sorties: float = math.inf
-    """For each vehicle. With one, the work that it leaves is left for good."""
+    """That a method plans for each vehicle. A type's own `max_sorties` may allow further rounds."""
     takes_pictures = False
     leaves_its_layer = False
     """Whether a vehicle changes height to work."""

@@ -109,6 +109,8 @@ class VehicleType:
     battery: BatteryModel = BatteryModel()
     charge_time: float | None = None
     """From empty to full, at a steady rate."""
+    max_sorties: int = 1
+    """`collect`, `cooperate`: for each vehicle, with a swap between any two."""
 
     @property
     def top_airspeed(self) -> float:

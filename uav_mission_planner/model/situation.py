@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uav_mission_planner.model.batteries import Spare, first_batteries
-from uav_mission_planner.model.mission import Mission, Point
+from uav_mission_planner.model.mission import Mission, Point, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.tasks import Units
 
@@ -58,11 +58,13 @@ class Situation:
     A vehicle in the air that is left out has none, and one on the ground may be given any.
     """
     launched: frozenset[str] = frozenset()
-    """`collect`, `cooperate`: the vehicles whose one sortie has begun. A visit says so too."""
+    """`collect`, `cooperate`: the vehicles whose sortie has begun. A visit says so too."""
     reservations: Mapping[str, tuple[Point, ...]] = field(default_factory=dict)
     """Those two again: by vehicle, the corners of the path that it may fly whatever is planned."""
     is_after_the_go: bool = False
     """Even at time 0, the fleet then needs a plan, whatever work that has to leave out."""
+    sorties_done: Mapping[str, int] = field(default_factory=dict)
+    """`collect`, `cooperate`: those before a vehicle's last swap. Its visits may be of these."""
     spares: tuple[Spare, ...] = ()
     """In a rostered mission, these stand in for `stock`."""
     goes_on_for: float = 0.0
@@ -77,7 +79,12 @@ class Situation:
         return self.has_begun or bool(self.visits or self.launched)
 
     def has_launched(self, vehicle: str) -> bool:
-        return vehicle in self.launched or any(each.vehicle == vehicle for each in self.visits)
+        visits = () if self.sorties_done.get(vehicle) else self.visits
+        return vehicle in self.launched or any(each.vehicle == vehicle for each in visits)
+
+    def further_sorties(self, vehicle: Vehicle) -> int:
+        """That it may fly after the one that it is on, or would fly next."""
+        return vehicle.type.max_sorties - 1 - self.sorties_done.get(vehicle.id, 0)
 
     @classmethod
     def at_start(cls, mission: Mission) -> "Situation":

@@ -54,7 +54,7 @@ MAPPERS: Mapping[str, Mapper] = {
 
 METHODS: Mapping[str, Mapping[str, Method]] = {
     "monitor": {
-        "search": replace(_on_demand("monitor.search.method", improves=True), plans_rosters=True),
+        "search": replace(_on_demand("monitor.search.method", improves=True), plans_swaps=True),
         "idih-reserve": replace(_on_demand("monitor.idih_reserve"), is_eager=True),
     },
     "surveil": {
@@ -73,5 +73,7 @@ METHODS: Mapping[str, Mapping[str, Method]] = {
         "column-generation": _from_paper("column_generation", coverage.lacking_in_mufalli),
         "exact": _collecting("collect.papers.exact"),
     },
-    "cooperate": {"exact": _on_demand("cooperate.method", improves=True)},
+    "cooperate": {
+        "exact": replace(_on_demand("cooperate.method", improves=True), plans_swaps=True)
+    },
 }

@@ -6,7 +6,6 @@ is planned in one piece. The checker, which knows the zones' times, decides whic
 """
 
 import math
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -113,11 +112,8 @@ class Phases:
 
     def _solved(self, mission: Mission, situation: Situation, share: float = 1.0) -> Plan:
         """With that share of the time that is left."""
-        now = time.perf_counter()
-        deadline = now + share * (self._request.deadline - now)
-        return self._solve(
-            replace(self._request, mission=mission, situation=situation, deadline=deadline)
-        )
+        request = self._request.with_share_of_time(share)
+        return self._solve(replace(request, mission=mission, situation=situation))
 
     def _round_all(self, situation: Situation, since: float = -math.inf) -> Plan:
         share = 1.0 if since == -math.inf else 1 / 3

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
@@ -60,6 +60,11 @@ class Request:
     threads: int = 1
     control: Control = field(default_factory=Control)
 
+    def with_share_of_time(self, share: float) -> "Request":
+        """Of what is left."""
+        now = time.perf_counter()
+        return replace(self, deadline=now + share * (self.deadline - now))
+
     def time_left(self, visits: int) -> float:
         """Beyond what it takes to write down and check a plan of so many visits."""
         return self.control.time_until(self.deadline - visits * _TIME_TO_FINISH_A_VISIT)
@@ -96,8 +101,8 @@ class Method:
     """Start-up work, which does not count against a time limit."""
     improves: bool = False
     """It starts from `Situation.intended`, so asking again may give a better plan."""
-    plans_rosters: bool = False
-    """Or else it is given the slots of one, a few at a time."""
+    plans_swaps: bool = False
+    """Or else it is given a roster's slots a few at a time, or further sorties round by round."""
     is_eager: bool = False
     """As in its paper, it flies each battery as soon as it can."""
     lacks: Callable[[Mission], str | None] = lambda mission: None

@@ -23,6 +23,7 @@ from uav_mission_planner.planners.methods import METHODS
 from uav_mission_planner.planners.phases import Phases
 from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.roster.planning import plan_on_a_roster
+from uav_mission_planner.planners.rounds import has_rounds, plan_in_rounds
 
 _SCORE_TOLERANCE = 1e-6
 _VIOLATIONS_SHOWN = 3
@@ -102,8 +103,10 @@ def solve(
     )
 
     def checked_plan(request: Request) -> Plan:
-        if request.mission.is_rostered and not chosen.plans_rosters:
+        if request.mission.is_rostered and not chosen.plans_swaps:
             plan = plan_on_a_roster(request, chosen.plan, is_eager=chosen.is_eager)
+        elif has_rounds(request) and not chosen.plans_swaps:
+            plan = plan_in_rounds(request, chosen.plan)
         else:
             plan = chosen.plan(request)
         request.control.end_if_abandoned()

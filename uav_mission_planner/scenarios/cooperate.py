@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from uav_mission_planner.model.cooperation import (
     NO_LATER_THAN,
+    PAPERS_RELATIONS,
     Dependency,
     Profile,
     Profiles,
@@ -159,7 +160,7 @@ def _schedule(
     one, other = free[:2]
     first, sensor = _draw_task(names[0], one.vehicle, rng)
     second, others_sensor = _draw_task(names[1], other.vehicle, rng)
-    relation = rng.choice(list(NO_LATER_THAN))
+    relation = rng.choice([each for each in PAPERS_RELATIONS if each in NO_LATER_THAN])
     dwell, others_dwell, lag = _fit(relation, first.dwell, second.dwell, rng)
     others_arrival = other.arrival(_place(second, others_sensor))
     start = one.arrival(_place(first, sensor))

@@ -31,6 +31,7 @@ class Truth:
         self.min_charge = min((vehicle.charge for vehicle in mission.vehicles), default=1.0)
         self.referee = REFEREES[mission.kind](mission)
         self._airspace = AirspaceWatch(mission)
+        self._last_charge: dict[str, float] = {}
         self._usage: dict[str, Usage] = {}
         self._log, self._findings = FlightLog(mission), Findings()
         self._landed_at: dict[str, float] = {}
@@ -91,7 +92,10 @@ class Truth:
 
     def note_aloft(self, name: str, charge: float, now: float, dt: float) -> None:
         vehicle, so_far = self.mission.vehicle_by_id[name], self._usage.get(name)
-        burnt = (vehicle.charge - charge) * vehicle.fuel
+        # A charge that has risen is that of a new battery.
+        drop = max(0.0, self._last_charge.get(name, vehicle.charge) - charge)
+        self._last_charge[name] = charge
+        burnt = drop * vehicle.fuel + (so_far.fuel if so_far else 0.0)
         self._usage[name] = Usage(burnt, dt + (so_far.aloft if so_far else 0.0), now)
 
     def take(self, vehicle_id: str, shot: Shot) -> None:

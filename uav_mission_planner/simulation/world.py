@@ -12,7 +12,7 @@ from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import system_ids
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import XY, Mission, Point
-from uav_mission_planner.model.operator import Command, FleetStatus
+from uav_mission_planner.model.operator import Activity, Command, FleetStatus
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation import habits
 from uav_mission_planner.simulation.airframe import Airframe
@@ -161,8 +161,10 @@ class World:
     def observe(self, status: FleetStatus) -> list[Command]:
         """What the crew says, on reading the planner's status."""
         self._status = status
-        for each in () if self.started else status.vehicles:
-            self.fit(each.vehicle, each.payloads)
+        for each in status.vehicles:
+            is_open = each.activity == Activity.AWAITING_SWAP and self.truth.mission.payloads
+            if is_open or not self.started:
+                self.fit(each.vehicle, each.payloads)
         if status.started and self._started_at is None:
             self._started_at = self.now - status.mission_time
         commands = self._crew.act(status, self.now) if self.crew_is_there else []
@@ -176,7 +178,7 @@ class World:
         return commands
 
     def fit(self, name: str, payloads: Sequence[str]) -> None:
-        """The crew does this only up to the go, whatever it is told later."""
+        """The crew does this only up to the go and at a swap, whatever it is told later."""
         mission = self.truth.mission
         vehicle = mission.vehicle_by_id[name]
         left = vehicle.type.endurance - mission.endurance_cost(vehicle, payloads)

@@ -98,6 +98,7 @@ class Commands:
         # Until it has flown, a second confirmation is of the same battery.
         if is_awaited and uav.state.battery != Battery.SWAPPED:
             self._count_spare(uav)
+        uav.settle_payloads()
         uav.state.confirm_swap(uav.telemetry, self._fleet.clock.watched)
         return f"{uav.id} has a fresh battery at {uav.station}"
 

@@ -1,7 +1,7 @@
 """Chooses a `collect` fleet's payloads before the go, and tells the crew.
 
-They change only when the operator asks, and never after the go, which confirms them. So no plan
-can count on a payload that the crew has not fitted.
+They change only when the operator asks, and after the go only at a swap. The go and `confirm_swap`
+confirm them, so no plan can count on a payload that the crew has not fitted.
 """
 
 from collections.abc import Mapping, Sequence

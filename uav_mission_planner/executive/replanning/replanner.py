@@ -9,12 +9,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import dropwhile
 
 from uav_mission_planner.executive.dispatch.uplink import Uplink
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.announcer import Announcer
 from uav_mission_planner.executive.replanning.commitment import Commitment, gain, visits_as_planned
 from uav_mission_planner.executive.replanning.horizon import horizon_at
+from uav_mission_planner.executive.replanning.payloads import payloads_in_words
 from uav_mission_planner.executive.replanning.snapshot import Snapshot, snapshot
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.replanning.trigger import Purpose, Trigger
@@ -215,7 +217,12 @@ class Replanner:
         situation, targets = pending.snapshot.situation, pending.snapshot.mission.target_by_id
         planned = (step.target for own in steps.values() for step in own if step.target)
         expected = frozenset((*(visit.target for visit in situation.visits), *planned))
-        fleet.adopt(PlanRecord(targets, situation.now, expected, situation.goes_on_for > 0))
+        later = {name: _from_the_swap(own) for name, own in steps.items() if fleet.is_last_sortie}
+        steps = {name: own[: len(own) - len(later.get(name, ()))] for name, own in steps.items()}
+        record = PlanRecord(targets, situation.now, expected, situation.goes_on_for > 0, later)
+        fleet.adopt(
+            record._replace(sorties_done=situation.sorties_done, leaves_work=bool(plan.unserved))
+        )
         horizon = horizon_at(pending.mission_then, situation.now)
         self._moves_on_at = horizon.moves_on_at if fleet.plan.is_rolling else math.inf
         self._policy.note_plan(steps)
@@ -223,6 +230,8 @@ class Replanner:
             untouched = (
                 uav.uploads.last_revision == pending.revisions[name] and not uav.uploads.pending
             )
+            if name in steps and name not in situation.fittings:
+                untouched &= self._refit(uav, plan)
             if name in bound and untouched and not fleet.hindrance(uav):
                 self.planned_for.add(name)
                 self._assign(uav, bound[name], steps.get(name, ()))
@@ -233,6 +242,17 @@ class Replanner:
                 if not (uav.awaiting_swap or fleet.may_come_back(uav)):
                     uav.state.release_spare()
                     uav.schedule(())
+
+    def _refit(self, uav: Aircraft, plan: Plan) -> bool:
+        """False if the swap was confirmed meanwhile, with the payloads that it had."""
+        own = next(each for each in plan.vehicles if each.id == uav.id)
+        if not (uav.may_be_refitted and own.steps):
+            return uav.may_be_refitted
+        uav.settle_payloads()
+        if {*own.sensors} != {*uav.fitting}:
+            uav.fit(own.sensors)
+            self._outbox.tell(f"at its swap, fit {uav.id} with {payloads_in_words(uav)}")
+        return True
 
     def _cancel_booking(self, uav: Aircraft) -> None:
         """The new plan may have given its battery, or its turn, to another."""
@@ -309,6 +329,10 @@ class Replanner:
         before, after = ({(*Sight.all_of(t),) for t in each.targets} for each in (then, current))
         gone = {sights[0].target for sights in before - after}
         return any(step.target in gone for vehicle in plan.vehicles for step in vehicle.steps)
+
+
+def _from_the_swap(steps: Sequence[Step]) -> tuple[Step, ...]:
+    return tuple(dropwhile(lambda step: step.action != "swap", steps))
 
 
 def _conditions(mission: Mission) -> tuple[object, ...]:

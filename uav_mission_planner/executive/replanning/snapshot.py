@@ -24,6 +24,7 @@ from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.ground.shelf import Place
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target
+from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Situation, VehicleState
 
 
@@ -84,15 +85,23 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         fleet.batteries.unreserved(reserved),
         tuple(policy.credited(visits, mission)),
         urgent,
-        {name: intended_after(fleet[name], bound[name], fleet.now) for name in states},
-        {uav.id: uav.fitting for uav in fleet},
+        {name: _intended(fleet[name], bound[name], fleet) for name in states},
+        {uav.id: uav.fitting for uav in fleet if not (uav.may_be_refitted and uav.id in states)},
         frozenset(uav.id for uav in fleet if uav.has_flown or uav.on_sortie),
         {uav.id: reserved_by(uav, fleet.now, legs.get(uav.id, ())) for uav in reserving},
         is_after_the_go=True,
+        sorties_done={uav.id: uav.sorties_done for uav in fleet},
     )
     if mission.is_rostered:
         situation = _with_the_books(situation, fleet, mission)
     return Snapshot(mission, situation, bound, kept)
+
+
+def _intended(uav: Aircraft, commitment: Commitment, fleet: FleetState) -> tuple[Step, ...]:
+    later = fleet.plan.later.get(uav.id, ())
+    # Once its swap is settled, the sortie that follows is its next.
+    is_renewed = fleet.plan.sorties_done.get(uav.id, 0) < uav.sorties_done
+    return (*intended_after(uav, commitment, fleet.now), *later[is_renewed:])
 
 
 def _with_the_books(situation: Situation, fleet: FleetState, planned: Mission) -> Situation:

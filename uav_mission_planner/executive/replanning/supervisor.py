@@ -44,6 +44,9 @@ class Supervisor:
         if watched - self._uplink.refused_at.get(uav.id, -math.inf) < _RETRY_AFTER:
             return
         if fleet.has_had_its_sortie(uav):
+            if hindrance is None and self._may_fly_again(uav):
+                uav.renew()
+                self._replans.ask(f"{uav.id} can fly again")
             return
         if hindrance is not None:
             self._watch_absence(uav, hindrance)
@@ -72,6 +75,15 @@ class Supervisor:
     def launch(self, uav: Aircraft) -> None:
         legs = self._policy.legs_at_launch(uav, uav.take_next_sortie())
         self._uplink.send(uav, Order.FLY, legs)
+
+    def _may_fly_again(self, uav: Aircraft) -> bool:
+        fleet, type_ = self._fleet, uav.vehicle.type
+        if uav.sorties_done + 1 >= type_.max_sorties or fleet.past_duration or uav.telemetry.armed:
+            return False
+        if not (fleet.plan.later.get(uav.id) or fleet.plan.leaves_work):
+            return False
+        is_open = fleet.mission.station_by_id[str(uav.station)].open
+        return is_open and fleet.spare_batteries(uav).get((str(uav.station), type_.name), 0) > 0
 
     def _watch_absence(self, uav: Aircraft, hindrance: str) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched

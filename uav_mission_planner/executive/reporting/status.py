@@ -203,6 +203,7 @@ def _activity(fleet: FleetState, policy: Policy, uav: Aircraft) -> tuple[Activit
     if _wants_swap(fleet, uav):
         name = _battery_to_fit(fleet, uav)
         task = f"put in {name}" if name else "change its battery"
+        task += f" and fit {payloads_in_words(uav)}" if fleet.mission.payloads else ""
         unready = f"; {NOT_READY_YET} ({why})" if (why := readiness.why_no_go(uav)) else ""
         return Activity.AWAITING_SWAP, f"{task}, then confirm_swap{unready}"
     if wants_go(fleet, uav):
@@ -248,7 +249,7 @@ def _why_idle(fleet: FleetState, uav: Aircraft) -> str:
     if fleet.past_duration:
         return "the mission's time is up"
     if fleet.has_had_its_sortie(uav):
-        return "it has flown its one sortie"
+        return "it has flown its last sortie" if uav.sorties_done else "it has flown its one sortie"
     if travel.hindrance:
         return travel.hindrance
     if uav.sensor_energy <= 0:

@@ -33,7 +33,7 @@ _PICTURES_AHEAD = 4  # that a camera may report before the vehicle is heard to p
 _SWAP_JUMP = 0.15  # of a battery
 _KEPT = (
     *("revision", "home_station", "home_alt", "landed_at", "has_flown", "charge_at_take_off"),
-    *("sensor_energy", "last_target"),
+    *("sensor_energy", "last_target", "sorties_done", "may_be_refitted", "used_before"),
 )
 _kept_of = attrgetter(*_KEPT)
 
@@ -76,6 +76,10 @@ class Aircraft:
             nearest = min(mission.stations, key=lambda each: math.dist(each.place.xy, start.xy))
             self.home_station, self.home_alt = nearest.id, nearest.place.alt
         self.has_flown, self.charge_at_take_off = False, vehicle.charge
+        self.sorties_done, self.may_be_refitted = 0, False
+        """Before its present one; and whether a plan may still choose its payloads."""
+        self.used_before = 0.0
+        """The charge that those sorties took."""
         self._lowest_charge = math.inf
         self.sensor_energy = vehicle.sensor_energy
         self.last_target: str | None = None
@@ -257,6 +261,16 @@ class Aircraft:
         self.gauge.stated = max(
             _LEAST_ENDURANCE, self.travel.energy.laden_endurance(self.payload_cost)
         )
+
+    def renew(self) -> None:
+        """For a further sortie, after a swap where it stands."""
+        self.used_before += max(0.0, self.charge_at_take_off - self.charge)
+        self.sorties_done, self.has_flown = self.sorties_done + 1, False
+        self.may_be_refitted = bool(self.travel.mission.payloads)
+        self.state.reserve_spare(self.station)
+
+    def settle_payloads(self) -> None:
+        self.may_be_refitted = False
 
     def learn(self, mission: Mission) -> None:
         """Of a changed mission. A new wind changes how long the legs on board will take."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.zones import Band
@@ -16,6 +17,7 @@ from uav_mission_planner.ground.shelf import Place
 from uav_mission_planner.model.clock import MissionClock
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
 GIVEN_UP_AFTER = 45.0  # s without a usable vehicle, before its work goes to others
@@ -60,6 +62,11 @@ class PlanRecord(NamedTuple):
     """The targets that are to be done."""
     is_rolling: bool = False
     """It ends before the mission does."""
+    later: Mapping[str, tuple[Step, ...]] = MappingProxyType({})
+    """`cooperate`: by vehicle, its steps from its next swap on. They are planned again then."""
+    sorties_done: Mapping[str, int] = MappingProxyType({})
+    """When it was made."""
+    leaves_work: bool = False
 
 
 class FleetState:

@@ -180,7 +180,7 @@ def _station(
         )
         yield _table(header, ((_BOX, name, *_pad(mission, station, xy)) for name, xy in pads))
     swaps = sorted(
-        (step.start, step.end, each.id, mission.vehicle_by_id[each.id].type.name)
+        (step.start, step.end, each.id, step.sensors, mission.vehicle_by_id[each.id].type.name)
         for each in plan.vehicles
         for step in each.steps
         if step.action == "swap" and step.station == station.id
@@ -198,8 +198,12 @@ def _station(
         for kind, count in needed.items()
     )
     yield _paragraph(f"Spares needed: {'; '.join(stock)}.")
-    rows = ((_BOX, mission_time(start), mission_time(end), *who) for start, end, *who in swaps)
-    yield _table(("", "Time", "Done by", "Vehicle", "Battery for"), rows)
+    header = ("", "Time", "Done by", "Vehicle", "Battery for", *["Fit"] * bool(mission.payloads))
+    rows = (
+        (_BOX, mission_time(start), mission_time(end), name, kind, ", ".join(fit) or "nothing")
+        for start, end, name, fit, kind in swaps
+    )
+    yield _table(header, (row[: len(header)] for row in rows))
 
 
 def _booked_swaps(mission: Mission, plan: Plan, station: Station) -> Iterator[str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.deconfliction.corridors import Corridor
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.planners.cooperate.instance import Clash
@@ -21,10 +22,14 @@ class Fleet(NamedTuple):
     clashes: list[Clash]
     barred: dict[int, str]
     """As in `Access`."""
+    corridors: list[Corridor]
+    """That the legs go round."""
 
 
-def secure_ways_home(request: Request, tasks: Sequence[Target]) -> Fleet:
-    """Raises InfeasibleError if a vehicle cannot get home."""
+def secure_ways_home(
+    request: Request, tasks: Sequence[Target], later: Sequence[Corridor] = ()
+) -> Fleet:
+    """Raises InfeasibleError if a vehicle cannot get home. Further sorties may use the `later`."""
     uavs = uavs_in(request)
     shortest = {each.id: way_home(each) for each in uavs if not each.may_stay}
     away = [each for each in uavs if each.id in shortest]
@@ -39,6 +44,7 @@ def secure_ways_home(request: Request, tasks: Sequence[Target]) -> Fleet:
         pairs = list(zip(uavs, access.stops, strict=True))
         corridors = [corridor_of(uav, stop) for uav, own in pairs if uav.in_layers for stop in own]
         corridors = [each for each in corridors if each.leaves_its_layer]
+        corridors += (each for each in later if each not in corridors)
         working = [each for each in away if each not in homebound]
         homes = shortest | {each.id: way_home(each, corridors) for each in working if corridors}
         if not (cut_off := [each for each in working if _fault(each, homes[each.id])]):
@@ -48,7 +54,7 @@ def secure_ways_home(request: Request, tasks: Sequence[Target]) -> Fleet:
     for uav, own in pairs:
         request.control.end_if_abandoned()
         legs.append(Legs(uav, own, corridors, homes.get(uav.id)))
-    return Fleet(legs, list(find_clashes(uavs, tasks, access.stops)), access.barred)
+    return Fleet(legs, list(find_clashes(uavs, tasks, access.stops)), access.barred, corridors)
 
 
 def _fault(uav: SortieVehicle, home: WayHome) -> str | None:

@@ -82,14 +82,14 @@ class Legs:
         self.uav, self.stops, self.home = uav, stops, home
         self.time = np.full((len(stops) + 1, len(stops) + 1, 2), math.inf)
         self.fuel = self.time.copy()
-        self._stations = uav.travel.final_stations()
-        if stops and self._stations:
+        self.stations = uav.travel.final_stations()
+        if stops and self.stations:
             self._fill(corridors)
         self.time[BASE, BASE] = home.time if home else 0.0, math.inf
         self.fuel[BASE, BASE] = home.fuel if home else 0.0, math.inf
 
     def station_after(self, stop: int) -> str:
-        return self.home.station if self.home and stop == BASE else self._stations[self._end[stop]]
+        return self.home.station if self.home and stop == BASE else self.stations[self._end[stop]]
 
     def flown(self, start: int, end: int, mode: int) -> tuple[LayeredLeg, ProfileName]:
         """Without take-off and landing."""
@@ -112,7 +112,7 @@ class Legs:
     def _fill(self, corridors: Sequence[Corridor]) -> None:
         uav, count = self.uav, len(self.stops)
         travel, mission = uav.travel, uav.travel.mission
-        bases = [uav.start, *map(uav.over, self._stations)]
+        bases = [uav.start, *map(uav.over, self.stations)]
         self._points = [*(stop.place for stop in self.stops), *bases]
         spots = {xy: n for n, xy in enumerate({stop.place.xy: 0 for stop in self.stops})}
         self._spot = [spots[stop.place.xy] for stop in self.stops]
@@ -145,7 +145,7 @@ class Legs:
         self.time[BASE] += uav.takeoff_time
         self.fuel[BASE] += uav.takeoff_time * burn_of(uav, "climb")
 
-        landings = np.array([travel.landing_time(each) for each in self._stations])
+        landings = np.array([travel.landing_time(each) for each in self.stations])
         back = self._times[_DESCEND][0][:count, count + 1 :] + landings
         self._end: list[int] = back.argmin(axis=1).tolist()
         self.time[:count, BASE, 0] = back.min(axis=1)

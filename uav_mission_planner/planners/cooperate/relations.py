@@ -39,7 +39,7 @@ def needs(mission: Mission) -> Iterator[tuple[str, str]]:
     for first, relation, second in dependencies_of(mission):
         if relation in ("precedes", "meets", "overlaps", "equals"):
             yield second, first
-        if relation in ("starts", "during", "finishes", "equals"):
+        if relation in ("starts", "during", "finishes", "equals", "starts_after", "ends_before"):
             yield first, second
 
 

@@ -11,6 +11,7 @@ from uav_mission_planner.airspace.deconfliction.corridors import clearance
 from uav_mission_planner.airspace.deconfliction.working_heights import working_heights
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Sensor, Target, Vehicle
+from uav_mission_planner.model.shifts import in_shifts
 from uav_mission_planner.model.tasks import Window
 from uav_mission_planner.planners.cooperate.reasons import why_not_alone
 from uav_mission_planner.planners.cooperate.stops import near_pairs
@@ -23,6 +24,7 @@ _SMALL = 12  # tasks; up to here, changes are tried on the whole mission
 _OF_A_KIND = 3  # how many changes of one kind are offered
 _MOST_SECONDS = 2**16
 _MOST_PERCENT = 2**10
+_MOST_SORTIES = 8
 _WITHIN = ("starts", "during", "finishes", "equals")
 
 _Change = tuple[str, Mission]
@@ -70,6 +72,7 @@ class _Remedies:
     def all(self) -> Iterator[str]:
         yield from islice(self._wider_windows(), _OF_A_KIND)
         yield from self._longer_duration()
+        yield from self._more_sorties()
         yield from self._more_fuel()
         yield from islice(self._working(self._dwells()), _OF_A_KIND)
         for changes in (self._heights(), self._moves(), self._sensors(), self._vehicles()):
@@ -122,6 +125,23 @@ class _Remedies:
             by := self._least(lambda n: replace(self._scope, duration=given + n), _MOST_SECONDS)
         ):
             yield f"make the duration {by} s longer, {given + by:g} s"
+
+    def _more_sorties(self) -> Iterator[str]:
+        scope = self._scope
+        spares = {n: sum(each.batteries.get(n, 0) for each in scope.stations) for n in scope.types}
+        names = [name for name in {v.type.name: 0 for v in self._able} if spares[name]]
+        for most in range(2, min(_MOST_SORTIES, max(spares.values()) + 1) + 1) if names else ():
+            types = {
+                n: replace(t, max_sorties=most) if n in names else t for n, t in scope.types.items()
+            }
+            vehicles = (
+                replace(v, type=replace(v.type, max_sorties=types[v.type.name].max_sorties))
+                for v in scope.vehicles
+            )
+            changed = in_shifts(replace(scope, types=types, vehicles=tuple(vehicles)))
+            if self._trials.fits_in_sorties(changed):
+                yield f"use the spares: give {' and '.join(names)} `max_sorties: {most}`"
+                return
 
     def _more_fuel(self) -> Iterator[str]:
         def filled(vehicle: Vehicle, percent: int) -> Mission:

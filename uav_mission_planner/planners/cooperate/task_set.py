@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uav_mission_planner.airspace.deconfliction.corridors import Corridor
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.cooperate import levels
@@ -58,12 +59,12 @@ class Question:
 
 
 class TaskSet:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, later: Sequence[Corridor] = ()) -> None:
         self.request, self.mission = request, request.mission
         self.visits = {visit.target: visit for visit in request.situation.visits}
         self.tasks = [each for each in self.mission.targets if each.id not in self.visits]
         self.index = {task.id: n for n, task in enumerate(self.tasks)}
-        self.fleet = secure_ways_home(request, self.tasks)
+        self.fleet = secure_ways_home(request, self.tasks, later)
         self._dwell = np.array([task.dwell for task in self.tasks], dtype=float)
         self._dwell *= self.mission.level >= Level.TIME
         self._uavs = [self._in_numbers(each) for each in self.fleet.legs]

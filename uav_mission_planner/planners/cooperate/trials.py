@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.deconfliction.layers import NoLayerError
+from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import ALWAYS
+from uav_mission_planner.planners.cooperate.sorties.planning import plan_sorties
 from uav_mission_planner.planners.cooperate.task_set import TaskSet
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.request import Effort, Request
@@ -39,6 +41,12 @@ class Trials:
         question = task_set.ask(mission.targets, mission)
         answer = task_set.answer(question, effort, any_will_do=True, share=_SHARE_OF_TIME)
         return answer.schedule is not None or (False if answer.is_proven else None)
+
+    def fits_in_sorties(self, mission: Mission) -> bool:
+        if self.is_out_of_time or mission.level < Level.FUEL:
+            return False
+        request = replace(self.task_set(mission).request, mission=mission, effort=Effort.BACKGROUND)
+        return not plan_sorties(request).unserved
 
     def task_set(self, mission: Mission) -> TaskSet:
         """Its tables are kept for as long as only windows and dependencies change."""

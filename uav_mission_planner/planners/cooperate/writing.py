@@ -1,11 +1,12 @@
 """Turns a schedule into steps, and reckons what they cost."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from uav_mission_planner.model.cooperation import Level
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.plan import Objective, Plan, Step, Unserved, VehiclePlan
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Route
@@ -25,7 +26,7 @@ def write_plan(task_set: TaskSet, answer: Answer, unserved: Sequence[Unserved] =
     assert answer.schedule is not None
     mission = task_set.mission
     vehicles, totals = write_sorties(task_set, answer.schedule)
-    cost = sum(w * total for w, total in zip(levels.weights(mission), totals, strict=True))
+    cost = cost_of(mission, totals).value
     # The solver knows nothing of the hovering before the plan begins, which all plans share.
     gap = 0.0 if answer.is_proven else max(0.0, answer.schedule.cost - answer.bound)
     return Plan(
@@ -41,15 +42,24 @@ def write_plan(task_set: TaskSet, answer: Answer, unserved: Sequence[Unserved] =
 def write_sorties(task_set: TaskSet, schedule: Schedule) -> tuple[tuple[VehiclePlan, ...], Totals]:
     plans, fuel = [], 0.0
     for legs, route in zip(task_set.fleet.legs, schedule.routes, strict=True):
-        steps, burnt = _sortie(task_set, legs, route, schedule)
+        steps, burnt = write_sortie(task_set, legs, route, schedule.starts)
         plans.append(VehiclePlan(legs.uav.id, tuple(steps)))
         fuel += burnt
+    return tuple(plans), totals_of(plans, fuel)
+
+
+def totals_of(plans: Sequence[VehiclePlan], fuel: float) -> Totals:
     landings = [each.steps[-1].end for each in plans if each.steps]
-    return tuple(plans), Totals(len(landings), fuel, max(landings, default=0.0))
+    return Totals(len(landings), fuel, max(landings, default=0.0))
 
 
-def _sortie(
-    task_set: TaskSet, legs: Legs, route: Route, schedule: Schedule
+def cost_of(mission: Mission, totals: Totals) -> Objective:
+    terms = zip(levels.weights(mission), totals, strict=True)
+    return Objective("cost", sum(weight * total for weight, total in terms))
+
+
+def write_sortie(
+    task_set: TaskSet, legs: Legs, route: Route, starts: Mapping[str, float]
 ) -> tuple[list[Step], float]:
     uav, steps = legs.uav, list[Step]()
     if not route.stops and legs.home is None:
@@ -66,7 +76,7 @@ def _sortie(
     if (station := uav.state.station) is not None:
         if tasks:
             out = float(legs.time[BASE, route.stops[0], route.modes[0]])
-            clock = max(clock, schedule.starts[tasks[0].id] - out)
+            clock = max(clock, starts[tasks[0].id] - out)
         takeoff = Step("takeoff", clock, clock + uav.takeoff_time, station, place=uav.start)
         add(takeoff, uav.takeoff_time * burn_of(uav, "climb"))
     for n, (start, end) in enumerate(pairwise((BASE, *route.stops, BASE))):
@@ -79,7 +89,7 @@ def _sortie(
             fuel += stay * burn_of(uav, "descend")
         else:
             stop, task = legs.stops[end], tasks[n]
-            begins = max(arrival, float(schedule.starts[task.id]))
+            begins = max(arrival, float(starts[task.id]))
             sensors = () if stop.sensor is None else (stop.sensor,)
             step = Step(
                 "observe", begins, begins + task.dwell, None, task.id, stop.place, (), sensors

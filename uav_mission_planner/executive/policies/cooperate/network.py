@@ -58,7 +58,7 @@ class TaskSequence:
     def __init__(self, uav: Aircraft, fleet: FleetState) -> None:
         self.uav = uav
         sent = [] if uav.silent_for > GIVEN_UP_AFTER else uav.latest_legs()
-        self.is_grounded = bool(uav.queue) and not (uav.on_sortie or uav.uploads.pending)
+        self.is_grounded = bool(uav.queue) and not (uav.on_sortie or uav.uploads.is_a_sortie)
         self.legs = uav.queued_legs if self.is_grounded else _past_the_gate(sent, fleet)
         self.tasks: list[Task] = []
         let_in, left_at, times = (
@@ -92,12 +92,19 @@ class TemporalNetwork:
         open_tasks = (fleet.plan.expected & fleet.mission.target_by_id.keys()) - {
             *fleet.history.latest
         }
-        self.orphans = sorted(open_tasks - self.tasks.keys())
+        self.deferred = {
+            step.target: step
+            for name, steps in fleet.plan.later.items()
+            for step in (steps if fleet.may_come_back(fleet[name]) else ())
+            if step.target in open_tasks and step.target not in self.tasks
+        }
+        """The tasks of sorties that have yet to be handed out."""
+        self.orphans = sorted(open_tasks - self.tasks.keys() - self.deferred.keys())
         """The tasks of the plan that nobody is going to do any more."""
         self.awaited: defaultdict[Instant, list[Instant]] = defaultdict(list)
         """By instant, those of other vehicles that must not come after it."""
         self.awaiting: defaultdict[Instant, list[Instant]] = defaultdict(list)
-        known = {*self.tasks, *self.orphans, *fleet.history.latest}
+        known = {*self.tasks, *self.deferred, *self.orphans, *fleet.history.latest}
         for early, late in orderings(fleet.mission.dependencies):
             if {early.task, late.task} <= known and not self._share_a_vehicle(early, late):
                 self.awaited[late].append(early)
@@ -111,6 +118,10 @@ class TemporalNetwork:
         self.times |= {
             Instant(t, is_end): math.inf for t in self.orphans for is_end in (False, True)
         }
+        for name, step in self.deferred.items():
+            start, end, dwell = Instant(name, False), Instant(name, True), step.end - step.start
+            self.times[start] = max(step.start, fleet.now)
+            self.times[end], self.previous[end] = self.times[start] + dwell, (start, dwell)
         self.groups = self._settle()
 
     def has_begun(self, task: Task) -> bool:
@@ -154,7 +165,11 @@ class TemporalNetwork:
         for task in sequence.tasks:
             drawn_out = self.times[task.end] - self.begins_at(task) - task.stay
             needed += drawn_out * (uav.travel.energy.rate_in_a_hover(task.watch.sensor) - 1)
-        return (uav.charge - self._fleet.margins.alarm) * uav.gauge.most_endurance - needed
+        # A new battery is not on board yet, or its gauge may not show it.
+        is_new = sequence.is_grounded and (uav.state.swap_at or uav.uploads.pending)
+        return (
+            (1.0 if is_new else uav.charge) - self._fleet.margins.alarm
+        ) * uav.gauge.most_endurance - needed
 
     def _facts(self) -> dict[Instant, float]:
         facts = {

@@ -113,7 +113,7 @@ class CooperatePolicy(Policy):
 
     def completed(self, report: Report) -> Report:
         fleet = self._fleet
-        flown = [_usage(uav) for uav in fleet if uav.has_flown]
+        flown = [_usage(uav) for uav in fleet if uav.has_flown or uav.sorties_done]
         return with_outcomes(report, fleet.mission, fleet.history.latest, flown)
 
 
@@ -124,5 +124,6 @@ def _widened(target: Target) -> Target:
 
 def _usage(uav: Aircraft) -> Usage:
     """Its time aloft is no part of the cost at the level that is flown."""
-    burnt = max(0.0, uav.charge_at_take_off - uav.charge) * uav.vehicle.fuel
+    used = max(0.0, uav.charge_at_take_off - uav.charge) if uav.has_flown else 0.0
+    burnt = (uav.used_before + used) * uav.vehicle.fuel
     return Usage(burnt, 0.0, uav.measured_at if uav.on_sortie else uav.landed_at)

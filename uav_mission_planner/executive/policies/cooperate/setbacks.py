@@ -55,7 +55,11 @@ def spoilt(task: Task, network: TemporalNetwork, fleet: FleetState) -> str | Non
             return f"{task.uav.id} would be late at {name}"
     if not task.is_let_in:
         return None
+    # A partner that it only has to end before may begin much later.
+    outlast = {b for a, how, b in fleet.mission.dependencies if (a, how) == (name, "ends_before")}
     for partner in (p for t, p in needs(fleet.mission) if t == name and p not in done):
+        if partner in outlast and (partner in network.tasks or partner in network.deferred):
+            continue
         if not (partner in network.tasks and network.tasks[partner].is_let_in):
             return f"{name} has lost its partner {partner}"
     return None

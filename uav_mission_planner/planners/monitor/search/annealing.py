@@ -46,10 +46,11 @@ _SORTIES_A_PART = 5  # at least; visits cannot move between parts
 class DividedBudget(Budget):
     """Counted in tries, and shared among the parts of a schedule."""
 
-    def __init__(self, request: Request, visits: int) -> None:
+    def __init__(self, request: Request, visits: int, fewest: int = 1) -> None:
+        """It is that of the `fewest` visits, at least."""
         per_visit, most = _TRIES[request.effort]
         tries, is_timed = (
-            min(per_visit * max(1, visits), most),
+            min(per_visit * max(1, fewest, visits), most),
             request.effort.is_timed(request.deadline),
         )
         super().__init__(

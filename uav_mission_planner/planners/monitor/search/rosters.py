@@ -48,6 +48,7 @@ class Rosters:
         fleet, stations = self._instance.fleet.itineraries, list(self._nodes)
         wishes: dict[str, list[Wish]] = {each.vehicle.id: [] for each in fleet}
         routes: dict[str, list[list[int]]] = {name: [] for name in wishes}
+        longest = max(each.travel.energy.flight_time(1.0) for each in fleet)
         changes = min(0.5, draw.uniform(1, 3) / len(schedule.sorties))
         for sortie, route in zip(schedule.sorties, schedule.routes(), strict=True):
             v, origin = int(sortie["vehicle"]), int(sortie["origin"])
@@ -59,7 +60,7 @@ class Rosters:
                 length, points = self._any_sortie(v, origin, draw)
                 other = (wish._replace(length=length), points)
                 moved = wish.start + full * draw.gauss(0, 1) * draw.choice((0.02, 0.1, 0.5, 2))
-                others = (
+                others: tuple[list[tuple[Wish, list[int]]], ...] = (
                     [],
                     [other],
                     [other, *own],
@@ -69,11 +70,19 @@ class Rosters:
                 own = draw.choice(others) if draw.random() < changes else own * bool(len(route))
             wishes[name] += (each for each, _ in own)
             routes[name] += (each for _, each in own)
-        if draw.random() < 0.3:
+        if (way := draw.random()) < 0.3:
+            since = draw.choice(schedule.sorties["start"].tolist())
+            by = longest * draw.gauss(0, 1) * draw.choice((0.01, 0.05, 0.3))
+            wishes = {
+                name: [w._replace(start=w.start + by) if w.start >= since else w for w in own]
+                for name, own in wishes.items()
+            }
+        elif way < 0.4:
             wishes = {
                 name: [each._replace(start=0.0) for each in own] for name, own in wishes.items()
             }
-        return self._frame(paces.at_random(draw), wishes, routes)
+        pace = paces.at_random(draw)
+        return self._frame(pace._replace(least=draw.choice((1.0, pace.least))), wishes, routes)
 
     def _any_sortie(self, v: int, origin: int, draw: random.Random) -> tuple[float, list[int]]:
         """The length of one to a few points and back, and those; or else of a whole battery."""

@@ -3,6 +3,7 @@
 A small mission is done with a run long before the budget is, and starts afresh again and again.
 """
 
+import itertools
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -33,7 +34,8 @@ _FEWEST_TO_COVER = 500  # tries a point; with fewer, a period leaves out too man
 _FEWEST_TRIES_A_VISIT, _MOST_TRIES_A_VISIT = 8e3, 1e5  # of one run among many
 _TINY, _TINY_SORTIE = 40, 10  # visits
 _PATIENCE = 200  # runs
-_ROSTERS_A_RUN = 60
+_ROSTERS_A_RUN, _ROSTERS_A_DESCENT, _ROSTERS_IN_VAIN = 60, 100, 2500
+_VISITS_A_ROSTER_IS_WORTH = 30  # at least, in work
 _PACES, _SWEEPS_TO_COMPARE = 3, 16  # rosters that join the race, and what they are chosen after
 
 
@@ -46,7 +48,8 @@ class Search:
         self._starts = Starts(instance, problem, self._request.seed)
         self._is_warm = any(self._request.situation.intended.values())
         self._first = self._starts.intended() if self._is_warm else self._starts.greedy()
-        self._budget = DividedBudget(self._request, len(self._first.visits))
+        fewest = _VISITS_A_ROSTER_IS_WORTH if self._starts.rosters else 0
+        self._budget = DividedBudget(self._request, len(self._first.visits), fewest)
         self._annealer = Annealer(problem, self._budget, self._request.seed)
         self._best = self._annealer.settled(self._first)
         self._cooling = REWORK if self._is_warm else REBUILD
@@ -126,10 +129,11 @@ class Search:
 
     def _restart(self, lane: int) -> None:
         annealer, turn = self._annealer_for(lane), lane
-        # Little is left to choose within a few slots, so it is the roster that has to be found.
-        runs = _ROSTERS_A_RUN if self._starts.rosters and self._is_tiny() else 1
-        while self._budget.spent < 1 and self._runs_in_vain < _PATIENCE * runs:
-            share, turn = self._longest_run() / runs, turn + 1
+        if self._starts.rosters and self._is_tiny():
+            self._walk_among_rosters(annealer)
+            return
+        while self._budget.spent < 1 and self._runs_in_vain < _PATIENCE:
+            share, turn = self._longest_run(), turn + 1
             self._runs_in_vain += 1
             if turn % (4 if self._is_tiny() else 2) == 0:
                 cooling = (self._cooling, REWORK, POLISH)[turn // 4 % 3]
@@ -141,6 +145,23 @@ class Search:
                 self._note(annealer.shuffled(fresh, share))
             elif fresh.horizon <= _PROMISING * self._best.schedule.horizon:
                 self._note(annealer.run(fresh, REBUILD, share, self._note))
+
+    def _walk_among_rosters(self, annealer: Annealer) -> None:
+        """Little is left to choose within a few slots, so it is the roster that has to be found."""
+        present, share = self._best, self._longest_run() / _ROSTERS_A_RUN
+        for step in itertools.count():
+            if self._budget.spent >= 1 or self._runs_in_vain >= _ROSTERS_IN_VAIN:
+                return
+            self._runs_in_vain += 1
+            descent, depth = divmod(step, _ROSTERS_A_DESCENT)
+            with self._lock:
+                fresh = self._starts.at_random(present.schedule)
+            self._note(found := annealer.shuffled(fresh, share))
+            # A descent begins at the best, or else with a change that may well be for the worse.
+            if not depth:
+                present = found if descent % 4 else self._best
+            elif self._rank(found) <= self._rank(present):
+                present = found
 
     def _is_tiny(self) -> bool:
         sorties = self._best.schedule.sorties
