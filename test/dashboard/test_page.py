@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 from dashboard_browser import chromium
+from executive.test_chargers import with_chargers
 from pages import MARKUP, NEEDS_CHROMIUM, ServedFlight, click_map, example, new_page, sees
 
 from uav_mission_planner.airspace.geodesy import Frame
@@ -77,9 +78,9 @@ def test_a_crew_flies_from_the_page_and_names_stay_text(page):
 
         page.click("#add-zone")
         click_map(page, 0, 0)
-        page.fill("[name=radius]", "120")
+        page.fill("[name=radius]", "9e9")
         page.click("#editor-add")
-        sees(page, "#editor-refusal", "nowhere to land")
+        sees(page, "#editor-refusal", "radius")
         page.click("#editor-cancel")
         page.click("#add-zone")
         for corner in ((20, 260), (70, 260), (20, 300)):
@@ -121,3 +122,26 @@ def test_without_the_token_nothing_is_shown(page):
         page.goto(served.server.url.partition("#")[0])
         sees(page, "#banner", "Open the whole address")
         assert page.locator(".vehicle").count() == 0
+
+
+def test_the_crew_is_told_which_battery_goes_where_and_the_operator_ends_the_day(page):
+    mission = replace(with_chargers(), origin=example("demo").origin)
+    with shown(page, mission) as served:
+        page.click("#start")
+        page.click("#question-yes")
+        sees(page, "#answer", "Started")
+        served.run_until(lambda s: any(v.activity == Activity.AWAITING_SWAP for v in s.vehicles))
+        sees(page, "#swaps", "quad-3 into ")
+        sees(page, "#batteries", "charging")
+        page.click(".swap-one:visible")
+        sees(page, "#question", "Is quad-3 in ")
+        page.click("#question-no")
+
+        page.click("#extend")
+        page.click("#question-yes")
+        sees(page, "#answer", "mission ends at 1:18:20")
+        assert served.flight.executive.mission.duration == mission.duration + 3600
+        page.click("#end")
+        page.click("#question-yes")
+        sees(page, "#answer", "mission ends at 0:0")
+        assert served.flight.executive.fleet.past_duration
