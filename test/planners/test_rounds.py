@@ -52,6 +52,7 @@ def test_in_flight_the_crew_is_told_what_to_fit_at_each_swap():
     told = []
     report = Simulation(two_cameras(3), on_notice=lambda notice: told.append(notice.text)).run()
     assert (report.completed, report.swaps, report.objective.value) == (True, 2, 60)
+    assert not [text for text in told if "unserved" in text]
     assert [text for text in told if text.startswith("at its swap")] == [
         "at its swap, fit a with thermal",
         "at its swap, fit a with lidar",

@@ -11,6 +11,7 @@ from uav_mission_planner.model.operator import Level, listed
 from uav_mission_planner.model.plan import MissedGap, Plan, Unserved
 
 _NOT_WORTH_IT = "changing the sorties under way for it would not pay"
+_MAY_WAIT = ("outbid", "sensor")  # of the reasons that `collect` gives
 _QUIET_FOR = 15.0, 240.0  # s after a warning; it doubles for as long as there are more
 _MOST_NAMED, _MOST_REASONS = 5, 3
 
@@ -29,6 +30,14 @@ class Announcer:
         self._outbox.outputs.plans.append(PlanChange(revision, reason, plan))
         if not quietly:
             self._outbox.tell(f"plan {revision}: {reason}")
+
+    def given_up(self, plan: Plan) -> Sequence[Unserved]:
+        """What it leaves unserved, but for the work that a further sortie may take on."""
+        fleet = self._fleet
+        goes_on = plan.has_visits or any(uav.on_sortie for uav in fleet)
+        if goes_on and any(map(fleet.has_a_further_sortie, fleet)):
+            return [each for each in plan.unserved if not each.reason.startswith(_MAY_WAIT)]
+        return plan.unserved
 
     def put_off(self, unserved: Sequence[Unserved]) -> None:
         """Until the next plan, which may serve them."""

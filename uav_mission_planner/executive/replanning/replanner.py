@@ -177,10 +177,11 @@ class Replanner:
             self.revision, plan, reasons, quietly=purpose is Purpose.IMPROVEMENT
         )
         # In a last sortie, only the second look can give new work to a vehicle in the air.
-        if self._trigger.owes_second_look and fleet.is_last_sortie and plan.unserved:
-            self._announcer.put_off(plan.unserved)
+        unserved = self._announcer.given_up(plan)
+        if self._trigger.owes_second_look and fleet.is_last_sortie and unserved:
+            self._announcer.put_off(unserved)
         else:
-            self._announcer.tell_of(plan.unserved, quietly=not self._policy.tells_of_unserved(plan))
+            self._announcer.tell_of(unserved, quietly=not self._policy.tells_of_unserved(plan))
         self._announcer.tell_of_gaps(plan.missed_gaps)
         self._hand_out(pending, plan)
         self._tries_in_vain = self._tries_in_vain + 1 if outcome.came_to_nothing else 0

@@ -77,13 +77,9 @@ class Supervisor:
         self._uplink.send(uav, Order.FLY, legs)
 
     def _may_fly_again(self, uav: Aircraft) -> bool:
-        fleet, type_ = self._fleet, uav.vehicle.type
-        if uav.sorties_done + 1 >= type_.max_sorties or fleet.past_duration or uav.telemetry.armed:
-            return False
-        if not (fleet.plan.later.get(uav.id) or fleet.plan.leaves_work):
-            return False
-        is_open = fleet.mission.station_by_id[str(uav.station)].open
-        return is_open and fleet.spare_batteries(uav).get((str(uav.station), type_.name), 0) > 0
+        fleet = self._fleet
+        has_work = bool(fleet.plan.later.get(uav.id)) or fleet.plan.leaves_work
+        return has_work and not uav.telemetry.armed and fleet.has_a_further_sortie(uav)
 
     def _watch_absence(self, uav: Aircraft, hindrance: str) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched

@@ -136,6 +136,14 @@ class FleetState:
             return uav.charge_at(self.now, uav.travel.energy.longest_endurance()) > 0
         return uav.silent_for < GIVEN_UP_AFTER
 
+    def has_a_further_sortie(self, uav: Aircraft) -> bool:
+        """Where a plan hands out one at a time: it may have another, and a spare waits for it."""
+        type_, station = uav.vehicle.type, uav.station or uav.vehicle.end or uav.home_station
+        if not self.is_last_sortie or uav.sorties_done + 1 >= type_.max_sorties:
+            return False
+        is_open = self.mission.station_by_id[str(station)].open and not self.past_duration
+        return is_open and self.spare_batteries(uav).get((str(station), type_.name), 0) > 0
+
     def has_had_its_sortie(self, uav: Aircraft) -> bool:
         """No plan has anything more for it."""
         return self.is_last_sortie and uav.has_flown and not (uav.on_sortie or uav.uploads.pending)
