@@ -32,6 +32,7 @@ from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.executive.guard import Guard
 from uav_mission_planner.executive.replanning.replanner import Replanner
 from uav_mission_planner.executive.replanning.supervisor import Supervisor
+from uav_mission_planner.model.events import ChargerFault, Event
 from uav_mission_planner.model.mission import Mission, Point, Station, Target
 from uav_mission_planner.model.operator import Level
 from uav_mission_planner.planners.request import Effort
@@ -81,6 +82,8 @@ def fly(
     mission = with_sorties(mission, seed) if again else mission
     script, conditions = faults_for(mission, seed, severity, kinds)
     script += of_chargers
+    if again and mission.has_chargers:
+        script.append(Event(300.0, ChargerFault(mission.stations[0].id, 0.5)))
     if zones_move:
         mission, more = with_moving_zones(mission, seed)
         script += more

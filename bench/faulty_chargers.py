@@ -53,15 +53,17 @@ def with_chargers(mission: Mission, seed: int) -> tuple[Mission, list[Event]]:
 def with_sorties(mission: Mission, seed: int) -> Mission:
     """Up to three each. In `cooperate`, one more task outlasts a battery, if that has a plan."""
     chance = random.Random(f"sorties {seed}")
-    types = {name: replace(each, max_sorties=3) for name, each in mission.types.items()}
-    spares, crew = dict.fromkeys(types, 3), chance.choice((1, None))
+    crew, charges = chance.choice((1, None)), chance.random() < 0.5
+    more = {"max_sorties": 3, "charge_time": chance.uniform(300, 900) if charges else None}
+    types = {name: replace(each, **more) for name, each in mission.types.items()}
+    spares = dict.fromkeys(types, chance.randint(0, 1) if charges else 3)
+    chargers = dict.fromkeys(types, 2) if charges else {}
+    ground = {"batteries": spares, "crew": crew, "chargers": chargers}
     mission = replace(
         mission,
         types=types,
-        vehicles=tuple(
-            replace(each, type=replace(each.type, max_sorties=3)) for each in mission.vehicles
-        ),
-        stations=tuple(replace(each, batteries=spares, crew=crew) for each in mission.stations),
+        vehicles=tuple(replace(each, type=replace(each.type, **more)) for each in mission.vehicles),
+        stations=tuple(replace(each, **ground) for each in mission.stations),
         duration=mission.duration and 4 * mission.duration,
     )
     if mission.kind == "cooperate":

@@ -94,6 +94,20 @@ def small_collect(*tasks, **changes):
     return replace(mission, **{"duration": 1500.0, **changes})
 
 
+def with_sorties(mission, most, spares, chargers=0, crew=1, charge_time=600.0):
+    """The counts are of each type, at each station."""
+    more = {"max_sorties": most, "charge_time": charge_time}
+    types = {name: replace(each, **more) for name, each in mission.types.items()}
+    ground = {"batteries": dict.fromkeys(types, spares), "crew": crew}
+    ground["chargers"] = dict.fromkeys(types, chargers) if chargers else {}
+    return replace(
+        mission,
+        types=types,
+        vehicles=tuple(replace(v, type=replace(v.type, **more)) for v in mission.vehicles),
+        stations=tuple(replace(each, **ground) for each in mission.stations),
+    )
+
+
 def situation_of(mission, now=0.0, visits=(), **changes_by_vehicle):
     start = Situation.at_start(mission)
     states = {

@@ -96,8 +96,8 @@ def doubts(mission: "Mission") -> list[str]:
         if not allocations[v.id].grounded
     )
     found += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
-    if mission.has_chargers and not mission.policy.revisits:
-        found.append(f"a {mission.kind} mission counts on no charger, but only on its spares")
+    if mission.has_chargers and not mission.is_rostered:
+        found.append("the chargers are of no use, as no type has a `max_sorties` above 1")
     if not mission.targets:
         found.append("the mission has no targets or areas, so there is nothing to fly to yet")
     return found + _sensors_that_nobody_carries(mission) + level_doubts(mission)

@@ -4,7 +4,16 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from builders import QUAD, flights_under_way, mission_of, missions, quick_plan, station, steps_of
+from builders import (
+    QUAD,
+    flights_under_way,
+    mission_of,
+    missions,
+    quick_plan,
+    station,
+    steps_of,
+    with_sorties,
+)
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
@@ -84,24 +93,17 @@ def test_a_relay_is_flown_without_a_gap_and_costs_what_was_planned():
     assert report.objective.value == pytest.approx(quick_plan(mission).objective.value, rel=0.03)
 
 
-def with_sorties(mission, most):
-    types = {name: replace(each, max_sorties=most) for name, each in mission.types.items()}
-    return replace(
-        mission,
-        types=types,
-        vehicles=tuple(
-            replace(v, type=replace(v.type, max_sorties=most)) for v in mission.vehicles
-        ),
-        stations=tuple(
-            replace(s, batteries=dict.fromkeys(types, 2), crew=1) for s in mission.stations
-        ),
-    )
+def test_three_batteries_and_two_chargers_keep_a_relay_going():
+    mission = with_sorties(relay(), 3, spares=0, chargers=2, charge_time=150)
+    assert all(step.battery and step.unloads_at for step in steps_of(quick_plan(mission), "swap"))
+    report = Simulation(mission).run()
+    assert (report.completed, {each.outcome for each in report.dependencies}) == (True, {"kept"})
 
 
 @settings(max_examples=30)
-@given(missions("cooperate"), st.integers(2, 3))
-def test_further_sorties_pass_the_checker_and_claim_no_proof(mission, most):
-    more = with_sorties(mission, most)
+@given(missions("cooperate"), st.integers(2, 3), st.integers(0, 2), st.integers(0, 2))
+def test_further_sorties_pass_the_checker_and_claim_no_proof(mission, most, spares, chargers):
+    more = with_sorties(mission, most, spares, chargers)
     try:
         again = quick_plan(more)
     except InfeasibleError:
@@ -114,7 +116,7 @@ def test_further_sorties_pass_the_checker_and_claim_no_proof(mission, most):
 @given(flights_under_way("cooperate"))
 def test_so_do_those_from_mid_flight(flight):
     began, mission, situation = flight
-    more = with_sorties(mission, 3)
+    more = with_sorties(mission, 3, spares=2, crew=None)
     situation = replace(situation, stock=dict.fromkeys(situation.stock, 2))
     try:
         once, again = (

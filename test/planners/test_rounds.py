@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from builders import QUAD, mission_of, missions, quick_plan, station, steps_of
+from builders import QUAD, mission_of, missions, quick_plan, station, steps_of, with_sorties
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
@@ -59,18 +59,32 @@ def test_in_flight_the_crew_is_told_what_to_fit_at_each_swap():
     ]
 
 
+def charging(spares):
+    mission = with_sorties(two_cameras(3), 3, spares=spares, chargers=1)
+    return replace(mission, duration=3000.0)
+
+
+def test_with_no_spare_it_waits_for_its_own_battery_to_be_full():
+    plan = quick_plan(charging(spares=0))
+    landing, swap = steps_of(plan, "land")[0], steps_of(plan, "swap")[0]
+    assert (plan.objective.value, swap.battery, swap.unloads_at) == (60, "quad-1", landing.end)
+    assert swap.start == pytest.approx(landing.end + 600 * (1 - landing.charge), abs=0.01)
+
+
+def test_in_flight_batteries_go_round_by_name():
+    told = []
+    report = Simulation(charging(spares=1), on_notice=lambda notice: told.append(notice.text)).run()
+    assert (report.completed, report.swaps, report.objective.value) == (True, 2, 60)
+    assert [text for text in told if text.startswith("put")] == [
+        "put quad-2 in a; it should hold 100%",
+        "put quad-1 in a; it should hold 100%",
+    ]
+
+
 @settings(max_examples=30)
-@given(missions("collect"), st.integers(2, 3))
-def test_further_sorties_pass_the_checker_and_lose_nothing(mission, most):
-    types = {name: replace(each, max_sorties=most) for name, each in mission.types.items()}
-    more = replace(
-        mission,
-        types=types,
-        vehicles=tuple(replace(each, type=types[each.type.name]) for each in mission.vehicles),
-        stations=tuple(
-            replace(s, batteries=dict.fromkeys(types, 2), crew=1) for s in mission.stations
-        ),
-    )
+@given(missions("collect"), st.integers(2, 3), st.integers(0, 2), st.integers(0, 2))
+def test_further_sorties_pass_the_checker_and_lose_nothing(mission, most, spares, chargers):
+    more = with_sorties(mission, most, spares, chargers)
     try:
         once, again = quick_plan(mission), quick_plan(more)
     except InfeasibleError:

@@ -96,20 +96,23 @@ def _check_charges(
 def _check_crews(
     mission: Mission, situation: Situation, flights: Sequence[Flight]
 ) -> Iterator[Violation]:
-    spans = defaultdict(list)
+    spans, planned = defaultdict(list), defaultdict(list)
     for spare in situation.spares:
         if spare.until < math.inf:
             ends = spare.until + mission.types[spare.type].swap_time
             spans[spare.station].append((spare.until, ends))
     for step in (swap.step for flight in flights for swap in flight.swaps):
         spans[str(step.station)].append((step.start, step.end))
+        planned[step.station].append((step.start, step.end - TOLERANCE))
     for name, own in spans.items():
         crew = mission.station_by_id[name].crew or math.inf
         lasting = [(start, end - TOLERANCE) for start, end in own if end - start > TOLERANCE]
         edges = sorted(edge for start, end in lasting for edge in ((start, 1), (end, -1)))
         counts = zip(edges, accumulate(change for _, change in edges), strict=True)
         for (time, _), count in counts:
-            if count > crew and time >= situation.now:
+            # Swaps that were booked before the plan may have run into each other.
+            is_planned = count > crew and any(a <= time < b for a, b in planned[name])
+            if is_planned and time >= situation.now:
                 text = (
                     f"{count} swaps are under way at {time:g} s, and its crew does {crew} at once"
                 )

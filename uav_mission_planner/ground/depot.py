@@ -1,5 +1,6 @@
 """A plan's books of the batteries and the crews. Landings must be entered in order of time."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterable
@@ -24,6 +25,16 @@ class Depot:
                 self._busy[spare.station].append((spare.until, ends))
         places = ((station.id, name) for station in mission.stations for name in mission.types)
         self.shelves: dict[Place, Shelf] = {p: Shelf.at(mission, p, by_place[p]) for p in places}
+
+    def copy(self) -> "Depot":
+        twin = copy.copy(self)
+        twin.shelves = {place: shelf.copy() for place, shelf in self.shelves.items()}
+        twin._busy = copy.deepcopy(self._busy)
+        return twin
+
+    def full_swap(self, old: Spare, last: float = math.inf) -> Step | None:
+        """As soon as a battery is full, and the crew is free, if that is by the `last` time."""
+        return self.swap(old, (old.since, last), 1.0, 1.0, -1.0)
 
     def swap(
         self, old: Spare, times: tuple[float, float], wanted: float, least: float, gain: float

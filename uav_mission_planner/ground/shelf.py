@@ -39,7 +39,7 @@ class Shelf:
         for spare in self.spares:
             begins = max(spare.since, free[0]) if free and spare.charge < 1 else math.inf
             if begins < spare.until:
-                heapq.heapreplace(free, min(spare.until, self._reaches(spare, begins, 1.0)))
+                heapq.heapreplace(free, min(spare.until, self.reaches(spare, begins, 1.0)))
             yield spare, begins
 
     def charges(self, time: float) -> dict[str, float]:
@@ -53,7 +53,7 @@ class Shelf:
     def time_of(self, charge: float) -> float:
         """When the first battery that is not booked holds so much."""
         free = (each for each in self.turns() if each[0].until == math.inf)
-        return min((self._reaches(*each, charge) for each in free), default=math.inf)
+        return min((self.reaches(*each, charge) for each in free), default=math.inf)
 
     def put(self, spare: Spare) -> float:
         """Returns when it joins the queue, which is behind all that are in it."""
@@ -79,10 +79,10 @@ class Shelf:
         ]
 
     def _charge(self, spare: Spare, begins: float, time: float) -> float:
-        if time >= self._reaches(spare, begins, 1.0):
+        if time >= self.reaches(spare, begins, 1.0):
             return 1.0
         return spare.charge + max(0.0, time - begins) / self.charge_time
 
-    def _reaches(self, spare: Spare, begins: float, charge: float) -> float:
+    def reaches(self, spare: Spare, begins: float, charge: float) -> float:
         lacks = charge - spare.charge
         return begins + lacks * self.charge_time if lacks > 0 else spare.since

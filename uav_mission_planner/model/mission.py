@@ -316,7 +316,8 @@ class Mission:
         """Whether its swaps are booked: each has its battery by name, and its turn."""
         is_limited = self.has_chargers or any(station.crew for station in self.stations)
         is_relayed = self.policy.hands_over and any(t.max_gap < math.inf for t in self.targets)
-        return self.policy.revisits and (is_limited or is_relayed)
+        swaps = self.policy.revisits or any(v.type.max_sorties > 1 for v in self.vehicles)
+        return swaps and (is_limited or is_relayed)
 
     @property
     def zones(self) -> tuple[Zone, ...]:

@@ -4,7 +4,7 @@ Each round takes the best of what the earlier ones have left, so nothing is prov
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 
 from uav_mission_planner.ground.depot import Depot
@@ -15,6 +15,8 @@ from uav_mission_planner.model.situation import Situation, VehicleState, Visit
 from uav_mission_planner.planners.request import Effort, Request
 
 _SHARE_OF_A_ROUND = 0.4  # of the time that is left
+
+_Steps = Mapping[str, Sequence[Step]]
 
 
 def has_rounds(request: Request) -> bool:
@@ -27,10 +29,9 @@ def plan_in_rounds(request: Request, method: Callable[[Request], Plan]) -> Plan:
     mission, situation = request.mission, request.situation
     first = last = method(request.with_share_of_time(_SHARE_OF_A_ROUND))
     steps = {each.id: list(each.steps) for each in first.vehicles}
-    spares = first_batteries(mission)[1]
+    ground = _Ground(mission)
     while last.unserved and last.has_visits and not request.out_of_time(0):
-        depot, swaps = _swaps(mission, spares, steps)
-        states = {name: _after(swap, mission) for name, swap in swaps.items()}
+        states = {name: _after(swap, mission) for name, swap in ground.offer(steps).items()}
         if not states:
             break
         visits = (
@@ -56,11 +57,8 @@ def plan_in_rounds(request: Request, method: Callable[[Request], Plan]) -> Plan:
             )
         )
         flying = {each.id: each for each in last.vehicles if any(s.target for s in each.steps)}
-        for name, each in flying.items():
-            steps[name] += [swaps[name]._replace(sensors=each.sensors, battery=None), *each.steps]
-        unused = {swap.battery for name, swap in swaps.items() if name not in flying}
-        held = (spare for shelf in depot.shelves.values() for spare in shelf.spares)
-        spares = tuple(s._replace(until=math.inf) if s.battery in unused else s for s in held)
+        for name, swap in ground.book(steps, flying).items():
+            steps[name] += [swap._replace(sensors=flying[name].sensors), *flying[name].steps]
     if all(len(steps[each.id]) == len(each.steps) for each in first.vehicles):
         return replace(first, objective=None, status="feasible") if first.unserved else first
     vehicles = (
@@ -69,26 +67,43 @@ def plan_in_rounds(request: Request, method: Callable[[Request], Plan]) -> Plan:
     return Plan(mission.kind, tuple(vehicles), unserved=last.unserved)
 
 
-def _swaps(
-    mission: Mission, spares: Sequence[Spare], steps: Mapping[str, Sequence[Step]]
-) -> tuple[Depot, dict[str, Step]]:
-    """For each vehicle that has landed and may fly again. Scarce payloads wait for all to land."""
-    stations = tuple(replace(each, chargers={}) for each in mission.stations)
-    depot, swaps = Depot(replace(mission, stations=stations), spares), {}
-    landings = {name: own[-1] for name, own in steps.items() if own}
-    is_scarce = any(
-        (p.stock or math.inf) < len(mission.vehicles) for p in mission.payloads.values()
-    )
-    all_down = max((each.end for each in landings.values()), default=0.0) if is_scarce else 0.0
-    for name in sorted(landings, key=lambda name: landings[name].end):
-        type_, landing = mission.vehicle_by_id[name].type, landings[name]
-        if sum(step.action == "land" for step in steps[name]) < type_.max_sorties:
-            since = max(all_down, landing.end)
-            none = Spare("", str(landing.station), type_.name, 0.0, since)
-            times = (since, (mission.duration or math.inf) - type_.swap_time)
-            if swap := depot.swap(none, times, 1.0, 1.0, 0.0):
+class _Ground:
+    """The swaps between the rounds."""
+
+    def __init__(self, mission: Mission) -> None:
+        self._on_board, spares = first_batteries(mission)
+        self._mission, self._depot, self._since = mission, Depot(mission, spares), 0.0
+        stocks = (each.stock or math.inf for each in mission.payloads.values())
+        self._is_scarce = min(stocks, default=math.inf) < len(mission.vehicles)
+
+    def offer(self, steps: _Steps) -> dict[str, Step]:
+        """A swap for each vehicle that may fly again. None is booked yet."""
+        types = {name: self._mission.vehicle_by_id[name].type for name in steps}
+        flown = {name: sum(step.action == "land" for step in own) for name, own in steps.items()}
+        names = [name for name in steps if 0 < flown[name] < types[name].max_sorties]
+        return self._swaps(self._depot.copy(), steps, names)
+
+    def book(self, steps: _Steps, names: Collection[str]) -> dict[str, Step]:
+        """For some of those that had an offer, and no later than that."""
+        swaps = self._swaps(self._depot, steps, names)
+        self._on_board |= {name: str(swap.battery) for name, swap in swaps.items()}
+        self._since = max([self._since, *(steps[name][-1].end for name in swaps)])
+        if self._mission.is_rostered:
+            return swaps
+        return {name: swap._replace(battery=None, unloads_at=None) for name, swap in swaps.items()}
+
+    def _swaps(self, depot: Depot, steps: _Steps, names: Collection[str]) -> dict[str, Step]:
+        # The books go forward in time, and scarce payloads change hands only once all have landed.
+        since = max(
+            [self._since, *(own[-1].end for own in steps.values() if own and self._is_scarce)]
+        )
+        swaps, last = {}, self._mission.duration or math.inf
+        for name in sorted(names, key=lambda name: steps[name][-1].end):
+            type_, landing = self._mission.vehicle_by_id[name].type, steps[name][-1]
+            at = (str(landing.station), type_.name, landing.charge or 0.0, max(since, landing.end))
+            if swap := depot.full_swap(Spare(self._on_board[name], *at), last - type_.swap_time):
                 swaps[name] = swap
-    return depot, swaps
+        return swaps
 
 
 def _after(swap: Step, mission: Mission) -> VehicleState:

@@ -103,10 +103,12 @@ def solve(
     )
 
     def checked_plan(request: Request) -> Plan:
-        if request.mission.is_rostered and not chosen.plans_swaps:
-            plan = plan_on_a_roster(request, chosen.plan, is_eager=chosen.is_eager)
-        elif has_rounds(request) and not chosen.plans_swaps:
+        if chosen.plans_swaps:
+            plan = chosen.plan(request)
+        elif has_rounds(request):
             plan = plan_in_rounds(request, chosen.plan)
+        elif request.mission.is_rostered and request.mission.policy.revisits:
+            plan = plan_on_a_roster(request, chosen.plan, is_eager=chosen.is_eager)
         else:
             plan = chosen.plan(request)
         request.control.end_if_abandoned()

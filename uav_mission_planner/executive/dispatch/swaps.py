@@ -22,14 +22,27 @@ class Swaps:
             return
         for uav in fleet:
             self._read_new_battery(uav)
+            if fleet.is_last_sortie:
+                self._book(uav)
         if plan_is_due:
             return
         waiting = [u for u in fleet if u.awaiting_swap and u.booking and not u.state.is_recalled]
+        # A plan that has no work for one leaves its battery on the shelf.
+        waiting = [u for u in waiting if u.queue or not fleet.is_last_sortie]
         for uav in sorted(waiting, key=lambda each: each.booking.start if each.booking else 0.0):
             if not uav.state.is_changing_battery:
                 self._unload(uav)
             if uav.state.battery == Battery.OUT:
                 self._call(uav)
+
+    def _book(self, uav: Aircraft) -> None:
+        """Where sorties are handed out singly, vehicles are served in the order of landing."""
+        if not uav.awaiting_swap or uav.state.is_recalled or uav.state.battery == Battery.CALLED:
+            return
+        if uav.state.battery != Battery.OUT:
+            self._unload(uav)
+        if uav.booking is None:
+            uav.rebook(self._fleet.next_swap(uav))
 
     def _unload(self, uav: Aircraft) -> None:
         fleet, place = self._fleet, (str(uav.station), uav.vehicle.type.name)

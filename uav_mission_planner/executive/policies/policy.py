@@ -131,14 +131,18 @@ class Policy:
         needed = (sortie[-1].end - sortie[0].start) / uav.gauge.endurance
         if uav.station != sortie[0].station:
             return Objection(f"{uav.id} is at another station")
-        if self._fleet.mission.is_rostered and uav.id in self._fleet.batteries.fittings:
-            return Objection("")  # its new battery may be emptier than its gauge yet shows
+        if self._has_an_unread_battery(uav):
+            return Objection("")
         if late > _OFF_SCHEDULE:
             return _off_schedule(uav, late)
         if uav.charge - needed >= self._fleet.margins.alarm:
             return None
         has_shown = self._fleet.clock.watched - uav.state.swapped_at > _CHARGE_SHOWS_WITHIN
         return Objection(f"{uav.id} has only {uav.charge:.0%} charge" if has_shown else "")
+
+    def _has_an_unread_battery(self, uav: Aircraft) -> bool:
+        """It may be emptier than its gauge yet shows."""
+        return self._fleet.mission.is_rostered and uav.id in self._fleet.batteries.fittings
 
     def legs_at_launch(self, uav: Aircraft, sortie: Sequence[Step]) -> list[Leg]:
         ids, targets = uav.uploads.waypoint_ids, self._fleet.plan.targets

@@ -37,6 +37,10 @@ def on_the_ground(uav: Aircraft, fleet: FleetState) -> Commitment:
     )
     if fleet.mission.is_rostered:
         if (fitting := batteries.fittings.get(uav.id)) is None:
+            if fleet.is_last_sortie and uav.awaiting_swap and (swap := uav.booking):
+                ready_at = max(swap.end, now + uav.vehicle.type.swap_time)
+                state = replace(state, ready_at=ready_at, charge=swap.charge or 0.0)
+                return Commitment((), state, keeps_swap=True)
             return Commitment(
                 (), state if batteries.on_board[uav.id] else replace(state, charge=0.0)
             )

@@ -238,11 +238,16 @@ class Replanner:
                 self._assign(uav, bound[name], steps.get(name, ()))
             else:
                 uav.drop_plans()
-                if fleet.mission.is_rostered:
+                if self._books_swaps:
                     self._cancel_booking(uav)
                 if not (uav.awaiting_swap or fleet.may_come_back(uav)):
                     uav.state.release_spare()
                     uav.schedule(())
+
+    @property
+    def _books_swaps(self) -> bool:
+        """Where sorties are handed out singly, a swap is booked when its vehicle has landed."""
+        return self._fleet.mission.is_rostered and not self._fleet.is_last_sortie
 
     def _refit(self, uav: Aircraft, plan: Plan) -> bool:
         """False if the swap was confirmed meanwhile, with the payloads that it had."""
@@ -276,7 +281,7 @@ class Replanner:
         """With an upload only if its sortie changes."""
         uav.schedule(steps)
         if not uav.on_sortie:
-            if self._fleet.mission.is_rostered:
+            if self._books_swaps:
                 self._rebook(uav, commitment)
             if steps:
                 self._policy.note_queued(uav)

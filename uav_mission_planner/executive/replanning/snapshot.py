@@ -106,9 +106,13 @@ def _intended(uav: Aircraft, commitment: Commitment, fleet: FleetState) -> tuple
 
 def _with_the_books(situation: Situation, fleet: FleetState, planned: Mission) -> Situation:
     batteries, end = fleet.batteries, fleet.mission.duration or math.inf
-    states = {n: replace(s, battery=batteries.on_board[n]) for n, s in situation.vehicles.items()}
+    booked = {u.id: u.booking.battery for u in fleet if u.booking and fleet.is_last_sortie}
+    states = {
+        name: replace(state, battery=batteries.on_board[name] or booked.get(name))
+        for name, state in situation.vehicles.items()
+    }
     goes_on_for = end - planned.duration if planned.duration else 0.0
-    spares = batteries.spares(fleet.now)
+    spares = fleet.booked_spares()
     return replace(situation, vehicles=states, spares=spares, goes_on_for=goes_on_for)
 
 
@@ -125,13 +129,10 @@ def for_planning(fleet: FleetState, policy: Policy) -> Mission:
     mission = replace(mission, vehicles=tuple(vehicles), safety=safety)
     if not (mission.has_chargers and mission.is_rostered):
         return mission
-    types = {
-        name: replace(
-            each, charge_time=each.charge_time and each.charge_time / fleet.batteries.rate_of(name)
-        )
-        for name, each in mission.types.items()
-    }
-    return replace(mission, types=types, duration=horizon_at(fleet.mission, fleet.now).ends)
+    mission = fleet.batteries.as_learnt(mission)
+    if fleet.is_last_sortie:
+        return mission
+    return replace(mission, duration=horizon_at(fleet.mission, fleet.now).ends)
 
 
 def _lands_short(commitment: Commitment) -> bool:

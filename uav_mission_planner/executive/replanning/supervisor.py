@@ -79,7 +79,9 @@ class Supervisor:
     def _may_fly_again(self, uav: Aircraft) -> bool:
         fleet = self._fleet
         has_work = bool(fleet.plan.later.get(uav.id)) or fleet.plan.leaves_work
-        return has_work and not uav.telemetry.armed and fleet.has_a_further_sortie(uav)
+        if not has_work or uav.telemetry.armed or not fleet.has_a_further_sortie(uav):
+            return False
+        return not fleet.mission.is_rostered or fleet.next_swap(uav) is not None
 
     def _watch_absence(self, uav: Aircraft, hindrance: str) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched

@@ -7,6 +7,7 @@ each battery turns out to hold once it is in a vehicle.
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from uav_mission_planner.ground.shelf import Place, Shelf
@@ -111,9 +112,13 @@ class BatterySupply:
             self._set_rate(place, min(1.0, rate + _RECOVERS_BY))
         return is_emptier
 
-    def rate_of(self, type_name: str) -> float:
-        """The share of the stated rate at which its slowest chargers seem to work."""
-        return min(rate for (_, name), rate in self._rates.items() if name == type_name)
+    def as_learnt(self, mission: Mission) -> Mission:
+        """With each type's `charge_time` as its slowest chargers seem to have it."""
+        types = dict(mission.types)
+        for name, each in mission.types.items():
+            rate = min(rate for (_, type_name), rate in self._rates.items() if type_name == name)
+            types[name] = replace(each, charge_time=each.charge_time and each.charge_time / rate)
+        return replace(mission, types=types)
 
     def unreserved(self, reservations: Iterable[Place]) -> dict[Place, int]:
         """The spares that are worth flying, or will be."""

@@ -12,8 +12,11 @@ from uav_mission_planner.executive.state import readiness
 from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
 from uav_mission_planner.executive.state.batteries import BatterySupply
 from uav_mission_planner.executive.state.history import History
+from uav_mission_planner.executive.state.lifecycle import Battery
 from uav_mission_planner.executive.state.zones import ZoneSchedule
+from uav_mission_planner.ground.depot import Depot
 from uav_mission_planner.ground.shelf import Place
+from uav_mission_planner.model.batteries import Spare
 from uav_mission_planner.model.clock import MissionClock
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.mission import Mission, Target
@@ -143,6 +146,25 @@ class FleetState:
             return False
         is_open = self.mission.station_by_id[str(station)].open and not self.past_duration
         return is_open and self.spare_batteries(uav).get((str(station), type_.name), 0) > 0
+
+    def booked_spares(self) -> tuple[Spare, ...]:
+        """The books, with the bookings that no plan makes: those of sorties handed out singly."""
+        waiting = (u for u in self if self.is_last_sortie and u.state.battery != Battery.CALLED)
+        starts = {
+            u.booking.battery: u.booking.start for u in waiting if u.booking and u.state.swap_at
+        }
+        return tuple(
+            s._replace(until=max(self.now, starts[s.battery])) if s.battery in starts else s
+            for s in self.batteries.spares(self.now)
+        )
+
+    def next_swap(self, uav: Aircraft) -> Step | None:
+        """That it could book, for a full battery. One that has none at all takes the fullest."""
+        name, type_ = self.batteries.on_board[uav.id], uav.vehicle.type
+        old = Spare(name or "", str(uav.station), type_.name, max(0.0, uav.charge), self.now)
+        depot = Depot(self.batteries.as_learnt(self.mission), self.booked_spares())
+        swap = depot.full_swap(old, (self.mission.duration or math.inf) - type_.swap_time)
+        return swap or (None if name else depot.swap(old, (self.now, math.inf), 1.0, 0.0, 0.0))
 
     def has_had_its_sortie(self, uav: Aircraft) -> bool:
         """No plan has anything more for it."""

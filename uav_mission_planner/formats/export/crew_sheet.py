@@ -222,9 +222,9 @@ def _booked_swaps(mission: Mission, plan: Plan, station: Station) -> Iterator[st
             if step.station == station.id:
                 unloads_at = step.start if step.unloads_at is None else step.unloads_at
                 jobs.append((unloads_at, 0, f"Take {old} out of {vehicle.id}", ""))
-                jobs.append(
-                    (step.start, 1, f"Put {new} in {vehicle.id}", f"{step.charge or 1:.0%}")
-                )
+                fit = f", and fit {', '.join(step.sensors) or 'nothing'}" * bool(mission.payloads)
+                job = f"Put {new} in {vehicle.id}{fit}"
+                jobs.append((step.start, 1, job, f"{step.charge or 1:.0%}"))
             old = new
     rows = ((_BOX, mission_time(time), job, charge) for time, _, job, charge in sorted(jobs))
     yield _table(("", "Time", "Job", "Charge, at least"), rows)

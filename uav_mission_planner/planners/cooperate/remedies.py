@@ -129,6 +129,7 @@ class _Remedies:
     def _more_sorties(self) -> Iterator[str]:
         scope = self._scope
         spares = {n: sum(each.batteries.get(n, 0) for each in scope.stations) for n in scope.types}
+        spares |= {n: _MOST_SORTIES for s in scope.stations for n in s.chargers if s.chargers[n]}
         names = [name for name in {v.type.name: 0 for v in self._able} if spares[name]]
         for most in range(2, min(_MOST_SORTIES, max(spares.values()) + 1) + 1) if names else ():
             types = {

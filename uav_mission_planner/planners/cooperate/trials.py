@@ -45,8 +45,11 @@ class Trials:
     def fits_in_sorties(self, mission: Mission) -> bool:
         if self.is_out_of_time or mission.level < Level.FUEL:
             return False
-        request = replace(self.task_set(mission).request, mission=mission, effort=Effort.BACKGROUND)
-        return not plan_sorties(request).unserved
+        situation, allocations = Situation.at_start(mission), allocate(mission)
+        request = replace(
+            self._request, mission=mission, situation=situation, allocations=allocations
+        )
+        return not plan_sorties(replace(request, effort=Effort.BACKGROUND)).unserved
 
     def task_set(self, mission: Mission) -> TaskSet:
         """Its tables are kept for as long as only windows and dependencies change."""

@@ -16,7 +16,7 @@ from uav_mission_planner.executive.policies.cooperate.setbacks import (
     LATEST_OPENING,
     kept_for_a_plan,
 )
-from uav_mission_planner.executive.policies.policy import Policy
+from uav_mission_planner.executive.policies.policy import Objection, Policy
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.state.aircraft import Aircraft, FlightRules
 from uav_mission_planner.executive.state.fleet import FleetState
@@ -103,10 +103,11 @@ class CooperatePolicy(Policy):
     def takes_off_at(self, uav: Aircraft) -> float:
         return self._dispatcher.takes_off_at.get(uav.id, math.inf)
 
-    def objection_to_launch(self, uav: Aircraft) -> None:
-        """The dispatcher judges the whole network instead."""
+    def objection_to_launch(self, uav: Aircraft) -> Objection | None:
+        return Objection("") if self._has_an_unread_battery(uav) else None
 
-    objection_in_flight = objection_to_launch
+    def objection_in_flight(self, uav: Aircraft) -> None:
+        """The dispatcher judges the whole network instead."""
 
     def legs_at_launch(self, uav: Aircraft, sortie: Sequence[Step]) -> list[Leg]:
         return self.to_upload(uav, uav.queued_legs)

@@ -9,6 +9,7 @@ from uav_mission_planner.model.situation import VehicleState
 from uav_mission_planner.planners.cooperate.instance import Route
 from uav_mission_planner.planners.cooperate.legs import BASE, Legs
 from uav_mission_planner.planners.cooperate.relations import needs
+from uav_mission_planner.planners.cooperate.sorties.batteries import supplies, with_batteries
 from uav_mission_planner.planners.cooperate.sorties.search import Fleet, Roster, Rules, Search
 from uav_mission_planner.planners.cooperate.sorties.timing import Problem, Sorties, Turnaround
 from uav_mission_planner.planners.cooperate.task_set import TaskSet
@@ -45,7 +46,7 @@ class _Planning:
     def plan(self) -> Plan:
         index, roster = self._first.index, self._roster()
         written = [self._written(uav, roster) for uav in range(len(roster.fleet))]
-        vehicles = tuple(plan for plan, _ in written)
+        vehicles = with_batteries(self._request, [plan for plan, _ in written])
         objective = cost_of(self._mission, totals_of(vehicles, sum(fuel for _, fuel in written)))
         left = (name for name, task in index.items() if task not in roster.times.starts)
         unserved = tuple(Unserved(name, _NO_ROOM, may_yet_fit=True) for name in left)
@@ -63,7 +64,7 @@ class _Planning:
             problem = Problem(
                 self._questions[0].instance,
                 [self._turnaround(uav, in_hand) for uav in range(len(hint))],
-                request.situation.stock,
+                supplies(request),
                 {station.id: station.crew for station in self._mission.stations},
             )
             search = Search(problem, self._rules(), range(count), request.seed)

@@ -1,7 +1,7 @@
 """Shares the tasks among the sorties by ruin and recreate: the most tasks, then the least cost."""
 
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -186,13 +186,7 @@ class Search:
 
     def _changed(self, roster: Roster, uav: int, own: Sorties) -> Roster | None:
         fleet = (*roster.fleet[:uav], own, *roster.fleet[uav + 1 :])
-        if len(own) > len(roster.fleet[uav]):
-            taken = Counter[tuple[str, str]]()
-            for turnaround, each in zip(self._problem.turnarounds, fleet, strict=True):
-                taken[turnaround.station, turnaround.type] += len(each) - 1
-            if taken - Counter(self._problem.stock) or not self._may_fly(uav, own):
-                return None
-        times = self._timer.timetable(fleet)
+        times = self._timer.timetable(fleet) if self._may_fly(uav, own) else None
         return times and Roster(fleet, times)
 
     def _may_fly(self, uav: int, own: Sorties) -> bool:

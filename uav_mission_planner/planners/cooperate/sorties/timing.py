@@ -1,5 +1,6 @@
 """Times a fleet's sorties, as a simple temporal network of task starts and swaps."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -31,12 +32,23 @@ class Turnaround(NamedTuple):
     """Its first sortie has begun, so a swap may come before any task."""
 
 
+class Supply(NamedTuple):
+    """The batteries of one type at one station."""
+
+    full_at: Sequence[float]
+    """Of those that are there, in order."""
+    chargers: Sequence[float]
+    """When each comes free, in order."""
+    charge_time: float
+    """At most, of one that comes off."""
+
+
 @dataclass(frozen=True)
 class Problem:
     instance: Instance
     """Its vehicles' tables are those of their first sorties."""
     turnarounds: Sequence[Turnaround]
-    stock: Mapping[tuple[str, str], int]
+    supplies: Mapping[tuple[str, str], Supply]
     crews: Mapping[str, int | None]
 
     def tables(self, uav: int, sortie: int) -> VehicleTables:
@@ -101,19 +113,24 @@ class Timer:
         times = {task: self._windows[task][0] for span in spans.values() for task in span.tasks}
         limits = {task: self._windows[task][1] for task in times}
         lags: list[_Lag] = [e for e in self._problem.instance.lags if {*e[:2]} <= times.keys()]
-        # A swap's node is negative, to tell it from a task's.
-        swaps = {key: -1 - n for n, key in enumerate(spans) if key[1]}
+        # The nodes of swaps and charges are negative, to tell them from those of tasks.
+        swaps = {key: -2 * n - 2 for n, key in enumerate(spans) if key[1]}
         for (uav, n), span in spans.items():
             lags += self._enter(uav, span, spans.get((uav, n - 1)), swaps.get((uav, n)), times)
             self._limit(self._problem.tables(uav, n), span, limits)
         if not self._settle(times, limits, lags):
             return None
-        if queue := self._queues(swaps, times):
-            lags += queue
+        if swaps:
+            if (charging := self._charging(swaps, spans, times)) is None:
+                return None
+            lags += charging + self._queues(swaps, times)
             if not self._settle(times, limits, lags):
                 return None
         # With time running backwards, the same pass finds the latest starts.
-        fixed = {*swaps.values(), *(span.tasks[-1] for span in spans.values())}
+        fixed = {
+            *(node for node in times if node < 0),
+            *(span.tasks[-1] for span in spans.values()),
+        }
         ends = {task: times[span.tasks[-1]] for span in spans.values() for task in span.tasks}
         latest = {n: -(times[n] if n in fixed else min(limits[n], ends[n])) for n in times}
         self._settle(latest, {}, [(b, a, gap) for a, b, gap in reversed(lags)])
@@ -139,6 +156,36 @@ class Timer:
         if tables.is_airborne:
             latest = min(latest, tables.ready_at + span.out + sum(span.gaps) + span.slack)
         limits[span.tasks[-1]] = min(limits[span.tasks[-1]], latest)
+
+    def _charging(
+        self,
+        swaps: Mapping[tuple[int, int], int],
+        spans: Mapping[tuple[int, int], Span],
+        times: dict[int, float],
+    ) -> list[_Lag] | None:
+        """Swaps take the batteries in the order in which those are full. None for want of one."""
+        charged, lags = defaultdict[tuple[str, str], list[int]](list), list[_Lag]()
+        for (uav, n), swap in sorted(swaps.items(), key=lambda each: times[each[1]]):
+            turnaround = self._problem.turnarounds[uav]
+            place = (turnaround.station, turnaround.type)
+            (full_at, chargers, lasts), queue = self._problem.supplies[place], charged[place]
+            turn, full = len(queue), swap + 1
+            queue.append(full)
+            if chargers:
+                free_at = chargers[turn] if turn < len(chargers) else -math.inf
+                times[full] = max(times[swap], free_at) + lasts
+                before = spans.get((uav, n - 1))
+                lags += [(before.tasks[-1], full, before.home + lasts)] if before else []
+                lags += (
+                    [(queue[turn - len(chargers)], full, lasts)] if turn >= len(chargers) else []
+                )
+            if turn < len(full_at):
+                times[swap] = max(times[swap], full_at[turn])
+            elif chargers:
+                lags.append((queue[turn - len(full_at)], swap, 0.0))
+            else:
+                return None
+        return lags
 
     def _queues(self, swaps: Mapping[tuple[int, int], int], times: dict[int, float]) -> list[_Lag]:
         """A crew's hands take the swaps in turn, in the order of the landings."""
