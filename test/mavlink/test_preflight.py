@@ -172,6 +172,16 @@ def test_ardupilots_gauge_is_set_to_what_the_voltage_shows(charge, state, gauge)
     assert rig.telemetry.arming_token == token
 
 
+def test_the_old_batterys_voltage_is_not_held_against_the_new_one():
+    rig = Rig("ardupilot")
+    rig.autopilot.airframe.charge = 0.3
+    rig.run(5)
+    rig.autopilot.change_battery()
+    rig.order(Order.NEW_BATTERY)
+    rig.run(5)
+    assert (rig.state_of(1), rig.telemetry.charge) == ("DONE", 1.0)
+
+
 def test_the_emptier_of_two_batteries_counts():
     rig = checked("ardupilot", prepare=lambda autopilot: setattr(autopilot, "second_battery", 0.4))
     assert rig.telemetry.charge == 0.4

@@ -34,6 +34,7 @@ _WHILE_RECOVERING = 2 * FRESH_FOR  # s of silence that it reports, so that nothi
 _HOLD_NOTED_EVERY = 5.0  # s
 _EMPTIER = 0.1  # of a battery
 _JUST_READ = 1.5  # s; an older voltage may be that of the battery which came off
+_READS_WITHIN = 2.5  # s
 _FULLER = 0.1  # of a battery
 _WHILE_AWAY = "it was found on a mission or in a mode that is not ours"
 
@@ -291,6 +292,12 @@ class Pilot:
         batteries = self._readings.batteries
         if self._readings.armed or not batteries.counts_from_boot:
             return
+        asked_at, channel = self.channel.now, self.channel
+        while batteries.charge_by_voltage() < batteries.gauge + _FULLER:
+            waited = channel.now - asked_at
+            if waited > _READS_WITHIN or self._readings.is_fresh("SYS_STATUS", channel.now, waited):
+                break
+            yield  # on a lossy link, the last voltage may still be the old battery's
         charge = batteries.charge_by_voltage()
         # A battery from a charger that has failed may be emptier than the one that came off.
         is_recent = self._readings.is_fresh("SYS_STATUS", self.channel.now, _JUST_READ)
