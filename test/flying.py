@@ -30,6 +30,13 @@ def sortie(*places, hold=2.0):
     return tuple(waypoint(number, *row) for number, row in enumerate(rows, start=1))
 
 
+def sharp_corner():
+    """A sortie that turns by 104 degrees, and the line of the leg after that."""
+    line = [(-300, 0), (-200, 400)]
+    rows = [(TAKE_OFF, 0, 0), *((FLY, *place) for place in line), (LAND, *line[1])]
+    return tuple(waypoint(number, *row) for number, row in enumerate(rows, start=1)), line
+
+
 def simulated_autopilot(flavour, system=1, ground=lambda place: 0.0):
     make = habits.BY_NAME[flavour]
     body = Airframe(QUAD, make, Point(0, 0), 1.0, ideal=False)
@@ -85,11 +92,11 @@ class Rig:
         answers = [status for status in self.statuses if status.revision == revision]
         return answers[-1].state.name if answers else None
 
-    def order(self, order=Order.FLY, waypoints=(), valid_for=600, **more):
+    def order(self, order=Order.FLY, waypoints=(), valid_for=600, speed=8, **more):
         self.revision += 1
         more.setdefault("arming_token", self.telemetry.arming_token)
         assignment = Assignment(
-            "uav", self.revision, self.now + valid_for, order, 8, waypoints, **more
+            "uav", self.revision, self.now + valid_for, order, speed, waypoints, **more
         )
         self.bridge.assign(assignment, self.now)
         return assignment

@@ -262,12 +262,12 @@ class Field:
     def telemetry(self, name):
         return next(told for told in self.bridge.telemetry() if told.vehicle == name)
 
-    def fly(self, name, waypoints, **more):
+    def fly(self, name, waypoints, speed=8, **more):
         self._revision += 1
         more.setdefault("arming_token", self.telemetry(name).arming_token)
         self.bridge.assign(
             Assignment(
-                name, self._revision, self.now + 120, Order.FLY, 8, tuple(waypoints), **more
+                name, self._revision, self.now + 120, Order.FLY, speed, tuple(waypoints), **more
             ),
             self.now,
         )

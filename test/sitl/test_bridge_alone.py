@@ -5,7 +5,7 @@ import math
 
 import pytest
 import shapely
-from flying import FLY, FRAME, LAND, PICTURE, TAKE_OFF, WATCH, sortie, waypoint
+from flying import FLY, FRAME, LAND, PICTURE, TAKE_OFF, WATCH, sharp_corner, sortie, waypoint
 from real_autopilots import Field, mission_from
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
@@ -42,6 +42,19 @@ def predicted_sortie(mission, places):
             steps.append(Step("observe", start, start + vehicle.type.service_time, place=place))
     legs = legs_for(steps, travel, Point(0, 0), 0, itertools.count(1))
     return [leg.waypoint(vehicle, FRAME, 0) for leg in legs], steps[-1].end
+
+
+@AUTOPILOTS
+def test_after_a_sharp_corner_it_keeps_to_the_line(autopilot, binaries, tmp_path, stack):
+    field = Field(mission_from(tmp_path, ONE_VEHICLE), binaries(autopilot), tmp_path, stack)
+    waypoints, line = sharp_corner()
+    field.wait_until_ready()
+    field.fly("uav", waypoints, speed=15)
+    field.run_until(lambda: field.witness.tracks[1] and field.witness.tracks[1][-1][2] > 350)
+    after = [(x, y) for _, x, y, _ in field.witness.tracks[1] if y > 10]
+    aside = max(shapely.LineString(line).distance(shapely.points(after)))
+    print(f"{autopilot}: {aside:.1f} m aside")
+    assert aside < 3
 
 
 @AUTOPILOTS

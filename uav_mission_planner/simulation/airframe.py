@@ -11,6 +11,7 @@ _SLOW_BELOW = 10.0  # m above home
 _SWING_OUT = 1.5  # m; the most that a corner may be overshot by
 _PASSES_WITHIN = 2.0  # m
 _STOPS_WITHIN = 0.3  # m
+_TO_THE_LINE = 0.9  # of the acceleration
 _PASSING_SPEED = 0.6  # of the cruise speed
 
 # A lithium-polymer cell, at each tenth of its charge.
@@ -222,10 +223,19 @@ class Airframe:
         return min(_PASSING_SPEED * self.cruise_speed, by_turn, by_next_leg)
 
     def _accelerated(self, vx: float, vy: float, dt: float) -> tuple[float, float]:
-        change = math.hypot(vx - self.vx, vy - self.vy)
-        if change <= self._habits.acceleration * dt:
+        change, most = math.hypot(vx - self.vx, vy - self.vy), self._habits.acceleration * dt
+        if change <= most:
             return vx, vy
-        share = self._habits.acceleration * dt / change
+        if speed := math.hypot(vx, vy):
+            heading, velocity = complex(vx, vy) / speed, complex(self.vx, self.vy)
+            lacking = speed - velocity / heading
+            # Out of a corner, an autopilot gets onto its leg's line before it gathers speed.
+            if lacking.real > abs(lacking.imag):
+                aside = max(-_TO_THE_LINE * most, min(_TO_THE_LINE * most, lacking.imag))
+                ahead = min(lacking.real, math.sqrt(most**2 - aside**2))
+                velocity += complex(ahead, aside) * heading
+                return velocity.real, velocity.imag
+        share = most / change
         return self.vx + (vx - self.vx) * share, self.vy + (vy - self.vy) * share
 
     def _vertical_speed(self, rise: float, dt: float) -> float:
