@@ -40,7 +40,7 @@ from uav_mission_planner.planners.solve import method_names, solve, warm_up
 from uav_mission_planner.simulation.conditions import ROUGH
 from uav_mission_planner.simulation.loop import Simulation
 
-# Faults were mended on lower seeds; in `cooperate` up to 31,000, and in the field up to 70,000.
+# Faults were mended on lower seeds; in `cooperate` up to 31,000, and in the field up to 80,000.
 FIRST_REPORTED_SEED = 30_000
 BESIDE_THE_PAPERS = 200  # of a campaign's missions
 BESIDE_A_KIND = 100
