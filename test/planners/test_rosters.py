@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+import all_day
 import pytest
 from builders import CAMERA, HOUR, QUAD, mission_of, missions, quick_plan, steps_of
 from hypothesis import given, reject, settings
@@ -163,9 +164,25 @@ def test_a_watch_with_a_gap_leaves_the_other_sorties_to_the_other_targets():
     assert sum(step.target == "farm" for step in steps_of(plan, "observe")) > 10
 
 
+@pytest.mark.parametrize("seed", [25, 35])
+def test_a_far_target_keeps_its_gap_where_most_of_a_sortie_must_make_way(seed):
+    assert solve(all_day.day(seed)).missed_gaps == ()
+
+
+@st.composite
+def with_gaps(draw, kind):
+    mission = draw(missions(kind))
+    gaps = st.sampled_from([math.inf, math.inf, 5.0, 200.0])
+    targets = tuple(
+        replace(t, max_gap=max(t.min_gap, draw(gaps))) if t.max_visits is None else t
+        for t in mission.targets
+    )
+    return replace(mission, targets=targets)
+
+
 @st.composite
 def rostered(draw, kind):
-    mission = draw(missions(kind))
+    mission = draw(with_gaps(kind))
     times = st.sampled_from([0.5, 1.0, 3.0])
     types = {
         name: replace(each, charge_time=draw(times) * each.endurance)
@@ -179,21 +196,18 @@ def rostered(draw, kind):
         )
         for n, each in enumerate(mission.stations)
     )
-    gaps = st.sampled_from([math.inf, math.inf, 5.0, 200.0])
-    targets = tuple(
-        replace(t, max_gap=max(t.min_gap, draw(gaps))) if t.max_visits is None else t
-        for t in mission.targets
-    )
     vehicles = tuple(replace(each, type=types[each.type.name]) for each in mission.vehicles)
-    mission = replace(mission, types=types, stations=stations, vehicles=vehicles, targets=targets)
+    mission = replace(mission, types=types, stations=stations, vehicles=vehicles)
     return replace(mission, duration=mission.duration or 1500.0) if mission.is_endless else mission
 
 
-@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+@pytest.mark.parametrize(
+    ("drawn", "kind"), [(rostered, "monitor"), (rostered, "surveil"), (with_gaps, "monitor")]
+)
 @settings(max_examples=60)
 @given(data=st.data())
-def test_any_rostered_mission_gets_a_plan_that_passes_the_checker(kind, data):
-    mission = data.draw(rostered(kind))
+def test_any_mission_with_a_roster_or_gaps_gets_a_plan_that_passes_the_checker(drawn, kind, data):
+    mission = data.draw(drawn(kind))
     for method in method_names(kind)[:2]:
         try:
             plan = quick_plan(mission, method=method)

@@ -86,6 +86,10 @@ class Annealer:
         """Made flyable, with so many sweeps that take only changes for the better."""
         schedule = schedule.copy()
         schedule.sorties["is_open"] = True
+        return self.settled_where_open(schedule, sweeps)
+
+    def settled_where_open(self, schedule: Schedule, sweeps: int) -> Found:
+        """The other sorties must be flyable as they are. Changes the sorties in place."""
         (result,) = self._slices([schedule], POLISH, Stretch(1.0, 1.0, sweeps, 0))
         schedule = schedule._replace(visits=result.visits)
         return Found(schedule, result.times, result.staleness, result.overshoot)

@@ -20,6 +20,7 @@ from uav_mission_planner.planners.monitor.search.annealing import (
     DividedBudget,
     Found,
 )
+from uav_mission_planner.planners.monitor.search.gaps import Gap, diversions, gaps_too_long
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
 from uav_mission_planner.planners.monitor.search.starts import Starts
 from uav_mission_planner.planners.monitor.sorties import Instance
@@ -182,7 +183,25 @@ class Search:
         mending = _MENDING * share if np.isfinite(self._problem.max_gap).any() else 0.0
         self._note(found := run(schedule, cooling, share - mending, self._note, pool), cooling)
         if mending:
-            self._note(run(found.schedule, MEND, mending, self._note, pool), cooling)
+            until = self._budget.spent + mending
+            self._note(found := self._divert(found, until - mending / 2), cooling)
+            left = max(0.0, until - self._budget.spent)
+            self._note(run(found.schedule, MEND, left, self._note, pool), cooling)
+
+    def _divert(self, found: Found, until: float) -> Found:
+        """Sorties into the gaps that are too long, for as long as that helps."""
+        tried = set[Gap]()
+        while self._budget.spent < min(1.0, until):
+            gap = next((g for g in gaps_too_long(self._problem, found) if g not in tried), None)
+            if gap is None:
+                break
+            tried.add(gap)
+            others = (
+                self._annealer.settled_where_open(each, _SWEEPS_TO_COMPARE)
+                for each in diversions(self._problem, found, gap)
+            )
+            found = min([found, *others], key=self._rank)
+        return found
 
     def _value(self, found: Found) -> float:
         return found.staleness + self._beside(found.schedule.horizon)
