@@ -11,10 +11,11 @@ from uav_mission_planner.airspace.deconfliction import layers as heights
 from uav_mission_planner.airspace.deconfliction.pads import Pad, lay_out
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.zones import lasting
-from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle, Zone
+from uav_mission_planner.model.mission import XY, Mission, Point, Station, Vehicle, Zone
 from uav_mission_planner.model.operator import listed
 
 _MOST_NAMED = 10
+_ROUNDING = 1e-6  # m
 
 _Pads = dict[str, dict[str, Pad]]
 """By vehicle and station."""
@@ -140,7 +141,7 @@ def barred_from_end(mission: Mission, allocations: Mapping[str, Allocation]) -> 
 
 
 def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[str]:
-    """Warnings about vehicles that lack a layer or a pad, or start away from their layer."""
+    """Warnings about vehicles that lack a layer or a pad, or whose layer does not suit them."""
     affected: dict[str, list[str]] = {}
     for name, allocation in allocations.items():
         if allocation.grounded:
@@ -161,7 +162,18 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
             if station.id not in allocation.pads:
                 text = f"cannot land at '{station.id}': {_no_pad_at(mission, station.id)}"
                 affected.setdefault(text, []).append(name)
+            elif allocation.layer - station.place.alt > mission.safety.max_height + _ROUNDING:
+                affected.setdefault(_too_high_over(mission, station), []).append(name)
     return [f"{listed(names, _MOST_NAMED)} {text}" for text, names in affected.items()]
+
+
+def _too_high_over(mission: Mission, station: Station) -> str:
+    return (
+        f"would be more than max_height, {mission.safety.max_height:g} m, above the ground at "
+        f"'{station.id}', which lies {-station.place.alt:g} m below the origin; heights count from "
+        "the origin and follow no terrain, so give that station a mission of its own, with the "
+        "origin there"
+    )
 
 
 def _is_astray(mission: Mission, allocation: Allocation, start: Point) -> bool:
