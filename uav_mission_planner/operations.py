@@ -23,6 +23,7 @@ SEED = WholeNumber(0, 2**32 - 1)
 THREADS = WholeNumber(1, 1024)
 TIME_LIMIT = Quantity(TIME, 0.001, 1e7)
 
+_FASTEST_CHARGE = 0.2  # of the endurance; no charger is five times as strong as the motors
 _IGNORED = ("time", "fuel", "flight profiles", "dependencies")
 """What each level after the first adds."""
 
@@ -98,6 +99,11 @@ def doubts(mission: "Mission") -> list[str]:
     found += [f"{each.hindrance}, so it gets no work" for each in travels if each.hindrance]
     if mission.has_chargers and not mission.is_rostered:
         found.append("the chargers are of no use, as no type has a `max_sorties` above 1")
+    found += [
+        f"the charge_time of {quoted(name)} is only {each.charge_time:g} s; did you mean minutes?"
+        for name, each in mission.types.items()
+        if each.charge_time and each.charge_time < _FASTEST_CHARGE * each.endurance
+    ]
     if not mission.targets:
         found.append("the mission has no targets or areas, so there is nothing to fly to yet")
     return found + _sensors_that_nobody_carries(mission) + level_doubts(mission)

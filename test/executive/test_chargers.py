@@ -11,6 +11,7 @@ from uav_mission_planner.executive.state import history
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import Event
 from uav_mission_planner.model.mission import Point, Sensor, Station, Target, Vehicle
+from uav_mission_planner.model.operator import Command
 from uav_mission_planner.simulation.loop import Simulation
 
 SMALL = replace(QUAD, endurance=300, charge_time=400, swap_time=20)
@@ -56,7 +57,8 @@ def test_a_dead_charger_is_noticed_and_nobody_takes_off_on_its_battery():
     assert any("check the chargers at base" in text for text in told)
     assert (report.completed, report.stranded_vehicles) == (True, [])
     assert report.min_charge >= 0.2
-    assert max(start for start, _ in spans(report, "flying")) > 800
+    on_the_first_charge = 3 * 0.8 * 300
+    assert sum(end - start for start, end in spans(report, "flying")) > 1.1 * on_the_first_charge
 
 
 def test_a_watch_is_handed_over_without_a_gap():
@@ -74,6 +76,22 @@ def test_the_operator_ends_or_extends_a_mission(duration, end):
     assert report.completed
     assert end - 150 < max(max(times) for times in report.visits.values()) < end + 30
     assert report.mission_time < end + 120
+
+
+def test_an_end_in_the_past_hides_no_gap():
+    script = [Event(60, Command("recall")), Event(400, events.EndAt(100))]
+    flight, truth, _ = fly(with_chargers(duration=None), script)
+    for report in (truth, flight.executive.report()):
+        assert report.longest_gaps["dam"] > 300
+        assert "gap_missed" in [finding.code for finding in report.findings]
+
+
+def test_a_gap_that_grows_much_worse_is_told_again():
+    mission = with_chargers(names="a", max_gap=60)
+    _, _, told = fly(mission, [Event(300, events.SetChargers("base", "quad", 0))])
+    gaps = [float(text.split()[-2]) for text in told if "cannot be kept" in text]
+    assert len(gaps) > 1
+    assert all(later >= 1.4 * earlier for earlier, later in pairwise(gaps))
 
 
 def test_visits_that_are_forgotten_still_count_in_the_report(monkeypatch):

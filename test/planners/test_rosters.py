@@ -23,6 +23,7 @@ from uav_mission_planner.model.mission import (
     Zone,
 )
 from uav_mission_planner.model.periods import Period
+from uav_mission_planner.operations import doubts
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.sizing.needs import Means, Needs
@@ -153,6 +154,17 @@ def test_the_least_fleet_for_a_post_is_that_of_the_arithmetic():
         1,
     )
     assert Needs(post(1, 1, aircraft=1), quick_plan).least(beyond_the_given=False) == arithmetic
+
+
+def test_a_mission_without_an_end_needs_a_charger_however_little_it_flies():
+    near = replace(flood(duration=None, aircraft=1), targets=(Target("dam", 99, 0, max_gap=HOUR),))
+    assert Needs(near, quick_plan).least(beyond_the_given=False) == Means(1, 1, 1, 1)
+
+
+def test_a_charge_time_that_lacks_its_unit_is_doubted():
+    assert doubts(flood()) == []
+    (doubt,) = doubts(replace(flood(), types={"quad": replace(BIG, charge_time=60)}))
+    assert "is only 60 s" in doubt
 
 
 def test_a_watch_with_a_gap_leaves_the_other_sorties_to_the_other_targets():

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate, barred_from_end
 from uav_mission_planner.checking.checker import check
+from uav_mission_planner.model.events import ChargerFault, Event
 from uav_mission_planner.model.mission import Target, Vehicle
 from uav_mission_planner.model.tasks import Demand, Payload
 from uav_mission_planner.planners.errors import InfeasibleError
@@ -79,6 +80,16 @@ def test_in_flight_batteries_go_round_by_name():
         "put quad-2 in a; it should hold 100%",
         "put quad-1 in a; it should hold 100%",
     ]
+
+
+def test_a_battery_that_turns_out_too_empty_goes_back_to_its_charger():
+    far = [Target(name, x, 0, value=10) for name, x in (("east", 1500), ("west", -1500))]
+    mission = mission_of("collect", [station("base")], [Vehicle("a", QUAD, "base")], far)
+    mission = replace(with_sorties(mission, 2, spares=0, chargers=1), duration=3000.0)
+    script = [Event(1, ChargerFault("base", 0.5))]
+    report = Simulation(mission, script).run()
+    assert {each.code for each in report.findings} == {"battery_low"}
+    assert (report.completed, report.objective.value) == (True, 20)
 
 
 @settings(max_examples=30)

@@ -20,7 +20,8 @@ _NO_FLEET = (
 
 def show_missed(missed: Sequence[MissedGap]) -> None:
     for name, longest, most in missed[:_MOST_SHOWN]:
-        text = f"it goes unseen for {longest / 60:.1f} min, and may for {most / 60:.3g} min"
+        limit = f"{most:g} s" if most < 60 else f"{most / 60:.3g} min"
+        text = f"it goes unseen for {longest / 60:.1f} min, and may for {limit}"
         say(f"The max_gap of {name} is not kept: {text}.")
     if more := missed[_MOST_SHOWN:]:
         say(f"Nor is that of {counted(len(more), 'more target')}.")

@@ -147,6 +147,13 @@ class Event:
     change: Update | Fault | Command
 
 
+def from_now_on(update: Update, mission: Mission, now: float) -> Update:
+    """An end in the past would strike from the report whatever has gone wrong since."""
+    if isinstance(update, EndAt):
+        return EndAt(max(update.time, min(now, mission.duration or now)))
+    return update
+
+
 def updated(mission: Mission, update: Update) -> Mission:
     """The mission after `update`. A repeat gives an equal mission, except for added batteries."""
     match update:

@@ -145,6 +145,7 @@ class World:
 
     def learn(self, update: events.Update) -> None:
         """Takes in an update, scripted or from elsewhere, so that it counts in the report."""
+        update = events.from_now_on(update, self.truth.mission, self.mission_time)
         try:
             mission = admitted(self.truth.mission, update, self._allocations)
         except events.RefusedError:

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, PlanChange
@@ -14,13 +15,20 @@ _NOT_WORTH_IT = "changing the sorties under way for it would not pay"
 _MAY_WAIT = ("outbid", "sensor")  # of the reasons that `collect` gives
 _QUIET_FOR = 15.0, 240.0  # s after a warning; it doubles for as long as there are more
 _MOST_NAMED, _MOST_REASONS = 5, 3
+_MUCH_WORSE = 1.5
+_SHORT_GAP = 60.0  # s
+
+
+class _ToldGap(NamedTuple):
+    at: float
+    length: float
 
 
 class Announcer:
     def __init__(self, fleet: FleetState, outbox: Outbox) -> None:
         self._fleet, self._outbox = fleet, outbox
         self._told: set[str] = set()
-        self._gaps: dict[str, float] = {}
+        self._gaps: dict[str, _ToldGap] = {}
         self._news: list[Unserved] = []
         self._untold: Sequence[Unserved] = ()
         self._quiet_until, self._quiet_for = -math.inf, _QUIET_FOR[0]
@@ -57,7 +65,7 @@ class Announcer:
         self.catch_up(at_once=not any(uav.on_sortie or uav.queue for uav in self._fleet))
 
     def tell_of_gaps(self, missed: Iterable[MissedGap]) -> None:
-        """Of each target once, until a plan keeps its gap again. Plans aim at a shorter one."""
+        """Of each target once, until its gap is kept or much worse. Plans aim at a shorter one."""
         fleet, watched = self._fleet, self._fleet.clock.watched
         targets = fleet.mission.target_by_id
         over = (each for each in missed if each.target in targets)
@@ -65,10 +73,13 @@ class Announcer:
             e.target: e.longest_gap for e in over if e.longest_gap > targets[e.target].max_gap
         }
         self._gaps = {
-            n: at for n, at in self._gaps.items() if n in longest or watched < at + _QUIET_FOR[1]
+            name: told
+            for name, told in self._gaps.items()
+            if (name in longest or watched < told.at + _QUIET_FOR[1])
+            and longest.get(name, 0.0) < _MUCH_WORSE * max(told.length, _SHORT_GAP)
         }
         if news := [name for name in longest if name not in self._gaps]:
-            self._gaps |= dict.fromkeys(news, watched)
+            self._gaps |= {name: _ToldGap(watched, longest[name]) for name in news}
             worst = max(longest[name] for name in news) / 60
             text = f"the max_gap of {listed(news, _MOST_NAMED)} cannot be kept"
             self._outbox.tell(f"{text}: the plan leaves up to {worst:.1f} min", Level.WARNING)

@@ -15,6 +15,7 @@ from uav_mission_planner.model.fleet import Order
 _LAUNCH_AHEAD = 1.0  # s
 _RETRY_AFTER = 3.0  # s
 _NEXT_PART_AHEAD = 20.0  # s
+_AS_GOOD_AS_FULL, _FULLER = 0.9, 0.05
 
 
 class Supervisor:
@@ -31,6 +32,7 @@ class Supervisor:
         self._hindered_since: dict[str, float] = {}
         self._quiet_until: dict[str, float] = {}
         self._given_up: set[str] = set()
+        self._sent_back_with: dict[tuple[str, int], float] = {}
 
     def watch(self, uav: Aircraft) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched
@@ -58,6 +60,10 @@ class Supervisor:
                 self._ask_for_plan(uav, f"{uav.id} {news}")
         elif uav.on_sortie:
             self._watch_sortie(uav)
+        elif self._is_idle_for_want_of_charge(uav):
+            self._sent_back_with[uav.id, uav.sorties_done] = uav.charge
+            uav.await_swap()
+            self._replans.ask(f"{uav.id} needs a fuller battery")
         elif not self.is_due(uav):
             return
         elif not uav.state.permit.is_granted:
@@ -82,6 +88,16 @@ class Supervisor:
         if not has_work or uav.telemetry.armed or not fleet.has_a_further_sortie(uav):
             return False
         return not fleet.mission.is_rostered or fleet.next_swap(uav) is not None
+
+    def _is_idle_for_want_of_charge(self, uav: Aircraft) -> bool:
+        """Before a further sortie, for as long as each try brings a fuller battery."""
+        fleet = self._fleet
+        if uav.queue or uav.state.swap_at or uav.charge >= _AS_GOOD_AS_FULL:
+            return False
+        if uav.charge < self._sent_back_with.get((uav.id, uav.sorties_done), -1.0) + _FULLER:
+            return False
+        has_work = uav.sorties_done > 0 and uav.station is not None and fleet.plan.leaves_work
+        return has_work and fleet.mission.has_chargers and fleet.next_swap(uav) is not None
 
     def _watch_absence(self, uav: Aircraft, hindrance: str) -> None:
         fleet, watched = self._fleet, self._fleet.clock.watched

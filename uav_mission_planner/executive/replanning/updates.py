@@ -24,6 +24,7 @@ class Updates:
             return True
         if isinstance(update, events.RemoveNoFly) and update.id in self._removed_zones:
             return True
+        update = events.from_now_on(update, fleet.mission, fleet.now)
         try:
             mission = admitted(fleet.mission, update, fleet.deconfliction.allocations)
         except RefusedError as refusal:

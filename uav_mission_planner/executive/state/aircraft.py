@@ -267,6 +267,10 @@ class Aircraft:
         self.used_before += max(0.0, self.charge_at_take_off - self.charge)
         self.sorties_done, self.has_flown = self.sorties_done + 1, False
         self.may_be_refitted = bool(self.travel.mission.payloads)
+        self.await_swap()
+
+    def await_swap(self) -> None:
+        """Where it stands, for a battery that is still to be booked."""
         self.booking = None
         self.state.reserve_spare(self.station)
 

@@ -213,7 +213,9 @@ def _booked_swaps(mission: Mission, plan: Plan, station: Station) -> Iterator[st
     yield "<h3>Batteries</h3>"
     yield _paragraph(f"Label them: {', '.join(names)}.")
     if station.chargers:
-        yield _paragraph("Charge them in the order in which they come off, each until it is full.")
+        yield _paragraph(
+            "Charge them in the order in which they come off, each until it is full or is needed."
+        )
     jobs = []
     for vehicle in plan.vehicles:
         old = on_board[vehicle.id]

@@ -49,7 +49,9 @@ class Needs:
     def least(self, *, beyond_the_given: bool) -> Means | None:
         """Aircraft count most, then batteries, then chargers. None if no such fleet will do."""
         given = self.given
-        floor = given if beyond_the_given else Means(1, 1, 0, given.crew)
+        # Without a charger, a mission that has no end would end with its batteries.
+        fewest = Means(1, 1, int(self._mission.is_endless and given.chargers > 0), given.crew)
+        floor = given if beyond_the_given else fewest
         fleet_sizes = range(floor.aircraft, given.aircraft + _MORE_AIRCRAFT + 1)
         crew = given.crew
         if not self._keeps_gaps(self._ample(fleet_sizes[-1], crew)):
