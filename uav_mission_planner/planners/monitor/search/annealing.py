@@ -38,6 +38,8 @@ _TRIES = {  # for each visit, and at most
     Effort.BACKGROUND: (3000, 3e6),
     Effort.FULL: (200_000, 2e7),
 }
+_FEWEST_TRIES_A_VISIT, _MOST_TRIES = 1e4, 6e7  # at full effort, in a long plan
+_FEW_POINTS, _MORE_FOR_FEW_POINTS = 10, 2.5
 _PARTS_UNTIMED = 4
 _VISITS_IN_A_PART = 2  # to each point, beyond which parts are cut in time
 _SORTIES_A_PART = 5  # at least; visits cannot move between parts
@@ -46,13 +48,15 @@ _SORTIES_A_PART = 5  # at least; visits cannot move between parts
 class DividedBudget(Budget):
     """Counted in tries, and shared among the parts of a schedule."""
 
-    def __init__(self, request: Request, visits: int, fewest: int = 1) -> None:
+    def __init__(self, request: Request, points: int, visits: int, fewest: int = 1) -> None:
         """It is that of the `fewest` visits, at least."""
         per_visit, most = _TRIES[request.effort]
-        tries, is_timed = (
-            min(per_visit * max(1, fewest, visits), most),
-            request.effort.is_timed(request.deadline),
-        )
+        tries = min(per_visit * max(1, fewest, visits), most)
+        if request.effort is Effort.FULL:
+            # Runs on a few points differ widely, so it takes more of them to come by a good one.
+            tries *= _MORE_FOR_FEW_POINTS if points <= _FEW_POINTS else 1
+            tries = max(tries, min(_FEWEST_TRIES_A_VISIT * visits, _MOST_TRIES))
+        is_timed = request.effort.is_timed(request.deadline)
         super().__init__(
             request.time_left, tries, _TRIES_A_SECOND, is_timed=is_timed, threads=request.threads
         )

@@ -50,7 +50,9 @@ class Search:
         self._is_warm = any(self._request.situation.intended.values())
         self._first = self._starts.intended() if self._is_warm else self._starts.greedy()
         fewest = _VISITS_A_ROSTER_IS_WORTH if self._starts.rosters else 0
-        self._budget = DividedBudget(self._request, len(self._first.visits), fewest)
+        self._budget = DividedBudget(
+            self._request, len(problem.seen), len(self._first.visits), fewest
+        )
         self._annealer = Annealer(problem, self._budget, self._request.seed)
         self._best = self._annealer.settled(self._first)
         self._cooling = REWORK if self._is_warm else REBUILD
