@@ -92,7 +92,8 @@ byId("extend").onclick = () => {
   ask("Fly for one more hour?", ["A vehicle that has its go may take off again."], "Extend", extend);
 };
 byId("end").onclick = () => {
-  const end = () => endAt(Math.max(1, status().time), "End");
+  // The time shown is rounded, and one in the past counts as now.
+  const end = () => endAt(Math.max(1, status().time - 1), "End");
   ask("End the mission?", ["Every vehicle comes home, and no further sortie is planned."], "End it", end);
 };
 byId("question-no").onclick = () => (question.hidden = true);

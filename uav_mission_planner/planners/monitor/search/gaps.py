@@ -78,7 +78,7 @@ def _diverted(
     sorties, route = schedule.sorties, routes[s]
     sortie, first = sorties[s], sorties["size"][:s].sum()
     times = found.times[first : first + len(route)]
-    way = all_times_from(problem.legs.matrix, sortie["vehicle_class"], p)[1][route]
+    way = all_times_from(problem.legs.matrix, int(sortie["vehicle_class"]), p)[1][route]
     way += sortie["service"]
     can_wait = landing <= sortie["start"] + sortie["battery"]
     before = route[(times + way <= time) & can_wait]
