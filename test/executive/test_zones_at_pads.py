@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import pytest
 from builders import QUAD, box, small_monitor, station
 from desk import Desk
 
@@ -61,3 +62,13 @@ def test_cut_off_from_every_station_it_still_leaves_the_zone_before_it_lands():
     desk.all_down()
     assert body.y < -230
     assert desk.told("can reach no station")
+
+
+@pytest.mark.parametrize(("room", "lands_at"), [(0.5, "east"), (2.4, "east"), (3.0, "west")])
+def test_a_pad_at_the_very_edge_of_a_zone_is_not_landed_on(room, lands_at):
+    desk = Desk(crowded(station("west"), station("east", 400), count=1)).airborne()
+    desk.run(20)
+    assert desk.tell(events.AddNoFly(Zone("crane", ((0, 60 + room),), 60)))
+    desk.say("recall")
+    desk.all_down()
+    assert desk.told(f"a landed at {lands_at}")

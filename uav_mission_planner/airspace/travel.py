@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.model.cooperation import ProfileName
 from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
 from uav_mission_planner.vehicle.energy import energy_of
@@ -138,11 +139,18 @@ class Travel:
         ways = ((self.time_to_land(start, each), each) for each in self.final_stations())
         return min(ways, default=(math.inf, self.mission.stations[0].id))
 
+    def is_barred(self, pad: XY) -> bool:
+        """Whether to land or take off there could take it where it may not be."""
+        if self.airspace.is_free(pad):
+            return False
+        zones = self.mission.no_fly
+        return self.airspace.is_forbidden(pad) or any(covers_pad(zone, pad) for zone in zones)
+
     def _has_usable_pad(self, station: str) -> bool:
         """False once a no-fly zone has come to cover it."""
         if station not in self._usable_pads:
             pad = None if self.allocation.grounded else self.allocation.pads.get(station)
-            self._usable_pads[station] = pad is not None and not self.airspace.is_forbidden(pad)
+            self._usable_pads[station] = pad is not None and not self.is_barred(pad)
         return self._usable_pads[station]
 
     def _height_over(self, station: str) -> float:

@@ -72,6 +72,11 @@ def distance_to(zone: Zone, place: XY) -> float:
     return float(core(zone).distance(shapely.Point(place))) - zone.radius
 
 
+def covers_pad(zone: Zone, pad: XY) -> bool:
+    """Or all but. Only half the margin is needed, as a vehicle cuts no corner over its pad."""
+    return distance_to(zone, pad) <= MARGIN / 2
+
+
 def depth_in(zone: Zone, place: XY) -> float:
     """How far `place` is from being clear of the zone, with the margin."""
     away = distance_to(zone, place)

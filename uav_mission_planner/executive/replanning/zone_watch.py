@@ -11,7 +11,7 @@ from datetime import datetime, timezone
 
 import shapely
 
-from uav_mission_planner.airspace.zones import core, distance_to
+from uav_mission_planner.airspace.zones import core, covers_pad
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
@@ -71,7 +71,7 @@ class ZoneWatch:
         mission, before, self._covered = self._fleet.mission, self._covered, {}
         for station in mission.stations:
             pads = [pad for uav in self._fleet if (pad := uav.allocation.pads.get(station.id))]
-            over = (z.id for z in mission.no_fly if any(distance_to(z, at) <= 0 for at in pads))
+            over = (z.id for z in mission.no_fly if any(covers_pad(z, at) for at in pads))
             if zone := next(over, None):
                 self._covered[station.id] = zone
             if zone and station.id not in before:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import TimedRoute, Travel
-from uav_mission_planner.airspace.zones import distance_to
+from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.checking.checker import way_home_faults
 from uav_mission_planner.executive.estimation.wind import Winds
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
@@ -74,9 +74,7 @@ class Homing:
         """To come down on a pad that is in a zone clears that sooner than to climb and fly out."""
         travel, place = self._uav.travel, self._live.end_of(kept)[0]
         for station, pad in travel.allocation.pads.items():
-            if _is_in_corridor(place, Point(*pad, travel.layer)) and travel.airspace.is_forbidden(
-                pad
-            ):
+            if _is_in_corridor(place, Point(*pad, travel.layer)) and travel.is_barred(pad):
                 return station
         return None
 
@@ -167,7 +165,7 @@ class Homing:
         travel, least = self._uav.travel, self._fleet.margins.last_resort + _ALL_BUT_EMPTY
         if travel.is_windbound or not travel.mission.no_fly or any(w.charge >= least for w in ways):
             return False
-        return not ways or any(map(travel.airspace.is_forbidden, travel.allocation.pads.values()))
+        return not ways or any(map(travel.is_barred, travel.allocation.pads.values()))
 
     def _waiting_outside(self, kept: list[Leg]) -> list[Leg]:
         """As near to a station as the zones allow, and down there when its charge says so.
@@ -179,7 +177,7 @@ class Homing:
         legs = live.levelled(kept)
         place, time = live.end_of(legs)
         clear = corridors.travel_clear_of(travel, self._corridors, place.xy, place.xy)
-        barred = [name for name, at in pads.items() if travel.airspace.is_forbidden(at.xy)]
+        barred = [name for name, at in pads.items() if travel.is_barred(at.xy)]
         spots = (waiting_place(clear, name, self._fleet.zones.low) for name in barred or pads)
         ways = [(clear.leg(place, spot), spot) for spot in spots if spot]
         way, spot = min(ways, key=lambda each: each[0].time, default=(TimedRoute(math.inf), place))
@@ -204,7 +202,7 @@ class Homing:
     def _wait_for(self, pad: Point, legs: list[Leg]) -> float:
         """Until the zones over `pad` are known to end, if its reserve lasts for that; else 0."""
         fleet, uav, spot = self._fleet, self._uav, legs[-1].place.xy
-        over = (zone for zone in fleet.mission.no_fly if distance_to(zone, pad.xy) <= 0)
+        over = (zone for zone in fleet.mission.no_fly if covers_pad(zone, pad.xy))
         ends = max((fleet.zones.ends.get(zone, math.inf) for zone in over), default=math.inf)
         hold = ends + self._live.lead + _MAY_BE_EARLY - self._live.end_of(legs[:-1])[1]
         way_in = math.dist(spot, pad.xy) / uav.vehicle.type.speed

@@ -157,7 +157,7 @@ class LiveSortie:
             return (
                 leg.action == WaypointAction.LAND
                 and leg is not self.uav.legs[0]
-                and (self._travel.airspace.is_forbidden(leg.place.xy))
+                and self._travel.is_barred(leg.place.xy)
             )
         start, airspace = leg.point_at(done).xy, self._travel.airspace
         if airspace.is_clear(start, leg.place.xy):

@@ -122,7 +122,7 @@ def hindrance(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
 
 def stands_in_a_zone(uav: Aircraft) -> bool:
     station, travel = uav.station, uav.travel
-    return station is not None and travel.airspace.is_forbidden(travel.above_pad(station).xy)
+    return station is not None and travel.is_barred(travel.above_pad(station).xy)
 
 
 def why_no_go(uav: Aircraft) -> str | None:
