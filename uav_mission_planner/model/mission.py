@@ -13,6 +13,7 @@ from uav_mission_planner.model.cooperation import FULL_LEVEL, Dependency, Profil
 from uav_mission_planner.model.kinds import KINDS, Kind
 from uav_mission_planner.model.periods import ALL_THE_TIME, Period
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
+from uav_mission_planner.model.terrain import Terrain
 
 XY = tuple[float, float]
 
@@ -279,6 +280,8 @@ class Mission:
     """Counts the changes to `no_fly`, so that a leg can say which zones it was checked against."""
     files: tuple[Path, ...] = field(default=(), compare=False)
     """Those that its `file` keys named, which no command may write over."""
+    terrain: Terrain | None = None
+    """With it, floors, ceilings and layers are above the ground. A `Point` never is."""
 
     def __post_init__(self) -> None:
         vehicles = tuple(
@@ -337,6 +340,15 @@ class Mission:
         return self.with_zones(
             (z for z in zones if z.id in closed), (z for z in zones if z.id not in closed)
         )
+
+    def altitude(self, place: XY, alt: float) -> float:
+        """Above the origin, of the `alt` of a target, a location or a sensor."""
+        return alt + self.terrain.ground(place) if self.terrain and self.terrain.is_model else alt
+
+    def pad_at(self, station: str, place: XY) -> Point:
+        """On the ground. Without a model of that, a station's pads are level with it."""
+        ground = self.terrain.ground(place) if self.terrain else math.nan
+        return Point(*place, self.station_by_id[station].place.alt if math.isnan(ground) else ground)
 
     def heights_of(self, zone: Zone) -> tuple[float, float]:
         """Above the origin. The ground may be as low, or as high, as any station."""

@@ -34,6 +34,14 @@ class Step(NamedTuple):
     """The one that a booked swap puts in. It holds at least `charge`."""
     unloads_at: float | None = None
     """When the old battery joins the queue for a charger, if that is before the swap's `start`."""
+    via_alts: tuple[float, ...] | None = None
+    """Over terrain: the height of each of `via`. The leg is straight from each to the next."""
+
+    def waypoints(self) -> list[Point]:
+        """Of a leg that has `via_alts`, its end included."""
+        assert self.via_alts is not None
+        assert self.place is not None
+        return [*(Point(*xy, z) for xy, z in zip(self.via, self.via_alts, strict=True)), self.place]
 
 
 @dataclass(frozen=True)

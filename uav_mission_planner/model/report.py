@@ -109,3 +109,6 @@ class Report:
     findings: Sequence[Finding] = ()
     longest_gaps: Mapping[str, float] | None = None
     """By target, the longest time unseen, for the kinds that revisit."""
+    min_clearance: float | None = None
+    """With an elevation model: the least height above the ground, away from pads and landings."""
+    ground_contacts: int | None = None
