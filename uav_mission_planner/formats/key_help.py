@@ -8,6 +8,8 @@ FILE_HELP = (
     "from the mission's folder. The row's other keys are their defaults"
 )
 
+_ALT = "Height above the origin, or with `terrain` above the ground; not above sea level"
+
 _HELP: dict[type[Row], dict[str, str]] = {
     rows.MissionRow: {
         "version": "Of the file format",
@@ -15,6 +17,8 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "kind": "monitor keeps pictures fresh, surveil watches with limited sensors, collect "
         "earns the most in one sortie, and cooperate does tasks that depend on each other",
         "origin": "Where x, y and alt are 0. Default: the first station",
+        "terrain": "An elevation model. With it, heights are above the ground below. "
+        "Default: flat ground",
         "starts": "The date and time of the start, for zones that have dates. Default: now",
         "duration": "The horizon",
         "idealised": "The papers' world, with no overheads, reserve or separation. "
@@ -36,7 +40,24 @@ _HELP: dict[type[Row], dict[str, str]] = {
     rows.OriginRow: {
         "lat": "Latitude, WGS 84",
         "lon": "Longitude, WGS 84",
-        "alt": "Height above sea level. Default: 0",
+        "alt": "Height above sea level. Default: 0, or with `terrain` the ground's",
+    },
+    rows.TerrainRow: {
+        "file": "A GeoTIFF, .hgt or .hgt.zip file, a list of them, or a folder of them; "
+        "from the mission's folder",
+        "datum": "What its heights are above; the geoid is sea level. Default: geoid",
+        "unit": "Of its heights. Default: as the file says, or else m",
+        "margin": "How far round the stations and targets it is read and flown over. Default: 2 km",
+        "grid": "The ground as it was read, which a recorded mission has in place of `file`",
+    },
+    rows.GridRow: {
+        "west": "The x of the first cell's centre",
+        "south": "The y of the first cell's centre",
+        "cell": "The side of a cell",
+        "rows": "From south to north",
+        "columns": "From west to east",
+        "above_sea_level": "False if the model's datum could not be converted",
+        "heights": "The highest and the lowest ground in each cell, packed",
     },
     rows.GroundRow: {
         "x": "East of the origin",
@@ -44,12 +65,12 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "lat": "Latitude, WGS 84",
         "lon": "Longitude, WGS 84",
     },
-    rows.PlaceRow: {"alt": "Height above the origin, not above sea level"},
+    rows.PlaceRow: {"alt": _ALT},
     rows.SafetyRow: {
         "reserve": "The charge left at every landing. Default: 20 %",
         "horizontal_separation": "Between vehicles. Default: 10 m",
         "vertical_separation": "Between height layers. Default: 5 m",
-        "max_height": "Above the origin. Default: 120 m",
+        "max_height": "Above the ground. Default: 120 m",
     },
     rows.WindRow: {"speed": "Of the wind", "from": "Where it blows from"},
     rows.ProfileRow: {"speed": "Through the air", "fuel_per_km": "In the unit of `fuel`"},
@@ -135,7 +156,7 @@ _HELP: dict[type[Row], dict[str, str]] = {
     rows.LocationRow: {"value": "Earned from here: a number, or one for each vehicle type"},
     rows.TargetKeysRow: {
         "id": "Its name",
-        "alt": "Height above the origin, not above sea level",
+        "alt": _ALT,
         "priority": "How much it matters. Default: 1",
         "last_seen": "How long before the start. Default: 0",
         "dwell": "The length of one visit. Default: 60 s, or 0 in collect",

@@ -11,7 +11,7 @@ from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.zones import lasting
 from uav_mission_planner.formats import cooperation, fleet
 from uav_mission_planner.formats.document import Spot, read_document
-from uav_mission_planner.formats.errors import Complaints, InputError, quoted
+from uav_mission_planner.formats.errors import Complaints, quoted
 from uav_mission_planner.formats.mission_rows import (
     KINDS,
     MAX_TARGETS,
@@ -22,6 +22,7 @@ from uav_mission_planner.formats.mission_rows import (
 )
 from uav_mission_planner.formats.moments import present_date
 from uav_mission_planner.formats.places import build_zone, check_degrees, locate, outline
+from uav_mission_planner.formats.site import Site, opened_site
 from uav_mission_planner.formats.targets import build_area, build_target
 from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
 from uav_mission_planner.formats.type_file import with_type_files
@@ -41,7 +42,8 @@ from uav_mission_planner.model.tasks import Payload
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
 _OUT_AND_BACK = 0.75  # of the range; in still air it would be a half
-_FROM_FILES = ("targets", "areas", "no_fly", "fence")
+_LIMITS = ("no_fly", "fence")
+_FROM_FILES = ("targets", "areas", *_LIMITS)
 _NEEDED = "a mission needs `kind`, `vehicle_types`, `stations`, `vehicles` and `targets`"
 
 RowT = TypeVar("RowT")
@@ -69,24 +71,41 @@ def mission_from(data: object, at: Spot, folder: Path | None) -> Mission:
     check_version(data, at)
     data = {key: value for key, value in data.items() if key != "$schema"}
     data, types = with_type_files(data, at, folder) if folder else (data, [])
-    if folder is None or not _file_keys(data):
+    if data.get("terrain") is None and not (folder and _file_keys(data)):
         return replace(_build(data, at), files=tuple(types))
+    own = _row_without(_FROM_FILES, data, at)
+    with opened_site(own, origin := _origin(own, at), folder, at) as site:
+        if folder and _file_keys(data):
+            mission = _with_files(data, at, folder, own, site)
+        else:
+            assert site is not None
+            site.survey(_row_without(_LIMITS, data, at), *_reach(own, origin, at))
+            mission = _build(data, at, site)
+    return replace(mission, files=(*types, *mission.files, *(site.files if site else ())))
+
+
+def _with_files(
+    data: dict[str, Any], at: Spot, folder: Path, own: MissionRow, site: Site | None
+) -> Mission:
     # Few missions need the readers, which take a while to load.
     from uav_mission_planner.formats.field.file_rows import FileRows
     from uav_mission_planner.formats.field.limits import Reach
 
-    own = validate(
-        MissionRow, {k: v for k, v in data.items() if k not in _FROM_FILES}, at, _kind(data)
-    )
-    elevation = (own.origin.alt or None) if own.origin else None
     origin = _origin(own, at)
-    files = FileRows(folder, own.kind, origin, elevation, Reach(*_reach(own, origin, at)))
-    expanded = files.expanded(data, at)
-    named = (folder.absolute() / name.strip() for name in _file_keys(data) if isinstance(name, str))
-    try:
-        return replace(_build(*expanded), files=(*types, *named))
-    except InputError as error:
-        raise files.as_written(error) from None
+    reach = Reach(*_reach(own, origin, at))
+    files = FileRows(folder, own.kind, origin, reach, site)
+    named = [folder.absolute() / name.strip() for name in _file_keys(data) if isinstance(name, str)]
+    with_sights = files.with_sights(data, at)
+    if site:
+        with files.as_written():
+            site.survey(_row_without(_LIMITS, *with_sights), *reach)
+    expanded = files.with_limits(with_sights[0], at)
+    with files.as_written():
+        return replace(_build(*expanded, site), files=tuple(named))
+
+
+def _row_without(keys: Sequence[str], data: dict[str, Any], at: Spot) -> MissionRow:
+    return validate(MissionRow, {k: v for k, v in data.items() if k not in keys}, at, _kind(data))
 
 
 def _reach(row: MissionRow, origin: Origin | None, at: Spot) -> tuple[list[XY], float]:
@@ -110,8 +129,9 @@ def _file_keys(data: dict[str, Any]) -> list[object]:
     return [row["file"] for row in rows if isinstance(row, dict) and "file" in row]
 
 
-def _build(data: dict[str, Any], at: Spot) -> Mission:
+def _build(data: dict[str, Any], at: Spot, site: Site | None = None) -> Mission:
     mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data)), at).build()
+    mission = site.under(mission) if site else mission
     _check_room_to_fly(mission, at)
     _check_layers(mission, at)
     check_fixed_payloads(mission, at / "vehicles")

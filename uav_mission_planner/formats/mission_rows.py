@@ -58,6 +58,26 @@ class PlaceRow(GroundRow):
 Polygon = Annotated[list[PlaceRow], Field(max_length=MAX_ROWS)]
 
 
+class GridRow(Row):
+    west: values.GridEdge
+    south: values.GridEdge
+    cell: values.Size
+    rows: values.UnitCount
+    columns: values.UnitCount
+    above_sea_level: values.Flag = True
+    heights: values.Packed
+
+
+class TerrainRow(Row):
+    example = "{file: hills.tif}"
+
+    file: Defaulted[values.Paths] = None
+    datum: Annotated[str, one_of("geoid", "ellipsoid")] = "geoid"
+    unit: Defaulted[Annotated[str, one_of("m", "ft")]] = None
+    margin: values.Margin = 2000.0
+    grid: Defaulted[GridRow] = None
+
+
 class SafetyRow(Row):
     example = "{reserve: 20 %, max_height: 120 m}"
 
@@ -297,6 +317,7 @@ class MissionRow(Row):
     name: values.FreeText = ""
     kind: Annotated[str, one_of(*KINDS)]
     origin: OriginRow | None = None
+    terrain: Defaulted[TerrainRow] = None
     starts: values.Date | None = None
     duration: values.Duration | None = None
     idealised: values.Flag = False

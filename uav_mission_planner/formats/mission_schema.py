@@ -135,6 +135,8 @@ def _needs(row: type[Row], required: list[str], properties: Schema) -> Schema:
     choices: Sequence[Sequence[str]] = ()
     if row is rows.VehicleTypeRow:
         required, choices = [], (required, ("profiles",))
+    elif row is rows.TerrainRow:
+        choices = (("file",), ("grid",))
     elif row is rows.AreaRow:
         choices = (("spacing",), ("footprint",))
     elif issubclass(row, rows.GroundRow):

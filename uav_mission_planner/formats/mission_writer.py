@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, fields
 from functools import lru_cache
 from typing import Any
@@ -11,6 +11,7 @@ import yaml
 
 from uav_mission_planner.formats.moments import written
 from uav_mission_planner.formats.syntax import CURLY_QUOTED
+from uav_mission_planner.formats.terrain_text import grid_row, packed_heights
 from uav_mission_planner.formats.validation import VERSION
 from uav_mission_planner.model.cooperation import Weights
 from uav_mission_planner.model.mission import (
@@ -27,6 +28,7 @@ from uav_mission_planner.model.mission import (
 )
 from uav_mission_planner.model.periods import DAYS
 from uav_mission_planner.model.tasks import Location, Window
+from uav_mission_planner.model.terrain import Terrain
 
 _TARGET_FIELDS = {
     "monitor": ("alt", "priority", "last_seen", "max_gap"),
@@ -36,9 +38,10 @@ _TARGET_FIELDS = {
 }
 
 
-def mission_to_yaml(mission: Mission) -> str:
+def mission_to_yaml(mission: Mission, pack: Callable[[Terrain], str] = packed_heights) -> str:
     """One row a line. Areas have become targets by now, and every place is x and y."""
     wind = mission.wind
+    model = mission.terrain if mission.terrain and mission.terrain.is_model else None
     settings = {
         "version": VERSION,
         "name": mission.name or None,
@@ -64,7 +67,7 @@ def mission_to_yaml(mission: Mission) -> str:
             lines += [f"{key}:", *(f"  {_flow(n)}: {_flow(row)}" for n, row in by_name.items())]
     tables: dict[str, Sequence[object]] = {
         "stations": [_station_row(station) for station in mission.stations],
-        "vehicles": [_vehicle_row(vehicle) for vehicle in mission.vehicles],
+        "vehicles": [_vehicle_row(vehicle, model) for vehicle in mission.vehicles],
         "targets": [target_row(target, mission.kind) for target in mission.targets],
         "no_fly": [zone_row(zone) for zone in mission.zones],
         "dependencies": [list(each) for each in mission.dependencies],
@@ -72,6 +75,10 @@ def mission_to_yaml(mission: Mission) -> str:
     for key, rows in tables.items():
         if rows:
             lines += [f"{key}:", *(f"  - {_flow(row)}" for row in rows)]
+    if model:
+        lines += ["terrain:", "  grid:"]
+        lines += (f"    {key}: {_flow(value)}" for key, value in grid_row(model).items())
+        lines.append(f'    heights: "{pack(model)}"')
     return "\n".join(lines) + "\n"
 
 
@@ -160,11 +167,23 @@ def _station_row(station: Station) -> dict[str, Any]:
     return {key: value for key, value in row.items() if value or key in ("x", "y")}
 
 
-def _vehicle_row(vehicle: Vehicle) -> dict[str, Any]:
+def _start_row(start: Point, model: Terrain | None) -> dict[str, float]:
+    if model is None:
+        return start._asdict()
+    ground = model.ground(start.xy)
+    # The height as it was typed is the one that is sure to give the same sum again.
+    typed = round(start.alt - ground, 9)
+    return start._replace(
+        alt=typed if typed + ground == start.alt else start.alt - ground
+    )._asdict()
+
+
+def _vehicle_row(vehicle: Vehicle, model: Terrain | None) -> dict[str, Any]:
+    start = vehicle.start
     row = {
         "id": vehicle.id,
         "type": vehicle.type.name,
-        "start": vehicle.start._asdict() if isinstance(vehicle.start, Point) else vehicle.start,
+        "start": _start_row(start, model) if isinstance(start, Point) else start,
         **_changed(
             vehicle,
             (

@@ -167,7 +167,7 @@ def _step_row(step: Step) -> dict[str, Any]:
         "start": step.start,
         "end": step.end,
         "place": step.place and step.place._asdict(),
-        "via": [{"x": x, "y": y} for x, y in step.via] or None,
+        "via": _via_rows(step),
         "layer": step.layer,
         "profile": step.profile,
         "location": step.location,
@@ -178,6 +178,13 @@ def _step_row(step: Step) -> dict[str, Any]:
         "charge": step.charge,
     }
     return {key: value for key, value in row.items() if value is not None}
+
+
+def _via_rows(step: Step) -> list[dict[str, float]] | None:
+    """Over terrain even an empty list is written, as it says that the leg is straight."""
+    if step.via_alts is None:
+        return [{"x": x, "y": y} for x, y in step.via] or None
+    return [Point(*xy, alt)._asdict() for xy, alt in zip(step.via, step.via_alts, strict=True)]
 
 
 def read_plan(path: Path, mission: Mission) -> Plan:
@@ -237,4 +244,16 @@ def _step(row: _StepRow, mission: Mission, at: Spot) -> Step:
         profile=row.profile,
         battery=row.battery,
         unloads_at=row.unloads_at,
+        via_alts=_via_alts(row, mission, at / "via"),
     )
+
+
+def _via_alts(row: _StepRow, mission: Mission, at: Spot) -> tuple[float, ...] | None:
+    """A flat mission's legs are level, whatever heights another program gave their corners."""
+    alts = tuple(corner.alt for corner in row.via if corner.alt is not None)
+    if mission.terrain is None or "via" not in row.model_fields_set or (row.via and not alts):
+        return None
+    if len(alts) < len(row.via):
+        index = next(n for n, corner in enumerate(row.via) if corner.alt is None)
+        raise (at / index / "alt").error("is missing; give every corner of a leg its height")
+    return alts

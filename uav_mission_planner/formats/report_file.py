@@ -28,6 +28,11 @@ def report_to_json(report: Report) -> str:
     }
     if report.longest_gaps is not None:
         data["longest_gaps"] = dict(report.longest_gaps)
+    over_terrain = {
+        "min_clearance": report.min_clearance,
+        "ground_contacts": report.ground_contacts,
+    }
+    data |= {key: value for key, value in over_terrain.items() if value is not None}
     if report.pictures:
         data["pictures"] = [picture._asdict() for picture in report.pictures]
     if report.tasks is not None:

@@ -139,6 +139,8 @@ class _ReportRow(_Part):
     pictures: list[_PictureRow] = Field(default_factory=list)
     findings: list[_FindingRow] = Field(default_factory=list)
     longest_gaps: dict[Name, _Number] | None = None
+    min_clearance: _Number | None = None
+    ground_contacts: VisitCount | None = None
 
 
 def read_plan_or_report(path: Path, mission: Mission) -> Plan | Report:
@@ -201,6 +203,8 @@ def _report(data: dict[str, Any], at: Spot, mission: Mission) -> Report:
         [Picture(**dict(each)) for each in row.pictures],
         [Finding(**dict(each)) for each in row.findings],
         row.longest_gaps,
+        row.min_clearance,
+        row.ground_contacts,
     )
 
 

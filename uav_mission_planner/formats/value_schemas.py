@@ -60,6 +60,7 @@ def _others(kind: str) -> dict[Callable[..., Any], Schema]:
         "pattern": "[0-9]",
     }
     date = {"type": "string", "pattern": f"^{moments.DATE_AND_TIME}$"}
+    path = {"type": "string", "minLength": 1}
     by_type_of_value: list[tuple[Any, Schema]] = [
         (values.Date, date),
         (values.Moment, {"anyOf": [_quantity(moments.MISSION_TIME), date]}),
@@ -68,6 +69,8 @@ def _others(kind: str) -> dict[Callable[..., Any], Schema]:
         (values.FreeText, {"type": ["string", "number", "null"]}),
         (values.Flag, {"enum": [True, False, "yes", "no", "on", "off"]}),
         (values.Link, {"type": "string", "pattern": "^((udp(in|out)?|tcp):.+:[0-9]+$|/dev/|COM)"}),
+        (values.Paths, {"anyOf": [path, {"type": "array", "items": path, "minItems": 1}]}),
+        (values.Packed, {"type": "string"}),
         (values.Degrees, degrees),
         (task_values.Dwell, _quantity(task_values.dwell_range(kind))),
         (task_values.TimeWindow, _tuple(time, time)),

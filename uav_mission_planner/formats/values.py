@@ -62,6 +62,20 @@ def _flag(value: object) -> bool:
     return word in ("true", "yes", "on")
 
 
+def _paths(value: object) -> tuple[str, ...]:
+    listed = value if isinstance(value, list) else [value]
+    if not listed or not all(isinstance(each, str) and each.strip() for each in listed):
+        remedy = "write one, such as hills.tif, or a list of them"
+        raise ValueError(f"{quoted(value)} is not a path; {remedy}")
+    return tuple(str(each).strip() for each in listed)
+
+
+def _packed(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{quoted(value)} is not packed data; name the model under `file` instead")
+    return value
+
+
 def _link(value: object) -> str:
     link = _text(value)
     network = _NETWORK_LINK.fullmatch(link)
@@ -95,6 +109,8 @@ Name = Annotated[str, PlainValidator(parse_name)]
 FreeText = Annotated[str, PlainValidator(_free_text)]
 Flag = Annotated[bool, PlainValidator(_flag)]
 Link = Annotated[str, PlainValidator(_link)]
+Paths = Annotated[tuple[str, ...], PlainValidator(_paths)]
+Packed = Annotated[str, PlainValidator(_packed)]
 
 Time = Annotated[float, PlainValidator(Quantity(TIME, 0, MAX_TIME).parse)]
 Date = Annotated[datetime, PlainValidator(parse_date)]
@@ -107,6 +123,8 @@ Bearing = Annotated[float, PlainValidator(Quantity(BEARING, 0, 360).parse)]
 Coordinate = Annotated[float, PlainValidator(Quantity(LENGTH, -MAX_DISTANCE, MAX_DISTANCE).parse)]
 Size = Annotated[float, PlainValidator(Quantity(LENGTH, 0.01, MAX_DISTANCE).parse)]
 Distance = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_DISTANCE).parse)]
+Margin = Annotated[float, PlainValidator(Quantity(LENGTH, 100, MAX_DISTANCE).parse)]
+GridEdge = Annotated[float, PlainValidator(Quantity(LENGTH, -1e7, 1e7).parse)]
 Separation = Annotated[float, PlainValidator(Quantity(LENGTH, 0, 1000).parse)]
 Altitude = Annotated[float, PlainValidator(Quantity(LENGTH, -10_000, MAX_HEIGHT).parse)]
 Height = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_HEIGHT).parse)]

@@ -8,6 +8,7 @@ from typing import Any
 
 from uav_mission_planner.formats.journal import Journal, JournalWriteError
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
+from uav_mission_planner.formats.terrain_text import digest_of_heights
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes.base import MissionNode
@@ -16,7 +17,7 @@ from uav_mission_planner.nodes.base import MissionNode
 def owner_of(mission: Mission, simulated: bool, vehicles: str | None = None) -> str:
     """Stored journals hold this, so the same mission must always give the same."""
     mission = replace(mission, starts=None) if mission.starts_now else mission
-    text = f"{simulated} {vehicles} {mission_to_yaml(mission)}"
+    text = f"{simulated} {vehicles} {mission_to_yaml(mission, digest_of_heights)}"
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -3,7 +3,8 @@
 import itertools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,10 @@ from uav_mission_planner.formats.field.limits import Limits, Reach, count_within
 from uav_mission_planner.formats.field.names import Names
 from uav_mission_planner.formats.field.reading import read_field_file
 from uav_mission_planner.formats.field.sights import Sights, target_keys
+from uav_mission_planner.formats.field.zone_ground import ZoneGround
 from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
 from uav_mission_planner.formats.mission_writer import zone_row
+from uav_mission_planner.formats.site import Site
 from uav_mission_planner.formats.text_file import log_warning
 from uav_mission_planner.formats.values import parse_name
 from uav_mission_planner.model.mission import XY, Origin
@@ -32,41 +35,34 @@ Data = dict[str, Any]
 
 class FileRows:
     def __init__(
-        self, folder: Path, kind: str, origin: Origin | None, elevation: float | None, reach: Reach
+        self, folder: Path, kind: str, origin: Origin | None, reach: Reach, site: Site | None
     ) -> None:
-        self._reach = reach
+        self._reach, self._site = reach, site
         self._observed: dict[Path, Spot] = {}
         """The files that are named under `targets` or `areas`."""
         self._targeted: set[Path] = set()
         self._avoided: set[Path] = set()
-        self._folder, self._kind, self._elevation = folder, kind, elevation
+        self._folder, self._kind = folder, kind
+        self._elevation = (origin.alt or None) if origin else None
         self._ground = Ground(origin)
         self._files: dict[Path, FieldFile] = {}
         self._came_from: dict[str, list[Spot]] = {}
 
-    def expanded(self, data: Data, at: Spot) -> tuple[Data, Spot]:
+    def with_sights(self, data: Data, at: Spot) -> tuple[Data, Spot]:
         """The new rows have the lines of those that they replace."""
         data = dict(data)
         names = Names(_ids(data, "targets") + _ids(data, "areas"))
-        limits = Limits(
-            self._ground, MAX_ROWS, Names(_ids(data, "no_fly")), log_warning, self._elevation
-        )
-        for key in ("targets", "areas", "no_fly"):
-            if not isinstance(data.get(key), list):
-                continue
-            rows: list[object] = []
-            spots = self._came_from[key] = []
-            for index, row in enumerate(data[key]):
-                spot, made = at / key / index, [row]
-                if isinstance(row, dict) and "file" in row and key == "no_fly":
-                    made = self._zones(row, spot, limits)
-                elif isinstance(row, dict) and "file" in row:
-                    made = self._sights(row, spot, names, as_points=key == "targets")
-                rows += made
-                spots += [spot] * len(made)
-                if len(rows) > (most := MAX_TARGETS if key == "targets" else MAX_ROWS):
-                    raise spot.error(f"takes `{key}` past {most:,} rows; use a smaller file")
-            data[key] = rows
+        self._expand(data, at / "targets", lambda row, spot: self._sights(row, spot, names, True))
+        self._expand(data, at / "areas", lambda row, spot: self._sights(row, spot, names, False))
+        return data, self._with_lines(at)
+
+    def with_limits(self, data: Data, at: Spot) -> tuple[Data, Spot]:
+        """Comes second: the sights say where to read the ground, and the zones need that."""
+        data, site = dict(data), self._site
+        relief = ZoneGround(site.terrain, site.origin.alt) if site else None
+        names = Names(_ids(data, "no_fly"))
+        limits = Limits(self._ground, MAX_ROWS, names, log_warning, self._elevation, relief)
+        self._expand(data, at / "no_fly", lambda row, spot: self._zones(row, spot, limits))
 
         def append_zones(known: int, spot: Spot) -> None:
             if (extra := _zone_rows(limits, known)) and isinstance(data.get("no_fly") or [], list):
@@ -84,17 +80,33 @@ class FileRows:
             append_zones(known, self._observed[path])
         return data, self._with_lines(at)
 
-    def as_written(self, error: InputError) -> InputError:
-        """Counts the rows as the mission's own text has them."""
+    @contextmanager
+    def as_written(self) -> Iterator[None]:
+        """Has errors count the rows as the mission's own text has them."""
 
         def written(match: re.Match[str]) -> str:
             spots = self._came_from.get(match[1])
             return spots[int(match[2])].error("").problems[0].field if spots else match[0]
 
         pattern = r"^(targets|areas|no_fly)\[([0-9]+)\]"
-        return InputError(
-            *(p._replace(field=re.sub(pattern, written, p.field)) for p in error.problems)
-        )
+        try:
+            yield
+        except InputError as error:
+            problems = (p._replace(field=re.sub(pattern, written, p.field)) for p in error.problems)
+            raise InputError(*problems) from None
+
+    def _expand(self, data: Data, at: Spot, rows_in: Callable[[Data, Spot], list[object]]) -> None:
+        if not isinstance(data.get(key := str(at.path[-1])), list):
+            return
+        rows: list[object] = []
+        spots = self._came_from[key] = []
+        for index, row in enumerate(data[key]):
+            made = rows_in(row, at / index) if isinstance(row, dict) and "file" in row else [row]
+            rows += made
+            spots += [at / index] * len(made)
+            if len(rows) > (most := MAX_TARGETS if key == "targets" else MAX_ROWS):
+                raise (at / index).error(f"takes `{key}` past {most:,} rows; use a smaller file")
+        data[key] = rows
 
     def _with_lines(self, at: Spot) -> Spot:
         if at.root is None:
@@ -179,12 +191,17 @@ class FileRows:
             raise InputError(*sights.unusable)
         points, areas = sights.lay_out(names, MAX_ROWS, spacing)
 
-        def keys(feature: Feature) -> Data:
-            return {**defaults, **target_keys(feature, self._kind, self._elevation)}
+        def keys(feature: Feature, place: XY) -> Data:
+            elevation = self._elevation
+            if self._site and feature.datum is not None:
+                elevation = self._site.elevation(place)
+            return {**defaults, **target_keys(feature, self._kind, elevation)}
 
-        rows: list[object] = [{"id": p.id, **_xy(p.place), **keys(p.feature)} for p in points]
+        rows: list[object] = [
+            {"id": p.id, **_xy(p.place), **keys(p.feature, p.place)} for p in points
+        ]
         for area in areas:
-            own = keys(area.feature)
+            own = keys(area.feature, area.corners[0])
             if as_points:
                 ids = (names.unique("", f"{area.id}-") for _ in itertools.count())
                 rows += [{"id": next(ids), **_xy(xy), **own} for xy in area.pictures()]

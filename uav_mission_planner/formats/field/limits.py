@@ -15,6 +15,7 @@ from uav_mission_planner.formats.errors import Complaint, Complaints, InputError
 from uav_mission_planner.formats.field.features import Feature
 from uav_mission_planner.formats.field.ground import REACH, Ground, as_circle, widened
 from uav_mission_planner.formats.field.names import Names
+from uav_mission_planner.formats.field.zone_ground import ZoneGround
 from uav_mission_planner.formats.mission_rows import MAX_ROWS
 from uav_mission_planner.formats.text_file import Warn
 from uav_mission_planner.formats.values import MAX_DISTANCE, MAX_HEIGHT
@@ -45,9 +46,10 @@ class Limits:
         names: Names,
         warn: Warn,
         elevation: float | None = None,
+        relief: ZoneGround | None = None,
     ) -> None:
         self._ground, self._most, self._names, self._warn = ground, most_corners, names, warn
-        self._elevation = elevation
+        self._elevation, self._relief = elevation, relief
         self._zones: dict[tuple[Zone, str], Zone] = {}
         self.variant = ""
         """Zones of one outline are the same only if this is too, as it stands for their times."""
@@ -78,7 +80,7 @@ class Limits:
             with problems.gathering():
                 self._add_zone(self._sized(feature), (most_corners or self._usual_corners)(feature))
         problems.raise_if_any()
-        if self._elevation is None:
+        if self._elevation is None and self._relief is None:
             unknown = Counter(f.at.source for f in near if f.rules and f.rules.needs_elevation)
             for source, count in unknown.items():
                 text = (
@@ -211,7 +213,7 @@ class Limits:
         """The same zone may come in several files, or twice from one."""
         zone = Zone("", corners, radius)
         if rules := feature.rules:
-            floor, ceiling = rules.heights(self._elevation)
+            floor, ceiling = rules.heights(self._under(zone) if rules.needs_elevation else None)
             zone = replace(
                 zone,
                 floor=min(math.floor(floor), MAX_HEIGHT),
@@ -222,6 +224,11 @@ class Limits:
         if (zone, self.variant) not in self._zones:
             name = self._names.unique(feature.name, "zone")
             self._zones[zone, self.variant], self.sources[name] = replace(zone, id=name), feature
+
+    def _under(self, zone: Zone) -> tuple[float, float] | None:
+        if self._relief:
+            return self._relief.under(zone_shape(zone))
+        return None if self._elevation is None else (self._elevation, self._elevation)
 
 
 def within(reach: Reach, features: Sequence[Feature], ground: Ground) -> list[Feature]:

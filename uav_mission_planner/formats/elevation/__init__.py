@@ -1,0 +1,1 @@
+"""Reads elevation models. Importing its modules loads rasterio, which takes time and memory."""
