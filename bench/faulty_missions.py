@@ -48,11 +48,11 @@ def mission_for(seed: int, kind: str | None = None, *, field: bool = False) -> M
     """Without a `kind`, even seeds monitor, and odd ones surveil."""
     chance = random.Random(f"mission {seed}")
     while True:
-        mission = _draw_mission(kind or ("surveil" if seed % 2 else "monitor"), chance)
+        mission = draw_mission(kind or ("surveil" if seed % 2 else "monitor"), chance)
         if field:
             mission = at_field_scale(mission, chance)
         if mission.kind == "collect":
-            mission = _with_tasks(mission, chance)
+            mission = with_tasks(mission, chance)
         airspace = Airspace.of(mission)
         free = all(airspace.is_free(station.place.xy) for station in mission.stations)
         if free and not crowding(mission, allocate(mission)):
@@ -62,7 +62,7 @@ def mission_for(seed: int, kind: str | None = None, *, field: bool = False) -> M
                 return plannable
 
 
-def _draw_mission(kind: str, chance: random.Random) -> Mission:
+def draw_mission(kind: str, chance: random.Random, vehicles: tuple[int, int] = (2, 4)) -> Mission:
     reach = chance.uniform(250, 600)
     types = {
         name: VehicleType(
@@ -83,7 +83,7 @@ def _draw_mission(kind: str, chance: random.Random) -> Mission:
         )
         for n in range(chance.choice((1, 2, 2, 3)))
     ]
-    vehicles = [
+    fleet = [
         Vehicle(
             f"v{n}",
             chance.choice(list(types.values())),
@@ -92,7 +92,7 @@ def _draw_mission(kind: str, chance: random.Random) -> Mission:
             sensors=_sensors(chance) if kind == "surveil" else {},
             autopilot=chance.choice(("px4", "ardupilot")),
         )
-        for n in range(chance.randint(2, 4))
+        for n in range(chance.randint(*vehicles))
     ]
     count = chance.randint(10, 25) if kind == "monitor" else chance.randint(4, 9)
     edge = 1.25 * reach
@@ -100,7 +100,7 @@ def _draw_mission(kind: str, chance: random.Random) -> Mission:
     return Mission(
         kind,
         tuple(stations),
-        tuple(vehicles),
+        tuple(fleet),
         tuple(_target(f"t{n}", chance, reach) for n in range(count)),
         types,
         duration=60 * chance.uniform(10, 15),
@@ -109,7 +109,7 @@ def _draw_mission(kind: str, chance: random.Random) -> Mission:
     )
 
 
-def _with_tasks(mission: Mission, chance: random.Random) -> Mission:
+def with_tasks(mission: Mission, chance: random.Random) -> Mission:
     """Close together and at heights among the layers, so that columns are in each other's way."""
     reach, duration = 0.8 * _reach(mission), 1.5 * (mission.duration or 0)
     types = {

@@ -25,7 +25,7 @@ def reach(mission: Mission, type_: VehicleType) -> float:
 
 def at_field_scale(mission: Mission, chance: random.Random, share: float | None = None) -> Mission:
     """Its furthest target lies at `share` of the best vehicle's reach from the nearest station."""
-    types = {name: _field_type(each, chance) for name, each in mission.types.items()}
+    types = {name: field_type(each, chance) for name, each in mission.types.items()}
     vehicles = tuple(replace(each, type=types[each.type.name]) for each in mission.vehicles)
     share = share or chance.choice((FURTHEST, chance.uniform(0.35, FURTHEST)))
     furthest = max(
@@ -37,23 +37,26 @@ def at_field_scale(mission: Mission, chance: random.Random, share: float | None 
     if not mission.policy.revisits:
         duration = chance.uniform(1200, 2400)
 
-    def scaled(places):
-        return tuple((scale * x, scale * y) for x, y in places)
-
     stations = tuple(
         replace(
-            each,
-            place=Point(*scaled([each.place.xy])[0], each.place.alt),
-            batteries={name: round(n * duration / 1500) for name, n in each.batteries.items()},
+            each, batteries={name: round(n * duration / 1500) for name, n in each.batteries.items()}
         )
         for each in mission.stations
     )
+    mission = replace(mission, types=types, vehicles=vehicles, stations=stations, duration=duration)
+    return scaled_by(mission, scale)
+
+
+def scaled_by(mission: Mission, scale: float) -> Mission:
+    def scaled(places):
+        return tuple((scale * x, scale * y) for x, y in places)
+
     return replace(
         mission,
-        types=types,
-        vehicles=vehicles,
-        stations=stations,
-        duration=duration,
+        stations=tuple(
+            replace(each, place=Point(*scaled([each.place.xy])[0], each.place.alt))
+            for each in mission.stations
+        ),
         targets=tuple(replace(t, x=scale * t.x, y=scale * t.y) for t in mission.targets),
         no_fly=tuple(
             replace(zone, outline=scaled(zone.outline), radius=scale * zone.radius)
@@ -63,7 +66,7 @@ def at_field_scale(mission: Mission, chance: random.Random, share: float | None 
     )
 
 
-def _field_type(type_: VehicleType, chance: random.Random) -> VehicleType:
+def field_type(type_: VehicleType, chance: random.Random) -> VehicleType:
     """Half can lean further into a wind, and half have been calibrated."""
     speed, endurance = chance.uniform(10, 16), 60 * chance.uniform(18, 35)
     capacity = chance.uniform(4, 10)

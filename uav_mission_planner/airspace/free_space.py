@@ -2,7 +2,9 @@
 
 import math
 import threading
+from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -96,7 +98,13 @@ class FreeSpace:
             others = self._forbidden[~shapely.intersects_xy(self._forbidden, *place)]
             if not shapely.intersects(others, shapely.LineString([place, nearest])).any():
                 return nearest
-            return _first_exit(self._free, place, others, 0.0) or nearest
+            return next(_exits(self._free, place, others, 0.0), nearest)
+
+    def ways_out(self, place: XY, most: int) -> list[XY]:
+        """Places on the edge, the nearest first, that are not beyond another zone."""
+        with _GEOS:
+            others = self._forbidden[~shapely.intersects_xy(self._forbidden, *place)]
+            return list(islice(_exits(self._free, place, others, 0.0), most))
 
     def distance_out(self, start: XY, end: XY) -> float:
         """Along a line that leaves what `start` is in, and meets nothing else; else infinite."""
@@ -119,7 +127,7 @@ class FreeSpace:
             parts = shapely.get_parts(self._free)
             inner = shapely.get_coordinates(shapely.point_on_surface(parts)).tolist()
             open_air = shapely.multipolygons(parts[[not self.is_shut_in(at) for at in inner]])
-            return _first_exit(open_air, place, others, np.clip(room, 0.0, self._margin / 2))
+            return next(_exits(open_air, place, others, np.clip(room, 0.0, self._margin / 2)), None)
 
     @cached_property
     def _forbidden(self) -> Any:
@@ -167,14 +175,13 @@ def _rings(region: Any) -> list[Floats]:
     return found
 
 
-def _first_exit(region: Any, place: XY, obstacles: Any, clearances: Any) -> XY | None:
-    """The nearest place on the edge of `region`, of those with a straight way past `obstacles`."""
+def _exits(region: Any, place: XY, obstacles: Any, clearances: Any) -> Iterator[XY]:
+    """The places on the edge of `region` with a straight way past `obstacles`, nearest first."""
     around = region.boundary.intersection(shapely.Point(place).buffer(_EXIT_SEARCH))
     exits = shapely.get_coordinates(shapely.segmentize(around, _EXIT_SPACING))
     for x, y in exits[np.argsort(np.hypot(*(exits - place).T))].tolist():
         if (shapely.distance(obstacles, shapely.LineString([place, (x, y)])) > clearances).all():
-            return (x, y)
-    return None
+            yield (x, y)
 
 
 def _nearest(region: Any, place: XY) -> XY:

@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_mission_planner.airspace.arrays import NO_WAY, STRAIGHT, Floats
 from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline
-from uav_mission_planner.airspace.matrix import OPEN_SKY, TravelMatrix
+from uav_mission_planner.airspace.matrix import OPEN_SKY, OVER_TERRAIN, TravelMatrix
 from uav_mission_planner.airspace.visibility_kernel import (
     flight_time,
     length_of,
@@ -52,15 +52,22 @@ def _straight(kinematics: Any, east: float, north: float) -> tuple[float, float]
 def time_between(matrix: TravelMatrix, m: int, p: int, q: int) -> float:
     """Infinite if there is no way."""
     kinematics = matrix.classes[m]
-    if kinematics.sky != OPEN_SKY and matrix.last[kinematics.sky, p, q] != STRAIGHT:
-        return float(_detour_time(matrix, m, p, q, matrix.last[kinematics.sky, p, q]))
+    if kinematics.sky != OPEN_SKY:
+        if kinematics.sky == OVER_TERRAIN:
+            return float(matrix.times[m, p, q])
+        if matrix.last[kinematics.sky, p, q] != STRAIGHT:
+            return float(_detour_time(matrix, m, p, q, matrix.last[kinematics.sky, p, q]))
     return float(_straight(kinematics, matrix.x[q] - matrix.x[p], matrix.y[q] - matrix.y[p])[1])
 
 
 @compiled
 def times_from(matrix: TravelMatrix, m: int, p: int, lengths: Floats, times: Floats) -> None:
-    """Fills in the legs to every place."""
+    """Fills in the legs to every place. Over terrain, a length is that of level flight as long."""
     own, x, y = matrix.classes[m], matrix.x, matrix.y
+    if own.sky == OVER_TERRAIN:
+        for q in range(len(x)):
+            lengths[q], times[q] = matrix.times[m, p, q] * own.speed, matrix.times[m, p, q]
+        return
     # As plain numbers, which the compiler knows the loop cannot change, so it vectorises the loop.
     kinematics = Kinematics(
         own.speed,

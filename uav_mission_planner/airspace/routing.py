@@ -1,7 +1,7 @@
 """Shortest legs that stay inside the fence and clear of no-fly zones."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -64,6 +64,15 @@ class Airspace:
         """Where a vehicle at `place` gets into free space; `place` itself if it is, or none is."""
         stays = self.is_free(place) or self._space.is_empty
         return place if stays else _way_out(self._space, place)
+
+    def ways_out(self, place: XY, most: int) -> Iterator[XY]:
+        """For a vehicle that cannot take every one. Those that pads shut in come last."""
+        if self._space.is_empty:
+            return
+        nearest = self.way_out(place)
+        yield self._way_past_the_pads(place, nearest) or nearest
+        yield from (each for each in self._space.ways_out(place, most) if not self.is_shut_in(each))
+        yield nearest
 
     def edge_near(self, place: XY, inset: float) -> Any:
         """The nearest ring that runs `inset` inside the edge of free space, if there is one."""

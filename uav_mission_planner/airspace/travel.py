@@ -2,13 +2,19 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.terrain.routes import Rates, TerrainRoutes
 from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.model.cooperation import ProfileName
-from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
+from uav_mission_planner.model.mission import XY, Mission, Point, Target, Vehicle
+from uav_mission_planner.model.plan import Step
 from uav_mission_planner.vehicle.energy import energy_of
 from uav_mission_planner.vehicle.performance import Kinematics, Performance, performance_of
 
@@ -37,6 +43,11 @@ class Travel:
         self._stopping = performance.kinematics(stops=True)
         self._passing = performance.kinematics(stops=False)
         self._transfers: dict[tuple[str, str], float] = {}
+        self.terrain_routes: TerrainRoutes | None = None
+        if surface := self.allocation.surface:
+            vertical = (self.type.climb_rate, self.type.sink_rate, self.energy.climb_surplus)
+            rates = Rates.of(self._stopping, *vertical)
+            self.terrain_routes = TerrainRoutes.of(surface, self.airspace, rates)
 
     def flying(self, profile: ProfileName) -> "Travel":
         """The same at a profile's speed."""
@@ -71,12 +82,43 @@ class Travel:
 
     def above_pad(self, station: str) -> Point:
         """Where it has no pad, which it may then not use, the station's own place stands in."""
-        x, y = self.allocation.pads.get(station) or self.mission.station_by_id[station].place.xy
-        return Point(x, y, self.layer)
+        return self.on_layer(self._pad_place(station))
 
-    def can_picture(self, height: float | None) -> bool:
+    def pad(self, station: str) -> Point:
+        """On the ground."""
+        return self.mission.pad_at(station, self._pad_place(station))
+
+    def on_layer(self, place: XY) -> Point:
+        return self.allocation.on_layer(place)
+
+    def can_picture(self, target: Target) -> bool:
         """Whether its layer is high enough for a `monitor` target."""
-        return height is None or height <= self.layer or self.mission.idealised
+        if target.alt is None or self.mission.idealised:
+            return True
+        return not self.mission.altitude(target.xy, target.alt) > self.on_layer(target.xy).alt
+
+    def obstruction(self, place: XY) -> str | None:
+        """Why it may not fly to `place`, if so."""
+        surface = self.allocation.surface
+        return self.airspace.obstruction(place) or (surface.obstruction(place) if surface else None)
+
+    def is_within_heights(self, place: Point) -> bool:
+        """Whether its floor and its ceiling hold there, within the position error."""
+        (floor, ceiling), terrain = self.performance.heights, self.mission.terrain
+        low, high = terrain.extremes(place.xy) if terrain else (0.0, 0.0)
+        return high + floor <= place.alt <= low + ceiling
+
+    def can_fly_at(self, place: XY) -> bool:
+        surface = self.allocation.surface
+        return self.airspace.is_free(place) and (surface is None or surface.is_open(place))
+
+    def nearest_within(self, centre: XY, radius: float, start: XY) -> XY | None:
+        """The place nearest to `start` that it can fly at, within `radius` of `centre`."""
+        place = self.airspace.nearest_within(centre, radius, start)
+        if place is None or (surface := self.allocation.surface) is None or surface.is_open(place):
+            return place
+        places = sorted(surface.open_within(centre, radius), key=lambda xy: math.dist(xy, start))
+        return next(filter(self.airspace.is_free, places), None)
 
     def takeoff_time(self, station: str) -> float:
         return self.performance.takeoff_time(self._height_over(station))
@@ -89,6 +131,11 @@ class Travel:
         if start == end:
             return TimedRoute(0.0)
         a, b = start[:2], end[:2]
+        if routes := self.terrain_routes:
+            if a == b:
+                return TimedRoute(self.time_over_terrain(start, (), end))
+            time, via = routes.leg(start, end)
+            return TimedRoute(time + self.kinematics(stops=stops).stop_and_go(), via)
         route = self.airspace.route(a, b)
         if route is None:
             return TimedRoute(math.inf)
@@ -97,6 +144,55 @@ class Travel:
         return TimedRoute(
             self.leg_time(length, len(via), end.alt - start.alt, stops=stops, delay=delay), via
         )
+
+    def corners_between(self, start: Point, end: Point) -> tuple[XY, ...] | None:
+        """The corners of `leg`; None if there is no way."""
+        if self.terrain_routes:
+            leg = self.leg(start, end)
+            return leg.via if math.isfinite(leg.time) else None
+        route = self.airspace.route(start.xy, end.xy)
+        return route and route.via
+
+    def way_out(self, place: Point) -> Point | None:
+        """Where it gets into free space from `place`; None if the ground leaves no straight way."""
+        if self.terrain_routes:
+            return self.terrain_routes.way_out(place)
+        return Point(*self.airspace.way_out(place.xy), place.alt)
+
+    def time_over_terrain(self, start: Point, via: Sequence[XY], end: Point) -> float:
+        """By those corners, to rest; infinite if its layer is closed on the way."""
+        assert self.terrain_routes is not None
+        if start.xy == end.xy and not via:
+            return float(self.terrain_routes.rates.vertical_time(end.alt - start.alt))
+        return self.terrain_routes.time_along(start, via, end) + self._stopping.stop_and_go()
+
+    def times_over_terrain(self, starts: Floats, ends: Floats, *, stops: bool = True) -> Floats:
+        """Between rows of x, y and height, which is NaN to leave one out. No `leg` is slower."""
+        assert self.terrain_routes is not None
+        times = self.terrain_routes.table(starts, ends)
+        times += self.kinematics(stops=stops).stop_and_go()
+        p, q = np.nonzero((starts[:, None, 0] == ends[:, 0]) & (starts[:, None, 1] == ends[:, 1]))
+        straight = self.terrain_routes.rates.vertical_time(ends[q, 2] - starts[p, 2])
+        times[p, q] = np.where(np.isnan(straight), np.inf, straight)
+        return times
+
+    def rows_for(self, places: Floats, heights: Floats | None = None) -> Floats:
+        """For `times_over_terrain`: on its layer, but at those `heights` that are not NaN."""
+        assert self.allocation.surface is not None
+        layer = self.allocation.surface.where_open(places)
+        layer[~self.airspace.are_free(places)] = np.nan
+        if heights is not None:
+            layer = np.where(np.isnan(layer + heights), layer, heights)
+        return np.column_stack([places, layer])
+
+    def draped(self, step: Step, start: Point) -> Step:
+        """With the waypoints that take its leg from `start` over the terrain, if there is any."""
+        if self.terrain_routes is None or step.via_alts is not None or step.place is None:
+            return step
+        points: Sequence[Point] = ()
+        if step.via or start.xy != step.place.xy:
+            points = self.terrain_routes.waypoints(start, step.via, step.place)
+        return step._replace(via=tuple(p.xy for p in points), via_alts=tuple(p.alt for p in points))
 
     def leg_time(
         self, length: float, corners: int, rise: float, *, stops: bool, delay: float = 0.0
@@ -154,4 +250,8 @@ class Travel:
         return self._usable_pads[station]
 
     def _height_over(self, station: str) -> float:
-        return max(0.0, self.layer - self.mission.station_by_id[station].place.alt)
+        height = self.above_pad(station).alt - self.pad(station).alt
+        return height if height > 0 else 0.0
+
+    def _pad_place(self, station: str) -> XY:
+        return self.allocation.pads.get(station) or self.mission.station_by_id[station].place.xy

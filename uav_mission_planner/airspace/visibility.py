@@ -66,6 +66,11 @@ class VisibilityGraph:
     def corners(self) -> Floats:
         return self._corners[:, :2]
 
+    @property
+    def arrays(self) -> tuple[Floats, Floats, Floats, Floats, Counts]:
+        """What the kernel's `way` takes before its two places."""
+        return (self._walls, self._boxes, self._corners, *self._links[:2])
+
     def between_corners(self, kinematics: Kinematics) -> Floats:
         """Length, the wind's delay and the number of corners, from each corner to each."""
         sums: Floats = self._kernel.between_corners(self._corners, *self._links[1:], kinematics)

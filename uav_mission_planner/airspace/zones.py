@@ -19,7 +19,7 @@ _HEIGHT_MARGIN = 5.0  # m, for a barometer's error
 
 
 class Band(NamedTuple):
-    """The heights above the origin between which a fleet flies, away from its pads."""
+    """The heights between which a fleet flies, away from its pads; as `Mission.above_ground`."""
 
     low: float
     high: float
@@ -28,6 +28,9 @@ class Band(NamedTuple):
     def of(cls, mission: Mission, layers: Iterable[float] | None = None) -> "Band":
         if mission.idealised:
             return cls(-math.inf, math.inf)
+        if mission.terrain:
+            types = [vehicle.type for vehicle in mission.vehicles]
+            return cls(min(each.floor for each in types), max(map(mission.ceiling, types)))
         heights = list(_layers(mission) if layers is None else layers)
         heights += (v.start.alt for v in mission.vehicles if isinstance(v.start, Point))
         if mission.policy.leaves_its_layer:
@@ -42,7 +45,8 @@ class Band(NamedTuple):
         return Band(min(self.low, other.low), max(self.high, other.high))
 
     def passes_under(self, zone: Zone, mission: Mission) -> bool:
-        return mission.heights_of(zone)[0] >= self.high + _HEIGHT_MARGIN
+        # Over terrain the band has the barometer's error in it already.
+        return mission.heights_of(zone)[0] >= self.high + _HEIGHT_MARGIN * (not mission.terrain)
 
     def meets(self, zone: Zone, mission: Mission) -> bool:
         """A zone that is below the band is still in the way of take-offs and landings."""

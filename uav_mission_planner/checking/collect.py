@@ -135,13 +135,14 @@ class PayloadWalker(SortieWalker):
             return
         index = self._location(step, target)
         site, (floor, ceiling) = target.sites[index], self._heights
+        wanted = None if site.alt is None else self._mission.altitude(site[:2], site.alt)
         any_height = floor if self._mission.idealised else min(max(self._place.alt, floor), ceiling)
-        place = step.place or Point(site.x, site.y, any_height if site.alt is None else site.alt)
+        place = step.place or Point(site.x, site.y, any_height if wanted is None else wanted)
         if (away := math.dist(place.xy, site[:2])) > TOLERANCE:
             self._fail("place", f"is {away:.1f} m from the location")
-        if site.alt is not None and abs(place.alt - site.alt) > TOLERANCE:
-            self._fail("height", f"is at {place.alt:g} m, and the location at {site.alt:g} m")
-        if not floor - TOLERANCE <= place.alt <= ceiling + TOLERANCE:
+        if wanted is not None and abs(place.alt - wanted) > TOLERANCE:
+            self._fail("height", f"is at {place.alt:g} m, and the location at {wanted:g} m")
+        if not (self._mission.terrain or floor - TOLERANCE <= place.alt <= ceiling + TOLERANCE):
             self._fail("height", f"observes at {place.alt:g} m, outside {floor:g} to {ceiling:g} m")
         self._stay(step, place, index)
 
@@ -152,7 +153,10 @@ class PayloadWalker(SortieWalker):
                 return step.location
             self._fail("reference", f"its locations are 0 to {len(sites) - 1}, not {step.location}")
         elif place is not None:
-            spots = [(s.x, s.y, place.alt if s.alt is None else s.alt) for s in sites]
+            spots = [
+                (s.x, s.y, place.alt if s.alt is None else self._mission.altitude(s[:2], s.alt))
+                for s in sites
+            ]
             return min(range(len(sites)), key=lambda index: math.dist(place, spots[index]))
         elif len(sites) > 1:
             self._fail("reference", f"must say which of {len(sites)} locations, in 'location'")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.checking import timing
-from uav_mission_planner.checking.flight import Flight
+from uav_mission_planner.checking.flight import Flight, waypoints
 from uav_mission_planner.checking.observations import check_window
 from uav_mission_planner.checking.sortie import SortieWalker
 from uav_mission_planner.checking.verdict import TOLERANCE, Usage, Violation
@@ -94,6 +94,9 @@ class ProfileTimes:
 
     def _least_time(self, type_: VehicleType, origin: Point, step: Step, place: Point) -> float:
         mission, path = self._mission, [origin.xy, *step.via, place.xy]
+        if mission.terrain or step.via_alts is not None:
+            points = waypoints(origin, step, place)
+            return sum(timing.pieces(mission, type_, points, comes_to_rest=True))
         if step.layer is None:
             return timing.leg(mission, type_, path, place.alt - origin.alt, comes_to_rest=True)
         rises = (step.layer - origin.alt, place.alt - step.layer)
@@ -111,7 +114,8 @@ class ProfileTimes:
         carried = self._vehicle.sensors.get(sensor or "")
         floor = self._vehicle.type.floor if self._mission.idealised else None
         heights = (target.alt, carried.alt if carried else None, floor)
-        return next((each for each in heights if each is not None), None)
+        given = (each for each in heights if each is not None)
+        return next((self._mission.altitude(target.xy, each) for each in given), None)
 
     def place(self, step: Step, sensor: str | None, target: Target, layer: float) -> Point:
         height = self.required_height(sensor, target)
@@ -140,7 +144,8 @@ class ProfileTimes:
                     for s in choices
                 ]
             elif station := self._mission.station_by_id.get(step.station or ""):
-                readings = [self._home(each, step, station.place) for each in readings]
+                pad = self._mission.pad_at(station.id, (step.place or station.place).xy)
+                readings = [self._home(each, step, pad) for each in readings]
                 break
         return min(readings, key=_merit).sensors
 
@@ -200,7 +205,8 @@ class ProfileWalker(SortieWalker):
 
     def _take_off(self, step: Step, station: Station) -> None:
         super()._take_off(step, station)
-        self._height, self._layer = station.place.alt, self._place.alt
+        self._height = self._mission.pad_at(station.id, self._place.xy).alt
+        self._layer = self._place.alt
         if not self._mission.idealised:
             least = timing.climb_out(self._type, max(0.0, self._layer - self._height))
             self._burn(self._performance.surcharge("climb", least))
@@ -208,7 +214,7 @@ class ProfileWalker(SortieWalker):
     def _land(self, step: Step, station: Station) -> None:
         if not self._mission.idealised:
             top = self._performance.top_of_landing(step, self._place.alt, station.place)
-            height = max(0.0, top.alt - station.place.alt)
+            height = max(0.0, top.alt - self._mission.pad_at(station.id, top.xy).alt)
             self._burn(self._performance.surcharge("descend", timing.let_down(self._type, height)))
         super()._land(step, station)
         self._landed_at, self._sensors = step.end, None

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from uav_mission_planner.checking import timing
-from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.clearance import height_faults
+from uav_mission_planner.checking.geometry import Boundaries, turning_points
 from uav_mission_planner.checking.track import Track
 from uav_mission_planner.checking.verdict import TOLERANCE, Usage, Violation
 from uav_mission_planner.checking.zones import entries, limited_zones
@@ -89,6 +90,8 @@ class FlightWalker:
         self._escaping = boundaries.breaches([start.place.xy]) if start.station is None else []
         self._pieces: list[tuple[XY, XY]] = []
         self._piece_labels: list[str] = []
+        self._over_ground: list[tuple[Point, Point]] = []
+        self._over_ground_labels: list[str] = []
         self._begin(situation, fitted)
 
     def _begin(self, situation: Situation, fitted: Sequence[str]) -> None:
@@ -103,6 +106,7 @@ class FlightWalker:
             self._take(step)
             self._just_observed = step.action == "observe"
         self._check_airspace()
+        self._check_clearance()
         self._label = vehicle.id
         if self._station is None:
             self._fail("sequence", "ends in the air; it must land at a station")
@@ -124,6 +128,19 @@ class FlightWalker:
             pieces = sorted((*flight.joining.pieces, *flight.track.pieces))
             for text in entries(self._mission, pieces, flight.start.station is None):
                 flight.violations.append(Violation("airspace", f"{flight.vehicle.id}: {text}"))
+
+    def _check_clearance(self) -> None:
+        if terrain := self._mission.terrain:
+            is_aloft, found = self._flight.start.station is None, dict[str, str]()
+            for index, text in height_faults(
+                terrain, self._over_ground, self._heights, starts_aloft=is_aloft
+            ):
+                found.setdefault(self._over_ground_labels[index], text)
+            self._flight.violations += (Violation("height", f"{a} {b}") for a, b in found.items())
+
+    def _note_over_ground(self, path: Sequence[Point], label: str) -> None:
+        self._over_ground += pairwise(path)
+        self._over_ground_labels += [label] * (len(path) - 1)
 
     def _takes_landings(self, station_id: str) -> bool:
         station = self._mission.station_by_id[station_id]
@@ -166,13 +183,14 @@ class FlightWalker:
         self._time = step.end
 
     def _take_off(self, step: Step, station: Station) -> None:
-        self._place = self._over(station, step, self._type.floor)
+        ground = station.place.alt if self._mission.terrain else 0.0
+        self._place = self._over(station, step, ground + self._type.floor)
         self._pieces.append((self._place.xy, self._place.xy))
         self._piece_labels.append(f"{self._label}:")
-        pad = (*self._place.xy, station.place.alt)
+        pad = self._mission.pad_at(station.id, self._place.xy)
         self._flight.track.move(step.start, step.end, pad, self._place)
         if not self._mission.idealised:
-            height = max(0.0, self._place.alt - station.place.alt)
+            height = max(0.0, self._place.alt - pad.alt)
             self._lasts(step, timing.climb_out(self._type, height))
         self._station = None
         self._spend(step.end - step.start)
@@ -206,9 +224,10 @@ class FlightWalker:
             self._fail("place", "the station is closed")
         place = self._over(station, step, self._place.alt)
         self._fly_to(place, step, comes_to_rest=True)
-        self._flight.track.move(step.start, step.end, place, (*place.xy, station.place.alt))
+        pad = self._mission.pad_at(station.id, place.xy)
+        self._flight.track.move(step.start, step.end, place, pad)
         if not self._mission.idealised:
-            self._lasts(step, timing.let_down(self._type, max(0.0, place.alt - station.place.alt)))
+            self._lasts(step, timing.let_down(self._type, max(0.0, place.alt - pad.alt)))
         reserve = self._mission.safety.reserve
         short = (reserve - self._charge) * self._type.endurance
         if short > TOLERANCE:
@@ -242,41 +261,74 @@ class FlightWalker:
             self._fail("place", f"is {away:.1f} m from the station")
         if step.place is not None:
             self._check_height(place)
+            height, most = place.alt - station.place.alt, self._mission.safety.max_height
+            if height > most + TOLERANCE >= place.alt and not self._mission.terrain:
+                self._fail("height", f"is {height:g} m above the station; max_height is {most:g} m")
         return place
 
     def _check_height(self, place: Point) -> None:
         floor, ceiling = self._heights
-        if (
+        if self._mission.terrain:
+            # Any other place is the end of a leg, and is tested with that.
+            if self._station is not None:
+                self._note_over_ground((place, place), f"{self._label}:")
+        elif (
             not self._mission.idealised
             and not floor - TOLERANCE <= place.alt <= ceiling + TOLERANCE
         ):
             self._fail("height", f"flies at {place.alt:g} m, outside {floor:g} to {ceiling:g} m")
 
     def _fly_to(self, place: Point, step: Step, *, comes_to_rest: bool) -> None:
-        path = [self._place[:2], *step.via, place[:2]]
+        mission, path = self._mission, [self._place[:2], *step.via, place[:2]]
+        path = turning_points(path) if mission.terrain else path
         self._pieces += pairwise(path)
         self._piece_labels += [f"{self._label}: the leg to it"] * (len(path) - 1)
         distance = sum(map(math.dist, path, path[1:]))
-        rise = place.alt - self._place.alt
-        needed = timing.leg(self._mission, self._type, path, rise, comes_to_rest=comes_to_rest)
+        if mission.terrain or step.via_alts is not None:
+            needed = self._follow_the_ground(place, step, comes_to_rest=comes_to_rest)
+        else:
+            rise = place.alt - self._place.alt
+            needed = timing.leg(mission, self._type, path, rise, comes_to_rest=comes_to_rest)
+            if self._keeps_track:
+                self._trace(place, step, distance, step.start - needed)
         allowed = step.start - self._time
         if -TOLERANCE <= allowed < needed - TOLERANCE:
             self._fail(
                 "time", f"the {distance:.0f} m leg to it takes {needed:.2f} s, not {allowed:.2f} s"
             )
-        if self._keeps_track:
-            self._trace(place, step, distance, step.start - needed)
         self._place, self._on_first_leg = place, False
         self._spend(step.end - self._time)
 
+    def _follow_the_ground(self, place: Point, step: Step, *, comes_to_rest: bool) -> float:
+        """Returns the time that the leg needs."""
+        flight, path, free = self._flight, waypoints(self._place, step, place), self._time
+        takes = timing.pieces(self._mission, self._type, path, comes_to_rest=comes_to_rest)
+        needed, climb = sum(takes), sum(max(0.0, b.alt - a.alt) for a, b in pairwise(path))
+        sensors = flight.vehicle.sensors.values()
+        if not (self._type.profiles or any(each.profile for each in sensors)):
+            # A plan may pay for the charge that its climbs cost by allowing them more time.
+            surplus = climb * self._type.climb_cost / self._type.climb_rate
+            self._spend(max(0.0, surplus - max(0.0, step.start - free - needed) - TOLERANCE))
+        if self._on_first_leg and len(path) > 2 and path[0].xy == path[1].xy:
+            flight.joins_its_height = True
+            flight.joining.move(free, free := free + takes.pop(0), path.pop(0), path[0])
+        self._note_over_ground(path, f"{self._label}: the leg to it")
+        if self._keeps_track:
+            flight.track.follow(free, step.start, path, takes, self._is_leaving())
+        return needed
+
     def _trace(self, place: Point, step: Step, distance: float, set_off: float) -> None:
-        origin, mission, times = self._place, self._mission, (self._time, set_off, step.start)
+        origin, times = self._place, (self._time, set_off, step.start)
         if self._on_first_leg and abs(place.alt - origin.alt) > TOLERANCE:
             self._flight.joins_its_height = True
             self._flight.joining.leg(times, origin, step.via, place, distance, True)
             return
-        # One that finds itself over the pads, or in a zone, can only leave by the nearest way.
-        leaving = self._on_first_leg and (
+        self._flight.track.leg(times, origin, step.via, place, distance, self._is_leaving())
+
+    def _is_leaving(self) -> bool:
+        """One that finds itself over the pads, or in a zone, can only leave by the nearest way."""
+        origin, mission = self._place, self._mission
+        return self._on_first_leg and (
             bool(self._escaping)
             or any(
                 math.dist(origin.xy, station.place.xy)
@@ -284,7 +336,6 @@ class FlightWalker:
                 for station in mission.stations
             )
         )
-        self._flight.track.leg(times, origin, step.via, place, distance, leaving)
 
     def _lasts(self, step: Step, needed: float) -> None:
         if step.end - step.start < needed - TOLERANCE:
@@ -295,6 +346,21 @@ class FlightWalker:
         self._flight.min_charge = min(self._flight.min_charge, self._charge)
 
 
+def waypoints(origin: Point, step: Step, place: Point) -> list[Point]:
+    """Of a leg, with its ends. Without heights of their own, its corners lie on an even slope."""
+    flat = [origin.xy, *step.via, place.xy]
+    if step.via_alts is not None:
+        return [origin, *step._replace(place=place).waypoints()]
+    if step.layer is not None:
+        return [origin, *(Point(*xy, step.layer) for xy in flat), place]
+    done = list(accumulate(map(math.dist, flat, flat[1:])))
+    slope = (place.alt - origin.alt) / (done[-1] or 1.0)
+    corners = (
+        Point(*xy, origin.alt + slope * far) for xy, far in zip(step.via, done, strict=False)
+    )
+    return [origin, *corners, place]
+
+
 class PictureWalker(FlightWalker):
     """A picture is taken from over its target, and on the move if it takes no time."""
 
@@ -302,5 +368,6 @@ class PictureWalker(FlightWalker):
         return self._type.service_time > 0
 
     def _assumed_place(self, step: Step, target: Target) -> Point:
-        least = -math.inf if target.alt is None or self._mission.idealised else target.alt
+        is_any = target.alt is None or self._mission.idealised
+        least = -math.inf if is_any else self._mission.altitude(target.xy, target.alt or 0.0)
         return Point(*target.xy, max(self._place.alt, least))

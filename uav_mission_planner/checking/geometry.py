@@ -1,6 +1,8 @@
 """Tests legs against the true outlines of the zones and the fence."""
 
+import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from uav_mission_planner.checking.verdict import TOLERANCE
 from uav_mission_planner.model.mission import XY, Mission, Zone
 
 _PAD_RADIUS = 0.5  # m
+_IN_LINE = 1e-7  # m of detour
 _LEAVING = "leaves the fence"
 
 
@@ -79,3 +82,13 @@ def _enters(zone: Zone, shape: Any, lines: Any) -> Any:
 
 def _entering(zone: Zone) -> str:
     return f"enters the no-fly zone '{zone.id}'"
+
+
+def turning_points(path: Sequence[XY]) -> list[XY]:
+    """With its two ends, and without the places that lie straight on the way."""
+    kept = [path[0]]
+    for here, then in pairwise(path[1:]):
+        detour = math.dist(kept[-1], here) + math.dist(here, then) - math.dist(kept[-1], then)
+        if detour > _IN_LINE:
+            kept.append(here)
+    return [*kept, path[-1]]

@@ -26,7 +26,10 @@ def check_pictures(mission: Mission, flight: Flight) -> Iterator[Violation]:
         away = math.dist(seen.place.xy, target.xy)
         if away > TOLERANCE:
             yield Violation("place", f"{seen.label}: is {away:.1f} m from the target")
-        is_under = target.alt is not None and seen.place.alt < target.alt - TOLERANCE
+        is_under = (
+            target.alt is not None
+            and seen.place.alt < mission.altitude(target.xy, target.alt) - TOLERANCE
+        )
         if is_under and not mission.idealised:
             yield Violation("height", f"{seen.label}: is below the target, at {target.alt:g} m")
         needed = flight.vehicle.type.service_time

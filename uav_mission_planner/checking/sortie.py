@@ -53,7 +53,7 @@ class SortieWalker(FlightWalker):
         return place._replace(alt=station.place.alt) if self._mission.idealised else place
 
     def _fly_to(self, place: Point, step: Step, *, comes_to_rest: bool) -> None:
-        if step.layer is None:
+        if step.layer is None or self._mission.terrain:
             super()._fly_to(place, step, comes_to_rest=comes_to_rest)
             return
         origin, track = self._place, self._flight.track

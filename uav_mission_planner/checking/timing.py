@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.mission import XY, Mission, VehicleType, Wind
+from uav_mission_planner.model.mission import XY, Mission, Point, VehicleType, Wind
 
 
 def climb_out(vehicle: VehicleType, height: float) -> float:
@@ -42,6 +42,28 @@ def leg(
         if mission.wind.speed and level:
             level += lost_to_wind(vehicle, mission.wind, path)
     return max(level, change_height(vehicle, rise))
+
+
+def pieces(
+    mission: Mission, vehicle: VehicleType, path: Sequence[Point], *, comes_to_rest: bool
+) -> list[float]:
+    """Of a leg over terrain, from each waypoint to the next."""
+    braking, ways = vehicle.speed / dynamics.ACCELERATION, list(pairwise(path))
+    across = [n for n, (a, b) in enumerate(ways) if a.xy != b.xy]
+    times = [change_height(vehicle, b.alt - a.alt) for a, b in ways]
+    for n, (a, b) in enumerate(ways):
+        if a.xy == b.xy:
+            times[n] += dynamics.SETTLE_TIME if across and a != b else 0.0
+            continue
+        level = math.dist(a.xy, b.xy) / vehicle.speed
+        times[n] = max(times[n], level + lost_to_wind(vehicle, mission.wind, (a.xy, b.xy)))
+        if n != across[-1]:
+            times[n] += dynamics.WAYPOINT_LOSS * braking
+        elif comes_to_rest:
+            times[n] += braking + dynamics.SETTLE_TIME
+        else:
+            times[n] += dynamics.FLY_THROUGH_LOSS * braking
+    return times
 
 
 def lost_to_wind(vehicle: VehicleType, wind: Wind, path: Sequence[XY]) -> float:

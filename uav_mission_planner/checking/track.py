@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from uav_mission_planner.checking.separation import Piece
 from uav_mission_planner.model.mission import XY, Point
@@ -26,6 +27,20 @@ class Track:
         if end > start:
             self.pieces.append((start, end, a[0], a[1], a[2], b[0], b[1], b[2], leaving))
             self._time = end
+
+    def follow(
+        self,
+        free: float,
+        arrival: float,
+        path: Sequence[Point],
+        takes: Sequence[float],
+        leaving: bool,
+    ) -> None:
+        """As `leg`, by waypoints with heights, and with the time that each piece `takes`."""
+        time = max(free, arrival - sum(takes))
+        self.move(free, time, path[0], path[0], leaving)
+        for (a, b), seconds in zip(pairwise(path), takes, strict=True):
+            self.move(time, time := min(arrival, time + seconds), a, b, leaving)
 
     def leg(
         self,

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from uav_mission_planner.checking.geometry import Boundaries
+from uav_mission_planner.checking.geometry import Boundaries, turning_points
 from uav_mission_planner.checking.separation import Piece
 from uav_mission_planner.checking.verdict import TOLERANCE
-from uav_mission_planner.model.mission import XY, Mission, Zone
+from uav_mission_planner.model.mission import XY, Mission, Point, Zone
 
 _LONGEST = 1e7  # s; another planner's times may be absurd
 
@@ -23,6 +23,8 @@ def entries(mission: Mission, pieces: Sequence[Piece], starts_aloft: bool) -> It
     """The first into each zone. One that `starts_aloft` in a zone may fly straight out of it."""
     if not pieces:
         return
+    if mission.terrain:
+        pieces = [_above_ground(mission, piece) for piece in pieces]
     rows = np.array([piece[:8] for piece in pieces], dtype=float)
     first, last = np.clip((rows[:, 0].min(), rows[:, 1].max()), -_LONGEST, _LONGEST).tolist()
     for zone in limited_zones(mission):
@@ -32,12 +34,21 @@ def entries(mission: Mission, pieces: Sequence[Piece], starts_aloft: bool) -> It
         is_leaving = starts_aloft and bool(shape.breaches([pieces[0][2:4]]))
         for index, what in shape.breaches_among(ends):
             piece = pieces[index]
-            if is_leaving and piece[2:4] == pieces[0][2:4]:
+            if is_leaving and _goes_straight_on(pieces[: index + 1]):
                 continue
             parts = (_part(piece, span, heights) for span in spans)
             if any(part and shape.breaches(part) for part in parts):
                 yield f"{what} while it holds, between {piece[0]:.0f} s and {piece[1]:.0f} s"
                 break
+
+
+def _goes_straight_on(pieces: Sequence[Piece]) -> bool:
+    return len(turning_points([*(piece[2:4] for piece in pieces), pieces[-1][5:7]])) == 2
+
+
+def _above_ground(mission: Mission, piece: Piece) -> Piece:
+    first, last = (mission.above_ground(Point(*each)) for each in (piece[2:5], piece[5:8]))
+    return (*piece[:4], first, *piece[5:7], last, piece[8])
 
 
 def _part(piece: Piece, times: tuple[float, float], heights: tuple[float, float]) -> list[XY]:

@@ -11,6 +11,10 @@ from uav_mission_planner.installation import ros
 from uav_mission_planner.installation.folders import is_clone
 
 _EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
+_FLAT = (
+    "The mission has no `terrain`, so the ground is taken as flat: heights are above the origin, "
+    "and no hill is avoided."
+)
 _DEMO_SPEED = 15.0
 
 
@@ -103,11 +107,13 @@ def run_fly(arguments: argparse.Namespace) -> int:
 
         require_flyable(mission, arguments.mission, mission.vehicles)
     require_ros("fly")
+    if not (mission.terrain or mission.idealised):
+        terminal.complain(_FLAT)
     if arguments.sim and not is_clone():
         from uav_mission_planner.planners.solve import warm_up
 
         # Simulated vehicles would be reported silent for as long as the planner's node compiles.
-        warm_up(mission.kind, arguments.method)
+        warm_up(mission.kind, arguments.method, over_terrain=bool(mission.terrain))
     from uav_mission_planner.cli.flight import fly
 
     return fly(mission, arguments)

@@ -56,7 +56,7 @@ class Guard:
             self._stop(uav, _WAIT_FOR_PLAN)
             self._replans.ask(f"{uav.id} stopped for a zone", pressing=True)
         elif uav.state.is_held and uav.state.hover is None:
-            self._stop(uav, math.inf)
+            self._stop(uav, math.inf, may_run_on=True)
         elif uav.state.is_recalled and not uav.state.is_held and not self._is_homing(uav):
             self._send_home(uav)
         elif not (uav.uploads.pending and uav.state.is_homing) and offered != Order.PAUSE:
@@ -123,10 +123,16 @@ class Guard:
     def _has_unchecked_legs(uav: Aircraft, revision: int) -> bool:
         return bool(uav.legs) and uav.legs[-1].airspace_revision < revision
 
-    def _stop(self, uav: Aircraft, seconds: float) -> None:
-        """At once, by a change of mode; the sortie that follows lands even if we fall silent."""
-        live = self._uplink.live_sortie(uav)
-        kept = live.stop()
+    def _stop(self, uav: Aircraft, seconds: float, *, may_run_on: bool = False) -> None:
+        """At once, by a change of mode; the sortie that follows lands even if we fall silent.
+
+        If it `may_run_on`, and would leave its layer in braking, it stops by an upload instead.
+        """
+        live = self._uplink.live_sortie(
+            uav, homing=may_run_on and self._fleet.mission.terrain is not None
+        )
+        runs_on = may_run_on and not uav.uploads.pending and live.brakes_off_its_layer()
+        kept = live.committed_prefix(working=False) if runs_on else live.stop()
         if not uav.travel.airspace.is_free(live.end_of(kept)[0].xy):
             seconds = 0.0
         elif uav.state.is_held:
@@ -134,7 +140,7 @@ class Guard:
         legs = Homing(live, self._fleet).waiting(kept, seconds)
         uav.schedule(())
         uav.state.stop(legs[len(kept)].id)
-        self._uplink.send(uav, Order.PAUSE, legs)
+        self._uplink.send(uav, Order.FLY if runs_on else Order.PAUSE, legs)
 
     def _watch_hold(self, uav: Aircraft) -> None:
         if not uav.state.is_held or uav.uploads.pending:

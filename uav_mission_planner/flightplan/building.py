@@ -7,12 +7,14 @@ from itertools import pairwise
 
 from uav_mission_planner.airspace.deconfliction.corridors import shift_time
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.flightplan.following import due_by, legs_along
 from uav_mission_planner.flightplan.legs import FULL_STOP, Leg, Sight, shares_along
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Point, Target
 from uav_mission_planner.model.plan import Step
 
 _SHORTEST_WAIT = 0.5  # s
+_SLACK_SHARE, _SLACK = 0.25, 5.0  # of a leg over terrain, and s; a plan may allow that much more
 _ROUNDING = 1e-6  # s
 
 
@@ -61,11 +63,18 @@ def _along_the_layer(
     assert step.place is not None
     lasts = step.end - step.start
     picture = step.action == "observe" and not step.sensors
-    needed = travel.leg(place, step.place, stops=not picture or lasts > 0).time
-    needed = min(needed, step.start - time)
+    stops, needed = not picture or lasts > 0, step.start - time
+    if travel.terrain_routes:
+        way = _over_terrain(step, travel, place, time, stops=stops)
+        if (takes := way[-1].due - time) * (1 + _SLACK_SHARE) + _SLACK < needed:
+            needed = takes
+        way = due_by(way, time, step.start - needed, step.start)
+    else:
+        needed = min(travel.leg(place, step.place, stops=stops).time, needed)
+        way = list(_path(place, step, needed))
     if (wait := step.start - time - needed) >= _SHORTEST_WAIT:
         yield Leg(WaypointAction.FLY, place, wait, due=time + wait)
-    *corners, arrival = _path(place, step, needed)
+    *corners, arrival = way
     yield from corners
     if picture:
         yield replace(arrival, action=WaypointAction.PICTURE, hold=lasts, sight=sight, due=step.end)
@@ -82,8 +91,18 @@ def _along_the_layer(
 
 def _landing(step: Step, travel: Travel) -> Leg:
     assert step.place is not None
-    pad = step.place._replace(alt=travel.mission.station_by_id[str(step.station)].place.alt)
+    pad = travel.mission.pad_at(str(step.station), step.place.xy)
     return _vertical(WaypointAction.LAND, step, pad)
+
+
+def _over_terrain(
+    step: Step, travel: Travel, start: Point, time: float, *, stops: bool
+) -> list[Leg]:
+    """At least one."""
+    points = [start, *travel.draped(step, start).waypoints()]
+    return legs_along(travel, points, time, stops=stops) or [
+        Leg(WaypointAction.FLY, start, due=time)
+    ]
 
 
 def _vertical(action: WaypointAction, step: Step, place: Point) -> Leg:
@@ -129,6 +148,13 @@ def _way_by_the_layer(step: Step, travel: Travel, start: Point, time: float) -> 
     """Timed along `step.via`, since `travel` does not know the corridors that it goes round."""
     assert step.place is not None
     travel = travel.flying(step.profile) if step.profile else travel
+    if travel.terrain_routes:
+        way = (
+            _over_terrain(step, travel, start, time, stops=True)
+            if step.via or start != step.place
+            else []
+        )
+        return [replace(leg, speed=travel.type.speed) for leg in way] if step.profile else way
     joins, leaves = (
         each if step.layer is None else each._replace(alt=step.layer)
         for each in (start, step.place)

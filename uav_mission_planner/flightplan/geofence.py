@@ -121,7 +121,7 @@ def with_rally_points(assignment: Assignment, travel: Travel, home_alt: float) -
     frame = Frame(travel.mission.origin)
     stations = [each for each in travel.mission.stations if travel.can_land_at(each.id)]
     pads = (travel.above_pad(station.id) for station in stations)
-    grounds = tuple(station.place.alt - home_alt for station in stations)
+    grounds = tuple(travel.pad(station.id).alt - home_alt for station in stations)
     return replace(
         assignment,
         rally_points=tuple(Place(*frame.to_global(*pad.xy), pad.alt - home_alt) for pad in pads),

@@ -12,8 +12,10 @@ from uav_mission_planner.model.fleet import Waypoint, WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target, Vehicle
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.tasks import Units
+from uav_mission_planner.model.terrain import Terrain
 
-_ARRIVING = 5.0  # m
+_ARRIVING, _LEVEL = 5.0, 2.0  # m
+_UNHINDERED = 0.7  # of the ground speed at which a climb or descent would take all its rate
 FULL_STOP = 1.0  # s of hold; without one, an autopilot cuts the corner between a climb and a leg
 
 
@@ -102,11 +104,14 @@ class Leg:
         withheld = tuple(leg.retimed(before, after) for leg in self.withheld)
         return replace(self, travel_time=max(0.0, self.travel_time + new - old), withheld=withheld)
 
-    def is_level_flight_at(self, here: Point) -> bool:
+    def is_cruise_at(self, here: Point, ground_speed: float, travel: Travel) -> bool:
         """Whether a vehicle that is `here` should be under way, with no climb to hold it back."""
-        is_level = max(abs(self.place.alt - each.alt) for each in (self.origin, here)) < 2
-        is_far = min(math.dist(self.place.xy, each.xy) for each in (self.origin, here)) > _ARRIVING
-        return is_level and is_far
+        for start in (self.origin, here):
+            away, rise = math.dist(self.place.xy, start.xy), self.place.alt - start.alt
+            climbing = travel.performance.height_change_time(rise) if abs(rise) >= _LEVEL else 0.0
+            if away <= _ARRIVING or ground_speed * climbing > _UNHINDERED * away:
+                return False
+        return True
 
     def share_left(self, here: Point) -> float:
         length = math.dist(self.origin, self.place)
@@ -133,7 +138,9 @@ class Leg:
             speed=self.speed,
         )
 
-    def waypoint(self, vehicle: Vehicle, frame: Frame, home_alt: float) -> Waypoint:
+    def waypoint(
+        self, vehicle: Vehicle, frame: Frame, home_alt: float, terrain: Terrain | None = None
+    ) -> Waypoint:
         latitude, longitude = frame.to_global(*self.place.xy)
         height = self.place.alt - home_alt
         waypoint = Waypoint(self.id, self.action, latitude, longitude, height, self.hold)
@@ -143,16 +150,21 @@ class Leg:
         if self.sight is None or self.action != WaypointAction.WATCH:
             return waypoint
         aim_latitude, aim_longitude = frame.to_global(*self.sight.place.xy)
-        if self.sensor is None:
-            # To collect, it records with all that it carries, and looks down from the location.
-            return waypoint._replace(aim_latitude=aim_latitude, aim_longitude=aim_longitude)
-        is_above_it = self.sight.place == self.place
         return waypoint._replace(
-            camera=list(vehicle.sensors).index(self.sensor) + 1,
+            camera=0 if self.sensor is None else list(vehicle.sensors).index(self.sensor) + 1,
             aim_latitude=aim_latitude,
             aim_longitude=aim_longitude,
-            aim_height_above_home=0.0 if is_above_it else self.sight.place.alt - home_alt,
+            aim_height_above_home=self._aim_alt(self.sight.place, home_alt, terrain) - home_alt,
         )
+
+    def _aim_alt(self, aim: Point, home_alt: float, terrain: Terrain | None) -> float:
+        """To collect, it records with all that it carries, and looks down from the location."""
+        ground = terrain.ground(aim.xy) if terrain else math.nan
+        if math.isnan(ground):
+            return home_alt if self.sensor is None or aim == self.place else aim.alt
+        if self.sensor is None or aim.xy == self.place.xy or not aim.alt:
+            return ground
+        return aim.alt + ground if terrain and terrain.is_model else aim.alt
 
 
 def first_sortie(steps: Sequence[Step]) -> tuple[list[Step], list[Step]]:

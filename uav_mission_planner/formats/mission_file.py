@@ -25,6 +25,7 @@ from uav_mission_planner.formats.places import build_zone, check_degrees, locate
 from uav_mission_planner.formats.site import Site, opened_site
 from uav_mission_planner.formats.targets import build_area, build_target
 from uav_mission_planner.formats.tasks import Setting, check_fixed_payloads
+from uav_mission_planner.formats.terraces import with_terraces
 from uav_mission_planner.formats.type_file import with_type_files
 from uav_mission_planner.formats.validation import check_version, validate
 from uav_mission_planner.model.mission import (
@@ -131,7 +132,7 @@ def _file_keys(data: dict[str, Any]) -> list[object]:
 
 def _build(data: dict[str, Any], at: Spot, site: Site | None = None) -> Mission:
     mission = _MissionBuilder(validate(MissionRow, data, at, _kind(data)), at).build()
-    mission = site.under(mission) if site else mission
+    mission = site.under(mission) if site else with_terraces(mission)
     _check_room_to_fly(mission, at)
     _check_layers(mission, at)
     check_fixed_payloads(mission, at / "vehicles")

@@ -13,7 +13,7 @@ _GROUND_SPEED = 1
 _HIGHEST_SPEED = 1000  # m/s
 _LONGEST_PART, _MOST_PARTS = 25, 12  # s, and how many
 _LONGEST_HOLD = 65535  # s; ArduPilot stores 16 bits
-_RAISED_PAD = 2.0  # m above home
+_SUNKEN_PAD, _RAISED_PAD = -5.0, 2.0  # m above home
 _SLOW_FROM = 10.0  # m above the pad
 _OWN_COMPONENT, _UNCHANGED = -2, -1  # in GIMBAL_MANAGER_CONFIGURE
 
@@ -94,8 +94,12 @@ def sortie_items(
 
 
 def moves_home(landing: Waypoint) -> bool:
-    """Autopilots slow a landing by the height above home, so one on a higher pad gets a new one."""
-    return landing.action == WaypointAction.LAND and landing.height_above_home > _RAISED_PAD
+    """Autopilots slow a landing by the height above home, so a pad at another gets a new one.
+
+    Else it would hit a higher pad at its full sink rate, and creep all the way down to a lower one.
+    """
+    is_level = _SUNKEN_PAD <= landing.height_above_home <= _RAISED_PAD
+    return landing.action == WaypointAction.LAND and not is_level
 
 
 def _items_for(

@@ -13,13 +13,14 @@ from uav_mission_planner.model.cooperation import FULL_LEVEL, Dependency, Profil
 from uav_mission_planner.model.kinds import KINDS, Kind
 from uav_mission_planner.model.periods import ALL_THE_TIME, Period
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
-from uav_mission_planner.model.terrain import Terrain
+from uav_mission_planner.model.terrain import HEIGHT_ERROR, Terrain
 
 XY = tuple[float, float]
 
 SHIFT = 8 * 3600.0  # s
 _PAD_ALLOWANCE = 10.0  # m on top of the horizontal separation: a routing margin for each of two
 _LAYER_ALLOWANCE = 2.0  # m on top of the vertical separation, for height-keeping error
+_TOLERANCE_OVER_FLAT_GROUND, _TOLERANCE_OVER_HILLS, _TOLERANCE_TO_SHARE = 0.5, (2.0, 6.0), 10.0  # m
 
 
 class Point(NamedTuple):
@@ -342,17 +343,33 @@ class Mission:
         )
 
     def altitude(self, place: XY, alt: float) -> float:
-        """Above the origin, of the `alt` of a target, a location or a sensor."""
-        return alt + self.terrain.ground(place) if self.terrain and self.terrain.is_model else alt
+        """Above the origin, of the `alt` of a target, a location or a sensor.
+
+        With an elevation model that is above the ground, and NaN where the ground is unknown. It
+        gives way to a floor or a ceiling that only the slope there would have it break.
+        """
+        if self.terrain is None or not self.terrain.is_model:
+            return alt
+        (low, high), types = self.terrain.extremes(place), self.types.values()
+        floor = max((each.floor for each in types if each.floor <= alt), default=-math.inf)
+        ceiling = min((top for top in map(self.ceiling, types) if top >= alt), default=math.inf)
+        wanted = max(self.terrain.ground(place) + alt, high + floor + HEIGHT_ERROR)
+        return min(wanted, low + ceiling - HEIGHT_ERROR)
+
+    def above_ground(self, place: Point) -> float:
+        """The height that floors and ceilings are compared with."""
+        return place.alt - self.terrain.ground(place.xy) if self.terrain else place.alt
 
     def pad_at(self, station: str, place: XY) -> Point:
         """On the ground. Without a model of that, a station's pads are level with it."""
         ground = self.terrain.ground(place) if self.terrain else math.nan
-        return Point(*place, self.station_by_id[station].place.alt if math.isnan(ground) else ground)
+        return Point(
+            *place, self.station_by_id[station].place.alt if math.isnan(ground) else ground
+        )
 
     def heights_of(self, zone: Zone) -> tuple[float, float]:
-        """Above the origin. The ground may be as low, or as high, as any station."""
-        grounds = [0.0, *(station.place.alt for station in self.stations)]
+        """As `above_ground`. Without terrain, the ground may be as low or high as any station."""
+        grounds = [0.0, *(station.place.alt for station in self.stations if not self.terrain)]
         return zone.floor + min(grounds) if zone.floor else -math.inf, zone.ceiling + max(grounds)
 
     @cached_property
@@ -382,6 +399,17 @@ class Mission:
         return {target.id: target for target in self.targets}
 
     @property
+    def barriers(self) -> str:
+        """What may leave a vehicle no way to a place, in words."""
+        ground = "steep or unknown ground, " if self.terrain else ""
+        return f"{ground}no-fly zones, the fence, pads or closed stations"
+
+    def least_climb(self, vehicle_type: VehicleType) -> float:
+        """Of any take-off or landing."""
+        highest = 0.0 if self.terrain else max(station.place.alt for station in self.stations)
+        return max(0.0, vehicle_type.floor - highest)
+
+    @property
     def keeps_apart(self) -> bool:
         """If either separation is 0, no two places are too close."""
         least = min(self.safety.horizontal_separation, self.safety.vertical_separation)
@@ -393,7 +421,20 @@ class Mission:
 
     @property
     def layer_gap(self) -> float:
-        return self.safety.vertical_separation + _LAYER_ALLOWANCE
+        return self.safety.vertical_separation + _LAYER_ALLOWANCE + 2 * self.layer_tolerance
+
+    @property
+    def layer_tolerance(self) -> float:
+        """How far a straight leg over terrain may be from its layer.
+
+        More saves waypoints, and less leaves room for more layers.
+        """
+        if self.terrain is None:
+            return 0.0
+        if not self.terrain.is_model:
+            return _TOLERANCE_OVER_FLAT_GROUND
+        least, most = _TOLERANCE_OVER_HILLS
+        return min(most, max(least, _TOLERANCE_TO_SHARE / len(self.vehicles)))
 
     @cached_property
     def station_radius(self) -> float:

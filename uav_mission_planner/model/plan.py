@@ -38,10 +38,13 @@ class Step(NamedTuple):
     """Over terrain: the height of each of `via`. The leg is straight from each to the next."""
 
     def waypoints(self) -> list[Point]:
-        """Of a leg that has `via_alts`, its end included."""
-        assert self.via_alts is not None
+        """The corners of the leg to it, and its place.
+
+        Without `via_alts` the corners are at its `layer`, or else at the height of its place.
+        """
         assert self.place is not None
-        return [*(Point(*xy, z) for xy, z in zip(self.via, self.via_alts, strict=True)), self.place]
+        alts = self.via_alts or [self.layer or self.place.alt] * len(self.via)
+        return [*(Point(*xy, z) for xy, z in zip(self.via, alts, strict=True)), self.place]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ UNKNOWN_HIGH, UNKNOWN_LOW = 32767, -32768
 """Unknown ground may be as high, and as low, as any."""
 FINEST_CELL = 6.0  # m; half of what the default separation reaches over, with its allowance
 POSITION_ERROR = 5.0  # m within which a vehicle keeps its floor above all the ground
+HEIGHT_ERROR = 2.0  # m kept from the floor and the ceiling, for a barometer's error
 LEVEL_GROUND = math.tan(math.radians(10))
 """The steepest that a multicopter is landed on by choice."""
 _SLOPE_OVER = 6.0  # m to each side
@@ -38,8 +39,8 @@ class Terrain:
 
     @cached_property
     def _identity(self) -> tuple[object, ...]:
-        digest = hashlib.blake2b(np.ascontiguousarray(self.high))
-        digest.update(np.ascontiguousarray(self.low))
+        digest = hashlib.blake2b(self.high.tobytes())
+        digest.update(self.low.tobytes())
         flags = (self.is_model, self.is_above_sea_level)
         return (self.west, self.south, self.cell, self.high.shape, flags, digest.digest())
 
@@ -60,18 +61,35 @@ class Terrain:
         west, south, east, north = self.bounds
         return west <= place[0] < east and south <= place[1] < north
 
-    def ground(self, place: tuple[float, float]) -> float:
-        """Above the origin; NaN where it is unknown."""
+    def interpolate(self, grid: Heights, place: tuple[float, float]) -> float:
+        """A grid of this one's shape, in metres; NaN where it is unknown."""
         if not self.covers(place):
             return math.nan
         column, east = divmod((place[0] - self.west) / self.cell, 1)
         row, north = divmod((place[1] - self.south) / self.cell, 1)
-        corners = (slice(int(row), int(row) + 2), slice(int(column), int(column) + 2))
-        high, low = self.high[corners].ravel().tolist(), self.low[corners].ravel().tolist()
-        if UNKNOWN_HIGH in high:
+        (a, b), (c, d) = grid[int(row) : int(row) + 2, int(column) : int(column) + 2].tolist()
+        if max(a, b, c, d) == UNKNOWN_HIGH or min(a, b, c, d) == UNKNOWN_LOW:
             return math.nan
-        weights = ((1 - north) * (1 - east), (1 - north) * east, north * (1 - east), north * east)
-        return float(UNIT / 2 * sum(w * (a + b) for w, a, b in zip(weights, high, low, strict=False)))
+        south_side, north_side = a + (b - a) * east, c + (d - c) * east
+        return float(UNIT * (south_side + (north_side - south_side) * north))
+
+    def ground(self, place: tuple[float, float]) -> float:
+        """Above the origin; NaN where it is unknown."""
+        return (self.interpolate(self.high, place) + self.interpolate(self.low, place)) / 2
+
+    def extremes(self, place: tuple[float, float]) -> tuple[float, float]:
+        """The lowest and the highest ground within the position error; infinite if unknown."""
+        reach, (rows, columns) = POSITION_ERROR / self.cell, self.high.shape
+        first_row, first_column, last_row, last_column = (
+            math.floor((at - edge) / self.cell + 0.5 + side * reach)
+            for side in (-1, 1)
+            for at, edge in ((place[1], self.south), (place[0], self.west))
+        )
+        if min(first_row, first_column) < 0 or last_row >= rows or last_column >= columns:
+            return -math.inf, math.inf
+        near = (slice(first_row, last_row + 1), slice(first_column, last_column + 1))
+        low, high = int(self.low[near].min()), int(self.high[near].max())
+        return (-math.inf, math.inf) if high == UNKNOWN_HIGH else (UNIT * low, UNIT * high)
 
     def slope(self, place: tuple[float, float]) -> float:
         """As rise over run, to the steepest side; infinite where the ground is unknown."""

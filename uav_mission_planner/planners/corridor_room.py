@@ -1,5 +1,6 @@
 """Where a vehicle has room to leave its layer, whatever routes the others are given."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -9,7 +10,6 @@ from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.deconfliction import corridors
-from uav_mission_planner.model.dynamics import SAME_PLACE
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.planners.request import Request
 from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
@@ -32,6 +32,7 @@ def has_room_for_corridor(
     lines = shapely.linestrings(pieces[:, :, :2])
     is_upright = (pieces[:, 0, :2] == pieces[:, 1, :2]).all(axis=1)
     lines[is_upright] = shapely.points(pieces[is_upright, 0, :2])
+    changes_height = is_upright & (pieces[:, 0, 2] != pieces[:, 1, 2])
     tree = shapely.STRtree(shapely.points(places[:, :2]))
     piece, place = tree.query(lines, "dwithin", corridors.clearance(mission))
     # A route that already goes round a corridor must not cost that corridor its place in a re-plan.
@@ -39,36 +40,40 @@ def has_room_for_corridor(
     crosses = shapely.intersects(
         lines[piece], shapely.box(*(centres - half).T, *(centres + half).T)
     )
-    is_too_near = crosses | (pieces[piece, 0, 2] != pieces[piece, 1, 2])
-    piece, place = piece[is_too_near], place[is_too_near]
-    heights, alt, owner = pieces[piece, :, 2], places[place, 2], np.array(owners)[piece]
-    for v, uav in enumerate(uavs):
-        layer = uav.travel.layer
-        span = (np.fmin(alt, layer), np.fmax(alt, layer))
-        meets = corridors.heights_meet(mission, *span, heights.min(axis=1), heights.max(axis=1))
-        has_room[v, place[meets & (owner != uav.id) & (span[1] - span[0] >= SAME_PLACE)]] = False
+    is_too_near = crosses | changes_height[piece]
+    for n, p in zip(piece[is_too_near].tolist(), place[is_too_near].tolist(), strict=True):
+        at, owner = Point(*places[p].tolist()), owners[n]
+        if math.isnan(at.alt):
+            continue
+        heights = request.allocations[owner].heights_near(at.xy)
+        if changes_height[n]:
+            heights = (pieces[n, :, 2].min(), pieces[n, :, 2].max())
+        for v, uav in enumerate(uavs):
+            own = corridors.Corridor.to(uav.id, uav.travel.allocation, at)
+            if owner != uav.id and own.leaves_its_layer:
+                has_room[v, p] &= not corridors.heights_meet(mission, own.low, own.high, *heights)
     return has_room
 
 
 def _needed_by_others(
     request: Request, off_duty: Sequence[SortieVehicle]
 ) -> Iterator[tuple[str, Point, Point]]:
-    """Straight pieces with their owners: ways home, pads, present places and reservations."""
+    """Straight pieces with their owners: ways home, pads, present places and reservations.
+
+    A piece lies along its owner's layer, unless it is upright.
+    """
     mission, situation = request.mission, request.situation
     for uav in off_duty:
         if not uav.may_stay:
             home = uav.over(uav.way_home(uav.start)[1])
-            way = (uav.start.xy, *uav.leg(uav.start, home).via, home.xy)
-            yield from (
-                (uav.id, Point(*a, home.alt), Point(*b, home.alt)) for a, b in pairwise(way)
-            )
+            way = map(uav.travel.on_layer, (uav.start.xy, *uav.leg(uav.start, home).via, home.xy))
+            yield from ((uav.id, a, b) for a, b in pairwise(way))
     for name, allocation in request.allocations.items():
         for station, pad in () if allocation.grounded else allocation.pads.items():
-            ground = mission.station_by_id[station].place.alt
-            yield name, Point(*pad, ground), Point(*pad, allocation.layer)
+            yield name, mission.pad_at(station, pad), allocation.on_layer(pad)
         reserved, state = situation.reservations.get(name, ()), situation.vehicles.get(name)
         aloft = (state.place,) if state is not None and state.station is None else ()
         for place in (*reserved, *aloft):
-            yield name, place, place._replace(alt=allocation.layer)
+            yield name, place, allocation.joining(place)
         for start, end in pairwise(reserved):
-            yield name, start._replace(alt=allocation.layer), end._replace(alt=allocation.layer)
+            yield name, allocation.on_layer(start.xy), allocation.on_layer(end.xy)

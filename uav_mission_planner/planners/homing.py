@@ -108,7 +108,7 @@ def why_stranded(itinerary: Itinerary) -> str:
     goal = f"its end '{nearest}'" if nearest == vehicle.end else "a station"
     needed = itinerary.time_to(nearest)
     if math.isinf(needed):
-        return f"{vehicle.id} cannot reach {goal}: no-fly zones, the fence or pads bar the way"
+        return f"{vehicle.id} cannot reach {goal}: {itinerary.travel.mission.barriers} bar the way"
     return (
         f"{vehicle.id} cannot reach {goal}: it needs {needed:.0f} s of flight to land at "
         f"'{nearest}', and its battery gives {max(0.0, itinerary.flight_time):.0f} s "

@@ -116,9 +116,4 @@ def _path_after(steps: Sequence[Step], time: float) -> tuple[Point, ...]:
     over = max(
         (n + 1 for n, s in enumerate(steps) if s.action == "land" and s.end <= time), default=0
     )
-    return tuple(
-        corner
-        for step in steps[over:]
-        if step.place
-        for corner in (*(Point(*xy, step.layer or step.place.alt) for xy in step.via), step.place)
-    )
+    return tuple(corner for step in steps[over:] if step.place for corner in step.waypoints())

@@ -13,9 +13,11 @@ from uav_mission_planner.airspace.deconfliction.allocation import (
     barred_from_end,
 )
 from uav_mission_planner.airspace.deconfliction.layers import NoLayerError
+from uav_mission_planner.airspace.terrain import routes as terrain_routes
+from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.checking.verdict import Verdict
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import InfeasibleError, NotCoveredError, PlannerError
@@ -47,7 +49,9 @@ def require_cover(mission: Mission, method: str | None) -> None:
         raise NotCoveredError(f"'{name}' does not cover {feature}; use one of: {able}")
 
 
-def warm_up(kind: str | None = None, method: str | None = None) -> None:
+def warm_up(
+    kind: str | None = None, method: str | None = None, *, over_terrain: bool = False
+) -> None:
     """Compiles the kernels, or loads them from the cache, so that no solve has to.
 
     With a `kind`, only those of its method, and of the default, which may have to stand in.
@@ -59,6 +63,8 @@ def warm_up(kind: str | None = None, method: str | None = None) -> None:
     ):
         if each.warm_up:
             each.warm_up()
+    if over_terrain:
+        terrain_routes.warm_up()
     # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
     gc.collect()
     gc.freeze()
@@ -89,6 +95,8 @@ def solve(
         chosen.warm_up()
     if mission.no_fly or mission.fence or (mission.keeps_apart and len(mission.vehicles) > 1):
         routing.warm_up()
+    if mission.terrain:
+        terrain_routes.warm_up()
     began = time.perf_counter()
     situation = situation or Situation.at_start(mission)
     request = Request(
@@ -117,7 +125,7 @@ def solve(
     if all(zone.is_absolute for zone in mission.no_fly):
         plan = checked_plan(request)
     else:
-        plan = Phases(request, checked_plan, _verdict).plan()
+        plan = _draped(request, Phases(request, checked_plan, _verdict).plan())
     if mission.targets and not (plan.has_visits or request.situation.visits):
         # That nothing can be done may be proven, but it is no plan to call optimal.
         plan = replace(plan, status="feasible")
@@ -138,10 +146,31 @@ def allocations_for(mission: Mission) -> Mapping[str, Allocation]:
         raise InfeasibleError(str(error)) from None
 
 
+def _draped(request: Request, plan: Plan) -> Plan:
+    """Methods give a leg's corners, and this adds the waypoints that follow the ground."""
+    mission, vehicles = request.mission, []
+    if mission.terrain is None:
+        return plan
+    for own in plan.vehicles:
+        travel = Travel(mission, mission.vehicle_by_id[own.id], request.allocations[own.id])
+        state, steps = request.situation.vehicles.get(own.id), []
+        place = state.place if state else Point(math.nan, math.nan)
+        for step in own.steps:
+            try:
+                steps.append(step if step.action == "takeoff" else travel.draped(step, place))
+            except ValueError as error:
+                raise PlannerError(
+                    f"{own.id} has no way to {step.target or step.station}: {error}"
+                ) from None
+            place = step.place or place
+        vehicles.append(replace(own, steps=tuple(steps)))
+    return replace(plan, vehicles=tuple(vehicles))
+
+
 def _verdict(request: Request, plan: Plan) -> Verdict:
     return check(
         request.mission,
-        plan,
+        _draped(request, plan),
         request.situation,
         may_end_anywhere=barred_from_end(request.mission, request.allocations),
         may_leave_out=request.situation.is_under_way,
@@ -153,6 +182,7 @@ def verify(request: Request, plan: Plan, method: str) -> Plan:
 
     The plan gets the gaps that it misses, and its objective if it was put together from parts.
     """
+    plan = _draped(request, plan)
     verdict = _verdict(request, plan)
     if not verdict.feasible:
         faults = "; ".join(each.text for each in verdict.violations[:_VIOLATIONS_SHOWN])

@@ -148,6 +148,6 @@ def _held_corridors(request: Request, uav: SortieVehicle) -> list[Corridor]:
     held = (
         corridor
         for name, path in paths
-        for corridor in corridors.corridors_along(name, allocations[name].layer, path)
+        for corridor in corridors.corridors_along(name, allocations[name], path)
     )
     return corridors.away_from_pads(request.mission, uav.travel.allocation, held)

@@ -11,6 +11,7 @@ _SLOW_BELOW = 10.0  # m above home
 _SWING_OUT = 1.5  # m; the most that a corner may be overshot by
 _PASSES_WITHIN = 2.0  # m
 _STOPS_WITHIN = 0.3  # m
+_LEVEL_WITHIN = 0.2  # s of climb or descent
 _TO_THE_LINE = 0.9  # of the acceleration
 _PASSING_SPEED = 0.6  # of the cruise speed
 
@@ -154,7 +155,7 @@ class Airframe:
         away = math.hypot(east, north)
         climbing = abs(rise) / (self.type_.climb_rate if rise > 0 else self.type_.sink_rate)
         cruise = self.cruise_speed * self.speed_factor
-        speed = min(cruise, away / climbing) if climbing > 1 else cruise
+        speed = min(cruise, away / climbing) if climbing > _LEVEL_WITHIN else cruise
         if self.ideal:
             # In the world of the paper with profiles, a change of height takes no time.
             needed = away / cruise if self.engine else max(away / cruise, climbing)
@@ -170,9 +171,12 @@ class Airframe:
             speed = min(speed, self._headway(east / away, north / away))
         scale = speed / away if away else 0.0
         vx, vy = self._accelerated(east * scale, north * scale, dt)
-        self._move(vx, vy, self._vertical_speed(rise, dt), dt)
-        within = max(_STOPS_WITHIN if then is None else _PASSES_WITHIN, math.hypot(vx, vy) * dt)
-        return away <= within and abs(goal.alt - self.z) <= _STOPS_WITHIN
+        # It keeps to the straight line, and so climbs only as fast as it gets along.
+        slope = rise / away if away > _PASSES_WITHIN else None
+        wanted = 1.5 * rise if slope is None else slope * math.hypot(vx, vy)
+        self._move(vx, vy, self._vertical_speed(wanted, dt), dt)
+        near = _STOPS_WITHIN if then is None else _PASSES_WITHIN
+        return away <= max(near, math.hypot(vx, vy) * dt) and abs(goal.alt - self.z) <= near
 
     def brake(self, dt: float) -> None:
         self._move(*((0.0, 0.0) if self.ideal else self._accelerated(0.0, 0.0, dt)), 0.0, dt)
@@ -220,7 +224,10 @@ class Airframe:
         sideways = math.sqrt(2 * self._habits.acceleration * _SWING_OUT)
         by_turn = sideways / max(2 * math.sin(turn / 2), 1e-6)
         by_next_leg = math.sqrt(self._habits.acceleration * math.dist(goal.xy, then.xy))
-        return min(_PASSING_SPEED * self.cruise_speed, by_turn, by_next_leg)
+        rise = then.alt - goal.alt
+        rate = self.type_.climb_rate if rise > 0 else self.type_.sink_rate
+        by_slope = rate * math.dist(goal.xy, then.xy) / abs(rise) if rise else math.inf
+        return min(_PASSING_SPEED * self.cruise_speed, by_turn, by_next_leg, by_slope)
 
     def _accelerated(self, vx: float, vy: float, dt: float) -> tuple[float, float]:
         change, most = math.hypot(vx - self.vx, vy - self.vy), self._habits.acceleration * dt
@@ -238,8 +245,8 @@ class Airframe:
         share = most / change
         return self.vx + (vx - self.vx) * share, self.vy + (vy - self.vy) * share
 
-    def _vertical_speed(self, rise: float, dt: float) -> float:
-        wanted = max(-self.type_.sink_rate, min(self.type_.climb_rate, 1.5 * rise))
+    def _vertical_speed(self, wanted: float, dt: float) -> float:
+        wanted = max(-self.type_.sink_rate, min(self.type_.climb_rate, wanted))
         return max(self.vz - 2 * dt, min(self.vz + 2 * dt, wanted))
 
     def _move(self, vx: float, vy: float, vz: float, dt: float) -> None:

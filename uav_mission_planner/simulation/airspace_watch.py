@@ -97,7 +97,7 @@ class AirspaceWatch:
             low, high = self._mission.heights_of(new.zone) if holds else (0.0, 0.0)
             for index, what in new.shape.breaches_among(pieces) if holds else ():
                 name = names[index]
-                if not low <= places[name].alt <= high:
+                if not low <= self._mission.above_ground(places[name]) <= high:
                     continue
                 if (name, what) not in self._breaching and (name, what) not in breaching:
                     untold = name in new.cut_off and new.contact[name] < _TIME_TO_TELL

@@ -42,6 +42,20 @@ class Navigator:
         return bool(self.landed_state != mav.MAV_LANDED_STATE_ON_GROUND)
 
     @property
+    def is_landing(self) -> bool:
+        return bool(self.landed_state == mav.MAV_LANDED_STATE_LANDING)
+
+    @property
+    def landing_place(self) -> XY | None:
+        """Where it is coming down, or would at the next landing of its mission."""
+        if self.is_landing:
+            return self._airframe.place.xy
+        landings = (
+            each for each in self.items[self.index :] if each.command == mav.MAV_CMD_NAV_LAND
+        )
+        return next((self._place_of(each).xy for each in landings), None)
+
+    @property
     def still_for(self) -> float:
         """How long it will hang where it is, if it is left in its mission."""
         return (self._hold_left or 0.0) if self._airframe.at_rest else 0.0
@@ -81,8 +95,7 @@ class Navigator:
         frame = self._airframe
         if not self.flying:
             return
-        descending = self.landed_state == mav.MAV_LANDED_STATE_LANDING
-        if place and not descending:
+        if place and not self.is_landing:
             if frame.z < at_least - _SAME_PLACE:
                 frame.steer(Point(frame.x, frame.y, at_least), None, dt)
                 return

@@ -109,7 +109,7 @@ class CollectReferee(Referee):
         for target in self._known_targets():
             for index, site in enumerate(target.sites):
                 is_there = math.dist(shot.place.xy, site[:2]) <= _IN_PICTURE
-                if is_there and (site.alt is None or abs(shot.place.alt - site.alt) <= _AT_HEIGHT):
+                if is_there and _is_at_height(self.mission, shot, site[:2], site.alt):
                     wanted = (target.demands or {}).items()
                     units = tuple((s, d.units) for s, d in wanted if s in self.carried[vehicle])
                     visit = Visit(target.id, vehicle, shot.start, shot.end, None, index, units)
@@ -147,7 +147,7 @@ class CooperateReferee(Referee):
             if (
                 math.dist(shot.aim or (math.inf, math.inf), target.xy) <= _SAME_PLACE
                 and math.dist(shot.place.xy, target.xy) <= _IN_PICTURE
-                and (height is None or abs(shot.place.alt - height) <= _AT_HEIGHT)
+                and _is_at_height(self.mission, shot, target.xy, height)
                 and target.affinity(name or "") > 0
                 and shot.end - shot.start >= target.dwell - _ROUNDING
             ):
@@ -192,6 +192,10 @@ def _misfit(mission: Mission, done: Mapping[str, Visit]) -> tuple[float, ...]:
     )
     broken = sum(each.outcome == "broken" for each in outcomes)
     return -len(done), broken, outside + sum(each.missed_by or 0.0 for each in outcomes)
+
+
+def _is_at_height(mission: Mission, shot: Shot, place: XY, alt: float | None) -> bool:
+    return alt is None or abs(shot.place.alt - mission.altitude(place, alt)) <= _AT_HEIGHT
 
 
 REFEREES: Mapping[str, type[Referee]] = {

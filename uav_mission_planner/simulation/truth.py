@@ -18,6 +18,7 @@ from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.simulation.airspace_watch import AirspaceWatch
 from uav_mission_planner.simulation.autopilot import Autopilot
 from uav_mission_planner.simulation.camera import Shot
+from uav_mission_planner.simulation.ground_watch import GroundWatch
 from uav_mission_planner.simulation.referees import REFEREES
 
 _AT_A_STATION = 5.0  # m
@@ -31,6 +32,7 @@ class Truth:
         self.min_charge = min((vehicle.charge for vehicle in mission.vehicles), default=1.0)
         self.referee = REFEREES[mission.kind](mission)
         self._airspace = AirspaceWatch(mission)
+        self._ground = GroundWatch(mission)
         self._last_charge: dict[str, float] = {}
         self._usage: dict[str, Usage] = {}
         self._log, self._findings = FlightLog(mission), Findings()
@@ -52,6 +54,12 @@ class Truth:
     ) -> None:
         """`places` are those of the vehicles in the air that are ours to command."""
         for code, text in self._airspace.watch(places, dt, unreachable, corners, now):
+            self._findings.hear(Notice(Level.ERROR, now, text, code))
+
+    def watch_ground(
+        self, places: Mapping[str, Point], landings: Mapping[str, XY | None], now: float
+    ) -> None:
+        for code, text in self._ground.watch(places, landings):
             self._findings.hear(Notice(Level.ERROR, now, text, code))
 
     def hear(self, notice: Notice) -> None:
@@ -133,6 +141,9 @@ class Truth:
             flown=self._log.flown(),
             pictures=referee.pictures,
         )
+        if mission.terrain and mission.terrain.is_model:
+            clearance, contacts = self._ground.min_clearance, self._ground.contacts
+            report = replace(report, min_clearance=clearance, ground_contacts=contacts)
         findings = copy.deepcopy(self._findings)
         for name in report.stranded_vehicles:
             text = f"{name} is down at {self._in_degrees(down_at[name])}, away from any station"

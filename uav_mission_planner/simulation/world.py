@@ -11,7 +11,7 @@ from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import system_ids
 from uav_mission_planner.model import events
-from uav_mission_planner.model.mission import XY, Mission, Point
+from uav_mission_planner.model.mission import XY, Mission
 from uav_mission_planner.model.operator import Activity, Command, FleetStatus
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation import habits
@@ -45,7 +45,7 @@ class World:
         self.truth = Truth(mission)
         self._script = deque(sorted(script, key=lambda event: event.at))
         self._ground = [
-            Point(*allocation.pads.get(station.id, station.place.xy), station.place.alt)
+            mission.pad_at(station.id, allocation.pads.get(station.id, station.place.xy))
             for station in mission.stations
             for allocation in self._allocations.values()
         ]
@@ -124,6 +124,9 @@ class World:
         unreachable = [name for name in ours if not self.is_in_contact(name)]
         corners = {name: ours[name].corners for name in flying}
         self.truth.watch(flying, dt, unreachable, corners, self.mission_time)
+        if self.truth.mission.terrain:
+            landings = {name: ours[name].navigator.landing_place for name in flying}
+            self.truth.watch_ground(flying, landings, self.mission_time)
         if self.started and self._status:
             self.truth.follow(
                 self.mission_time, self.present(), self._status, unreachable, self._pilot_lands_at
@@ -215,7 +218,7 @@ class World:
             place = vehicle.start
             if isinstance(place, str):
                 station = mission.station_by_id[place].place
-                place = Point(*allocations[vehicle.id].pads.get(place, station.xy), station.alt)
+                place = mission.pad_at(place, allocations[vehicle.id].pads.get(place, station.xy))
             body = Airframe(vehicle.type, make, place, vehicle.charge, ideal=mission.idealised)
             if not mission.idealised:
                 body.drain_factor += chance.uniform(-_BATTERY_SPREAD, _BATTERY_SPREAD)
@@ -235,6 +238,8 @@ class World:
 
     def _ground_at(self, place: XY) -> float:
         """A station's pads are level with it, even those that lie nearer to another."""
+        if (terrain := self.truth.mission.terrain) and not math.isnan(alt := terrain.ground(place)):
+            return alt
         return min(self._ground, key=lambda known: math.dist(known.xy, place)).alt
 
     def suffer(self, fault: events.Fault) -> None:

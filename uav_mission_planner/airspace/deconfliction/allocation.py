@@ -4,18 +4,25 @@ A vehicle flies only at its layer, and climbs and descends only over its pads. T
 the layers below, so the vehicles of those keep out of the space round its pads.
 """
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from uav_mission_planner.airspace.deconfliction import layers as heights
 from uav_mission_planner.airspace.deconfliction.pads import Pad, lay_out
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.terrain.surface import FlightSurface
 from uav_mission_planner.airspace.zones import lasting
 from uav_mission_planner.model.mission import XY, Mission, Point, Station, Vehicle, Zone
 from uav_mission_planner.model.operator import listed
+from uav_mission_planner.model.terrain import LEVEL_GROUND
 
 _MOST_NAMED = 10
-_ROUNDING = 1e-6  # m
+_TERRACED = (
+    "the stations lie too far above or below each other, or the origin, for common layers, so the "
+    "ground is taken as level with the nearest station, and no vehicle crosses to a station at "
+    "another height; give the mission a `terrain` to follow the real ground"
+)
 
 _Pads = dict[str, dict[str, Pad]]
 """By vehicle and station."""
@@ -26,7 +33,7 @@ class Allocation:
     """The airspace and the ground that are one vehicle's own for the whole mission."""
 
     layer: float
-    """Its cruising height above the origin."""
+    """Its cruising height: above the origin, or over terrain, above level ground."""
     pads: Mapping[str, XY]
     """By station id. It cannot land at a station that is left out."""
     keep_out: tuple[Zone, ...] = ()
@@ -34,6 +41,20 @@ class Allocation:
     grounded: bool = False
     """There is no layer for it, or no pad at its start, so it must not fly."""
     why_grounded: str = ""
+    surface: FlightSurface | None = None
+    """How its layer follows the ground, if the mission has terrain."""
+
+    def on_layer(self, place: XY) -> Point:
+        """Its height is NaN over unknown ground."""
+        return self.surface.on(place) if self.surface else Point(*place, self.layer)
+
+    def joining(self, place: Point) -> Point:
+        """Where it is on its layer, straight above or below `place`."""
+        return self.surface.joining(place) if self.surface else place._replace(alt=self.layer)
+
+    def heights_near(self, place: XY) -> tuple[float, float]:
+        """Between which its layer lies, within the horizontal separation of `place`."""
+        return self.surface.heights_near(place) if self.surface else (self.layer, self.layer)
 
 
 def allocate(mission: Mission) -> dict[str, Allocation]:
@@ -43,19 +64,23 @@ def allocate(mission: Mission) -> dict[str, Allocation]:
     """
     if not mission.keeps_apart:
         places = {station.id: station.place.xy for station in mission.stations}
+        layers = {v.id: heights.common_layer(mission, v) for v in mission.vehicles}
         return {
-            v.id: Allocation(heights.common_layer(mission, v), places) for v in mission.vehicles
+            name: Allocation(layer, places, surface=_surface(mission, name, layer))
+            for name, layer in layers.items()
         }
-    mission, padless = lasting(mission), set[str]()
+    mission, padless, too_steep = lasting(mission), set[str](), set[str]()
     while True:
         candidates = [vehicle for vehicle in mission.vehicles if vehicle.id not in padless]
         layers = heights.assign_layers(mission, candidates)
         pads = _assign_pads(mission, candidates, layers)
         flying = [vehicle for vehicle in candidates if vehicle.id in layers]
         if not (lacking := _without_start(flying, pads)):
+            closed = _drop_closed(mission, layers, pads)
             _drop_shut_in(mission, layers, pads)
             # One at a time, because the pads of one may be all that shuts the others in.
             lacking = _without_start(flying, pads)[-1:]
+            too_steep.update(name for name in lacking if name in closed)
         if not lacking:
             break
         padless.update(lacking)
@@ -64,14 +89,48 @@ def allocate(mission: Mission) -> dict[str, Allocation]:
     for vehicle in mission.vehicles:
         places = {station: pad.place for station, pad in pads.get(vehicle.id, {}).items()}
         if vehicle.id in layers:
-            allocations[vehicle.id] = Allocation(layers[vehicle.id], places, keep_out[vehicle.id])
+            layer = layers[vehicle.id]
+            surface = _surface(mission, vehicle.id, layer, layers.values())
+            allocations[vehicle.id] = Allocation(
+                layer, places, keep_out[vehicle.id], surface=surface
+            )
         else:
             layerless = heights.no_layer_left(mission.layer_gap)
             why = _no_pad_at(mission, str(vehicle.start)) if vehicle.id in padless else layerless
-            allocations[vehicle.id] = Allocation(
-                heights.lowest_layer(mission, vehicle), places, (), True, why
-            )
+            why = _no_layer_over(str(vehicle.start)) if vehicle.id in too_steep else why
+            layer = heights.lowest_layer(mission, vehicle)
+            surface = _surface(mission, vehicle.id, layer)
+            allocations[vehicle.id] = Allocation(layer, places, (), True, why, surface)
     return allocations
+
+
+def _surface(
+    mission: Mission, name: str, layer: float, others: Iterable[float] = ()
+) -> FlightSurface | None:
+    if mission.terrain is None:
+        return None
+    ceiling = mission.ceiling(mission.vehicle_by_id[name].type)
+    return FlightSurface.of(mission, layer, sum(other < layer for other in others), ceiling)
+
+
+def _drop_closed(mission: Mission, layers: Mapping[str, float], pads: _Pads) -> set[str]:
+    """The pads over which a vehicle's layer is closed. Returns those who lose their start."""
+    closed = set()
+    for name, layer in layers.items():
+        if surface := _surface(mission, name, layer, layers.values()):
+            start, before = mission.vehicle_by_id[name].start, pads[name]
+            pads[name] = {at: pad for at, pad in before.items() if surface.is_open(pad.place)}
+            if start in before and start not in pads[name]:
+                closed.add(name)
+    return closed
+
+
+def _no_layer_over(station: str) -> str:
+    return (
+        f"the ground round station '{station}' is too steep, or not known well enough, for one "
+        "more layer under the ceiling; move the station, lower a floor or a separation, or raise "
+        "a ceiling or max_height"
+    )
 
 
 def _assign_pads(
@@ -124,9 +183,9 @@ def _drop_shut_in(mission: Mission, layers: Mapping[str, float], pads: _Pads) ->
 
 def _no_pad_at(mission: Mission, station: str) -> str:
     return (
-        f"station '{station}' has too little free ground for a pad each, {mission.pad_spacing:g} m "
-        "apart; move it away from zones, the fence and other stations, or lower "
-        "horizontal_separation"
+        f"station '{station}' has too little free {'and level ' * bool(mission.terrain)}ground for "
+        f"a pad each, {mission.pad_spacing:g} m apart; move it away from zones, the fence and "
+        "other stations, or lower horizontal_separation"
     )
 
 
@@ -159,20 +218,21 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
             )
             affected[text] = [name]
         for station in mission.stations:
-            if station.id not in allocation.pads:
-                text = f"cannot land at '{station.id}': {_no_pad_at(mission, station.id)}"
-                affected.setdefault(text, []).append(name)
-            elif allocation.layer - station.place.alt > mission.safety.max_height + _ROUNDING:
-                affected.setdefault(_too_high_over(mission, station), []).append(name)
-    return [f"{listed(names, _MOST_NAMED)} {text}" for text, names in affected.items()]
+            surface, pad = allocation.surface, allocation.pads.get(station.id)
+            if pad is None:
+                is_closed = surface and not surface.is_open(station.place.xy)
+                why = _no_layer_over(station.id) if is_closed else _no_pad_at(mission, station.id)
+                affected.setdefault(f"cannot land at '{station.id}': {why}", []).append(name)
+            elif surface and surface.terrain.slope(pad) > LEVEL_GROUND:
+                affected.setdefault(_on_a_slope(station), []).append(name)
+    warnings = [f"{listed(names, _MOST_NAMED)} {text}" for text, names in affected.items()]
+    return [_TERRACED, *warnings] if mission.terrain and not mission.terrain.is_model else warnings
 
 
-def _too_high_over(mission: Mission, station: Station) -> str:
+def _on_a_slope(station: Station) -> str:
     return (
-        f"would be more than max_height, {mission.safety.max_height:g} m, above the ground at "
-        f"'{station.id}', which lies {-station.place.alt:g} m below the origin; heights count from "
-        "the origin and follow no terrain, so give that station a mission of its own, with the "
-        "origin there"
+        f"would stand on a slope of more than {math.degrees(math.atan(LEVEL_GROUND)):.0f}° at "
+        f"'{station.id}', by the elevation model; see that each pad is level, or move the station"
     )
 
 
@@ -180,4 +240,4 @@ def _is_astray(mission: Mission, allocation: Allocation, start: Point) -> bool:
     shared, own = (
         Airspace.of(mission, zones).are_free([start.xy])[0] for zones in ((), allocation.keep_out)
     )
-    return start.alt != allocation.layer or bool(shared and not own)
+    return start != allocation.joining(start) or bool(shared and not own)

@@ -4,7 +4,8 @@ So a leg does not depend on who is given which task. A leg need not avoid the co
 clearance of its own ends: no plan has both those and the leg.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,7 +16,7 @@ from uav_mission_planner.airspace.arrays import NO_WAY, STRAIGHT, Counts, Floats
 from uav_mission_planner.airspace.deconfliction.corridors import clearance, half_width
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.airspace.visibility import Views, VisibilityGraph
-from uav_mission_planner.model.mission import XY
+from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.vehicle.performance import Kinematics
 
 _GRAZE = 0.002  # m; a leg may run along the edge of a square
@@ -48,6 +49,9 @@ class Ways:
         """[from, to]; infinite where there is no way."""
         return self._graph.measure(self._views, self._views, self._last, kinematics).time
 
+    def has_way(self, start: int, end: int) -> bool:
+        return bool(self._last[start, end] != NO_WAY)
+
     def via(self, start: int, end: int) -> tuple[XY, ...]:
         given, free = self._views.given, self._views.free
         if (given[start] == given[end]).all():
@@ -58,6 +62,59 @@ class Ways:
         )
         corners = self._graph.corners_to(self._views, start, int(self._last[start, end]))
         return (*way_out, *corners, *way_in)
+
+
+class WaysOverTerrain:
+    """Among `points`, of which the first `stops` are stops, by the same rule.
+
+    Each is the quickest over the ground if that meets no corridor, and else the `shortest`.
+    """
+
+    def __init__(
+        self,
+        travel: Travel,
+        points: Sequence[Point],
+        stops: int,
+        corridors: Sequence[XY],
+        shortest: Callable[[int, int], tuple[XY, ...] | None],
+    ) -> None:
+        self._points, self._times = points, dict[object, Floats]()
+        centres = np.array(corridors, float).reshape(-1, 2)
+        walls = shapely.STRtree(
+            shapely.polygons(_squares(centres, half_width(travel.mission) - _GRAZE))
+        )
+        near = clearance(travel.mission)
+        ignored = [
+            {
+                n
+                for n, centre in enumerate(corridors)
+                if p < stops and math.dist(centre, point.xy) < near
+            }
+            for p, point in enumerate(points)
+        ]
+
+        def way(p: int, q: int) -> tuple[XY, ...] | None:
+            a, b = points[p], points[q]
+            if (via := travel.corners_between(a, b)) is None or a.xy == b.xy or not corridors:
+                return via
+            met = walls.query(shapely.linestrings([a.xy, *via, b.xy]), "intersects")
+            return shortest(p, q) if set(met.tolist()) - ignored[p] - ignored[q] else via
+
+        self.via = [[way(p, q) for q in range(len(points))] for p in range(len(points))]
+
+    def times(self, travel: Travel) -> Floats:
+        """[from, to]; infinite where there is no way."""
+        if (key := travel.type.speed) not in self._times:
+            self._times[key] = np.array(
+                [
+                    [
+                        math.inf if via is None else travel.time_over_terrain(a, via, b)
+                        for b, via in zip(self._points, row, strict=True)
+                    ]
+                    for a, row in zip(self._points, self.via, strict=True)
+                ]
+            )
+        return self._times[key]
 
 
 def _squares(centres: Floats, half: float) -> Floats:

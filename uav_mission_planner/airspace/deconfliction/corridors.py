@@ -29,16 +29,17 @@ class Corridor(NamedTuple):
     high: float
 
     @classmethod
-    def to(cls, vehicle: str, layer: float, place: Point) -> "Corridor":
+    def to(cls, vehicle: str, allocation: Allocation, place: Point) -> "Corridor":
+        layer = allocation.joining(place).alt
         return cls(vehicle, place.xy, min(layer, place.alt), max(layer, place.alt))
 
     @property
     def leaves_its_layer(self) -> bool:
         return self.high - self.low >= dynamics.SAME_PLACE
 
-    def is_in_the_way_of(self, mission: Mission, vehicle: str, layer: float) -> bool:
+    def is_in_the_way_of(self, mission: Mission, vehicle: str, allocation: Allocation) -> bool:
         return vehicle != self.vehicle and bool(
-            heights_meet(mission, self.low, self.high, layer, layer)
+            heights_meet(mission, self.low, self.high, *allocation.heights_near(self.place))
         )
 
     def clashes_with(self, mission: Mission, other: "Corridor") -> bool:
@@ -80,8 +81,10 @@ def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_hi
     return (low < other_high + gap) & (other_low < high + gap)
 
 
-def corridors_along(vehicle: str, layer: float, path: Iterable[Point]) -> Iterator[Corridor]:
-    corridors = (Corridor.to(vehicle, layer, place) for place in dict.fromkeys(path))
+def corridors_along(
+    vehicle: str, allocation: Allocation, path: Iterable[Point]
+) -> Iterator[Corridor]:
+    corridors = (Corridor.to(vehicle, allocation, place) for place in dict.fromkeys(path))
     return (corridor for corridor in corridors if corridor.leaves_its_layer)
 
 
@@ -104,18 +107,20 @@ def allocation_clear_of(
     zones = tuple(
         Zone(f"where {each.vehicle} changes height", Pad(each.place, 0.0).square(half_side))
         for each in corridors
-        if each.is_in_the_way_of(mission, vehicle, allocation.layer)
+        if each.is_in_the_way_of(mission, vehicle, allocation)
     )
     return replace(allocation, keep_out=allocation.keep_out + zones)
 
 
-def travel_clear_of(travel: Travel, corridors: Sequence[Corridor], start: XY, end: XY) -> Travel:
+def travel_clear_of(
+    travel: Travel, corridors: Sequence[Corridor], start: Point, end: Point
+) -> Travel:
     """For one leg. Only the corridors that it would meet become obstacles, which is far quicker."""
     mission, name, half = travel.mission, travel.vehicle.id, half_width(travel.mission)
-    ahead = [each for each in corridors if each.is_in_the_way_of(mission, name, travel.layer)]
+    ahead = [each for each in corridors if each.is_in_the_way_of(mission, name, travel.allocation)]
     clear, met = travel, list[Corridor]()
-    while ahead and start != end and (route := clear.airspace.route(start, end)):
-        line = shapely.LineString([start, *route.via, end])
+    while ahead and start.xy != end.xy and (via := clear.corners_between(start, end)) is not None:
+        line = shapely.LineString([start.xy, *via, end.xy])
         more = [c for c in ahead if line.intersects(shapely.Polygon(Pad(c.place, 0).square(half)))]
         if not more:
             break
@@ -128,6 +133,8 @@ def travel_clear_of(travel: Travel, corridors: Sequence[Corridor], start: XY, en
 
 def layered_leg(travel: Travel, start: Point, end: Point) -> LayeredLeg:
     """To its layer, along it, and from it; but straight up or down within one corridor."""
+    if travel.terrain_routes:
+        return LayeredLeg(*travel.leg(start, end), None)
     layer = travel.layer
     level = travel.leg(start._replace(alt=layer), end._replace(alt=layer))
     if not level.time:

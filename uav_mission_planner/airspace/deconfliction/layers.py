@@ -5,8 +5,11 @@ from functools import partial
 
 from uav_mission_planner.airspace.deconfliction.working_heights import move_to_work
 from uav_mission_planner.model.mission import Mission, Point, Vehicle
+from uav_mission_planner.model.terrain import HEIGHT_ERROR
 
 STATION_CLEARANCE = 10.0  # m; the least that a layer lies above the highest station
+_BRAKING = 2.0  # m by which rising ground gains on a vehicle that is stopped at once
+_ROUGHNESS = 1.0  # m by which even level ground varies in a model
 _ROUNDING = 1e-6  # m
 
 
@@ -28,8 +31,23 @@ def no_layer_left(gap: float) -> str:
 def lowest_layer(mission: Mission, vehicle: Vehicle) -> float:
     if mission.idealised:
         return vehicle.type.floor
-    clear = max(station.place.alt for station in mission.stations) + STATION_CLEARANCE
-    return min(max(vehicle.type.floor, clear), mission.ceiling(vehicle.type))
+    highest = 0.0 if mission.terrain else max(station.place.alt for station in mission.stations)
+    braking = _BRAKING if mission.terrain and mission.terrain.is_model else 0.0
+    lowest = max(vehicle.type.floor + _inset(mission) + braking, highest + STATION_CLEARANCE)
+    return min(lowest, highest_layer(mission, vehicle))
+
+
+def highest_layer(mission: Mission, vehicle: Vehicle) -> float:
+    """Without terrain, it is also within `max_height` of the lowest station."""
+    if mission.terrain:
+        return mission.ceiling(vehicle.type) - _inset(mission) - _ROUGHNESS
+    lowest = min(station.place.alt for station in mission.stations)
+    return min(mission.ceiling(vehicle.type), lowest + mission.safety.max_height)
+
+
+def _inset(mission: Mission) -> float:
+    """Of the layers from the floor and the ceiling."""
+    return HEIGHT_ERROR + mission.layer_tolerance if mission.terrain else 0.0
 
 
 def common_layer(mission: Mission, vehicle: Vehicle) -> float:
@@ -60,7 +78,7 @@ def _start_heights(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, f
     layers: dict[str, float] = {}
     for vehicle in vehicles:
         assert isinstance(vehicle.start, Point)
-        height = vehicle.start.alt
+        height = mission.above_ground(vehicle.start)
         if _fits(mission, vehicle, height, layers.values()):
             layers[vehicle.id] = height
     return layers
@@ -75,7 +93,7 @@ def _stack(mission: Mission, vehicles: Sequence[Vehicle], layers: dict[str, floa
                 if abs(height - other) < mission.layer_gap - _ROUNDING:
                     height = other + mission.layer_gap
             if _fits(mission, vehicle, height, taken):
-                layers[vehicle.id] = min(height, mission.ceiling(vehicle.type))
+                layers[vehicle.id] = min(height, highest_layer(mission, vehicle))
 
 
 def _raise_top(mission: Mission, movable: Sequence[Vehicle], layers: dict[str, float]) -> None:
@@ -94,10 +112,12 @@ def _raise_top(mission: Mission, movable: Sequence[Vehicle], layers: dict[str, f
 
 def _target_heights(mission: Mission, vehicle: Vehicle) -> list[float]:
     targets = () if mission.idealised else mission.policy.overflown(mission.targets)
-    ceiling = mission.ceiling(vehicle.type)
-    return [t.alt for t in targets if t.alt is not None and t.alt <= ceiling]
+    places = (Point(*t.xy, mission.altitude(t.xy, t.alt)) for t in targets if t.alt is not None)
+    ceiling = highest_layer(mission, vehicle)
+    return [height for height in map(mission.above_ground, places) if height <= ceiling]
 
 
 def _fits(mission: Mission, vehicle: Vehicle, height: float, taken: Iterable[float]) -> bool:
-    allowed = lowest_layer(mission, vehicle) <= height <= mission.ceiling(vehicle.type) + _ROUNDING
+    highest = highest_layer(mission, vehicle) + _ROUNDING
+    allowed = lowest_layer(mission, vehicle) <= height <= highest
     return allowed and all(abs(height - t) >= mission.layer_gap - _ROUNDING for t in taken)

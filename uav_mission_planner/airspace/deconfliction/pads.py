@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from uav_mission_planner.airspace.routing import MARGIN, Airspace
 from uav_mission_planner.model.mission import XY, Mission, Station
+from uav_mission_planner.model.terrain import LEVEL_GROUND
 
 _BEARINGS = [
     math.radians(turn + step) for step in (0, 45, 15, 30, 60, 75) for turn in (0, 90, 180, 270)
 ]
 _SLACK = 1.0  # m between a keep-out's margin and a pad of another station
+_ROUGHER = 1.5  # times the slope of level ground, or of the station's own place
 
 
 class Pad(NamedTuple):
@@ -56,6 +58,8 @@ def _spots(
     taken = [place for place in taken if math.dist(place, centre.place) < radius + spacing + apart]
     # Another station's own place is kept for its first pad.
     kept = [*taken, *stations]
+    terrain = mission.terrain
+    steepest = _ROUGHER * max(LEVEL_GROUND, terrain.slope(centre.place)) if terrain else math.inf
     reach = round(radius / spacing)
     cells = [(corridor, row) for row in (0, 1) for corridor in range(reach, -reach - 1, -1)]
     for corridor, row in sorted(cells, key=lambda cell: math.hypot(*cell)):
@@ -64,6 +68,8 @@ def _spots(
         place = centre.offset(corridor * spacing, row * spacing)
         is_centre = corridor == row == 0
         if any(math.dist(place, other) < apart for other in (taken if is_centre else kept)):
+            continue
+        if terrain and terrain.slope(place) > steepest and not is_centre:
             continue
         if is_centre or airspace.is_clear(centre.place, place):
             outside = centre.offset(corridor * spacing, (2 if row else -1) * spacing)

@@ -39,10 +39,12 @@ class WithCorridors(Deconfliction):
 
     def __init__(self, mission: Mission) -> None:
         super().__init__(mission)
+        self._mission = mission
         self.has_corridors = flies_in_layers(mission, self.allocations)
 
     def may_work_from(self, vehicle: Vehicle, place: Point) -> bool:
-        return place.alt >= vehicle.type.floor
+        terrain = self._mission.terrain
+        return place.alt - (terrain.extremes(place.xy)[1] if terrain else 0.0) >= vehicle.type.floor
 
     def heights_used(self, layer: float, wanted: Iterable[float]) -> list[float]:
         return [layer, *wanted]

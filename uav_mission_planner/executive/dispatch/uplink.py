@@ -1,5 +1,6 @@
 """The uplink: sends assignments, and repeats them until they are answered."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,6 +36,7 @@ _EXCHANGES_A_WAYPOINT = 6  # two items, each announced, written and read back
 _EXCHANGES_A_GATE = 36  # a watch, and a long hold in parts
 _QUICK_UPLOAD = 1.5  # s
 _WAY_HOME = 6  # waypoints
+_WAYPOINT_EVERY = 150.0  # m, over terrain
 _VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
 _RESEND_AFTER = 2.0  # s
@@ -52,6 +54,8 @@ class Uplink:
     def live_sortie(self, uav: Aircraft, *, homing: bool = False) -> LiveSortie:
         """With as much lead as the link needs for a sortie like the present one, or a way home."""
         waypoints = _WAY_HOME + (0 if homing else len(uav.legs))
+        if homing and self._fleet.mission.terrain and uav.legs:
+            waypoints += int(math.dist(uav.place.xy, uav.legs[-1].place.xy) / _WAYPOINT_EVERY)
         upload = _EXCHANGES_A_WAYPOINT * waypoints * max(0.0, uav.telemetry.exchange_time)
         lead = max(_LEAST_LEAD, _SOLVE_AND_SWITCH + upload)
         return LiveSortie(uav, self._fleet.now, min(_MOST_LEAD, lead * self._caution[uav.id]))

@@ -69,7 +69,7 @@ class Policy:
 
     def landing_allowance(self, uav: Aircraft, kept: list[Leg], way_home: float) -> float:
         """The seconds of endurance that a planner will need on top of the time to get down."""
-        landing = uav.travel.performance.landing_time(max(0.0, uav.travel.layer - uav.home_alt))
+        landing = uav.travel.performance.landing_time(uav.layer_over_home)
         return uav.surplus(kept) + (landing + _STOP_AND_GO) * (1 / uav.speed.factor - 1)
 
     def may_finish_watch(self, landing_charge: float) -> bool:
@@ -82,7 +82,7 @@ class Policy:
 
     def place_to_serve(self, uav: Aircraft, state: VehicleState, target: Target) -> XY | None:
         """Roughly, for an urgent target; the planner has the last word."""
-        is_open = uav.travel.can_picture(target.alt) and uav.travel.airspace.is_free(target.xy)
+        is_open = uav.travel.can_picture(target) and uav.travel.can_fly_at(target.xy)
         return target.xy if is_open else None
 
     # What is done with a plan.

@@ -23,7 +23,7 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.ground.shelf import Place
 from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.mission import Mission, Point, Target
+from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Situation, VehicleState
 
@@ -183,8 +183,8 @@ def arrival(
     """When it could be there from `state`; infinite if it could not, or not get home again."""
     if (spot := policy.place_to_serve(uav, state, target)) is None:
         return math.inf
-    travel, place = uav.travel, Point(*spot, uav.travel.layer)
-    out = travel.leg(state.place._replace(alt=travel.layer), place).time
+    travel, place = uav.travel, uav.travel.on_layer(spot)
+    out = travel.leg(travel.allocation.joining(state.place), place).time
     out += travel.takeoff_time(state.station) if state.station else 0.0
     needed = (out + travel.way_home(place)[0]) / uav.gauge.endurance
     return state.ready_at + out if state.charge - needed >= fleet.margins.planned else math.inf

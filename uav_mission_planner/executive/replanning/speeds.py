@@ -39,6 +39,8 @@ class SpeedWatch:
     def _measure_wind(self, uav: Aircraft) -> None:
         told, now, estimate = uav.telemetry, uav.measured_at, self._fleet.wind
         ground = uav.legs[0].place.alt if len(uav.legs) == 1 else uav.home_alt
+        if terrain := self._fleet.mission.terrain:
+            ground = terrain.ground(uav.place.xy)
         if uav.place.alt - ground >= _CLEAR_OF_THE_GROUND:
             if told.lean and told.velocity:
                 uav.airflow.take(complex(*told.velocity), complex(*told.lean), now)
@@ -54,7 +56,7 @@ class SpeedWatch:
     def _measure_speed(self, uav: Aircraft) -> None:
         told, leg, crawled = uav.telemetry, uav.legs[0], uav.speed.crawls
         planned = uav.travel.kinematics_at(leg.speed)
-        is_cruising = not told.paused and leg.is_level_flight_at(uav.place)
+        is_cruising = not told.paused and leg.is_cruise_at(uav.place, told.ground_speed, uav.travel)
         share = told.ground_speed / planned.speed
         if share < 1 and is_cruising:
             share = max(share, self._share_of_top_airspeed(uav, planned.top_airspeed))

@@ -63,7 +63,7 @@ def _need(
     def charge(kinematics: Kinematics, sense: int = 1) -> NDArray[np.float64]:
         return lengths / kinematics.ground_speeds(sense * headings) / endurance
 
-    height = max(0.0, travel.layer - uav.home_alt)
+    height = uav.layer_over_home
     overheads = travel.performance.takeoff_time(height) + travel.performance.landing_time(height)
     overheads += uav.vehicle.type.service_time + 2 * planned.stop_and_go()
     home = charge(planned)

@@ -149,6 +149,8 @@ class DashboardTables:
     def _vehicle_row(self, uav: Aircraft, told: VehicleStatus) -> dict[str, Any]:
         is_placed, leg = math.isfinite(uav.place.x), uav.legs[0] if uav.legs else None
         aloft = uav.on_sortie and is_placed and not uav.silent
+        mission = self._fleet.mission
+        has_ground = is_placed and mission.terrain and mission.terrain.is_model
         there = leg and leg.action == WaypointAction.WATCH and uav.telemetry.held_for > 0
         return {
             "activity": told.activity.value,
@@ -156,6 +158,7 @@ class DashboardTables:
             "station": uav.station,
             "at": _rounded(uav.place) if is_placed else None,
             "aloft": uav.on_sortie,
+            "clearance": _known(mission.above_ground(uav.place), 0) if has_ground else None,
             "charge": _known(uav.charge, 3),
             "needs": self._charge_needed(uav) if aloft else None,
             "legs_left": len(uav.legs),

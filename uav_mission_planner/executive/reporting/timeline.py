@@ -39,8 +39,7 @@ def way_afterwards(uav: Aircraft) -> list[Stop]:
     stops: list[Stop] = []
     for step in first_sortie(uav.queue)[0]:
         if step.place:
-            height = step.place.alt if step.layer is None else step.layer
-            stops += (_stop((*corner, height)) for corner in step.via)
+            stops += map(_stop, step.waypoints()[:-1])
             stops.append(_stop(step.place, step.target))
     return stops
 

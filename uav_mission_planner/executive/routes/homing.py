@@ -11,6 +11,7 @@ from uav_mission_planner.airspace.travel import TimedRoute, Travel
 from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.checking.checker import way_home_faults
 from uav_mission_planner.executive.estimation.wind import Winds
+from uav_mission_planner.executive.routes.landing_site import landing_site
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
 from uav_mission_planner.executive.routes.spare import not_ruled_out, spare_charge
@@ -74,7 +75,7 @@ class Homing:
         """To come down on a pad that is in a zone clears that sooner than to climb and fly out."""
         travel, place = self._uav.travel, self._live.end_of(kept)[0]
         for station, pad in travel.allocation.pads.items():
-            if _is_in_corridor(place, Point(*pad, travel.layer)) and travel.is_barred(pad):
+            if _is_in_corridor(place, travel.on_layer(pad)) and travel.is_barred(pad):
                 return station
         return None
 
@@ -84,9 +85,7 @@ class Homing:
             return kept
         if station := self.covered_station_below(kept):
             place, time = self._live.end_of(kept)
-            pad = self._uav.travel.above_pad(station)
-            ground = pad._replace(alt=self._fleet.mission.station_by_id[station].place.alt)
-            return [*kept, self._descent(place, ground, time, station)]
+            return [*kept, self._descent(place, self._uav.travel.pad(station), time, station)]
         uav, margins = self._uav, self._fleet.margins
         spares, for_good = self._fleet.spare_batteries(uav), for_good or self._fleet.is_last_sortie
 
@@ -149,7 +148,9 @@ class Homing:
             legs = kept if straight_down else level
             start, time = live.end_of(legs)
             if straight_down and travel.can_land_at(station.id):
-                time += travel.performance.landing_time(max(0.0, place.alt - station.place.alt))
+                time += travel.performance.landing_time(
+                    max(0.0, place.alt - travel.pad(station.id).alt)
+                )
             else:
                 time += travel.time_to_land(start, station.id)
                 if uav.is_slow:
@@ -175,24 +176,18 @@ class Homing:
         live, uav, travel = self._live, self._uav, self._uav.travel
         pads = {name: travel.above_pad(name) for name in uav.allocation.pads}
         legs = live.levelled(kept)
-        place, time = live.end_of(legs)
-        clear = corridors.travel_clear_of(travel, self._corridors, place.xy, place.xy)
+        place, _ = live.end_of(legs)
+        clear = corridors.travel_clear_of(travel, self._corridors, place, place)
         barred = [name for name, at in pads.items() if travel.is_barred(at.xy)]
         spots = (waiting_place(clear, name, self._fleet.zones.low) for name in barred or pads)
         ways = [(clear.leg(place, spot), spot) for spot in spots if spot]
         way, spot = min(ways, key=lambda each: each[0].time, default=(TimedRoute(math.inf), place))
         if math.isinf(way.time):
             legs = self._out_of_zones(legs, self._fleet.zones.low)
-            place, time = live.end_of(legs)
-            way, spot = TimedRoute(0.0), place
-        for corner in (*(Point(*xy, spot.alt) for xy in way.via), spot):
-            if (length := math.dist(place, corner)) > 0:
-                delay = travel.kinematics(stops=True).delay((place.xy, corner.xy))
-                takes = travel.leg_time(length, 0, 0.0, stops=True, delay=delay)
-                time += takes
-                legs = [*legs, replace(live.new_leg(place, corner), travel_time=takes, due=time)]
-                place = corner
-        wait, ground = live.new_leg(spot, spot), spot._replace(alt=uav.home_alt)
+        else:
+            legs = live.on_to(legs, way.via, spot)
+        spot, time = live.end_of(legs)
+        wait, ground = live.new_leg(spot, spot), uav.ground_below(spot.xy)
         legs = [*legs, wait, self._descent(spot, ground, time, None)]
         if self.landing_charge(legs) < self._fleet.margins.last_resort:
             return []
@@ -225,19 +220,18 @@ class Homing:
         ):
             return kept
         legs = live.levelled(kept)
-        place, time = live.end_of(legs)
+        place, _ = live.end_of(legs)
         allocation = corridors.allocation_clear_of(
             travel.mission, self._uav.id, travel.allocation, self._corridors
         )
-        edge = Point(*Airspace.of(mission, allocation.keep_out).way_out(place.xy), place.alt)
-        takes = travel.leg_time(math.dist(place, edge), 0, 0.0, stops=True)
-        return [*legs, replace(live.new_leg(place, edge), travel_time=takes, due=time + takes)]
+        edge = Travel(mission, travel.vehicle, allocation).way_out(place)
+        return live.on_to(legs, (), edge) if edge else legs
 
     def _towards(self, station: str, place: Point) -> Travel:
         """Round the corridors of others, and as if `station` were open."""
         travel = self._with_open(station)
         pad = travel.above_pad(station)
-        return corridors.travel_clear_of(travel, self._corridors, place.xy, pad.xy)
+        return corridors.travel_clear_of(travel, self._corridors, place, pad)
 
     def _with_open(self, station: str) -> Travel:
         travel = self._uav.travel
@@ -252,9 +246,9 @@ class Homing:
         uav, travel = self._uav, self._towards(way.station, place)
         above = travel.above_pad(way.station)
         if _is_in_corridor(place, above):
-            pad = above._replace(alt=travel.mission.station_by_id[way.station].place.alt)
-            return [*way.legs, self._descent(place, pad, time, way.station)]
-        leg = travel.leg(place, above)
+            return [*way.legs, self._descent(place, travel.pad(way.station), time, way.station)]
+        if math.isinf((leg := travel.leg(place, above)).time):
+            return []
         begins = time + leg.time
         step = Step(
             "land",
@@ -265,7 +259,10 @@ class Homing:
             above,
             leg.via,
         )
-        state = VehicleState(time, None, place, 1.0, uav.sensor_energy)
+        step, state = (
+            travel.draped(step, place),
+            VehicleState(time, None, place, 1.0, uav.sensor_energy),
+        )
         if way_home_faults(
             travel.mission, uav.id, step, Situation(self._live.now, {uav.id: state}, {})
         ):
@@ -275,11 +272,13 @@ class Homing:
     def _landing_short(self, legs: list[Leg], least: int) -> list[Leg]:
         """Along `legs` for as long as the charge allows, and then down, under power."""
         uav, live = self._uav, self._live
-        descent = uav.travel.performance.landing_time(max(0.0, uav.allocation.layer - uav.home_alt))
+        descent = uav.travel.performance.landing_time(uav.layer_over_home)
         spare = (uav.charge - self._fleet.margins.last_resort) * uav.gauge.least_endurance
         until, flown = uav.measured_at + spare - descent, legs[:least]
         # The crew is told the place, so it must stay in reach.
         winds = not_ruled_out(self._fleet, uav)
+        if self._fleet.mission.terrain and (level := self._to_level_ground(flown, until)):
+            legs, flown, least = [], level, 0
         for leg in legs[least:]:
             left = until - live.end_of(flown)[1] - uav.lost_to(winds, flown)
             if leg.action == WaypointAction.LAND or left <= 0:
@@ -292,7 +291,21 @@ class Homing:
         if low := self._fleet.zones.low:
             flown = self._out_of_zones(flown, low)
         place, time = live.end_of(flown)
-        return [*flown, self._descent(place, place._replace(alt=uav.home_alt), time, None)]
+        return [*flown, self._descent(place, uav.ground_below(place.xy), time, None)]
+
+    def _to_level_ground(self, kept: list[Leg], until: float) -> list[Leg]:
+        """`kept`, and on to the best place to land that it can be over by `until`, if any."""
+        live, uav, fleet = self._live, self._uav, self._fleet
+        mission = fleet.mission.with_zones((*fleet.mission.no_fly, *fleet.zones.low))
+        allocation = corridors.allocation_clear_of(mission, uav.id, uav.allocation, self._corridors)
+        travel, (place, time) = Travel(mission, uav.vehicle, allocation), live.end_of(kept)
+        winds = not_ruled_out(fleet, uav)
+        left = until - time - uav.lost_to(winds, kept) - uav.surplus(kept)
+        last_resort = (fleet.margins.last_resort - 2 * _ALL_BUT_EMPTY) * uav.gauge.least_endurance
+        site = landing_site(
+            travel, place, left, last_resort, lambda to: uav.delay((place.xy, to), winds=winds)
+        )
+        return live.on_to(kept, travel.leg(place, site).via, site) if site else []
 
     def _descent(self, start: Point, ground: Point, time: float, station: str | None) -> Leg:
         takes = self._uav.travel.performance.landing_time(max(0.0, start.alt - ground.alt))

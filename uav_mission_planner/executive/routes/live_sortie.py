@@ -4,13 +4,16 @@ Anything new begins where that prefix ends, so the vehicle flies only legs that 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.flightplan.following import legs_along
 from uav_mission_planner.flightplan.legs import FULL_STOP, Leg
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import XY, Point
+from uav_mission_planner.model.terrain import HEIGHT_ERROR
 
 _WORTH_CUTTING = 10.0  # s; a leg that ends sooner after the lead time is flown to its end
 _LONG_ENOUGH = 3.0  # s
@@ -113,10 +116,8 @@ class LiveSortie:
             height = max(uav.place.alt, min(leg.origin.alt, leg.place.alt) + 3)
             place = leg.place._replace(alt=height)
             return [Leg(WaypointAction.FLY, place, id=leg.id, origin=place)]
-        speed = 0.0 if math.isnan(uav.telemetry.ground_speed) else uav.telemetry.ground_speed
-        runs_on = speed * _REACTION + speed**2 / (2 * dynamics.ACCELERATION)
         done = leg.share_done(uav.place)
-        share = min(1.0, done + runs_on / max(1.0, math.dist(leg.origin, leg.place)))
+        share = min(1.0, done + self._runs_on() / max(1.0, math.dist(leg.origin, leg.place)))
         # Inside a zone already, it gains nothing by going back to where it was told to stop.
         if not self._travel.airspace.is_forbidden(leg.point_at(done).xy):
             share = self._clear_until(leg, done, share)
@@ -125,16 +126,60 @@ class LiveSortie:
     def levelled(self, legs: list[Leg]) -> list[Leg]:
         """`legs`, and then straight up or down to the vehicle's layer, if they end away from it."""
         place, time = self.end_of(legs)
-        rise = self._travel.layer - place.alt
-        scheme = self.uav.deconfliction
-        if (
-            abs(rise) <= (scheme.planned_tolerance if legs else scheme.measured_tolerance)
-            or not self._mission.keeps_apart
-        ):
+        joined, scheme = self._travel.allocation.joining(place), self.uav.deconfliction
+        rise = joined.alt - place.alt
+        tolerance = scheme.planned_tolerance if legs else scheme.measured_tolerance
+        if not (abs(rise) > tolerance and self._mission.keeps_apart):
             return legs
         takes = self._travel.performance.height_change_time(rise) + dynamics.SETTLE_TIME
-        level = self.new_leg(place, place._replace(alt=self._travel.layer), hold=FULL_STOP)
+        level = self.new_leg(place, joined, hold=FULL_STOP)
         return [*legs, replace(level, travel_time=takes, due=time + takes + FULL_STOP)]
+
+    def on_to(self, legs: list[Leg], via: Sequence[XY], end: Point) -> list[Leg]:
+        """`legs`, and from there by `via` to rest at `end`. The layer must be open all the way."""
+        (place, time), travel, onward = self.end_of(legs), self._travel, list[Leg]()
+        if routes := travel.terrain_routes:
+            between = routes.waypoints(place, via, end) if via or place.xy != end.xy else ()
+            onward = legs_along(travel, [place, *between, end], time)
+        for corner in () if routes else (*(Point(*xy, end.alt) for xy in via), end):
+            if (length := math.dist(place, corner)) > 0:
+                delay = travel.kinematics(stops=True).delay((place.xy, corner.xy))
+                takes = travel.leg_time(length, 0, 0.0, stops=True, delay=delay)
+                time += takes
+                onward.append(
+                    Leg(WaypointAction.FLY, corner, origin=place, travel_time=takes, due=time)
+                )
+                place = corner
+        ids, revision = self.uav.uploads.waypoint_ids, self._mission.airspace_revision
+        return [*legs, *(replace(leg, id=next(ids), airspace_revision=revision) for leg in onward)]
+
+    def brakes_off_its_layer(self) -> bool:
+        """Stopped by a change of mode, it brakes in level flight, while the ground goes on."""
+        uav, surface = self.uav, self._travel.allocation.surface
+        if (
+            surface is None
+            or not uav.legs
+            or uav.telemetry.paused
+            or not uav.telemetry.ground_speed > 0
+        ):
+            return False
+        # It may be further on by the time that the order arrives.
+        left = self._runs_on() + uav.telemetry.ground_speed * _LONG_ENOUGH
+        for leg in uav.legs:
+            length = math.dist(leg.origin.xy, leg.place.xy)
+            if left <= 0 or length == 0:
+                break
+            braking = uav.telemetry.ground_speed**2 / (2 * dynamics.ACCELERATION)
+            if braking * abs(leg.place.alt - leg.origin.alt) / length > HEIGHT_ERROR:
+                return True
+            left -= length * (leg.share_left(uav.place) if leg is uav.legs[0] else 1.0)
+        return False
+
+    def _runs_on(self) -> float:
+        """How far, if it is stopped now."""
+        told = self.uav.telemetry
+        speed = 0.0 if math.isnan(told.ground_speed) else told.ground_speed
+        return speed * _REACTION + speed**2 / (2 * dynamics.ACCELERATION)
 
     def new_leg(self, origin: Point, place: Point, *, hold: float = 0.0) -> Leg:
         number, revision = next(self.uav.uploads.waypoint_ids), self._mission.airspace_revision

@@ -36,7 +36,7 @@ def corridors_to_avoid(fleet: FleetState, asking: Aircraft) -> list[Corridor]:
             withheld = (leg for gate in uav.latest_legs() for leg in gate.withheld)
             stops += (leg.place for leg in withheld if leg.sight)
             path = (*reserved_by(uav, fleet.now), *stops)
-            found += corridors.corridors_along(uav.id, uav.allocation.layer, path)
+            found += corridors.corridors_along(uav.id, uav.allocation, path)
     return corridors.away_from_pads(fleet.mission, asking.allocation, found)
 
 
@@ -50,12 +50,13 @@ def _way_along(uav: Aircraft, legs: Sequence[Leg]) -> Iterator[Point]:
 
 
 def _where_it_hovers(uav: Aircraft) -> Point:
-    is_level = abs(uav.place.alt - uav.allocation.layer) <= uav.deconfliction.measured_tolerance
-    return uav.place._replace(alt=uav.allocation.layer) if is_level else uav.place
+    joined = uav.allocation.joining(uav.place)
+    is_level = abs(uav.place.alt - joined.alt) <= uav.deconfliction.measured_tolerance
+    return joined if is_level else uav.place
 
 
 def _without_its_pads(uav: Aircraft, place: Point) -> Point:
     """The space between a pad and its layer is its own already."""
-    pads, layer = uav.allocation.pads.values(), uav.allocation.layer
-    is_over_one = place.alt < layer and any(math.dist(place.xy, pad) < _OVER_PAD for pad in pads)
-    return place._replace(alt=layer) if is_over_one else place
+    if all(math.dist(place.xy, pad) >= _OVER_PAD for pad in uav.allocation.pads.values()):
+        return place
+    return max(place, uav.allocation.joining(place))

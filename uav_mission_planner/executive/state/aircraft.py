@@ -74,7 +74,7 @@ class Aircraft:
         if isinstance(start := vehicle.start, Point):
             # It was never seen on the ground, and most likely took off from the nearest station.
             nearest = min(mission.stations, key=lambda each: math.dist(each.place.xy, start.xy))
-            self.home_station, self.home_alt = nearest.id, nearest.place.alt
+            self.home_station, self.home_alt = nearest.id, self.travel.pad(nearest.id).alt
         self.has_flown, self.charge_at_take_off = False, vehicle.charge
         self.sorties_done, self.may_be_refitted = 0, False
         """Before its present one; and whether a plan may still choose its payloads."""
@@ -251,7 +251,23 @@ class Aircraft:
         return leg.id in self._passed
 
     def waypoints(self, legs: Sequence[Leg]) -> tuple[Waypoint, ...]:
-        return tuple(leg.waypoint(self.vehicle, self._frame, self.home_alt) for leg in legs)
+        terrain = self.travel.mission.terrain
+        return tuple(
+            leg.waypoint(self.vehicle, self._frame, self.home_alt, terrain) for leg in legs
+        )
+
+    def ground_below(self, place: XY) -> Point:
+        """Where that is not known, it is taken to be level with its home."""
+        terrain = self.travel.mission.terrain
+        ground = terrain.ground(place) if terrain else math.nan
+        return Point(*place, self.home_alt if math.isnan(ground) else ground)
+
+    @property
+    def layer_over_home(self) -> float:
+        """The height that it takes off to."""
+        station = self.home_station or self.travel.mission.stations[0].id
+        height = self.travel.above_pad(station).alt - self.home_alt
+        return height if height > 0 else 0.0
 
     # What changes it.
 
@@ -481,7 +497,7 @@ class Aircraft:
         nearest = min(mission.stations, key=lambda s: math.dist(self.travel.above_pad(s.id).xy, xy))
         near = math.dist(nearest.place.xy, xy) <= mission.station_radius + _AT_STATION
         self.station = nearest.id if near else None
-        self.home_station, self.home_alt = nearest.id, nearest.place.alt
+        self.home_station, self.home_alt = nearest.id, mission.pad_at(nearest.id, xy).alt
         self.place = Point(*xy, self.home_alt)
         if self.state.swap_at != self.station and not self.uploads.pending:
             self.state.release_spare()

@@ -8,6 +8,11 @@ from weakref import WeakKeyDictionary
 import shapely
 
 from uav_mission_planner.executive.state.aircraft import Aircraft
+from uav_mission_planner.executive.state.terrain_checks import (
+    height_checks,
+    highest_over_terrain,
+    return_over_terrain,
+)
 from uav_mission_planner.model.fleet import NO_FIX, Check, CheckResult, Limit, LimitKind
 from uav_mission_planner.model.mission import Mission
 
@@ -22,7 +27,9 @@ _CROSSING_TIME = 45.0  # s on top of the climb or descent itself
 
 def all_checks(uav: Aircraft) -> tuple[Check, ...]:
     """Empty until the bridge has made its own."""
-    return (*uav.telemetry.preflight, *limit_checks(uav)) if uav.telemetry.preflight else ()
+    if not uav.telemetry.preflight:
+        return ()
+    return (*uav.telemetry.preflight, *limit_checks(uav), *height_checks(uav))
 
 
 def limit_checks(uav: Aircraft) -> tuple[Check, ...]:
@@ -40,7 +47,9 @@ def _judge(uav: Aircraft) -> Iterator[Check]:
     if limit := told.limit(LimitKind.FENCE_CEILING):
         yield _fence("fence ceiling", limit, _highest(uav), _CEILING_MARGIN)
     if limit := told.limit(LimitKind.RETURN_HEIGHT):
-        yield _return_height(limit, uav.allocation.layer - uav.home_alt, mission)
+        yield _return_height(limit, uav.layer_over_home, mission)
+    if mission.terrain and mission.terrain.is_model:
+        yield return_over_terrain(uav, told.limit(LimitKind.RETURN_HEIGHT))
     yield _room_for_sorties(told.limit(LimitKind.SORTIE_ITEMS))
     if needed := sum(len(zone.outline) for zone in mission.no_fly) + len(mission.fence or ()):
         yield _room_for_fence(told.limit(LimitKind.FENCE_ITEMS), needed)
@@ -97,6 +106,8 @@ def _farthest(uav: Aircraft) -> float:
 
 def _highest(uav: Aircraft) -> float:
     mission = uav.travel.mission
+    if mission.terrain:
+        return highest_over_terrain(uav) - uav.home_alt
     sites = (site.alt or 0.0 for target in mission.targets for site in target.sites)
     wanted = chain(sites, (sensor.alt or 0.0 for sensor in uav.vehicle.sensors.values()))
     heights = uav.deconfliction.heights_used(uav.allocation.layer, wanted)
@@ -172,20 +183,22 @@ def _misplacement(uav: Aircraft) -> str | None:
 
 
 def _beyond_its_limits(uav: Aircraft) -> str | None:
-    failed = (check for check in limit_checks(uav) if check.result == CheckResult.BLOCKING)
+    checks = (*limit_checks(uav), *height_checks(uav))
+    failed = (check for check in checks if check.result == CheckResult.BLOCKING)
     return ", ".join(map(str, failed)) or None
 
 
 def _traffic_to_cross(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
     """Handed to us away from its layer, it has to cross others' layers: only timing can do that."""
-    mission, rise = uav.travel.mission, uav.allocation.layer - uav.place.alt
-    if abs(rise) <= _ON_LAYER or not mission.keeps_apart:
+    mission, layer = uav.travel.mission, uav.allocation.joining(uav.place).alt
+    if not (abs(rise := layer - uav.place.alt) > _ON_LAYER and mission.keeps_apart):
         return None
-    low, high = sorted((uav.place.alt, uav.allocation.layer))
+    low, high = sorted((uav.place.alt, layer))
     until = uav.measured_at + uav.travel.performance.height_change_time(rise) + _CROSSING_TIME
     for other in fleet:
         wanted = (leg.place.alt for leg in other.legs if leg.station is None)
-        heights = other.deconfliction.heights_used(other.allocation.layer, wanted)
+        lowest, highest = other.allocation.heights_near(uav.place.xy)
+        heights = [lowest, *other.deconfliction.heights_used(highest, wanted)]
         gap = mission.layer_gap
         if other is uav or not (low - gap < max(heights) and min(heights) < high + gap - 1e-6):
             continue

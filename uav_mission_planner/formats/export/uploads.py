@@ -71,7 +71,7 @@ def uploads_of(
             math.inf,
             Order.FLY,
             vehicle.type.speed,
-            tuple(leg.waypoint(vehicle, frame, pad.alt) for leg in legs),
+            tuple(leg.waypoint(vehicle, frame, pad.alt, mission.terrain) for leg in legs),
             boundaries(fence.parts, frame),
         )
         if has_rallies:
@@ -105,7 +105,7 @@ def keeps_to(allocations: Mapping[str, Allocation], sorties: Sequence[Sortie]) -
             pad = allocation.pads.get(str(step.station))
             if (
                 not (pad and step.place)
-                or math.dist(step.place, (*pad, allocation.layer)) > TOLERANCE
+                or math.dist(step.place, allocation.on_layer(pad)) > TOLERANCE
             ):
                 return False
     return True

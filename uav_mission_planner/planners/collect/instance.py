@@ -86,8 +86,8 @@ class Instance:
     def point(self, v: int, p: int) -> Point:
         """Where `v` observes from."""
         matrix, alt = self.legs.matrix, float(self.legs.alt[p])
-        height = self.uavs[v].travel.layer if math.isnan(alt) else alt
-        return Point(float(matrix.x[p]), float(matrix.y[p]), height)
+        place = float(matrix.x[p]), float(matrix.y[p])
+        return self.uavs[v].travel.on_layer(place) if math.isnan(alt) else Point(*place, alt)
 
     def places_of(self, t: int) -> range:
         return range(self.tasks.first_place[t], self.tasks.first_place[t + 1])
@@ -101,6 +101,8 @@ def build_instance(request: Request) -> Instance:
     earned = progress_by_target(mission, request.situation.visits)
     sites = [site for target in mission.targets for site in target.sites]
     spots = np.array([site[:3] for site in sites], dtype=float).reshape(-1, 3)
+    for n in np.flatnonzero(~np.isnan(spots[:, 2])) if mission.terrain else ():
+        spots[n, 2] = mission.altitude(sites[n][:2], float(spots[n, 2]))
     tasks = _tasks(mission, earned, any(each.in_layers for each in uavs))
     task = np.repeat(np.arange(len(mission.targets)), np.diff(tasks.first_place))
     legs, is_exact = build_legs(uavs, spots)
@@ -113,7 +115,7 @@ def build_instance(request: Request) -> Instance:
     allowed &= np.isfinite(legs.out + legs.back)
     for v, uav in enumerate(uavs):
         value[v] = by_type[uav.travel.type.name] * is_open[task]
-        allowed[v] &= within_heights(uav, legs.alt)
+        allowed[v] &= within_heights(uav, legs)
     return Instance(
         request,
         _fleet(mission, uavs),

@@ -7,14 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.matrix import bytes_for_matrix, matrix_among
-from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.matrix import (
+    NO_ZONES,
+    bytes_for_matrix,
+    matrix_among,
+    matrix_over_terrain,
+)
 from uav_mission_planner.planners.collect.leg_kernel import VERTICAL, Legs, add_heights, leg_times
 from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
 
 _MOST_BYTES_FOR_DETOURS = 40e6  # about a second's work
 _PLACES_AT_ONCE = 4000  # what each sees of every corner is held meanwhile
-_OPEN_SKY = Airspace((), None, 0.0)
+_MOST_PLACES_OVER_TERRAIN = 2000  # a few seconds' work
 
 
 def build_legs(uavs: Sequence[SortieVehicle], places: Floats) -> tuple[Legs, bool]:
@@ -23,11 +27,13 @@ def build_legs(uavs: Sequence[SortieVehicle], places: Floats) -> tuple[Legs, boo
     `places` has x, y and alt. The legs from the start and to the end always count them.
     """
     ground, alt = np.ascontiguousarray(places[:, :2]), places[:, 2].copy()
+    if uavs and uavs[0].travel.mission.terrain:
+        return _over_terrain(uavs, ground, alt)
     skies = list(dict.fromkeys(each.travel.airspace for each in uavs))
     is_exact = bytes_for_matrix(skies, len(places)) <= _MOST_BYTES_FOR_DETOURS
     views = {s: s.views(ground, only_free=True) for s in skies if is_exact and not s.is_open_sky}
     own = [
-        (each.travel.airspace if is_exact else _OPEN_SKY, each.travel.kinematics(stops=True))
+        (each.travel.airspace if is_exact else NO_ZONES, each.travel.kinematics(stops=True))
         for each in uavs
     ]
     classes = list(dict.fromkeys(own))
@@ -49,12 +55,35 @@ def build_legs(uavs: Sequence[SortieVehicle], places: Floats) -> tuple[Legs, boo
         for first in range(0, len(places), _PLACES_AT_ONCE):
             part = slice(first, first + _PLACES_AT_ONCE)
             out[v, part], back[v, part] = _ends(uav, vertical, v, ground[part], alt[part])
-    direct = [0.0 if f.may_stay else f.takeoff_time + f.way_home(f.start)[0] for f in uavs]
     vehicle_class = np.array([classes.index(each) for each in own], dtype=np.int64)
     matrix = matrix_among(ground, classes, views)
-    return Legs(
-        matrix, vehicle_class, vertical, alt, out, back, np.array(direct, dtype=float)
-    ), is_exact
+    return Legs(matrix, vehicle_class, vertical, alt, out, back, _direct(uavs)), is_exact
+
+
+def _direct(uavs: Sequence[SortieVehicle]) -> Floats:
+    times = [0.0 if f.may_stay else f.takeoff_time + f.way_home(f.start)[0] for f in uavs]
+    return np.array(times, dtype=float)
+
+
+def _over_terrain(uavs: Sequence[SortieVehicle], ground: Floats, alt: Floats) -> tuple[Legs, bool]:
+    travels = [each.travel for each in uavs]
+    rows, is_exact = (
+        [t.rows_for(ground, alt) for t in travels],
+        len(ground) <= _MOST_PLACES_OVER_TERRAIN,
+    )
+    if is_exact:
+        matrix = matrix_over_terrain(ground, travels, rows, [True] * len(uavs), 1)
+    else:
+        matrix = matrix_among(ground, [(NO_ZONES, t.kinematics(stops=True)) for t in travels], {})
+    out, back = np.empty((len(uavs), len(ground))), np.full((len(uavs), len(ground)), np.inf)
+    for v, (uav, travel) in enumerate(zip(uavs, travels, strict=True)):
+        out[v] = travel.times_over_terrain(np.array([uav.start]), rows[v])[0] + uav.takeoff_time
+        for station in travel.final_stations():
+            times = travel.times_over_terrain(rows[v], np.array([uav.over(station)]))[:, 0]
+            back[v] = np.minimum(back[v], times + travel.landing_time(station))
+    # The times have the changes of height in them, so the kernel is to add none.
+    vertical, classes = np.zeros(len(uavs), dtype=VERTICAL), np.arange(len(uavs), dtype=np.int64)
+    return Legs(matrix, classes, vertical, alt, out, back, _direct(uavs)), is_exact
 
 
 def _ends(

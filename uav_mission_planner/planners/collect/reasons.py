@@ -110,7 +110,7 @@ def _attempt(
     is_late = (end > tasks.closes[task] + SLACK) | (end + legs.back[v] > fleet.land_by + SLACK)
     hurdles = {
         _Hurdle.WORTH: ~pays,
-        _Hurdle.HEIGHT: ~within_heights(instance.uavs[v], legs.alt),
+        _Hurdle.HEIGHT: ~within_heights(instance.uavs[v], legs),
         _Hurdle.AIRSPACE: ~instance.places.allowed[v],
         _Hurdle.RANGE: needed > budget + SLACK,
         _Hurdle.WINDOW: is_late,
@@ -139,15 +139,16 @@ def _wording(
         case _Hurdle.WORTH:
             return "it is worth nothing to any vehicle that can fly"
         case _Hurdle.HEIGHT:
+            height = round(mission.above_ground(instance.point(v, p)), 3)
             return (
-                f"height: it is at {instance.legs.alt[p]:g} m, where no vehicle that could earn it "
+                f"height: it is at {height:g} m, where no vehicle that could earn it "
                 f"flies; {uav.id} keeps from {type_.floor:g} to {mission.ceiling(type_):g} m"
             )
         case _Hurdle.AIRSPACE:
-            fault = uav.travel.airspace.obstruction(instance.point(v, p).xy)
+            fault = uav.travel.obstruction(instance.point(v, p).xy)
             if fault is None and np.isfinite(needed):
                 fault = "too near another vehicle's pad or path to change height there"
-            return f"airspace: it is {fault or 'cut off by zones, the fence or closed stations'}"
+            return f"airspace: it is {fault or f'cut off by {mission.barriers}'}"
         case _Hurdle.LOAD:
             return (
                 f"sensor: no vehicle that can get there has '{sensor}', or a free slot and "

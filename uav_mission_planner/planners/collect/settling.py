@@ -53,7 +53,7 @@ def settle(instance: Instance, chosen: Sequence[Route]) -> list[Sortie]:
 
 def _corridor(instance: Instance, v: int, stop: Stop) -> Corridor:
     uav = instance.uavs[v]
-    return Corridor.to(uav.id, uav.travel.layer, instance.point(v, stop.place))
+    return Corridor.to(uav.id, uav.travel.allocation, instance.point(v, stop.place))
 
 
 def _corridors(instance: Instance, routes: Sequence[Route]) -> list[Corridor]:

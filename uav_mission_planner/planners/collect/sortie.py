@@ -31,8 +31,8 @@ def chart(
     """Only the corridors that a leg would meet become obstacles, to keep the airspace simple."""
     if uav.may_stay and not places:
         return Routing((), [0.0], "")
-    mission, layer = uav.travel.mission, uav.travel.layer
-    ahead = [each for each in corridors if each.is_in_the_way_of(mission, uav.id, layer)]
+    mission, allocation = uav.travel.mission, uav.travel.allocation
+    ahead = [each for each in corridors if each.is_in_the_way_of(mission, uav.id, allocation)]
     half = mission.safety.horizontal_separation + MARGIN
     squares = shapely.STRtree(
         [shapely.box(x - half, y - half, x + half, y + half) for _, (x, y), _, _ in ahead]

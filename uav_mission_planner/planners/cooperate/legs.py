@@ -7,7 +7,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from uav_mission_planner.airspace.deconfliction.corridor_ways import Ways
+from uav_mission_planner.airspace.deconfliction.corridor_ways import Ways, WaysOverTerrain
 from uav_mission_planner.airspace.deconfliction.corridors import (
     Corridor,
     LayeredLeg,
@@ -16,7 +16,7 @@ from uav_mission_planner.airspace.deconfliction.corridors import (
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import Level, ProfileName
-from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.planners.cooperate import levels
 from uav_mission_planner.planners.cooperate.instance import Flags, Floats, VehicleTables
 from uav_mission_planner.planners.cooperate.stops import Stop, is_beaten_by_wind
@@ -59,7 +59,7 @@ def way_home(uav: SortieVehicle, corridors: Sequence[Corridor] = ()) -> WayHome:
     best = WayHome(LayeredLeg(math.inf, (), None), "", math.inf, math.inf)
     for station in travel.final_stations() if at is None or travel.can_take_off_from(at) else ():
         end = uav.over(station)
-        clear = travel_clear_of(travel, corridors, uav.start.xy, end.xy)
+        clear = travel_clear_of(travel, corridors, uav.start, end)
         descending = clear.flying(levels.flown_as(travel.mission, "descend"))
         leg = SortieVehicle(descending, uav.situation, uav.in_layers).leg(uav.start, end)
         down = leg.time + travel.landing_time(station)
@@ -106,6 +106,8 @@ class Legs:
         time, is_level = self._times[profile]
         layer = uav.travel.layer if leaves_layer and is_level[start, end] else None
         via = self._ways.via(self._spot[start], self._spot[end])
+        if self._over_terrain:
+            via, layer = self._over_terrain.via[start][end] or (), None
         name = levels.flown_as(mission, _PROFILES[profile])
         return LayeredLeg(float(time[start, end]), via, layer), name
 
@@ -118,15 +120,18 @@ class Legs:
         self._spot = [spots[stop.place.xy] for stop in self.stops]
         self._spot += range(len(spots), len(spots) + len(bases))
         in_the_way = [
-            c.place for c in corridors if c.is_in_the_way_of(mission, uav.id, travel.layer)
+            c.place for c in corridors if c.is_in_the_way_of(mission, uav.id, travel.allocation)
         ]
         self._ways = Ways(travel, list(spots), [each.xy for each in bases], in_the_way)
+        self._over_terrain = mission.terrain and WaysOverTerrain(
+            travel, self._points, count, in_the_way, self._shortest
+        )
         self._times = [
             self._leg_times(travel.flying(levels.flown_as(mission, name))) for name in _PROFILES
         ]
 
         station = uav.state.station
-        origin: Point = uav.start if station is None else mission.station_by_id[station].place
+        origin: Point = uav.start if station is None else travel.pad(station)
         heights = np.array([*(stop.place.alt for stop in self.stops), origin.alt])
         rise = heights[:count] - heights[:, None]
         self._profile = np.select(
@@ -151,8 +156,15 @@ class Legs:
         self.time[:count, BASE, 0] = back.min(axis=1)
         self.fuel[:count, BASE, 0] = _burnt(back.min(axis=1), burn_of(uav, "descend"))
 
+    def _shortest(self, start: int, end: int) -> tuple[XY, ...] | None:
+        a, b = self._spot[start], self._spot[end]
+        return self._ways.via(a, b) if self._ways.has_way(a, b) else None
+
     def _leg_times(self, travel: Travel) -> tuple[Floats, Flags]:
         """`SortieVehicle.leg` between all the points, and which of those go along the layer."""
+        if self._over_terrain:
+            times = self._over_terrain.times(travel)
+            return times, times > 0
         level = self._ways.times(travel.kinematics(stops=True))[np.ix_(self._spot, self._spot)]
         heights = np.array([point.alt for point in self._points], dtype=float)
         direct = np.maximum(level, _height_change_times(travel, heights - heights[:, None]))

@@ -70,7 +70,11 @@ def _options(uav: SortieVehicle, tasks: Sequence[Target]) -> Iterator[Stop]:
     for task, target in enumerate(tasks):
         by_height: dict[float, Stop] = {}
         for sensor, height in working_heights(vehicle, target).items():
-            place = Point(*target.xy, uav.travel.layer if height is None else height)
+            place = uav.travel.on_layer(target.xy)
+            if height is not None:
+                place = place._replace(alt=mission.altitude(target.xy, height))
+            # Unknown ground gives NaN, which is equal to nothing.
+            place = place._replace(alt=0.0) if math.isnan(place.alt) else place
             stop = Stop(task, sensor, place, levels.task_burn(mission, vehicle, sensor))
             if stop.burn < by_height.setdefault(place.alt, stop).burn:
                 by_height[place.alt] = stop
@@ -87,22 +91,25 @@ def _hindrance(uav: SortieVehicle, homebound: Sequence[SortieVehicle]) -> str | 
 
 def _obstacle(uav: SortieVehicle, place: Point, is_free: bool, has_room: bool) -> str | None:
     mission, (floor, ceiling) = uav.travel.mission, uav.travel.performance.heights
-    if not floor <= place.alt <= ceiling:
-        return f"it is done from {place.alt:g} m, and {uav.id} flies at {floor:g} to {ceiling:g} m"
+    if (surface := uav.travel.allocation.surface) and (ground := surface.obstruction(place.xy)):
+        return f"for {uav.id} it is {ground}"
+    height = round(mission.above_ground(place), 3)
+    if not uav.travel.is_within_heights(place):
+        return f"it is done from {height:g} m, and {uav.id} flies at {floor:g} to {ceiling:g} m"
     if not is_free:
         if shared := Airspace.of(mission).obstruction(place.xy):
             return f"it is {shared}"
         return f"separation keeps {uav.id} away: it is {uav.travel.airspace.obstruction(place.xy)}"
     if not has_room:
         return (
-            f"separation keeps {uav.id} from going to {place.alt:g} m there: another vehicle's "
+            f"separation keeps {uav.id} from going to {height:g} m there: another vehicle's "
             f"pad or path is within {clearance(mission):.0f} m"
         )
     return None
 
 
 def corridor_of(uav: SortieVehicle, stop: Stop) -> Corridor:
-    return Corridor.to(uav.id, uav.travel.layer, stop.place)
+    return Corridor.to(uav.id, uav.travel.allocation, stop.place)
 
 
 def near_pairs(tasks: Sequence[Target], distance: float) -> list[tuple[int, int]]:

@@ -42,19 +42,21 @@ class Reach:
         if self.servable[:, point].any():
             return None
         travels = [itinerary.travel for itinerary in self._itineraries]
-        high_enough = [travel for travel in travels if travel.can_picture(target.alt)]
+        high_enough = [travel for travel in travels if travel.can_picture(target)]
         if not high_enough:
             return (
                 f"its height of {target.alt:g} m is above every free vehicle's layer; the highest "
                 f"is at {max(travel.layer for travel in travels):g} m"
             )
-        if not any(travel.airspace.is_free(target.xy) for travel in high_enough):
-            top = max(high_enough, key=lambda travel: travel.layer)
-            return f"for every free vehicle it is {top.airspace.obstruction(target.xy)}"
+        if not any(travel.can_fly_at(target.xy) for travel in high_enough):
+            # The highest has no pads to keep out of, and the lowest gets up the steepest ground.
+            is_free = any(travel.airspace.is_free(target.xy) for travel in high_enough)
+            best = (min if is_free else max)(high_enough, key=lambda travel: travel.layer)
+            return f"for every free vehicle it is {best.obstruction(target.xy)}"
         closest = int(np.argmin(self._needed[:, point] - self._available[:, point]))
         needed, available = self._needed[closest, point], self._available[closest, point]
         if math.isinf(needed):
-            return "no-fly zones, the fence, pads or closed stations leave no way there and back"
+            return f"{self._mission.barriers} leave no way there and back"
         return (
             f"needs {needed:.0f} s of flight; the best battery for it gives "
             f"{max(0.0, available):.0f} s"

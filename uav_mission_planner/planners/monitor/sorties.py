@@ -6,9 +6,9 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.arrays import STRAIGHT
-from uav_mission_planner.airspace.matrix import OPEN_SKY
+from uav_mission_planner.airspace.matrix import OPEN_SKY, OVER_TERRAIN
 from uav_mission_planner.airspace.routing import Airspace
-from uav_mission_planner.model.mission import Point, Target
+from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, secure_ways_home
 from uav_mission_planner.planners.monitor.bound import with_all_charge, with_bound
@@ -135,15 +135,15 @@ def _write_visits(instance: Instance, routes: Routes) -> None:
             itinerary.wait_until(arrival - flight)
             itinerary.take_off()
             before = None
-        place = Point(target.x, target.y, itinerary.travel.layer)
+        place = itinerary.travel.on_layer(target.xy)
         is_straight = skies[v] == OPEN_SKY or (
-            before is not None and tables.matrix.last[skies[v], before, point] == STRAIGHT
+            skies[v] != OVER_TERRAIN
+            and before is not None
+            and tables.matrix.last[skies[v], before, point] == STRAIGHT
         )
-        route = (
-            None if is_straight else itinerary.travel.airspace.route(itinerary.place.xy, place.xy)
-        )
+        via = () if is_straight else itinerary.travel.corners_between(itinerary.place, place)
         end = arrival + itinerary.vehicle.type.service_time
-        itinerary.observe(target.id, place, arrival, end, route.via if route else ())
+        itinerary.observe(target.id, place, arrival, end, via or ())
         previous[v] = point
 
 

@@ -55,8 +55,7 @@ class _Squadron:
         self._spares = sum(n for (_, name), n in situation.stock.items() if name == type_.name)
         self.performance = performance = performance_of(mission, type_)
         self._energy = energy_of(mission, mission.vehicle_by_id[names[0]])
-        # The quickest take-off and landing lie between the highest station and the type's floor.
-        height = max(0.0, type_.floor - max(station.place.alt for station in mission.stations))
+        height = mission.least_climb(type_)
         self._climb, self._descent = (
             performance.takeoff_time(height),
             performance.landing_time(height),
@@ -144,6 +143,9 @@ class _Squadron:
 def price_stays(mission: Mission, situation: Situation, horizon: float) -> Stays:
     places = np.array([target.xy for target in mission.targets], dtype=float)
     heights = np.array([-np.inf if t.alt is None else t.alt for t in mission.targets], dtype=float)
+    if mission.terrain:
+        # How high a layer lies over a target depends on the slope there.
+        heights[:] = -np.inf
     earliest, barred = np.full(len(places), np.inf), _barred(mission, places)
     skipped = 0.0 if mission.idealised else _NO_LEG * (1 + _crowded(places))
     squadrons = _squadrons(mission, situation)

@@ -12,11 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.matrix import TravelMatrix, bytes_for_matrix, matrix_among
+from uav_mission_planner.airspace.matrix import (
+    TravelMatrix,
+    bytes_for_matrix,
+    bytes_over_terrain,
+    matrix_among,
+    matrix_over_terrain,
+)
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.airspace.visibility import Views
-from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.mission import Mission, Point, Target
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.homing import leads_home
 from uav_mission_planner.planners.itinerary import Itinerary
@@ -42,29 +48,29 @@ class Tables(NamedTuple):
     swap_time: Floats  # [v]
 
 
+class _LegsAtBases(NamedTuple):
+    """One vehicle's, without take-off and landing."""
+
+    out_length: Floats  # [b, p]
+    out_time: Floats
+    home_length: Floats  # [n, s]
+    home_time: Floats
+
+
 def build_tables(
     mission: Mission, itineraries: Sequence[Itinerary], targets: Sequence[Target], threads: int
 ) -> Tables:
     places = np.array([target.xy for target in targets], dtype=float)
-    heights = np.array([-np.inf if t.alt is None or mission.idealised else t.alt for t in targets])
     travels = [itinerary.travel for itinerary in itineraries]
-    airspaces = list(dict.fromkeys(travel.airspace for travel in travels))
-    _require_room(bytes_for_matrix(airspaces, len(places)), len(places))
-    views = {each: each.views(places, only_free=True) for each in airspaces}
-    classes: dict[tuple[Airspace, Kinematics], int] = {}
-    vehicle_class = [
-        classes.setdefault((t.airspace, _picture_kinematics(t)), len(classes)) for t in travels
-    ]
-    per_vehicle = [
-        _legs_at_bases(each, views[each.travel.airspace], heights > each.travel.layer)
-        for each in itineraries
-    ]
+    among = _over_terrain if mission.terrain else _over_flat_ground
+    matrix, vehicle_class, legs = among(itineraries, places, threads)
+    per_vehicle = [_with_the_ground(*each, targets) for each in zip(travels, legs, strict=True)]
     out_length, out_time, home_length, home_time = map(np.array, zip(*per_vehicle, strict=True))
     stations = [station.id for station in mission.stations]
     finals = [travel.final_stations() for travel in travels]
     final = np.array([[station in own for station in stations] for own in finals])
     return Tables(
-        matrix_among(places, list(classes), views, threads),
+        matrix,
         np.array(vehicle_class, dtype=np.int64),
         out_length,
         out_time,
@@ -92,29 +98,72 @@ def _require_room(needed: int, points: int) -> None:
         )
 
 
-def _legs_at_bases(
-    itinerary: Itinerary, points: Views, too_high: Flags
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """One vehicle's `out_length`, `out_time`, `home_length` and `home_time`."""
-    travel, count = itinerary.travel, len(too_high)
-    graph, stations = travel.airspace.graph, [station.id for station in travel.mission.stations]
-    places = [*(travel.above_pad(station).xy for station in stations), itinerary.place.xy]
-    bases = travel.airspace.views(places)
-    to_layer = travel.performance.height_change_time(travel.layer - itinerary.place.alt)
+def _over_flat_ground(
+    itineraries: Sequence[Itinerary], places: Floats, threads: int
+) -> tuple[TravelMatrix, list[int], list[_LegsAtBases]]:
+    travels = [itinerary.travel for itinerary in itineraries]
+    airspaces = list(dict.fromkeys(travel.airspace for travel in travels))
+    _require_room(bytes_for_matrix(airspaces, len(places)), len(places))
+    views = {each: each.views(places, only_free=True) for each in airspaces}
+    classes: dict[tuple[Airspace, Kinematics], int] = {}
+    vehicle_class = [
+        classes.setdefault((t.airspace, _picture_kinematics(t)), len(classes)) for t in travels
+    ]
+    legs = [_level_legs(each, views[each.travel.airspace]) for each in itineraries]
+    return matrix_among(places, list(classes), views, threads), vehicle_class, legs
 
+
+def _level_legs(itinerary: Itinerary, points: Views) -> _LegsAtBases:
+    travel, graph = itinerary.travel, itinerary.travel.airspace.graph
+    bases = travel.airspace.views([base.xy for base in _bases(itinerary)])
+    to_layer = travel.performance.height_change_time(travel.layer - itinerary.place.alt)
     out_length, out_time, _ = graph.table(bases, points, _picture_kinematics(travel))
     out_time[-1] = np.maximum(out_time[-1], to_layer)
-    climb = [travel.takeoff_time(s) if travel.can_take_off_from(s) else np.inf for s in stations]
-    out_time[:-1] += np.array(climb)[:, None]
-    out_time[:, too_high] = np.inf
-
     from_points = graph.table(points, bases, travel.kinematics(stops=True))
     # A copy, so that this small table does not displace the remembered one of the points.
     from_bases = graph.table(bases, Views(*bases), travel.kinematics(stops=True))
     home_length = np.concatenate([from_points.length, from_bases.length])[:, :-1]
     home_time = np.concatenate([from_points.time, from_bases.time])[:, :-1]
     home_time[-1] = np.maximum(home_time[-1], to_layer)
+    return _LegsAtBases(out_length, out_time, home_length, home_time)
+
+
+def _over_terrain(
+    itineraries: Sequence[Itinerary], places: Floats, threads: int
+) -> tuple[TravelMatrix, list[int], list[_LegsAtBases]]:
+    travels = [itinerary.travel for itinerary in itineraries]
+    _require_room(bytes_over_terrain(len(travels), len(places)), len(places))
+    rows, stops = [t.rows_for(places) for t in travels], [t.type.service_time > 0 for t in travels]
+    matrix, legs = matrix_over_terrain(places, travels, rows, stops, threads), []
+    for itinerary, travel, points, stop in zip(itineraries, travels, rows, stops, strict=True):
+        *pads, _ = bases = _bases(itinerary)
+        out = travel.times_over_terrain(np.array(bases), points, stops=stop)
+        home = np.vstack(
+            [
+                travel.times_over_terrain(points, np.array(pads)),
+                [[travel.leg(base, pad).time for pad in pads] for base in bases],
+            ]
+        )
+        legs.append(_LegsAtBases(out * travel.type.speed, out, home * travel.type.speed, home))
+    return matrix, list(range(len(travels))), legs
+
+
+def _bases(itinerary: Itinerary) -> list[Point]:
+    travel = itinerary.travel
+    return [*map(travel.above_pad, travel.mission.station_by_id), itinerary.place]
+
+
+def _with_the_ground(
+    travel: Travel, legs: _LegsAtBases, targets: Sequence[Target]
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """One vehicle's `out_length`, `out_time`, `home_length` and `home_time`."""
+    out_length, out_time, home_length, home_time = legs
+    count, stations = len(targets), list(travel.mission.station_by_id)
+    too_high = [p for p, t in enumerate(targets) if t.alt is not None and not travel.can_picture(t)]
+    climb = [travel.takeoff_time(s) if travel.can_take_off_from(s) else np.inf for s in stations]
+    out_time[:-1] += np.array(climb)[:, None]
+    out_time[:, too_high] = np.inf
     home_time += [travel.landing_time(s) if travel.can_land_at(s) else np.inf for s in stations]
     home_time[count:-1] = [[travel.transfer_time(a, b) for b in stations] for a in stations]
-    home_time[:count][too_high] = np.inf
+    home_time[too_high] = np.inf
     return out_length, out_time, home_length.T.copy(), home_time.T.copy()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from uav_mission_planner.model.mission import XY, Point, Target
+from uav_mission_planner.model.mission import XY, Target
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import Fleet, leads_home
 from uav_mission_planner.planners.itinerary import Itinerary
@@ -51,9 +51,9 @@ def serve_urgent(request: Request, fleet: Fleet) -> Request:
 def _offers(fleet: Fleet, itinerary: Itinerary, target: Target) -> Iterator[_Offer]:
     """As it is, and after a swap at each station in reach."""
     travel, type_ = itinerary.travel, itinerary.vehicle.type
-    if not (travel.can_picture(target.alt) and travel.airspace.is_free(target.xy)):
+    if not (travel.can_picture(target) and travel.can_fly_at(target.xy)):
         return
-    place, held = Point(*target.xy, travel.layer), fleet.reserved_swaps.get(itinerary.vehicle.id)
+    place, held = travel.on_layer(target.xy), fleet.reserved_swaps.get(itinerary.vehicle.id)
     spares = {
         station.id: fleet.stock[station.id, type_.name] + (station.id == held)
         for station in travel.mission.stations
@@ -96,5 +96,5 @@ def _fly(fleet: Fleet, offer: _Offer, target: Target, end: float) -> None:
         itinerary.swap_at(offer.swap_at)
     if itinerary.station is not None:
         itinerary.take_off()
-    place = Point(*target.xy, itinerary.travel.layer)
+    place = itinerary.travel.on_layer(target.xy)
     itinerary.observe(target.id, place, offer.arrival, end, offer.via)

@@ -174,12 +174,10 @@ class Relays:
         """With its best sensor for the target, from as near to where it is as that allows."""
         travel, sensors = itinerary.travel, itinerary.vehicle.sensors
         for name in sorted(sensors, key=lambda n: -target.affinity(n) * sensors[n].quality):
-            spot = travel.airspace.nearest_within(
-                target.xy, sensors[name].range, itinerary.place.xy
-            )
+            spot = travel.nearest_within(target.xy, sensors[name].range, itinerary.place.xy)
             if spot is not None and target.affinity(name) > 0:
-                height = itinerary.place.alt if travel.mission.idealised else travel.layer
-                return name, Point(*spot, height)
+                is_free = travel.mission.idealised
+                return name, Point(*spot, itinerary.place.alt) if is_free else travel.on_layer(spot)
         return None
 
     def _time_on_station(self, beat: Sequence[Target]) -> float:

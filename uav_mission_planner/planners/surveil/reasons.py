@@ -57,7 +57,7 @@ def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> st
     if not powered:
         return "the vehicles with a sensor that it takes have no sensor energy left"
     if math.isinf(needed):
-        return "no-fly zones, the fence, pads or closed stations leave no way into a sensor's range"
+        return f"{travel.mission.barriers} leave no way into a sensor's range"
     return f"needs {needed:.0f} s of flight; the best battery for it gives {available:.0f} s"
 
 

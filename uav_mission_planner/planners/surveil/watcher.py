@@ -42,9 +42,13 @@ def next_mapping_event(mission: Mission, time: float) -> float:
 
 def stand_off(travel: Travel, start: Point, target: Target, sensor: str) -> Point | None:
     reach = travel.vehicle.sensors[sensor].range
-    place = travel.airspace.nearest_within(target.xy, reach, start.xy)
-    height = start.alt if travel.mission.idealised else travel.layer
-    return None if place is None else Point(*place, height)
+    if (place := travel.nearest_within(target.xy, reach, start.xy)) is None:
+        return None
+    if travel.mission.idealised or (
+        travel.terrain_routes and place == start.xy and travel.allocation.joining(start) == start
+    ):
+        return Point(*place, start.alt)
+    return travel.on_layer(place)
 
 
 class Watcher:

@@ -63,7 +63,7 @@ class Airtime:
 
     def __init__(self, travel: Travel, situation: Situation, grid: float) -> None:
         mission, state, type_ = travel.mission, situation.vehicles[travel.vehicle.id], travel.type
-        height = max(0.0, type_.floor - max(station.place.alt for station in mission.stations))
+        height = mission.least_climb(type_)
         up = travel.performance.takeoff_time(height)
         down, first_up = (
             travel.performance.landing_time(height),

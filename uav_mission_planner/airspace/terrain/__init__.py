@@ -1,0 +1,1 @@
+"""Layers that follow the ground, the quickest routes along them, and level places to land."""
