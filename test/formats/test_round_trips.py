@@ -86,6 +86,7 @@ steps = st.builds(
     target=names,
     place=st.none() | st.builds(m.Point, rounded, rounded, rounded),
     via=st.lists(st.tuples(rounded, rounded), max_size=2).map(tuple),
+    via_alts=st.none(),
     sensors=st.just(()) | st.tuples(names),
     location=st.none(),
     units=st.just(()),

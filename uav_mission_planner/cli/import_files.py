@@ -2,9 +2,10 @@
 
 import argparse
 import json
+import os
 import shlex
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,7 +38,12 @@ def register(commands: options.Commands) -> None:
         nargs="+",
         metavar="FILE",
         help="QGroundControl .plan, Mission Planner .waypoints or .poly, KML, KMZ, GeoJSON, CSV, "
-        "or airspace in ED-269, ED-318 or OpenAir",
+        "airspace in ED-269, ED-318 or OpenAir, or an elevation model in GeoTIFF or SRTM .hgt",
+    )
+    parser.add_argument(
+        "--unit",
+        choices=("m", "ft"),
+        help="of the elevation model's heights (default: as the file says, or else m)",
     )
     parser.add_argument(
         "-o",
@@ -54,17 +60,24 @@ def run(arguments: argparse.Namespace) -> int:
     import yaml
 
     from uav_mission_planner.cli.summary import describe_mission
-    from uav_mission_planner.formats.document import load_document
+    from uav_mission_planner.formats.document import Spot, load_document
     from uav_mission_planner.formats.field.starter import make_starter
     from uav_mission_planner.formats.field.starter_text import starter_yaml
     from uav_mission_planner.formats.mission_file import mission_from
+    from uav_mission_planner.formats.terrain_files import is_a_model, model_files
 
     output: Path = arguments.output
-    check_writable(output, *arguments.files)
-    files = _read(arguments.files)
-    starter = make_starter(files, str(output))
-    text = starter_yaml(starter)
-    mission = mission_from(*load_document(text, str(output)), None)
+    models = [path for path in dict.fromkeys(arguments.files) if is_a_model(path)]
+    tiles = [tile for path in models for tile in model_files(path, Spot(str(path)))]
+    check_writable(output, *arguments.files, *tiles)
+    if not (others := [path for path in arguments.files if path not in models]):
+        text = "has only the ground; add a file with the places to observe, such as a KML or a CSV"
+        raise InputError.about(models[0], text)
+    files = _read(others)
+    starter = make_starter(files, str(output), tiles, arguments.unit)
+    folder = Path() if is_standard_output(output) else output.parent
+    text = starter_yaml(starter, _terrain_key(models, arguments.unit, folder))
+    mission = mission_from(*load_document(text, str(output)), folder)
     if output.suffix.lower() == ".json":
         text = json.dumps(yaml.safe_load(text), indent=2, ensure_ascii=False) + "\n"
     backup = _keep_old(output, text.encode())
@@ -73,6 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
     with talking_beside(output):
         for file in files:
             _describe(file, [each for each in starter.left if each.source == file.source])
+        for path in models:
+            say(f"{path}: elevation model")
         _warn([*(warning for file in files for warning in file.warnings), *starter.warnings])
         say(describe_mission(mission))
         if backup:
@@ -81,6 +96,15 @@ def run(arguments: argparse.Namespace) -> int:
             say(f"Wrote {output}, with a guessed fleet that you should replace by your own.")
             say(f"Next: uav-mission simulate {shlex.quote(str(output))}")
     return 0
+
+
+def _terrain_key(models: Sequence[Path], unit: str | None, folder: Path) -> dict[str, object]:
+    """Empty without a model. The paths start at the mission's folder."""
+    whole = (path.parent.resolve() / path.name for path in models)
+    names = [os.path.relpath(path, folder.resolve()) for path in whole]
+    if not names:
+        return {}
+    return {"file": names if len(names) > 1 else names[0], **({"unit": unit} if unit else {})}
 
 
 def _keep_old(output: Path, content: bytes) -> Path | None:

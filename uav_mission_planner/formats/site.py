@@ -111,7 +111,11 @@ class Site:
             if math.isnan(model.height_at(place)):
                 raise self._unknown(name, place, at)
             if not (is_given and model.is_above_sea_level):
-                raise self._unknown("the origin", (0.0, 0.0), self._at / "origin")
+                other = "give it its `alt`, or " * model.is_above_sea_level
+                raise (self._at / "origin").error(
+                    f"has no height in the elevation model, which covers {model.extent()}; "
+                    f"{other}move it to a station"
+                )
         elif not is_given:
             self._level = round(ground, 2)
             self.origin = replace(self.origin, alt=self._level)
@@ -180,18 +184,24 @@ class Site:
         )
 
     def _way_to_level_ground(self, place: XY) -> str:
-        steps = np.arange(-50, 51) * _LEVEL_WITHIN / 50
-        x, y = (each.ravel() for each in np.meshgrid(steps, steps))
-        away = np.hypot(x, y)
-        for index in np.argsort(away, kind="stable")[: int((away <= _LEVEL_WITHIN).sum())]:
-            there = (round(place[0] + x[index]), round(place[1] + y[index]))
-            if self.terrain.slope(there) <= LEVEL_GROUND:
-                lat, lon = Frame(self.origin).to_global(*there)
-                return (
-                    f"the nearest level place is {away[index]:.0f} m away, at x: {there[0]}, "
-                    f"y: {there[1]} (lat: {lat:.6f}, lon: {lon:.6f})"
-                )
-        return f"move it, though no place within {_LEVEL_WITHIN:g} m is level; or check `unit`"
+        if (level := next(level_places(self.terrain, place), None)) is None:
+            return f"move it, though no place within {_LEVEL_WITHIN:g} m is level; or check `unit`"
+        lat, lon = Frame(self.origin).to_global(*level)
+        return (
+            f"the nearest level place is {math.dist(level, place):.0f} m away, at "
+            f"x: {level[0]:.0f}, y: {level[1]:.0f} (lat: {lat:.6f}, lon: {lon:.6f})"
+        )
+
+
+def level_places(terrain: Terrain, near: XY) -> Iterator[XY]:
+    """The nearest first, in whole metres."""
+    steps = np.linspace(-_LEVEL_WITHIN, _LEVEL_WITHIN, 201)
+    x, y = (each.ravel() for each in np.meshgrid(steps, steps))
+    away = np.hypot(x, y)
+    order = np.argsort(away, kind="stable")[: int((away <= _LEVEL_WITHIN).sum())]
+    for east, north in np.rint(np.column_stack([x, y])[order] + near).tolist():
+        if terrain.slope((east, north)) <= LEVEL_GROUND:
+            yield east, north
 
 
 @contextmanager

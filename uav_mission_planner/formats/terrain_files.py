@@ -1,6 +1,7 @@
 """Finds the files of an elevation model, without opening them as rasters."""
 
 import os
+import zipfile
 from pathlib import Path, PurePosixPath
 
 from uav_mission_planner.formats.document import Spot
@@ -27,6 +28,21 @@ def first_bytes(path: Path) -> bytes:
 
 def is_named_as_a_model(path: Path) -> bool:
     return driver_of(path.name.lower().removesuffix(".zip")) is not None
+
+
+def is_a_model(path: Path) -> bool:
+    """By its name or its content, whether or not it is a sound one."""
+    if os.path.isdir(path):  # noqa: PTH112
+        return any(map(is_named_as_a_model, path.glob("*")))
+    if not os.path.isfile(path):  # noqa: PTH113 (a pipe can be read only once)
+        return False
+    if is_named_as_a_model(path) or first_bytes(path).startswith(TIFF_MARKS):
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(name.lower().endswith(".hgt") for name in archive.namelist())
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
 
 
 def model_files(path: Path, at: Spot) -> list[Path]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,26 +16,22 @@ Geoid = Callable[[Floats, Floats], Floats]
 
 _NAMES = ("us_nga_egm96_15.tif", "egm96_15.gtx")
 # pyproj's wheels look only in their own folder, which has no grids.
-SYSTEM_FOLDERS = ("/usr/share/proj", "/usr/local/share/proj")
+_SYSTEM_FOLDERS = ("/usr/share/proj", "/usr/local/share/proj")
 
 
 def installed_geoid() -> Geoid | None:
-    listed = (os.environ.get("PROJ_DATA", ""), pyproj.datadir.get_data_dir())
-    folders = (*os.pathsep.join(listed).split(os.pathsep), get_user_data_dir())
-    for path in (Path(f, name) for f in (*folders, *SYSTEM_FOLDERS) if f for name in _NAMES):
-        try:
-            shift = (
-                pyproj.Transformer.from_pipeline(
-                    f'+proj=vgridshift +grids="{path.absolute()}" +multiplier=1'
-                )
-                if path.is_file()
-                else None
-            )
-        except (OSError, pyproj.exceptions.ProjError):
-            continue
-        if shift:
-            return _geoid(shift)
+    for path in (Path(folder, name).absolute() for folder in _folders() for name in _NAMES):
+        with suppress(OSError, pyproj.exceptions.ProjError):
+            if path.is_file():
+                pipeline = f'+proj=vgridshift +grids="{path}" +multiplier=1'
+                return _geoid(pyproj.Transformer.from_pipeline(pipeline))
     return None
+
+
+def _folders() -> list[str]:
+    lists = (os.environ.get("PROJ_DATA", ""), pyproj.datadir.get_data_dir())
+    listed = filter(None, os.pathsep.join(lists).split(os.pathsep))
+    return [*listed, get_user_data_dir(), *_SYSTEM_FOLDERS]
 
 
 def _geoid(shift: pyproj.Transformer) -> Geoid:

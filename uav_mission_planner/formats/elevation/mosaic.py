@@ -10,7 +10,7 @@ import pyproj
 from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.geodesy import Frame, ground_distance
 from uav_mission_planner.formats.elevation.tiles import Pixels, Tile
 from uav_mission_planner.formats.errors import InputError
 
@@ -41,8 +41,8 @@ class Mosaic:
         self.zero_is_void = False
         self.take(first)
         middle = np.array([first.shape[1], first.shape[0]]) / 2
-        here, *beside = self.to_local(middle + np.array([[0, 0], [1, 0], [0, 1]]))
-        sides = [math.dist(here, each) for each in beside]
+        here, *beside = np.transpose(self.to_degrees(middle + np.array([[0, 0], [1, 0], [0, 1]])))
+        sides = [ground_distance(*here.tolist(), *each.tolist()) for each in beside]
         self.pixel_size = math.sqrt(sides[0] * sides[1])
         if not self.pixel_size > 0:
             text = "lies nowhere on Earth by its own coordinate system; assign it the right one"

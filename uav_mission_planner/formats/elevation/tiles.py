@@ -15,7 +15,9 @@ import numpy as np
 import pyproj
 import rasterio
 from numpy.typing import NDArray
+from rasterio._err import CPLE_BaseError
 from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.env import PROJDataFinder, set_proj_data_search_path
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from uav_mission_planner.formats.errors import InputError, quoted
@@ -40,6 +42,7 @@ _SETTINGS = {
     "GTIFF_REPORT_COMPD_CS": True,
     "GDAL_DISABLE_READDIR_ON_OPEN": "TRUE",
 }
+_DAMAGE = (RasterioError, CRSError, CPLE_BaseError, UnicodeError)
 _AGAIN = "download or copy it again"
 _WANTED = "give a GeoTIFF of heights (a DEM, DTM or DSM) or an SRTM .hgt"
 
@@ -69,7 +72,7 @@ class Tile:
             void = np.zeros(raw.shape, bool)
             if MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
                 void = dataset.read_masks(1, window=window) == 0
-        except RasterioError:
+        except _DAMAGE:
             raise InputError.about(self.path, f"is cut short or damaged; {_AGAIN}") from None
         voids = {dataset.nodata, *_USUAL_VOIDS} - {None}
         if raw.dtype.kind in "iu":
@@ -86,9 +89,14 @@ class Tile:
         return heights
 
 
-def frugal_gdal() -> Any:
-    """The context within which tiles are opened and read."""
-    return rasterio.Env(**_SETTINGS)
+@contextmanager
+def frugal_gdal() -> Iterator[None]:
+    """Tiles are opened and read within this."""
+    with rasterio.Env(**_SETTINGS):
+        # PROJ_DATA may lead to another program's database, in which no coordinate system is found.
+        if own := PROJDataFinder().search_wheel():
+            set_proj_data_search_path(own)
+        yield
 
 
 def tiles_in(path: Path, unit: str | None) -> list[Tile]:
@@ -99,7 +107,10 @@ def tiles_in(path: Path, unit: str | None) -> list[Tile]:
             members = [name for name in sorted(archive.namelist()) if driver_of(name)]
         if not members:
             raise InputError.about(path, f"holds no .hgt or .tif file; {_WANTED}")
-    return [_tile(path, member, unit) for member in members]
+    try:
+        return [_tile(path, member, unit) for member in members]
+    except _DAMAGE:
+        raise InputError.about(path, f"has damaged tags; {_AGAIN}") from None
 
 
 def _tile(path: Path, member: str | None, unit: str | None) -> Tile:
@@ -131,7 +142,7 @@ def _opened(path: Path, member: str | None) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
             return rasterio.open(name, driver=driver)
-    except (RasterioError, CRSError, UnicodeError):
+    except _DAMAGE:
         text = f"is cut short or damaged; {_AGAIN}"
         if driver == "SRTMHGT":
             text = (

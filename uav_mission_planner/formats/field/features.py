@@ -36,6 +36,8 @@ class Feature:
     """Above the ground or the place of take-off, and never above sea level."""
     datum: float | None = None
     """How far above sea level a `height` of 0 is, if the file says."""
+    follows_terrain: bool = False
+    """The file says that `height` is above the ground below it."""
     spacing: float | None = None
     keys: Mapping[str, str] = field(default_factory=dict)
     """Those of a target, as text: which of them count depends on the mission's kind."""
@@ -66,6 +68,11 @@ class Feature:
         if self.height is None or self.datum is None or elevation is None:
             return self.height
         return self.height + self.datum - elevation
+
+    @property
+    def needs_the_ground(self) -> bool:
+        """Whether, over terrain, its height has to be counted anew from the ground below it."""
+        return self.height is not None and self.datum is not None and not self.follows_terrain
 
 
 class FieldFile:

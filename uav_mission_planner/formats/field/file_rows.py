@@ -193,8 +193,8 @@ class FileRows:
 
         def keys(feature: Feature, place: XY) -> Data:
             elevation = self._elevation
-            if self._site and feature.datum is not None:
-                elevation = self._site.elevation(place)
+            if self._site:
+                elevation = self._site.elevation(place) if feature.needs_the_ground else None
             return {**defaults, **target_keys(feature, self._kind, elevation)}
 
         rows: list[object] = [

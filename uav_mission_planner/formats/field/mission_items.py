@@ -85,9 +85,10 @@ class ItemReader:
             height = None if self._elevation is None else height - self._elevation
         elif height is not None and frame in ABOVE_TERRAIN:
             self._file.warn(
-                "heights above the terrain are taken as heights above the station, as no terrain "
-                "is followed; raise `floor` if the ground rises"
+                "heights above the terrain are taken as heights above the station, unless the "
+                "mission has `terrain`; give it an elevation model if the ground rises"
             )
+            feature = replace(feature, follows_terrain=True)
         elif frame not in ABOVE_HOME:
             height = None
         self._file.add(replace(feature, height=height, datum=self._elevation))

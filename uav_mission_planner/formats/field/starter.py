@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import PurePath
-from typing import Any
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any
 
 import shapely
 
@@ -31,9 +31,13 @@ from uav_mission_planner.formats.field.sights import (
     target_keys,
     unused_keys,
 )
+from uav_mission_planner.formats.field.starter_ground import StarterGround
 from uav_mission_planner.formats.field.stations import NEAR_THE_WORK, Site, StationFinder
 from uav_mission_planner.formats.mission_rows import MAX_ROWS, MAX_TARGETS
 from uav_mission_planner.model.mission import XY, Origin, VehicleType
+
+if TYPE_CHECKING:
+    from uav_mission_planner.formats.elevation.model import ElevationModel
 
 KIND = "monitor"
 _LIMIT_CORNERS = 200
@@ -65,9 +69,20 @@ class Starter:
     warnings: Sequence[Complaint]
 
 
-def make_starter(files: Sequence[FieldFile], source: str) -> Starter:
+def make_starter(
+    files: Sequence[FieldFile], source: str, models: Sequence[Path] = (), unit: str | None = None
+) -> Starter:
     """`source` names the mission, in what is said about it as a whole."""
-    return _Merger(files, source).starter()
+    merger = _Merger(files, source)
+    if not models:
+        return merger.starter(None)
+    if merger.origin is None:
+        text = "the other files have only x and y, which do not say where on it they lie"
+        raise InputError.about(models[0], f"{text}; give `lat` and `lon` in them")
+    from uav_mission_planner.formats.elevation.model import opened_model
+
+    with opened_model(models, merger.origin, "geoid", unit) as model:
+        return merger.starter(model)
 
 
 class _Merger:
@@ -77,8 +92,9 @@ class _Merger:
         self._left: list[Complaint] = []
         self._warnings: list[Complaint] = []
         self._far: float | None = None
-        origin, self._elevation = _origin(self._features, self._of("station", "rally"))
-        self._ground = Ground(origin)
+        self._relief: StarterGround | None = None
+        self.origin, self._elevation = _origin(self._features, self._of("station", "rally"))
+        self._ground = Ground(self.origin)
         refuse_a_grid(self._features, self._ground, Reach([(0.0, 0.0)], 0.0))
 
     def _of(self, *roles: str | None) -> list[Feature]:
@@ -87,9 +103,13 @@ class _Merger:
     def _warn(self, text: str) -> None:
         self._warnings.append(Complaint(self._source, None, "", text))
 
-    def starter(self) -> Starter:
+    def starter(self, model: "ElevationModel | None") -> Starter:
         points, areas = self._sights(self._of(None, "target", "area"))
         work = _work(points, areas)
+        if model and self.origin:
+            others = map(self._ground.point, self._of("station", "rally", "fence"))
+            self._relief = StarterGround(model, self.origin, [*work, *others], self._source)
+            self._elevation = None
         limits = self._limits(work)
         if not work and limits.fence:
             points, areas = self._sights(self._inside(limits.fence))
@@ -103,9 +123,12 @@ class _Merger:
                 f"{barred:,} of {len(work):,} targets are in a no-fly zone, outside the fence, or "
                 f"within {MARGIN:g} m of either; plans will leave them unserved"
             )
-        stations = self._stations(limits, allowed or work, areas)
-        targets = [(point, self._keys(point.feature)) for point in points]
-        surveys = [(area, self._keys(area.feature)) for area in areas]
+        finder = StationFinder(self._ground, limits, allowed or work, self._warnings.append)
+        stations = self._stations(finder, areas)
+        if self._relief:
+            stations = list(self._relief.standing(stations, finder.is_free, self._warn))
+        targets = [(point, self._keys(point.feature, point.place)) for point in points]
+        surveys = [(area, self._keys(area.feature, area.corners[0])) for area in areas]
         highest = max((keys.get("alt", 0) for _, keys in (*targets, *surveys)), default=0)
         outfit = outfit_for(stations[0].place, allowed, highest, max(s.height for s in stations))
         self._warn_of_raised(outfit)
@@ -160,7 +183,8 @@ class _Merger:
             return max(_FEWEST_CORNERS, min(_LIMIT_CORNERS, share))
 
         warn = self._warnings.append
-        limits = Limits(self._ground, _LIMIT_CORNERS, Names(), warn, self._elevation)
+        relief = self._relief.zones if self._relief else None
+        limits = Limits(self._ground, _LIMIT_CORNERS, Names(), warn, self._elevation, relief)
         heights = (each.height_above(self._elevation) or 0.0 for each in self._features)
         limits.flown_up_to = max(VehicleType.floor, *heights) + _ROOM_FOR_LAYERS
         limits.add_zones(zones, reach, most_corners)
@@ -178,8 +202,7 @@ class _Merger:
             for part in polygons(inner)
         ]
 
-    def _stations(self, limits: Limits, work: Sequence[XY], areas: Sequence[Area]) -> list[Site]:
-        finder = StationFinder(self._ground, limits, work, self._warnings.append)
+    def _stations(self, finder: StationFinder, areas: Sequence[Area]) -> list[Site]:
         stations = finder.given(self._of("station", "rally"), self._elevation)
         if stations and not stations[0].is_rally:
             return stations
@@ -189,16 +212,19 @@ class _Merger:
         watched = shapely.union_all([shapely.Polygon(area.corners) for area in areas])
         return [finder.guess(watched, self._source)]
 
-    def _keys(self, feature: Feature) -> dict[str, Any]:
+    def _keys(self, feature: Feature, place: XY) -> dict[str, Any]:
+        elevation = self._elevation
+        if self._relief and feature.needs_the_ground:
+            elevation = self._relief.elevation_at(place)
         for key in unused_keys(feature, KIND):
             self._warn(f"`{key}` is left out, as a {KIND} mission has no use for it")
         try:
-            return target_keys(feature, KIND, self._elevation)
+            return target_keys(feature, KIND, elevation)
         except InputError as error:
             self._warnings += (p._replace(text=f"{p.text}. It is left out") for p in error.problems)
             faulty = {problem.field.rpartition(".")[2] for problem in error.problems}
             sound = {key: text for key, text in feature.keys.items() if key not in faulty}
-            return target_keys(replace(feature, keys=sound), KIND, self._elevation)
+            return target_keys(replace(feature, keys=sound), KIND, elevation)
 
     def _warn_of_gaps(self, areas: Sequence[Area], outfit: Outfit) -> None:
         if wide := [area.spacing for area in areas if area.leaves_gaps(outfit.floor)]:

@@ -19,12 +19,13 @@ _CORNERS_A_LINE = 2
 _YAML_WORDS = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
 
 
-def starter_yaml(starter: Starter) -> str:
-    parts = (_head, _fleet, _sights, _limits)
-    return "\n".join(line for part in parts for line in part(starter)) + "\n"
+def starter_yaml(starter: Starter, terrain: Mapping[str, object] | None = None) -> str:
+    """`terrain` is that key's value."""
+    parts = (_head(starter, terrain), _fleet(starter, terrain), _sights(starter), _limits(starter))
+    return "\n".join(line for part in parts for line in part) + "\n"
 
 
-def _head(starter: Starter) -> Iterator[str]:
+def _head(starter: Starter, terrain: Mapping[str, object] | None) -> Iterator[str]:
     outfit, origin = starter.outfit, starter.ground.origin
     sources = ", ".join(map(shortened, starter.sources[:_MOST_SOURCES_NAMED]))
     more = " and others" if len(starter.sources) > _MOST_SOURCES_NAMED else ""
@@ -34,7 +35,10 @@ def _head(starter: Starter) -> Iterator[str]:
     yield f"name: {_scalar(UNPRINTABLE.sub(' ', starter.name))}"
     yield f"kind: {KIND}  # sees every target again and again"
     yield f"duration: {outfit.duration} min"
-    if origin is not None and starter.elevation is not None:
+    if terrain:
+        yield f"origin: {_row(starter.ground.row((0, 0)))}"
+        yield f"terrain: {_row(terrain)}  # heights are above the ground below"
+    elif origin is not None and starter.elevation is not None:
         row = _row({**starter.ground.row((0, 0)), "alt": round(starter.elevation, 2)})
         yield f"origin: {row}  # alt above sea level; all other heights are above this"
     elif origin is not None:
@@ -44,7 +48,7 @@ def _head(starter: Starter) -> Iterator[str]:
     yield f"safety: {{max_height: {outfit.max_height:g} m}}{note}"
 
 
-def _fleet(starter: Starter) -> Iterator[str]:
+def _fleet(starter: Starter, terrain: Mapping[str, object] | None) -> Iterator[str]:
     outfit, first = starter.outfit, starter.stations[0].id
     raised = f"RAISED from {USUAL_ENDURANCE} min to reach every target"
     yield ""
@@ -54,7 +58,8 @@ def _fleet(starter: Starter) -> Iterator[str]:
     note = raised if outfit.endurance > USUAL_ENDURANCE else "GUESS: flight time on a full battery"
     yield f"    endurance: {outfit.endurance} min  # {note}"
     yield "    swap_time: 60 s"
-    yield f"    floor: {outfit.floor:g} m  # GUESS: must clear every hill, tree and mast"
+    obstacles = "tree and mast" if terrain else "hill, tree and mast"
+    yield f"    floor: {outfit.floor:g} m  # GUESS: must clear every {obstacles}"
     yield "stations:  # `batteries` are the charged spares"
     for site in starter.stations:
         row: dict[str, object] = {"id": site.id, **starter.ground.row(site.place)}

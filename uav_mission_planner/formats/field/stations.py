@@ -62,6 +62,9 @@ class StationFinder:
             )
         return sites
 
+    def is_free(self, place: XY) -> bool:
+        return self._airspace.obstruction(place) is None
+
     def _fault(self, feature: Feature, place: XY, count: int) -> str | None:
         if count == _MOST_STATIONS:
             return f"comes after the first {_MOST_STATIONS}"
