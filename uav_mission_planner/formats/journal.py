@@ -38,6 +38,25 @@ class JournalWriteError(Exception):
     """Nothing of this write was kept; the text says why."""
 
 
+def unfinished_state(path: Path, name: str) -> Any:
+    """One latest state, even while a node holds the journal. None if it cannot be had."""
+    try:
+        with _read_only(path) as database:
+            rows = database.execute(
+                "SELECT name, data FROM latest WHERE name IN (?, 'over')", [name]
+            )
+            latest = {key: json.loads(data) for key, data in rows}
+    except (sqlite3.Error, ValueError, OSError):
+        return None
+    return None if latest.get("over") else latest.get(name)
+
+
+def _read_only(path: Path) -> "contextlib.closing[sqlite3.Connection]":
+    has_log = Path(f"{path}-wal").exists()
+    address = f"{path.absolute().as_uri()}?mode=ro{'' if has_log else '&immutable=1'}"
+    return contextlib.closing(sqlite3.connect(address, uri=True))
+
+
 class Journal:
     def __init__(self, path: Path, owner: str) -> None:
         """`owner` stands for the node and its mission. A journal that is over is put aside."""
@@ -105,9 +124,7 @@ class Journal:
         with self.path.open("rb") as file:
             if file.read(len(_MAGIC)) != _MAGIC:
                 raise InputError.about(self.path, f"is not a journal; {_ANOTHER}")
-        has_log = Path(f"{self.path}-wal").exists()
-        address = f"{self.path.absolute().as_uri()}?{'mode=ro' if has_log else 'immutable=1'}"
-        with contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+        with _read_only(self.path) as database:
             application, version, tables, soundness = (
                 database.execute(f"PRAGMA {name}").fetchone()[0]
                 for name in ("application_id", "user_version", "schema_version", "quick_check")

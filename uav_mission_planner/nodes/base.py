@@ -19,7 +19,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from uav_mission_planner.formats.errors import InputError, printable
-from uav_mission_planner.formats.mission_file import read_mission
+from uav_mission_planner.formats.kept_mission import resumed_mission
 from uav_mission_planner.mavlink.links import LinkError
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.operator import Level, Notice
@@ -41,7 +41,10 @@ class MissionNode(Node):
         }
         if not self.settings["mission"]:
             raise InputError.about(name, "set the parameter `mission` to a mission file")
-        self.mission = read_mission(Path(self.settings["mission"]))
+        journal = self.settings.get("journal")
+        self.mission = resumed_mission(
+            Path(self.settings["mission"]), Path(journal) if journal else None
+        )
         if not 2 <= self.settings.get("telemetry_rate", 2) <= 20:
             raise InputError.about("telemetry_rate", "must be from 2 to 20 Hz")
         self.simulated = bool(self.get_parameter("use_sim_time").value)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_mission_planner.formats.journal import Journal, JournalWriteError
+from uav_mission_planner.formats.kept_mission import ENTRY, kept_entry
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.terrain_text import digest_of_heights
 from uav_mission_planner.model.mission import Mission
@@ -30,6 +31,10 @@ class Keeper:
         self._log: list[tuple[str, Any]] = []
         self._latest: dict[str, Any] = {}
         self._failing = False
+        # A bag begins with `latest`, and has the mission already.
+        is_kept = self.latest.pop(ENTRY, None) is not None
+        if self._journal and not (suffix or is_kept):
+            self._latest = kept_entry(node.mission, Path(node.settings["mission"]))
 
     def log(self) -> list[tuple[str, Any]]:
         return list(self._journal.log()) if self._journal else []

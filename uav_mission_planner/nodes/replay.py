@@ -185,6 +185,7 @@ def _plan_from(data: dict[str, Any]) -> Plan:
         return each._replace(
             place=each.place and Point(*each.place),
             via=via,
+            via_alts=None if each.via_alts is None else tuple(each.via_alts),
             sensors=tuple(each.sensors),
             units=units,
         )
