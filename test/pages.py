@@ -14,6 +14,7 @@ from graph import PATIENCE
 
 import uav_mission_planner
 from uav_mission_planner.dashboard.address import Address
+from uav_mission_planner.dashboard.backdrop import backdrop
 from uav_mission_planner.dashboard.orders import Answer, Change
 from uav_mission_planner.dashboard.server import Server
 from uav_mission_planner.dashboard.view import View, encode
@@ -41,7 +42,8 @@ class ServedFlight:
         self.flight, self.orders, self.clock = Pictured(mission, script), [], 0.0
         self.flight.world.crew_is_there = False
         self._lock, self._is_closed = threading.Lock(), False
-        self.server = Server(Address().listen(), "token", self._obey, view=View(lambda: self.clock))
+        options = {"relief": backdrop(mission.terrain), "view": View(lambda: self.clock)}
+        self.server = Server(Address().listen(), "token", self._obey, **options)
 
     def run_until(self, condition):
         with self._lock:

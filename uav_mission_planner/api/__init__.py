@@ -132,7 +132,7 @@ def simulate(
     operations.require_system_ids(model, "mission")
     seed = _option("seed", seed, operations.SEED.parse)
     text = report_to_json(Simulation(model, script, seed=seed, method=method).run())
-    told = json.loads(text)
+    told: dict[str, Any] = dict.fromkeys(("min_clearance", "ground_contacts")) | json.loads(text)
     told.update(
         stranded_vehicles=tuple(told["stranded_vehicles"]),
         objective=Objective(**told["objective"]),

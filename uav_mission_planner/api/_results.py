@@ -122,3 +122,6 @@ class Report(_Stored):
     objective: Objective
     visits: Mapping[str, tuple[float, ...]] = field(repr=False, hash=False)
     """Times, by target."""
+    min_clearance: float | None
+    """The least height above the ground, away from the pads; None without an elevation model."""
+    ground_contacts: int | None

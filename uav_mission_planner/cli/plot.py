@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def register(commands: options.Commands) -> None:
-    summary = "draw the map, timeline and battery curves of a plan or a flight"
+    summary = "draw the map, timeline, profiles and battery curves of a plan or a flight"
     parser = commands.add_parser("plot", help=summary, description=summary)
     parser.add_argument("mission", type=Path, metavar="MISSION", help="a YAML or JSON file")
     parser.add_argument(

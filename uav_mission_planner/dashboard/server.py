@@ -49,11 +49,13 @@ class Server:
         obey: Callable[[Order], "Future[Answer]"],
         *,
         tiles: str = "",
+        relief: dict[str, object] | None = None,
         view: View | None = None,
     ) -> None:
         self.address = Address(*listener.getsockname()[:2])
         self.url = f"http://{self.address}/#{token}"
-        self._token, self._obey, self._tiles, self._view = token, obey, tiles, view or View()
+        self._token, self._obey, self._view = token, obey, view or View()
+        self._greeting = {"tiles": tiles, **({"relief": relief} if relief else {})}
         self._images = f"'self' data: {tile_origin(tiles) if tiles else ''}".strip()
         self._files = {
             f"/{path.relative_to(_PAGE).as_posix()}": path
@@ -182,7 +184,7 @@ class Server:
         """A page asks for each message, so none waits in a buffer and then passes for fresh."""
         view, news = self._view, self._pages[page]
         with view.page() as unsent:
-            message: dict[str, object] = {"tiles": self._tiles}
+            message: dict[str, object] = dict(self._greeting)
             while True:
                 news.clear()
                 message.update(changes=view.catch_up(unsent), silent_for=view.silent_for)

@@ -1,5 +1,6 @@
 """A plan as its sorties, each with the line that it flies."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -50,7 +51,7 @@ class Sortie:
                 samples += _leg(here, time, step)
             here, time = step.place, step.end
             if step.action == "land":
-                here = here._replace(alt=mission.station_by_id[str(step.station)].place.alt)
+                here = mission.pad_at(str(step.station), here.xy)
             samples.append((time, *here))
         return samples
 
@@ -69,9 +70,10 @@ def sorties_of(mission: Mission, plan: Plan) -> list[Sortie]:
         number = 0
         while rest:
             (given, rest), number = first_sortie(rest), number + 1
-            steps = list(_placed(given, mission, max(here.alt, vehicle.type.floor)))
+            height = max(mission.above_ground(here), vehicle.type.floor)
+            steps = list(_placed(given, mission, height))
             if (first := steps[0]).action == "takeoff" and first.place:
-                here = Point(*first.place.xy, mission.station_by_id[str(first.station)].place.alt)
+                here = mission.pad_at(str(first.station), first.place.xy)
             name = f"{stems[each.id]}-sortie-{number:02}"
             is_placed = all(step.place is not None for step in given)
             sorties.append(Sortie(vehicle, number, name, steps, here, is_placed))
@@ -95,14 +97,18 @@ def _stems(mission: Mission) -> Iterator[tuple[str, str]]:
 
 
 def _placed(steps: Sequence[Step], mission: Mission, height: float) -> Iterator[Step]:
+    def over(x: float, y: float) -> Point:
+        ground = mission.terrain.ground((x, y)) if mission.terrain else 0.0
+        return Point(x, y, height + (0.0 if math.isnan(ground) else ground))
+
     for step in steps:
         place = step.place
         if place is None and step.action == "observe":
             site = mission.target_by_id[str(step.target)].sites[step.location or 0]
-            place = Point(site.x, site.y, height)
+            place = over(site.x, site.y)
         elif place is None:
-            place = Point(*mission.station_by_id[str(step.station)].place.xy, height)
-        height = place.alt
+            place = over(*mission.station_by_id[str(step.station)].place.xy)
+        height = height if math.isnan(above := mission.above_ground(place)) else above
         # The checker overlooks a key that does not belong; a leg with a station would be a landing.
         if step.action == "observe":
             yield step._replace(place=place, station=None)
@@ -113,7 +119,9 @@ def _placed(steps: Sequence[Step], mission: Mission, height: float) -> Iterator[
 def _leg(start: Point, time: float, step: Step) -> Iterator[Sample]:
     assert step.place is not None
     flat = [start.xy, *step.via, step.place.xy]
-    if step.layer is None:
+    if step.via_alts is not None:
+        points = [start, *step.waypoints()]
+    elif step.layer is None:
         heights = (start.alt + share * (step.place.alt - start.alt) for share in shares_along(flat))
         points = [Point(*xy, height) for xy, height in zip(flat, heights, strict=True)]
     else:

@@ -14,6 +14,7 @@ from std_msgs.msg import Empty
 
 import uav_mission_planner.srv as srv
 from uav_mission_planner.dashboard.address import Address, tile_origin
+from uav_mission_planner.dashboard.backdrop import backdrop
 from uav_mission_planner.dashboard.feed import FeedReader
 from uav_mission_planner.dashboard.orders import Answer, Change, Order
 from uav_mission_planner.dashboard.server import Server
@@ -48,7 +49,10 @@ class DashboardNode(base.MissionNode):
         self._orders: queue.SimpleQueue[tuple[Order, Future[Answer]]] = queue.SimpleQueue()
         self._wake = self.create_guard_condition(self._pass_orders_on)
         self._feed, self._feed_requests = FeedReader(), self.publisher(topics.FEED_REQUESTS)
-        self._server = Server(self._listener(address), token, self._obey, tiles=tiles)
+        relief = backdrop(self.mission.terrain)
+        self._server = Server(
+            self._listener(address), token, self._obey, tiles=tiles, relief=relief
+        )
         self.listen(topics.FEED, self._on_feed)
         self.listen(topics.NOTICES, self._on_notice)
         # Never through the logger, whose lines go to /rosout, and from there into bags.

@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_mission_planner.executive.reporting.tables import Tables
 from uav_mission_planner.model.operator import Activity
+from uav_mission_planner.model.terrain import Terrain
 
 _Colour = tuple[float, float, float]
 
@@ -19,8 +20,13 @@ _CIRCLE_POINTS = 32
 _TEXT_HEIGHT = 10.0  # m
 
 
-def draw(tables: Tables) -> MarkerArray:
-    markers = (*_ground(tables), _targets(tables), *_fleet(tables))
+def draw(tables: Tables, terrain: Terrain | None = None) -> MarkerArray:
+    lying = (*_ground(tables), _targets(tables))
+    if terrain:
+        for point in (point for marker in lying for point in marker.points):
+            if not math.isnan(ground := terrain.ground((point.x, point.y))):
+                point.z = ground
+    markers = (*lying, *_fleet(tables))
     drawn = [marker for marker in markers if marker.points or marker.text]
     for number, marker in enumerate(drawn):
         marker.id = number

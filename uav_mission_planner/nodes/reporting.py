@@ -18,6 +18,7 @@ class Reporter:
     def __init__(self, node: MissionNode, tables: DashboardTables, planner: str) -> None:
         self._tables, self._writer = tables, FeedWriter(planner)
         self._feed, self._markers = node.publisher(topics.FEED), node.publisher(topics.MARKERS)
+        self._terrain = node.mission.terrain
         self._reported_at = self._marked_at = 0.0
         node.listen(topics.FEED_REQUESTS, lambda _: self._writer.begin_again())
 
@@ -36,4 +37,4 @@ class Reporter:
             self._writer.begin_again()
         if marks:
             self._marked_at = now
-            self._markers.publish(markers.draw(self._tables.rows))
+            self._markers.publish(markers.draw(self._tables.rows, self._terrain))

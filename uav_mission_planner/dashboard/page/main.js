@@ -7,6 +7,7 @@ import { connect, staleness } from "./link.js";
 import { map, showMap, useTiles } from "./map.js";
 import { tendQuestion } from "./orders.js";
 import { showPanels } from "./panels.js";
+import { useRelief } from "./relief.js";
 import { showTimeline } from "./timeline.js";
 import { showVehicles } from "./vehicles.js";
 import { clock, firstFew } from "./words.js";
@@ -75,9 +76,10 @@ function showSoon() {
   isDue = true;
 }
 
-connect(({ changes, tiles }, isWhole) => {
+connect(({ changes, tiles, relief }, isWhole) => {
   take(changes, isWhole);
   useTiles(tiles);
+  useRelief(relief, showSoon);
   showFreshness();
   if (Object.keys(changes).length) showSoon();
 });

@@ -4,6 +4,7 @@ import { byId, element, fillLegend, surface } from "./dom.js";
 import { mission, tables } from "./flight.js";
 import { toFlat, toGlobe, toWorld } from "./geodesy.js";
 import { paint } from "./painter.js";
+import { hasRelief } from "./relief.js";
 import { legend } from "./symbols.js";
 
 const BEYOND_THE_EDGE = 0.15; // of the view, drawn ahead of a pan
@@ -44,7 +45,7 @@ export function useTiles(address) {
 export function showMap() {
   if (!overlay) {
     showAll();
-    fillLegend(byId("legend"), legend());
+    fillLegend(byId("legend"), legend(hasRelief()));
     overlay = L.svgOverlay(canvas, map.getBounds()).addTo(map);
     map.on("moveend", showMap);
   }

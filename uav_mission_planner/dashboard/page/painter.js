@@ -1,6 +1,7 @@
 // Draws one frame of the map. `view` has its size, and `at`, from the flat frame to its pixels.
 
 import { ageLimits, fleet, isLost, mission, routeOf, tables, whyUnserved } from "./flight.js";
+import { drawRelief, hasRelief } from "./relief.js";
 import * as symbols from "./symbols.js";
 import { BAD, FONT, INK, PAPER, circle, stroke, trace } from "./symbols.js";
 import { shortened } from "./words.js";
@@ -13,7 +14,8 @@ const MANY_TARGETS = 500; // in sight, for them to be plain squares, which are q
 export function paint(pen, view, { picked, draft }) {
   const vehicles = fleet().filter((each) => each.at);
   const labels = { vehicles: [], ground: [], targets: [] };
-  if (!view.hasTiles) grid(pen, view);
+  if (hasRelief()) drawRelief(pen, view);
+  else if (!view.hasTiles) grid(pen, view);
   ground(pen, view, labels.ground);
   if (vehicles.length <= SMALL_FLEET) vehicles.forEach((each) => route(pen, view, each, Infinity));
   const taken = targets(pen, view, vehicles, labels.targets);

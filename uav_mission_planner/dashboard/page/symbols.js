@@ -102,7 +102,25 @@ export function zone(pen, dashes = []) {
 /** One that does not hold now, or not at the heights that are flown. */
 export const openZone = (pen) => stroke(pen, BAD, 1.5, LATER);
 
-export function legend() {
+let stripes = null;
+
+/** As formats/relief.py has it within the picture. */
+export function unknownGround(pen) {
+  if (!stripes) {
+    const tile = Object.assign(document.createElement("canvas"), { width: 12, height: 12 }).getContext("2d");
+    tile.fillStyle = "#fff";
+    tile.fillRect(0, 0, 12, 12);
+    for (const shift of [-12, 0, 12]) {
+      trace(tile, [[shift - 6, -6], [shift + 18, 18]]);
+      stroke(tile, "#c4aede", 3);
+    }
+    stripes = tile.canvas;
+  }
+  pen.fillStyle = pen.createPattern(stripes, "repeat");
+  pen.fill();
+}
+
+export function legend(hasRelief) {
   const dot = (colour) => (pen) => target(pen, 0, 0, 7, colour);
   const line = (...how) => (pen) => (trace(pen, [[-11, 0], [11, 0]]), stroke(pen, ...how));
   const limits = ageLimits().map(lapse);
@@ -116,6 +134,7 @@ export function legend() {
     ["No-fly", (pen) => (circle(pen, 0, 0, 8), zone(pen))],
     ...([...tables.zones.values()].some((each) => !each.closed) ? [["Not in force", (pen) => (circle(pen, 0, 0, 8), openZone(pen))]] : []),
     ...(mission().fence ? [["Fence", line(INK, 2, FENCE)]] : []),
+    ...(hasRelief ? [["Unknown ground", (pen) => (circle(pen, 0, 0, 9), unknownGround(pen))]] : []),
     ["On board", line(BLUE, 2.5)],
     ["Later", line(BLUE, 1.5, LATER)],
   ];

@@ -3,11 +3,12 @@
 import { byId, fillList, setText } from "./dom.js";
 import { fleet, isShort, mission, status, tables } from "./flight.js";
 import { askToConfirmSwap, askToResume, command } from "./orders.js";
+import { hasRelief } from "./relief.js";
 import { capital, percent } from "./words.js";
 
 const CHECK_CLASSES = { passed: "passed", unknown: "note", failed: "failed", blocking: "failed" };
 const RESUMABLE = ["taken over", "awaiting go"];
-const PARTS = "name state detail level needed charge needs checks hold-one recall-one resume-one swap-one";
+const PARTS = "name height state detail level needed charge needs checks hold-one recall-one resume-one swap-one";
 let [cards, started] = [new Map(), null];
 
 function makeCard({ id, colour }, onPick) {
@@ -35,7 +36,7 @@ function checksOf(vehicle) {
     ...rows("note", ...warnings),
     ...(isHeard ? checks : []).flatMap(([result, text]) => rows(CHECK_CLASSES[result], result === "unknown" ? `unknown: ${text}` : text)),
     ...rows("", ...failsafes),
-    ...rows("", `type ${type}, flies at ${layer} m`),
+    ...rows("", `type ${type}, flies at ${layer} m${hasRelief() ? " above the ground" : ""}`),
   ];
 }
 
@@ -46,11 +47,18 @@ function whatItNeeds({ needs, aloft, activity, station }, short) {
   return `${short ? "SHORT: " : ""}needs ${percent(needs)} to get home`;
 }
 
+function heightOf({ aloft, activity, clearance = null }) {
+  if (!aloft || activity === "silent") return "";
+  if (clearance !== null) return `${Math.round(clearance)} m above ground`;
+  return hasRelief() ? "over unknown ground" : "";
+}
+
 function update(card, vehicle, isStale) {
   const { activity, charge, needs, stopped } = vehicle;
   if (card.root.dataset.activity !== activity) card.root.dataset.activity = activity;
   card.root.classList.toggle("short", isShort(vehicle));
   setText(card.state, capital(activity));
+  setText(card.height, heightOf(vehicle));
   setText(card.detail, vehicle.detail);
   setText(card.charge, charge === null ? "charge unknown" : percent(charge));
   setText(card.needs, whatItNeeds(vehicle, isShort(vehicle)));

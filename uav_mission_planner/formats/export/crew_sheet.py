@@ -53,7 +53,7 @@ def sheet_text(
         '<div class="caution">',
         *map(_paragraph, cautions(mission, has_allocations=has_allocations)),
         "</div>",
-        *_fleet(mission, plan, sorties),
+        *_fleet(mission, plan, sorties, allocations if has_allocations else {}),
         *_take_offs(sorties),
         *(
             part
@@ -95,7 +95,9 @@ def cautions(mission: Mission, *, has_allocations: bool) -> Iterator[str]:
         )
 
 
-def _fleet(mission: Mission, plan: Plan, sorties: Sequence[Sortie]) -> Iterator[str]:
+def _fleet(
+    mission: Mission, plan: Plan, sorties: Sequence[Sortie], allocations: Mapping[str, Allocation]
+) -> Iterator[str]:
     firsts = {sortie.vehicle.id: sortie for sortie in sorties if sortie.number == 1}
     counts = Counter(sortie.vehicle.id for sortie in sorties)
     rows = []
@@ -104,6 +106,9 @@ def _fleet(mission: Mission, plan: Plan, sorties: Sequence[Sortie]) -> Iterator[
         top = first.steps[0].place if first else None
         start = vehicle.start if isinstance(vehicle.start, str) else "in the air"
         layer = f"{top.alt:g} m" if top else "stays down"
+        if top and mission.terrain:
+            own = allocations.get(vehicle.id)
+            layer = f"{own.layer if own else mission.above_ground(top):.0f} m"
         charge = f"{vehicle.charge:.0%}"
         rows.append((_BOX, vehicle.id, vehicle.type.name, start, charge, layer, counts[vehicle.id]))
     yield "<h2>Vehicles</h2>"
@@ -113,7 +118,7 @@ def _fleet(mission: Mission, plan: Plan, sorties: Sequence[Sortie]) -> Iterator[
         "Type",
         "Starts at",
         "Charge, at least",
-        "Layer, above origin",
+        f"Layer, above {'ground' if mission.terrain else 'origin'}",
         "Sorties",
     )
     yield _table(header, rows)
@@ -176,6 +181,7 @@ def _station(
             "Vehicle",
             "East of it",
             "North of it",
+            *["Above it"] * bool(mission.terrain),
             *(("Latitude", "Longitude") * bool(mission.origin)),
         )
         yield _table(header, ((_BOX, name, *_pad(mission, station, xy)) for name, xy in pads))
@@ -234,6 +240,8 @@ def _booked_swaps(mission: Mission, plan: Plan, station: Station) -> Iterator[st
 
 def _pad(mission: Mission, station: Station, xy: XY) -> list[str]:
     cells = [f"{round(a - b):+} m" for a, b in zip(xy, station.place.xy, strict=True)]
+    if mission.terrain:
+        cells.append(f"{round(mission.pad_at(station.id, xy).alt - station.place.alt):+} m")
     place = Frame(mission.origin).to_global(*xy) if mission.origin else ()
     return cells + [f"{degrees:.6f}" for degrees in place]
 

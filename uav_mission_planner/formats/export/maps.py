@@ -105,7 +105,7 @@ def kml_text(mission: Mission, features: Iterable[Feature]) -> str:
         style = routes[str(feature.facts["vehicle"])] if feature.role == "route" else feature.role
         _add(mark, "styleUrl", f"#{style}")
         _add_data(mark, {"role": feature.role, "id": feature.id, **feature.facts})
-        _add_geometry(mark, feature, frame)
+        _add_geometry(mark, feature, frame, bool(mission.terrain and mission.terrain.is_model))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
@@ -151,14 +151,15 @@ def _add_style(document: Element, name: str, colour: str, is_labelled: bool) -> 
     _add(style, "BalloonStyle/text", "$[description]")
 
 
-def _add_geometry(mark: Element, feature: Feature, frame: Frame) -> None:
+def _add_geometry(mark: Element, feature: Feature, frame: Frame, is_over_terrain: bool) -> None:
     places: Sequence[Sequence[float]] = feature.places
     if feature.is_area:
         shape, places = _add(mark, "Polygon/outerBoundaryIs/LinearRing"), feature.ring()
     elif feature.role == "route":
         shape = _add(mark, "LineString")
         # An origin with no height would put a route at its height above the sea: underground.
-        _add(shape, "altitudeMode", "absolute" if frame.origin.alt else "relativeToGround")
+        is_absolute = frame.origin.alt or is_over_terrain
+        _add(shape, "altitudeMode", "absolute" if is_absolute else "relativeToGround")
     else:
         shape = _add(mark, "Point")
     positions = _positions(places, frame, frame.origin.alt)

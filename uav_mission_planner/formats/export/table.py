@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from uav_mission_planner.airspace.geodesy import Frame
@@ -21,7 +22,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 def csv_text(mission: Mission, plan: Plan, sorties: Sequence[Sortie]) -> str:
     rows = rows_of(ground_features(mission, plan))
     rows += sorted(_steps(mission, plan, sorties), key=lambda row: float(row[1]["start"]))
-    return rows_text(mission, rows, _COLUMNS)
+    if (terrain := mission.terrain) is None or not terrain.is_model:
+        return rows_text(mission, rows, _COLUMNS)
+    for place, facts in rows:
+        facts["ground"] = "" if math.isnan(ground := terrain.ground(place)) else round(ground, 1)
+    return rows_text(mission, rows, (*_COLUMNS, "ground"))
 
 
 def rows_of(features: Iterable[Feature]) -> list[tuple[XY, Facts]]:

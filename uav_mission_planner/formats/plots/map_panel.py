@@ -11,6 +11,7 @@ from matplotlib.ticker import FuncFormatter
 
 from uav_mission_planner.formats.palette import DANGER
 from uav_mission_planner.formats.plots.canvas import DISTINCT_LOOKS, fitted, look_of
+from uav_mission_planner.formats.plots.ground_panels import draw_relief
 from uav_mission_planner.formats.plots.story import Story, place_at
 from uav_mission_planner.formats.sorties import mission_time
 from uav_mission_planner.model.mission import XY, Mission, Zone
@@ -89,6 +90,8 @@ def draw_map(axes: Any, mission: Mission, story: Story) -> dict[str, Any]:
         key["fence"] = axes.add_patch(
             Polygon(mission.fence, fill=False, ec="0.25", lw=1.5, ls=(0, (7, 3)))
         )
+    if mission.terrain and mission.terrain.is_model:
+        key |= draw_relief(axes, mission.terrain)
     _frame(axes, work)
     return key
 

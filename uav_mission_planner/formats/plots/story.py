@@ -74,10 +74,13 @@ def of_flight(mission: Mission, report: Report) -> Story:
     observed = {name for name, times in report.visits.items() if times}
     remarks = _outcome(observed, targets, report.objective)
     remarks += [f"swaps: {report.swaps:,}", f"re-plans: {report.replans:,}"]
+    if report.min_clearance is not None:
+        remarks.append(f"least clearance: {report.min_clearance:,.0f} m")
     if flown.track_error >= _NOTABLE_ERROR:
         remarks.append(f"tracks thinned by up to {flown.track_error:,.0f} m")
     faults = {
         "stranded": len(report.stranded_vehicles),
+        "ground contacts": report.ground_contacts,
         "separation losses": report.separation_losses,
         "no-fly breaches": report.no_fly_breaches,
         "dependencies broken": sum(each.outcome == "broken" for each in report.dependencies),

@@ -47,7 +47,7 @@ def draw_timeline(axes: Any, story: Story) -> dict[str, Any]:
             axes.add_collection(PolyCollection(bars, snap=False, **look))
             key[label] = Patch(**look)
     _name_rows(axes, story)
-    _time_axis(axes, story)
+    time_axis(axes, story)
     return key
 
 
@@ -104,7 +104,7 @@ def draw_charges(axes: Any, story: Story, reserve: float) -> dict[str, Any]:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_ylabel("Charge")
         axes.grid(axis="y", alpha=0.25)
-    axes.set_xlabel(f"Time from the start ({_time_axis(axes, story)})")
+    axes.set_xlabel(f"Time from the start ({time_axis(axes, story)})")
     return key
 
 
@@ -116,7 +116,7 @@ def _name_rows(axes: Any, story: Story) -> None:
     axes.set_ylim(len(names) - 0.4, -0.6)
 
 
-def _time_axis(axes: Any, story: Story) -> str:
+def time_axis(axes: Any, story: Story) -> str:
     """Returns its unit."""
     end = story.end
     unit, seconds = ("h", 3600) if end > 4 * 3600 else ("min", 60) if end > 180 else ("s", 1)
