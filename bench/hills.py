@@ -1,5 +1,6 @@
 """Puts drawn missions on real elevation models, and judges tracks by a sampling of its own."""
 
+import itertools
 import math
 import random
 from dataclasses import replace
@@ -18,6 +19,7 @@ from scipy.ndimage import map_coordinates
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.formats.elevation.model import opened_model
 from uav_mission_planner.formats.site import level_places
 from uav_mission_planner.model.events import Event
@@ -28,6 +30,7 @@ from uav_mission_planner.model.terrain import Terrain
 FOLDER = Path(__file__).parents[2] / "shared/data/terrain"
 MARGIN = 2000.0  # m, as a mission file has by default
 _MOVED_WITHIN = 600.0  # m from a model's launch site
+_TRIES_AT_A_PLACE = 10
 _OVER_A_SPOT = 10.0  # m
 
 
@@ -66,23 +69,22 @@ def on_the_ground(mission: Mission, model: Model, half: float) -> Mission | None
 
 
 def mission_in_the_hills(seed: int, kind: str, name: str) -> Mission:
-    """4 to 6 aircraft, and targets up to 0.6 to 1.8 km east, west, north and south."""
-    chance, model = random.Random(f"hills {name} {seed}"), MODELS[name]
-    while True:
+    """4 to 6 aircraft. One in five is of field aircraft for 20 to 35 minutes, out to 1.8 km east,
+    west, north and south; the others have the small campaign's aircraft and times, out to 1 km."""
+    chance, is_long = random.Random(f"hills {name} {seed}"), seed % 5 == 0
+    for attempt in itertools.count():
+        if attempt % _TRIES_AT_A_PLACE == 0:
+            moved = _moved(MODELS[name], chance)
+            half = chance.uniform(1000, 1800) if is_long else chance.uniform(400, 1000)
         mission = draw_mission(kind, chance, vehicles=(4, 6))
-        types = {name: field_type(each, chance) for name, each in mission.types.items()}
-        vehicles = tuple(replace(each, type=types[each.type.name]) for each in mission.vehicles)
-        mission = replace(
-            mission, types=types, vehicles=vehicles, duration=chance.uniform(1200, 2100)
-        )
-        size = max(max(map(abs, target.xy)) for target in mission.targets)
-        mission = scaled_by(mission, (half := chance.uniform(600, 1800)) / size)
+        if is_long:
+            types = {name: field_type(each, chance) for name, each in mission.types.items()}
+            fleet = tuple(replace(each, type=types[each.type.name]) for each in mission.vehicles)
+            mission = replace(
+                mission, types=types, vehicles=fleet, duration=chance.uniform(1200, 2100)
+            )
+        mission = scaled_by(mission, half / max(max(map(abs, t.xy)) for t in mission.targets))
         mission = with_tasks(mission, chance) if kind == "collect" else mission
-        away = (chance.uniform(-_MOVED_WITHIN, _MOVED_WITHIN) for _ in range(2))
-        lat, lon = Frame(Origin(model.lat, model.lon)).to_global(*away)
-        moved = model._replace(lat=lat, lon=lon)
-        if math.isnan(Sampling(moved).heights(np.zeros((1, 2)))[0]):
-            continue
         if (mission := on_the_ground(mission, moved, half + MARGIN)) is None:
             continue
         if not all(Airspace.of(mission).is_free(each.place.xy) for each in mission.stations):
@@ -91,8 +93,32 @@ def mission_in_the_hills(seed: int, kind: str, name: str) -> Mission:
         flying = (v for v in mission.vehicles if not allocations[v.id].grounded)
         if sum(v.end is None or v.end in allocations[v.id].pads for v in flying) < 4:
             continue
-        if mission := with_dependencies(mission, chance) if kind == "cooperate" else mission:
+        if kind == "cooperate":
+            mission = with_dependencies(mission, chance)
+        if mission and _can_end(mission):
             return mission
+    raise AssertionError("the count has no end")
+
+
+def _moved(model: Model, chance: random.Random) -> Model:
+    while True:
+        away = (chance.uniform(-_MOVED_WITHIN, _MOVED_WITHIN) for _ in range(2))
+        lat, lon = Frame(Origin(model.lat, model.lon)).to_global(*away)
+        moved = model._replace(lat=lat, lon=lon)
+        if not math.isnan(Sampling(moved).heights(np.zeros((1, 2)))[0]):
+            return moved
+
+
+def _can_end(mission: Mission) -> bool:
+    """Whether each vehicle can get to its `end`; otherwise `plan` refuses the mission."""
+    allocations = allocate(mission)
+    travels = (Travel(mission, each, allocations[each.id]) for each in mission.vehicles)
+    return all(
+        t.transfer_time(t.vehicle.start, t.required_end)
+        <= max(0, t.energy.flight_time(t.vehicle.charge - 0.1))
+        for t in travels
+        if t.required_end
+    )
 
 
 def holds_for(mission: Mission, seed: int) -> list[Event]:

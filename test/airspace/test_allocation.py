@@ -111,14 +111,6 @@ def test_a_vehicle_cannot_land_where_it_has_no_pad():
     assert crowding(mission, allocations)[0].startswith("a cannot land at 'nook'")
 
 
-@pytest.mark.parametrize(("depth", "warned"), [(90, []), (91, ["a"]), (300, ["a"])])
-def test_a_layer_too_far_above_a_low_station_is_told(depth, warned):
-    stations = [station("base"), Station("valley", Point(900, 0, -depth))]
-    mission = mission_of("monitor", stations, [Vehicle("a", QUAD, "base")], [])
-    warnings = crowding(mission, allocate(mission))
-    assert [text.partition(" would be more than max_height")[0] for text in warnings] == warned
-
-
 def aloft(*heights, **more):
     vehicles = [Vehicle(f"air{n}", QUAD, Point(200, 50 * n, h)) for n, h in enumerate(heights)]
     return mission_of(

@@ -35,6 +35,7 @@ class Travel:
         self.airspace = Airspace.of(mission, allocation.keep_out)
         self.energy = energy_of(mission, vehicle)
         self._usable_pads: dict[str, bool] = {}
+        self._above_pads: dict[str, Point] = {}
         self._use(performance_of(mission, vehicle.type))
         self.is_windbound = self.performance.is_windbound
 
@@ -82,7 +83,9 @@ class Travel:
 
     def above_pad(self, station: str) -> Point:
         """Where it has no pad, which it may then not use, the station's own place stands in."""
-        return self.on_layer(self._pad_place(station))
+        if station not in self._above_pads:
+            self._above_pads[station] = self.on_layer(self._pad_place(station))
+        return self._above_pads[station]
 
     def pad(self, station: str) -> Point:
         """On the ground."""

@@ -80,7 +80,9 @@ def show_pads(mission: Mission) -> None:
             offset = f"{x - station.place.x:+.0f}, {y - station.place.y:+.0f}"
             name = f"{station.id} (start)" if station.id == vehicle.start else station.id
             place = "{:.6f}, {:.6f}".format(*frame.to_global(x, y))
-            rows.append((vehicle.id, f"{allocations[vehicle.id].layer:g} m", name, offset, place))
+            height = f"{round(allocations[vehicle.id].layer, 1):g} m"
+            height += " or more above the ground" * bool(mission.terrain)
+            rows.append((vehicle.id, height, name, offset, place))
     say_table(("vehicle", "flies at", "station", "pad: m east, north", "lat, lon"), rows)
 
 
@@ -106,8 +108,12 @@ def show_report(text: str) -> int:
         apart = report["unavoidable_breaches"]
         aside = f", and {apart} that nothing could have prevented" if apart else ""
         say(f"  no-fly breaches: {report['no_fly_breaches']}{aside}")
+    if (clearance := report.get("min_clearance")) is not None:
+        say(f"  least height above the ground: {clearance:.0f} m")
+    if (contacts := report.get("ground_contacts")) is not None:
+        say(f"  ground contacts: {contacts}")
     sys.stdout.flush()
-    return 0 if report["completed"] and not report["stranded"] else FAILED
+    return 0 if report["completed"] and not (report["stranded"] or contacts) else FAILED
 
 
 def _show_findings(findings: list[dict[str, Any]]) -> None:

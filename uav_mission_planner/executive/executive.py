@@ -6,6 +6,7 @@ been abandoned meanwhile.
 """
 
 import copy
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -278,6 +279,8 @@ class Executive:
         for notice in (*self.outbox.outputs.notices, *lost_vehicles(self.fleet)):
             findings.hear(notice)
         report = replace(report, flown=flown, pictures=self._pictures)
+        if self.log and math.isfinite(self.log.min_clearance):
+            report = replace(report, min_clearance=self.log.min_clearance)
         return findings.added_to(report, self.mission, self.fleet.history)
 
     def tables(self, *, simulated: bool) -> DashboardTables:

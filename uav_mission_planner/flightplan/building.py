@@ -7,14 +7,15 @@ from itertools import pairwise
 
 from uav_mission_planner.airspace.deconfliction.corridors import shift_time
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.flightplan.following import due_by, legs_along
+from uav_mission_planner.flightplan.following import due_by, legs_along, surplus_of
 from uav_mission_planner.flightplan.legs import FULL_STOP, Leg, Sight, shares_along
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Point, Target
 from uav_mission_planner.model.plan import Step
 
 _SHORTEST_WAIT = 0.5  # s
-_SLACK_SHARE, _SLACK = 0.25, 5.0  # of a leg over terrain, and s; a plan may allow that much more
+# A share, and s, by which a table's time for a leg over terrain may be longer than its route's.
+_TABLE_ERROR, _TABLE_SLACK = 0.15, 5.0
 _ROUNDING = 1e-6  # s
 
 
@@ -66,8 +67,14 @@ def _along_the_layer(
     stops, needed = not picture or lasts > 0, step.start - time
     if travel.terrain_routes:
         way = _over_terrain(step, travel, place, time, stops=stops)
-        if (takes := way[-1].due - time) * (1 + _SLACK_SHARE) + _SLACK < needed:
-            needed = takes
+        takes, target = way[-1].due - time, travel.mission.target_by_id.get(step.target or "")
+        if picture:
+            needed = min(
+                needed, takes * (1 + _TABLE_ERROR) + _TABLE_SLACK + surplus_of(way, travel)
+            )
+        else:
+            is_timed = target is not None and target.min_gap > 0
+            needed = min(needed, takes + (0.0 if is_timed else surplus_of(way, travel)))
         way = due_by(way, time, step.start - needed, step.start)
     else:
         needed = min(travel.leg(place, step.place, stops=stops).time, needed)
@@ -117,7 +124,10 @@ def _to_a_collection(
     *legs, last = _to_a_site(step, sight, travel, place, time, least)
     if step.station is not None:
         return [*legs, last]
-    if (wait := step.start - (legs[-1].due if legs else time)) >= _SHORTEST_WAIT:
+    wait = step.start - (arrives := legs[-1].due if legs else time)
+    if travel.terrain_routes and (target := travel.mission.target_by_id.get(step.target or "")):
+        wait = min(wait, max(wait - surplus_of(legs, travel), target.window.opens - arrives))
+    if wait >= _SHORTEST_WAIT:
         legs.append(Leg(WaypointAction.FLY, last.place, wait, due=step.start))
     return [*legs, replace(last, location=step.location, units=step.units)]
 

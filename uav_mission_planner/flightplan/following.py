@@ -44,3 +44,10 @@ def due_by(legs: Sequence[Leg], zero: float, start: float, end: float) -> list[L
     takes = legs[-1].due - zero
     factor = (end - start) / takes if takes > 0 else 1.0
     return [replace(leg, due=start + (leg.due - zero) * factor) for leg in legs]
+
+
+def surplus_of(legs: Sequence[Leg], travel: Travel) -> float:
+    """The seconds that a plan allows for the charge of their climbs. They are not waited out."""
+    return travel.energy.climb_surplus * sum(
+        max(0.0, leg.place.alt - leg.origin.alt) for leg in legs
+    )

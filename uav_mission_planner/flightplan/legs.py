@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
+from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Waypoint, WaypointAction
 from uav_mission_planner.model.mission import Mission, Point, Target, Vehicle
 from uav_mission_planner.model.plan import Step
@@ -106,6 +107,9 @@ class Leg:
 
     def is_cruise_at(self, here: Point, ground_speed: float, travel: Travel) -> bool:
         """Whether a vehicle that is `here` should be under way, with no climb to hold it back."""
+        gathering = _ARRIVING + ground_speed**2 / (2 * dynamics.ACCELERATION)
+        if min(math.dist(here.xy, end.xy) for end in (self.origin, self.place)) <= gathering:
+            return False
         for start in (self.origin, here):
             away, rise = math.dist(self.place.xy, start.xy), self.place.alt - start.alt
             climbing = travel.performance.height_change_time(rise) if abs(rise) >= _LEVEL else 0.0

@@ -63,15 +63,20 @@ class Terrain:
 
     def interpolate(self, grid: Heights, place: tuple[float, float]) -> float:
         """A grid of this one's shape, in metres; NaN where it is unknown."""
-        if not self.covers(place):
+        u, v = (place[0] - self.west) / self.cell, (place[1] - self.south) / self.cell
+        if not (0 <= u < grid.shape[1] - 1 and 0 <= v < grid.shape[0] - 1):
             return math.nan
-        column, east = divmod((place[0] - self.west) / self.cell, 1)
-        row, north = divmod((place[1] - self.south) / self.cell, 1)
-        (a, b), (c, d) = grid[int(row) : int(row) + 2, int(column) : int(column) + 2].tolist()
-        if max(a, b, c, d) == UNKNOWN_HIGH or min(a, b, c, d) == UNKNOWN_LOW:
+        row, column, at = int(v), int(u), grid.item
+        a, b, c, d = (
+            at(row, column),
+            at(row, column + 1),
+            at(row + 1, column),
+            at(row + 1, column + 1),
+        )
+        if UNKNOWN_HIGH in (a, b, c, d) or UNKNOWN_LOW in (a, b, c, d):
             return math.nan
-        south_side, north_side = a + (b - a) * east, c + (d - c) * east
-        return float(UNIT * (south_side + (north_side - south_side) * north))
+        south_side, north_side = a + (b - a) * (u - column), c + (d - c) * (u - column)
+        return float(UNIT * (south_side + (north_side - south_side) * (v - row)))
 
     def ground(self, place: tuple[float, float]) -> float:
         """Above the origin; NaN where it is unknown."""

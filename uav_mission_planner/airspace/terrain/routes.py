@@ -79,7 +79,8 @@ class TerrainRoutes:
         self._profiles, self._routes = profile_kernel, route_kernel
         self._surface, self._airspace, self.rates = surface, airspace, rates
         self.leg = lru_cache(maxsize=4096)(self._leg)
-        self._remembered: tuple[bytes, Any] = (b"", None)
+        self._remembered: tuple[bytes, Floats] | None = None
+        """The last table among one set of places, as a re-plan mostly has the same."""
 
     @staticmethod
     @lru_cache(maxsize=_REMEMBERED)
@@ -133,8 +134,8 @@ class TerrainRoutes:
 
     def table(self, starts: Floats, ends: Floats) -> Floats:
         """Between rows of x, y and height. No `leg` is slower."""
-        key = starts.tobytes() + ends.tobytes()
-        if (known := self._remembered)[0] == key and known[1].shape == (len(starts), len(ends)):
+        key = starts.tobytes() if starts is ends else None
+        if (known := self._remembered) and known[0] == key:
             return np.array(known[1])
         (a, out), (b, into) = self._joined(starts, 1), self._joined(ends, -1)
         near = math.inf if len(a) * len(b) <= _FEW_PAIRS else _NEAR * self._world.spacing
@@ -145,7 +146,7 @@ class TerrainRoutes:
         times = times if is_forward else times.T
         times += out[:, None] - self.rates.waypoint_loss
         times += into
-        if starts is ends:
+        if key is not None:
             self._remembered = (key, times.copy())
         return times
 

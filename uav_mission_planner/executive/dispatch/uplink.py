@@ -37,6 +37,7 @@ _EXCHANGES_A_GATE = 36  # a watch, and a long hold in parts
 _QUICK_UPLOAD = 1.5  # s
 _WAY_HOME = 6  # waypoints
 _WAYPOINT_EVERY = 150.0  # m, over terrain
+_UNDER_WAY = 0.5  # of its speed, as slopes and stops hold it back
 _VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
 _RESEND_AFTER = 2.0  # s
@@ -54,11 +55,19 @@ class Uplink:
     def live_sortie(self, uav: Aircraft, *, homing: bool = False) -> LiveSortie:
         """With as much lead as the link needs for a sortie like the present one, or a way home."""
         waypoints = _WAY_HOME + (0 if homing else len(uav.legs))
-        if homing and self._fleet.mission.terrain and uav.legs:
-            waypoints += int(math.dist(uav.place.xy, uav.legs[-1].place.xy) / _WAYPOINT_EVERY)
+        if self._fleet.mission.terrain and uav.legs:
+            waypoints = max(waypoints, _WAY_HOME + self._waypoints_over_terrain(uav, homing=homing))
         upload = _EXCHANGES_A_WAYPOINT * waypoints * max(0.0, uav.telemetry.exchange_time)
         lead = max(_LEAST_LEAD, _SOLVE_AND_SWITCH + upload)
         return LiveSortie(uav, self._fleet.now, min(_MOST_LEAD, lead * self._caution[uav.id]))
+
+    def _waypoints_over_terrain(self, uav: Aircraft, *, homing: bool) -> int:
+        """Roughly, of its way home, or of a sortie that uses what charge it has."""
+        way = math.dist(uav.place.xy, uav.legs[-1].place.xy)
+        if not homing and uav.charge > self._fleet.margins.planned:
+            seconds = (uav.charge - self._fleet.margins.planned) * uav.gauge.endurance
+            way = max(way, _UNDER_WAY * seconds * uav.vehicle.type.speed)
+        return int(way / _WAYPOINT_EVERY)
 
     def allow_longer(self, uav: Aircraft) -> None:
         self._caution[uav.id] = min(_MOST_LEAD / _LEAST_LEAD, 1.5 * self._caution[uav.id])

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
+from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.lifecycle import Battery
 from uav_mission_planner.model.mission import Mission, Point, Zone
@@ -13,6 +14,7 @@ from uav_mission_planner.model.thinning import Curve, Spans
 _FLEET_SAMPLES, _FEWEST_SAMPLES, _MOST_SAMPLES = 60_000, 200, 5_000
 _PLACE_TOLERANCE = 1.0  # m
 _CHARGE_TOLERANCE = 0.004
+_OVER_A_PAD = 8.0  # m
 _TELEMETRY_PERIOD = 0.9  # s
 
 
@@ -48,6 +50,8 @@ class FlightLog:
         self._zones: list[tuple[float, Zone]] = []
         self._removed_zones: list[tuple[float, str]] = []
         self._followed_at = -math.inf
+        self.min_clearance = math.inf
+        """By the telemetry that it has followed, and the elevation model."""
 
     def note(
         self, name: str, now: float, state: tuple[Point, float] | None, doing: Mapping[Doing, bool]
@@ -96,6 +100,8 @@ class FlightLog:
                 "silent": uav.silent,
                 "taken_over": uav.telemetry.taken_over,
             }
+            if fleet.mission.terrain and fleet.mission.terrain.is_model and _is_under_way(uav):
+                self.min_clearance = min(self.min_clearance, fleet.mission.above_ground(uav.place))
             self.note(uav.id, fleet.now, None if uav.silent else (uav.place, uav.charge), doing)
 
     def flown(self) -> Flown:
@@ -107,3 +113,11 @@ class FlightLog:
             tuple(self._zones),
             tuple(self._removed_zones),
         )
+
+
+def _is_under_way(uav: Aircraft) -> bool:
+    """On a sortie of ours, and over neither a pad nor where it is to land."""
+    if uav.silent or not (uav.legs and uav.telemetry.airborne):
+        return False
+    spots = (*uav.allocation.pads.values(), uav.legs[-1].place.xy)
+    return all(math.dist(uav.place.xy, each) > _OVER_A_PAD for each in spots)

@@ -493,6 +493,9 @@ class Aircraft:
         if self.on_sortie:
             height = 0.0 if math.isnan(told.height_above_home) else told.height_above_home
             self.station, self.place = None, Point(*xy, self.home_alt + height)
+            if not told.airborne and self.legs and self.legs[0].action == WaypointAction.LAND:
+                # It is down, and its height may count from a home that the landing has moved.
+                self.place = Point(*xy, self.legs[0].place.alt)
             return
         nearest = min(mission.stations, key=lambda s: math.dist(self.travel.above_pad(s.id).xy, xy))
         near = math.dist(nearest.place.xy, xy) <= mission.station_radius + _AT_STATION

@@ -79,6 +79,7 @@ def return_over_terrain(uav: Aircraft, limit: Limit | None) -> Check:
         )
     needed = math.ceil((top + _RETURN_CLEARS_BY - uav.home_alt) / 10) * 10
     detail = f"would hit a hill from {target} ({limit}); {remedy}, or {limit.remedy(needed)}"
+    detail += ", which takes a return through the other layers, and maybe over max_height"
     return Check(name, CheckResult.FAILED, detail)
 
 

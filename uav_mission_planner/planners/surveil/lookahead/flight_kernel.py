@@ -21,7 +21,7 @@ def next_event(rules: Record, time: float) -> float:
 
 
 @inner
-def _leg(rules: Record, vehicle: Record, east: float, north: float) -> float:
+def _leg(rules: Record, vehicle: Record, east: float, north: float, rise: float) -> float:
     length = math.sqrt(east * east + north * north)
     if length < INSTANT:
         return 0.0
@@ -30,19 +30,27 @@ def _leg(rules: Record, vehicle: Record, east: float, north: float) -> float:
         along = (rules.wind_east * east + rules.wind_north * north) / length
         squared = vehicle.top_airspeed**2 - rules.wind_east**2 - rules.wind_north**2 + along**2
         speed = min(speed, along + math.sqrt(squared))
-    return float(length / speed + vehicle.speed / vehicle.acceleration + vehicle.settle_time)
+    under_way = max(length / speed, rise * vehicle.per_climb, -rise * vehicle.per_sink)
+    return float(under_way + vehicle.speed / vehicle.acceleration + vehicle.settle_time)
 
 
 @inner
 def _approach(
-    rules: Record, vehicle: Record, x: float, y: float, target: Record, reach: float
-) -> tuple[float, float, float]:
-    """The stand-off point, and the time to it."""
-    east, north = target.x - x, target.y - y
+    rules: Record,
+    vehicle: Record,
+    x: float,
+    y: float,
+    ground: float,
+    target: Record,
+    option: Record,
+) -> tuple[float, float, float, float]:
+    """The stand-off point, the ground there, and the time to it."""
+    east, north, rise, reach = target.x - x, target.y - y, target.ground - ground, option.reach
     if east * east + north * north <= reach * reach:
-        return x, y, 0.0
+        return x, y, ground, 0.0
     share = 1 - reach / math.sqrt(east * east + north * north)
-    return x + share * east, y + share * north, _leg(rules, vehicle, share * east, share * north)
+    time = option.detour * _leg(rules, vehicle, share * east, share * north, share * rise)
+    return x + share * east, y + share * north, ground + share * rise, time
 
 
 @inner
@@ -53,8 +61,8 @@ def _lands_to_wait(sketch: Sketch, own: Record, option: Record, now: float, due:
         return False
     vehicle, target = sketch.vehicles[option.vehicle], sketch.targets[option.target]
     pad = sketch.pads[option.vehicle, own.refuge]
-    direct = _approach(rules, vehicle, own.x, own.y, target, option.reach)[2]
-    from_pad = pad.takeoff + _approach(rules, vehicle, pad.x, pad.y, target, option.reach)[2]
+    direct = _approach(rules, vehicle, own.x, own.y, own.ground, target, option)[3]
+    from_pad = pad.takeoff + _approach(rules, vehicle, pad.x, pad.y, pad.ground, target, option)[3]
     hovering = next_event(rules, max(now, due - direct)) + direct
     resting = next_event(rules, max(now, landed, due - from_pad)) + from_pad
     return bool(hovering - landed - from_pad > max(0.0, resting - hovering) + INSTANT)
@@ -67,7 +75,7 @@ def _watch_via(
     v, rules = option.vehicle, sketch.rules[0]
     vehicle, target, own = sketch.vehicles[v], sketch.targets[option.target], state.vehicles[v]
     due, ready, battery = state.targets[option.target].due, own.ready, own.battery
-    x, y, station, climb = own.x, own.y, own.station, 0.0
+    x, y, ground, station, climb = own.x, own.y, own.ground, own.station, 0.0
     watch.length, watch.swap_at, watch.lands_first = 0.0, swap_at, False
     if swap_at != NOTHING:
         ready += _time_to(sketch, own, v, swap_at) + vehicle.swap_time
@@ -77,8 +85,8 @@ def _watch_via(
         now, watch.lands_first = max(now, ready), True
     if station != NOTHING:
         pad = sketch.pads[v, station]
-        x, y, climb = pad.x, pad.y, pad.takeoff
-    x, y, flight = _approach(rules, vehicle, x, y, target, option.reach)
+        x, y, ground, climb = pad.x, pad.y, pad.ground, pad.takeoff
+    x, y, ground, flight = _approach(rules, vehicle, x, y, ground, target, option)
     flight += climb
     start = max(next_event(rules, max(now, due - flight)), ready) + flight
     if rules.idealised and option.reach == math.inf:
@@ -93,7 +101,8 @@ def _watch_via(
     home, home_time, stocked, stocked_time = NOTHING, math.inf, NOTHING, math.inf
     for each in range(sketch.pads.shape[1]):
         pad = sketch.pads[v, each]
-        time = _leg(rules, vehicle, pad.x - x, pad.y - y) + pad.landing
+        time = _leg(rules, vehicle, pad.x - x, pad.y - y, pad.ground - ground)
+        time = option.detour * time + pad.landing
         if pad.is_final and time < home_time:
             home, home_time = each, time
         has_spare = state.spares[vehicle.type_, each] > (1 if each == swap_at else 0)
@@ -106,7 +115,7 @@ def _watch_via(
     length = battery - home_time if watch.is_cut else useful
     if watch.is_cut and length < (SHORTEST_WATCH if rules.idealised else SHORTEST_FLOWN_WATCH):
         return
-    watch.start, watch.length, watch.x, watch.y = start, length, x, y
+    watch.start, watch.length, watch.x, watch.y, watch.ground = start, length, x, y, ground
     watch.battery, watch.refuge, watch.way_back = battery - length, home, home_time
 
 
@@ -116,7 +125,9 @@ def _time_to(sketch: Sketch, own: Record, v: int, station: int) -> float:
     if own.station == station:
         return 0.0
     climb = 0.0 if own.station == NOTHING else sketch.pads[v, own.station].takeoff
-    leg = _leg(sketch.rules[0], sketch.vehicles[v], pad.x - own.x, pad.y - own.y)
+    leg = _leg(
+        sketch.rules[0], sketch.vehicles[v], pad.x - own.x, pad.y - own.y, pad.ground - own.ground
+    )
     return float(climb + leg + pad.landing)
 
 
@@ -137,7 +148,7 @@ def _watch_flown(
         pad = sketch.pads[v, station]
         if pad.takes_swaps and state.spares[vehicle.type_, station] > 0:
             there = _time_to(sketch, own, v, station)
-            time = there + _approach(rules, vehicle, pad.x, pad.y, target, option.reach)[2]
+            time = there + _approach(rules, vehicle, pad.x, pad.y, pad.ground, target, option)[3]
             if there <= max(own.battery, 0.0) + INSTANT and time < soonest:
                 best, soonest = station, time
     if best != NOTHING:
@@ -165,6 +176,7 @@ def try_watch(
         if length < min(SHORTEST_WATCH, target.dwell):
             return False
         watch.start, watch.length, watch.x, watch.y = start, length, own.x, own.y
+        watch.ground = own.ground
         watch.battery = own.battery - (start + length - own.ready)
         watch.refuge, watch.way_back = own.refuge, own.way_back
         watch.swap_at, watch.lands_first, watch.is_cut = NOTHING, False, False
@@ -180,11 +192,12 @@ def fly(sketch: Sketch, state: State, option: Record, watch: Record) -> None:
     if watch.swap_at != NOTHING:
         state.spares[sketch.vehicles[option.vehicle].type_, watch.swap_at] -= 1
     own.x, own.y, own.station, own.ready = watch.x, watch.y, NOTHING, watch.start + watch.length
+    own.ground = watch.ground
     own.battery, own.refuge, own.way_back = watch.battery, watch.refuge, watch.way_back
     own.energy = max(0.0, own.energy - watch.length * option.drain)
     seen.due = max(own.ready + sketch.targets[option.target].gap, watch.start + SAME_MOMENT)
     seen.visits_left -= 1
     if watch.is_cut:
         pad = sketch.pads[option.vehicle, watch.refuge]
-        own.x, own.y, own.station = pad.x, pad.y, watch.refuge
+        own.x, own.y, own.ground, own.station = pad.x, pad.y, pad.ground, watch.refuge
         own.ready, own.battery, own.way_back = own.ready + watch.way_back, 0.0, 0.0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model.mission import Mission
+from uav_mission_planner.model.mission import XY, Mission
 from uav_mission_planner.planners.records import Records, record
 from uav_mission_planner.planners.surveil.day import Day
 from uav_mission_planner.planners.surveil.lookahead.relaxation import (
@@ -27,21 +27,28 @@ NOTHING = -1
 # day compact, and in flight, what is done early is safe from delays and losses.
 _HASTE, _HASTE_IN_FLIGHT = 0.001, 0.03
 _OPTIONS_EACH = 30  # for each vehicle and target
+_LONGEST_DETOUR = 4.0
 _COMPASS = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
 
 
 RULES = record("now end horizon interval haste wind_east wind_north", longs="idealised flies")
 VEHICLE = record(
-    "speed top_airspeed acceleration settle_time fresh_battery swap_time energy_price time_price",
+    "speed top_airspeed acceleration settle_time fresh_battery swap_time energy_price time_price "
+    "per_climb per_sink",
     longs="type_ first_option options",
 )
-PAD = record("x y takeoff landing", longs="is_final takes_swaps")
-TARGET = record("x y dwell gap price surveils")
-OPTION = record("value drain reach", longs="vehicle target sensor")
-"""A vehicle, a target and a sensor. Those of a vehicle lie together, the most promising first."""
-VEHICLE_STATE = record("x y ready battery energy way_back", longs="station refuge")
+PAD = record("x y ground takeoff landing", longs="is_final takes_swaps")
+TARGET = record("x y ground dwell gap price surveils")
+OPTION = record("value drain reach detour", longs="vehicle target sensor")
+"""A vehicle, a target and a sensor. Those of a vehicle lie together, the most promising first.
+
+Over terrain, the ways to and from the target take `detour` times as long as an even slope would.
+"""
+VEHICLE_STATE = record("x y ground ready battery energy way_back", longs="station refuge")
 TARGET_STATE = record("due visits_left")
-WATCH = record("start length worth x y battery way_back", longs="refuge swap_at lands_first is_cut")
+WATCH = record(
+    "start length worth x y ground battery way_back", longs="refuge swap_at lands_first is_cut"
+)
 
 
 class Sketch(NamedTuple):
@@ -89,7 +96,7 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
     options = np.empty(len(order), OPTION)
     options["vehicle"], options["target"], options["sensor"] = v, t, s
     options["value"], options["drain"] = lp.value[order], day.valuation.drain[v, s]
-    options["reach"] = reach[v, s]
+    options["reach"], options["detour"] = reach[v, s], 1.0
 
     unit_prices = prices / np.where(lp.capacity > 0, lp.capacity, np.inf)
     firsts, types = np.searchsorted(v, np.arange(count + 1)), _types(day)
@@ -103,11 +110,16 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
             *(travel.energy.flight_time(1.0), travel.type.swap_time),
             unit_prices[ENERGY * count + index],
             unit_prices[TIME * count + index] + unit_prices[BATTERY * count + type_],
+            *_seconds_a_metre(travel),
             *(type_, firsts[index], firsts[index + 1] - firsts[index]),
         )
 
     targets = np.array(
-        [(each.x, each.y, each.dwell, each.min_gap, 0, 0) for each in mission.targets], TARGET
+        [
+            (*each.xy, _ground(mission, each.xy), each.dwell, each.min_gap, 0, 0)
+            for each in mission.targets
+        ],
+        TARGET,
     )
     targets["price"], targets["surveils"] = target_prices, lp.surveils
     longest = float((lp.surveils * (targets["dwell"] + targets["gap"])).max())
@@ -126,6 +138,8 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
     )
     pads = np.array([_pads(each.itinerary.travel, each) for each in day.watchers], PAD)
     _close_the_hidden(mission, options)
+    for index, watcher in enumerate(day.watchers if mission.terrain else ()):
+        _survey_the_ground(watcher, options[firsts[index] : firsts[index + 1]], targets)
     return Sketch(np.array([rules], RULES), vehicles, pads, targets, options)
 
 
@@ -143,7 +157,8 @@ def state_of(mission: Mission, day: Day) -> State:
                 stations.index(watcher.reserved_swap),
             ] += 1
         vehicles[v] = (
-            *(*itinerary.place.xy, itinerary.time, itinerary.flight_time),
+            *(*itinerary.place.xy, _ground(mission, itinerary.place.xy)),
+            *(itinerary.time, itinerary.flight_time),
             *(max(0.0, watcher.sensor_energy), watcher.way_back),
             NOTHING if itinerary.station is None else stations.index(itinerary.station),
             stations.index(watcher.refuge),
@@ -169,6 +184,41 @@ def _close_the_hidden(mission: Mission, options: Records) -> None:
         options["value"][(options["target"] == t) & (options["reach"] < depth)] = 0.0
 
 
+def _ground(mission: Mission, place: XY) -> float:
+    ground = mission.terrain.ground(place) if mission.terrain else 0.0
+    return 0.0 if math.isnan(ground) else ground
+
+
+def _seconds_a_metre(travel: Travel) -> tuple[float, float]:
+    """Of climb and of descent along its layer."""
+    routes = travel.terrain_routes
+    return (routes.rates.vertical_time(1.0), routes.rates.vertical_time(-1.0)) if routes else (0, 0)
+
+
+def _survey_the_ground(watcher: Watcher, options: Records, targets: Records) -> None:
+    """Sets each option's `detour` by the way from the vehicle's refuge, or takes its value."""
+    travel = watcher.itinerary.travel
+    mission, pad = travel.mission, travel.above_pad(watcher.refuge)
+    wanted = zip(options["target"].tolist(), options["reach"].tolist(), strict=True)
+    views = [travel.nearest_within(mission.targets[t].xy, reach, pad.xy) for t, reach in wanted]
+    places = np.array([view or pad.xy for view in views], dtype=float).reshape(-1, 2)
+    rows, home = travel.rows_for(places), np.array([pad])
+    both_ways = (
+        travel.times_over_terrain(home, rows)[0] + travel.times_over_terrain(rows, home)[:, 0]
+    )
+    own = targets[options["target"]]
+    away = np.hypot(*(places - pad.xy).T)
+    share = np.minimum(1.0, away / np.maximum(1.0, np.hypot(own["x"] - pad.x, own["y"] - pad.y)))
+    rise = np.abs(own["ground"] - _ground(mission, pad.xy)) * share
+    even = sum(
+        np.maximum(away / travel.type.speed, rise * each) for each in _seconds_a_metre(travel)
+    )
+    even = even + 2 * travel.kinematics(stops=True).stop_and_go()
+    options["detour"] = np.clip(both_ways / even, 1.0, _LONGEST_DETOUR)
+    is_hidden = np.array([view is None for view in views], dtype=bool)
+    options["value"][is_hidden] = 0.0
+
+
 def _types(day: Day) -> list[str]:
     return list(dict.fromkeys(each.itinerary.vehicle.type.name for each in day.watchers))
 
@@ -178,6 +228,7 @@ def _pads(travel: Travel, watcher: Watcher) -> list[tuple[float, ...]]:
     return [
         (
             *travel.above_pad(each).xy,
+            _ground(travel.mission, travel.above_pad(each).xy),
             travel.takeoff_time(each) if travel.can_take_off_from(each) else math.inf,
             travel.landing_time(each) if travel.can_land_at(each) else math.inf,
             each in finals,
