@@ -31,6 +31,7 @@ class Needs(NamedTuple):
     takes_pictures: bool = True
     sensors: int = 1
     """How many cameras it has to record with, one at a time."""
+    follows_terrain: bool = False
 
 
 class Failsafes(ABC):

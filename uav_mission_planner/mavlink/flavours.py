@@ -31,6 +31,10 @@ class Flavour:
     """Otherwise a rally point's height is the one to return at."""
     counts_charge_from_boot: bool
     """Its gauge reads full after every power-up, and does not notice a hot swap."""
+    keeps_to_slopes: bool
+    """Otherwise a sortie over terrain needs the further waypoints of `slopes`."""
+    sees_new_home_late: bool
+    """The item after a change of home still takes the vehicle's height as above the old one."""
     first_image_index: int
     parameters: tuple[tuple[str, ...], ...]
     """Those that the preflight reads. One name of each group exists, depending on the version."""
@@ -77,6 +81,8 @@ PX4 = Flavour(
     takes_gimbal_control=True,
     rally_height_is_ground=True,
     counts_charge_from_boot=False,
+    keeps_to_slopes=False,
+    sees_new_home_late=False,
     first_image_index=0,
     parameters=_alone(
         "NAV_DLL_ACT COM_DL_LOSS_T COM_DLL_EXCEPT",
@@ -116,6 +122,8 @@ ARDUCOPTER = Flavour(
     takes_gimbal_control=False,
     rally_height_is_ground=False,
     counts_charge_from_boot=True,
+    keeps_to_slopes=True,
+    sees_new_home_late=True,
     first_image_index=1,
     parameters=(
         # The second of each pair is ArduPilot 4.7's.

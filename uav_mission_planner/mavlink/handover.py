@@ -15,8 +15,9 @@ from uav_mission_planner.mavlink.layout import Layout
 from uav_mission_planner.mavlink.progress import Progress
 from uav_mission_planner.mavlink.readings import Readings
 from uav_mission_planner.mavlink.safety_net import SafetyNet
+from uav_mission_planner.mavlink.slopes import Entry
 from uav_mission_planner.mavlink.transfer import Transfer
-from uav_mission_planner.model.fleet import Assignment, LimitKind, Waypoint, WaypointAction
+from uav_mission_planner.model.fleet import Assignment, LimitKind, Place, Waypoint, WaypointAction
 
 _TAKE_OFF_WITHIN = 30.0  # m of where the assignment says
 _HOME_MOVES_WITHIN = 3.0  # s of arming
@@ -83,8 +84,13 @@ class Handover:
         self.require_in_time()
         self.on_flying(Progress(layout, layout.first))
 
-    def lay_out(self, waypoints: Sequence[Waypoint]) -> Layout:
-        return layouts.fresh(waypoints, self.assignment.speed, self.instruments.installation)
+    def lay_out(self, waypoints: Sequence[Waypoint], after: Waypoint | None = None) -> Layout:
+        """`after` is a waypoint of the old sortie that it has yet to pass before these."""
+        at, entry = self.readings, None
+        if at.airborne:
+            here = Place(at.latitude, at.longitude, at.home.height)
+            entry = Entry(after or here, is_held=at.mode != self.controls.flavour.mission_mode)
+        return layouts.fresh(waypoints, self.assignment.speed, self.instruments.installation, entry)
 
     @contextlib.contextmanager
     def learning_capacity(self, layout: Layout) -> Iterator[None]:

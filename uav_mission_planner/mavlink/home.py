@@ -24,6 +24,10 @@ class Home:
         self._was_airborne = False
         self._last = (-math.inf, math.nan, math.nan)
 
+    @property
+    def measured_at(self) -> float:
+        return self._last[0]
+
     def take(self, altitude: float, above_home: float, now: float, *, airborne: bool) -> None:
         (then, altitude_then, above_then), home = self._last, altitude - above_home
         step = home - self.altitude_in_flight

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.geodesy import ground_distance
+from uav_mission_planner.mavlink import slopes
 from uav_mission_planner.mavlink.codec import Message, mav
 from uav_mission_planner.mavlink.flavours import Flavour
-from uav_mission_planner.model.fleet import Assignment, Waypoint, WaypointAction
+from uav_mission_planner.model.fleet import Assignment, Place, Waypoint, WaypointAction
 
 _GROUND_SPEED = 1
 _HIGHEST_SPEED = 1000  # m/s
@@ -26,6 +27,8 @@ class Installation(NamedTuple):
     """The numbers of ArduPilot's cameras. To it, stream 0 is the first alone, and not all."""
     home_rise: float = 0.0
     """How far its home now is above the one that the waypoints' heights are measured from."""
+    rates: slopes.Rates | None = None
+    """Given over terrain, where it has to keep to the height of each leg all along it."""
 
 
 class Item(NamedTuple):
@@ -83,14 +86,21 @@ def speed_parameters(speed: float) -> tuple[float, float, float, float]:
 
 
 def sortie_items(
-    waypoints: Sequence[Waypoint], speed: float, installation: Installation
+    waypoints: Sequence[Waypoint],
+    speed: float,
+    installation: Installation,
+    entry: slopes.Entry | None = None,
 ) -> Iterator[tuple[Item, Waypoint]]:
     """Each item, with the waypoint that it belongs to."""
     first_picture = next((w for w in waypoints if w.action == WaypointAction.PICTURE), None)
+    passed = {}
+    if installation.rates and not installation.flavour.keeps_to_slopes:
+        passed = slopes.places_to_pass(waypoints, speed, installation.rates, entry)
     for before, waypoint in zip((None, *waypoints), waypoints, strict=False):
         if waypoint is first_picture:
             yield from ((item, waypoint) for item in _look_down(installation.flavour))
-        yield from ((item, waypoint) for item in _items_for(waypoint, before, speed, installation))
+        own = _items_for(waypoint, before, passed.get(waypoint.id), speed, installation)
+        yield from ((item, waypoint) for item in own)
 
 
 def moves_home(landing: Waypoint) -> bool:
@@ -103,20 +113,31 @@ def moves_home(landing: Waypoint) -> bool:
 
 
 def _items_for(
-    waypoint: Waypoint, before: Waypoint | None, speed: float, installation: Installation
+    waypoint: Waypoint,
+    before: Waypoint | None,
+    passed: Place | None,
+    speed: float,
+    installation: Installation,
 ) -> Iterator[Item]:
     flavour, hold, rise = installation.flavour, waypoint.hold, installation.home_rise
     if flavour.whole_second_holds:
         # A short stop for a picture must not round down to flying through.
         hold = max(round(hold), hold > 0 and waypoint.action == WaypointAction.PICTURE)
 
-    def go(command: int, hold: float = 0.0, height: float = waypoint.height_above_home) -> Item:
-        place = coordinates(waypoint.latitude, waypoint.longitude, height - rise)
+    def go(
+        command: int,
+        hold: float = 0.0,
+        height: float = waypoint.height_above_home,
+        over: Place | Waypoint = waypoint,
+    ) -> Item:
+        place = coordinates(over.latitude, over.longitude, height - rise)
         return Item(command, _ABOVE_HOME[0], (hold, 0, 0, flavour.own_heading), *place)
 
     stay = [go(mav.MAV_CMD_NAV_WAYPOINT, part) for part in _hold_in_parts(hold, flavour)]
     if waypoint.speed:
         yield Item(mav.MAV_CMD_DO_CHANGE_SPEED, parameters=speed_parameters(waypoint.speed))
+    if passed:
+        yield go(mav.MAV_CMD_NAV_WAYPOINT, 0, passed.height_above_home, passed)
     match waypoint.action:
         case WaypointAction.TAKE_OFF:
             yield go(mav.MAV_CMD_NAV_TAKEOFF)
@@ -126,6 +147,9 @@ def _items_for(
                 slow_from = min(before.height_above_home, waypoint.height_above_home + _SLOW_FROM)
                 yield go(mav.MAV_CMD_NAV_WAYPOINT, 1, slow_from)
                 yield Item(mav.MAV_CMD_DO_SET_HOME, parameters=(1, 0, 0, 0))
+                if flavour.sees_new_home_late:
+                    # A landing would first climb or dive by as much as its home has moved.
+                    yield go(mav.MAV_CMD_NAV_WAYPOINT)._replace(z=0.0)
             yield go(mav.MAV_CMD_NAV_LAND)
         case WaypointAction.FLY:
             yield from stay

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from uav_mission_planner.mavlink.items import HOME_SLOT, Installation, Item, sortie_items
+from uav_mission_planner.mavlink.slopes import Entry
 from uav_mission_planner.model.fleet import Waypoint
 
 
@@ -27,9 +28,14 @@ class Layout:
         return self.first + ids.index(waypoint_id) if waypoint_id in ids else None
 
 
-def fresh(waypoints: Sequence[Waypoint], speed: float, installation: Installation) -> Layout:
+def fresh(
+    waypoints: Sequence[Waypoint],
+    speed: float,
+    installation: Installation,
+    entry: Entry | None = None,
+) -> Layout:
     """As the whole of the store."""
-    pairs, flavour = list(sortie_items(waypoints, speed, installation)), installation.flavour
+    pairs, flavour = list(sortie_items(waypoints, speed, installation, entry)), installation.flavour
     items = (HOME_SLOT,) * flavour.home_slots + tuple(item for item, _ in pairs)
     return Layout(items, flavour.home_slots, tuple(owner for _, owner in pairs))
 

@@ -104,6 +104,9 @@ class Progress:
             self._off_course_since = math.inf
             return True
         placed_at = readings.received_at["GLOBAL_POSITION_INT"]
+        # After an outage its height stays unknown until a heartbeat says whether it is in the air.
+        if readings.home.measured_at < placed_at:
+            return True
         if placed_at == self._judged_at and index == self.index:
             return True
         self._judged_at = placed_at

@@ -55,7 +55,8 @@ def _by_upload(
             break
         shared += 1
     on_the_way = [waypoint.id for waypoint in waypoints[:shared]]
-    layout, held_for = _laid_out(handover, live, waypoints[shared - 1 :])
+    after = waypoints[shared - 2] if shared > 1 else None
+    layout, held_for = _laid_out(handover, live, waypoints[shared - 1 :], after)
     changed_at = handover.readings.uptime
 
     def may_finish() -> bool:
@@ -135,7 +136,7 @@ def _by_jump(
 
 
 def _laid_out(
-    handover: Handover, live: Progress, waypoints: Sequence[Waypoint]
+    handover: Handover, live: Progress, waypoints: Sequence[Waypoint], after: Waypoint | None = None
 ) -> tuple[Layout, float]:
     """Also how much of the first hold is done: the autopilot times a replaced item afresh."""
     first, *later = waypoints
@@ -144,7 +145,7 @@ def _laid_out(
     if same and live.is_holding:
         held_for += max(0.0, handover.assignment.not_before - handover.channel.now)
     first = first._replace(hold=max(0.0, first.hold - held_for))
-    return handover.lay_out([first, *later]), held_for
+    return handover.lay_out([first, *later], after), held_for
 
 
 def _require_steady_home(handover: Handover, live: Progress) -> None:
