@@ -13,7 +13,7 @@ ACCELERATION = 2.5  # m/s²
 SETTLE_TIME = 2.5  # s, to come to rest at a place, on top of braking
 FLY_THROUGH_LOSS = 0.8  # share of a stop's braking loss that a picture taken on the move costs
 CORNER_LOSS = 0.5  # the same, for a corner of a detour
-WAYPOINT_LOSS = 0.2  # the same, for each waypoint of a leg over terrain
+WAYPOINT_LOSS = 0.3  # the same, for each waypoint of a leg over terrain
 SAME_PLACE = 0.01  # m; a shorter leg is no leg
 
 WIND_LIMIT = 0.9  # share of its airspeed from which a vehicle cannot make way against the wind
