@@ -12,6 +12,7 @@ from uav_mission_planner.model.mission import (
     Vehicle,
     VehicleType,
 )
+from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.model.tasks import Window
 from uav_mission_planner.planners.errors import InfeasibleError
 from uav_mission_planner.planners.request import Effort
@@ -41,9 +42,13 @@ def with_dependencies(mission: Mission, chance: random.Random) -> Mission | None
         dependencies=tuple(dependencies),
         duration=max(1800.0, 2 * mission.duration),
     )
+    # Over terrain many draws have no plan. After the go, no time is spent on saying why.
+    situation = replace(Situation.at_start(mission), is_after_the_go=bool(mission.terrain))
     try:
-        plan = solve(mission, effort=Effort.QUICK)
+        plan = solve(mission, situation, effort=Effort.QUICK)
     except InfeasibleError:
+        return None
+    if plan.unserved:
         return None
     for step in (step for vehicle in plan.vehicles for step in vehicle.steps if step.target):
         if chance.random() < 0.25:

@@ -69,9 +69,9 @@ def on_the_ground(mission: Mission, model: Model, half: float) -> Mission | None
 
 
 def mission_in_the_hills(seed: int, kind: str, name: str) -> Mission:
-    """4 to 6 aircraft. One in five is of field aircraft for 20 to 35 minutes, out to 1.8 km east,
+    """4 to 6 aircraft. One in nine is of field aircraft for 20 to 35 minutes, out to 1.8 km east,
     west, north and south; the others have the small campaign's aircraft and times, out to 1 km."""
-    chance, is_long = random.Random(f"hills {name} {seed}"), seed % 5 == 0
+    chance, is_long = random.Random(f"hills {name} {seed}"), seed % 9 == 0
     for attempt in itertools.count():
         if attempt % _TRIES_AT_A_PLACE == 0:
             moved = _moved(MODELS[name], chance)

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from uav_mission_planner.cli import simulate, summary, terminal
+from uav_mission_planner.cli import options, simulate, summary, terminal
 from uav_mission_planner.cli.dashboard_watch import DashboardWatch
 from uav_mission_planner.cli.keyboard import HELP, Keyboard
 from uav_mission_planner.cli.progress import Progress, show_pads
@@ -50,7 +50,9 @@ def fly(mission: Mission, arguments: argparse.Namespace) -> int:
 def _prepare(
     mission: Mission, arguments: argparse.Namespace, report: Path, stack: contextlib.ExitStack
 ) -> list[graph.NodeSpec]:
-    usual = report.with_name("journal") if arguments.sim else Path(f"{arguments.mission}.journal")
+    usual = (
+        report.with_name("journal") if arguments.sim else options.usual_journal(arguments.mission)
+    )
     settings = {
         "mission": str(arguments.mission.resolve()),
         "events": arguments.events and str(arguments.events.resolve()),

@@ -101,7 +101,8 @@ def run_fly(arguments: argparse.Namespace) -> int:
     for option in ("events", "speed"):
         if not arguments.sim and getattr(arguments, option) is not None:
             raise InputError.about(f"--{option}", "is for simulated flights; add --sim")
-    mission, _ = simulate.read_inputs(arguments)
+    usual = None if arguments.sim else options.usual_journal(arguments.mission)
+    mission, _ = simulate.read_inputs(arguments, arguments.journal or usual)
     if not arguments.sim:
         from uav_mission_planner.nodes.flyable import require_flyable
 

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from uav_mission_planner import operations
@@ -87,3 +88,8 @@ def add_vehicle_of_log(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--vehicle", metavar="ID", help="of several: its id in a bag, or its system id in a .tlog"
     )
+
+
+def usual_journal(mission: Path) -> Path:
+    """Of a real flight."""
+    return Path(f"{mission}.journal")

@@ -38,12 +38,14 @@ def add_flight_options(parser: argparse.ArgumentParser) -> None:
     options.add_seed(parser)
 
 
-def read_inputs(arguments: argparse.Namespace) -> "tuple[Mission, list[Event]]":
+def read_inputs(
+    arguments: argparse.Namespace, journal: Path | None = None
+) -> "tuple[Mission, list[Event]]":
     """Finds every fault in the files and options before anything flies."""
     from uav_mission_planner.formats.events_file import read_events
-    from uav_mission_planner.formats.mission_file import read_mission
+    from uav_mission_planner.formats.kept_mission import resumed_mission
 
-    mission = read_mission(arguments.mission)
+    mission = resumed_mission(arguments.mission, journal)
     script = read_events(arguments.events, mission) if arguments.events else []
     if arguments.report:
         inputs = (arguments.mission, arguments.events, *mission.files)

@@ -78,7 +78,7 @@ class PlannerNode(base.MissionNode):
         outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS)
         self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
         self._update_echoes = self.publisher(topics.MISSION_UPDATES)
-        warm_up(self.mission.kind, method)
+        warm_up(self.mission.kind, method, over_terrain=bool(self.mission.terrain))
         # What discovery has found meanwhile is taken in before the first poll.
         self._alone_at = max(self._alone_at, time.monotonic() + 0.1)
         self._poller = self.every(_POLL, self._poll)

@@ -19,7 +19,7 @@ from uav_mission_planner.flightplan.geofence import (
     fitted_geofence,
     with_rally_points,
 )
-from uav_mission_planner.flightplan.legs import Leg
+from uav_mission_planner.flightplan.legs import FULL_STOP, Leg
 from uav_mission_planner.model.fleet import (
     Assignment,
     AssignmentState,
@@ -135,7 +135,7 @@ class Uplink:
         if landing.station is None:
             place = "{:.6f}, {:.6f}".format(*self._frame.to_global(*landing.place.xy))
             text = f"{uav.id} can reach no station, and will land at {place}; keep it clear"
-            if waits := sum(leg.hold for leg in legs[-2:-1]):
+            if (waits := sum(leg.hold for leg in legs[-2:-1])) > FULL_STOP:
                 text += f". It waits there for up to {waits / 60:.0f} min first"
             is_told = before and before[-1].station is None and before[-1].place == landing.place
             if not is_told:
