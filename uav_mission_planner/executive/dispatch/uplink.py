@@ -87,7 +87,8 @@ class Uplink:
             # What was planned to follow the superseded sortie, its swap above all, no longer holds.
             uav.schedule(())
         if legs and (room := uav.telemetry.limit(LimitKind.SORTIE_ITEMS)):
-            legs = first_part(legs, room.value, Homing(self.live_sortie(uav), fleet))
+            homing = Homing(self.live_sortie(uav), fleet)
+            legs = first_part(legs, room.value, homing, over_terrain=bool(fleet.mission.terrain))
         assignment = Assignment(
             uav.id,
             uav.uploads.last_revision + 1,

@@ -17,28 +17,30 @@ _ONCE_A_SORTIE = 2  # items, to aim the gimbal
 _BESIDE_THE_PLACE = {
     WaypointAction.FLY: 1,  # a speed
     WaypointAction.TAKE_OFF: 1,
-    WaypointAction.LAND: 2,  # a stop, and a new home
+    WaypointAction.LAND: 3,  # a stop, a new home, and a place under that
     WaypointAction.PICTURE: 1,
     WaypointAction.WATCH: 6,  # the aim and two cameras, on and off
 }
 _HOLD_AN_ITEM, _MOST_HOLD_ITEMS = 25.0, 12  # s, and how many
 
 
-def most_items(legs: Sequence[Leg]) -> int:
+def most_items(legs: Sequence[Leg], *, over_terrain: bool = False) -> int:
     """That a bridge makes of them, for either autopilot."""
-    return _ONCE_A_SORTIE + sum(map(_items_of, legs))
+    return _ONCE_A_SORTIE + sum(_items_of(leg, over_terrain) for leg in legs)
 
 
-def first_part(legs: Sequence[Leg], room: float, homing: Homing) -> list[Leg]:
+def first_part(
+    legs: Sequence[Leg], room: float, homing: Homing, *, over_terrain: bool
+) -> list[Leg]:
     """All of `legs` if they fit in `room` items, or if nothing can be left out."""
     whole = [replace(leg, ends_a_part=False) if leg.ends_a_part else leg for leg in legs]
-    if most_items(whole) <= room:
+    if most_items(whole, over_terrain=over_terrain) <= room:
         return whole
-    used = list(accumulate(map(_items_of, whole), initial=_ONCE_A_SORTIE))
+    used = list(accumulate((_items_of(leg, over_terrain) for leg in whole), initial=_ONCE_A_SORTIE))
     stops = [count for count, leg in enumerate(whole, 1) if leg.sight][:-1]
     for count in reversed([count for count in stops if used[count] < room]):
         *part, landing = homing.after(whole[:count])
-        if most_items([*part, landing]) <= room:
+        if most_items([*part, landing], over_terrain=over_terrain) <= room:
             return [*part, replace(landing, ends_a_part=True)]
     return whole
 
@@ -53,6 +55,8 @@ def work_ends_at(uav: Aircraft) -> float:
     return max((end for leg, (_, end) in times if leg.sight), default=uav.measured_at)
 
 
-def _items_of(leg: Leg) -> int:
+def _items_of(leg: Leg, over_terrain: bool) -> int:
     places = min(_MOST_HOLD_ITEMS, max(1, math.ceil(leg.hold / _HOLD_AN_ITEM)))
-    return places + _BESIDE_THE_PLACE[leg.action]
+    # On a slope PX4 may get a place to brake by, for which a leg without a speed has room already.
+    brakes = over_terrain and (leg.action != WaypointAction.FLY or leg.speed > 0)
+    return places + brakes + _BESIDE_THE_PLACE[leg.action]
