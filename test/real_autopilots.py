@@ -25,6 +25,7 @@ from uav_mission_planner.simulation.sitl import instances
 
 SPEED = float(os.environ.get("SITL_SPEED", 3))
 VIDEO = (mav.MAV_CMD_VIDEO_START_CAPTURE, mav.MAV_CMD_VIDEO_STOP_CAPTURE)
+TRUTH = {"px4": mav.MAVLINK_MSG_ID_HIL_STATE_QUATERNION, "ardupilot": mav.MAVLINK_MSG_ID_SIM_STATE}
 PILOTS_MODE = {"px4": (4, 3), "ardupilot": (17, 0)}  # Hold and Brake: these need no sticks
 
 
@@ -75,6 +76,8 @@ class Witness:
         self._encoder, self._routes, self._asked_at = Encoder(255, 190), {}, 0.0
         self.tracks = defaultdict(list)
         """By system id: seconds since boot, x, y and height."""
+        self.truths = defaultdict(list)
+        """The same from its simulator, with the height above the origin, once asked for."""
         self.armed, self.modes, self.texts = defaultdict(bool), {}, []
         self.sorties = defaultdict(list)
         """By system id: when it armed, and when it disarmed."""
@@ -114,6 +117,10 @@ class Witness:
             self.tracks[system].append(
                 (message.time_boot_ms / 1e3, *place, message.relative_alt / 1e3)
             )
+        elif kind == "SIM_STATE":
+            self._note_truth(system, message.lat_int, message.lon_int, message.alt)
+        elif kind == "HIL_STATE_QUATERNION":
+            self._note_truth(system, message.lat, message.lon, message.alt / 1e3)
         elif kind == "HEARTBEAT":
             armed = bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED)
             if armed and not self.armed[system]:
@@ -127,6 +134,15 @@ class Witness:
                 self._note_camera(system, starts="Start" in message.text)
         elif kind == "COMMAND_LONG" and message.command in VIDEO:
             self._note_camera(system, starts=message.command == VIDEO[0])
+
+    def _note_truth(self, system, lat, lon, altitude):
+        place = self._frame.to_local(lat / 1e7, lon / 1e7)
+        self.truths[system].append((self.time(system), *place, altitude - self._frame.origin.alt))
+
+    def ask_for_truth(self, system):
+        self.command(
+            system, mav.MAV_CMD_SET_MESSAGE_INTERVAL, TRUTH[self._fleet[system].autopilot], 200_000
+        )
 
     def _note_camera(self, system, *, starts):
         watches, now = self.watches[system], self.clock.now()
@@ -216,7 +232,18 @@ class Field:
 
     may_refuse = False
 
-    def __init__(self, mission, binaries, folder, stack, *, relayed=False, speed=SPEED, **witness):
+    def __init__(
+        self,
+        mission,
+        binaries,
+        folder,
+        stack,
+        *,
+        relayed=False,
+        speed=SPEED,
+        ground=None,
+        **witness,
+    ):
         self.fleet, self.speed, self._stack = instances(mission, binaries), speed, stack
         self.children, self._folder, self._binaries = {}, folder, binaries
         self.mission = mission
@@ -224,6 +251,11 @@ class Field:
         for each in self.fleet:
             self.boot(each)
         self.relays = [self.keep(Relay(each.link, each.system)) for each in self.fleet if relayed]
+        self._grounds = [
+            self.keep(each.ground_server(ground))
+            for each in self.fleet
+            if ground and each.has_ground
+        ]
         self.witness = self.keep(Witness(mission, self.fleet, speed, **witness))
         self.statuses, self._revision = [], 0
         self.connect([each.address for each in self.relays] or [each.link for each in self.fleet])
@@ -273,6 +305,11 @@ class Field:
         )
         return self._revision
 
+    def stop(self, name):
+        self._revision += 1
+        order = Assignment(name, self._revision, self.now + 120, Order.PAUSE, 0, ())
+        self.bridge.assign(order, self.now)
+
     def run_until(self, condition, within=300):
         deadline = self.now + within
         while not condition():
@@ -285,7 +322,7 @@ class Field:
             time.sleep(0.002)
 
     def step(self):
-        for part in (*self.relays, self.witness):
+        for part in (*self.relays, *self._grounds, self.witness):
             part.poll()
         statuses = self.bridge.tick(self.now)
         self.statuses += statuses
@@ -305,9 +342,9 @@ class Operation(Field):
     may_refuse = True
 
     def __init__(self, mission, *arguments, method=None, **options):
-        warm_up(mission.kind, method)
+        warm_up(mission.kind, method, over_terrain=bool(mission.terrain))
         self.executive, self.notices = Executive(mission, method=method), []
-        self._solving, self._reported_at = None, 0.0
+        self.plans, self._solving, self._reported_at = [], None, 0.0
         super().__init__(mission, *arguments, **options)
         self._solver = self._stack.enter_context(ThreadPoolExecutor(1))
 
@@ -328,6 +365,7 @@ class Operation(Field):
         if request := executive.decide():
             self._solving = (request, self._solver.submit(request.solve))
         outputs = executive.collect()
+        self.plans += [each.plan for each in outputs.plans]
         for assignment in outputs.assignments:
             self.bridge.assign(assignment, self.now)
         for notice in outputs.notices:

@@ -6,9 +6,11 @@ import math
 import pytest
 from graph import NEEDS_ROS, wait_for, watching
 from real_autopilots import SPEED, Witness, mission_from
+from real_ground import NEEDS_DAVOS, Survey, at_davos
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.executive.policies.cooperate.outcomes import EQUAL_WITHIN
+from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.nodes import graph
 from uav_mission_planner.nodes.processes import NodeProcesses
 from uav_mission_planner.simulation.sitl import instances
@@ -160,6 +162,21 @@ def test_a_mixed_fleet(binaries, tmp_path):
             assert max(row[3] for row in witness.tracks[system]) == pytest.approx(
                 allocations[name].layer, abs=2
             )
+
+
+@NEEDS_DAVOS
+def test_arducopter_is_given_the_missions_ground(binaries, tmp_path):
+    with flying(at_davos(tmp_path), binaries("ardupilot"), tmp_path) as desk:
+        witness, slope = desk.witness, (46.817, 9.839)
+
+        def is_known():
+            witness.send(1, mav.MAVLink_terrain_check_message(*(round(x * 1e7) for x in slope)))
+            report = witness.latest.get((1, "TERRAIN_REPORT"))
+            return report and report.spacing
+
+        desk.wait_for(is_known, 60)
+        height = witness.latest[1, "TERRAIN_REPORT"].terrain_height
+        assert height == pytest.approx(Survey()(*slope), abs=2)
 
 
 IN_STEP = """

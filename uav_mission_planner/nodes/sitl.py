@@ -17,8 +17,9 @@ from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, topics
 from uav_mission_planner.nodes.processes import end_all, start_child
 from uav_mission_planner.simulation.sitl import Instance, instances
+from uav_mission_planner.simulation.sitl_ground import ground_of
 
-_CLOCK_PERIOD = 0.02  # s
+_CLOCK_PERIOD, _GROUND_PERIOD = 0.02, 0.05  # s
 
 
 class SitlNode(base.MissionNode):
@@ -37,14 +38,23 @@ class SitlNode(base.MissionNode):
             raise InputError.about("speed", "must be above 0, and at most 100")
         self._folder = tempfile.TemporaryDirectory(prefix="uav-mission-sitl-")
         self._children = {each.vehicle.id: self._start(each) for each in self._instances}
+        self._grounds = [
+            each.ground_server(ground_of(self.mission))
+            for each in self._instances
+            if each.has_ground
+        ]
         self._began_at = time.monotonic()
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self.listen(topics.STATUS, self._on_status)
         self.every(_CLOCK_PERIOD, self._publish_clock)
         self.every(0.5, self._watch_children)
+        for ground in self._grounds:
+            self.every(_GROUND_PERIOD, ground.poll)
 
     def close(self) -> None:
         end_all(list(self._children.values()))
+        for ground in self._grounds:
+            ground.close()
         self._folder.cleanup()
 
     def _log_of(self, instance: Instance) -> Path:

@@ -9,11 +9,15 @@ from pathlib import Path
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.mavlink.bridge import system_ids
+from uav_mission_planner.mavlink.links import open_link
 from uav_mission_planner.model.mission import Mission, Vehicle
+from uav_mission_planner.simulation import sitl_ground
+from uav_mission_planner.simulation.sitl_ground import Ground, GroundServer
 
 _ARDUPILOT_PORT, _ARDUPILOT_PORT_STEP = 5760, 10
 _PX4_PORT, _PX4_LAST_PORT = 14540, 14549
 _PX4_TOP_SPEED = 12.0  # m/s, as it comes set
+_DRAG_LIMIT = 11.0  # m/s; about the most that either's quadcopter makes, as it comes set
 _ARDUPILOT_MAH_A_SECOND = 7.9  # what its quadcopter draws
 
 # The least with which ArduCopter takes its simulated frame for calibrated.
@@ -28,6 +32,8 @@ _ARDUPILOT_FRAME = {
 # A trigger that reports each picture, and a gimbal. Neither has a camera that records.
 _ARDUPILOT_CAMERA = {"CAM1_TYPE": 1, "MNT1_TYPE": 1, "SERVO9_FUNCTION": 7}
 _PX4_CAMERA = {"TRIG_MODE": 4, "MNT_MODE_IN": 4, "MNT_RANGE_PITCH": 180}
+# The one may lean further, and the other has less drag.
+_ARDUPILOT_FAST, _PX4_FAST = {"ANGLE_MAX": 4500}, {"SIH_KDV": 0.5}
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class Instance:
     system: int
     home: tuple[float, float, float]
     takes_pictures: bool
+    has_ground: bool
+    """It needs a `ground_server`. PX4's simulator is always flat."""
 
     @property
     def number(self) -> int:
@@ -52,13 +60,18 @@ class Instance:
     def ardupilot_port(self, offset: int) -> str:
         return f"tcp:127.0.0.1:{_ARDUPILOT_PORT + _ARDUPILOT_PORT_STEP * self.number + offset}"
 
+    def ground_server(self, ground: Ground) -> GroundServer:
+        link = open_link(self.ardupilot_port(sitl_ground.PORT))
+        return GroundServer(link, self.system, ground, where_unknown=self.home[2])
+
     def prepare(self, binary: Path, folder: Path, speed: float) -> tuple[list[str], dict[str, str]]:
         """Its command and what it adds to the environment. It is to be run in `folder`."""
         type_ = self.vehicle.type
+        fastest = max(profile.speed for profile in self.vehicle.profiles)
         if self.autopilot == "px4":
-            fastest = max(profile.speed for profile in self.vehicle.profiles)
             parameters = {
                 **(_PX4_CAMERA if self.takes_pictures else {}),
+                **(_PX4_FAST if fastest > _DRAG_LIMIT else {}),
                 "MPC_XY_VEL_MAX": max(_PX4_TOP_SPEED, fastest),
                 "SIM_BAT_DRAIN": type_.endurance,
                 "SIM_BAT_MIN_PCT": 0,
@@ -81,6 +94,8 @@ class Instance:
         defaults = {
             **_ARDUPILOT_FRAME,
             **(_ARDUPILOT_CAMERA if self.takes_pictures else {}),
+            **(sitl_ground.PARAMETERS if self.has_ground else {}),
+            **(_ARDUPILOT_FAST if fastest > _DRAG_LIMIT else {}),
             "BATT_CAPACITY": round(_ARDUPILOT_MAH_A_SECOND * type_.endurance),
             "WPNAV_SPEED_UP": 100 * type_.climb_rate,
             "WPNAV_SPEED_DN": 100 * type_.sink_rate,
@@ -130,6 +145,7 @@ def instances(mission: Mission, binaries: Mapping[str, str]) -> list[Instance]:
             )
         station = mission.station_by_id[vehicle.start]
         pad = allocations[vehicle.id].pads.get(station.id, station.place.xy)
-        home = (*frame.to_global(*pad), frame.origin.alt + station.place.alt)
-        found.append(Instance(vehicle, autopilot, ids[vehicle.id], home, pictures))
+        home = (*frame.to_global(*pad), frame.origin.alt + mission.pad_at(station.id, pad).alt)
+        has_ground = autopilot == "ardupilot" and mission.terrain is not None
+        found.append(Instance(vehicle, autopilot, ids[vehicle.id], home, pictures, has_ground))
     return found
