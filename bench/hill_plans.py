@@ -61,7 +61,7 @@ class Straight(Travel):
         )
         return (
             TimedRoute(time - saved, via)
-            if time < math.inf
+            if 0 < time < math.inf
             else super().leg(start, end, stops=stops)
         )
 

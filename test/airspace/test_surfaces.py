@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate, crowding
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model.mission import Target, Vehicle, Zone
+from uav_mission_planner.model.mission import Point, Target, Vehicle, Zone
 from uav_mission_planner.model.plan import Step
 
 PLACES = st.tuples(st.floats(-500, 500), st.floats(-500, 500))
@@ -57,6 +57,15 @@ def test_no_leg_is_slower_than_the_table_says(ground, places):
             assert (
                 travel.leg(*map(travel.on_layer, (places[p], places[q]))).time <= table[p, q] + 1e-6
             )
+
+
+def test_a_table_of_very_many_places_is_a_little_slower_than_the_legs_and_never_quicker():
+    (travel,) = travels(hill(0, 200, 120, 150))
+    rows = travel.rows_for(np.random.default_rng(0).uniform(-500, 500, (250, 2)))
+    table = travel.times_over_terrain(rows, rows)[0, 1:]
+    legs = np.array([travel.leg(Point(*rows[0]), Point(*row)).time for row in rows[1:]])
+    assert (table >= legs - 1e-6).all()
+    assert table.mean() < 1.1 * legs.mean()
 
 
 def test_an_even_slope_needs_no_waypoint_and_takes_as_long_as_its_climb():

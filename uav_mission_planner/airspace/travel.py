@@ -181,9 +181,8 @@ class Travel:
 
     def rows_for(self, places: Floats, heights: Floats | None = None) -> Floats:
         """For `times_over_terrain`: on its layer, but at those `heights` that are not NaN."""
-        assert self.allocation.surface is not None
-        layer = self.allocation.surface.where_open(places)
-        layer[~self.airspace.are_free(places)] = np.nan
+        assert self.terrain_routes is not None
+        layer = self.terrain_routes.where_open(places)
         if heights is not None:
             layer = np.where(np.isnan(layer + heights), layer, heights)
         return np.column_stack([places, layer])

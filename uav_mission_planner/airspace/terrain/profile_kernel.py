@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.compiling import compiled, inlined
+from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline
 from uav_mission_planner.airspace.visibility_kernel import length_of, wind_delay
 from uav_mission_planner.model.terrain import UNIT, UNKNOWN_HIGH
 
@@ -17,7 +17,7 @@ _SAMPLES_A_CELL = 1.5
 _NUDGE = 0.05  # m; a waypoint that was cut from a leg may lie on the very edge of the open
 
 
-@inlined
+@inner_inline
 def _between(grid: Any, row: Any, column: Any, north: float, east: float) -> float:
     above, right = row + np.uint64(1), column + np.uint64(1)
     south_side = grid[row, column] * (1 - east) + grid[row, right] * east
@@ -25,11 +25,11 @@ def _between(grid: Any, row: Any, column: Any, north: float, east: float) -> flo
     return float(UNIT * (south_side + (north_side - south_side) * north))
 
 
-@inlined
-def sample(grids: Any, x: float, y: float) -> tuple[float, bool]:
+@inner_inline
+def sample(grids: Any, x: float, y: float, nudge: float) -> tuple[float, bool]:
     """The layer's height, or NaN over unknown ground, and whether it is open."""
     high = grids.high
-    u, v = (x - grids.west) / grids.cell, (y - grids.south) / grids.cell
+    u, v = (x - grids.west) * (1 / grids.cell), (y - grids.south) * (1 / grids.cell)
     if not (0 <= u < high.shape[1] - 1 and 0 <= v < high.shape[0] - 1):
         return math.nan, False
     row, column, one = np.uint64(v), np.uint64(u), np.uint64(1)
@@ -38,7 +38,17 @@ def sample(grids: Any, x: float, y: float) -> tuple[float, bool]:
         return math.nan, False
     top = _between(high, row, column, v - row, u - column)
     bottom = _between(grids.low, row, column, v - row, u - column)
-    return grids.layer + top, top - bottom <= grids.headroom + _NUDGE
+    return grids.layer + top, top - bottom <= grids.headroom + nudge
+
+
+@compiled
+def where_open(grids: Any, places: Floats) -> Floats:
+    """The layer's height at each place; NaN where it is closed."""
+    heights = np.empty(len(places))
+    for n in range(len(places)):
+        height, is_open = sample(grids, places[n, 0], places[n, 1], 0.0)
+        heights[n] = height if is_open else math.nan
+    return heights
 
 
 @compiled
@@ -48,7 +58,7 @@ def scratch_for(grids: Any) -> Floats:
     return np.empty(int(_SAMPLES_A_CELL * length_of(rows, columns)) + 4)
 
 
-@inlined
+@inner_inline
 def _sample_along(grids: Any, a: Any, b: Any, heights: Floats) -> int:
     """The index of the last sample; 0 if the way is closed.
 
@@ -59,8 +69,9 @@ def _sample_along(grids: Any, a: Any, b: Any, heights: Floats) -> int:
     if not (steps < len(heights) - 2 and math.isfinite(a[2] + b[2])):
         return 0
     last, has_been_open = int(steps) + 1, False
+    east, north = east / last, north / last
     for n in range(last + 1):
-        heights[n], is_open = sample(grids, a[0] + east * n / last, a[1] + north * n / last)
+        heights[n], is_open = sample(grids, a[0] + east * n, a[1] + north * n, _NUDGE)
         if not is_open and (has_been_open or math.isnan(heights[n])):
             return 0
         has_been_open = is_open
@@ -68,7 +79,7 @@ def _sample_along(grids: Any, a: Any, b: Any, heights: Floats) -> int:
     return last if has_been_open else 0
 
 
-@inlined
+@inner_inline
 def _next_waypoint(heights: Floats, start: int, last: int, tolerance: float) -> int:
     """The furthest sample that a straight line gets to without leaving the tolerance."""
     least, most, furthest = -math.inf, math.inf, start + 1
@@ -83,7 +94,7 @@ def _next_waypoint(heights: Floats, start: int, last: int, tolerance: float) -> 
     return furthest
 
 
-@compiled
+@inner
 def straight_time(grids: Any, rates: Any, a: Any, b: Any, heights: Floats) -> float:
     """With the loss at each of its waypoints, the last included; infinite if it is closed."""
     last = _sample_along(grids, a, b, heights)
@@ -100,6 +111,12 @@ def straight_time(grids: Any, rates: Any, a: Any, b: Any, heights: Floats) -> fl
         total += rates.waypoint_loss + rates.climb_surplus * max(0.0, rise)
         start = end
     return total
+
+
+@compiled
+def time_between(grids: Any, rates: Any, a: Any, b: Any) -> float:
+    """`straight_time` for Python."""
+    return float(straight_time(grids, rates, a, b, scratch_for(grids)))
 
 
 @compiled

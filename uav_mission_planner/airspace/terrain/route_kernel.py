@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.compiling import compiled, inlined
+from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline
 from uav_mission_planner.airspace.sight_kernel import sees
 from uav_mission_planner.airspace.terrain.profile_kernel import sample, scratch_for, straight_time
 from uav_mission_planner.airspace.visibility_kernel import is_inside, length_of, way
@@ -29,15 +29,17 @@ STEPS = np.array(
 """From a node to its neighbours. Read backwards, it has the opposite directions."""
 _LINKS, _LINKS_WANTED = 16, 4  # between a place and the lattice: the most, and the least
 _LINKS_REACH = 6  # nodes
+_MANY_SOURCES, _HUB_EVERY = 200, 3  # the second in rows and in columns
+_ROUNDING = 1e-9  # s
 _UNTRIED, _CLEAR, _BARRED = 0, 1, 2
 
 
-@inlined
+@inner_inline
 def _node(world: Any, n: int) -> tuple[float, float, float]:
     return world.nodes[n, 0], world.nodes[n, 1], world.nodes[n, 2]
 
 
-@inlined
+@inner
 def _sees(world: Any, a: Any, b: Any) -> bool:
     return bool(sees(world.walls, world.boxes, a[0], a[1], b[0], b[1]))
 
@@ -51,7 +53,7 @@ def lattice(grids: Any, spacing: float, columns: int, rows: int) -> Floats:
             grids.west + spacing * (n % columns + 0.5),
             grids.south + spacing * (n // columns + 0.5),
         )
-        height, is_open = sample(grids, x, y)
+        height, is_open = sample(grids, x, y, 0.0)
         nodes[n, 0], nodes[n, 1], nodes[n, 2] = x, y, height if is_open else math.nan
     return nodes
 
@@ -75,7 +77,7 @@ def _round_zones(world: Any, a: Any, b: Any, heights: Floats, path: Any) -> floa
         if via is None:
             return math.inf
         for x, y in via:
-            corner = (x, y, sample(world.grids, x, y)[0])
+            corner = (x, y, sample(world.grids, x, y, 0.0)[0])
             total += straight_time(world.grids, world.rates, a, corner, heights)
             path.append(corner)
             a = corner
@@ -110,10 +112,49 @@ def _links(world: Any, place: Any, is_outward: bool, heights: Floats) -> Any:
     return nodes, times
 
 
-@inlined
+@inner_inline
 def _least_time(rates: Any, a: Any, b: Any) -> float:
     rise, level = b[2] - a[2], length_of(b[0] - a[0], b[1] - a[1]) / rates.speed
     return float(max(level, rise / rates.climb_rate, -rise / rates.sink_rate))
+
+
+@inner
+def _relax(
+    world: Any,
+    n: int,
+    is_forward: bool,
+    time: Floats,
+    before: Any,
+    is_settled: Any,
+    sight: Any,
+    heights: Floats,
+    sooner: Any,
+) -> int:
+    """Puts the neighbours that are reached `sooner` by way of `n` there, and counts them."""
+    columns, edges, found = world.columns, world.edges, 0
+    row, column, rows = n // columns, n % columns, len(time) // columns
+    for k in range(len(STEPS)):
+        c, r = column + STEPS[k, 0], row + STEPS[k, 1]
+        m = r * columns + c
+        if not (0 <= c < columns and 0 <= r < rows) or is_settled[m]:
+            continue
+        a, b, edge = (n, m, k) if is_forward else (m, n, len(STEPS) - 1 - k)
+        if math.isnan(edges[a, edge]):
+            start, end = _node(world, a), _node(world, b)
+            # Most edges are never worth their samples.
+            if (
+                time[n] + _least_time(world.rates, start, end) + world.rates.waypoint_loss
+                >= time[m]
+            ):
+                continue
+            edges[a, edge] = straight_time(world.grids, world.rates, start, end, heights)
+        if time[n] + edges[a, edge] < time[m] - _ROUNDING:
+            if sight[n, k] == _UNTRIED:
+                sight[n, k] = _CLEAR if _sees(world, _node(world, n), _node(world, m)) else _BARRED
+            if sight[n, k] == _CLEAR:
+                time[m], before[m], sooner[found] = time[n] + edges[a, edge], n, m
+                found += 1
+    return found
 
 
 @compiled
@@ -132,40 +173,25 @@ def _search(
     It ends at `limit`, or once all the `wanted` nodes are settled. With a `goal` it is A*, and with
     one of NaN it is Dijkstra's method. `sight` remembers which edges cross a zone.
     """
-    count, columns = len(world.nodes), world.columns
+    count = len(world.nodes)
     time, before = np.full(count, math.inf), np.full(count, -1, np.int32)
     is_settled, heap, left = np.zeros(count, np.bool_), [(0.0, 0) for _ in range(0)], wanted.sum()
-    has_goal, edges, rows = not math.isnan(goal[0]), world.edges, count // columns
-    for link in range(_LINKS):
+    sooner, found = np.empty(len(STEPS), np.int64), 0
+    for link in range(len(links[0])):
         if links[1][link] < math.inf:
-            n = links[0][link]
-            time[n] = links[1][link]
-            rest = _least_time(world.rates, _node(world, n), goal) if has_goal else 0.0
-            heapq.heappush(heap, (time[n] + rest, n))
-    while heap and left:
-        least, n = heapq.heappop(heap)
-        if least >= limit:
+            time[links[0][link]], sooner[found] = links[1][link], links[0][link]
+            found += 1
+    while left:
+        for m in sooner[:found]:
+            rest = 0.0 if math.isnan(goal[0]) else _least_time(world.rates, _node(world, m), goal)
+            heapq.heappush(heap, (time[m] + rest, m))
+        while heap and is_settled[heap[0][1]]:
+            heapq.heappop(heap)
+        if not heap or heap[0][0] >= limit:
             break
-        if is_settled[n]:
-            continue
-        is_settled[n], left, row, column = True, left - wanted[n], n // columns, n % columns
-        for k in range(len(STEPS)):
-            c, r = column + STEPS[k, 0], row + STEPS[k, 1]
-            m = r * columns + c
-            if not (0 <= c < columns and 0 <= r < rows) or is_settled[m]:
-                continue
-            a, b, edge = (n, m, k) if is_forward else (m, n, len(STEPS) - 1 - k)
-            if math.isnan(edges[a, edge]):
-                start, end = _node(world, a), _node(world, b)
-                edges[a, edge] = straight_time(world.grids, world.rates, start, end, heights)
-            if time[n] + edges[a, edge] < time[m]:
-                if sight[n, k] == _UNTRIED:
-                    is_clear = _sees(world, _node(world, n), _node(world, m))
-                    sight[n, k] = _CLEAR if is_clear else _BARRED
-                if sight[n, k] == _CLEAR:
-                    time[m], before[m] = time[n] + edges[a, edge], n
-                    rest = _least_time(world.rates, _node(world, m), goal) if has_goal else 0.0
-                    heapq.heappush(heap, (time[m] + rest, m))
+        _, n = heapq.heappop(heap)
+        is_settled[n], left = True, left - wanted[n]
+        found = _relax(world, n, is_forward, time, before, is_settled, sight, heights, sooner)
     return time, before
 
 
@@ -216,12 +242,21 @@ def route(world: Any, a: Any, b: Any) -> Any:
 
 
 @compiled
+def _hubs(world: Any, nodes: Any, times: Floats) -> Floats:
+    """The `times` of those links that lead to a hub; or the quickest, if none does."""
+    is_hub = (nodes % world.columns % _HUB_EVERY == 0) & (nodes // world.columns % _HUB_EVERY == 0)
+    is_hub &= times < math.inf
+    return np.where(is_hub if is_hub.any() else times == times.min(), times, math.inf)
+
+
+@compiled
 def table(
     world: Any, sources: Floats, others: Floats, is_forward: bool, near: float, times: Any
 ) -> None:
     """Fills in [source, other]: from each source, or else to it. No `route` is slower.
 
-    The way round the zones is tried only between places that are `near` each other.
+    The way round the zones is tried only between places that are `near` each other. Very many
+    sources share their searches, by joining the lattice only at its hubs.
     """
     heights, nowhere = scratch_for(world.grids), (math.nan, math.nan, math.nan)
     nodes, links = np.empty((len(others), _LINKS), np.int64), np.empty((len(others), _LINKS))
@@ -230,16 +265,31 @@ def table(
         other = (others[q, 0], others[q, 1], others[q, 2])
         nodes[q], links[q] = _links(world, other, not is_forward, heights)
         wanted[nodes[q][links[q] < math.inf]] = True
+
+    def times_from(first_nodes: Any, first_times: Floats) -> Floats:
+        start = (first_nodes, first_times)
+        time, _ = _search(world, start, is_forward, nowhere, math.inf, wanted, sight, heights)
+        found = np.full(len(others), math.inf)
+        for q in range(len(others)):
+            for link in range(_LINKS):
+                found[q] = min(found[q], time[nodes[q, link]] + links[q, link])
+        return found
+
+    shared = [np.empty(0) for _ in range(len(world.nodes))]
     for p in range(len(sources)):
         source = (sources[p, 0], sources[p, 1], sources[p, 2])
-        own, path = _links(world, source, is_forward, heights), [source]
-        time, _ = _search(world, own, is_forward, nowhere, math.inf, wanted, sight, heights)
-        for q in range(len(others)):
-            best, other = math.inf, (others[q, 0], others[q, 1], others[q, 2])
-            for link in range(_LINKS):
-                best = min(best, time[nodes[q, link]] + links[q, link])
+        (own, own_times), path = _links(world, source, is_forward, heights), [source]
+        if len(sources) <= _MANY_SOURCES:
+            times[p] = times_from(own, own_times)
+        else:
+            times[p], own_times = math.inf, _hubs(world, own, own_times)
+            for link in np.flatnonzero(own_times < math.inf):
+                if not len(shared[own[link]]):
+                    shared[own[link]] = times_from(own[link : link + 1], np.zeros(1))
+                times[p] = np.minimum(times[p], own_times[link] + shared[own[link]])
+        for q in range(0 if math.isnan(source[2]) else len(others)):
+            other = (others[q, 0], others[q, 1], others[q, 2])
             is_near = length_of(other[0] - source[0], other[1] - source[1]) <= near
-            if is_near and not math.isnan(source[2] + other[2]):
+            if is_near and not math.isnan(other[2]):
                 a, b = (source, other) if is_forward else (other, source)
-                best = min(best, _round_zones(world, a, b, heights, path))
-            times[p, q] = best
+                times[p, q] = min(times[p, q], _round_zones(world, a, b, heights, path))

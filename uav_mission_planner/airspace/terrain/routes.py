@@ -18,7 +18,7 @@ from uav_mission_planner.vehicle.performance import Kinematics
 
 _NODES = 3000
 _LEAST_SPACING = 30.0  # m
-_NEAR = 5  # spacings; between places any further apart, the lattice alone is good enough
+_NEAR = 3.5  # spacings; between places any further apart, the lattice alone is good enough
 _FEW_PAIRS = 20_000  # in a table; all of these count as near
 _WAYS_OUT_TRIED = 400
 _REMEMBERED = 64
@@ -132,6 +132,14 @@ class TerrainRoutes:
         ways = (self._surface.on(xy) for xy in airspace.ways_out(place.xy, _WAYS_OUT_TRIED))
         return next((at for at in ways if self._straight_time(joined, at) < math.inf), None)
 
+    def where_open(self, places: Floats) -> Floats:
+        """The layer's height at each place; NaN where it is closed, or not in free space."""
+        heights: Floats = self._profiles.where_open(
+            self._surface.grids, np.array(places, float, order="C")
+        )
+        heights[~self._airspace.are_free(places)] = math.nan
+        return heights
+
     def table(self, starts: Floats, ends: Floats) -> Floats:
         """Between rows of x, y and height. No `leg` is slower."""
         key = starts.tobytes() if starts is ends else None
@@ -152,12 +160,15 @@ class TerrainRoutes:
 
     def _joined(self, places: Floats, sense: int) -> tuple[Floats, Floats]:
         """Each one's `way_out`, and the time to that; or from it, if `sense` is -1."""
-        joined, times = np.full(places.shape, math.nan), np.zeros(len(places))
-        for n, (x, y, alt) in enumerate(places.tolist()):
-            if not math.isnan(x + alt) and (free := self.way_out(place := Point(x, y, alt))):
+        is_plain = (
+            np.abs(self.where_open(places[:, :2]) - places[:, 2]) < self._surface.grids.tolerance
+        )
+        joined, times = np.where(is_plain[:, None], places, math.nan), np.zeros(len(places))
+        for n in np.flatnonzero(~is_plain & ~np.isnan(places[:, 2])):
+            if free := self.way_out(place := Point(*places[n].tolist())):
                 over = self._surface.joining(place)
                 joined[n] = free
-                times[n] = over.alt != alt and self.rates.shift_time(sense * (over.alt - alt))
+                times[n] = self.rates.shift_time(sense * (over.alt - place.alt))
                 times[n] += free != over and self._straight_time(*(over, free)[::sense])
         return joined, times
 
@@ -167,8 +178,7 @@ class TerrainRoutes:
 
     def _straight_time(self, a: Point, b: Point) -> float:
         grids = self._surface.grids
-        scratch = self._profiles.scratch_for(grids)
-        return float(self._profiles.straight_time(grids, self.rates, _plain(a), _plain(b), scratch))
+        return float(self._profiles.time_between(grids, self.rates, _plain(a), _plain(b)))
 
 
 def _plain(place: Point) -> tuple[float, float, float]:

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.mission import XY, Mission, Point
 from uav_mission_planner.model.terrain import (
     HEIGHT_ERROR,
@@ -106,11 +105,6 @@ class FlightSurface:
 
     def is_open(self, place: XY) -> bool:
         return self._excess(place) <= 0
-
-    def where_open(self, places: Floats) -> Floats:
-        """Its height at each place; NaN where it is closed."""
-        heights = (self.at(xy) if self.is_open(xy) else math.nan for xy in places.tolist())
-        return np.fromiter(heights, float, len(places))
 
     def open_within(self, centre: XY, radius: float) -> list[XY]:
         """Some of the places within `radius` of `centre` where it is open."""
