@@ -14,6 +14,7 @@ from functools import partial
 from campaign_tables import (
     Flight,
     in_brief,
+    note_errors,
     print_broken,
     print_cooperation,
     print_mishaps,
@@ -34,7 +35,6 @@ from uav_mission_planner.executive.replanning.replanner import Replanner
 from uav_mission_planner.executive.replanning.supervisor import Supervisor
 from uav_mission_planner.model.events import ChargerFault, Event
 from uav_mission_planner.model.mission import Mission, Point, Station, Target
-from uav_mission_planner.model.operator import Level
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import method_names, solve, warm_up
 from uav_mission_planner.simulation.conditions import ROUGH
@@ -94,12 +94,7 @@ def fly(
     if show:
         print(*mission.vehicles, *mission.stations, conditions, *script, sep="\n")
 
-    def note(notice) -> None:
-        if show:
-            print(f"{notice.mission_time:7.1f}  {notice.text}")
-        if notice.level == Level.ERROR:
-            errors.append(notice.text)
-
+    note = partial(note_errors, errors, show=show)
     method = PAPERS[mission.kind] if by_the_paper else None
     flight = Simulation(
         mission, script, seed=seed, method=method, conditions=conditions, on_notice=note

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from stopwatch import print_table
 
 from uav_mission_planner.executive.policies.cooperate.setbacks import WINDOW_TOLERANCE
+from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.model.report import Report
 
 _OUTCOMES = ("kept", "broken", "not flown")
@@ -24,6 +25,13 @@ class Flight(NamedTuple):
     def is_safe(self) -> bool:
         report = self.report
         return not (report.stranded_vehicles or report.separation_losses or report.no_fly_breaches)
+
+
+def note_errors(errors: list[str], notice: Notice, *, show: bool) -> None:
+    if show:
+        print(f"{notice.mission_time:7.1f}  {notice.text}")
+    if notice.level == Level.ERROR:
+        errors.append(notice.text)
 
 
 def worse_by(kind: str, value: float, other: float) -> float:

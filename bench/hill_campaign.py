@@ -7,14 +7,20 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from campaign_tables import Flight, in_brief, print_cooperation, print_mishaps, print_safety
+from campaign_tables import (
+    Flight,
+    in_brief,
+    note_errors,
+    print_cooperation,
+    print_mishaps,
+    print_safety,
+)
 from faulty_missions import Severity, faults_for
 from hills import MODELS, Heights, holds_for, judged, mission_in_the_hills
 from stopwatch import print_table
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.mission import Point
-from uav_mission_planner.model.operator import Level
 from uav_mission_planner.planners.solve import warm_up
 from uav_mission_planner.simulation.conditions import ROUGH
 from uav_mission_planner.simulation.loop import Simulation
@@ -44,12 +50,7 @@ def fly(model: str, severity: Severity, seed: int, *, show: bool = False) -> Hil
     if show:
         print(*mission.vehicles, *mission.stations, conditions, *script, sep="\n")
 
-    def note(notice) -> None:
-        if show:
-            print(f"{notice.mission_time:7.1f}  {notice.text}")
-        if notice.level == Level.ERROR:
-            errors.append(notice.text)
-
+    note = partial(note_errors, errors, show=show)
     simulation = Simulation(mission, script, seed=seed, conditions=conditions, on_notice=note)
     simulation.solve_time = _SOLVE_TIME
     world, tracks = simulation.world, {name: [] for name in mission.vehicle_by_id}

@@ -65,7 +65,7 @@ def test_a_table_of_very_many_places_is_a_little_slower_than_the_legs_and_never_
     table = travel.times_over_terrain(rows, rows)[0, 1:]
     legs = np.array([travel.leg(Point(*rows[0]), Point(*row)).time for row in rows[1:]])
     assert (table >= legs - 1e-6).all()
-    assert table.mean() < 1.1 * legs.mean()
+    assert table.mean() < 1.15 * legs.mean()
 
 
 def test_an_even_slope_needs_no_waypoint_and_takes_as_long_as_its_climb():

@@ -284,6 +284,8 @@ class Autopilot(streams.AutopilotState):
             self._complain("WPM: IGN WP CURR CMD: Busy")
         elif 0 <= index < len(self.store.items):
             self.navigator.jump(max(index, int(self.habits.has_home_item)))
+            if not self.habits.is_px4:
+                self.navigator.begin_anew()
             self._send(streams.current_item(self))
 
     def _mission_changed(self, flagged: int | None) -> None:

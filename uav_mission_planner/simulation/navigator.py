@@ -12,6 +12,7 @@ from uav_mission_planner.simulation.camera import Camera
 from uav_mission_planner.simulation.habits import Habits
 
 _IDEAL_SPOOL_UP = 0.6  # s; long enough for telemetry to show the take-off
+_SLOPING = 0.5  # m/s, both along and up or down
 _SAME_PLACE = 0.5  # m
 
 
@@ -36,6 +37,7 @@ class Navigator:
         self._then: Point | None = None
         self._hold_left: float | None = None
         self._spooled = self._settles_for = 0.0
+        self._brakes = False
 
     @property
     def flying(self) -> bool:
@@ -63,6 +65,11 @@ class Navigator:
     def jump(self, index: int) -> None:
         self.index, self._flown = index, None
 
+    def begin_anew(self) -> None:
+        """As ArduCopter does at a jump: on a slope it levels off, and so leaves its leg."""
+        body = self._airframe
+        self._brakes = min(abs(body.vz), math.hypot(body.vx, body.vy)) > _SLOPING and not body.ideal
+
     def load(self, items: list[Item]) -> None:
         """The index stays. ArduPilot begins a hold anew even if its item is unchanged."""
         self.items = items
@@ -71,7 +78,10 @@ class Navigator:
             self._flown = None
 
     def follow_mission(self, now: float, dt: float) -> None:
-        if self._flown is None and not self._begin_next(now):
+        self._brakes &= (
+            math.hypot(self._airframe.vx, self._airframe.vy) > self._airframe.cruise_speed / 2
+        )
+        if self._brakes or (self._flown is None and not self._begin_next(now)):
             self._airframe.brake(dt)
             return
         assert self._flown is not None

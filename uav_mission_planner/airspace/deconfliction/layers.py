@@ -4,11 +4,12 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from uav_mission_planner.airspace.deconfliction.working_heights import move_to_work
-from uav_mission_planner.model.mission import Mission, Point, Vehicle
+from uav_mission_planner.model.dynamics import ACCELERATION
+from uav_mission_planner.model.mission import Mission, Point, Vehicle, VehicleType
 from uav_mission_planner.model.terrain import HEIGHT_ERROR
 
 STATION_CLEARANCE = 10.0  # m; the least that a layer lies above the highest station
-_BRAKING = 2.0  # m by which rising ground gains on a vehicle that is stopped at once
+_NOT_COVERED = 0.6  # of what is lost in braking; the dilation of the ground makes up for the rest
 _ROUGHNESS = 1.0  # m by which even level ground varies in a model
 _ROUNDING = 1e-6  # m
 
@@ -32,7 +33,9 @@ def lowest_layer(mission: Mission, vehicle: Vehicle) -> float:
     if mission.idealised:
         return vehicle.type.floor
     highest = 0.0 if mission.terrain else max(station.place.alt for station in mission.stations)
-    braking = _BRAKING if mission.terrain and mission.terrain.is_model else 0.0
+    braking = (
+        _lost_in_braking(vehicle.type) if mission.terrain and mission.terrain.is_model else 0.0
+    )
     lowest = max(vehicle.type.floor + _inset(mission) + braking, highest + STATION_CLEARANCE)
     return min(lowest, highest_layer(mission, vehicle))
 
@@ -43,6 +46,12 @@ def highest_layer(mission: Mission, vehicle: Vehicle) -> float:
         return mission.ceiling(vehicle.type) - _inset(mission) - _ROUGHNESS
     lowest = min(station.place.alt for station in mission.stations)
     return min(mission.ceiling(vehicle.type), lowest + mission.safety.max_height)
+
+
+def _lost_in_braking(type_: VehicleType) -> float:
+    """An autopilot that is stopped in a climb levels off at once, while the ground rises on."""
+    climb_rate = min(type_.climb_rate, type_.speed)
+    return _NOT_COVERED * climb_rate * type_.speed / (2 * ACCELERATION)
 
 
 def _inset(mission: Mission) -> float:
