@@ -9,7 +9,7 @@ from hilly import heights_above, hill, over, ramp
 
 from uav_mission_planner.executive.state.readiness import all_checks
 from uav_mission_planner.model import events
-from uav_mission_planner.model.events import Event
+from uav_mission_planner.model.events import Event, RefusedError
 from uav_mission_planner.model.fleet import CheckResult
 from uav_mission_planner.model.mission import Point, Target, Vehicle, Zone
 from uav_mission_planner.model.operator import Command, Level
@@ -61,6 +61,29 @@ def test_a_hold_on_a_slope_and_the_way_home_keep_to_the_layer():
     track = [Point(*row[1:]) for row in report.flown.traces["a"].track if row[1] > 10]
     assert 150 < max(place.x for place in track) < 600
     assert max(abs(layer.joining(place).alt - place.alt) for place in track) == 0
+
+
+def test_a_hold_on_the_last_slope_before_its_pad_keeps_it_in_the_air():
+    ground = ramp(15, 700, 110)
+    track = fly(up_the_slope(ground), ground=ground)[1].flown.traces["a"].track
+    is_over_the_pad = max(time for time, x, *_ in track if x > 15)
+    script = (
+        Event(is_over_the_pad - 9, Command("hold")),
+        Event(is_over_the_pad + 90, Command("recall")),
+    )
+    _, report, _ = fly(up_the_slope(ground), *script, ground=ground)
+    assert report.flown.traces["a"].activities["flying"][0][1] > is_over_the_pad + 90
+
+
+def test_a_vehicle_is_not_taken_back_from_its_pilot_over_unknown_ground():
+    simulation = Simulation(up_the_slope(), [Event(40, events.PilotTakeover("a"))])
+    while simulation.world.mission_time < 43:
+        simulation.step()
+    simulation.world.autopilots["a"].airframe.y = 1000
+    while simulation.world.mission_time < 46:
+        simulation.step()
+    with pytest.raises(RefusedError, match="stays with its pilot, as it is on unknown ground"):
+        simulation.executive.take_command(Command("resume", "a"))
 
 
 def test_the_way_out_of_a_new_zone_follows_the_ground():

@@ -11,7 +11,7 @@ from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.fleet import Order
+from uav_mission_planner.model.fleet import Order, WaypointAction
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 
@@ -22,6 +22,7 @@ _LOOKS_AGAIN_WITHIN = 0.01  # of a battery
 _SLIPS = 0.015  # of a battery; by any more, an autopilot's own failsafe would come first
 _STOPPING_TIME = 4.0  # s for the order to get through, on top of braking
 _WAIT_FOR_PLAN = 20.0  # s
+_RUNS_ON_FOR = 20.0  # s at most; whatever the operator has seen may not wait any longer
 
 
 @dataclass
@@ -129,10 +130,14 @@ class Guard:
         If it `may_run_on`, and would leave its layer in braking, it stops by an upload instead.
         """
         live = self._uplink.live_sortie(
-            uav, homing=may_run_on and self._fleet.mission.terrain is not None
+            uav, homing=may_run_on and bool(self._fleet.mission.terrain)
         )
-        runs_on = may_run_on and not uav.uploads.pending and live.brakes_off_its_layer()
-        kept = live.committed_prefix(working=False) if runs_on else live.stop()
+        may_run_on = may_run_on and not uav.uploads.pending and live.lead <= _RUNS_ON_FOR
+        if runs_on := may_run_on and live.brakes_off_its_layer():
+            kept = live.committed_prefix(working=False)
+            kept = [leg for leg in kept if leg.action != WaypointAction.LAND]
+        else:
+            kept = live.stop()
         if not uav.travel.airspace.is_free(live.end_of(kept)[0].xy):
             seconds = 0.0
         elif uav.state.is_held:

@@ -36,6 +36,8 @@ class Commands:
             if not name:
                 raise RefusedError("name the vehicle whose battery was changed")
             return self._confirm_swap(fleet[name])
+        if verb == "resume" and name:
+            _require_open_layer(fleet[name])
         notes = []
         for uav in [fleet[name]] if name else fleet:
             was_stopped, was_recalled = uav.state.is_stopped, uav.state.is_recalled
@@ -107,6 +109,13 @@ class Commands:
         self._fleet.batteries.record(swap, uav.vehicle.type.name)
         self._outbox.outputs.swaps.append(swap)
         uav.state.fire("count spare")
+
+
+def _require_open_layer(uav: Aircraft) -> None:
+    """From anywhere else, no way that we could send it is known to be safe."""
+    surface, told = uav.allocation.surface, uav.telemetry
+    if surface and told.taken_over and told.airborne and (why := surface.obstruction(uav.place.xy)):
+        raise RefusedError(f"{uav.id} stays with its pilot, as it is {why}; fly it back first")
 
 
 def _give_go_on_resume(uav: Aircraft, *, by_name: bool) -> list[str]:
