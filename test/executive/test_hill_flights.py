@@ -66,9 +66,9 @@ def test_a_hold_on_a_slope_and_the_way_home_keep_to_the_layer():
 def test_a_hold_on_the_last_slope_before_its_pad_keeps_it_in_the_air():
     ground = ramp(15, 700, 110)
     track = fly(up_the_slope(ground), ground=ground)[1].flown.traces["a"].track
-    is_over_the_pad = max(time for time, x, *_ in track if x > 15)
+    is_over_the_pad = max(time for time, x, *_ in track if x > 10)
     script = (
-        Event(is_over_the_pad - 9, Command("hold")),
+        Event(is_over_the_pad - 5, Command("hold")),
         Event(is_over_the_pad + 90, Command("recall")),
     )
     _, report, _ = fly(up_the_slope(ground), *script, ground=ground)
