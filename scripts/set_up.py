@@ -114,7 +114,8 @@ def compile_kernels() -> None:
     # Numba would keep a kernel whose own file is unchanged, though what it calls is not.
     for cached in (ROOT / PACKAGE).rglob("*.nb[ic]"):
         cached.unlink()
-    call(PYTHON, "-c", f"import {PACKAGE}.cli.main, {PACKAGE}.planners.solve as s; s.warm_up(over_terrain=True)")
+    imports = f"import {PACKAGE}.cli.main, {PACKAGE}.planners.solve as s"
+    call(PYTHON, "-c", f"{imports}; s.warm_up(over_terrain=True)")
 
 
 def compile_messages() -> None:

@@ -18,7 +18,9 @@ def terrain_of(ground, half=600):
     steps = np.arange(-2 * count, 2 * count + 1) * FINEST_CELL / 2
     fine = ground(*np.meshgrid(steps, steps))
     is_void = maximum_filter(np.isnan(fine), 3)[::2, ::2]
-    high, low = (each(np.nan_to_num(fine), 3)[::2, ::2] / UNIT for each in (maximum_filter, minimum_filter))
+    high, low = (
+        each(np.nan_to_num(fine), 3)[::2, ::2] / UNIT for each in (maximum_filter, minimum_filter)
+    )
     high = np.where(is_void, UNKNOWN_HIGH, np.ceil(high)).astype(np.int16)
     low = np.where(is_void, UNKNOWN_LOW, np.floor(low)).astype(np.int16)
     return Terrain(float(steps[0]), float(steps[0]), FINEST_CELL, high, low)
@@ -46,7 +48,9 @@ def ramp(start, end, height):
 def hills(draw):
     """With slopes of up to about 50 degrees, and level within 70 m of the origin."""
     place, width = st.floats(-450, 450), st.floats(60, 250)
-    rows = draw(st.lists(st.tuples(place, place, st.floats(-0.9, 1.2), width), min_size=1, max_size=4))
+    rows = draw(
+        st.lists(st.tuples(place, place, st.floats(-0.9, 1.2), width), min_size=1, max_size=4)
+    )
     shapes = [hill(east, north, steepness * width, width) for east, north, steepness, width in rows]
 
     def ground(x, y):
@@ -75,4 +79,6 @@ def heights_above(ground, places, within=0.0):
     """Of each place, above the highest ground that far round it."""
     x, y, z = places.T
     turns = np.linspace(0, math.tau, 12)
-    return z - np.max([ground(x + within * np.cos(a), y + within * np.sin(a)) for a in turns], axis=0)
+    return z - np.max(
+        [ground(x + within * np.cos(a), y + within * np.sin(a)) for a in turns], axis=0
+    )
