@@ -36,7 +36,8 @@ _EXCHANGES_A_WAYPOINT = 6  # two items, each announced, written and read back
 _EXCHANGES_A_GATE = 36  # a watch, and a long hold in parts
 _QUICK_UPLOAD = 1.5  # s
 _WAY_HOME = 6  # waypoints
-_WAYPOINT_EVERY = 150.0  # m, over terrain
+_DETOUR = 1.2  # of a way over terrain, against the straight line
+_NEAREST_WAYPOINTS, _LEGS_SHOWN = 30.0, 40  # m on average; and how many are averaged
 _UNDER_WAY = 0.5  # of its speed, as slopes and stops hold it back
 _VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
@@ -63,11 +64,14 @@ class Uplink:
 
     def _waypoints_over_terrain(self, uav: Aircraft, *, homing: bool) -> int:
         """Roughly, of its way home, or of a sortie that uses what charge it has."""
-        way = math.dist(uav.place.xy, uav.legs[-1].place.xy)
+        way = _DETOUR * math.dist(uav.place.xy, uav.legs[-1].place.xy)
         if not homing and uav.charge > self._fleet.margins.planned:
             seconds = (uav.charge - self._fleet.margins.planned) * uav.gauge.endurance
             way = max(way, _UNDER_WAY * seconds * uav.vehicle.type.speed)
-        return int(way / _WAYPOINT_EVERY)
+        # Rough ground needs many more, and the legs on board show how rough it is.
+        shown = uav.legs[-_LEGS_SHOWN:]
+        length = sum(math.dist(leg.origin.xy, leg.place.xy) for leg in shown)
+        return int(way * len(shown) / max(length, _NEAREST_WAYPOINTS * len(shown)))
 
     def allow_longer(self, uav: Aircraft) -> None:
         self._caution[uav.id] = min(_MOST_LEAD / _LEAST_LEAD, 1.5 * self._caution[uav.id])
