@@ -25,7 +25,7 @@ from uav_mission_planner.planners.solve import warm_up
 from uav_mission_planner.simulation.conditions import ROUGH
 from uav_mission_planner.simulation.loop import Simulation
 
-FIRST_REPORTED_SEED = 10_000  # faults were mended on lower ones
+FIRST_REPORTED_SEED = 11_000  # faults were mended on lower ones
 KINDS = ("monitor", "surveil", "collect", "cooperate")
 _SOLVE_TIME = 1.0  # s
 _ON_THE_GROUND = Point(math.nan, math.nan, math.nan)
