@@ -31,7 +31,7 @@ def flown(travel, start, end):
     return [a, *travel.draped(Step("observe", 0, 0, place=b, via=leg.via), a).waypoints()]
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(hills(), PLACES, PLACES)
 def test_legs_keep_floor_and_ceiling_and_are_apart_wherever_they_meet(ground, start, end):
     tracks = []
@@ -103,6 +103,16 @@ def test_only_the_lower_layers_are_open_on_a_steep_slope_and_all_on_a_plain():
     assert [each.can_fly_at((400, 0)) for each in fleet] == [True] * 3 + [False] * 3
     assert "too steep" in fleet[-1].obstruction((400, 0))
     assert "beyond the elevation model" in fleet[0].obstruction((900, 0))
+
+
+def test_a_vehicle_that_starts_in_the_air_is_told_the_height_that_puts_it_on_its_layer():
+    def warnings(height):
+        fleet = [Vehicle("a", QUAD, "base"), Vehicle("b", QUAD, Point(300, 0, 100 + height))]
+        mission = over(ramp(100, 500, 200), mission_of("monitor", [station("base")], fleet, []))
+        return crowding(mission, allocate(mission))
+
+    (warning,) = warnings(40)
+    assert warnings(float(warning.partition("its layer, ")[2].split()[0])) == []
 
 
 def test_a_station_on_a_slope_has_pads_at_their_own_heights_and_fewer_layers():

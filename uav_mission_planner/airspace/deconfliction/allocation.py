@@ -212,9 +212,12 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
             and isinstance(start, Point)
             and _is_astray(mission, allocation, start)
         ):
+            layer = allocation.on_layer(start.xy)
+            has_model = mission.terrain and mission.terrain.is_model
+            height = round(mission.above_ground(layer), 1) if has_model else layer.alt
             text = (
                 f"is not kept apart from the others on its first leg; start it at its layer, "
-                f"{allocation.layer:g} m, and away from the pads"
+                f"{height:g} m, and away from the pads"
             )
             affected[text] = [name]
         for station in mission.stations:

@@ -85,9 +85,10 @@ def assign_layers(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, fl
 
 def _start_heights(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, float]:
     layers: dict[str, float] = {}
-    for vehicle in vehicles:
+    # Over terrain a layer lies higher than its own figure, by as much as the slope there asks.
+    for vehicle in () if mission.terrain else vehicles:
         assert isinstance(vehicle.start, Point)
-        height = mission.above_ground(vehicle.start)
+        height = vehicle.start.alt
         if _fits(mission, vehicle, height, layers.values()):
             layers[vehicle.id] = height
     return layers
