@@ -69,7 +69,9 @@ class Sorties(Operation):
     def swap(self):
         self.wait_for("awaiting swap")
         self.witness.command(1, mav.MAV_CMD_BATTERY_RESET, 1, 100)
-        self.run(3)
+        # A change of battery that shows after the confirmation would take the go away again.
+        self.run_until(lambda: self.bridge.telemetry()[0].charge > 0.95)
+        self.run(5)
         self.say("confirm_swap", "uav")
 
     def track(self, start, end=math.inf):
