@@ -19,14 +19,14 @@ def legs_along(
     level, pieces = travel.kinematics(stops=stops), [(a, b) for a, b in pairwise(points) if a != b]
     is_upright = [a.xy == b.xy for a, b in pieces]
     along = [n for n, upright in enumerate(is_upright) if not upright]
-    legs = []
+    assert travel.terrain_routes is not None
+    legs, passing = [], travel.terrain_routes.rates.waypoint_loss
     for n, (a, b) in enumerate(pieces):
         takes = travel.performance.height_change_time(b.alt - a.alt)
         if is_upright[n]:
             takes += dynamics.SETTLE_TIME * bool(along)
         else:
             takes = max(takes, math.dist(a.xy, b.xy) / level.speed + level.delay((a.xy, b.xy)))
-            passing = dynamics.WAYPOINT_LOSS * level.speed / level.acceleration
             takes += level.stop_and_go() if n == along[-1] else passing
         time += takes
         leg = Leg(WaypointAction.FLY, b, origin=a, travel_time=takes, due=time)

@@ -404,10 +404,14 @@ class Mission:
         ground = "steep or unknown ground, " if self.terrain else ""
         return f"{ground}no-fly zones, the fence, pads or closed stations"
 
+    @property
+    def highest_station(self) -> float:
+        """Its height as `above_ground`, which layers are measured by."""
+        return 0.0 if self.terrain else max(station.place.alt for station in self.stations)
+
     def least_climb(self, vehicle_type: VehicleType) -> float:
         """Of any take-off or landing."""
-        highest = 0.0 if self.terrain else max(station.place.alt for station in self.stations)
-        return max(0.0, vehicle_type.floor - highest)
+        return max(0.0, vehicle_type.floor - self.highest_station)
 
     @property
     def keeps_apart(self) -> bool:

@@ -125,7 +125,7 @@ def solve(
     if all(zone.is_absolute for zone in mission.no_fly):
         plan = checked_plan(request)
     else:
-        plan = _draped(request, Phases(request, checked_plan, _verdict).plan())
+        plan = Phases(request, checked_plan, _verdict).plan()
     if mission.targets and not (plan.has_visits or request.situation.visits):
         # That nothing can be done may be proven, but it is no plan to call optimal.
         plan = replace(plan, status="feasible")
@@ -170,7 +170,7 @@ def _draped(request: Request, plan: Plan) -> Plan:
 def _verdict(request: Request, plan: Plan) -> Verdict:
     return check(
         request.mission,
-        _draped(request, plan),
+        plan,
         request.situation,
         may_end_anywhere=barred_from_end(request.mission, request.allocations),
         may_leave_out=request.situation.is_under_way,

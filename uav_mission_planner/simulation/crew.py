@@ -25,8 +25,7 @@ def set_up(autopilot: Autopilot, mission: Mission, vehicle: Vehicle, layer: floa
     values = autopilot.parameters
     lowered = min(1.0, mission.safety.reserve / _RETURNS_AT * 0.9)
     returns_at, lands_at = _RETURNS_AT * lowered, _LANDS_AT * lowered
-    highest = 0.0 if mission.terrain else max(station.place.alt for station in mission.stations)
-    height = max(1.0, layer - highest)
+    height = max(1.0, layer - mission.highest_station)
     if autopilot.habits.is_px4:
         values.update(
             TRIG_MODE=4,

@@ -32,11 +32,12 @@ def no_layer_left(gap: float) -> str:
 def lowest_layer(mission: Mission, vehicle: Vehicle) -> float:
     if mission.idealised:
         return vehicle.type.floor
-    highest = 0.0 if mission.terrain else max(station.place.alt for station in mission.stations)
     braking = (
         _lost_in_braking(vehicle.type) if mission.terrain and mission.terrain.is_model else 0.0
     )
-    lowest = max(vehicle.type.floor + _inset(mission) + braking, highest + STATION_CLEARANCE)
+    lowest = max(
+        vehicle.type.floor + _inset(mission) + braking, mission.highest_station + STATION_CLEARANCE
+    )
     return min(lowest, highest_layer(mission, vehicle))
 
 
