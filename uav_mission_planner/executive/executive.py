@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from uav_mission_planner.airspace.deconfliction.allocation import crowding
+from uav_mission_planner.executive.dispatch.claims import ClaimWatch
 from uav_mission_planner.executive.dispatch.commands import Commands
 from uav_mission_planner.executive.dispatch.swaps import Swaps
 from uav_mission_planner.executive.dispatch.uplink import Uplink
@@ -84,6 +85,7 @@ class Executive:
         self._updates, self._alerts = Updates(fleet, outbox, replans), Alerts(fleet, outbox)
         self._speeds = SpeedWatch(fleet, policy, outbox, replans)
         self._zones, self._is_real = ZoneWatch(fleet, outbox, replans), is_real
+        self._claims = ClaimWatch(fleet, uplink, outbox, replans)
         self._signatures: dict[str, object] = {}
         self._pictures: list[Picture] = []
         self._findings, self._neglect = Findings(), NeglectWatch(fleet, policy, outbox)
@@ -173,7 +175,7 @@ class Executive:
             self._alerts.follow(uav)
         if self._is_real:
             self._zones.keep_date()
-        if self._zones.follow():
+        if self._zones.follow() | self._claims.follow():
             self.replanner.make_way()
             self._guard_all()
         if self.log:
