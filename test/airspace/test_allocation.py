@@ -62,10 +62,13 @@ def test_each_vehicle_gets_from_the_open_to_its_pad_clear_of_those_above(no_fly)
 
 @settings(max_examples=60)
 @given(missions("monitor").filter(lambda mission: mission.keeps_apart))
-def test_nothing_is_ever_shared(mission):
+def test_no_pad_is_ever_shared_and_a_layer_only_by_sectors(mission):
     allocations = allocate(mission)
     for a, b in permutations(allocations.values(), 2):
-        assert a.grounded or b.grounded or abs(a.layer - b.layer) >= mission.layer_gap - 1e-6
+        if not (a.grounded or b.grounded or abs(a.layer - b.layer) >= mission.layer_gap - 1e-6):
+            apart = shapely.Polygon(a.sector).distance(shapely.Polygon(b.sector))
+            assert a.layer == b.layer
+            assert apart >= mission.safety.horizontal_separation - 1e-6
         for name, pad in a.pads.items():
             assert (
                 math.dist(pad, mission.station_by_id[name].place.xy)
@@ -74,9 +77,16 @@ def test_nothing_is_ever_shared(mission):
             assert all(math.dist(pad, at) >= mission.pad_spacing - 1e-6 for at in b.pads.values())
 
 
+def without_a_height():
+    """Its range lies between two layers, and the first two vehicles keep those."""
+    narrow = replace(QUAD, name="narrow", floor=33, ceiling=34)
+    aloft = [Vehicle(f"air{h}", QUAD, Point(200, h * 9, h)) for h in (30, 37)]
+    return mission_of("monitor", [station("base")], [*aloft, Vehicle("v", narrow, "base")], [])
+
+
 @pytest.mark.parametrize(
     ("mission", "warning"),
-    [(fleet_of(14), "height layers"), (fleet_of(2, fence=box(-9, -9, 9, 9)), "a pad each")],
+    [(without_a_height(), "height layers"), (fleet_of(2, fence=box(-9, -9, 9, 9)), "a pad each")],
 )
 def test_a_vehicle_without_a_layer_or_a_pad_is_grounded(mission, warning):
     allocations, last = allocate(mission), mission.vehicles[-1].id
@@ -91,10 +101,8 @@ def test_a_vehicle_without_a_layer_or_a_pad_is_grounded(mission, warning):
 
 def test_a_grounded_vehicle_stays_even_away_from_its_end_and_the_reason_says_so():
     vehicles = [Vehicle("a", QUAD, "base"), Vehicle("b", QUAD, "base", end="far")]
-    stations, targets = [station("base"), station("far", 300)], [Target("t", 9000, 0)]
-    plan = quick_plan(
-        mission_of("monitor", stations, vehicles, targets, safety=Safety(max_height=33))
-    )
+    stations, targets = [station("base"), station("far", 23)], [Target("t", 9000, 0)]
+    plan = quick_plan(mission_of("monitor", stations, vehicles, targets, fence=box(-9, -9, 9999, 9)))
     assert plan.vehicles[1].steps == ()
     assert "needs" in plan.unserved[0].reason
     assert "b is grounded" in plan.unserved[0].reason
@@ -128,7 +136,9 @@ def test_a_start_height_is_the_layer_where_it_fits():
 
 
 def test_those_in_the_air_come_first_and_never_go_without_a_layer():
-    assert allocate(aloft(33, 34, safety=Safety(max_height=38)))["v"].grounded
+    allocations = allocate(aloft(33, 34, safety=Safety(max_height=38)))
+    assert {allocations["air0"].layer, allocations["air1"].layer} == {30, 37}
+    assert allocations["v"].sector
     with pytest.raises(InfeasibleError, match="air2 starts in the air"):
         quick_plan(aloft(33, 34, 35, safety=Safety(max_height=38)))
 

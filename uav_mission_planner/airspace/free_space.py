@@ -31,10 +31,16 @@ _GEOS = threading.RLock()
 
 
 class FreeSpace:
-    def __init__(self, zones: Zones, fence: Fence, margin: float, keep_out: Zones) -> None:
+    def __init__(
+        self, zones: Zones, fence: Fence, margin: float, keep_out: Zones, sector: Fence = None
+    ) -> None:
         self._zones, self._fence, self._margin, self._keep_out = zones, fence, margin, keep_out
+        self._sector = sector
         with _GEOS:
             free = _shared_space(zones, fence, margin)
+            if sector:
+                free = free.intersection(_within(sector, margin))
+            self._without_keep_out = free
             if keep_out:
                 free = free.difference(_united(keep_out, margin))
             self._free = free.simplify(_IN_LINE)
@@ -69,6 +75,12 @@ class FreeSpace:
                     return zone
         return None
 
+    def is_beyond_the_sector(self, place: XY) -> bool:
+        """And there is nothing else against it."""
+        with _GEOS:
+            shared = _shared_space(self._zones, self._fence, self._margin)
+            return bool(self._sector and shapely.intersects_xy(shared, *place))
+
     def is_shut_in(self, place: XY) -> bool:
         """Whether the keep-out cuts `place` off from the greater part of the space round it."""
         with _GEOS:
@@ -76,7 +88,7 @@ class FreeSpace:
             own = parts[shapely.intersects(parts, point)]
             if not len(own) or len(parts) == 1:
                 return not len(own)
-            shared = shapely.get_parts(_shared_space(self._zones, self._fence, self._margin))
+            shared = shapely.get_parts(self._without_keep_out)
             around = shared[shapely.distance(shared, point).argmin()]
             return bool(own[0].area < shapely.area(parts[shapely.intersects(parts, around)]).max())
 
@@ -132,17 +144,20 @@ class FreeSpace:
     @cached_property
     def _forbidden(self) -> Any:
         shapes = [_grown(z, 0.0, _TRUE_CIRCLE_SIDES) for z in (*self._zones, *self._keep_out)]
-        if self._fence:
-            inside = shapely.Polygon(self._fence)
+        for outline in filter(None, (self._fence, self._sector)):
+            inside = shapely.Polygon(outline)
             shapes.append(inside.buffer(_WORLD).difference(inside.buffer(_FENCE_LINE)))
         return np.array(shapes, dtype=object)
 
 
 @lru_cache(maxsize=8)
 def _shared_space(zones: Zones, fence: Fence, margin: float) -> Any:
+    return _within(fence, margin).difference(_united(zones, margin))
+
+
+def _within(fence: Fence, margin: float) -> Any:
     outer = shapely.Polygon(fence) if fence else shapely.box(-_WORLD, -_WORLD, _WORLD, _WORLD)
-    inner = outer.buffer(-margin, join_style="mitre", mitre_limit=2)
-    return inner.difference(_united(zones, margin))
+    return outer.buffer(-margin, join_style="mitre", mitre_limit=2)
 
 
 @lru_cache(maxsize=128)

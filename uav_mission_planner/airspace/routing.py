@@ -29,17 +29,23 @@ class Airspace:
     """Where a vehicle may fly. Any thread may use it."""
 
     def __init__(
-        self, zones: Sequence[Zone], fence: Sequence[XY] | None, margin: float, keep_out: Zones = ()
+        self,
+        zones: Sequence[Zone],
+        fence: Sequence[XY] | None,
+        margin: float,
+        keep_out: Zones = (),
+        sector: Fence = None,
     ) -> None:
-        self.is_open_sky = not zones and not keep_out and fence is None
+        self.is_open_sky = not (zones or keep_out or sector) and fence is None
         self._margin, self._keep_out = margin, keep_out
-        self._space = FreeSpace(tuple(zones), tuple(fence) if fence else None, margin, keep_out)
+        outline = tuple(fence) if fence else None
+        self._space = FreeSpace(tuple(zones), outline, margin, keep_out, sector)
 
     @staticmethod
-    def of(mission: Mission, keep_out: Zones = ()) -> "Airspace":
-        """What all vehicles share, less what one of them has to `keep_out` of."""
+    def of(mission: Mission, keep_out: Zones = (), sector: Fence = None) -> "Airspace":
+        """What all vehicles share; or what one has of it, in its `sector` less its `keep_out`."""
         margin = _IDEALISED_MARGIN if mission.idealised else MARGIN
-        return _shared(mission.no_fly, mission.fence, margin, keep_out)
+        return _shared(mission.no_fly, mission.fence, margin, keep_out, sector)
 
     @cached_property
     def graph(self) -> VisibilityGraph:
@@ -88,6 +94,8 @@ class Airspace:
             return None
         near = f", or within its {self._margin:g} m margin" if self._margin >= 1 else ""
         zone = self._space.zone_at(place)
+        if zone is None and self._space.is_beyond_the_sector(place):
+            return "outside its sector"
         if zone is None:
             return f"outside the fence{near}"
         if zone in self._keep_out:
@@ -167,8 +175,8 @@ def warm_up() -> None:
 
 
 @lru_cache(maxsize=_AIRSPACES_REMEMBERED)
-def _shared(zones: Zones, fence: Fence, margin: float, keep_out: Zones) -> Airspace:
-    return Airspace(zones, fence, margin, keep_out)
+def _shared(zones: Zones, fence: Fence, margin: float, keep_out: Zones, sector: Fence) -> Airspace:
+    return Airspace(zones, fence, margin, keep_out, sector)
 
 
 @lru_cache(maxsize=_WAYS_OUT_REMEMBERED)

@@ -9,7 +9,6 @@ import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
-from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.terrain.routes import Rates, TerrainRoutes
 from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.model.cooperation import ProfileName
@@ -32,7 +31,7 @@ class Travel:
         self.vehicle = vehicle
         self.layer = allocation.layer
         self.allocation = allocation
-        self.airspace = Airspace.of(mission, allocation.keep_out)
+        self.airspace = allocation.airspace(mission)
         self.energy = energy_of(mission, vehicle)
         self._usable_pads: dict[str, bool] = {}
         self._above_pads: dict[str, Point] = {}

@@ -20,6 +20,7 @@ XY = tuple[float, float]
 SHIFT = 8 * 3600.0  # s
 _PAD_ALLOWANCE = 10.0  # m on top of the horizontal separation: a routing margin for each of two
 _LAYER_ALLOWANCE = 2.0  # m on top of the vertical separation, for height-keeping error
+_TWO_ROWS, _FAN = 13, 1.6  # pads; and pad spacings of radius for the root of their number
 _TOLERANCE_OVER_FLAT_GROUND, _TOLERANCE_OVER_HILLS, _TOLERANCE_TO_SHARE = 0.5, (2.0, 6.0), 10.0  # m
 
 
@@ -442,12 +443,14 @@ class Mission:
 
     @cached_property
     def station_radius(self) -> float:
-        """How far from a station's place its pads may lie: two rows, for as many as can fly."""
+        """How far from a station's place its pads may lie: in two rows, or a fan if it has more."""
         if not self.keeps_apart:
             return 0.0
         flying = min(len(self.vehicles), self.safety.max_height / self.layer_gap + 1)
         # Up to 13 pads fit on one side of the station; more need both.
-        return self.pad_spacing * min(max(2, flying // 2), math.ceil(flying / 4) + 2)
+        rows = min(max(2, flying // 2), math.ceil(flying / 4) + 2)
+        most = max(sum(s.id in (v.start, v.end) for v in self.vehicles) for s in self.stations)
+        return self.pad_spacing * max(rows, _FAN * math.sqrt(most) if most > _TWO_ROWS else 0.0)
 
     def ceiling(self, vehicle_type: VehicleType) -> float:
         return min(vehicle_type.ceiling, self.safety.max_height)

@@ -1,19 +1,20 @@
-"""Keeps vehicles apart without any timing: a height layer each, and a pad at every station.
+"""Keeps vehicles apart without any timing: each has a layer, or a sector of one, and pads.
 
-A vehicle flies only at its layer, and climbs and descends only over its pads. That takes it through
-the layers below, so the vehicles of those keep out of the space round its pads.
+A vehicle flies only there, and climbs and descends only over its pads. That takes it through the
+layers below, so the vehicles of those keep out of the space round its pads.
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from uav_mission_planner.airspace.deconfliction import layers as heights
-from uav_mission_planner.airspace.deconfliction.pads import Pad, lay_out
+from uav_mission_planner.airspace.deconfliction.layout import lay_out_fleet, surface_of
+from uav_mission_planner.airspace.deconfliction.sectors import Sector
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.terrain.surface import FlightSurface
 from uav_mission_planner.airspace.zones import lasting
-from uav_mission_planner.model.mission import XY, Mission, Point, Station, Vehicle, Zone
+from uav_mission_planner.model.mission import XY, Mission, Point, Station, Zone
 from uav_mission_planner.model.operator import listed
 from uav_mission_planner.model.terrain import LEVEL_GROUND
 
@@ -23,9 +24,6 @@ _TERRACED = (
     "ground is taken as level with the nearest station, and no vehicle crosses to a station at "
     "another height; give the mission a `terrain` to follow the real ground"
 )
-
-_Pads = dict[str, dict[str, Pad]]
-"""By vehicle and station."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,11 @@ class Allocation:
     why_grounded: str = ""
     surface: FlightSurface | None = None
     """How its layer follows the ground, if the mission has terrain."""
+    sector: Sector | None = None
+    """Its part of a layer that it shares."""
+
+    def airspace(self, mission: Mission) -> Airspace:
+        return Airspace.of(mission, self.keep_out, self.sector)
 
     def on_layer(self, place: XY) -> Point:
         """Its height is NaN over unknown ground."""
@@ -66,63 +69,29 @@ def allocate(mission: Mission) -> dict[str, Allocation]:
         places = {station.id: station.place.xy for station in mission.stations}
         layers = {v.id: heights.common_layer(mission, v) for v in mission.vehicles}
         return {
-            name: Allocation(layer, places, surface=_surface(mission, name, layer))
+            name: Allocation(layer, places, surface=surface_of(mission, name, layer))
             for name, layer in layers.items()
         }
-    mission, padless, too_steep = lasting(mission), set[str](), set[str]()
-    while True:
-        candidates = [vehicle for vehicle in mission.vehicles if vehicle.id not in padless]
-        layers = heights.assign_layers(mission, candidates)
-        pads = _assign_pads(mission, candidates, layers)
-        flying = [vehicle for vehicle in candidates if vehicle.id in layers]
-        if not (lacking := _without_start(flying, pads)):
-            closed = _drop_closed(mission, layers, pads)
-            _drop_shut_in(mission, layers, pads)
-            # One at a time, because the pads of one may be all that shuts the others in.
-            lacking = _without_start(flying, pads)[-1:]
-            too_steep.update(name for name in lacking if name in closed)
-        if not lacking:
-            break
-        padless.update(lacking)
-
-    allocations, keep_out = {}, _keep_out(mission, layers, pads)
+    layout, allocations = lay_out_fleet(mission := lasting(mission)), {}
     for vehicle in mission.vehicles:
-        places = {station: pad.place for station, pad in pads.get(vehicle.id, {}).items()}
-        if vehicle.id in layers:
-            layer = layers[vehicle.id]
-            surface = _surface(mission, vehicle.id, layer, layers.values())
-            allocations[vehicle.id] = Allocation(
-                layer, places, keep_out[vehicle.id], surface=surface
+        name = vehicle.id
+        places = {station: pad.place for station, pad in layout.pads.get(name, {}).items()}
+        if name in layout.layers:
+            allocations[name] = Allocation(
+                layout.layers[name],
+                places,
+                layout.keep_out(name),
+                surface=layout.surface(name),
+                sector=layout.sectors.get(name),
             )
         else:
             layerless = heights.no_layer_left(mission.layer_gap)
-            why = _no_pad_at(mission, str(vehicle.start)) if vehicle.id in padless else layerless
-            why = _no_layer_over(str(vehicle.start)) if vehicle.id in too_steep else why
+            why = _no_pad_at(mission, str(vehicle.start)) if name in layout.padless else layerless
+            why = _no_layer_over(str(vehicle.start)) if name in layout.too_steep else why
             layer = heights.lowest_layer(mission, vehicle)
-            surface = _surface(mission, vehicle.id, layer)
-            allocations[vehicle.id] = Allocation(layer, places, (), True, why, surface)
+            surface = surface_of(mission, name, layer)
+            allocations[name] = Allocation(layer, places, (), True, why, surface)
     return allocations
-
-
-def _surface(
-    mission: Mission, name: str, layer: float, others: Iterable[float] = ()
-) -> FlightSurface | None:
-    if mission.terrain is None:
-        return None
-    ceiling = mission.ceiling(mission.vehicle_by_id[name].type)
-    return FlightSurface.of(mission, layer, sum(other < layer for other in others), ceiling)
-
-
-def _drop_closed(mission: Mission, layers: Mapping[str, float], pads: _Pads) -> set[str]:
-    """The pads over which a vehicle's layer is closed. Returns those who lose their start."""
-    closed = set()
-    for name, layer in layers.items():
-        if surface := _surface(mission, name, layer, layers.values()):
-            start, before = mission.vehicle_by_id[name].start, pads[name]
-            pads[name] = {at: pad for at, pad in before.items() if surface.is_open(pad.place)}
-            if start in before and start not in pads[name]:
-                closed.add(name)
-    return closed
 
 
 def _no_layer_over(station: str) -> str:
@@ -131,54 +100,6 @@ def _no_layer_over(station: str) -> str:
         "more layer under the ceiling; move the station, lower a floor or a separation, or raise "
         "a ceiling or max_height"
     )
-
-
-def _assign_pads(
-    mission: Mission, vehicles: Sequence[Vehicle], layers: Mapping[str, float]
-) -> _Pads:
-    """First for those that start or end at a station. A grounded one gets a pad to stand on."""
-    pads: _Pads = {vehicle.id: {} for vehicle in vehicles}
-    taken: list[XY] = []
-    starts = {vehicle.start for vehicle in vehicles}
-    for station in sorted(mission.stations, key=lambda each: each.id not in starts):
-        name = station.id
-        users = sorted(
-            (v for v in vehicles if v.id in layers or v.start == name),
-            key=lambda v: (
-                v.id not in layers,
-                v.start != name,
-                v.end != name,
-                isinstance(v.start, str),
-            ),
-        )
-        for vehicle, pad in zip(users, lay_out(mission, station, len(users), taken), strict=False):
-            pads[vehicle.id][name] = pad
-            taken.append(pad.place)
-    return pads
-
-
-def _without_start(vehicles: Sequence[Vehicle], pads: _Pads) -> list[str]:
-    return [v.id for v in vehicles if isinstance(v.start, str) and v.start not in pads[v.id]]
-
-
-def _keep_out(
-    mission: Mission, layers: Mapping[str, float], pads: _Pads
-) -> dict[str, tuple[Zone, ...]]:
-    above: tuple[Zone, ...] = ()
-    keep_out, half_side = {}, mission.safety.horizontal_separation
-    for name in sorted(layers, key=lambda each: -layers[each]):
-        keep_out[name] = above
-        above += tuple(
-            Zone(f"the pad of {name} at '{station}'", pad.square(half_side))
-            for station, pad in pads[name].items()
-        )
-    return keep_out
-
-
-def _drop_shut_in(mission: Mission, layers: Mapping[str, float], pads: _Pads) -> None:
-    for name, zones in _keep_out(mission, layers, pads).items():
-        airspace = Airspace.of(mission, zones)
-        pads[name] = {at: p for at, p in pads[name].items() if not airspace.is_shut_in(p.place)}
 
 
 def _no_pad_at(mission: Mission, station: str) -> str:
@@ -206,7 +127,7 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
         if allocation.grounded:
             affected.setdefault(f"will not fly: {allocation.why_grounded}", []).append(name)
             continue
-        start = mission.vehicle_by_id[name].start
+        start = (vehicle := mission.vehicle_by_id[name]).start
         if (
             mission.keeps_apart
             and isinstance(start, Point)
@@ -222,7 +143,14 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
             affected[text] = [name]
         for station in mission.stations:
             surface, pad = allocation.surface, allocation.pads.get(station.id)
-            if pad is None:
+            if pad is None and allocation.sector and station.id != vehicle.end:
+                continue
+            if pad is None and allocation.sector:
+                text = (
+                    f"cannot end at '{station.id}', which is outside its sector of a shared layer"
+                )
+                affected.setdefault(text, []).append(name)
+            elif pad is None:
                 is_closed = surface and not surface.is_open(station.place.xy)
                 why = _no_layer_over(station.id) if is_closed else _no_pad_at(mission, station.id)
                 affected.setdefault(f"cannot land at '{station.id}': {why}", []).append(name)
@@ -240,7 +168,6 @@ def _on_a_slope(station: Station) -> str:
 
 
 def _is_astray(mission: Mission, allocation: Allocation, start: Point) -> bool:
-    shared, own = (
-        Airspace.of(mission, zones).are_free([start.xy])[0] for zones in ((), allocation.keep_out)
-    )
+    airspaces = (Airspace.of(mission), allocation.airspace(mission))
+    shared, own = (each.are_free([start.xy])[0] for each in airspaces)
     return start != allocation.joining(start) or bool(shared and not own)

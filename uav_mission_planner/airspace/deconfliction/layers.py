@@ -1,6 +1,7 @@
-"""Gives each vehicle a height of its own to fly at."""
+"""Gives each vehicle a height to fly at: its own, for as long as there are any."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from uav_mission_planner.airspace.deconfliction.working_heights import move_to_work
@@ -82,6 +83,31 @@ def assign_layers(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, fl
                 move_to_work(mission, movable, layers, partial(_fits, mission))
             return layers
     raise NoLayerError(left_out[0], mission.layer_gap)
+
+
+def share_out(
+    mission: Mission,
+    vehicles: Sequence[Vehicle],
+    own: Mapping[str, float],
+    suits: Callable[[Vehicle, float], bool],
+) -> dict[str, float]:
+    """Deals out the layers that some of the vehicles `own` to all, and leaves out those none suits.
+
+    Each layer gets about as many, and as few from any one station as can be.
+    """
+    heights = sorted({*own.values()})
+    layers = {v.id: own[v.id] for v in vehicles if isinstance(v.start, Point)}
+    choices = {
+        v.id: [h for h in heights if _fits(mission, v, h, ()) and suits(v, h)] for v in vehicles
+    }
+    on_layer, from_station = Counter(layers.values()), Counter[tuple[object, float]]()
+    for vehicle in sorted(vehicles, key=lambda v: (len(choices[v.id]), str(v.start))):
+        if vehicle.id not in layers and (fitting := choices[vehicle.id]):
+            crowds = ((from_station[vehicle.start, h], on_layer[h], h) for h in fitting)
+            layers[vehicle.id] = height = min(crowds)[-1]
+            on_layer[height] += 1
+            from_station[vehicle.start, height] += 1
+    return layers
 
 
 def _start_heights(mission: Mission, vehicles: Sequence[Vehicle]) -> dict[str, float]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from uav_mission_planner.airspace.deconfliction import corridors
-from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import TimedRoute, Travel
 from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.checking.checker import way_home_faults
@@ -215,9 +214,7 @@ class Homing:
         """`kept`, and on to the nearest edge if that ends where it may not be, or in `others`."""
         live, travel = self._live, self._uav.travel
         mission = travel.mission.with_zones((*travel.mission.no_fly, *others))
-        if not Airspace.of(mission, travel.allocation.keep_out).is_forbidden(
-            live.end_of(kept)[0].xy
-        ):
+        if not travel.allocation.airspace(mission).is_forbidden(live.end_of(kept)[0].xy):
             return kept
         legs = live.levelled(kept)
         place, _ = live.end_of(legs)
