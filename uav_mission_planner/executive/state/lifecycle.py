@@ -84,6 +84,8 @@ class Lifecycle:
         self.swap_at: str | None = None
         """The station where a spare waits for it, now or when this sortie ends."""
         self.swapped_at = self.called_at = -math.inf
+        self.gives_way_to = ""
+        """The aircraft for which it is kept from work. After a restart that is found afresh."""
         self._hover = 0
 
     @property

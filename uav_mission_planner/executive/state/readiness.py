@@ -121,6 +121,8 @@ def hindrance(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
         return "recalled" if uav.state.is_recalled else "held"
     if uav.telemetry.taken_over:
         return "taken over"
+    if uav.state.gives_way_to:
+        return f"gives way to {uav.state.gives_way_to}"
     if uav.allocation.grounded:
         return uav.allocation.why_grounded
     may_be_switched_off = uav.awaiting_swap and not uav.is_swap_overdue
