@@ -8,7 +8,7 @@ from uav_mission_planner.model.operator import Command, Verb
 _ARMING = ("start", "resume", "confirm_swap")
 _FOR_THE_FLEET = ("start", "replan")
 # Faults, and whatever else the page does not offer, cannot be sent through it.
-_EVENTS = ("add_target", "remove_target", "add_no_fly", "remove_no_fly", "end_at")
+_EVENTS = ("add_target", "remove_target", "add_no_fly", "remove_no_fly", "end_at", "traffic_parked")
 
 
 class Change(NamedTuple):

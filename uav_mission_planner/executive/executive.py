@@ -44,12 +44,15 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.batteries import Swap
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, Outputs, ReplanQueue
-from uav_mission_planner.model.events import RefusedError, Update
+from uav_mission_planner.executive.traffic.give_way import GiveWay
+from uav_mission_planner.executive.traffic.lookout import Lookout
+from uav_mission_planner.model.events import RefusedError, TrafficParked, Update
 from uav_mission_planner.model.fleet import AssignmentStatus, Order, Telemetry
 from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, FleetStatus, Level, Notice, listed
 from uav_mission_planner.model.report import Picture, Report
 from uav_mission_planner.model.situation import Visit
+from uav_mission_planner.model.traffic import TrafficReport
 
 POLICIES: Mapping[str, type[Policy]] = {
     "monitor": MonitorPolicy,
@@ -86,6 +89,8 @@ class Executive:
         self._speeds = SpeedWatch(fleet, policy, outbox, replans)
         self._zones, self._is_real = ZoneWatch(fleet, outbox, replans), is_real
         self._claims = ClaimWatch(fleet, uplink, outbox, replans)
+        self.lookout = Lookout(fleet, outbox, replans)
+        self._give_way = GiveWay(fleet, uplink, self.guard, self.lookout, outbox, replans)
         self._signatures: dict[str, object] = {}
         self._pictures: list[Picture] = []
         self._findings, self._neglect = Findings(), NeglectWatch(fleet, policy, outbox)
@@ -130,8 +135,13 @@ class Executive:
     def take_status(self, status: AssignmentStatus) -> None:
         self.uplink.take(self.fleet[status.vehicle], status)
 
+    def take_traffic(self, reports: Iterable[TrafficReport]) -> None:
+        self.lookout.take(reports)
+
     def take_update(self, update: Update) -> bool:
         """False if it was refused, which the operator is told."""
+        if isinstance(update, TrafficParked):
+            return self.lookout.take_parked(update.id)
         before, taken = self.mission, self._updates.take(update)
         if not self._go and self.mission is not before:
             self._payloads.note_update()
@@ -178,6 +188,7 @@ class Executive:
         if self._zones.follow() | self._claims.follow():
             self.replanner.make_way()
             self._guard_all()
+        self._give_way.follow()
         if self.log:
             self.log.follow(fleet)
         if not fleet.clock.has_started:
@@ -188,6 +199,7 @@ class Executive:
         if not self.replanner.is_worth_waiting_for:
             self.policy.coordinate()
         for uav in fleet:
+            self._give_way.watch_launch(uav, self.supervisor.is_due)
             self.supervisor.watch(uav)
         self._swaps.follow(plan_is_due=self.replanner.is_worth_waiting_for)
         if not self.replanner.is_due:
@@ -280,14 +292,16 @@ class Executive:
         flown, findings = self.log.flown() if self.log else None, copy.deepcopy(self._findings)
         for notice in (*self.outbox.outputs.notices, *lost_vehicles(self.fleet)):
             findings.hear(notice)
-        report = replace(report, flown=flown, pictures=self._pictures)
+        report = replace(
+            report, flown=flown, pictures=self._pictures, traffic=dict(self.lookout.encounters)
+        )
         if self.log and math.isfinite(self.log.min_clearance):
             report = replace(report, min_clearance=self.log.min_clearance)
         return findings.added_to(report, self.mission, self.fleet.history)
 
     def tables(self, *, simulated: bool) -> DashboardTables:
         return DashboardTables(
-            self.fleet, self.policy, self.guard, self.status, simulated=simulated
+            self.fleet, self.policy, self.guard, self.lookout, self.status, simulated=simulated
         )
 
     def _follow_permit(self, uav: Aircraft) -> None:

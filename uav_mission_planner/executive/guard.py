@@ -56,6 +56,10 @@ class Guard:
         elif self._meets_new_zone(uav):
             self._stop(uav, _WAIT_FOR_PLAN)
             self._replans.ask(f"{uav.id} stopped for a zone", pressing=True)
+        elif uav.state.gives_way_to:
+            # A hold or a recall could take it into the aircraft's way, so each waits its turn.
+            if not uav.uploads.pending:
+                self._watch_reserve(uav, lent=fleet.margins.reserve - fleet.margins.last_resort)
         elif uav.state.is_held and uav.state.hover is None:
             self._stop(uav, math.inf, may_run_on=True)
         elif uav.state.is_recalled and not uav.state.is_held and not self._is_homing(uav):
@@ -67,11 +71,12 @@ class Guard:
     def _send_home(self, uav: Aircraft) -> None:
         live = self._uplink.live_sortie(uav, homing=True)
         kept = live.committed_prefix(working=False)
-        self._go_down(uav, Homing(live, self._fleet).after(kept, for_good=uav.state.is_recalled))
+        self.go_down(uav, Homing(live, self._fleet).after(kept, for_good=uav.state.is_recalled))
 
     def fall_back(self, uav: Aircraft) -> None:
         """Planning has failed, so a vehicle that waits for a plan comes home."""
         ours = uav.on_sortie and uav.commandable and not (uav.state.is_held or uav.uploads.pending)
+        ours = ours and not uav.state.gives_way_to
         if ours and (uav.state.hover is not None or not self._uplink.live_sortie(uav).can_go_on()):
             self._send_home(uav)
         # The mission may have changed under the sorties that have not begun.
@@ -92,9 +97,8 @@ class Guard:
 
     def _watch_launch(self, uav: Aircraft, offered: Order | None) -> None:
         revision = self._fleet.mission.airspace_revision
-        if offered == Order.FLY and (
-            uav.state.is_stopped or self._revision_seen[uav.id] < revision
-        ):
+        is_stopped = uav.state.is_stopped or uav.state.gives_way_to
+        if offered == Order.FLY and (is_stopped or self._revision_seen[uav.id] < revision):
             self._uplink.send(uav, Order.PAUSE)
             self._replans.ask(f"{uav.id}'s take-off was called off")
         self._revision_seen[uav.id] = revision
@@ -160,7 +164,8 @@ class Guard:
         uav.state.fire("recall")
         self._outbox.tell(f"{uav.id} can be held no longer, and comes home", Level.WARNING)
 
-    def _watch_reserve(self, uav: Aircraft) -> None:
+    def _watch_reserve(self, uav: Aircraft, lent: float = 0.0) -> None:
+        """That much of the reserve may be used."""
         fleet, finding = self._fleet, self._findings[uav.id]
         unchanged = (
             finding.mission is fleet.mission and finding.revision == uav.uploads.last_revision
@@ -171,9 +176,10 @@ class Guard:
         sortie_stands = live.can_go_on()
         lands_short = sortie_stands and uav.legs[-1].station is None
         spare = self._spare_by_sortie(uav) if sortie_stands and not lands_short else -math.inf
+        spare += lent
         if spare < 0:
             homing, kept = Homing(live, fleet), live.committed_prefix(working=False)
-            spare = -math.inf if lands_short else self._spare_by_way_home(uav, homing, kept)
+            spare = -math.inf if lands_short else self._spare_by_way_home(uav, homing, kept) + lent
             if spare < 0:
                 self._bring_down(uav, homing, kept, sortie_stands=sortie_stands)
         # The spare charge shrinks at most a few times as fast as the charge does.
@@ -216,12 +222,12 @@ class Guard:
                 return
         if uav.state.is_held:
             self._end_hold(uav)
-        self._go_down(uav, legs)
+        self.go_down(uav, legs)
         self._replans.ask(
             f"{uav.id} goes home to keep its reserve", opportunity=fleet.is_last_sortie
         )
 
-    def _go_down(self, uav: Aircraft, legs: list[Leg]) -> None:
+    def go_down(self, uav: Aircraft, legs: list[Leg], order: Order = Order.FLY) -> None:
         station = legs[-1].station
         uav.schedule(())
         uav.state.fire("go home")
@@ -229,4 +235,4 @@ class Guard:
             uav.state.release_spare()
         if legs == uav.legs and not (uav.telemetry.paused or uav.uploads.pending):
             return
-        self._uplink.send(uav, Order.FLY, legs)
+        self._uplink.send(uav, order, legs)

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, create_model
+from pydantic import BeforeValidator, Field, create_model
 
 from uav_mission_planner.formats import values
 from uav_mission_planner.formats.document import Spot, read_document
@@ -37,6 +37,7 @@ from uav_mission_planner.model.events import (
     RemoveTarget,
     SetWind,
     Slow,
+    Traffic,
     Update,
     UpdateTarget,
     updated,
@@ -45,6 +46,7 @@ from uav_mission_planner.model.mission import Mission, Wind
 from uav_mission_planner.model.operator import Command, Verb
 
 MAX_EVENTS = 10_000
+_MOST_TRACK_ROWS = 20_000
 _FAULTS = (
     "lose_vehicle",
     "drain",
@@ -54,6 +56,7 @@ _FAULTS = (
     "reboot",
     "wind",
     "charger_fault",
+    "traffic",
 )
 _COMMANDS: dict[str, Verb] = {"hold": "hold", "resume": "resume", "recall": "recall"}
 _THE_FLEET = "all"
@@ -102,6 +105,25 @@ class _LinkDownRow(Row):
 
     vehicle: values.Name
     duration: Annotated[values.Duration, Field(alias="for")]
+
+
+def _four_values(row: object) -> object:
+    if not (isinstance(row, list) and len(row) == 4):
+        raise ValueError(f"{quoted(row)} is not a row of a track; write [seconds, x, y, height]")
+    return row
+
+
+_TrackRow = Annotated[
+    tuple[values.Time, values.Coordinate, values.Coordinate, values.Altitude],
+    BeforeValidator(_four_values),
+]
+
+
+class _TrafficRow(Row):
+    example = "{id: medic, track: [[0, -8000, 0, 90], [320, 8000, 0, 90]]}"
+
+    id: values.Name
+    track: Annotated[Rows[_TrackRow], Field(max_length=_MOST_TRACK_ROWS)]
 
 
 def read_events(path: Path, mission: Mission) -> list[Event]:
@@ -177,6 +199,8 @@ def _build_command(name: str, details: object, mission: Mission, at: Spot) -> Co
 def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Update | Fault:
     if name in UPDATES:
         return build_update(name, details, mission, at)
+    if name == "traffic":
+        return _build_traffic(validate(_TrafficRow, details, at), at / "track")
     if name == "charger_fault":
         fault = validate(_ChargerFaultRow, details, at)
         station = require(fault.station, mission.station_by_id, "station", at / "station")
@@ -189,6 +213,17 @@ def _build_change(name: str, details: object, mission: Mission, at: Spot) -> Upd
         raise at.error(NO_IDEALISED_WIND)
     row = validate(WindRow, details, at)
     return SetWind(Wind(row.speed, row.direction))
+
+
+def _build_traffic(row: _TrafficRow, at: Spot) -> Traffic:
+    if len(row.track) < 2:
+        raise at.error(f"needs two rows or more, as in {_TrafficRow.example}")
+    for index in range(1, len(row.track)):
+        if row.track[index][0] <= row.track[index - 1][0]:
+            raise (at / index).error(
+                "is no later than the row before it; put them in order of time"
+            )
+    return Traffic(row.id, tuple(row.track))
 
 
 def _build_vehicle_fault(name: str, details: object, mission: Mission, at: Spot) -> Fault:

@@ -24,6 +24,7 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "idealised": "The papers' world, with no overheads, reserve or separation. "
         "Not for real flight",
         "safety": "The margins that every plan keeps",
+        "traffic": "How the fleet keeps clear of other aircraft",
         "wind": "The wind to plan for. Default: still air",
         "mapping_interval": "Between mapping events. Default: 0, whenever something changes",
         "sensors": "Payloads that the crew can fit, by name",
@@ -71,6 +72,15 @@ _HELP: dict[type[Row], dict[str, str]] = {
         "horizontal_separation": "Between vehicles. Default: 10 m",
         "vertical_separation": "Between height layers. Default: 5 m",
         "max_height": "Above the ground. Default: 120 m",
+    },
+    rows.TrafficRow: {
+        "give_way": "With false, other aircraft are only shown and warned of. Default: true",
+        "horizontal": "A vehicle is well clear at this distance over the ground. Default: 610 m",
+        "vertical": "Or at this difference in height. Default: 76 m",
+        "altitude_error": "The most by which a reported altitude is too high. Default: 110 m "
+        "from GNSS, and 200 m plus 8 % from a barometer",
+        "link": "The MAVLink address of a receiver on the ground",
+        "ignore": "The call signs or ICAO addresses of the fleet's own transponders",
     },
     rows.WindRow: {"speed": "Of the wind", "from": "Where it blows from"},
     rows.ProfileRow: {"speed": "Through the air", "fuel_per_km": "In the unit of `fuel`"},

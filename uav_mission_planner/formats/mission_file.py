@@ -19,6 +19,7 @@ from uav_mission_planner.formats.mission_rows import (
     MissionRow,
     PayloadRow,
     SafetyRow,
+    TrafficRow,
 )
 from uav_mission_planner.formats.moments import present_date
 from uav_mission_planner.formats.places import build_zone, check_degrees, locate, outline
@@ -40,6 +41,7 @@ from uav_mission_planner.model.mission import (
 )
 from uav_mission_planner.model.shifts import in_shifts
 from uav_mission_planner.model.tasks import Payload
+from uav_mission_planner.model.traffic import TrafficRules
 
 _SHORTEST_MAPPING_INTERVAL = 0.1  # s
 _OUT_AND_BACK = 0.75  # of the range; in still air it would be a half
@@ -207,6 +209,7 @@ class _MissionBuilder:
             },
             dependencies=tuple(dict.fromkeys(row.dependencies)),
             weights=cooperation.build_weights(row.weights, self._at / "weights"),
+            traffic=_traffic_rules(row.traffic or TrafficRow()),
         )
         return in_shifts(mission)
 
@@ -314,3 +317,7 @@ def _check_room_to_fly(mission: Mission, at: Spot) -> None:
                 start = at / "vehicles" / index / "start"
                 fleet.check_below_ceiling(mission, vehicle.start, vehicle, start)
     problems.raise_if_any()
+
+
+def _traffic_rules(row: TrafficRow) -> TrafficRules:
+    return TrafficRules(**{**row.given(*TrafficRow.model_fields), "ignore": tuple(row.ignore)})

@@ -87,6 +87,17 @@ class SafetyRow(Row):
     max_height: Defaulted[values.Height] = None
 
 
+class TrafficRow(Row):
+    example = "{horizontal: 610 m, vertical: 76 m}"
+
+    give_way: Defaulted[values.Flag] = None
+    horizontal: Defaulted[values.WellClear] = None
+    vertical: Defaulted[values.WellClear] = None
+    altitude_error: Defaulted[values.Height] = None
+    link: Defaulted[values.Link] = None
+    ignore: Annotated[Rows[Name], Field(max_length=MAX_ROWS)] = Field(default_factory=list)
+
+
 class WindRow(Row):
     example = "{speed: 4, from: 270}"
 
@@ -322,6 +333,7 @@ class MissionRow(Row):
     duration: values.Duration | None = None
     idealised: values.Flag = False
     safety: SafetyRow | None = None
+    traffic: TrafficRow | None = None
     wind: WindRow | None = None
     mapping_interval: Annotated[values.Time, _SURVEIL] = 0.0
     sensors: Annotated[

@@ -29,6 +29,7 @@ from uav_mission_planner.model.mission import (
 from uav_mission_planner.model.periods import DAYS
 from uav_mission_planner.model.tasks import Location, Window
 from uav_mission_planner.model.terrain import Terrain
+from uav_mission_planner.model.traffic import TrafficRules
 
 _TARGET_FIELDS = {
     "monitor": ("alt", "priority", "last_seen", "max_gap"),
@@ -51,6 +52,7 @@ def mission_to_yaml(mission: Mission, pack: Callable[[Terrain], str] = packed_he
         "duration": mission.duration,
         "idealised": mission.idealised or None,
         "safety": None if mission.idealised else asdict(mission.safety),
+        "traffic": _traffic_row(mission.traffic) or None,
         "wind": None if wind == Wind() else {"speed": wind.speed, "from": wind.direction},
         "mapping_interval": mission.mapping_interval or None,
         "weights": None if mission.weights == Weights() else mission.weights._asdict(),
@@ -207,6 +209,11 @@ def _vehicle_row(vehicle: Vehicle, model: Terrain | None) -> dict[str, Any]:
 def _sensor_row(sensor: Sensor) -> dict[str, Any]:
     flown = sensor.profile._asdict() if sensor.profile else {}
     return flown | _changed(sensor, ("quality", "drain_per_hour", "range", "alt"))
+
+
+def _traffic_row(rules: TrafficRules) -> dict[str, Any]:
+    row = _changed(rules, (field.name for field in fields(rules)))
+    return row | ({"ignore": list(rules.ignore)} if rules.ignore else {})
 
 
 def _changed(item: Any, names: Iterable[str]) -> dict[str, Any]:

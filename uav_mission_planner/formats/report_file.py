@@ -33,6 +33,8 @@ def report_to_json(report: Report) -> str:
         "ground_contacts": report.ground_contacts,
     }
     data |= {key: value for key, value in over_terrain.items() if value is not None}
+    if report.traffic:
+        data["traffic"] = {name: each._asdict() for name, each in report.traffic.items()}
     if report.pictures:
         data["pictures"] = [picture._asdict() for picture in report.pictures]
     if report.tasks is not None:

@@ -21,6 +21,7 @@ from uav_mission_planner.model.plan import Objective, Plan
 from uav_mission_planner.model.report import (
     DependencyOutcome,
     Doing,
+    Encounter,
     Finding,
     Flown,
     Outcome,
@@ -101,6 +102,15 @@ class _FindingRow(_Part):
     text: FreeText
 
 
+class _EncounterRow(_Part):
+    vehicle: Name
+    at: _Number
+    distance: _Number
+    height: _Number | None
+    well_clear_losses: VisitCount | None
+    near_collisions: VisitCount | None
+
+
 class _RemovalRow(_Part):
     id: Name
     at: _Number
@@ -141,6 +151,7 @@ class _ReportRow(_Part):
     longest_gaps: dict[Name, _Number] | None = None
     min_clearance: _Number | None = None
     ground_contacts: VisitCount | None = None
+    traffic: dict[Name, _EncounterRow] = Field(default_factory=dict)
 
 
 def read_plan_or_report(path: Path, mission: Mission) -> Plan | Report:
@@ -205,6 +216,7 @@ def _report(data: dict[str, Any], at: Spot, mission: Mission) -> Report:
         row.longest_gaps,
         row.min_clearance,
         row.ground_contacts,
+        {name: Encounter(**dict(each)) for name, each in row.traffic.items()},
     )
 
 

@@ -23,6 +23,7 @@ from uav_mission_planner.model.events import (
     RemoveNoFly,
     RemoveTarget,
     SetChargers,
+    TrafficParked,
     Update,
     UpdateTarget,
 )
@@ -39,6 +40,7 @@ UPDATES = (
     "open_station",
     "add_no_fly",
     "remove_no_fly",
+    "traffic_parked",
 )
 # Keys that `null` clears in an update, and the `Target` field of each.
 _CLEARABLE = {"alt": "alt", "max_visits": "max_visits", "sensors": "affinities"}
@@ -107,6 +109,8 @@ def build_update(event: str, details: object, mission: Mission, at: Spot) -> Upd
             return AddNoFly(build_zone(validate(ZoneRow, details, at), mission.origin, at))
         case "remove_no_fly":
             return RemoveNoFly(parse_id(details, at))
+        case "traffic_parked":
+            return TrafficParked(parse_id(details, at))
     raise at.error(f"is not an update; {suggestion(event, UPDATES)}")
 
 
@@ -157,3 +161,5 @@ def dump_update(update: Update, mission: Mission) -> tuple[str, object]:
             return "add_no_fly", zone_row(zone)
         case RemoveNoFly(zone_id):
             return "remove_no_fly", zone_id
+        case TrafficParked(name):
+            return "traffic_parked", name

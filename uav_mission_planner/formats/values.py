@@ -126,6 +126,7 @@ Distance = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_DISTANCE).par
 Margin = Annotated[float, PlainValidator(Quantity(LENGTH, 100, MAX_DISTANCE).parse)]
 GridEdge = Annotated[float, PlainValidator(Quantity(LENGTH, -1e7, 1e7).parse)]
 Separation = Annotated[float, PlainValidator(Quantity(LENGTH, 0, 1000).parse)]
+WellClear = Annotated[float, PlainValidator(Quantity(LENGTH, 10, 5000).parse)]
 Altitude = Annotated[float, PlainValidator(Quantity(LENGTH, -10_000, MAX_HEIGHT).parse)]
 Height = Annotated[float, PlainValidator(Quantity(LENGTH, 0, MAX_HEIGHT).parse)]
 Degrees = Annotated[float, PlainValidator(_degrees)]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from uav_mission_planner.mavlink import cameras
+from uav_mission_planner.mavlink import adsb, cameras
 from uav_mission_planner.mavlink.arming import UNHEARD
 from uav_mission_planner.mavlink.channel import COMPONENT, GIVE_UP_AFTER, REPLIES, Channel
 from uav_mission_planner.mavlink.codec import Decoder, Encoder, Message, mav, signing_with
@@ -109,6 +109,8 @@ class Bridge:
         self._heartbeat_at = -math.inf
         self._impossible = 0
         self._kept_at: dict[str, float] = {}
+        self.traffic = adsb.inbox_for(mission)
+        """The other aircraft that are heard on any link, whoever sends them."""
         self.strangers: set[int] = set()
         """System ids of autopilots that are heard, but are not in the mission on that link."""
 
@@ -170,6 +172,9 @@ class Bridge:
 
     def _deliver(self, port: _Port, message: Message, peer: Hashable, now: float) -> None:
         kind = message.get_type()
+        if kind == "ADSB_VEHICLE":
+            self._take_traffic(port, message)
+            return
         if kind == "HEARTBEAT" and message.type in _LISTENERS:
             self._note_listener(port, message)
         if message.get_srcComponent() != COMPONENT:
@@ -191,6 +196,13 @@ class Bridge:
         if not (outdated or seat.identity.in_conflict(now)):
             self._impossible += not seat.pilot.receive(message, now)
 
+    def _take_traffic(self, port: _Port, message: Message) -> None:
+        seat = port.seats.get(message.get_srcSystem())
+        if seat and message.get_srcComponent() == COMPONENT:
+            seat.identity.count(message)
+        if report := adsb.report_from(message):
+            self.traffic.put(report)
+
     def _note_listener(self, port: _Port, heartbeat: Message) -> None:
         """Nobody else can read our serial port: PX4 has passed that heartbeat on from elsewhere."""
         if heartbeat.get_srcSystem() != self._own_system and not isinstance(port.link, SerialLink):
@@ -208,6 +220,7 @@ def _needs(mission: Mission | None, vehicle: Vehicle, own_system: int) -> Needs:
         takes_pictures=mission.policy.takes_pictures,
         sensors=mission.policy.cameras(len(vehicle.sensors)),
         follows_terrain=bool(mission.terrain and mission.terrain.is_model),
+        listens_for_traffic=mission.traffic.give_way and not mission.traffic.link,
     )
 
 

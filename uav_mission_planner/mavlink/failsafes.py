@@ -32,6 +32,8 @@ class Needs(NamedTuple):
     sensors: int = 1
     """How many cameras it has to record with, one at a time."""
     follows_terrain: bool = False
+    listens_for_traffic: bool = False
+    """The mission gives way to other aircraft, and names no receiver on the ground."""
 
 
 class Failsafes(ABC):

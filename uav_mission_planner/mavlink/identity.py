@@ -40,9 +40,13 @@ class Identity:
                 self._conflict_until = now + _CONFLICT_LASTS
             self._flips.append(now)
 
+    def count(self, message: Message) -> None:
+        """The sequence number wraps round, so every message of the autopilot has to be counted."""
+        self._count += (message.get_seq() - self._count + 128) % 256 - 128
+
     def is_overtaken(self, message: Message, now: float) -> bool:
         """Whether a later message of its type is already here. An old mode reads as a takeover."""
-        self._count += (message.get_seq() - self._count + 128) % 256 - 128
+        self.count(message)
         count, at = self._latest.get(message.get_type(), (0, -math.inf))
         if self._count <= count and now - at < _OVERTAKEN_WITHIN:
             return True

@@ -2,7 +2,7 @@
 
 import math
 
-from uav_mission_planner.mavlink import cameras
+from uav_mission_planner.mavlink import adsb, cameras
 from uav_mission_planner.mavlink.cameras import Cameras
 from uav_mission_planner.mavlink.capacity import Capacity
 from uav_mission_planner.mavlink.channel import Channel
@@ -91,7 +91,8 @@ class Instruments:
         if parameters and at.is_fresh("HEARTBEAT", self._channel.now):
             parameters.ask(on_the_ground=not at.armed)
             has_camera = parameters.are_read and self.cameras.confirm_pictures(parameters)
-            self.streams.ask(has_camera=has_camera)
+            hears_traffic = adsb.may_have_a_receiver(parameters)
+            self.streams.ask(has_camera=has_camera, hears_traffic=hears_traffic)
 
     def read_settings_again(self) -> None:
         if self._parameters:

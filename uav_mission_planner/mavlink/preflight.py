@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from uav_mission_planner.mavlink import cameras
+from uav_mission_planner.mavlink import adsb, cameras
 from uav_mission_planner.mavlink.cameras import Cameras
 from uav_mission_planner.mavlink.failsafes import (
     BLOCKING,
@@ -61,6 +61,7 @@ class Preflight:
         self._equipment = (
             _judged("camera", lambda: self._cameras.check(parameters, self._needs)),
             _judged("gimbal", lambda: cameras.gimbal(parameters)),
+            _judged("traffic", lambda: adsb.check(parameters, self._needs)),
             *([] if parameters.flavour is PX4 else [_judged("mission", self._resumes)]),
         )
 

@@ -20,6 +20,7 @@ _NEEDED = {
 _NEEDED_OF_ARDUPILOT = {"EKF_STATUS_REPORT": 2.0, "BATTERY_STATUS": 2.0}
 _WIND_EVERY = 5.0  # s; an autopilot that makes no estimate sends none
 _LAST_PICTURE_EVERY = 2.0  # s; ArduPilot repeats its report, which makes up for a lost one
+_TRAFFIC_EVERY = 0.2  # s; ArduPilot sends one aircraft at a time, and each once a second at most
 _EACH_PICTURE = 0.05  # s; PX4 sends one only when there is a new one
 
 # What PX4 sends unasked for a pilot's display or a companion computer.
@@ -78,7 +79,7 @@ class Streams:
         """A reboot forgets every rate."""
         self._tries.clear()
 
-    def ask(self, *, has_camera: bool) -> None:
+    def ask(self, *, has_camera: bool, hears_traffic: bool) -> None:
         at, now = self._readings, self._channel.now
         self._first_heard_at = min(self._first_heard_at, now)
         if now - self._asked_at < _ASK_EVERY:
@@ -93,6 +94,7 @@ class Streams:
                 self._request(type_name, period)
         wind = "WIND_COV" if at.flavour is PX4 else "WIND"
         wanted = {} if wind in at.received_at else {wind: _WIND_EVERY}
+        wanted |= {"ADSB_VEHICLE": _TRAFFIC_EVERY} if hears_traffic else {}
         if at.flavour is PX4:
             wanted |= {"CAMERA_IMAGE_CAPTURED": _EACH_PICTURE} if has_camera else {}
             wanted |= self._turned_down(needed | {wind: _WIND_EVERY}, since)

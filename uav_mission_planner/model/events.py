@@ -72,6 +72,13 @@ class RemoveNoFly:
     id: str
 
 
+@dataclass(frozen=True)
+class TrafficParked:
+    """The operator has seen that this aircraft is on the ground, which holds until it moves."""
+
+    id: str
+
+
 Update = (
     AddTarget
     | UpdateTarget
@@ -83,6 +90,7 @@ Update = (
     | OpenStation
     | AddNoFly
     | RemoveNoFly
+    | TrafficParked
 )
 
 
@@ -138,7 +146,26 @@ class ChargerFault:
     factor: float
 
 
-Fault = LoseVehicle | Drain | Slow | LinkDown | PilotTakeover | Reboot | SetWind | ChargerFault
+@dataclass(frozen=True)
+class Traffic:
+    """A crewed aircraft flies by."""
+
+    id: str
+    track: tuple[tuple[float, float, float, float], ...]
+    """Seconds from now on, x, y and height above the origin. Straight lines join the rows."""
+
+
+Fault = (
+    LoseVehicle
+    | Drain
+    | Slow
+    | LinkDown
+    | PilotTakeover
+    | Reboot
+    | SetWind
+    | ChargerFault
+    | Traffic
+)
 
 
 @dataclass(frozen=True)
@@ -196,6 +223,8 @@ def updated(mission: Mission, update: Update) -> Mission:
             _require(zone_id, {zone.id: zone for zone in mission.zones}, "no-fly zone")
             lists = (mission.no_fly, mission.dormant)
             return mission.with_zones(*([z for z in each if z.id != zone_id] for each in lists))
+        case TrafficParked():
+            return mission
 
 
 def _with_zone(mission: Mission, zone: Zone) -> Mission:

@@ -14,6 +14,7 @@ from uav_mission_planner.model.kinds import KINDS, Kind
 from uav_mission_planner.model.periods import ALL_THE_TIME, Period
 from uav_mission_planner.model.tasks import ALWAYS, Demand, Location, Payload, Value, Window
 from uav_mission_planner.model.terrain import HEIGHT_ERROR, Terrain
+from uav_mission_planner.model.traffic import TrafficRules
 
 XY = tuple[float, float]
 
@@ -284,6 +285,7 @@ class Mission:
     """Those that its `file` keys named, which no command may write over."""
     terrain: Terrain | None = None
     """With it, floors, ceilings and layers are above the ground. A `Point` never is."""
+    traffic: TrafficRules = field(default_factory=TrafficRules)
 
     def __post_init__(self) -> None:
         vehicles = tuple(

@@ -70,6 +70,19 @@ class Finding(NamedTuple):
     text: str
 
 
+class Encounter(NamedTuple):
+    """Another aircraft's closest approach, over the ground, to a vehicle in the air."""
+
+    vehicle: str
+    at: float
+    distance: float
+    height: float | None
+    """Of the other aircraft above the vehicle, then."""
+    well_clear_losses: int | None = None
+    near_collisions: int | None = None
+    """Only a simulator knows these two, which count every vehicle's."""
+
+
 @dataclass(frozen=True)
 class Flown:
     """Where the fleet went, and how the mission changed meanwhile."""
@@ -112,3 +125,4 @@ class Report:
     min_clearance: float | None = None
     """With an elevation model: the least height above the ground, away from pads and landings."""
     ground_contacts: int | None = None
+    traffic: Mapping[str, Encounter] = field(default_factory=dict)

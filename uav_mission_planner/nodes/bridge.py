@@ -71,6 +71,7 @@ class BridgeNode(base.MissionNode):
 
         self._telemetry = self.publisher(topics.TELEMETRY)
         self._statuses = self.publisher(topics.ASSIGNMENT_STATUS)
+        self._traffic = self.publisher(topics.TRAFFIC)
         self._standard = {}
         for vehicle in vehicles:
             token = topic_token(vehicle.id)
@@ -112,13 +113,16 @@ class BridgeNode(base.MissionNode):
         source, simulated = self.settings["mission"], self._simulated_links()
         if not simulated:
             require_flyable(self.mission, source, vehicles)
-        by_address = defaultdict(list)
+        by_address = defaultdict[str, list[Vehicle]](list)
         for vehicle in vehicles:
             stand_in = simulated.get(vehicle.id, simulated.get(graph.ANY_VEHICLE, ""))
             by_address[stand_in if simulated else str(vehicle.link)].append(vehicle)
+        # Of several bridges, one opens the receiver's link.
+        if self.mission.traffic.link and not simulated and self.mission.vehicles[0] in vehicles:
+            by_address.setdefault(self.mission.traffic.link, [])
         connections = {}
         for address, sharing in by_address.items():
-            key_file = None if simulated else sharing[0].signing_key_file
+            key_file = None if simulated or not sharing else sharing[0].signing_key_file
             key = read_key(Path(source).parent / Path(key_file).expanduser()) if key_file else None
             connections[address] = Connection(open_link(address), sharing, key)
         return connections
@@ -173,6 +177,8 @@ class BridgeNode(base.MissionNode):
         overdue = time.monotonic() - self._standard_published_at > 1.5
         if overdue or abs(now - self._published_at) >= _EARLY / self.settings["telemetry_rate"]:
             self._published_at = now
+            if reports := self._bridge.traffic.take():
+                self._traffic.publish(conversions.traffic_message(reports))
             self._publish_telemetry(stamp, self._bridge.telemetry())
         elif concerned := {status.vehicle for status in statuses}:
             for told in self._bridge.telemetry(concerned):

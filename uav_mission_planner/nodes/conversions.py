@@ -3,6 +3,7 @@
 import json
 import math
 from array import array
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -30,6 +31,7 @@ from uav_mission_planner.model.fleet import (
 )
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Activity, FleetStatus, Level, Notice, VehicleStatus
+from uav_mission_planner.model.traffic import TrafficReport
 
 _TARGET_EVENTS = ("add_target", "update_target", "remove_target")  # by TargetUpdate.action
 _HIGHEST_REVISION = 2**31  # far enough below the field's limit to go on counting
@@ -178,6 +180,16 @@ def fleet_status_from(message: Any) -> FleetStatus:
         for each in message.vehicles
     )
     return FleetStatus(**values)
+
+
+def traffic_message(reports: Iterable[TrafficReport]) -> Any:
+    return msg.Traffic(reports=[_filled(msg.TrafficReport(), each._asdict()) for each in reports])
+
+
+def traffic_from(message: Any) -> list[TrafficReport]:
+    """The tracker judges each value, so that one bad report costs no other."""
+    names = TrafficReport._fields
+    return [TrafficReport(*(getattr(each, name) for name in names)) for each in message.reports]
 
 
 def notice_message(notice: Notice) -> Any:

@@ -21,6 +21,7 @@ from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.formats.output import check_writable, write_text
 from uav_mission_planner.formats.report_file import report_to_json
+from uav_mission_planner.mavlink.adsb import inbox_for
 from uav_mission_planner.model.operator import Verb
 from uav_mission_planner.nodes import base, conversions, diagnostics, reporting, topics
 from uav_mission_planner.nodes.flyable import require_flyable
@@ -43,6 +44,7 @@ _POLL_IN_A_SOLVE = 0.025  # s; each pass of rclpy's executor takes the GIL from 
 _GATHER = 0.003  # s, for the rest of a burst to arrive
 _WAIT_A_VEHICLE = 0.001  # s; a large fleet reports in many pieces, and a decision is about all
 _IDLE_PERIOD = 0.2  # s
+_TRAFFIC_PERIOD = 0.15  # s at least, in which reports are gathered into one step
 _LISTENS_FOR_ANOTHER = 1.2  # s
 _SWITCH_INTERVAL = 0.0005  # s; during a solve, each call into ROS waits this long for the GIL
 
@@ -74,6 +76,7 @@ class PlannerNode(base.MissionNode):
         self._wake = self.create_guard_condition(self._poll)
         self._reporter = reporting.Reporter(self, self._core.tables, self._identity)
         self._begun = False
+        self._traffic, self._traffic_taken_at = inbox_for(self.mission), 0.0
         self._telemetry_taken, self._telemetry_stamp, self._decide_at = 0, Time(), 0.0
         outputs = (topics.ASSIGNMENTS, topics.STATUS, topics.PLAN, topics.COMMANDS)
         self._outlets = {topic.name: self.publisher(topic) for topic in outputs}
@@ -124,8 +127,9 @@ class PlannerNode(base.MissionNode):
         self._keeper.write(latest={"over": None, "bag": path})
         self._begun = True
         for topic in INPUTS:
-            if topic is not topics.COMMANDS:
+            if topic not in (topics.COMMANDS, topics.TRAFFIC):
                 self.listen(topic, partial(self._on_input, topic))
+        self.listen(topics.TRAFFIC, self._on_traffic)
         for verb in topics.FLEET_SERVICES:
             self.create_service(Trigger, verb, partial(self._on_command, verb))
         for verb in topics.VEHICLE_SERVICES:
@@ -151,6 +155,16 @@ class PlannerNode(base.MissionNode):
             self.dropped[topic.name] += 1
         elif is_telemetry:
             self._telemetry_taken += 1
+
+    def _on_traffic(self, message: Any) -> None:
+        for report in conversions.traffic_from(message):
+            self._traffic.put(report)
+
+    def _take_traffic(self) -> None:
+        is_due = self.simulated or time.monotonic() - self._traffic_taken_at >= _TRAFFIC_PERIOD
+        if is_due and (reports := self._traffic.take()):
+            self._traffic_taken_at = time.monotonic()
+            self._step(topics.TRAFFIC.name, conversions.traffic_message(reports))
 
     def _on_command(self, verb: Verb, request: Any, response: Any) -> Any:
         command = msg.Command(verb=verb, vehicle=getattr(request, "vehicle", ""))
@@ -215,6 +229,7 @@ class PlannerNode(base.MissionNode):
         elif time.monotonic() < self._decide_at:
             return
         self._decide_at = time.monotonic() + _IDLE_PERIOD
+        self._take_traffic()
         self._step(DECIDE)
         self._poller.timer_period_ns = round(1e9 * (_POLL_IN_A_SOLVE if self._solving else _POLL))
         status = self._core.executive.status()

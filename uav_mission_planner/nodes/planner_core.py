@@ -31,6 +31,7 @@ INPUTS = (
     topics.TARGET_UPDATES,
     topics.MISSION_UPDATES,
     topics.COMMANDS,
+    topics.TRAFFIC,
 )
 _TIME_NOTED_EVERY = 5.0  # s
 
@@ -119,6 +120,8 @@ class PlannerCore:
             executive.take_telemetry(conversions.telemetry_from(message))
         elif kind == topics.ASSIGNMENT_STATUS.name:
             executive.take_status(conversions.assignment_status_from(message))
+        elif kind == topics.TRAFFIC.name:
+            executive.take_traffic(conversions.traffic_from(message))
         elif kind == topics.TARGET_UPDATES.name:
             self._take_update(
                 conversions.target_update_from(message, executive.mission), "", result

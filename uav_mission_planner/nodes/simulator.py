@@ -25,6 +25,7 @@ from uav_mission_planner.model.operator import Level, Notice
 from uav_mission_planner.nodes import base, conversions, topics
 from uav_mission_planner.nodes.operator_client import OperatorClient
 from uav_mission_planner.simulation.conditions import Conditions
+from uav_mission_planner.simulation.traffic import RECEIVER
 from uav_mission_planner.simulation.world import World
 
 _POLL = 0.005  # s
@@ -57,7 +58,8 @@ class SimulatorNode(base.MissionNode):
             Conditions(tick=1 / self.settings["telemetry_rate"]),
         )
         self._radios = {
-            name: open_link(f"udpout:127.0.0.1:{port}") for name in self._world.autopilots
+            name: open_link(f"udpout:127.0.0.1:{port}")
+            for name in (*self._world.autopilots, RECEIVER)
         }
         self._operator = OperatorClient(self)
         self._planner_time = -math.inf

@@ -32,6 +32,7 @@ ASSIGNMENT_STATUS = Topic("fleet/assignment_status", msg.AssignmentStatus, RELIA
 STATUS = Topic("fleet/status", msg.FleetStatus, _latched(1))
 TARGET_UPDATES = Topic("targets/updates", msg.TargetUpdate, RELIABLE)
 MISSION_UPDATES = Topic("mission/updates", msg.MissionUpdate, RELIABLE)
+TRAFFIC = Topic("traffic", msg.Traffic, BEST_EFFORT)
 PLAN = Topic("plan", msg.Plan, _latched(1))
 NOTICES = Topic("notices", msg.Notice, _latched(200))
 MARKERS = Topic("markers", MarkerArray, _latched(1))

@@ -42,6 +42,7 @@ def set_up(autopilot: Autopilot, mission: Mission, vehicle: Vehicle, layer: floa
         BATT_FS_LOW_ACT=2, BATT_LOW_MAH=max(1.0, returns_at * capacity), BATT_LOW_VOLT=0.0
     )
     values.update(BATT_FS_CRT_ACT=1, BATT_CRT_MAH=lands_at * capacity)
+    values.update(ADSB_TYPE=1, ADSB_LIST_RADIUS=10_000)
 
 
 class Crew:

@@ -11,6 +11,7 @@ from uav_mission_planner.model.mission import SHIFT, Mission
 from uav_mission_planner.model.operator import Command, Level, Notice
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation.conditions import TICK, Conditions
+from uav_mission_planner.simulation.traffic import RECEIVER
 from uav_mission_planner.simulation.world import World
 
 _ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
@@ -19,7 +20,7 @@ _AFTER_THE_LAST_EVENT = 3600.0  # s, at which a mission without an end is given 
 
 
 class Radio:
-    """A link to one simulated vehicle, in memory."""
+    """A link to one simulated vehicle, or to the ADS-B receiver, in memory."""
 
     datagrams = True
 
@@ -59,6 +60,7 @@ class Simulation:
         self.radios = [
             Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles
         ]
+        self.radios.append(Connection(Radio(self.world, RECEIVER), []))
         self.bridge = Bridge(
             self.radios, system_ids(mission, one_link=True), mission=mission, seed=seed
         )
@@ -86,6 +88,7 @@ class Simulation:
         executive.set_time(world.now)
         for telemetry in self.bridge.telemetry():
             executive.take_telemetry(telemetry)
+        executive.take_traffic(self.bridge.traffic.take())
         for status in statuses:
             executive.take_status(status)
         for update in updates:

@@ -32,6 +32,7 @@ _ARDUPILOT_FRAME = {
 # A trigger that reports each picture, and a gimbal. Neither has a camera that records.
 _ARDUPILOT_CAMERA = {"CAM1_TYPE": 1, "MNT1_TYPE": 1, "SERVO9_FUNCTION": 7}
 _PX4_CAMERA = {"TRIG_MODE": 4, "MNT_MODE_IN": 4, "MNT_RANGE_PITCH": 180}
+_ARDUPILOT_RECEIVER = {"ADSB_TYPE": 1, "ADSB_LIST_RADIUS": 10_000}
 # The one may lean further, and the other has less drag.
 _ARDUPILOT_FAST, _PX4_FAST = {"ANGLE_MAX": 4500}, {"SIH_KDV": 0.5}
 
@@ -93,6 +94,7 @@ class Instance:
             return words, {k: str(v) for k, v in environment.items()}
         defaults = {
             **_ARDUPILOT_FRAME,
+            **_ARDUPILOT_RECEIVER,
             **(_ARDUPILOT_CAMERA if self.takes_pictures else {}),
             **(sitl_ground.PARAMETERS if self.has_ground else {}),
             **(_ARDUPILOT_FAST if fastest > _DRAG_LIMIT else {}),

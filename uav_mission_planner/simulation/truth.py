@@ -20,13 +20,15 @@ from uav_mission_planner.simulation.autopilot import Autopilot
 from uav_mission_planner.simulation.camera import Shot
 from uav_mission_planner.simulation.ground_watch import GroundWatch
 from uav_mission_planner.simulation.referees import REFEREES
+from uav_mission_planner.simulation.traffic import Sky
 
 _AT_A_STATION = 5.0  # m
-_KNOWN_BETTER = ("under_reserve", "stranded")  # than the planner knows them
+_KNOWN_BETTER = ("under_reserve", "stranded", "well_clear_lost")  # than the planner knows them
 
 
 class Truth:
-    def __init__(self, mission: Mission) -> None:
+    def __init__(self, mission: Mission, seed: int = 0) -> None:
+        self.sky = Sky(mission, seed)
         self._at_start = self.mission = mission
         self.swaps: Counter[str] = Counter()
         self.min_charge = min((vehicle.charge for vehicle in mission.vehicles), default=1.0)
@@ -60,6 +62,10 @@ class Truth:
         self, places: Mapping[str, Point], landings: Mapping[str, XY | None], now: float
     ) -> None:
         for code, text in self._ground.watch(places, landings):
+            self._findings.hear(Notice(Level.ERROR, now, text, code))
+
+    def watch_traffic(self, places: Mapping[str, Point], dt: float, now: float) -> None:
+        for code, text in self.sky.advance(places, now, dt):
             self._findings.hear(Notice(Level.ERROR, now, text, code))
 
     def hear(self, notice: Notice) -> None:
@@ -140,6 +146,7 @@ class Truth:
             visits=referee.visits.start_times(mission),
             flown=self._log.flown(),
             pictures=referee.pictures,
+            traffic=dict(self.sky.encounters),
         )
         if mission.terrain and mission.terrain.is_model:
             clearance, contacts = self._ground.min_clearance, self._ground.contacts

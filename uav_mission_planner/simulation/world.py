@@ -21,6 +21,7 @@ from uav_mission_planner.simulation.charging import Charging
 from uav_mission_planner.simulation.conditions import Conditions, Disturbances
 from uav_mission_planner.simulation.crew import Crew, set_up
 from uav_mission_planner.simulation.referees import Referee
+from uav_mission_planner.simulation.traffic import RECEIVER
 from uav_mission_planner.simulation.truth import Truth
 
 _LONGEST_STRIDE = 10.0  # s; a longer gap in a vehicle's telemetry would cost it its go
@@ -42,7 +43,7 @@ class World:
         self.now = 0.0
         self.tick, self._conditions, self._chance = conditions.tick, conditions, random.Random(seed)
         self._allocations = allocate(mission)
-        self.truth = Truth(mission)
+        self.truth = Truth(mission, seed)
         self._script = deque(sorted(script, key=lambda event: event.at))
         self._ground = [
             mission.pad_at(station.id, allocation.pads.get(station.id, station.place.xy))
@@ -88,7 +89,7 @@ class World:
         status = self._status
         if status is None or status.busy or self.now < self._calm_at:
             return self.tick
-        if not (self.started and self.crew_is_there):
+        if not (self.started and self.crew_is_there and self.truth.sky.is_empty):
             return self.tick
         quiet = min(
             status.quiet_for - (self.mission_time - status.mission_time),
@@ -124,6 +125,7 @@ class World:
         unreachable = [name for name in ours if not self.is_in_contact(name)]
         corners = {name: ours[name].corners for name in flying}
         self.truth.watch(flying, dt, unreachable, corners, self.mission_time)
+        self.truth.watch_traffic(flying, dt, self.mission_time)
         if self.truth.mission.terrain:
             landings = {name: ours[name].navigator.landing_place for name in flying}
             self.truth.watch_ground(flying, landings, self.mission_time)
@@ -194,8 +196,8 @@ class World:
             self.autopilots[vehicle].receive(data)
 
     def transmissions(self, vehicle: str) -> list[bytes]:
-        autopilot = self.autopilots[vehicle]
-        packets, autopilot.outbox = autopilot.outbox, []
+        sender = self.truth.sky if vehicle == RECEIVER else self.autopilots[vehicle]
+        packets, sender.outbox = sender.outbox, []
         return [p for p in packets if self._gets_through()] if self.is_in_contact(vehicle) else []
 
     def report(self) -> Report:
@@ -250,6 +252,9 @@ class World:
             return
         if isinstance(fault, events.ChargerFault):
             self.charging.slow_down(fault.station, fault.factor)
+            return
+        if isinstance(fault, events.Traffic):
+            self.truth.sky.add(fault, self.mission_time)
             return
         name, autopilot = fault.vehicle, self.autopilots[fault.vehicle]
         match fault:
@@ -307,6 +312,7 @@ def _latest_end(mission: Mission, script: Sequence[events.Event], referee: Refer
     )
     zones = (*mission.no_fly, *(each.zone for each in changes if isinstance(each, events.AddNoFly)))
     spans = (span for zone in zones for span in zone.period.spans(mission.starts, 0, _A_DAY))
-    times = (*(event.at for event in script), *(end for _, end in spans if end < _A_DAY))
+    flybys = (e.at + e.change.track[-1][0] for e in script if isinstance(e.change, events.Traffic))
+    times = (*(event.at for event in script), *flybys, *(end for _, end in spans if end < _A_DAY))
     last = referee.longest_wait(max([mission.duration or 0.0, *times]))
     return last + outages + 2 * (spares + 1) * (cycle + 60) + 600

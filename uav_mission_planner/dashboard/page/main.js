@@ -30,7 +30,9 @@ function showHeader() {
 function troubles() {
   const [lost, short] = [isLost, isShort].map((test) => fleet().filter(test));
   const names = (vehicles) => firstFew(vehicles.map((each) => each.id));
+  const traffic = [...tables.traffic.values()].filter((each) => each.near).map((each) => each.name);
   return [
+    traffic.length && `Traffic: ${firstFew(traffic)}.`,
     lost.length === 1 && `${lost[0].id} is ${lost[0].activity}: ${lost[0].detail}.`,
     lost.length > 1 && `Silent or taken over: ${names(lost)}.`,
     short.length && `Too little charge to land with the reserve: ${names(short)}.`,

@@ -85,6 +85,12 @@ export function askToRemoveZone(id) {
   ask(`Remove the no-fly zone ${id}?`, ["Vehicles will fly through it. Make sure that it is clear."], "Remove it", remove);
 }
 
+export function askIfParked(id) {
+  const confirm = () => give({ event: "traffic_parked", details: { id } }, `Take ${id} as parked`);
+  const lines = ["Vehicles will take off and fly near it until it moves. Make sure that it is on the ground, and is to stay there."];
+  ask(`Is ${id} parked?`, lines, "It is parked", confirm);
+}
+
 const endAt = (time, name) => give({ event: "end_at", details: { time } }, name);
 
 byId("extend").onclick = () => {

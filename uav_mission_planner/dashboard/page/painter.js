@@ -7,6 +7,7 @@ import { BAD, FONT, INK, PAPER, circle, stroke, trace } from "./symbols.js";
 import { shortened } from "./words.js";
 
 const SMALL_FLEET = 12; // beyond it, whole routes would hide the map
+const COURSE_SHOWN = 60; // s
 const STOPS_SHOWN = 4;
 const FEW_TARGETS = 60; // in sight, for them to be named
 const MANY_TARGETS = 500; // in sight, for them to be plain squares, which are quick to draw
@@ -36,6 +37,7 @@ export function paint(pen, view, { picked, draft }) {
     else if (vehicles.length <= SMALL_FLEET || each.id === picked) labels.vehicles.push(label);
     taken.push(boxAbout([x, y], size - 2));
   }
+  for (const each of tables.traffic.values()) traffic(pen, view, each, labels.vehicles);
   write(pen, Object.values(labels).flat(), taken);
   if (draft) drawDraft(pen, view, draft);
 }
@@ -66,6 +68,22 @@ function ground(pen, view, labels) {
     else symbols.openZone(pen);
     labels.push({ text: zone.limits ? `${id} (${zone.limits})` : id, at: view.at(zone.outline[0]), gap: zone.radius * view.perMetre + 4, font: "700 12px", colour: BAD });
   }
+}
+
+function traffic(pen, view, aircraft, labels) {
+  const { name, at, height, velocity, near } = aircraft;
+  if (near) {
+    outlineOf(pen, view, { outline: [at], radius: mission().well_clear });
+    stroke(pen, BAD, 1.5, symbols.LATER);
+  }
+  if (velocity) {
+    trace(pen, [at, at.map((each, n) => each + COURSE_SHOWN * velocity[n])].map(view.at));
+    stroke(pen, near ? BAD : INK, 2);
+  }
+  symbols.traffic(pen, ...view.at(at), aircraft);
+  const label = { text: height === null ? name : `${name}, ${height} m`, at: view.at(at), gap: 13, font: "700 13px" };
+  if (near) labels.unshift({ ...label, plate: BAD, needed: true });
+  else labels.push(label);
 }
 
 function route(pen, view, vehicle, most) {

@@ -2,11 +2,12 @@
 
 import { byId, fillList, setText } from "./dom.js";
 import { fleet, mission, newest, status, tables, whyUnserved } from "./flight.js";
+import { askIfParked } from "./orders.js";
 import { bringCardIntoSight } from "./vehicles.js";
 import { clock, percent } from "./words.js";
 
 const LEVELS = ["", "warning", "error"];
-const MOST = { swaps: 5, plans: 3, unserved: 50, log: 60 };
+const MOST = { swaps: 5, plans: 3, unserved: 50, log: 60, traffic: 5 };
 const cleared = new Set();
 let alerts = [];
 
@@ -22,6 +23,24 @@ function showNotices() {
   setText(byId("alert-count"), `${alerts.length || ""}`);
   byId("acknowledge").disabled = !alerts.length;
   fillList(byId("log"), notices.slice(0, MOST.log).map(noticeRow));
+}
+
+/** Most of it is off the map, so the nearest are listed too. */
+function showTraffic() {
+  const away = ({ at }) => Math.min(...[...tables.stations.values()].map((each) => Math.hypot(at[0] - each.at[0], at[1] - each.at[1])));
+  const nearest = [...tables.traffic.values()].sort((a, b) => b.near - a.near || away(a) - away(b)).slice(0, MOST.traffic);
+  const trafficRow = (each) => {
+    const mayBeParked = each.lingers && !each.parked;
+    const state = each.parked ? "parked" : mayBeParked ? "still; tap if it is parked" : each.stale && "not heard";
+    const height = each.height === null ? "height unknown" : `${each.height} m up`;
+    return {
+      className: each.near ? "due" : "",
+      cells: [each.name, [`${(away(each) / 1000).toFixed(1)} km`, height, state].filter(Boolean).join(", ")],
+      onclick: mayBeParked ? () => askIfParked(each.name) : null,
+    };
+  };
+  byId("traffic-panel").hidden = !nearest.length;
+  fillList(byId("traffic"), nearest.map(trafficRow));
 }
 
 function swapsOf({ id, activity, battery, swap_at: station, swaps_at: swapsAt, lands_at: landsAt }) {
@@ -63,6 +82,7 @@ function showPlan(onPick) {
 
 export function showPanels(onPickTarget) {
   showNotices();
+  showTraffic();
   showBatteries();
   showPlan(onPickTarget);
 }

@@ -81,6 +81,16 @@ export function vehicle(pen, x, y, { colour, heading = 0, aloft = true, lost = f
   fill(pen, lost ? PAPER : colour);
 }
 
+/** Another aircraft, as a rotor. Hollow while its place is old, or it is parked. */
+export function traffic(pen, x, y, { near = true, stale = false, parked = false }) {
+  const [colour, isHollow] = [near ? BAD : INK, stale || parked];
+  circle(pen, x, y, 9);
+  fill(pen, isHollow ? PAPER : colour);
+  stroke(pen, isHollow ? colour : PAPER, 2);
+  trace(pen, [[x - 6, y], [x + 6, y], [x, y], [x, y - 6], [x, y + 6]]);
+  stroke(pen, isHollow ? colour : PAPER, 2);
+}
+
 const hatches = new Map();
 
 export function hatch(pen, colour) {
@@ -135,6 +145,7 @@ export function legend(hasRelief) {
     ...([...tables.zones.values()].some((each) => !each.closed) ? [["Not in force", (pen) => (circle(pen, 0, 0, 8), openZone(pen))]] : []),
     ...(mission().fence ? [["Fence", line(INK, 2, FENCE)]] : []),
     ...(hasRelief ? [["Unknown ground", (pen) => (circle(pen, 0, 0, 9), unknownGround(pen))]] : []),
+    ["Traffic", (pen) => traffic(pen, 0, 0, {})],
     ["On board", line(BLUE, 2.5)],
     ["Later", line(BLUE, 1.5, LATER)],
   ];

@@ -106,3 +106,5 @@ def _describe(update: Update) -> str:
             return f"new no-fly zone {zone.id}"
         case events.RemoveNoFly(name):
             return f"no-fly zone {name} removed"
+        case events.TrafficParked(name):
+            return f"{name} is parked"

@@ -38,6 +38,8 @@ class NeglectWatch:
         # What an operator's stop, or an upload under way, keeps from a plan is not lost.
         if any(uav.state.is_held or (uav.uploads.pending and not uav.silent) for uav in fleet):
             return
+        if fleet.zones.round_traffic or any(uav.state.gives_way_to for uav in fleet):
+            return
         self._judged, last_ends = plan, dict[str, float]()
         for visit in visits_as_planned(fleet):
             last_ends[visit.target] = max(visit.end, last_ends.get(visit.target, 0.0))

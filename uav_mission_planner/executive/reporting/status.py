@@ -49,7 +49,8 @@ def fleet_status(fleet: FleetState, policy: Policy, *, planning: bool, replans: 
         mission_time=fleet.now,
         started=started,
         busy=planning or any(uav.uploads.pending and not uav.silent for uav in fleet),
-        finished=is_over and not (_waits_for_a_zone(fleet) or _rolls_on(fleet)),
+        finished=is_over
+        and not (_waits_for_a_zone(fleet) or _waits_for_traffic(fleet) or _rolls_on(fleet)),
         quiet_for=max(0.0, min(due, default=math.inf) - fleet.now),
         replans=replans,
         swaps=fleet.batteries.swaps.total(),
@@ -167,6 +168,13 @@ def _waits_for_a_zone(fleet: FleetState) -> bool:
     return bool(able) and any(end < until for end in fleet.zones.ends.values())
 
 
+def _waits_for_traffic(fleet: FleetState) -> bool:
+    """Work may go on when an aircraft has left."""
+    able = (u for u in fleet if not (u.state.is_recalled or fleet.has_had_its_sortie(u)))
+    is_kept_from_work = any(uav.state.gives_way_to or fleet.zones.round_traffic for uav in able)
+    return is_kept_from_work and not fleet.past_duration
+
+
 def _rolls_on(fleet: FleetState) -> bool:
     """A plan that ends before the mission does not end it."""
     return fleet.plan.is_rolling and any(u.station and not u.state.is_recalled for u in fleet)
@@ -211,6 +219,8 @@ def _activity(fleet: FleetState, policy: Policy, uav: Aircraft) -> tuple[Activit
         return Activity.AWAITING_GO, f"{cause}; when everyone is clear, resume {uav.id}"
     if uav.silent and math.isfinite(uav.silent_for):
         return Activity.SILENT, f"not heard for {uav.silent_for:.0f} s"
+    if uav.state.gives_way_to and uav.legs:
+        return Activity.FLYING, f"gives way to {uav.state.gives_way_to}"
     if uav.state.is_held:
         return Activity.HELD, "until resume"
     if uav.legs and math.isnan(told.latitude):

@@ -17,10 +17,13 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import PlanChange
 from uav_mission_planner.executive.state.readiness import all_checks
+from uav_mission_planner.executive.traffic.lookout import Lookout
+from uav_mission_planner.executive.traffic.tracks import STALE_AFTER
 from uav_mission_planner.ground.shelf import Shelf
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.operator import Activity, FleetStatus, VehicleStatus
+from uav_mission_planner.model.traffic import MOST_AIRCRAFT
 from uav_mission_planner.model.zone_words import limits_in_words
 
 Tables = dict[str, dict[str, Any]]
@@ -45,13 +48,14 @@ class DashboardTables:
         fleet: FleetState,
         policy: Policy,
         guard: Guard,
+        lookout: Lookout,
         status: Callable[[], FleetStatus],
         *,
         simulated: bool,
     ) -> None:
         self.rows: Tables = defaultdict(dict)
         self._fleet, self._policy, self._guard, self._simulated = fleet, policy, guard, simulated
-        self._status = status
+        self._lookout, self._status = lookout, status
         self._changes: Tables = defaultdict(dict)
         self._sources: dict[tuple[str, str], tuple[object, ...]] = {}
         self._targets: Mapping[str, Target] = {}
@@ -67,6 +71,7 @@ class DashboardTables:
         """Brings `tables` up to date, and gives the rows that have changed."""
         fleet, status = self._fleet, self._status()
         self._draw_ground()
+        self._fill("traffic", dict(self._traffic_rows()))
         self._draw_plans()
         self._draw_progress(status)
         for told in status.vehicles:
@@ -118,6 +123,7 @@ class DashboardTables:
                 "has_chargers": mission.has_chargers,
                 "endurance": round(min(vehicle.type.endurance for vehicle in mission.vehicles)),
                 "reserve": fleet.margins.reserve,
+                "well_clear": mission.traffic.horizontal,
                 "fence": mission.fence,
                 "wind": (round(mission.wind.speed, 1), round(mission.wind.direction)),
                 "sensors": mission.sensor_names,
@@ -125,6 +131,23 @@ class DashboardTables:
                 "fleet": tuple(fleet.by_id),
             }
             self._put("flight", "mission", row)
+
+    def _traffic_rows(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        lookout, now = self._lookout, self._fleet.clock.elapsed
+        others = (track for track in lookout.tracker if not track.is_ours)
+        for number, track in enumerate(islice(others, MOST_AIRCRAFT)):
+            velocity = track.velocity
+            row = {
+                "name": track.name,
+                "at": _rounded((track.place.real, track.place.imag)),
+                "height": _known(track.altitude - lookout.datum, -1),
+                "velocity": None if velocity is None else _rounded((velocity.real, velocity.imag)),
+                "near": track in lookout.near,
+                "stale": now - track.measured_at > STALE_AFTER,
+                "lingers": track.lingers,
+                "parked": track.is_parked,
+            }
+            yield str(number), row
 
     def _draw_plans(self) -> None:
         if not (self._plans and self._is_new("plans", "", self._plans[-1])):

@@ -25,6 +25,8 @@ class ZoneSchedule:
         """The closed zones that are known to end, and when."""
         self.low: tuple[Zone, ...] = ()
         """Those that are flown over, and must not be landed in."""
+        self.round_traffic: tuple[Zone, ...] = ()
+        """Round aircraft that hover or have landed. Only plans know these."""
         self.changes_at = -math.inf
         """Until then, `applied` gives the same for the same mission."""
 
@@ -64,6 +66,8 @@ class ZoneSchedule:
 
     def for_planning(self, mission: Mission) -> Mission:
         """No plan counts on a zone's end: a vehicle may be early, and a zone may be drawn out."""
+        if self.round_traffic:
+            mission = replace(mission, no_fly=(*mission.no_fly, *self.round_traffic))
         if all(zone.is_absolute for zone in mission.no_fly) and not mission.dormant:
             return mission
         coming = (replace(z.absolute(), period=Period(at)) for z, at in self.coming.items())

@@ -78,8 +78,9 @@ class CooperatePolicy(Policy):
         return f"a longer search fits in {more} more of the tasks" if more > 0 else None
 
     def tells_of_unserved(self, plan: Plan) -> bool:
-        """With nobody to plan for, a task is lost for good, unless a vehicle is only held."""
-        return bool(plan.vehicles) or not any(uav.state.is_held for uav in self._fleet)
+        """With nobody to plan for, a task is lost for good, unless a vehicle only waits."""
+        waits = any(uav.state.is_held or uav.state.gives_way_to for uav in self._fleet)
+        return bool(plan.vehicles) or not waits
 
     def note_plan(self, steps: Mapping[str, Sequence[Step]]) -> None:
         """The way home from one vehicle's gate has to go round the new corridors of all others."""

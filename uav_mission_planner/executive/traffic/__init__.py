@@ -1,0 +1,1 @@
+"""Follows other aircraft, and gets the fleet out of their way."""
