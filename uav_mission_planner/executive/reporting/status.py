@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.zones import depth_in
 from uav_mission_planner.checking.scores import horizon, score
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.payloads import payloads_in_words
@@ -170,9 +171,13 @@ def _waits_for_a_zone(fleet: FleetState) -> bool:
 
 def _waits_for_traffic(fleet: FleetState) -> bool:
     """Work may go on when an aircraft has left."""
-    able = (u for u in fleet if not (u.state.is_recalled or fleet.has_had_its_sortie(u)))
-    is_kept_from_work = any(uav.state.gives_way_to or fleet.zones.round_traffic for uav in able)
-    return is_kept_from_work and not fleet.past_duration
+    able = [u for u in fleet if not (u.state.is_recalled or fleet.has_had_its_sortie(u))]
+    if fleet.past_duration or not able:
+        return False
+    zones, targets = fleet.zones.round_traffic, fleet.mission.targets
+    return any(uav.state.gives_way_to for uav in able) or any(
+        depth_in(zone, target.xy) for zone in zones for target in targets
+    )
 
 
 def _rolls_on(fleet: FleetState) -> bool:

@@ -164,9 +164,8 @@ class GiveWay:
         times = np.cumsum([0.0, *(math.dist(*pair) for pair in pairwise(stops))])
         path = forecast.path(zip(times / uav.vehicle.type.speed, stops, strict=True))
         gaps = forecast.gaps(path)[0].min(axis=1) - forecast.rules.horizontal
-        zoned = {zone.outline[0] for zone in self._fleet.zones.round_traffic}
         return all(
-            gap >= RESUMES_AT or (track.anchor.real, track.anchor.imag) in zoned
+            gap >= RESUMES_AT or track in self._lookout.planned_round
             for track, gap in zip(forecast.tracks, gaps, strict=True)
         )
 

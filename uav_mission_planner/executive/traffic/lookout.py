@@ -37,6 +37,8 @@ class Lookout:
         """Of the aircraft that a vehicle could meet; None while there is none."""
         self.near: list[Track] = []
         """Those that the operator is warned of."""
+        self.planned_round: list[Track] = []
+        """Those that linger, and that plans keep clear of."""
         self.encounters: dict[str, Encounter] = {}
         speed = min(uav.vehicle.type.speed for uav in fleet)
         needed = _TO_REACT + (self._rules.horizontal + _SIDESTEP) / speed
@@ -76,14 +78,17 @@ class Lookout:
         others = [each for each in self.tracker if not (each.is_ours or each.is_parked)]
         gaps = self._gaps(others, list(places.values())) if others and places else {}
         limit = self._rules.horizontal
-        self.near = [track for track, gap in gaps.items() if gap < _WARNS_WITHIN * limit]
+        avoided = {uav.state.gives_way_to for uav in self._fleet}
+        avoided |= {track.name for track in self.planned_round}
+        self.near = [t for t in gaps if gaps[t] < _WARNS_WITHIN * limit or t.name in avoided]
         reach = limit + self._horizon * max(uav.vehicle.type.speed for uav in self._fleet)
         met = [track for track, gap in gaps.items() if gap < reach][:_MOST_AVOIDED]
         self.forecast = self._forecast_of(met, self._horizon) if met else None
         self._warn()
         self._note_encounters(places)
         if self._rules.give_way:
-            self._keep_plans_clear([track for track in met if track.lingers])
+            stay = (track for track in gaps if track in met or track in self.planned_round)
+            self._keep_plans_clear([track for track in stay if track.lingers])
         return True
 
     def _forecast_of(self, tracks: list[Track], horizon: float) -> Forecast:
@@ -128,7 +133,7 @@ class Lookout:
         if now - self._warned_at < _WARNS_EVERY:
             return
         self._warned_of &= {*self.tracker}
-        self._reminded_at = {t: at for t, at in self._reminded_at.items() if t in self.near}
+        self._reminded_at = {t: at for t, at in self._reminded_at.items() if t in self._warned_of}
         if news := [track for track in self.near if track not in self._warned_of]:
             self._warned_at = now
             self._warned_of.update(news)
@@ -144,7 +149,7 @@ class Lookout:
 
     def _due_a_reminder(self, now: float) -> Track | None:
         due = (t for t in self.near if now - self._reminded_at.get(t, -math.inf) >= _REMINDS_EVERY)
-        return next((track for track in due if track.lingers), None)
+        return next((track for track in due if track.lingers and track.is_still), None)
 
     def _tell_of_lost(self, lost: list[Track]) -> None:
         """Low aircraft drop out of a receiver's sight just as they come to land."""
@@ -185,12 +190,13 @@ class Lookout:
     def _keep_plans_clear(self, lingering: list[Track]) -> None:
         """A zone over a pad would leave a plan no way to end, so there vehicles only give way."""
         fleet, radius = self._fleet, self._rules.horizontal + _SIDESTEP
-        mission, zones = fleet.mission, list[Zone]()
+        mission, zones, self.planned_round = fleet.mission, list[Zone](), []
         for track in sorted(lingering, key=lambda each: each.address):
             away = min(abs(track.anchor - complex(*each.place.xy)) for each in mission.stations)
             if away > radius + 2 * mission.station_radius + _OUR_OWN_WITHIN:
                 centre = (track.anchor.real, track.anchor.imag)
                 zones.append(Zone(f"traffic {track.name}", (centre,), radius))
+                self.planned_round.append(track)
         if (*zones,) != fleet.zones.round_traffic:
             fleet.zones.round_traffic = (*zones,)
             self._replans.ask("traffic has come to stay, or has left", opportunity=True)
