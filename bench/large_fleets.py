@@ -5,8 +5,12 @@ import math
 import random
 from dataclasses import replace
 
+from faulty_cooperation import with_dependencies
+from faulty_missions import draw_mission, with_tasks
+from field_scale import scaled_by
 from hills import MARGIN, MODELS, on_the_ground
 
+from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model import events
 from uav_mission_planner.model.events import Event
 from uav_mission_planner.model.mission import (
@@ -52,7 +56,9 @@ def large_mission(
         )
         for n in range(vehicles * (3 if kind == "surveil" else 8))
     )
-    fleet = (Vehicle(f"u{n}", QUAD, bases[n % stations].id, sensors=sensors) for n in range(vehicles))
+    fleet = (
+        Vehicle(f"u{n}", QUAD, bases[n % stations].id, sensors=sensors) for n in range(vehicles)
+    )
     types = {QUAD.name: QUAD}
     return Mission(kind, tuple(bases), tuple(fleet), tuple(targets), types, duration=3600.0)
 
@@ -79,3 +85,27 @@ def silent_or_slow(mission: Mission, seed: int) -> list[Event]:
         )
         for n, name in enumerate(names)
     ]
+
+
+def crowded_mission(seed: int, kind: str) -> Mission:
+    """The small campaign's, with 8 to 30 aircraft, twice the size, and under a low ceiling."""
+    chance = random.Random(f"crowded {seed}")
+    while True:
+        mission = scaled_by(draw_mission(kind, chance, vehicles=(8, 30)), 2.0)
+        safety = replace(mission.safety, max_height=chance.choice((60.0, 90.0, 120.0)))
+        stock = dict.fromkeys(mission.types, len(mission.vehicles) // 3)
+        stations = tuple(replace(each, batteries=stock) for each in mission.stations)
+        mission = replace(mission, safety=safety, stations=stations)
+        if kind in ("monitor", "surveil"):
+            more = (draw_mission(kind, chance).targets for _ in range(len(mission.vehicles) // 4))
+            more = (scaled_by(replace(mission, targets=each), 2.0).targets for each in more)
+            targets = [*mission.targets, *(target for each in more for target in each)]
+            renamed = (replace(each, id=f"t{n}") for n, each in enumerate(targets))
+            mission = replace(mission, targets=tuple(renamed))
+        mission = with_tasks(mission, chance) if kind == "collect" else mission
+        if not all(Airspace.of(mission).is_free(each.place.xy) for each in mission.stations):
+            continue
+        if kind != "cooperate":
+            return mission
+        if plannable := with_dependencies(mission, chance):
+            return plannable

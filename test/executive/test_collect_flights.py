@@ -138,17 +138,16 @@ def test_the_way_home_regains_the_layer_and_goes_round_a_silent_vehicle_s_corrid
     assert desk.activity("high") == Activity.PARKED
 
 
-def test_if_new_zones_leave_no_way_round_a_corridor_it_flies_through_and_the_operator_is_told():
+def test_if_new_zones_leave_no_way_round_a_silent_vehicle_s_corridor_it_waits_for_that_to_be_free():
     desk = beyond_a_silent_vehicle_s_corridor(
         fence=((-100, -200), (600, -200), (600, 200), (-100, 200))
     )
     for side in (1, -1):
         wall = ((335, 14 * side), (345, 14 * side), (345, 300 * side), (335, 300 * side))
         assert desk.tell(events.AddNoFly(Zone(f"wall {side}", wall)))
-    desk.run_until(lambda: not desk.autopilots["high"].armed)
-    assert desk.told("high has no way home but where others change height")[0].level == Level.ERROR
-    report = desk.flight.world.report()
-    assert (report.stranded_vehicles, report.no_fly_breaches) == ([], 0)
+    assert flown_apart(desk).no_fly_breaches == 0
+    assert desk.told("high can reach no station")[0].level == Level.ERROR
+    assert desk.told("high can reach base after all")
 
 
 def test_what_was_collected_at_a_target_still_counts_once_that_is_removed():

@@ -5,6 +5,7 @@ import math
 import pytest
 from builders import QUAD, box, small_monitor, small_surveil, station
 from desk import Desk
+from paths_apart import conflicts
 
 from uav_mission_planner.executive.estimation.speed import SpeedEstimate
 from uav_mission_planner.executive.routes.homing import Homing
@@ -125,7 +126,7 @@ def test_the_wind_is_learnt_and_the_reserve_kept():
     assert report.min_charge >= 0.18
 
 
-def test_a_vehicle_handed_back_off_its_layer_waits_for_the_layers_between_to_be_clear():
+def test_a_vehicle_handed_back_off_its_layer_gets_back_once_the_others_have_given_way():
     desk = Desk(small_monitor(targets=(Target("t1", 100, 60), Target("t2", 100, 90)))).airborne()
     desk.run(40)
     high = desk.autopilots["b"]
@@ -133,10 +134,9 @@ def test_a_vehicle_handed_back_off_its_layer_waits_for_the_layers_between_to_be_
     desk.run(6)
     high.airframe.x, high.airframe.y, high.airframe.z = 100, 75, 20
     desk.say("resume", "b")
-    desk.run(60)
-    assert high.airframe.z == 20
-    desk.say("recall", "a")
-    desk.run_until(lambda: high.airframe.z > 36, within=120)
+    desk.run_until(lambda: high.airframe.z > 21, within=60)
+    assert not conflicts(desk.flight)
+    desk.run_until(lambda: high.airframe.z > 36, within=30)
 
 
 @pytest.mark.parametrize(

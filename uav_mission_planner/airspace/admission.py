@@ -37,6 +37,8 @@ def _able_to_land(mission: Mission, allocations: Mapping[str, Allocation]) -> li
 def _pads_in_reach(travel: Travel) -> Iterator[bool]:
     """A zone that only comes near a pad may yet close the gap between its neighbours."""
     airspace = travel.airspace
+    # One that shares its layer can borrow a way to any other station.
+    yield bool(travel.allocation.sector) and any(each.open for each in travel.mission.stations)
     for station in travel.mission.stations:
         pad = travel.above_pad(station.id).xy
         yield travel.can_land_at(station.id) and not airspace.is_shut_in(airspace.way_out(pad))

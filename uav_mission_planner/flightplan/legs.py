@@ -57,8 +57,8 @@ class Leg:
     """Its hold is a wait for partners or for a window, and only a way home follows it."""
     ends_a_part: bool = field(default=False, compare=False)
     """It lands only because the rest of the sortie did not fit on board."""
-    crosses_corridors: bool = field(default=False, compare=False)
-    """It ends a way home that leads through the corridors of others, for lack of any other."""
+    is_borrowed: bool = field(default=False, compare=False)
+    """It may lead beyond the vehicle's allocation, by a way that the others then keep out of."""
     withheld: tuple["Leg", ...] = field(default=(), compare=False)
     """What is to follow a gate once it opens."""
 
@@ -70,7 +70,8 @@ class Leg:
     def from_data(cls, data: Mapping[str, Any]) -> "Leg":
         sight = data["sight"]
         return replace(
-            cls(**data),
+            # Older journals have one more field, which only chose the words of a warning.
+            cls(**{name: data[name] for name in data.keys() - {"crosses_corridors"}}),
             action=WaypointAction(data["action"]),
             place=Point(*data["place"]),
             origin=Point(*data["origin"]),
@@ -140,6 +141,7 @@ class Leg:
             travel_time=self.travel_time * share,
             airspace_revision=self.airspace_revision,
             speed=self.speed,
+            is_borrowed=self.is_borrowed,
         )
 
     def waypoint(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from uav_mission_planner.airspace.deconfliction import layers as heights
 from uav_mission_planner.airspace.deconfliction.layout import lay_out_fleet, surface_of
-from uav_mission_planner.airspace.deconfliction.sectors import Sector
+from uav_mission_planner.airspace.deconfliction.sectors import Sector, holds
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.terrain.surface import FlightSurface
 from uav_mission_planner.airspace.zones import lasting
@@ -46,6 +46,10 @@ class Allocation:
 
     def airspace(self, mission: Mission) -> Airspace:
         return Airspace.of(mission, self.keep_out, self.sector)
+
+    def covers(self, place: XY) -> bool:
+        """Whether `place` is in its sector, if it has one."""
+        return self.sector is None or holds(self.sector, place, 0.0)
 
     def on_layer(self, place: XY) -> Point:
         """Its height is NaN over unknown ground."""

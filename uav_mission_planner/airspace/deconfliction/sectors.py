@@ -8,6 +8,7 @@ where nobody flies, do not lie above each other.
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,9 +88,14 @@ def divide(
     return _divided(whole, members, work, mission.safety.horizontal_separation / 2, phase_of(rank))
 
 
-def holds(sector: Sector, place: XY) -> bool:
-    """With the margin that routes keep."""
-    return bool(shapely.Polygon(sector).buffer(-MARGIN - _SLACK / 2).covers(shapely.Point(place)))
+def holds(sector: Sector, place: XY, margin: float = MARGIN + _SLACK / 2) -> bool:
+    """By default, with the margin that routes keep."""
+    return bool(shapely.intersects_xy(_inset(sector, margin), *place))
+
+
+@lru_cache(maxsize=256)
+def _inset(sector: Sector, margin: float) -> Any:
+    return shapely.Polygon(sector).buffer(-margin)
 
 
 def _divided(

@@ -5,10 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, beyond
 from uav_mission_planner.airspace.geodesy import Frame
+from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.parts import first_part
+from uav_mission_planner.executive.routes.reservations import claims_along, claims_of, in_the_way
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
@@ -28,7 +31,7 @@ from uav_mission_planner.model.fleet import (
     Order,
     WaypointAction,
 )
-from uav_mission_planner.model.operator import Level
+from uav_mission_planner.model.operator import Level, listed
 
 _LEAST_LEAD, _MOST_LEAD = 8.0, 60.0  # s
 _SOLVE_AND_SWITCH = 4.0  # s
@@ -43,6 +46,8 @@ _VALID_FOR = 30.0 + _MOST_LEAD / 2  # s
 _VALID_PER_WAYPOINT = 1.0  # s more, for a slow radio
 _RESEND_AFTER = 2.0  # s
 _LAUNCH_TRIES = 3
+_MOST_NAMED = 3
+_WAITS_IT_OUT = 60.0  # s
 
 
 class Uplink:
@@ -51,6 +56,7 @@ class Uplink:
         self._frame = Frame(fleet.mission.origin)
         self._caution: defaultdict[str, float] = defaultdict(lambda: 1.0)
         self._failed_launches: Counter[str] = Counter()
+        self._has_doubted = False
         self.refused_at: dict[str, float] = {}
 
     def live_sortie(self, uav: Aircraft, *, homing: bool = False) -> LiveSortie:
@@ -108,8 +114,54 @@ class Uplink:
             assignment = self._with_safety_net(assignment, uav, legs)
         if legs:
             self._tell_of_emergency(uav, legs)
+        claims = claims_along(uav, legs) if fleet.mission.keeps_apart else []
+        self._tell_of_conflicts(uav, beyond(claims, fleet.claims))
         uav.uploads.begin(Upload(assignment, fleet.clock.watched, fleet.clock.watched), legs)
         self._outbox.outputs.assignments.append(assignment)
+        if claims:
+            # At once, so that no way that is worked out for another leads through them.
+            self._has_doubted = self.publish_claims()
+
+    def send_down(self, uav: Aircraft, legs: list[Leg]) -> None:
+        """In place of its work. Nothing is sent if it has these legs on board already."""
+        uav.schedule(())
+        uav.state.fire("go home")
+        if legs[-1].station != uav.state.swap_at or uav.state.is_recalled:
+            uav.state.release_spare()
+        if legs != uav.legs or uav.telemetry.paused or uav.uploads.pending:
+            self.send(uav, Order.FLY, legs)
+
+    def publish_claims(self) -> bool:
+        """Takes what is claimed out of the others' allocations. Says if any has legs to check."""
+        fleet, before = self._fleet, self._fleet.claims
+        claims = [claim for uav in fleet for claim in claims_of(uav, fleet.now)]
+        claims += [claim for request in fleet.requests.values() for claim in request.claims]
+        if tuple(claims) != before:
+            matters = bool(fleet.claim(tuple(claims))) or fleet.deconfliction.has_corridors
+            self.give_way_to(new := beyond(claims, before))
+            freed = sorted({each.name for each in before} - {each.name for each in claims})
+            if matters and new:
+                self._replans.ask(f"the airspace {new[0].name} is to be clear")
+            elif matters and freed:
+                self._replans.ask(f"the airspace {freed[0]} is free again")
+        has_doubted, self._has_doubted = self._has_doubted, False
+        return has_doubted
+
+    def give_way_to(self, claims: Sequence[Reservation]) -> None:
+        """For the sorties that were made without them."""
+        others = in_the_way(self._fleet, claims)
+        for uav in others:
+            uav.doubt_legs()
+            if not uav.on_sortie and uav.uploads.order == Order.FLY:
+                self.send(uav, Order.PAUSE)
+            self._replans.ask(f"{uav.id} gives way", [uav.id], pressing=True)
+        self._has_doubted |= bool(others)
+
+    def _tell_of_conflicts(self, uav: Aircraft, claims: Sequence[Reservation]) -> None:
+        if others := in_the_way(self._fleet, claims):
+            names = listed([other.id for other in others], _MOST_NAMED)
+            text = f"{uav.id} cannot wait for {names} to give way, and is not kept apart"
+            self._outbox.tell(f"{text} until then; watch them", Level.ERROR)
 
     def _with_safety_net(
         self, assignment: Assignment, uav: Aircraft, legs: Sequence[Leg]
@@ -132,19 +184,17 @@ class Uplink:
 
     def _tell_of_emergency(self, uav: Aircraft, legs: Sequence[Leg]) -> None:
         fleet, before, landing = self._fleet, uav.latest_legs(), legs[-1]
+        is_told = bool(before) and before[-1].place == landing.place
+        place = "{:.6f}, {:.6f}".format(*self._frame.to_global(*landing.place.xy))
         if landing.station and before and before[-1].station is None:
             self._outbox.tell(f"{uav.id} can reach {landing.station} after all, and lands there")
-        if landing.crosses_corridors:
-            text = f"{uav.id} has no way home but where others change height; watch them"
-            self._outbox.tell(text, Level.ERROR)
         if landing.station is None:
-            place = "{:.6f}, {:.6f}".format(*self._frame.to_global(*landing.place.xy))
-            text = f"{uav.id} can reach no station, and will land at {place}; keep it clear"
-            if (waits := sum(leg.hold for leg in legs[-2:-1])) > FULL_STOP:
-                text += f". It waits there for up to {waits / 60:.0f} min first"
-            is_told = before and before[-1].station is None and before[-1].place == landing.place
             if not is_told:
-                self._outbox.tell(text, Level.ERROR)
+                self._outbox.tell(*_of_a_landing_away(uav, place, sum(x.hold for x in legs[-2:-1])))
+        elif landing.station not in uav.allocation.pads:
+            if not is_told:
+                text = f"{uav.id} diverts to {landing.station}, where it has no pad, and will land"
+                self._outbox.tell(f"{text} at {place}; keep it clear", Level.WARNING)
         elif not fleet.mission.station_by_id[landing.station].open:
             text = f"{uav.id} can reach no open station, and will land at {landing.station}"
             self._outbox.tell(f"{text}; clear its pad", Level.ERROR, finding="closed_station")
@@ -203,3 +253,14 @@ class Uplink:
             uav.state.fire("fault")
             text = f"{uav.id} will not start; it stays down until resume"
             self._outbox.tell(text, Level.ERROR, finding="vehicle_fault")
+
+
+def _of_a_landing_away(uav: Aircraft, place: str, waits: float) -> tuple[str, Level]:
+    """Another vehicle that is over its pad will most likely be gone before it has to land."""
+    pads, minutes = uav.allocation.pads.values(), f"{waits / 60:.0f} min"
+    over_a_pad = (zone.id for zone in uav.claimed for pad in pads if covers_pad(zone, pad))
+    if waits > _WAITS_IT_OUT and (where := next(over_a_pad, None)):
+        text = f"{uav.id} waits, as its pad is {where}; after {minutes} it would land at {place}"
+        return text, Level.WARNING
+    text = f"{uav.id} can reach no station, and will land at {place}; keep it clear"
+    return text + (f". It waits there for up to {minutes} first" * (waits > FULL_STOP)), Level.ERROR

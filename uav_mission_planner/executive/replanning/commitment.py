@@ -63,7 +63,7 @@ def least_possible(
     uav, homing = live.uav, Homing(live, fleet)
     if kept and kept[-1].action == WaypointAction.LAND:
         return replace(_after(live, kept), must_land=True)
-    if homing.covered_station_below(kept):
+    if homing.covered_station_below(kept) or not uav.allocation.covers(live.end_of(kept)[0].xy):
         return replace(_after(live, homing.after(kept)), must_land=True)
     level = homing.onward(kept)
     # With no battery to swap on the way, a plan has to take it straight to its end.

@@ -6,11 +6,12 @@ These two are taken only if they pay.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import dropwhile
 
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, beyond
 from uav_mission_planner.executive.dispatch.uplink import Uplink
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.announcer import Announcer
@@ -21,6 +22,7 @@ from uav_mission_planner.executive.replanning.snapshot import Snapshot, snapshot
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
 from uav_mission_planner.executive.replanning.trigger import Purpose, Trigger
 from uav_mission_planner.executive.replanning.wind_margin import planned_charge
+from uav_mission_planner.executive.routes.reservations import claims_along
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState, PlanRecord
 from uav_mission_planner.executive.state.lifecycle import Battery
@@ -51,6 +53,7 @@ class Pending:
     mission_then: Mission
     to_beat: list[Visit]
     control: Control
+    claims: tuple[Reservation, ...]
 
 
 class Replanner:
@@ -111,7 +114,7 @@ class Replanner:
         freed = fleet.by_id if purpose is Purpose.SECOND_LOOK else asked.freed
         fleet.forget_served_urgencies()
         fleet.plan_to(planned_charge(fleet, self._policy.stand_off))
-        taken, seed = snapshot(fleet, self._uplink, self._policy, freed), self._seed
+        taken, seed = self._snapshot(freed), self._seed
         if purpose is Purpose.IMPROVEMENT:
             if not self._disturbs_nobody(taken):
                 return None
@@ -123,18 +126,32 @@ class Replanner:
         at_the_go = self.revision == 0 and not any(uav.on_sortie for uav in fleet)
         effort = Effort.BACKGROUND if purpose.is_optional or at_the_go else Effort.QUICK
         self._pending = Pending(
-            purpose, effort, taken, asked, revisions, fleet.mission, to_beat, control
+            purpose, effort, taken, asked, revisions, fleet.mission, to_beat, control, fleet.claims
         )
         self._replans.clear()
         return SolveRequest(
             taken.mission,
             taken.situation,
-            fleet.deconfliction.allocations,
+            {uav.id: uav.allocation for uav in fleet},
             self._method,
             seed,
             effort,
             control=control,
         )
+
+    def _snapshot(self, freed: Collection[str]) -> Snapshot:
+        """A way down that claims airspace is sent first, so that the plan keeps out of it."""
+        fleet = self._fleet
+        while True:
+            taken = snapshot(fleet, self._uplink, self._policy, freed)
+            for name, bound in taken.commitments.items() if fleet.mission.keeps_apart else ():
+                uav, legs = fleet[name], list(bound.legs)
+                is_new = bound.must_land and legs != uav.legs
+                if is_new and beyond(claims_along(uav, legs), fleet.claims):
+                    self._uplink.send_down(uav, legs)
+                    break
+            else:
+                return taken
 
     def take(self, outcome: Outcome) -> bool:
         """False if the planner failed to make a plan that was needed."""
@@ -184,6 +201,7 @@ class Replanner:
             self._announcer.tell_of(unserved, quietly=not self._policy.tells_of_unserved(plan))
         self._announcer.tell_of_gaps(plan.missed_gaps)
         self._hand_out(pending, plan)
+        self._uplink.give_way_to(beyond(fleet.claims, pending.claims))
         self._tries_in_vain = self._tries_in_vain + 1 if outcome.came_to_nothing else 0
         if self._tries_in_vain:
             self._outbox.tell(
@@ -320,6 +338,9 @@ class Replanner:
             uav.uploads.last_revision != pending.revisions[name]
             for name, uav in fleet.by_id.items()
         ):
+            return True
+        # The room round a pilot moves on all the time, and must not keep the fleet from a plan.
+        if any(not each.radius for each in beyond(fleet.claims, pending.claims)):
             return True
         # The commitments were not checked against a newer zone, closure or wind either.
         planned_round = {zone.id for zone in pending.snapshot.mission.no_fly}

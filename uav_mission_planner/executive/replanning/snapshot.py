@@ -18,7 +18,7 @@ from uav_mission_planner.executive.replanning.commitment import (
 from uav_mission_planner.executive.replanning.horizon import horizon_at
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.parts import flies_a_part
-from uav_mission_planner.executive.routes.reservations import reserved_by
+from uav_mission_planner.executive.routes.reservations import asked_for, reserved_by
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.ground.shelf import Place
@@ -88,7 +88,10 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         {name: _intended(fleet[name], bound[name], fleet) for name in states},
         {uav.id: uav.fitting for uav in fleet if not (uav.may_be_refitted and uav.id in states)},
         frozenset(uav.id for uav in fleet if uav.has_flown or uav.on_sortie),
-        {uav.id: reserved_by(uav, fleet.now, legs.get(uav.id, ())) for uav in reserving},
+        {
+            uav.id: (*reserved_by(uav, fleet.now, legs.get(uav.id, ())), *asked_for(uav, fleet))
+            for uav in reserving
+        },
         is_after_the_go=True,
         sorties_done={uav.id: uav.sorties_done for uav in fleet},
     )

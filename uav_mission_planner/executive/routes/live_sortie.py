@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.flightplan.following import legs_along
 from uav_mission_planner.flightplan.legs import FULL_STOP, Leg
@@ -34,6 +35,9 @@ class LiveSortie:
         if not legs:
             return self.uav.place, self.now
         return legs[-1].place, max(self.now, self.uav.forecast(legs)[-1][1])
+
+    def landing_charge(self, legs: list[Leg]) -> float:
+        return self.uav.charge_at(self.end_of(legs)[1] + self.uav.surplus(legs))
 
     def can_go_on(self) -> bool:
         """Whether the sortie on board is clear of zones, and ends at no station that is barred."""
@@ -119,7 +123,7 @@ class LiveSortie:
         done = leg.share_done(uav.place)
         share = min(1.0, done + self._runs_on() / max(1.0, math.dist(leg.origin, leg.place)))
         # Inside a zone already, it gains nothing by going back to where it was told to stop.
-        if not self._travel.airspace.is_forbidden(leg.point_at(done).xy):
+        if not self._airspace_for(leg).is_forbidden(leg.point_at(done).xy):
             share = self._clear_until(leg, done, share)
         return [leg.cut_at(share)]
 
@@ -187,6 +191,13 @@ class LiveSortie:
             WaypointAction.FLY, place, hold, id=number, origin=origin, airspace_revision=revision
         )
 
+    def descent(self, start: Point, ground: Point, time: float, station: str | None) -> Leg:
+        takes = self._travel.performance.landing_time(max(0.0, start.alt - ground.alt))
+        leg = self.new_leg(start, ground)
+        return replace(
+            leg, action=WaypointAction.LAND, station=station, travel_time=takes, due=time + takes
+        )
+
     def shortened(self, leg: Leg, hold: float) -> Leg:
         """Never so short that it is over before the change can be on board."""
         held = self.uav.held_at(leg)
@@ -202,12 +213,21 @@ class LiveSortie:
             return (
                 leg.action == WaypointAction.LAND
                 and leg is not self.uav.legs[0]
-                and self._travel.is_barred(leg.place.xy)
+                and (
+                    not self._airspace_for(leg).is_free(leg.place.xy)
+                    if leg.is_borrowed
+                    else self._travel.is_barred(leg.place.xy)
+                )
             )
-        start, airspace = leg.point_at(done).xy, self._travel.airspace
+        start, airspace = leg.point_at(done).xy, self._airspace_for(leg)
         if airspace.is_clear(start, leg.place.xy):
             return False
         return leg is not self.uav.legs[0] or not self._leads_out(start, leg.place.xy)
+
+    def _airspace_for(self, leg: Leg) -> Airspace:
+        if leg.is_borrowed:
+            return Airspace.of(self._mission, self.uav.claimed)
+        return self._travel.airspace
 
     def _leads_out(self, start: XY, end: XY) -> bool:
         """Whether flying on gets it out of a zone as soon as a stop and a turn would."""
@@ -219,7 +239,7 @@ class LiveSortie:
 
     def _clear_until(self, leg: Leg, done: float, share: float) -> float:
         """The furthest share of `leg`, up to `share`, that can be flown from `done`."""
-        start, is_clear = leg.point_at(done).xy, self._travel.airspace.is_clear
+        start, is_clear = leg.point_at(done).xy, self._airspace_for(leg).is_clear
         if not self._is_blocked(leg, done) or is_clear(start, leg.point_at(share).xy):
             return share
         for _ in range(10):

@@ -1,17 +1,26 @@
-"""The airspace that a vehicle has reserved: all that it may still fly, whatever it is told."""
+"""The airspace that a vehicle has reserved: all that it may still fly, whatever it is told.
+
+What lies beyond its allocation is a *claim*, which the others have to keep out of.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from weakref import WeakKeyDictionary
 
 from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.deconfliction.corridors import Corridor
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.mission import Point
+from uav_mission_planner.model.mission import XY, Point
 
-_OVER_PAD = 1.0  # m
+_OVER_PAD, _ON_PAD = 1.0, 5.0  # m, of a planned place and of a measured one
+_LEVEL = 1.0  # m
+_CHANGES_HEIGHT = "changes height"
+_CLAIMS = WeakKeyDictionary[Aircraft, tuple[object, list[Reservation]]]()
 
 
 def reserved_by(uav: Aircraft, now: float, also: Sequence[Leg] = ()) -> tuple[Point, ...]:
@@ -19,12 +28,18 @@ def reserved_by(uav: Aircraft, now: float, also: Sequence[Leg] = ()) -> tuple[Po
     if uav.telemetry.taken_over or uav.must_be_down(now):
         return ()
     path = [] if uav.legs or not uav.on_sortie else [_where_it_hovers(uav)]
-    unsure = uav.on_sortie or uav.uploads.pending or uav.silent
-    for legs in (uav.legs, *(uav.uploads.legs.values() if unsure else ()), also):
+    for legs in (*_sorties(uav), also):
         way = list(_way_along(uav, legs))
         # Out and back, so that nothing is reserved between one's end and the next one's start.
         path += [*way, *reversed(way)]
     return tuple(_without_its_pads(uav, place) for place in path if math.isfinite(place.x))
+
+
+def asked_for(uav: Aircraft, fleet: FleetState) -> tuple[Point, ...]:
+    """The ways along its layer that it waits for, as such a path."""
+    claims = fleet.requests[uav.id].claims if uav.id in fleet.requests else ()
+    places = (place for claim in claims if claim.heights is None for place in claim.path)
+    return tuple(map(uav.allocation.on_layer, places))
 
 
 def corridors_to_avoid(fleet: FleetState, asking: Aircraft) -> list[Corridor]:
@@ -60,3 +75,106 @@ def _without_its_pads(uav: Aircraft, place: Point) -> Point:
     if all(math.dist(place.xy, pad) >= _OVER_PAD for pad in uav.allocation.pads.values()):
         return place
     return max(place, uav.allocation.joining(place))
+
+
+def held_by(uav: Aircraft, now: float) -> list[Reservation]:
+    """Each way along its layer and each column of all that it may still fly."""
+    if uav.telemetry.taken_over or uav.must_be_down(now):
+        return []
+    held = [each for legs in _sorties(uav) for each in reservations_along(uav, legs)]
+    if uav.on_sortie and not uav.legs and math.isfinite(uav.place.x):
+        held.append(_reservation(uav, "hovers", [uav.place.xy], (uav.place.alt, uav.place.alt)))
+    return held
+
+
+def held_by_others(fleet: FleetState, asking: Aircraft) -> list[Reservation]:
+    """With their claims and pads, the corridors that they are yet to use, and where they stand."""
+    held = [each for each in fleet.claims if each.vehicle != asking.id]
+    for uav in (uav for uav in fleet if uav is not asking):
+        held += held_by(uav, fleet.now)
+        for pad in uav.allocation.pads.values():
+            top = uav.allocation.on_layer(pad).alt
+            held.append(_reservation(uav, "has a pad", [pad], (-math.inf, top)))
+        if not uav.on_sortie and math.isfinite(uav.place.x):
+            held.append(_reservation(uav, "stands", [uav.place.xy], (-math.inf, uav.place.alt)))
+    return held + [
+        _reservation(fleet[each.vehicle], _CHANGES_HEIGHT, [each.place], (each.low, each.high))
+        for each in corridors_to_avoid(fleet, asking)
+    ]
+
+
+def reservations_along(uav: Aircraft, legs: Sequence[Leg]) -> list[Reservation]:
+    ahead = [leg for leg in legs if not uav.has_passed(leg)]
+    held = [_column(uav, leg) for leg in ahead if _is_upright(leg)]
+    if any(not _is_upright(leg) for leg in ahead):
+        held.append(_reservation(uav, "flies", [place.xy for place in _way_along(uav, ahead)]))
+    return held
+
+
+def claims_along(uav: Aircraft, legs: Sequence[Leg]) -> list[Reservation]:
+    """What `legs` need beyond its allocation, and beyond the corridors that a plan gives it."""
+    ahead, claims = [leg for leg in legs if not uav.has_passed(leg)], []
+    for leg in filter(_is_upright, ahead):
+        is_planned = uav.deconfliction.has_corridors and leg.action != WaypointAction.LAND
+        if not (is_planned or is_over_its_pad(uav, leg.place.xy)):
+            claims.append(_column(uav, leg))
+    level = (leg for leg in ahead if not _is_upright(leg))
+    for is_beyond, run in groupby(level, lambda leg: _leaves_its_allocation(uav, leg)):
+        if is_beyond and (own := list(run)):
+            path = [own[0].origin.xy, *(leg.place.xy for leg in own)]
+            claims.append(_reservation(uav, "flies home", path))
+    return claims
+
+
+def claims_of(uav: Aircraft, now: float) -> list[Reservation]:
+    """Of all that it may still fly. This is asked at every decision."""
+    if not uav.travel.mission.keeps_apart or uav.telemetry.taken_over or uav.must_be_down(now):
+        return []
+    sorties = _sorties(uav)
+    key = [(legs[0].id, legs[-1].id, len(legs)) for legs in sorties if legs]
+    if (known := _CLAIMS.get(uav)) is None or known[0] != (uav.uploads.last_revision, key):
+        claims = dict.fromkeys(each for legs in sorties for each in claims_along(uav, legs))
+        known = _CLAIMS[uav] = ((uav.uploads.last_revision, key), list(claims))
+    return known[1]
+
+
+def in_the_way(fleet: FleetState, wanted: Sequence[Reservation]) -> list[Aircraft]:
+    """The vehicles that may still fly where they would meet any of `wanted`."""
+    return [
+        uav
+        for uav in (fleet if wanted else ())
+        if any(a.meets(fleet.mission, b) for b in held_by(uav, fleet.now) for a in wanted)
+    ]
+
+
+def is_over_its_pad(uav: Aircraft, place: XY) -> bool:
+    return any(math.dist(place, pad) <= _ON_PAD for pad in uav.allocation.pads.values())
+
+
+def _sorties(uav: Aircraft) -> list[Sequence[Leg]]:
+    """The one on board, and any that may have got there unseen."""
+    unsure = uav.on_sortie or uav.uploads.pending or uav.silent
+    return [uav.legs, *(uav.uploads.legs.values() if unsure else ())]
+
+
+def _is_upright(leg: Leg) -> bool:
+    if leg.action in (WaypointAction.TAKE_OFF, WaypointAction.LAND):
+        return True
+    return leg.origin.xy == leg.place.xy and abs(leg.origin.alt - leg.place.alt) > _LEVEL
+
+
+def _leaves_its_allocation(uav: Aircraft, leg: Leg) -> bool:
+    covers = uav.allocation.covers
+    return leg.is_borrowed or not (covers(leg.origin.xy) and covers(leg.place.xy))
+
+
+def _column(uav: Aircraft, leg: Leg) -> Reservation:
+    low, high = sorted((leg.origin.alt, leg.place.alt))
+    purpose = "lands" if leg.action == WaypointAction.LAND else _CHANGES_HEIGHT
+    return _reservation(uav, purpose, [leg.place.xy], (low, high))
+
+
+def _reservation(
+    uav: Aircraft, purpose: str, path: Sequence[XY], heights: tuple[float, float] | None = None
+) -> Reservation:
+    return Reservation(uav.id, purpose, tuple(path), heights, allocation=uav.allocation)

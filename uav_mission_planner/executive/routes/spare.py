@@ -3,9 +3,12 @@
 from collections.abc import Callable
 
 from uav_mission_planner.executive.estimation.wind import Winds
+from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.legs import Leg
+
+_LONGEST_WAIT = 60_000.0  # s
 
 
 def not_ruled_out(fleet: FleetState, uav: Aircraft) -> Winds:
@@ -22,3 +25,11 @@ def spare_charge(
         - fleet.margins.reserve,
         uav.charge_at(lands_at(unforeseen) + surplus) - fleet.margins.last_resort,
     )
+
+
+def time_to_spare(fleet: FleetState, live: LiveSortie, legs: list[Leg]) -> float:
+    """For a wait on top of `legs`."""
+    uav, ends = live.uav, live.end_of(legs)[1]
+    spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
+    spare = (spare - fleet.margins.slack) * uav.gauge.least_endurance
+    return max(0.0, min(spare, _LONGEST_WAIT))

@@ -1,61 +1,50 @@
-"""Where a vehicle waits, and may have to land, while a zone is over a station."""
+"""Where a vehicle waits, and may have to land, while it cannot get to its pad."""
 
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.routing import Airspace
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.terrain.landing_sites import sites_near
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.model.mission import XY, Mission, Point, Zone
+from uav_mission_planner.model.mission import XY, Point, Zone
 from uav_mission_planner.model.terrain import LEVEL_GROUND
 
 _STANDS_OFF = 30.0  # m from the edge of free space, along which others' routes run
-_TRIES = 8
+_TRIES = 60  # places along that edge, to either side
 _LOOKS_WITHIN = 600.0  # m, for level ground
+_WORTH_MOVING = 300.0  # m nearer to the pad
 
 
-def waiting_place(travel: Travel, station_id: str, low: tuple[Zone, ...]) -> Point | None:
-    """Just outside, near the station; None if there is no room.
+def waiting_place(
+    travel: Travel,
+    station_id: str,
+    low: tuple[Zone, ...],
+    is_clear: Callable[[Floats], NDArray[np.bool_]],
+    told: Sequence[XY],
+) -> Point | None:
+    """Just outside, near its pad, where a descent `is_clear` of the others; None if there is none.
 
-    Each vehicle has a place of its own in a row along the edge, as it may come down there through
-    the layers of the others. That is outside the `low` zones too, which it only flies over.
+    That is outside the `low` zones too, which it only flies over. A place that the crew has been
+    `told` of comes first.
     """
-    mission = travel.mission
-    shared = Airspace.of(mission.with_zones((*mission.no_fly, *low)))
-    station = mission.station_by_id[station_id]
-    edge = shared.edge_near(station.place.xy, _STANDS_OFF)
-    if edge is None:
+    mission, pad = travel.mission, travel.above_pad(station_id).xy
+    airspace = travel.allocation.airspace(mission.with_zones((*mission.no_fly, *low)))
+    if (edge := airspace.edge_near(pad, _STANDS_OFF)) is None:
         return None
-    first = edge.project(shapely.Point(station.place.xy))
-    count, number = len(mission.vehicles), list(mission.vehicle_by_id).index(travel.vehicle.id)
+    steps = np.array(sorted(range(-_TRIES, _TRIES + 1), key=abs)) * 2 * mission.pad_spacing
+    along = (edge.project(shapely.Point(pad)) + steps) % edge.length
+    places = shapely.get_coordinates(shapely.line_interpolate_point(edge, along))
     if mission.terrain:
-        sites = _level_sites(
-            mission, shared, edge, edge.interpolate(first).coords[0], count * _TRIES
-        )
-        if own := next(filter(travel.can_fly_at, sites[number::count]), None):
-            return travel.on_layer(own)
-    for turn in range(_TRIES):
-        along = first + (number + turn * count - count // 2) * 2 * mission.pad_spacing
-        x, y = edge.interpolate(along % edge.length).coords[0]
-        if travel.can_fly_at((x, y)):
-            return travel.on_layer((x, y))
-    return None
-
-
-def _level_sites(mission: Mission, shared: Airspace, edge: Any, near: XY, most: int) -> list[XY]:
-    """The nearest first, clear of the routes along the `edge`, and of each other."""
-    assert mission.terrain is not None
-    places, slopes = sites_near(mission.terrain, near, _LOOKS_WITHIN)
-    places = places[slopes <= LEVEL_GROUND]
-    places = places[shared.are_free(places)]
-    places = places[shapely.distance(edge, shapely.points(places)) > _STANDS_OFF]
-    chosen: list[XY] = []
-    for x, y in places[np.argsort(np.hypot(*(places - near).T))].tolist():
-        if all(math.dist((x, y), other) >= 2 * mission.pad_spacing for other in chosen):
-            chosen.append((x, y))
-        if len(chosen) == most:
-            break
-    return chosen
+        sites, slopes = sites_near(mission.terrain, tuple(places[0].tolist()), _LOOKS_WITHIN)
+        sites = sites[slopes <= LEVEL_GROUND]
+        sites = sites[shapely.distance(edge, shapely.points(sites)) > _STANDS_OFF]
+        places = np.vstack([sites[np.argsort(np.hypot(*(sites - places[0]).T))], places])
+    first = np.hypot(*(places[0] - pad))
+    places = np.vstack([*(at for at in told if math.dist(at, pad) < first + _WORTH_MOVING), places])
+    places = places[airspace.are_free(places) & is_clear(places)]
+    found = filter(travel.can_fly_at, map(tuple, places.tolist()))
+    return next(map(travel.on_layer, found), None)

@@ -7,6 +7,7 @@ from itertools import islice, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from uav_mission_planner.airspace.deconfliction.reservation import keeping_out_of
 from uav_mission_planner.airspace.deconfliction.schemes import Deconfliction
 from uav_mission_planner.airspace.geodesy import Frame
 from uav_mission_planner.airspace.travel import Travel
@@ -21,7 +22,7 @@ from uav_mission_planner.executive.state.lifecycle import Battery, Lifecycle
 from uav_mission_planner.executive.state.uploads import Uploads
 from uav_mission_planner.flightplan.legs import Leg, first_sortie
 from uav_mission_planner.model.fleet import Telemetry, Waypoint, WaypointAction
-from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle
+from uav_mission_planner.model.mission import XY, Mission, Point, Vehicle, Zone
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.model.situation import Visit
 
@@ -55,6 +56,8 @@ class Aircraft:
     ) -> None:
         self.id, self.vehicle, self.deconfliction = vehicle.id, vehicle, deconfliction
         self.allocation = deconfliction.allocations[vehicle.id]
+        self.claimed: tuple[Zone, ...] = ()
+        """By others, on its layer. Its `allocation` is without that."""
         self.travel = Travel(mission, vehicle, self.allocation)
         self._frame, self._credits = Frame(mission.origin), rules.credits
         self.state, self.uploads, self.geofence = Lifecycle(), Uploads(), GeofenceOnBoard()
@@ -285,6 +288,11 @@ class Aircraft:
         self.may_be_refitted = bool(self.travel.mission.payloads)
         self.await_swap()
 
+    def forget_sortie(self) -> None:
+        """It was broken off, and does not count against the number that the vehicle may fly."""
+        self.used_before += max(0.0, self.charge_at_take_off - self.charge)
+        self.has_flown = False
+
     def await_swap(self) -> None:
         """Where it stands, for a battery that is still to be booked."""
         self.booking = None
@@ -299,6 +307,20 @@ class Aircraft:
         if mission.wind != before.mission.wind:
             for legs in (self.legs, self.queued_legs, *self.uploads.legs.values()):
                 legs[:] = [leg.retimed(before, self.travel) for leg in legs]
+
+    def give_way(self, claimed: tuple[Zone, ...]) -> bool:
+        """Whether that changes its allocation."""
+        before, self.claimed = self.allocation, claimed
+        allocation = keeping_out_of(self.deconfliction.allocations[self.id], claimed)
+        if allocation.keep_out != before.keep_out:
+            self.allocation = allocation
+            self.travel = Travel(self.travel.mission, self.vehicle, allocation)
+        return self.allocation is not before
+
+    def doubt_legs(self) -> None:
+        """They are checked again, as after a new zone."""
+        for legs in (self.legs, *self.uploads.legs.values()):
+            legs[:] = [replace(leg, airspace_revision=-1) for leg in legs]
 
     def schedule(self, steps: Iterable[Step]) -> None:
         self.queue = list(steps)

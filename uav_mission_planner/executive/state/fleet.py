@@ -6,6 +6,7 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import NamedTuple
 
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, zones_for
 from uav_mission_planner.airspace.zones import Band
 from uav_mission_planner.executive.estimation.wind import WindEstimate
 from uav_mission_planner.executive.state import readiness
@@ -72,6 +73,15 @@ class PlanRecord(NamedTuple):
     leaves_work: bool = False
 
 
+class Request(NamedTuple):
+    """Airspace that others are to clear for a vehicle, though no sortie of its own leads there."""
+
+    claims: tuple[Reservation, ...]
+    waits_for: tuple[str, ...] = ()
+    """The vehicles that may still fly there."""
+    why_waiting: str = ""
+
+
 class FleetState:
     def __init__(self, mission: Mission, rules: FlightRules) -> None:
         self.mission = mission
@@ -89,6 +99,9 @@ class FleetState:
         """Targets that must not wait, and since when."""
         self.removed: dict[str, tuple[Target, float]] = {}
         """Targets that count in the score until the time at which they were removed."""
+        self.claims: tuple[Reservation, ...] = ()
+        """What vehicles hold, or ask for, beyond their allocations."""
+        self.requests: dict[str, Request] = {}
         allocations = self.deconfliction.allocations.values()
         self.zones = ZoneSchedule(
             Band.of(mission, (each.layer for each in allocations if not each.grounded)),
@@ -121,15 +134,20 @@ class FleetState:
 
     def hindrance(self, uav: Aircraft) -> str | None:
         """Why it can be given no work now, if so."""
-        hindrance = readiness.hindrance(uav, self)
+        hindrance = readiness.hindrance(uav) or (None if uav.legs else self.why_waiting(uav))
         return hindrance or ("it has had no go" if self.is_go_overdue(uav) else None)
+
+    def why_waiting(self, uav: Aircraft) -> str | None:
+        """For airspace, if it does."""
+        request = self.requests.get(uav.id)
+        return request.why_waiting if request and request.waits_for else None
 
     def is_go_overdue(self, uav: Aircraft) -> bool:
         waited_for = uav.state.permit.waited_for(self.clock.watched)
         return waited_for > GIVEN_UP_AFTER and not uav.awaiting_swap
 
     def lacks_only_a_go(self, uav: Aircraft) -> bool:
-        return self.is_go_overdue(uav) and not readiness.hindrance(uav, self)
+        return self.is_go_overdue(uav) and not readiness.hindrance(uav)
 
     def may_come_back(self, uav: Aircraft) -> bool:
         """A silent vehicle may be flying for as long as its battery could last."""
@@ -202,6 +220,19 @@ class FleetState:
         self.batteries.change(mission, self.now)
         for uav in self:
             uav.learn(mission)
+
+    def note_request(self, uav: Aircraft, request: Request | None) -> None:
+        if request:
+            self.requests[uav.id] = request
+        else:
+            self.requests.pop(uav.id, None)
+
+    def claim(self, claims: tuple[Reservation, ...]) -> list[Aircraft]:
+        """Returns those whose allocations change."""
+        self.claims, standing = claims, self.deconfliction.allocations
+        return [
+            u for u in self if u.give_way(zones_for(self.mission, u.id, standing[u.id], claims))
+        ]
 
     def plan_to(self, charge: float) -> None:
         least = ChargeMargins.of(self.mission).planned

@@ -1,11 +1,9 @@
 """Whether a vehicle can be given work now, and whether its own limits allow the mission."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from weakref import WeakKeyDictionary
-
-import shapely
 
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.terrain_checks import (
@@ -21,8 +19,6 @@ _CEILING_MARGIN = 3.0  # m
 _ROUNDED_TO = 10  # m
 _REMEMBERED = WeakKeyDictionary[Aircraft, tuple[object, tuple[Check, ...]]]()
 _ON_PAD = 5.0  # m
-_ON_LAYER = 2.0  # m
-_CROSSING_TIME = 45.0  # s on top of the climb or descent itself
 
 
 def all_checks(uav: Aircraft) -> tuple[Check, ...]:
@@ -115,7 +111,7 @@ def _highest(uav: Aircraft) -> float:
     return max((h for h in heights if h <= ceiling), default=ceiling) - uav.home_alt
 
 
-def hindrance(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
+def hindrance(uav: Aircraft) -> str | None:
     """Why it can be given no work now, if so."""
     if uav.state.is_stopped:
         return "recalled" if uav.state.is_recalled else "held"
@@ -130,7 +126,7 @@ def hindrance(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
         return fault
     if not uav.on_sortie:
         return _misplacement(uav) or _beyond_its_limits(uav)
-    return _beyond_its_limits(uav) or (None if uav.legs else _traffic_to_cross(uav, fleet))
+    return _beyond_its_limits(uav)
 
 
 def stands_in_a_zone(uav: Aircraft) -> bool:
@@ -175,6 +171,8 @@ def _misplacement(uav: Aircraft) -> str | None:
         return "not at a station"
     if uav.telemetry.armed and not uav.uploads.pending:
         return "armed on the ground"
+    if uav.station not in (pads := uav.allocation.pads) and not uav.allocation.grounded:
+        return f"it has no pad at {uav.station}: carry it to its pad at {' or '.join(pads)}"
     pad = uav.travel.above_pad(uav.station).xy
     if stands_in_a_zone(uav):
         return f"its pad is {uav.travel.airspace.obstruction(pad)}"
@@ -188,30 +186,3 @@ def _beyond_its_limits(uav: Aircraft) -> str | None:
     checks = (*limit_checks(uav), *height_checks(uav))
     failed = (check for check in checks if check.result == CheckResult.BLOCKING)
     return ", ".join(map(str, failed)) or None
-
-
-def _traffic_to_cross(uav: Aircraft, fleet: Iterable[Aircraft]) -> str | None:
-    """Handed to us away from its layer, it has to cross others' layers: only timing can do that."""
-    mission, layer = uav.travel.mission, uav.allocation.joining(uav.place).alt
-    if not (abs(rise := layer - uav.place.alt) > _ON_LAYER and mission.keeps_apart):
-        return None
-    low, high = sorted((uav.place.alt, layer))
-    until = uav.measured_at + uav.travel.performance.height_change_time(rise) + _CROSSING_TIME
-    for other in fleet:
-        wanted = (leg.place.alt for leg in other.legs if leg.station is None)
-        lowest, highest = other.allocation.heights_near(uav.place.xy)
-        heights = [lowest, *other.deconfliction.heights_used(highest, wanted)]
-        gap = mission.layer_gap
-        if other is uav or not (low - gap < max(heights) and min(heights) < high + gap - 1e-6):
-            continue
-        leaves = [other.measured_at, *(end for _, end in other.forecast(other.legs))]
-        path = [
-            leg.place.xy
-            for leg, sets_off in zip(other.legs, leaves, strict=False)
-            if sets_off < until
-        ]
-        if path:
-            away = shapely.LineString([other.place.xy, *path]).distance(shapely.Point(uav.place.xy))
-            if away < mission.pad_spacing:
-                return f"waits for {other.id} to pass, to get to its own layer"
-    return None

@@ -1,0 +1,171 @@
+"""Vehicles that share layers, or need airspace beyond their own."""
+
+import cmath
+import math
+from dataclasses import replace
+
+from builders import QUAD, mission_of, one_of, station
+from desk import Desk
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from paths_apart import conflicts
+from shared_sky import fly
+
+from uav_mission_planner.model import events
+from uav_mission_planner.model.events import Event
+from uav_mission_planner.model.mission import Safety, Sensor, Target, Vehicle, Zone
+from uav_mission_planner.model.operator import Level
+
+ONE_LAYER, TWO_LAYERS = Safety(max_height=31), Safety(max_height=38)
+
+
+def crowd(count, safety, stations=None, radius=500, type_=QUAD):
+    stations = stations or [station("base")]
+    fleet = [Vehicle(f"v{n}", type_, stations[n % len(stations)].id) for n in range(count)]
+    places = (cmath.rect(radius, math.tau * (n + 0.5) / 12) for n in range(12))
+    targets = [Target(f"t{n}", at.real, at.imag) for n, at in enumerate(places)]
+    return mission_of("monitor", stations, fleet, targets, duration=400.0, safety=safety)
+
+
+def flown_apart(desk, until=None):
+    flight, held = desk.flight, None
+    desk.run(1)
+    while not (until() if until else not any(a.armed for a in desk.autopilots.values())):
+        assert not flight.world.overdue, desk.notices[-5:]
+        flight.step()
+        before, held = held, [told.revision for told in flight.bridge.telemetry()]
+        assert held == before or not conflicts(flight), desk.notices[-5:]
+    report = flight.world.report()
+    assert (report.separation_losses, report.no_fly_breaches) == (0, 0)
+    assert not desk.told("not kept apart")
+    return report
+
+
+def place_of(desk, name):
+    return desk.autopilots[name].airframe.place
+
+
+def out_at(desk, name, distance):
+    desk.run_until(lambda: math.hypot(*place_of(desk, name).xy) > distance)
+
+
+NAMES = [f"v{n}" for n in range(5)]
+faults = st.one_of(
+    st.builds(events.LinkDown, one_of(*NAMES), one_of(20.0, 100.0, 300.0)),
+    st.builds(events.Slow, one_of(*NAMES), one_of(0.02, 0.3, 0.7)),
+    st.builds(events.Drain, one_of(*NAMES), one_of(1.3, 4.0)),
+)
+
+
+@settings(max_examples=6, phases=[Phase.generate])
+@given(st.lists(st.builds(Event, st.floats(5, 120), faults), min_size=3, max_size=6))
+def test_whoever_is_frozen_slow_or_silent_the_paths_on_board_stay_apart_and_all_come_down(script):
+    judged = fly(crowd(5, TWO_LAYERS, radius=250, type_=replace(QUAD, endurance=240)), script, 0)
+    report = judged.flight.report
+    assert (judged.conflicts, report.separation_losses) == (set(), 0)
+    assert report.completed
+
+
+def cut_off(silent_for=0.0):
+    """Three vehicles on one layer, and a zone across the sector of `v0`."""
+    desk = Desk(crowd(3, ONE_LAYER), by_the_paper=True)
+    desk.say("start")
+    out_at(desk, "v0", 450)
+    fleet = desk.flight.executive.fleet
+    own = fleet["v0"].allocation
+    arc = [cmath.rect(1, math.radians(turn)) for turn in range(0, 720, 3)]
+    inside = [own.covers(((250 * at).real, (250 * at).imag)) for at in arc]
+    first = next(n for n in range(3, 240) if inside[n] and not inside[n - 1])
+    arc = arc[first - 3 : inside.index(False, first) + 3]
+    outline = [*(240 * at for at in arc), *(260 * at for at in reversed(arc))]
+    for name in ("v1", "v2") if silent_for else ():
+        desk.flight.world.suffer(events.LinkDown(name, silent_for))
+    assert desk.tell(events.AddNoFly(Zone("wall", tuple((at.real, at.imag) for at in outline))))
+    return desk
+
+
+def test_a_vehicle_that_a_zone_cuts_off_flies_home_through_the_sector_of_another():
+    desk = cut_off()
+    desk.run(12)
+    assert flown_apart(desk).stranded_vehicles == []
+    assert desk.told("v0 landed at base")
+
+
+def test_it_does_not_cross_the_paths_of_vehicles_that_cannot_be_told():
+    desk = cut_off(silent_for=100.0)
+    assert flown_apart(desk).stranded_vehicles == []
+
+
+def test_from_a_closed_station_a_vehicle_diverts_to_one_where_it_has_no_pad():
+    desk = Desk(crowd(2, ONE_LAYER, [station("west", -250), station("east", 250)])).airborne()
+    assert list(desk.flight.executive.fleet["v0"].allocation.pads) == ["west"]
+    assert desk.tell(events.CloseStation("west"))
+    assert flown_apart(desk).stranded_vehicles == []
+    assert desk.told("v0 diverts to east, where it has no pad")
+    desk.run(10)
+    assert "carry it to its pad at west" in desk.status("v0").detail
+
+
+def on_one_line():
+    """`low` goes out and back along the line that `high` flies too."""
+    eyes = {"low": {"vis": Sensor(range=1.0)}, "high": {"ir": Sensor(range=1.0)}}
+    fleet = [Vehicle(name, QUAD, "base", sensors=own) for name, own in eyes.items()]
+    targets = [
+        Target("far", 0, -1500, dwell=60, max_visits=1, affinities={"vis": 1.0}),
+        Target("near", 0, -700, dwell=300, max_visits=1, affinities={"ir": 1.0}),
+    ]
+    mission = mission_of("surveil", [station("base")], fleet, targets, duration=600.0)
+    desk = Desk(mission, by_the_paper=True)
+    desk.say("start")
+    desk.run_until(lambda: math.dist(place_of(desk, "high").xy, (0, -700)) < 3)
+    return desk
+
+
+def test_a_landing_short_comes_down_beside_the_path_of_a_silent_vehicle_below():
+    desk = on_one_line()
+    desk.flight.world.suffer(events.LinkDown("low", 400))
+    desk.autopilots["high"].airframe.charge = 0.12
+    report = flown_apart(desk)
+    assert report.stranded_vehicles == ["high"]
+    assert abs(place_of(desk, "high").x) > 10
+
+
+def handed_back_below_the_other():
+    desk = on_one_line()
+    high = desk.autopilots["high"]
+    high.change_mode("manual")
+    return desk, high
+
+
+def test_a_vehicle_away_from_its_layer_waits_until_those_that_it_would_cross_have_given_way():
+    desk, high = handed_back_below_the_other()
+    desk.flight.world.suffer(events.LinkDown("low", 60))
+    high.airframe.z = 20.0
+    desk.run(5)
+    desk.say("resume", "high")
+    desk.run(30)
+    assert "waits for low to give way, to get to its own layer" in desk.status("high").detail
+    assert high.airframe.z < 22
+    flown_apart(desk, lambda: high.airframe.z > 36)
+
+
+def test_others_go_round_a_vehicle_that_a_pilot_has_taken():
+    desk, high = handed_back_below_the_other()
+    high.airframe.z, nearest = 30.0, math.inf
+    while desk.autopilots["low"].armed:
+        desk.flight.step()
+        nearest = min(nearest, math.dist(place_of(desk, "low"), place_of(desk, "high")))
+    assert nearest > 40
+    assert not [each for each in desk.notices if each.level == Level.ERROR]
+
+
+def test_a_pilot_over_a_pad_holds_its_launch():
+    desk = Desk(crowd(2, TWO_LAYERS), by_the_paper=True)
+    desk.flight.world.suffer(events.LinkDown("v1", 30))
+    desk.run(10)
+    desk.say("start")
+    desk.run_until(lambda: desk.autopilots["v0"].airframe.z > 20)
+    desk.autopilots["v0"].change_mode("manual")
+    desk.run(40)
+    assert "v1 gets no go" in desk.say("resume", "v1")
+    assert "where v0 is flown by a pilot or a failsafe" in desk.status("v1").detail
