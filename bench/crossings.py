@@ -64,20 +64,27 @@ def recorded(path: Path) -> Track:
     """Both recordings end on the ground, which gives their heights."""
     rows = json.loads(gzip.decompress(path.read_bytes()))
     frame, ground = Frame(Origin(rows[-1]["latitude"], rows[-1]["longitude"])), rows[-1]
+
+    def height_of(row: dict[str, float]) -> float:
+        return max(0.0, FOOT * (row["geoaltitude"] - ground["geoaltitude"]))
+
     by_time = {row["last_position"] / 1000: row for row in rows if row["geoaltitude"] is not None}
-    return [
-        (
-            at,
-            complex(*frame.to_local(row["latitude"], row["longitude"])),
-            max(0.0, FOOT * (row["geoaltitude"] - ground["geoaltitude"])),
-        )
-        for at, row in sorted(by_time.items())
+    # Every fourth, since the times are too rough to give a velocity from one row to the next.
+    track = [
+        (at, complex(*frame.to_local(row["latitude"], row["longitude"])), height_of(row))
+        for at, row in sorted(by_time.items())[::-4][::-1]
     ]
+    # They begin in the air, and so get a straight approach from out of reach.
+    (begins, first, height), (then, second, _) = track[0], track[3]
+    velocity = (second - first) / (then - begins)
+    return [(begins - FAR / abs(velocity), first - FAR * velocity / abs(velocity), height), *track]
 
 
 def aimed_low(track: Track, chance: random.Random) -> Track:
     """At a place where it is low enough to meet the fleet."""
-    at, place, _ = chance.choice([row for row in track if HEIGHTS[0] / 2 <= row[2] <= HEIGHTS[1]])
+    at, place, _ = chance.choice(
+        [row for row in track[1:] if HEIGHTS[0] / 2 <= row[2] <= HEIGHTS[1]]
+    )
     return [(time - at, where - place, height) for time, where, height in track]
 
 
@@ -87,17 +94,13 @@ def lowered(track: Track, chance: random.Random) -> Track:
     return aimed_low([(time, where, min(top, height)) for time, where, height in track], chance)
 
 
-def heard_from(track: Track, reach: float) -> Track:
+def heard_from(track: Track, reach: float, earliest: float) -> Track:
     """From when it last comes within `reach` of the place that it is aimed at."""
-    times = np.arange(track[0][0], 0.0, 0.5)
-    columns = [
-        np.interp(times, [row[0] for row in track], [row[n] for row in track]) for n in (1, 2)
-    ]
-    beyond = np.flatnonzero(np.abs(columns[0]) > reach)
-    if not len(beyond):
-        return track
-    first = (float(times[beyond[-1]]), complex(columns[0][beyond[-1]]), columns[1][beyond[-1]])
-    return [first, *(row for row in track if row[0] > first[0] + 0.1)]
+    known, places, heights = zip(*track, strict=True)
+    times = np.arange(max(earliest, known[0]), 0.0, 0.5)
+    begins = float(max([times[0], *times[np.abs(np.interp(times, known, places)) > reach]]))
+    first = (begins, complex(np.interp(begins, known, places)), np.interp(begins, known, heights))
+    return [first, *(row for row in track if row[0] > begins + 0.1)]
 
 
 def laid_across(
@@ -119,9 +122,7 @@ def laid_across(
     aim += 1j * turn * chance.uniform(-AIMED_WITHIN, AIMED_WITHIN)
     events = {}
     for reach in (FAR, NEAR):
-        # What it would fly before the start is left out.
-        speed = max(1.0, abs(track[0][1] / track[0][0])) if track[0][0] else 1.0
-        part = [row for row in heard_from(track, min(reach, speed * (at - 1))) if row[0] >= -at]
+        part = heard_from(track, reach, earliest=-at)
         rows = ((t - part[0][0], aim + turn * where, height) for t, where, height in part)
         script = Traffic(name, tuple((t, p.real, p.imag, float(h)) for t, p, h in rows))
         events[reach] = Event(at + part[0][0], script)

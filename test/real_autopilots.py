@@ -356,6 +356,7 @@ class Operation(Field):
         executive.set_time(self.now)
         for told in self.bridge.telemetry():
             executive.take_telemetry(told)
+        executive.take_traffic(self.bridge.traffic.take())
         for status in statuses:
             executive.take_status(status)
         if self._solving and self._solving[1].done():

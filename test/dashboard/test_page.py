@@ -10,7 +10,7 @@ from executive.test_chargers import with_chargers
 from pages import MARKUP, NEEDS_CHROMIUM, ServedFlight, click_map, example, new_page, sees
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.model.events import Event, LinkDown
+from uav_mission_planner.model.events import Event, LinkDown, Traffic
 from uav_mission_planner.model.mission import Station, Target, Zone
 from uav_mission_planner.model.operator import Activity, Command
 from uav_mission_planner.model.tasks import Demand, Window
@@ -145,3 +145,15 @@ def test_the_crew_is_told_which_battery_goes_where_and_the_operator_ends_the_day
         page.click("#question-yes")
         sees(page, "#answer", "mission ends at 0:0")
         assert served.flight.executive.fleet.past_duration
+
+
+def test_traffic_is_shown_as_text_and_can_be_said_to_be_parked(page):
+    with shown(page, example("demo")) as served:
+        world = served.flight.world
+        world.suffer(Traffic("<img src", ((0, 200, 50, 0), (600, 200, 50, 0))))
+        served.flight.command(Command("start"))
+        served.run_until(lambda status: status.mission_time > 25)
+        sees(page, "#banner", "Traffic: <IMG SRC")
+        page.locator("#traffic li", has_text="tap if it is parked").click()
+        page.click("#question-yes")
+        sees(page, "#answer", "<IMG SRC counts as parked")

@@ -6,12 +6,12 @@ from dataclasses import replace
 from itertools import chain
 
 import pytest
-from builders import QUAD, box, mission_of, station
+from builders import QUAD, box, mission_of, small_collect, station
 from crossings import noise
 from desk import Desk
 
 from uav_mission_planner.model.events import Drain, Traffic, TrafficParked
-from uav_mission_planner.model.mission import Origin, Target, Vehicle
+from uav_mission_planner.model.mission import Point, Target, Vehicle
 from uav_mission_planner.model.operator import Activity
 from uav_mission_planner.model.traffic import TrafficRules
 
@@ -22,6 +22,13 @@ def meadow(names="ab", places=((400, 0), (500, 200), (600, -100)), **changes):
     targets = [Target(f"t{number}", *place) for number, place in enumerate(places)]
     fleet = [Vehicle(name, LONG_LIVED, "base") for name in names]
     return mission_of("monitor", [station("base")], fleet, targets, duration=1200.0, **changes)
+
+
+def far_out(names="ab", kind=LONG_LIVED, **changes):
+    """In the air from the start, and too far from the station to land in time."""
+    fleet = (Vehicle(n, kind, Point(1500, 100 * i, 30 + 7 * i)) for i, n in enumerate(names))
+    mission = meadow(names, ((1500, 200), (1600, 0), (1400, -100)), **changes)
+    return replace(mission, vehicles=tuple(fleet))
 
 
 def at_work(mission):
@@ -50,13 +57,13 @@ def place_of(desk, name):
 
 
 def test_vehicles_wait_out_of_a_helicopters_way_and_then_work_on():
-    desk = at_work(meadow())
-    send(desk, *northwards(450))
+    desk = Desk(far_out()).airborne()
+    send(desk, *northwards(1500))
     desk.run(2)
-    assert desk.told("traffic: MEDIC (5.0 km south of base")
+    assert desk.told("traffic: MEDIC (5.2 km south of base")
     desk.run(60)
     assert {desk.status(name).detail for name in "ab"} == {"gives way to MEDIC"}
-    desk.run(180)
+    desk.run(200)
     report = desk.flight.world.report()
     assert met(desk).distance > 610
     assert (met(desk).well_clear_losses, report.separation_losses) == (0, 0)
@@ -82,26 +89,63 @@ def test_with_giving_way_switched_off_the_simulator_counts_the_near_collision():
 
 
 def test_a_held_vehicle_gives_way_too_and_that_sortie_is_safe_as_its_last():
-    # The mission does not say how high its origin is, so only the vehicle's altitude can.
-    mission = meadow("a", origin=Origin(46.8, 9.8))
-    desk = at_work(replace(mission, vehicles=(Vehicle("a", replace(QUAD, endurance=400), "base"),)))
+    desk = Desk(far_out("a", replace(QUAD, endurance=800))).airborne()
     desk.say("hold")
     desk.run(5)
     send(desk, *northwards(place_of(desk, "a").x, 4500))
     desk.run(5)
+    assert desk.told("a gives way to MEDIC, and waits")
     desk.lose_the_planner()
     report = desk.all_down()
     assert (met(desk).well_clear_losses, report.stranded_vehicles) == (0, [])
     assert report.min_charge >= 0.2
 
 
-def test_a_vehicle_that_is_fenced_in_lands_and_waits_for_a_new_go():
-    desk = at_work(meadow("a", [(200, 0), (100, 150)], fence=box(-100, -100, 300, 200)))
+def test_a_vehicle_near_its_pad_lands_and_takes_its_last_sortie_up_again_after_a_go():
+    mission = small_collect(Target("mast", 300, 0, dwell=60.0, value=10.0), payloads={})
+    desk = Desk(replace(mission, vehicles=mission.vehicles[:1])).airborne()
     send(desk, *northwards(100, 6000))
     desk.run(170)
+    assert desk.told("low gives way to MEDIC, and lands at base")
+    assert (desk.activity("low"), desk.autopilots["low"].armed) == (Activity.AWAITING_GO, False)
+    desk.say("resume", "low")
+    desk.run(30)
+    assert (desk.all_down().objective.value, met(desk).well_clear_losses) == (10, 0)
+
+
+def test_a_vehicle_on_its_way_down_turns_back_to_work_once_the_helicopter_has_climbed():
+    desk = Desk(meadow("a")).airborne()
+    desk.run(30)
+    send(desk, (0, 450, -6000, 60), (5, 450, -5750, 60), (45, 450, -3750, 1500), (99, 450, 0, 1500))
+    desk.run(5)
     assert desk.told("a gives way to MEDIC, and lands at base")
+    desk.run_until(lambda: desk.told("a is clear of MEDIC"), within=60)
+    desk.run(20)
+    assert desk.status("a").detail.startswith("to t")
     assert met(desk).well_clear_losses == 0
-    assert (desk.activity("a"), desk.autopilots["a"].armed) == (Activity.AWAITING_GO, False)
+
+
+def test_a_vehicle_lands_in_the_field_if_only_that_avoids_a_near_collision():
+    mission = replace(far_out("a"), targets=(Target("t", 2500, 0),))
+    desk = Desk(replace(mission, fence=box(-60, -60, 2600, 60))).airborne()
+    desk.say("hold")
+    send(desk, (0, 6000, 0, 40), (140, -1000, 0, 40))
+    report = desk.all_down()
+    assert (met(desk).near_collisions, report.stranded_vehicles) == (0, ["a"])
+    assert desk.told("will land at 47.")
+
+
+def test_a_vehicle_lands_for_a_helicopter_that_manoeuvres_before_that_turns_its_way():
+    desk = at_work(meadow("a", [(200, 0), (100, 150)]))
+    send(
+        desk,
+        (0, 2500, -5000, 60),
+        (10, 2800, -4600, 60),
+        (80, 2800, -1100, 60),
+        (160, -900, 400, 60),
+    )
+    desk.run(150)
+    assert met(desk).well_clear_losses == 0
 
 
 def test_neither_a_recall_nor_the_reserve_sends_a_vehicle_through_a_helicopter():
@@ -127,7 +171,8 @@ def test_plans_keep_clear_of_a_hover_and_take_up_its_targets_afterwards():
     visits = desk.flight.world.report().visits
     assert (met(desk).well_clear_losses, visits["t2"]) == (0, [])
     assert max(visits["t0"] + visits["t1"]) > 120
-    desk.run_until(lambda: desk.flight.world.report().visits["t2"], within=200)
+    desk.flight.world.crew_is_there = True
+    desk.run_until(lambda: desk.flight.world.report().visits["t2"], within=300)
 
 
 def test_a_helicopter_by_the_station_holds_launches_until_it_is_said_to_be_parked():
@@ -146,7 +191,7 @@ def test_a_helicopter_by_the_station_holds_launches_until_it_is_said_to_be_parke
     desk.run(22)
     assert desk.autopilots["a"].navigator.flying
     desk.run(8)
-    assert desk.told("maybe not well clear: a of MEDIC")
+    assert desk.told("a is within 610 m of MEDIC")
 
 
 def test_an_airliner_and_a_flood_of_nonsense_change_no_order():

@@ -41,7 +41,7 @@ def tracked(*timed, mission=MISSION):
 
 def least_gap(tracks, now=0.0, place=(0, 0), rules=TrafficRules(), datum=FRAME.origin.alt):  # noqa: B008
     forecast = Forecast(tracks, now, 120.0, rules, datum)
-    return forecast.gaps(forecast.path([(0.0, Point(*place, 40))])).min()
+    return forecast.gaps(forecast.path([(0.0, Point(*place, 40))]))[0, forecast.is_likely].min()
 
 
 @pytest.mark.parametrize(
@@ -127,9 +127,9 @@ def test_of_a_flood_the_nearest_are_kept():
     assert inbox.take() == []
 
 
-def on_the_ground(mission=MISSION):
+def on_the_ground(mission=MISSION, altitude=FRAME.origin.alt):
     executive = Executive(mission)
-    executive.take_telemetry(Telemetry("a", 0.0, *FRAME.to_global(0, 0), 488.0, charge=1.0))
+    executive.take_telemetry(Telemetry("a", 0.0, *FRAME.to_global(0, 0), altitude, charge=1.0))
     return executive
 
 
@@ -138,6 +138,13 @@ def told_of(executive, *reports, now=0.0):
     executive.take_traffic(reports)
     executive.decide()
     return [each.text for each in executive.collect().notices if each.text.startswith("traffic")]
+
+
+def test_heights_count_from_the_vehicles_own_altitude_whatever_the_origin_says():
+    over_the_mountain = report(-3000, 0, 1600)
+    assert not told_of(on_the_ground(), over_the_mountain)
+    [text] = told_of(on_the_ground(altitude=FRAME.origin.alt + 1500), over_the_mountain)
+    assert "about 100 m up" in text
 
 
 def test_our_own_transponders_are_no_traffic_but_a_helicopter_beside_one_is():

@@ -71,7 +71,9 @@ class Guard:
     def _send_home(self, uav: Aircraft) -> None:
         live = self._uplink.live_sortie(uav, homing=True)
         kept = live.committed_prefix(working=False)
-        self.go_down(uav, Homing(live, self._fleet).after(kept, for_good=uav.state.is_recalled))
+        self._uplink.send_down(
+            uav, Homing(live, self._fleet).after(kept, for_good=uav.state.is_recalled)
+        )
 
     def fall_back(self, uav: Aircraft) -> None:
         """Planning has failed, so a vehicle that waits for a plan comes home."""
@@ -222,17 +224,7 @@ class Guard:
                 return
         if uav.state.is_held:
             self._end_hold(uav)
-        self.go_down(uav, legs)
+        self._uplink.send_down(uav, legs)
         self._replans.ask(
             f"{uav.id} goes home to keep its reserve", opportunity=fleet.is_last_sortie
         )
-
-    def go_down(self, uav: Aircraft, legs: list[Leg], order: Order = Order.FLY) -> None:
-        station = legs[-1].station
-        uav.schedule(())
-        uav.state.fire("go home")
-        if station != uav.state.swap_at or uav.state.is_recalled:
-            uav.state.release_spare()
-        if legs == uav.legs and not (uav.telemetry.paused or uav.uploads.pending):
-            return
-        self._uplink.send(uav, order, legs)

@@ -122,14 +122,14 @@ class Uplink:
             # At once, so that no way that is worked out for another leads through them.
             self._has_doubted = self.publish_claims()
 
-    def send_down(self, uav: Aircraft, legs: list[Leg]) -> None:
+    def send_down(self, uav: Aircraft, legs: list[Leg], order: Order = Order.FLY) -> None:
         """In place of its work. Nothing is sent if it has these legs on board already."""
         uav.schedule(())
         uav.state.fire("go home")
         if legs[-1].station != uav.state.swap_at or uav.state.is_recalled:
             uav.state.release_spare()
         if legs != uav.legs or uav.telemetry.paused or uav.uploads.pending:
-            self.send(uav, Order.FLY, legs)
+            self.send(uav, order, legs)
 
     def publish_claims(self) -> bool:
         """Takes what is claimed out of the others' allocations. Says if any has legs to check."""

@@ -18,7 +18,7 @@ from uav_mission_planner.model.traffic import MOST_AIRCRAFT, TrafficReport
 _LOOKS_EVERY = 1.0  # s
 _WARNS_AHEAD, _WARNS_WITHIN = 240.0, 2.0  # s, and well-clear distances
 _TO_REACT, _SIDESTEP = 45.0, 300.0  # s; and m beyond the well-clear distance
-_SHORTEST_HORIZON, _LONGEST_HORIZON = 90.0, 200.0  # s
+_SHORTEST_AHEAD, _LONGEST_AHEAD, _STAYS_GOOD_FOR = 90.0, 180.0, 60.0  # s
 _MOST_AVOIDED = 8  # aircraft at once, the nearest; each costs time in every decision
 _OUR_OWN_WITHIN = 100.0  # m
 _WARNS_EVERY, _REMINDS_EVERY = 5.0, 300.0  # s
@@ -42,7 +42,9 @@ class Lookout:
         self.encounters: dict[str, Encounter] = {}
         speed = min(uav.vehicle.type.speed for uav in fleet)
         needed = _TO_REACT + (self._rules.horizontal + _SIDESTEP) / speed
-        self._horizon = min(_LONGEST_HORIZON, max(_SHORTEST_HORIZON, needed))
+        self.acts_ahead = min(_LONGEST_AHEAD, max(_SHORTEST_AHEAD, needed))
+        """In seconds. The forecast goes further, so that what is chosen stays good for a while."""
+        self._horizon = self.acts_ahead + _STAYS_GOOD_FOR
         self._looked_at = self._warned_at = -math.inf
         self._warned_of: set[Track] = set()
         self._reminded_at: dict[Track, float] = {}
@@ -181,8 +183,9 @@ class Lookout:
                 least = track.lowest(rules.altitude_error) - self.datum - place.alt
                 if away < rules.horizontal and not least >= rules.vertical:
                     self._too_near.add((name, track))
-        if news := sorted(f"{name} of {track.name}" for name, track in self._too_near - before):
-            text = f"within {rules.horizontal:g} m, and maybe not well clear: "
+        pairs = sorted((name, track.name) for name, track in self._too_near - before)
+        if news := [f"{name} is within {rules.horizontal:g} m of {other}" for name, other in pairs]:
+            text = "well clear may be lost: "
             self._outbox.tell(
                 text + listed(news, _MOST_NAMED), Level.ERROR, finding="well_clear_lost"
             )

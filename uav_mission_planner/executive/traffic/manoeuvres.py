@@ -4,8 +4,10 @@ Each is a whole sortie that ends in a landing, and keeps to the airspace that th
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,31 +19,26 @@ from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
 from uav_mission_planner.executive.routes.spare import spare_charge
-from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
-from uav_mission_planner.executive.traffic.forecast import STEP, Forecast, Paths, Places
+from uav_mission_planner.executive.traffic.exposure import (
+    AIMS_FOR,
+    Exposure,
+    exposure_of,
+    path_along,
+    risks,
+)
+from uav_mission_planner.executive.traffic.forecast import Forecast, Paths, Places
 from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.flightplan.legs import Leg
-from uav_mission_planner.model.fleet import LimitKind, WaypointAction
+from uav_mission_planner.model.fleet import LimitKind
 from uav_mission_planner.model.mission import Point, Zone
 from uav_mission_planner.model.plan import Step
 
-# Metres beyond the well-clear distance. The steps between them keep decisions from flapping.
-ACTS_WITHIN, AIMS_FOR, RESUMES_AT = 40.0, 100.0, 140.0
-_RINGS = np.array([0.15, 0.3, 0.5, 0.75, 1.0, 1.3, 1.7, 2.2])  # of the well-clear distance
+_RINGS = np.array([0.15, 0.3, 0.5, 0.75, 1.0, 1.4, 1.9, 2.5, 3.3])  # of the well-clear distance
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
-_REFUGES_BUILT, _REFUGES_TRIED = 3, 30
-_LANDS_LATE_BY = 5.0  # s
+_REFUGES_BUILT, _REFUGES_TRIED = 3, 10
+_DEARER = 1.5
 _INSIDE_ITS_FENCE, _ROOM = 30.0, 30.0  # m
-
-
-class Exposure(NamedTuple):
-    """Of one path to all the traffic."""
-
-    margin: float
-    """The least gap, less the well-clear distance."""
-    risk: float
-    """Grows with the time within the margin that is aimed for, and steeply with the depth."""
 
 
 class Manoeuvre(NamedTuple):
@@ -49,28 +46,6 @@ class Manoeuvre(NamedTuple):
     exposure: Exposure
     wait: int | None = None
     """The id of the leg at which it waits; None if it only lands."""
-
-
-def path_along(forecast: Forecast, uav: Aircraft, legs: Sequence[Leg], now: float) -> Paths:
-    rows, down_at = [(uav.measured_at - now, uav.place)], math.inf
-    for leg, (arrives, leaves) in zip(legs, uav.forecast(legs), strict=True):
-        rows += [(arrives - now, leg.place), (leaves - now, leg.place)]
-        if leg.action == WaypointAction.LAND:
-            down_at = leaves - now + _LANDS_LATE_BY
-        if leaves - now > forecast.times[-1]:
-            break
-    return forecast.path(rows, down_at)
-
-
-def exposure_of(forecast: Forecast, path: Paths) -> Exposure:
-    margins, risks = _exposures(forecast, path)
-    return Exposure(float(margins[0]), float(risks[0]))
-
-
-def _exposures(forecast: Forecast, paths: Paths) -> tuple[Floats, Floats]:
-    gaps, limit = forecast.gaps(paths).min(axis=1, initial=np.inf), forecast.rules.horizontal
-    depths = np.maximum(0.0, 1 - gaps / (limit + AIMS_FOR))
-    return gaps.min(axis=1) - limit, STEP * (depths**4).sum(axis=1)
 
 
 class Manoeuvres:
@@ -86,31 +61,32 @@ class Manoeuvres:
         self._start, self._starts_at = live.end_of(self._level)
         self._lent = fleet.margins.reserve - fleet.margins.last_resort
 
+    @cached_property
+    def _usual_way(self) -> list[Leg]:
+        return self._homing.after(self._kept, for_good=self._uav.state.is_recalled)
+
     def landings(self) -> Iterator[Manoeuvre]:
         """At the station that it would choose anyway, and then at the others, nearest first."""
         uav, travel = self._uav, self._uav.travel
-        usual = self._homing.after(self._kept, for_good=uav.state.is_recalled)
+        usual = self._usual_way
         pads = {s: travel.above_pad(s) for s in uav.allocation.pads if travel.can_land_at(s)}
         order = sorted(
             pads, key=lambda s: (s != usual[-1].station, math.dist(self._start, pads[s]))
         )
         for legs in (usual, *(self._landing_at(station, pads[station]) for station in order)):
-            if legs and legs[-1].station and self.time_to_spare(legs, self._lent) >= 0:
+            if legs and legs[-1].station and self._time_to_spare(legs, self._lent) >= 0:
                 yield self._judged(legs)
 
     def refuges(self) -> Iterator[Manoeuvre]:
         """The best few, by a rough judgement of straight ways to places all round."""
-        built, travel = 0, self._uav.travel
-        for place in self._promising_places()[:_REFUGES_TRIED]:
-            spot = travel.on_layer((float(place.real), float(place.imag)))
-            stays = spot.xy == self._start.xy
-            if legs := self._kept if stays else self._way_to(spot, travel):
-                if refuge := self._waiting_after(legs):
-                    yield refuge
-                if (built := built + 1) == _REFUGES_BUILT:
-                    return
+        places = self._promising_places()[:_REFUGES_TRIED].tolist()
+        return islice(filter(None, map(self._refuge_at, places)), _REFUGES_BUILT)
 
-    def time_to_spare(self, legs: list[Leg], lent: float = 0.0) -> float:
+    def descent(self) -> Manoeuvre:
+        """In the field, which strands it."""
+        return self._judged(self._homing.down_nearby(self._kept))
+
+    def _time_to_spare(self, legs: list[Leg], lent: float = 0.0) -> float:
         """Above its reserve, if that much of the reserve is `lent`."""
         fleet, uav, ends = self._fleet, self._uav, self._live.end_of(legs)[1]
         spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
@@ -120,14 +96,19 @@ class Manoeuvres:
         path = path_along(self._forecast, self._uav, legs, self._live.now)
         return Manoeuvre(legs, exposure_of(self._forecast, path), wait)
 
-    def _waiting_after(self, way: list[Leg]) -> Manoeuvre | None:
-        """As long as its reserve allows, and into the reserve for no longer than is foreseen."""
+    def _refuge_at(self, place: complex) -> Manoeuvre | None:
+        """It waits as long as its reserve allows, and into that for no longer than is foreseen."""
+        spot = self._uav.travel.on_layer((place.real, place.imag))
+        stays = spot.xy == self._start.xy
+        way = self._kept if stays else self._way_to(spot, self._uav.travel)
+        if not (way or stays):
+            return None
         legs = self._homing.waiting(way, 0.0)
-        most = self.time_to_spare(legs, self._lent)
+        most = self._time_to_spare(legs, self._lent)
         if legs[-1].station is None or most <= 0:
             return None
         foreseen = self._live.now + float(self._forecast.times[-1]) - self._live.end_of(way)[1]
-        hold = min(most, max(self.time_to_spare(legs), foreseen, self._live.lead))
+        hold = min(most, max(self._time_to_spare(legs), foreseen, self._live.lead))
         legs[len(way)] = wait = replace(legs[len(way)], hold=hold)
         return self._judged(legs, wait.id)
 
@@ -169,16 +150,18 @@ class Manoeuvres:
         homeward = homeward[np.abs(homeward).argmin(axis=0), np.arange(len(offsets))]
         back = np.abs(homeward) * paces.max()
         descent = travel.performance.landing_time(uav.layer_over_home)
-        least = self._fleet.margins.last_resort + self._fleet.margins.slack
-        leaves = (uav.charge - least) * uav.gauge.least_endurance - back - descent
-        sets_off, times = self._starts_at - now, forecast.times
+        sets_off, times, usual = self._starts_at - now, forecast.times, self._usual_way
+        from_here = min(abs(pad - here) for pad in pads) * paces.max()
+        # A way home is reckoned against a wind that may come up, which makes each metre dearer.
+        further = _DEARER * np.maximum(0.0, back - from_here)
+        leaves = sets_off + self._time_to_spare(usual, self._lent) - further
         places = here + offsets[:, None] * _share(times - sets_off, out)
         places += homeward[:, None] * _share(times - leaves[:, None], back)
         before = path_along(forecast, uav, self._level, now)
         heights = np.where(times < (leaves + back + descent)[:, None], before.heights, np.nan)
         paths = Paths(np.where(times < sets_off, before.places, places), heights)
-        order = np.lexsort((out + back / 2, _exposures(forecast, paths)[1]))
-        return np.asarray(here + offsets[order[(leaves > sets_off + out)[order]]])
+        order = np.lexsort((out + back / 2, risks(forecast, paths)))
+        return np.asarray(here + offsets[order[(leaves >= sets_off + out)[order]]])
 
     def _pace(self, direction: complex) -> float:
         """Seconds for each metre, in the wind, and as slow as it has been found to be."""

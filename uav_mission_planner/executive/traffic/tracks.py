@@ -21,6 +21,7 @@ _PRESSURE, _COLD_AIR = 200.0, 0.08  # m for 25 hPa under the standard; a share f
 _BASELINE, _REMEMBERS = 1.0, 4.0  # s
 _CONTRADICTS = 30.0  # m/s between what it says and what its places show
 _STILL, _STAYS_WITHIN, _LINGERS_AFTER = 3.0, 100.0, 20.0  # m/s, m and s
+_STEADY_WITHIN, _STEADY_AFTER = 0.2, 90.0  # a share of its velocity, or 11 degrees; and s
 _LIFTS_OFF = 30.0  # m, up or along
 _LONGEST_NAME = 8
 
@@ -36,6 +37,8 @@ class Track:
         self.is_uncrewed = self.is_ours = False
         self.anchor, self._anchored_at = place, measured_at
         """Where it has lately stayed."""
+        self._steady_velocity: complex | None = None
+        self._unsteady_until = -math.inf
         self._parked_at: tuple[complex, float] | None = None
         self._fixes: deque[tuple[float, complex, complex | None]] = deque(maxlen=40)
 
@@ -55,6 +58,11 @@ class Track:
     def lingers(self) -> bool:
         """It hovers, or stands on the ground: its altitude is too rough to tell which."""
         return self.measured_at - self._anchored_at >= _LINGERS_AFTER
+
+    @property
+    def manoeuvres(self) -> bool:
+        """It has lately changed its course or its speed, and so is likely to again."""
+        return self.measured_at < self._unsteady_until and not self.lingers
 
     @property
     def is_parked(self) -> bool:
@@ -82,6 +90,7 @@ class Track:
             velocity = 0j
         self.place, self.measured_at = place, max(time, self.measured_at)
         self._take_velocity(velocity)
+        self._note_manoeuvre()
         is_known = report.altitude_kind in (AltitudeKind.BAROMETRIC, AltitudeKind.GEOMETRIC)
         is_known &= _LOWEST < report.altitude < _HIGHEST
         self.altitude = report.altitude if is_known else math.nan
@@ -103,6 +112,14 @@ class Track:
             return True
         is_moving = abs(velocity or 0j) >= _STILL and not (self.is_still and place == self.place)
         return is_moving and any(place == known for _, known, _ in self._fixes)
+
+    def _note_manoeuvre(self) -> None:
+        steady, velocity = self._steady_velocity, self.velocity
+        if steady is None or velocity is None:
+            self._steady_velocity = velocity
+        elif abs(velocity - steady) > max(_STILL, _STEADY_WITHIN * abs(steady)):
+            self._steady_velocity = velocity
+            self._unsteady_until = self.measured_at + _STEADY_AFTER
 
     def _take_velocity(self, told: complex | None) -> None:
         fixes, now = self._fixes, self.measured_at
