@@ -119,3 +119,9 @@ def test_the_planned_paths_are_apart_at_any_timing(mission):
             way = step.waypoints()
             path += {"takeoff": ground + way, "land": way + ground}.get(step.action, way)
     assert too_close(paths, 10.0, 5.0) == set()
+
+
+@pytest.mark.parametrize("count", [6, 10, 13])
+def test_a_small_fleet_on_one_layer_has_room_for_its_fan(count):
+    allocations = allocate(crowd(count, safety=Safety(max_height=31)))
+    assert not any(each.grounded for each in allocations.values())

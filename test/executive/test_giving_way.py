@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 
+import pytest
 from builders import QUAD, mission_of, one_of, station
 from desk import Desk
 from hypothesis import Phase, given, settings
@@ -137,14 +138,19 @@ def handed_back_below_the_other():
     return desk, high
 
 
-def test_a_vehicle_away_from_its_layer_waits_until_those_that_it_would_cross_have_given_way():
+@pytest.mark.parametrize("verb", ["resume", "recall", "hold"])
+def test_a_vehicle_away_from_its_layer_waits_until_those_that_it_would_cross_have_given_way(verb):
     desk, high = handed_back_below_the_other()
     desk.flight.world.suffer(events.LinkDown("low", 60))
     high.airframe.z = 20.0
     desk.run(5)
     desk.say("resume", "high")
+    desk.say(verb, "high")
     desk.run(30)
-    assert "waits for low to give way, to get to its own layer" in desk.status("high").detail
+    assert desk.told("high waits for low to give way, to get to its own layer")
+    if verb == "hold":
+        desk.say("resume", "high")
+        desk.run(5)
     assert high.airframe.z < 22
     flown_apart(desk, lambda: high.airframe.z > 36)
 
@@ -169,3 +175,100 @@ def test_a_pilot_over_a_pad_holds_its_launch():
     desk.run(40)
     assert "v1 gets no go" in desk.say("resume", "v1")
     assert "where v0 is flown by a pilot or a failsafe" in desk.status("v1").detail
+
+
+def put(desk, name, *place):
+    """As its pilot would fly it there."""
+    autopilot = desk.autopilots[name]
+    autopilot.change_mode("manual")
+    desk.run(8)
+    autopilot.airframe.x, autopilot.airframe.y, autopilot.airframe.z = place
+    desk.run(3)
+
+
+def nearest_for(desk, seconds, one, other):
+    end, nearest = desk.flight.world.now + seconds, math.inf
+    while desk.flight.world.now < end:
+        desk.flight.step()
+        nearest = min(nearest, math.dist(place_of(desk, one), place_of(desk, other)))
+    return nearest
+
+
+def five_layers(held=""):
+    desk = Desk(crowd(5, Safety()), by_the_paper=True)
+    if held:
+        desk.say("hold", held)
+    desk.say("start")
+    desk.run(60)
+    return desk, desk.flight.executive.fleet["v4"].allocation.pads["base"]
+
+
+@pytest.mark.parametrize("verb", ["recall", "resume"], ids=["landing", "take-off"])
+def test_a_higher_layer_does_not_use_its_pad_under_a_pilot(verb):
+    desk, pad = five_layers(held="v4" * (verb == "resume"))
+    put(desk, "v0", *pad, 20.0)
+    desk.say(verb, "v4")
+    assert nearest_for(desk, 110, "v0", "v4") > 19
+
+
+def test_handed_back_over_the_pad_of_another_it_gets_home_without_meeting_that():
+    desk, pad = five_layers()
+    put(desk, "v0", *pad, 30.0)
+    desk.say("resume", "v0")
+    desk.say("recall")
+    assert flown_apart(desk).stranded_vehicles == []
+
+
+@pytest.mark.parametrize("handed_back", [["v3"], ["v3", "v4"]])
+def test_a_vehicle_does_not_climb_to_its_layer_through_one_that_hovers_above_it(handed_back):
+    desk, _ = five_layers()
+    put(desk, "v3", 900.0, 900.0, 12.0)
+    put(desk, "v4", 900.0, 900.0, 22.0)
+    for name in handed_back:
+        desk.say("resume", name)
+    assert nearest_for(desk, 60, "v3", "v4") > 6
+    assert (place_of(desk, "v3").alt > 50) == ("v4" in handed_back)
+
+
+def test_the_operator_is_told_when_a_pilot_is_near_the_path_of_a_silent_vehicle():
+    desk, _ = handed_back_below_the_other()
+    desk.flight.world.suffer(events.LinkDown("low", 100))
+    desk.run(10)
+    assert desk.told("high is near the path of low, which cannot be told")[0].level == Level.ERROR
+
+
+def test_a_vehicle_that_falls_silent_as_it_waits_keeps_its_claim():
+    desk, high = handed_back_below_the_other()
+    desk.flight.world.suffer(events.LinkDown("low", 25))
+    high.airframe.z = 30.0
+    desk.run(6)
+    desk.say("resume", "high")
+    desk.run(5)
+    desk.flight.world.suffer(events.LinkDown("high", 400))
+    assert nearest_for(desk, 220, "low", "high") > 14
+
+
+def test_handed_back_within_the_tour_of_another_it_asks_for_a_way_home():
+    desk = Desk(replace(crowd(2, ONE_LAYER), duration=900.0), by_the_paper=True)
+    desk.say("hold", "v1")
+    desk.say("start")
+    desk.run(30)
+    put(desk, "v0", -80.0, 300.0, 30.0)
+    assert not desk.flight.executive.fleet["v0"].allocation.covers((-80, 300))
+    desk.say("resume", "v1")
+    desk.run(12)
+    desk.say("resume", "v0")
+    assert flown_apart(desk, lambda: desk.told("v0 landed at base")).stranded_vehicles == []
+
+
+def test_a_hold_holds_on_a_borrowed_way():
+    desk = cut_off()
+    uav = desk.flight.executive.fleet["v0"]
+    desk.run_until(lambda: not uav.allocation.covers(uav.place.xy))
+    desk.say("hold", "v0")
+    desk.run(15)
+    held_at = place_of(desk, "v0")
+    desk.run(20)
+    assert math.dist(held_at, place_of(desk, "v0")) < 2
+    desk.say("resume", "v0")
+    assert flown_apart(desk).stranded_vehicles == []

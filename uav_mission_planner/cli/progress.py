@@ -82,6 +82,7 @@ def show_pads(mission: Mission) -> None:
             place = "{:.6f}, {:.6f}".format(*frame.to_global(x, y))
             height = f"{round(allocations[vehicle.id].layer, 1):g} m"
             height += " or more above the ground" * bool(mission.terrain)
+            height += ", shared" * bool(allocations[vehicle.id].sector)
             rows.append((vehicle.id, height, name, offset, place))
     say_table(("vehicle", "flies at", "station", "pad: m east, north", "lat, lon"), rows)
 

@@ -56,7 +56,7 @@ class Guard:
         elif self._meets_new_zone(uav):
             self._stop(uav, _WAIT_FOR_PLAN)
             self._replans.ask(f"{uav.id} stopped for a zone", pressing=True)
-        elif uav.state.gives_way_to:
+        elif uav.state.gives_way_to or fleet.hovers_for_airspace(uav):
             # A hold or a recall could take it into the aircraft's way, so each waits its turn.
             if not uav.uploads.pending:
                 self._watch_reserve(uav, lent=fleet.margins.reserve - fleet.margins.last_resort)
@@ -78,7 +78,7 @@ class Guard:
     def fall_back(self, uav: Aircraft) -> None:
         """Planning has failed, so a vehicle that waits for a plan comes home."""
         ours = uav.on_sortie and uav.commandable and not (uav.state.is_held or uav.uploads.pending)
-        ours = ours and not uav.state.gives_way_to
+        ours = ours and not (uav.state.gives_way_to or self._fleet.hovers_for_airspace(uav))
         if ours and (uav.state.hover is not None or not self._uplink.live_sortie(uav).can_go_on()):
             self._send_home(uav)
         # The mission may have changed under the sorties that have not begun.
@@ -144,7 +144,7 @@ class Guard:
             kept = [leg for leg in kept if leg.action != WaypointAction.LAND]
         else:
             kept = live.stop()
-        if not uav.travel.airspace.is_free(live.end_of(kept)[0].xy):
+        if not live.may_stay_after(kept):
             seconds = 0.0
         elif uav.state.is_held:
             seconds = math.inf

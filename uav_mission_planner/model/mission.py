@@ -21,7 +21,8 @@ XY = tuple[float, float]
 SHIFT = 8 * 3600.0  # s
 _PAD_ALLOWANCE = 10.0  # m on top of the horizontal separation: a routing margin for each of two
 _LAYER_ALLOWANCE = 2.0  # m on top of the vertical separation, for height-keeping error
-_TWO_ROWS, _FAN = 13, 1.6  # pads; and pad spacings of radius for the root of their number
+_FAN = 1.6  # pad spacings of a fan's radius, for the root of the number of its pads
+_LAYERS_IN_THE_HILLS = 4
 _TOLERANCE_OVER_FLAT_GROUND, _TOLERANCE_OVER_HILLS, _TOLERANCE_TO_SHARE = 0.5, (2.0, 6.0), 10.0  # m
 
 
@@ -452,7 +453,15 @@ class Mission:
         # Up to 13 pads fit on one side of the station; more need both.
         rows = min(max(2, flying // 2), math.ceil(flying / 4) + 2)
         most = max(sum(s.id in (v.start, v.end) for v in self.vehicles) for s in self.stations)
-        return self.pad_spacing * max(rows, _FAN * math.sqrt(most) if most > _TWO_ROWS else 0.0)
+        return self.pad_spacing * max(rows, _FAN * math.sqrt(most) * (most > self._sure_layers))
+
+    @property
+    def _sure_layers(self) -> float:
+        """Roughly, how many vehicles need not share one."""
+        floor = max((v.type.floor for v in self.vehicles), default=0.0)
+        top = min((self.ceiling(v.type) for v in self.vehicles), default=0.0)
+        layers = (top - max(floor, self.highest_station)) // self.layer_gap + 1
+        return min(layers, _LAYERS_IN_THE_HILLS) if self.terrain else layers
 
     def ceiling(self, vehicle_type: VehicleType) -> float:
         return min(vehicle_type.ceiling, self.safety.max_height)

@@ -7,6 +7,10 @@ layers below, so the vehicles of those keep out of the space round its pads.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import shapely
 
 from uav_mission_planner.airspace.deconfliction import layers as heights
 from uav_mission_planner.airspace.deconfliction.layout import lay_out_fleet, surface_of
@@ -50,6 +54,14 @@ class Allocation:
     def covers(self, place: XY) -> bool:
         """Whether `place` is in its sector, if it has one."""
         return self.sector is None or holds(self.sector, place, 0.0)
+
+    def owns(self, place: XY) -> bool:
+        """Whether `place` is in its sector, and outside its keep-out."""
+        return self.covers(place) and not shapely.contains_xy(self._kept_out_of, *place)
+
+    @cached_property
+    def _kept_out_of(self) -> Any:
+        return shapely.union_all([shapely.Polygon(zone.outline) for zone in self.keep_out])
 
     def on_layer(self, place: XY) -> Point:
         """Its height is NaN over unknown ground."""
@@ -144,7 +156,11 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
                 f"is not kept apart from the others on its first leg; start it at its layer, "
                 f"{height:g} m, and away from the pads"
             )
-            affected[text] = [name]
+            if not allocation.covers(start.xy):
+                text = (
+                    "starts outside its sector of a shared layer, and has to land before it works"
+                )
+            affected.setdefault(text, []).append(name)
         for station in mission.stations:
             surface, pad = allocation.surface, allocation.pads.get(station.id)
             if pad is None and allocation.sector and station.id != vehicle.end:

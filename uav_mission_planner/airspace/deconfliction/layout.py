@@ -180,9 +180,14 @@ def _wishes(layout: Layout, station: Station, users: Sequence[Vehicle]) -> list[
         if (layer := layout.layers.get(vehicle.id)) is None:
             wishes.append(Wish(-math.inf, 0.0, lambda place: True))
             continue
-        peers = [each.id for each in users if layout.layers.get(each.id) == layer]
-        share = (peers.index(vehicle.id) + sectors.phase_of(ranks.index(layer))) / len(peers)
+        peers = [each for each in users if layout.layers.get(each.id) == layer]
+        share = (peers.index(vehicle) + sectors.phase_of(ranks.index(layer))) / len(peers)
         bearing = float(bearings[order[np.searchsorted(reached, share)]])
+        for n, peer in enumerate(peers):
+            # Its sector has to hold its start too, so it faces that, and the others face away.
+            if isinstance(start := peer.start, Point):
+                bearing = math.atan2(start.y - centre[1], start.x - centre[0])
+                bearing += math.tau * (peers.index(vehicle) - n) / len(peers)
         surface = layout.surface(vehicle.id)
         wishes.append(Wish(layer, bearing, surface.is_open if surface else lambda place: True))
     return wishes
@@ -194,6 +199,8 @@ def _divide_layers(layout: Layout) -> None:
     for rank, layer in enumerate(sorted({*layout.layers.values()})):
         if len(members := layout.members(layer)) == 1:
             continue
+        # Those in the air are the last to lose a place, if the cuts cannot keep all.
+        members.sort(key=lambda vehicle: isinstance(vehicle.start, str))
         needed = {v.id: own for v in members if (own := _needed_by(mission, v, layout.pads[v.id]))}
         own_work = _where_open(work, layout.surface(members[0].id))
         divided = sectors.divide(mission, needed, own_work, rank)

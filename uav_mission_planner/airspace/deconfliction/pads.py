@@ -16,6 +16,7 @@ _BEARINGS = [
 ]
 _SLACK = 1.0  # m between a keep-out's margin and a pad of another station
 _WIDER = 1.25  # pad spacings in a fan, so that the edge between two sectors fits between two pads
+_OUT_FOR_A_PEER = 0.55  # of a fan's spacings
 _ROUGHER = 1.5  # times the slope of level ground, or of the station's own place
 
 
@@ -71,8 +72,10 @@ def fan_out(
         turned = offsets * np.exp(-1j * wish.bearing)
         ahead = turned[layers > wish.layer] - turned[:, None]
         is_blocked = ((ahead.real > 0) & (np.abs(ahead.imag) < apart)).any(axis=1)
+        # The more share a layer, the further out they must stand for cuts at any angle to fit.
+        inmost = spacing * _OUT_FOR_A_PEER * (sum(w.layer == wish.layer for w in wishes) - 1)
         off_its_line = np.where(turned.real > 0, np.abs(turned.imag), np.abs(turned))
-        for spot in np.lexsort((np.abs(turned) + off_its_line, is_blocked)).tolist():
+        for spot in np.lexsort((np.abs(turned - inmost) + off_its_line, is_blocked)).tolist():
             if math.isnan(layers[spot]) and wish.suits(places[spot]):
                 pads[n], layers[spot] = Pad(places[spot], 0.0), wish.layer
                 break

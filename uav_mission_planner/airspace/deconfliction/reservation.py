@@ -103,11 +103,21 @@ def beyond(claims: Iterable[Reservation], known: Sequence[Reservation]) -> list[
 def zones_for(
     mission: Mission, vehicle: str, allocation: Allocation, reservations: Iterable[Reservation]
 ) -> tuple[Zone, ...]:
-    """Round those of others that reach the vehicle's layer."""
-    in_the_way = (
-        r for r in reservations if r.vehicle != vehicle and r.reaches(mission, allocation)
-    )
-    return tuple(zone for each in in_the_way for zone in each.zones(mission))
+    """Round those of others that reach the vehicle's layer, and over its pads beneath that."""
+    zones, pads = list[Zone](), pad_columns(vehicle, allocation)
+    for other in (each for each in reservations if each.vehicle != vehicle):
+        zones += other.zones(mission) if other.reaches(mission, allocation) else ()
+        for pad in (pad for pad in pads if pad.meets(mission, other)):
+            zones += (replace(zone, id=other.name) for zone in pad.zones(mission))
+    return tuple(zones)
+
+
+def pad_columns(vehicle: str, allocation: Allocation) -> list[Reservation]:
+    tops = map(allocation.on_layer, allocation.pads.values())
+    return [
+        Reservation(vehicle, "has a pad", (top.xy,), (-math.inf, top.alt), allocation=allocation)
+        for top in tops
+    ]
 
 
 def keeping_out_of(allocation: Allocation, zones: Sequence[Zone]) -> Allocation:

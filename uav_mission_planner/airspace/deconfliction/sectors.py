@@ -104,9 +104,7 @@ def _divided(
     if len(members) == 1:
         return {members[0].id: tuple((x, y) for x, y in region.exterior.coords[:-1])}
     if (cut := _best_cut(members, work, inset + MARGIN + _SLACK, phase)) is None:
-        fewer = [each._replace(pads=each.pads[:1]) for each in members]
-        has_more = any(len(each.pads) > 1 for each in members)
-        return _divided(region, fewer if has_more else members[:-1], work, inset, phase)
+        return _divided(region, _with_less(members), work, inset, phase)
     normal, offset = cut
     sectors: dict[str, Sector] = {}
     for side in (1, -1):
@@ -117,6 +115,14 @@ def _divided(
         beyond = work.where(side * (work.places @ normal - offset) > 0)
         sectors |= _divided(part, own, beyond, inset, phase)
     return sectors
+
+
+def _with_less(members: Sequence[_Member]) -> list[_Member]:
+    """Without the last place of the last that has several; or else without the last member."""
+    for n in reversed(range(len(members))):
+        if len(members[n].pads) > 1:
+            return [*members[:n], members[n]._replace(pads=members[n].pads[:-1]), *members[n + 1 :]]
+    return list(members[:-1])
 
 
 def _best_cut(

@@ -18,12 +18,13 @@ from uav_mission_planner.executive.routes.reservations import (
     held_by_others,
     in_the_way,
     is_over_its_pad,
+    meeting,
 )
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState, Request
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.operator import listed
+from uav_mission_planner.model.operator import Level, listed
 
 _LOOKS_EVERY = 5.0  # s, for a way home through the airspace of others
 _ON_LAYER, _DRIFT = 2.0, 2.0  # m
@@ -48,8 +49,9 @@ class ClaimWatch:
             before = fleet.requests.get(uav.id)
             request = self._request_of(uav, before)
             fleet.note_request(uav, request)
-            if request and request.waits_for and not (before and before.waits_for):
-                self._outbox.tell(f"{uav.id} {request.why_waiting}")
+            if request and _is_news(request, before):
+                level = Level.ERROR if uav.telemetry.taken_over else Level.INFO
+                self._outbox.tell(f"{uav.id} {request.why_waiting}", level)
         return self._uplink.publish_claims()
 
     def _request_of(self, uav: Aircraft, before: Request | None) -> Request | None:
@@ -57,18 +59,29 @@ class ClaimWatch:
             return None
         held = before.claims if before else ()
         if uav.telemetry.taken_over:
-            return Request(_round_a_pilot(uav, held))
+            return self._for_a_pilot(_round_a_pilot(uav, held))
         if not uav.commandable:
-            return None
+            # Without a sortie it hovers on where it was last heard.
+            return None if uav.legs else before
         if not (legs := uav.latest_legs()):
             return self._to_rejoin(uav, held)
         is_cut_off = legs[-1].action == WaypointAction.LAND and legs[-1].station is None
         return self._to_get_home(uav, before) if is_cut_off and len(legs) > 1 else None
 
+    def _for_a_pilot(self, claims: tuple[Reservation, ...]) -> Request:
+        """Only the pilot can keep it from those who cannot be told."""
+        deaf = (uav for uav in self._fleet if not uav.commandable)
+        names = tuple(uav.id for uav in in_the_way(self._fleet, claims, deaf))
+        who = listed(names, _MOST_NAMED)
+        return Request(
+            claims, names, f"is near the path of {who}, which cannot be told to give way"
+        )
+
     def _to_rejoin(self, uav: Aircraft, held: Sequence[Reservation]) -> Request | None:
         """It has come to us away from its layer, or from its sector, and hovers there."""
+        own = uav.deconfliction.allocations[uav.id]
         place, layer = uav.place, uav.allocation.joining(uav.place).alt
-        is_home = abs(layer - place.alt) <= _ON_LAYER and uav.allocation.covers(place.xy)
+        is_home = abs(layer - place.alt) <= _ON_LAYER and own.owns(place.xy)
         if is_home or math.isnan(layer) or (is_over_its_pad(uav, place.xy) and place.alt < layer):
             return None
         low, high = sorted((place.alt, layer))
@@ -78,14 +91,14 @@ class ClaimWatch:
         for claim in held:
             if claim.purpose == column.purpose and math.dist(claim.path[0], place.xy) < _DRIFT:
                 column = claim
-        # Of two that hover in each other's way, the first in the fleet does not wait.
-        names = list(self._fleet.by_id)
-        others = [
-            other
-            for other in in_the_way(self._fleet, [column])
-            if other.legs or other.uploads.pending or names.index(other.id) < names.index(uav.id)
-        ]
-        return self._waiting((column,), others, "to get to its own layer")
+        fleet, order = self._fleet, [*self._fleet.requests, uav.id]
+        others = {other.id for other in in_the_way(fleet, [column])}
+        # A later request waits for an earlier one, unless that is waiting for it.
+        for name, request in fleet.requests.items():
+            goes_first = order.index(name) < order.index(uav.id) and uav.id not in request.waits_for
+            if goes_first or fleet[name].telemetry.taken_over:
+                others.update(r.vehicle for r in meeting(fleet.mission, request.claims, [column]))
+        return _waiting((column,), sorted(others), "to get to its own layer")
 
     def _to_get_home(self, uav: Aircraft, before: Request | None) -> Request | None:
         """It is to land away from the stations, but may reach one if others give way."""
@@ -111,20 +124,17 @@ class ClaimWatch:
         if to_wait[-1].hold > _LOOKS_EVERY:
             to_wait[-1] = live.shortened(to_wait[-1], 0.0)
         claims = claims_along(uav, homing.borrowed_way(to_wait, staying)[len(to_wait) :])
-        return self._waiting(claims, in_the_way(fleet, claims), "to fly home")
+        return _waiting(claims, [other.id for other in in_the_way(fleet, claims)], "to fly home")
 
-    def _waiting(
-        self,
-        claims: Sequence[Reservation],
-        others: Sequence[Aircraft],
-        why: str,
-    ) -> Request | None:
-        if not claims:
-            return None
-        names = tuple(other.id for other in others)
-        return Request(
-            tuple(claims), names, f"waits for {listed(names, _MOST_NAMED)} to give way, {why}"
-        )
+
+def _is_news(request: Request, before: Request | None) -> bool:
+    is_same = before and before.claims[0].purpose == request.claims[0].purpose
+    return bool({*request.waits_for} - {*(before.waits_for if before and is_same else ())})
+
+
+def _waiting(claims: Sequence[Reservation], names: Sequence[str], why: str) -> Request | None:
+    text = f"waits for {listed(names, _MOST_NAMED)} to give way, {why}"
+    return Request(tuple(claims), tuple(names), text) if claims else None
 
 
 def _round_a_pilot(uav: Aircraft, held: Sequence[Reservation]) -> tuple[Reservation, ...]:

@@ -11,7 +11,13 @@ from uav_mission_planner.airspace.zones import covers_pad
 from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.parts import first_part
-from uav_mission_planner.executive.routes.reservations import claims_along, claims_of, in_the_way
+from uav_mission_planner.executive.routes.reservations import (
+    claims_along,
+    claims_of,
+    in_the_way,
+    meeting,
+    reservations_along,
+)
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
@@ -93,6 +99,11 @@ class Uplink:
     ) -> None:
         """With a `delay`, it goes on with the sortie that it has for that many seconds."""
         fleet, vehicle = self._fleet, uav.vehicle
+        if legs and not uav.on_sortie and (claim := self._claim_across(uav, legs)):
+            # It was planned before that claim was made.
+            uav.schedule(())
+            self._replans.ask(f"{uav.id} would fly {claim.name}", [uav.id])
+            return
         if uav.uploads.pending and order != Order.FLY:
             # What was planned to follow the superseded sortie, its swap above all, no longer holds.
             uav.schedule(())
@@ -115,7 +126,8 @@ class Uplink:
         if legs:
             self._tell_of_emergency(uav, legs)
         claims = claims_along(uav, legs) if fleet.mission.keeps_apart else []
-        self._tell_of_conflicts(uav, beyond(claims, fleet.claims))
+        if legs:
+            self._tell_of_conflicts(uav, beyond(claims, claims_of(uav, fleet.now)))
         uav.uploads.begin(Upload(assignment, fleet.clock.watched, fleet.clock.watched), legs)
         self._outbox.outputs.assignments.append(assignment)
         if claims:
@@ -157,9 +169,17 @@ class Uplink:
             self._replans.ask(f"{uav.id} gives way", [uav.id], pressing=True)
         self._has_doubted |= bool(others)
 
+    def _claim_across(self, uav: Aircraft, legs: Sequence[Leg]) -> Reservation | None:
+        fleet = self._fleet
+        own = reservations_along(uav, legs) if fleet.claims else []
+        return next(meeting(fleet.mission, fleet.claims, own), None)
+
     def _tell_of_conflicts(self, uav: Aircraft, claims: Sequence[Reservation]) -> None:
-        if others := in_the_way(self._fleet, claims):
-            names = listed([other.id for other in others], _MOST_NAMED)
+        request = self._fleet.requests.get(uav.id)
+        others = {other.id for other in in_the_way(self._fleet, claims)}
+        others.update(request.waits_for if request and not uav.latest_legs() else ())
+        if others:
+            names = listed(sorted(others), _MOST_NAMED)
             text = f"{uav.id} cannot wait for {names} to give way, and is not kept apart"
             self._outbox.tell(f"{text} until then; watch them", Level.ERROR)
 

@@ -220,7 +220,8 @@ class Homing:
     def _had_better_wait(self, ways: list[_Way]) -> bool:
         """Zones leave it no station, or only one that would take its last charge."""
         travel, least = self._travel, self._fleet.margins.last_resort + ALL_BUT_EMPTY
-        may_be_cut_off = travel.mission.no_fly or self._uav.claimed or self._corridors
+        obstacles = travel.mission.no_fly or self._uav.claimed or self._corridors
+        may_be_cut_off = obstacles or travel is not self._uav.travel
         if travel.is_windbound or not may_be_cut_off or any(w.charge >= least for w in ways):
             return False
         return not ways or any(map(travel.is_barred, travel.allocation.pads.values()))

@@ -48,6 +48,10 @@ class LiveSortie:
         is_settled = uav.state.is_homing or len(uav.legs) == 1
         return is_settled or station is None or self._travel.can_land_at(station)
 
+    def may_stay_after(self, legs: list[Leg]) -> bool:
+        airspace = self._airspace_for(legs[-1]) if legs else self._travel.airspace
+        return airspace.is_free(self.end_of(legs)[0].xy)
+
     def is_still_wanted(self) -> bool:
         return all(map(self._is_wanted, self.uav.legs))
 

@@ -4,18 +4,18 @@ What lies beyond its allocation is a *claim*, which the others have to keep out 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from weakref import WeakKeyDictionary
 
 from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.deconfliction.corridors import Corridor
-from uav_mission_planner.airspace.deconfliction.reservation import Reservation
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, pad_columns
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model.fleet import WaypointAction
-from uav_mission_planner.model.mission import XY, Point
+from uav_mission_planner.model.mission import XY, Mission, Point
 
 _OVER_PAD, _ON_PAD = 1.0, 5.0  # m, of a planned place and of a measured one
 _LEVEL = 1.0  # m
@@ -92,9 +92,7 @@ def held_by_others(fleet: FleetState, asking: Aircraft) -> list[Reservation]:
     held = [each for each in fleet.claims if each.vehicle != asking.id]
     for uav in (uav for uav in fleet if uav is not asking):
         held += held_by(uav, fleet.now)
-        for pad in uav.allocation.pads.values():
-            top = uav.allocation.on_layer(pad).alt
-            held.append(_reservation(uav, "has a pad", [pad], (-math.inf, top)))
+        held += pad_columns(uav.id, uav.allocation)
         if not uav.on_sortie and math.isfinite(uav.place.x):
             held.append(_reservation(uav, "stands", [uav.place.xy], (-math.inf, uav.place.alt)))
     return held + [
@@ -138,13 +136,21 @@ def claims_of(uav: Aircraft, now: float) -> list[Reservation]:
     return known[1]
 
 
-def in_the_way(fleet: FleetState, wanted: Sequence[Reservation]) -> list[Aircraft]:
+def in_the_way(
+    fleet: FleetState, wanted: Sequence[Reservation], among: Iterable[Aircraft] | None = None
+) -> list[Aircraft]:
     """The vehicles that may still fly where they would meet any of `wanted`."""
     return [
         uav
-        for uav in (fleet if wanted else ())
-        if any(a.meets(fleet.mission, b) for b in held_by(uav, fleet.now) for a in wanted)
+        for uav in (fleet if among is None else among)
+        if wanted and any(meeting(fleet.mission, held_by(uav, fleet.now), wanted))
     ]
+
+
+def meeting(
+    mission: Mission, reservations: Iterable[Reservation], wanted: Sequence[Reservation]
+) -> Iterator[Reservation]:
+    return (each for each in reservations if any(each.meets(mission, own) for own in wanted))
 
 
 def is_over_its_pad(uav: Aircraft, place: XY) -> bool:
@@ -164,8 +170,8 @@ def _is_upright(leg: Leg) -> bool:
 
 
 def _leaves_its_allocation(uav: Aircraft, leg: Leg) -> bool:
-    covers = uav.allocation.covers
-    return leg.is_borrowed or not (covers(leg.origin.xy) and covers(leg.place.xy))
+    owns = uav.deconfliction.allocations[uav.id].owns
+    return leg.is_borrowed or not (owns(leg.origin.xy) and owns(leg.place.xy))
 
 
 def _column(uav: Aircraft, leg: Leg) -> Reservation:

@@ -142,6 +142,12 @@ class FleetState:
         request = self.requests.get(uav.id)
         return request.why_waiting if request and request.waits_for else None
 
+    def hovers_for_airspace(self, uav: Aircraft) -> bool:
+        """It has no sortie, and its way to its layer is not yet known to be free."""
+        if (request := self.requests.get(uav.id)) is None or uav.latest_legs():
+            return False
+        return bool(request.waits_for or request.claims[0].radius)
+
     def is_go_overdue(self, uav: Aircraft) -> bool:
         waited_for = uav.state.permit.waited_for(self.clock.watched)
         return waited_for > GIVEN_UP_AFTER and not uav.awaiting_swap
