@@ -2,7 +2,7 @@
 
 import { KINDS } from "./kinds.js";
 
-const TABLES = "flight stations batteries zones targets seen unserved plans vehicles preflight routes later on_board past traffic notices";
+const TABLES = "flight stations batteries zones targets seen unserved plans vehicles preflight airspace routes later on_board past traffic notices";
 const VEHICLE_COLOURS = ["#0b57b0", "#00795c", "#a2339b", "#3d4752", "#0a8fc2", "#5b3fd1"];
 // The guard turns a vehicle home when its charge is just what it needs, so that is no alarm yet.
 const SHORT_BY = 0.02;

@@ -8,6 +8,7 @@ import { shortened } from "./words.js";
 
 const SMALL_FLEET = 12; // beyond it, whole routes would hide the map
 const COURSE_SHOWN = 60; // s
+const PAD_RADIUS = 5; // m
 const STOPS_SHOWN = 4;
 const FEW_TARGETS = 60; // in sight, for them to be named
 const MANY_TARGETS = 500; // in sight, for them to be plain squares, which are quick to draw
@@ -18,6 +19,7 @@ export function paint(pen, view, { picked, draft }) {
   if (hasRelief()) drawRelief(pen, view);
   else if (!view.hasTiles) grid(pen, view);
   ground(pen, view, labels.ground);
+  for (const each of vehicles) airspace(pen, view, each, each.id === picked);
   if (vehicles.length <= SMALL_FLEET) vehicles.forEach((each) => route(pen, view, each, Infinity));
   const taken = targets(pen, view, vehicles, labels.targets);
   if (vehicles.length > SMALL_FLEET) vehicles.forEach((each) => route(pen, view, each, each.id === picked ? Infinity : STOPS_SHOWN));
@@ -67,6 +69,19 @@ function ground(pen, view, labels) {
     if (zone.closed) symbols.zone(pen);
     else symbols.openZone(pen);
     labels.push({ text: zone.limits ? `${id} (${zone.limits})` : id, at: view.at(zone.outline[0]), gap: zone.radius * view.perMetre + 4, font: "700 12px", colour: BAD });
+  }
+}
+
+/** Its claims; and if it is picked, its sector and its pads too. */
+function airspace(pen, view, { id, colour }, isPicked) {
+  const { sector, pads, claimed } = tables.airspace.get(id);
+  for (const outline of [...(isPicked && sector ? [sector] : []), ...claimed]) {
+    outlineOf(pen, view, { outline });
+    symbols.held(pen, colour);
+  }
+  for (const pad of isPicked ? Object.values(pads) : []) {
+    circle(pen, ...view.at(pad), Math.max(4, PAD_RADIUS * view.perMetre));
+    stroke(pen, colour, 2);
   }
 }
 

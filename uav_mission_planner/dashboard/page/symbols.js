@@ -130,6 +130,14 @@ export function unknownGround(pen) {
   pen.fill();
 }
 
+/** Airspace that one vehicle holds. */
+export function held(pen, colour) {
+  pen.globalAlpha = 0.12;
+  fill(pen, colour);
+  pen.globalAlpha = 1;
+  stroke(pen, colour, 1);
+}
+
 export function legend(hasRelief) {
   const dot = (colour) => (pen) => target(pen, 0, 0, 7, colour);
   const line = (...how) => (pen) => (trace(pen, [[-11, 0], [11, 0]]), stroke(pen, ...how));
@@ -145,6 +153,7 @@ export function legend(hasRelief) {
     ...([...tables.zones.values()].some((each) => !each.closed) ? [["Not in force", (pen) => (circle(pen, 0, 0, 8), openZone(pen))]] : []),
     ...(mission().fence ? [["Fence", line(INK, 2, FENCE)]] : []),
     ...(hasRelief ? [["Unknown ground", (pen) => (circle(pen, 0, 0, 9), unknownGround(pen))]] : []),
+    ["Held by a vehicle", (pen) => (circle(pen, 0, 0, 8), held(pen, BLUE))],
     ["Traffic", (pen) => traffic(pen, 0, 0, {})],
     ["On board", line(BLUE, 2.5)],
     ["Later", line(BLUE, 1.5, LATER)],

@@ -37,7 +37,14 @@ function checksOf(vehicle) {
     ...(isHeard ? checks : []).flatMap(([result, text]) => rows(CHECK_CLASSES[result], result === "unknown" ? `unknown: ${text}` : text)),
     ...rows("", ...failsafes),
     ...rows("", `type ${type}, flies at ${layer} m${hasRelief() ? " above the ground" : ""}`),
+    ...rows("", holdings(tables.airspace.get(vehicle.id))),
   ];
+}
+
+function holdings({ sector, pads, claims }) {
+  const stations = Object.keys(pads).join(", ") || "no station";
+  const own = `holds ${sector ? "a sector of that layer" : "that layer"}, and a pad at ${stations}`;
+  return [own, ...claims.map((purpose) => `the airspace where it ${purpose}`)].join("; ");
 }
 
 function whatItNeeds({ needs, aloft, activity, station }, short) {

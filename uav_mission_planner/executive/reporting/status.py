@@ -226,6 +226,8 @@ def _activity(fleet: FleetState, policy: Policy, uav: Aircraft) -> tuple[Activit
         return Activity.SILENT, f"not heard for {uav.silent_for:.0f} s"
     if uav.state.gives_way_to and uav.legs:
         return Activity.FLYING, f"gives way to {uav.state.gives_way_to}"
+    if waiting := fleet.why_waiting(uav):
+        return Activity.FLYING, waiting
     if uav.state.is_held:
         return Activity.HELD, "until resume"
     if uav.legs and math.isnan(told.latitude):

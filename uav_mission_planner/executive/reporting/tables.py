@@ -78,6 +78,8 @@ class DashboardTables:
             uav = fleet[told.vehicle]
             self._put("vehicles", uav.id, self._vehicle_row(uav, told))
             self._put("preflight", uav.id, _preflight_row(uav))
+            if self._is_new("airspace", uav.id, fleet.claims):
+                self._put("airspace", uav.id, _airspace_row(fleet, uav))
             self._draw_future(uav)
             if status.started:
                 self._draw_past(uav, told.activity)
@@ -262,6 +264,18 @@ def _battery_rows(shelves: Iterable[Shelf], now: float) -> Iterator[tuple[str, d
                     spare.battery,
                     {"station": spare.station, "charge": round(charge, 2), "state": state},
                 )
+
+
+def _airspace_row(fleet: FleetState, uav: Aircraft) -> dict[str, Any]:
+    own = uav.allocation
+    claims = [claim for claim in fleet.claims if claim.vehicle == uav.id]
+    zones = (zone for claim in claims for zone in claim.zones(fleet.mission))
+    return {
+        "sector": own.sector and [*map(_rounded, own.sector)],
+        "pads": {station: _rounded(pad) for station, pad in own.pads.items()},
+        "claims": [*dict.fromkeys(claim.purpose for claim in claims)],
+        "claimed": [[*map(_rounded, zone.outline)] for zone in zones],
+    }
 
 
 def _preflight_row(uav: Aircraft) -> dict[str, Any]:

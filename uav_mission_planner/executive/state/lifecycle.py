@@ -109,6 +109,10 @@ class Lifecycle:
         self._hover, self.swap_at = hover, None
         self._fire("stop")
 
+    def give_way_to(self, aircraft: str) -> None:
+        """An empty name frees it for work again."""
+        self.gives_way_to = aircraft
+
     def reserve_spare(self, station: str | None) -> None:
         self.swap_at = station
 

@@ -97,7 +97,7 @@ class GiveWay:
         if is_leaving and self._fleet.mission.traffic.give_way:
             margin = ACTS_WITHIN if uav.uploads.is_a_sortie else RESUMES_AT
             if threat := self._threat(uav, margin):
-                uav.state.gives_way_to = threat.track.name
+                uav.state.give_way_to(threat.track.name)
                 self._tell(uav, f"{uav.id} stays on the ground for {threat.track.name}", Level.INFO)
                 self._guard.watch(uav)
 
@@ -268,7 +268,7 @@ class GiveWay:
             uav.schedule(())
             uav.state.stop(wait)
             self._uplink.send(uav, order, legs)
-        uav.state.gives_way_to = aircraft
+        uav.state.give_way_to(aircraft)
         self._diversions[uav.id] = _Diversion(uav.uploads.last_revision, wait, work)
         how = (
             f"lands at {legs[-1].station or 'no station'}"
@@ -280,7 +280,7 @@ class GiveWay:
     def _release(self, uav: Aircraft) -> None:
         self._diversions.pop(uav.id, None)
         if aircraft := uav.state.gives_way_to:
-            uav.state.gives_way_to = ""
+            uav.state.give_way_to("")
             if uav.on_sortie and not (uav.state.is_homing or uav.state.is_stopped):
                 self._replans.ask(f"{uav.id} is clear of {aircraft}", [uav.id])
 
