@@ -10,7 +10,7 @@ from executive.test_chargers import with_chargers
 from pages import MARKUP, NEEDS_CHROMIUM, ServedFlight, click_map, example, new_page, sees
 
 from uav_mission_planner.airspace.geodesy import Frame
-from uav_mission_planner.model.events import Event, LinkDown, Traffic
+from uav_mission_planner.model.events import Event, LinkDown, PilotTakeover, Traffic
 from uav_mission_planner.model.mission import Station, Target, Zone
 from uav_mission_planner.model.operator import Activity, Command
 from uav_mission_planner.model.tasks import Demand, Window
@@ -157,3 +157,17 @@ def test_traffic_is_shown_as_text_and_can_be_said_to_be_parked(page):
         page.locator("#traffic li", has_text="tap if it is parked").click()
         page.click("#question-yes")
         sees(page, "#answer", "<IMG SRC counts as parked")
+
+
+def test_it_shows_what_a_vehicle_holds(page):
+    mission = example("demo")
+    low = replace(mission.safety, max_height=max(v.type.floor for v in mission.vehicles) + 1)
+    with shown(page, replace(mission, safety=low)) as served:
+        name = mission.vehicles[0].id
+        page.locator("#vehicles summary").first.click()
+        sees(page, "#vehicles", "Holds a sector of that layer, and a pad at")
+        served.flight.command(Command("start"))
+        served.run_until(lambda status: status.mission_time > 60)
+        served.flight.world.suffer(PilotTakeover(name))
+        served.run_until(lambda status: status.mission_time > 66)
+        sees(page, "#vehicles", "the airspace where it is flown by a pilot or a failsafe")
