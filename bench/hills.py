@@ -184,7 +184,8 @@ def judged(mission: Mission, name: str, tracks: dict[str, list[Point]]) -> Heigh
         if not len(track):
             continue
         heights = np.nan_to_num(origin.alt + track[:, 2] - sampling.heights(track), nan=-math.inf)
-        spots = np.vstack([pads, landings])
+        # One that is lost may have been coming down.
+        spots = np.vstack([pads, landings, track[-1:, :2]])
         away = np.hypot(*(track[:, None, :2] - spots).T).min(axis=0) > _OVER_A_SPOT
         lowest = heights[away].min(initial=math.inf)
         least, over_floor = min(least, lowest), min(over_floor, lowest - vehicle.type.floor)

@@ -82,20 +82,25 @@ def fan_out(
     return pads
 
 
+def is_level_enough(mission: Mission, station: XY, pad: XY) -> bool:
+    terrain = mission.terrain
+    return not (
+        terrain and terrain.slope(pad) > _ROUGHER * max(LEVEL_GROUND, terrain.slope(station))
+    )
+
+
 def _apart(mission: Mission) -> float:
     """From a pad, beyond the corners of its keep-out."""
     return math.sqrt(2) * (mission.safety.horizontal_separation + MARGIN) + _SLACK
 
 
 def _is_usable(mission: Mission, centre: XY, place: XY, others: Sequence[XY]) -> bool:
-    apart, terrain = _apart(mission), mission.terrain
+    apart = _apart(mission)
     if any(math.dist(place, other) < apart for other in others):
         return False
     if place == centre:
         return True
-    if terrain and terrain.slope(place) > _ROUGHER * max(LEVEL_GROUND, terrain.slope(centre)):
-        return False
-    return Airspace.of(mission).is_clear(centre, place)
+    return is_level_enough(mission, centre, place) and Airspace.of(mission).is_clear(centre, place)
 
 
 def lay_out(mission: Mission, station: Station, count: int, taken: Sequence[XY]) -> list[Pad]:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
+from uav_mission_planner.airspace.deconfliction.pads import is_level_enough
 from uav_mission_planner.airspace.deconfliction.reservation import (
     Reservation,
     are_clear_below,
@@ -36,7 +37,8 @@ def borrowed_travel(
         # A place that the crew has been told of stays, for as long as it is clear.
         told = [leg.place.xy for leg in uav.latest_legs()[-1:] if leg.station == station.id]
         places = np.vstack([*told, _round(station.place.xy, mission.station_radius)])
-        if place := next(iter(_clear_places(travel, places, others, len(told))), None):
+        place = next(iter(_clear_places(travel, places, others, len(told))), None)
+        if place and is_level_enough(mission, station.place.xy, place):
             pads[station.id] = place
     return Travel(mission, uav.vehicle, replace(travel.allocation, pads=pads))
 
