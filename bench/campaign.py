@@ -163,7 +163,7 @@ def calm_flight(seed: int) -> dict[str, float]:
 
 def in_parallel(work: Callable, cases: Iterable, processes: int) -> list:
     with multiprocessing.Pool(processes) as pool:
-        return pool.map(work, cases, chunksize=4)
+        return pool.map(work, cases, chunksize=1)
 
 
 def print_gains(ours: Sequence[Flight], theirs: Sequence[Flight]) -> None:

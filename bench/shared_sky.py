@@ -33,6 +33,7 @@ FLEETS: dict[str, Callable[[int], Mission]] = {
     "12 over Davos": partial(over_davos, vehicles=12, stations=1),
     "70 from one, `surveil`": partial(large_mission, vehicles=70, stations=1, kind="surveil"),
 }
+_FLOWN_FOR = 2400.0  # s, which takes each vehicle into a second battery
 _LOOKS_EVERY = 2.0  # s
 
 
@@ -109,7 +110,7 @@ def _mean(values: Sequence[float]) -> float:
 
 def fly_large(case: tuple[str, int]) -> tuple[Judged, float, float]:
     name, seed = case
-    mission, began = FLEETS[name](seed), time.process_time()
+    mission, began = replace(FLEETS[name](seed), duration=_FLOWN_FOR), time.process_time()
     judged = fly(mission, silent_or_slow(mission, seed), seed)
     took = time.process_time() - began
     free = replace(mission, safety=replace(mission.safety, vertical_separation=0.0))

@@ -115,7 +115,7 @@ def test_a_vehicle_that_starts_in_the_air_is_told_the_height_that_puts_it_on_its
     assert warnings(float(warning.partition("its layer, ")[2].split()[0])) == []
 
 
-def test_a_station_on_a_slope_has_pads_at_their_own_heights_and_fewer_layers():
+def test_a_station_on_a_slope_has_pads_at_their_own_heights_and_fewer_layers_which_are_shared():
     fleet = [Vehicle(f"v{n}", QUAD, "base") for n in range(8)]
     mission = mission_of("monitor", [station("base")], fleet, [Target("t", 9, 9)])
     mission = over(lambda x, y: 0.3 * x, mission)
@@ -123,10 +123,12 @@ def test_a_station_on_a_slope_has_pads_at_their_own_heights_and_fewer_layers():
     flying = [
         Travel(mission, v, allocations[v.id]) for v in fleet if not allocations[v.id].grounded
     ]
-    assert 4 <= len(flying) < 8
+    assert len(flying) == 8
+    assert 4 <= len({travel.layer for travel in flying}) < 8
     for travel in flying:
         assert travel.pad("base").alt == pytest.approx(0.3 * travel.pad("base").x, abs=0.2)
         assert travel.above_pad("base").alt - travel.pad("base").alt < 120
     warnings = " ".join(crowding(mission, allocations))
     assert "would stand on a slope of more than 10°" in warnings
-    assert "too steep, or not known well enough, for one more layer" in warnings
+    cliff = over(lambda x, y: 9 * x, mission)
+    assert "too steep, or not known well enough" in " ".join(crowding(cliff, allocate(cliff)))

@@ -49,9 +49,17 @@ def test_each_type_gets_a_table_and_a_curve_and_names_stay_text(size, tmp_path):
     assert status == 0
     assert figures(out, "Only _near$x$") == {1: 2, 2: 3, 3: 3, 4: 3}
     assert figures(out, "Only far") == {1: 10, 2: 13, 3: 13, 4: 13}
-    assert re.search("warning: Only far, from 4 vehicles.*height layers", err)
+    assert "warning" not in err
     texts = set(ElementTree.parse(tmp_path / "plot.SVG").getroot().itertext())
-    assert {r"Costs $\frac{ and $5 <b>", "only _near$x$", "some are grounded"} <= texts
+    assert {r"Costs $\frac{ and $5 <b>", "only _near$x$"} <= texts
+
+
+def test_it_says_from_which_size_on_some_are_grounded(size, tmp_path):
+    lane = "fence: {polygon: [{x: -9, y: -9}, {x: 1100, y: -9}, {x: 1100, y: 9}, {x: -9, y: 9}]}"
+    text = COMPASS.partition("  - {id: west")[0] + lane
+    _, _, err = size("--method", "heuristic-1", "-o", tmp_path / "plot.svg", text=text)
+    assert re.search("warning: Only far, from . vehicles.*a pad each", err)
+    assert "some are grounded" in ElementTree.parse(tmp_path / "plot.svg").getroot().itertext()
 
 
 def test_monitor_also_varies_the_spares_over_one_horizon(size, tmp_path):

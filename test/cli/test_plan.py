@@ -48,9 +48,9 @@ def test_a_binary_file_is_not_blamed_on_its_encoding(plan):
 
 
 def test_a_dash_gives_only_json_and_warnings_go_aside(plan):
-    status, out, err = plan(edited(MONITOR, "reserve: 25 %", "max_height: 31"), "-o", "-")
+    status, out, err = plan(edited(MONITOR, "swap_time:", "charge_time:"), "-o", "-")
     assert (status, json.loads(out)["status"]) == (0, "feasible")
-    assert "warning: uav2 will not fly: the height layers" in err
+    assert "warning: the charge_time of" in err
 
 
 def test_the_options_reach_the_planner(plan, monkeypatch):
