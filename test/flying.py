@@ -43,6 +43,15 @@ def simulated_autopilot(flavour, system=1, ground=lambda place: 0.0):
     return Autopilot(system, make, body, FRAME, ground)
 
 
+def step_over(radio, autopilot):
+    """A moment of an autopilot at the far end of a real link."""
+    autopilot.advance(0.05)
+    for data, _ in radio.receive():
+        autopilot.receive(data)
+    while autopilot.outbox:
+        radio.send(autopilot.outbox.pop(0), None)
+
+
 class Rig:
     """It is the bridge's link too."""
 

@@ -3,7 +3,7 @@
 import contextlib
 
 import pytest
-from flying import simulated_autopilot, sortie
+from flying import simulated_autopilot, sortie, step_over
 from graph import MISSION, NEEDS_ROS, wait_for, watching
 
 from uav_mission_planner.mavlink.links import open_link
@@ -41,11 +41,7 @@ def test_a_launch_without_a_token_is_a_go_only_where_no_planner_has_the_fleet(
 
         def fly():
             ros.spin()
-            autopilot.advance(0.05)
-            for data, _ in radio.receive():
-                autopilot.receive(data)
-            while autopilot.outbox:
-                radio.send(autopilot.outbox.pop(0), None)
+            step_over(radio, autopilot)
 
         wait_for(lambda: heard and not heard[-1].blockers, fly)
         launch = Assignment("uav1", 1, 2e9, Order.FLY, 8, sortie((50, 0)))

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from flying import FRAME, simulated_autopilot
+from flying import FRAME, simulated_autopilot, step_over
 from graph import MISSION, NEEDS_ROS, wait_for, watching
 
 from uav_mission_planner.mavlink.codec import Encoder, mav
@@ -45,11 +45,7 @@ def test_a_receivers_link_and_the_topic_hold_a_launch_and_that_replays(tmp_path)
 
         def fly():
             ros.spin()
-            autopilot.advance(0.05)
-            for data, _ in radio.receive():
-                autopilot.receive(data)
-            while autopilot.outbox:
-                radio.send(autopilot.outbox.pop(0), None)
+            step_over(radio, autopilot)
             receiver.send(Encoder(0, mav.MAV_COMP_ID_ADSB).encode(helicopter), None)
             publisher.publish(conversions.traffic_message(by_topic))
 
