@@ -1,7 +1,7 @@
 """Asks the others to give way to a vehicle that needs airspace which they may still fly in.
 
-The vehicle waits where it is kept apart, and goes once they are heard to have other ways. A request
-is planned round those before it and round all who cannot be told, so no two wait for each other.
+The vehicle waits where it is kept apart, and goes once they are heard to have other ways. A way is
+asked for round the other claims and all who cannot be told, so that no two wait for each other.
 """
 
 import cmath
