@@ -102,7 +102,9 @@ def test_a_vehicle_without_a_layer_or_a_pad_is_grounded(mission, warning):
 def test_a_grounded_vehicle_stays_even_away_from_its_end_and_the_reason_says_so():
     vehicles = [Vehicle("a", QUAD, "base"), Vehicle("b", QUAD, "base", end="far")]
     stations, targets = [station("base"), station("far", 23)], [Target("t", 9000, 0)]
-    plan = quick_plan(mission_of("monitor", stations, vehicles, targets, fence=box(-9, -9, 9999, 9)))
+    plan = quick_plan(
+        mission_of("monitor", stations, vehicles, targets, fence=box(-9, -9, 9999, 9))
+    )
     assert plan.vehicles[1].steps == ()
     assert "needs" in plan.unserved[0].reason
     assert "b is grounded" in plan.unserved[0].reason
