@@ -272,3 +272,14 @@ def test_a_hold_holds_on_a_borrowed_way():
     assert math.dist(held_at, place_of(desk, "v0")) < 2
     desk.say("resume", "v0")
     assert flown_apart(desk).stranded_vehicles == []
+
+
+def test_a_vehicle_that_is_held_is_not_sent_on_a_borrowed_way():
+    desk = cut_off()
+    desk.say("hold", "v0")
+    desk.run(15)
+    held_at = place_of(desk, "v0")
+    desk.run(25)
+    assert math.dist(held_at, place_of(desk, "v0")) < 2
+    desk.say("resume", "v0")
+    assert flown_apart(desk, lambda: desk.told("v0 landed at base")).stranded_vehicles == []

@@ -103,6 +103,9 @@ class ClaimWatch:
     def _to_get_home(self, uav: Aircraft, before: Request | None) -> Request | None:
         """It is to land away from the stations, but may reach one if others give way."""
         fleet = self._fleet
+        if uav.state.gives_way_to or uav.state.is_held:
+            # It is not to fly on, and may be coming down to get out of a helicopter's way.
+            return None
         if uav.uploads.pending or not (fleet.mission.no_fly or uav.allocation.sector):
             return before
         if fleet.clock.watched - self._looked_at.get(uav.id, -math.inf) < _LOOKS_EVERY:
