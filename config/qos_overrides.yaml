@@ -6,6 +6,7 @@
 /fleet/status: {reliability: reliable, durability: transient_local, history: keep_last, depth: 1}
 /targets/updates: {reliability: reliable, durability: volatile, history: keep_last, depth: 500}
 /mission/updates: {reliability: reliable, durability: volatile, history: keep_last, depth: 500}
+/traffic: {reliability: best_effort, durability: volatile, history: keep_last, depth: 500}
 /plan: {reliability: reliable, durability: transient_local, history: keep_last, depth: 1}
 /notices: {reliability: reliable, durability: transient_local, history: keep_last, depth: 200}
 /markers: {reliability: reliable, durability: transient_local, history: keep_last, depth: 1}
