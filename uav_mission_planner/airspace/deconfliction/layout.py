@@ -64,11 +64,11 @@ def surface_of(
 
 
 def lay_out_fleet(mission: Mission) -> Layout:
-    """Layers are shared only if that lets more vehicles fly."""
+    """Layers are shared, and pads fanned out, only if that lets more vehicles fly."""
     alone = _without_those_lacking(mission, partial(heights.assign_layers, mission))
     if len(alone.layers) in (0, len(mission.vehicles)):
         return alone
-    shared = _sharing(mission, alone.layers)
+    shared = _sharing(mission, heights.assign_layers(mission, mission.vehicles))
     return shared if len(shared.layers) > len(alone.layers) else alone
 
 
@@ -96,13 +96,15 @@ def _sharing(mission: Mission, own: Mapping[str, float]) -> Layout:
     def layers_for(vehicles: Sequence[Vehicle]) -> dict[str, float]:
         return heights.share_out(mission, vehicles, own, suits)
 
-    return _without_those_lacking(mission, layers_for, tries_another)
+    return _without_those_lacking(mission, layers_for, tries_another, may_fan=True)
 
 
 def _without_those_lacking(
     mission: Mission,
     layers_for: Callable[[Sequence[Vehicle]], dict[str, float]],
     tries_another: Callable[[str, float], bool] = lambda name, layer: False,
+    *,
+    may_fan: bool = False,
 ) -> Layout:
     """Again and again, until every vehicle that has a layer has a pad at its start too."""
     padless, too_steep = set[str](), set[str]()
@@ -110,7 +112,7 @@ def _without_those_lacking(
         candidates = [vehicle for vehicle in mission.vehicles if vehicle.id not in padless]
         layout = Layout(mission, layers_for(candidates), padless=padless, too_steep=too_steep)
         flying = [vehicle for vehicle in candidates if vehicle.id in layout.layers]
-        _assign_pads(layout, candidates)
+        _assign_pads(layout, candidates, may_fan=may_fan)
         if lacking := _without_start(layout, flying):
             padless.update(lacking)
             continue
@@ -132,7 +134,7 @@ def _home(mission: Mission, vehicle: Vehicle) -> Station:
     return mission.station_by_id[vehicle.end] if vehicle.end else nearest
 
 
-def _assign_pads(layout: Layout, vehicles: Sequence[Vehicle]) -> None:
+def _assign_pads(layout: Layout, vehicles: Sequence[Vehicle], *, may_fan: bool) -> None:
     """For those that start or end at a station, and one for each layer that has none of them.
 
     A grounded vehicle gets a pad to stand on.
@@ -156,8 +158,7 @@ def _assign_pads(layout: Layout, vehicles: Sequence[Vehicle]) -> None:
             ),
         )
         pads: Sequence[Pad | None] = lay_out(mission, station, len(users), taken)
-        is_shared = len({*layers.values()}) < len(layers)
-        if max(served.values(), default=0) > 1 or (is_shared and len(pads) < len(own & {*layers})):
+        if max(served.values(), default=0) > 1 or (may_fan and len(pads) < len(own & {*layers})):
             pads = fan_out(mission, station, _wishes(layout, station, users), taken)
         for vehicle, pad in zip(users, pads, strict=False):
             if pad:
