@@ -59,7 +59,7 @@ class Guard:
         elif uav.state.gives_way_to or fleet.hovers_for_airspace(uav):
             # A hold or a recall could take it into the aircraft's way, so each waits its turn.
             if not uav.uploads.pending:
-                self._watch_reserve(uav, lent=fleet.margins.reserve - fleet.margins.last_resort)
+                self._watch_reserve(uav, lent=fleet.margins.lendable)
         elif uav.state.is_held and uav.state.hover is None:
             self._stop(uav, math.inf, may_run_on=True)
         elif uav.state.is_recalled and not uav.state.is_held and not self._is_homing(uav):

@@ -15,7 +15,7 @@ from uav_mission_planner.executive.routes.borrowing import borrowed_travel
 from uav_mission_planner.executive.routes.landing_away import ALL_BUT_EMPTY, LandingAway
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
-from uav_mission_planner.executive.routes.spare import time_to_spare
+from uav_mission_planner.executive.routes.spare import longest_wait
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.building import legs_for
 from uav_mission_planner.flightplan.legs import Leg
@@ -154,7 +154,7 @@ class Homing:
         hover = live.new_leg(place, place)
         legs = self.after([*kept, hover], for_good=math.isinf(seconds))
         legs[len(kept)] = replace(
-            legs[len(kept)], hold=min(seconds, time_to_spare(self._fleet, self._live, legs))
+            legs[len(kept)], hold=min(seconds, longest_wait(self._fleet, self._live, legs))
         )
         return legs
 

@@ -15,7 +15,7 @@ from uav_mission_planner.executive.routes.borrowing import clear_descent
 from uav_mission_planner.executive.routes.landing_site import landing_site
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import held_by_others
-from uav_mission_planner.executive.routes.spare import not_ruled_out, time_to_spare
+from uav_mission_planner.executive.routes.spare import longest_wait, not_ruled_out
 from uav_mission_planner.executive.routes.waiting import waiting_place
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.flightplan.legs import Leg
@@ -77,7 +77,7 @@ class LandingAway:
             return []
         hold = max(
             [
-                time_to_spare(self._fleet, self._live, legs),
+                longest_wait(self._fleet, self._live, legs),
                 *(self._wait_for(pads[n], legs) for n in barred),
             ]
         )

@@ -27,9 +27,13 @@ def spare_charge(
     )
 
 
-def time_to_spare(fleet: FleetState, live: LiveSortie, legs: list[Leg]) -> float:
-    """For a wait on top of `legs`."""
+def time_to_spare(fleet: FleetState, live: LiveSortie, legs: list[Leg], lent: float = 0.0) -> float:
+    """Above its reserve, if that much of the reserve is `lent`; negative if `legs` use more."""
     uav, ends = live.uav, live.end_of(legs)[1]
     spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
-    spare = (spare - fleet.margins.slack) * uav.gauge.least_endurance
-    return max(0.0, min(spare, _LONGEST_WAIT))
+    return (spare + lent - fleet.margins.slack) * uav.gauge.least_endurance
+
+
+def longest_wait(fleet: FleetState, live: LiveSortie, legs: list[Leg]) -> float:
+    """On top of `legs`."""
+    return max(0.0, min(time_to_spare(fleet, live, legs), _LONGEST_WAIT))

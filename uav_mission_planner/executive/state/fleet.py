@@ -47,6 +47,11 @@ class ChargeMargins(NamedTuple):
     slack: float
     """What those small errors may use: the least by which `planned` exceeds `reserve`."""
 
+    @property
+    def lendable(self) -> float:
+        """What a vehicle may use of its reserve to stay out of another's way."""
+        return self.reserve - self.last_resort
+
     @classmethod
     def of(cls, mission: Mission) -> "ChargeMargins":
         shortest = min((vehicle.type.endurance for vehicle in mission.vehicles), default=math.inf)

@@ -6,7 +6,7 @@ Each is a whole sortie that ends in a landing, and keeps to the airspace that th
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.executive.routes.homing import Homing
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.reservations import corridors_to_avoid
-from uav_mission_planner.executive.routes.spare import spare_charge
+from uav_mission_planner.executive.routes.spare import time_to_spare
 from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.traffic.exposure import (
     AIMS_FOR,
@@ -59,7 +59,8 @@ class Manoeuvres:
         self._corridors = corridors_to_avoid(fleet, live.uav)
         self._level = live.levelled(kept)
         self._start, self._starts_at = live.end_of(self._level)
-        self._lent = fleet.margins.reserve - fleet.margins.last_resort
+        self._lent = fleet.margins.lendable
+        self._time_to_spare = partial(time_to_spare, fleet, live)
 
     @cached_property
     def _usual_way(self) -> list[Leg]:
@@ -85,12 +86,6 @@ class Manoeuvres:
     def descent(self) -> Manoeuvre:
         """In the field, which strands it."""
         return self._judged(self._homing.down_nearby(self._kept))
-
-    def _time_to_spare(self, legs: list[Leg], lent: float = 0.0) -> float:
-        """Above its reserve, if that much of the reserve is `lent`."""
-        fleet, uav, ends = self._fleet, self._uav, self._live.end_of(legs)[1]
-        spare = spare_charge(fleet, uav, legs, lambda winds: ends + uav.lost_to(winds, legs))
-        return (spare + lent - fleet.margins.slack) * uav.gauge.least_endurance
 
     def _judged(self, legs: list[Leg], wait: int | None = None) -> Manoeuvre:
         path = path_along(self._forecast, self._uav, legs, self._live.now)
