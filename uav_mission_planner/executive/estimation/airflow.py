@@ -88,19 +88,23 @@ class Airflow:
         first, middle, last = self._samples
         acceleration = (last.velocity - first.velocity) / (last.at - first.at)
         if max(abs(middle.velocity - each.velocity) for each in (first, last)) < _STEADY:
-            self._weigh(_Sample(now, middle.velocity, middle.lean - acceleration / _GRAVITY))
+            # Samples that are far apart are of different gusts, so each says more.
+            worth = max(1, min(int(_QUICK), int(min(middle.at - first.at, last.at - middle.at))))
+            lean = middle.lean - acceleration / _GRAVITY
+            self._weigh(_Sample(now, middle.velocity, lean), worth)
 
-    def _weigh(self, sample: _Sample) -> None:
+    def _weigh(self, sample: _Sample, worth: int) -> None:
+        """It is `worth` so many of those that come once a second."""
         # Each curve, solved for the airspeed; `slopes` is its lean for each further m/s there.
         slopes = np.sqrt(_LINEAR**2 + 4 * _SQUARE * abs(sample.lean))
         flows = 2 / (_LINEAR + slopes)
         winds = sample.velocity - sample.lean * flows
         gust = self._gust()
-        self._compare(sample, winds, gust)
+        self._compare(sample, winds, gust, worth)
         chances, passed = self._chances, sample.at - self.wind.at if self.wind else math.inf
         self._quick = self._quick + (winds - self._quick) * (1 - math.exp(-passed / _QUICK))
         # While the drag is in doubt, a hover says more of the wind than fast flight does.
-        weight = 1 / (1 + _variance(winds, chances) / gust**2)
+        weight = worth / (1 + _variance(winds, chances) / gust**2)
         self._weight = self._weight * math.exp(-passed / _SLOW) + weight
         self._slow = self._slow + (winds - self._slow) * (weight / self._weight)
         change = math.sqrt(np.square(np.abs(self._quick - self._slow)) @ chances)
@@ -129,13 +133,15 @@ class Airflow:
         variance = min(abs(departure), 3 * gust) ** 2 / 2
         self._gust_variance += (variance - self._gust_variance) / self._gusts_seen
 
-    def _compare(self, sample: _Sample, winds: NDArray[np.complex128], gust: float) -> None:
+    def _compare(
+        self, sample: _Sample, winds: NDArray[np.complex128], gust: float, worth: int
+    ) -> None:
         """The right curve finds the same wind before and after a change of velocity."""
         stretch = self._stretch
         is_recent = stretch is not None and sample.at - stretch.at < _COMPARED_WITHIN
         if stretch and is_recent and abs(sample.velocity - stretch.velocity) < _SAME_STRETCH:
-            stretch.count, stretch.at = stretch.count + 1, sample.at
-            share = 1 / min(stretch.count, _COMPARED_OVER)
+            stretch.count, stretch.at = stretch.count + worth, sample.at
+            share = worth / min(stretch.count, _COMPARED_OVER)
             if stretch.count > _QUICK:
                 self._note_gust(complex((winds - stretch.winds) @ self._chances), gust)
             stretch.velocity += (sample.velocity - stretch.velocity) * share
