@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -53,6 +53,7 @@ class _Seat:
     pilot: Pilot
     identity: Identity
     encoder: Encoder
+    heartbeat_at: float = -math.inf
 
 
 @dataclass
@@ -106,7 +107,6 @@ class Bridge:
             seat.pilot.vehicle: seat.pilot for port in self._ports for seat in port.seats.values()
         }
         self._clock = WatchClock()
-        self._heartbeat_at = -math.inf
         self._impossible = 0
         self._kept_at: dict[str, float] = {}
         self.traffic = adsb.inbox_for(mission)
@@ -121,6 +121,9 @@ class Bridge:
     @property
     def busy(self) -> bool:
         return any(pilot.busy for pilot in self._pilots.values())
+
+    def is_busy_with(self, vehicle: str) -> bool:
+        return self._pilots[vehicle].has_work
 
     def badly_signed(self, link: Link) -> int:
         return sum(port.decoder.badly_signed for port in self._ports if port.link is link)
@@ -138,18 +141,18 @@ class Bridge:
             assignment = replace(assignment, not_before=not_before)
             pilot.assign(assignment, self._clock.watched + assignment.expires - now)
 
-    def tick(self, now: float) -> list[AssignmentStatus]:
+    def tick(self, now: float, *, resting: Container[Link] = ()) -> list[AssignmentStatus]:
+        """The `resting` links are left alone, for a simulation that knows them to have no news."""
         self._clock.set(now)
         while self._kept_at:
             name, kept_at = self._kept_at.popitem()
             if abs(now - kept_at) > LONG_SILENCE:
                 self._pilots[name].latch.withdraw(UNHEARD)
         callers_time, now = now, self._clock.watched
-        beats = now - self._heartbeat_at >= _HEARTBEAT_PERIOD
-        if beats:
-            self._heartbeat_at = now
         statuses = []
         for port in self._ports:
+            if port.link in resting:
+                continue
             for data, peer in port.link.receive():
                 for message in port.decoder.decode(data):
                     self._deliver(port, message, peer, now)
@@ -161,7 +164,10 @@ class Bridge:
                 if self._keep and (checkpoint := pilot.checkpoint()):
                     self._keep(pilot.vehicle, {**checkpoint, "kept_at": callers_time})
                 outgoing, pilot.channel.outbox = pilot.channel.outbox, []
-                for message in [*outgoing, _heartbeat()] if beats else outgoing:
+                if now - seat.heartbeat_at >= _HEARTBEAT_PERIOD:
+                    seat.heartbeat_at = now
+                    outgoing.append(_heartbeat())
+                for message in outgoing:
                     port.link.send(seat.encoder.encode(message), seat.identity.peer)
                 statuses += pilot.statuses
                 pilot.statuses.clear()

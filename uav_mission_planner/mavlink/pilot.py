@@ -75,6 +75,11 @@ class Pilot:
     def busy(self) -> bool:
         return self._procedure is not None
 
+    @property
+    def has_work(self) -> bool:
+        """Under way, or to begin at the next tick."""
+        return self.busy or self._waiting is not None
+
     def receive(self, message: Message, now: float) -> bool:
         """False if the message's values are impossible."""
         readings = self._readings
@@ -160,7 +165,7 @@ class Pilot:
             sorties.append(
                 Sent(handover.assignment.revision, handover.candidate, handover.candidate.first)
             )
-        self._stopping &= self.busy or self._waiting is not None
+        self._stopping &= self.has_work
         home, capacity = self._readings.home, self.instruments.capacity
         state = {
             "revisions": (self._revision, self._latest.revision),

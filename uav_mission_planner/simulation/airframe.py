@@ -13,6 +13,7 @@ _PASSES_WITHIN = 2.0  # m
 _STOPS_WITHIN = 0.3  # m
 _LEVEL_WITHIN = 0.2  # s of climb or descent
 _TO_THE_LINE = 0.9  # of the acceleration
+_UNCHANGED = 1e-3  # m/s² and m/s
 _PASSING_SPEED = 0.6  # of the cruise speed
 
 # A lithium-polymer cell, at each tenth of its charge.
@@ -73,6 +74,8 @@ class Airframe:
         self._air: XY = (0.0, 0.0)
         self._acceleration: XY = (0.0, 0.0)
         self._heading = 0.0
+        self.cruises_for = 0.0
+        """How long it will go on level, straight and at one speed, if it is steered as it was."""
         self.cruise_speed = type_.speed
         self.speed_factor = 1.0
         """The share of the commanded speed that it really makes."""
@@ -133,10 +136,12 @@ class Airframe:
 
     def pass_time(self, dt: float, *, armed: bool) -> None:
         """For what changes too slowly to need the steps of `steer`."""
-        self._air = self.wind
+        before, self._air = self._air, self.wind
         if self.disturbances:
             self.disturbances.advance(dt, flying=armed)
             self._air = self.disturbances.gusting(self.wind)
+        if self._air != before:
+            self.cruises_for = 0.0
         self.power *= armed
         self._slow_sag += (_SLOW_SAG * self.power - self._slow_sag) * min(1, dt / _SLOW_SAG_TAKES)
 
@@ -175,6 +180,9 @@ class Airframe:
         slope = rise / away if away > _PASSES_WITHIN else None
         wanted = 1.5 * rise if slope is None else slope * math.hypot(vx, vy)
         self._move(vx, vy, self._vertical_speed(wanted, dt), dt)
+        if speed > 1 and math.hypot(*self._acceleration, self.vz) < _UNCHANGED:
+            slows_at = max(speed**2 / (2 * braking), speed / self._habits.approach_gain)
+            self.cruises_for = max(0.0, (away - slows_at) / speed - dt)
         near = _STOPS_WITHIN if then is None else _PASSES_WITHIN
         return away <= max(near, math.hypot(vx, vy) * dt) and abs(goal.alt - self.z) <= near
 
@@ -251,5 +259,5 @@ class Airframe:
 
     def _move(self, vx: float, vy: float, vz: float, dt: float) -> None:
         self._acceleration = ((vx - self.vx) / dt, (vy - self.vy) / dt)
-        self.vx, self.vy, self.vz = vx, vy, vz
+        self.vx, self.vy, self.vz, self.cruises_for = vx, vy, vz, 0.0
         self.x, self.y, self.z = self.x + vx * dt, self.y + vy * dt, self.z + vz * dt

@@ -19,7 +19,7 @@ _IDLE_DISARM = 10.0  # s
 _OFF_FOR = 4.0  # s, in a power cycle
 _NEAR_HOME = 5.0  # m
 _FAILSAFES_EVERY = 0.5  # s
-_CAMERA_HEARTBEAT = 10.0  # s
+_HEARTBEAT_PERIOD, _CAMERA_HEARTBEAT = 1.0, 10.0  # s
 _PX4_UNASKED = {
     mav.MAVLINK_MSG_ID_ATTITUDE: 0.1,
     mav.MAVLINK_MSG_ID_VIBRATION: 0.1,
@@ -64,12 +64,12 @@ class Autopilot(streams.AutopilotState):
 
     def _power_up(self) -> None:
         self.uptime, self.armed, self.mode = 0.0, False, self.habits.boot_mode
-        self._started = self._is_home_locked = False
+        self._started = self._is_home_locked = self._has_coasted = False
         self._disarm_at = self._ground_heard_at = math.inf
         self._geofence = StoredGeofence(self.frame)
         self._failsafes_used: set[str] = set()
         self._failsafes_due_at = 0.0
-        self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
+        self._intervals = {mav.MAVLINK_MSG_ID_HEARTBEAT: _HEARTBEAT_PERIOD}
         self._intervals |= _PX4_UNASKED if self.habits.streams_unasked else {}
         self._sent_at = dict.fromkeys(streams.BY_ID, -math.inf)
         self._camera_heard_at = -math.inf
@@ -100,11 +100,19 @@ class Autopilot(streams.AutopilotState):
     @property
     def still_for(self) -> float:
         """How long nothing will happen on board, unless it is told something."""
+        return self._undisturbed_for(self.navigator.still_for)
+
+    @property
+    def steady_for(self) -> float:
+        """The same, where a straight and level cruise counts as nothing."""
+        return self._undisturbed_for(self.navigator.steady_for)
+
+    def _undisturbed_for(self, in_its_mission: float) -> float:
         if self.store.receiving or not self.ready:
             return 0.0
         if not self.armed:
             return math.inf
-        return self.navigator.still_for if self.mode == "mission" else 0.0
+        return in_its_mission if self.mode == "mission" else 0.0
 
     def receive(self, data: bytes) -> None:
         for message in self._decoder.decode(data) if self.uptime >= 0 else ():
@@ -126,21 +134,27 @@ class Autopilot(streams.AutopilotState):
                 self.store.handle(message, self.now)
             self._report(only_changes=True)
 
-    def advance(self, dt: float, *, frozen: bool = False) -> None:
-        """While `frozen`, it talks but neither moves nor drains."""
+    def advance(self, dt: float, *, frozen: bool = False, coasts: bool = False) -> None:
+        """While `frozen`, it talks but neither moves nor drains.
+
+        While it `coasts`, the messages that only repeat themselves are left out, both ways.
+        """
         end = self.now + dt
+        if (coasts or self._has_coasted) and math.isfinite(self._ground_heard_at):
+            self._ground_heard_at = max(self._ground_heard_at, end - _HEARTBEAT_PERIOD)
+        self._has_coasted = coasts
         self.uptime += dt
         self.corners = []
         self.airframe.pass_time(dt, armed=self.armed and not frozen)
         while self.armed and not frozen and self.now < end - 1e-9:
-            step = min(end - self.now, max(_PHYSICS_STEP, self.still_for))
+            step = min(end - self.now, max(_PHYSICS_STEP, self.steady_for))
             index = self.navigator.index
             self._fly(step)
             if self.navigator.index != index:
                 self.corners.append(self.airframe.place.xy)
             self.now += step
         self.now = end
-        if self.uptime >= 0:
+        if self.uptime >= 0 and not coasts:
             self.store.tick(end)
             self._report()
 

@@ -26,6 +26,10 @@ class Conditions(NamedTuple):
     gauges_sag: bool = False
     """PX4's then follow the voltage. ArduPilot's always count the current."""
 
+    @property
+    def are_exact(self) -> bool:
+        return self == Conditions(tick=self.tick)
+
 
 ROUGH = Conditions(
     gusts=0.15, position_error=2.0, height_error=0.8, trim_error=math.radians(1), gauges_sag=True

@@ -5,14 +5,16 @@ from collections.abc import Callable, Hashable, Sequence
 
 from uav_mission_planner.executive.executive import Executive
 from uav_mission_planner.executive.replanning.solving import Outcome, SolveRequest
+from uav_mission_planner.executive.state.aircraft import SILENT_AFTER
 from uav_mission_planner.mavlink.bridge import Bridge, Connection, system_ids
+from uav_mission_planner.model.clock import LONGEST_TICK
 from uav_mission_planner.model.events import EndAt, Event, RefusedError
 from uav_mission_planner.model.mission import SHIFT, Mission
 from uav_mission_planner.model.operator import Command, Level, Notice
 from uav_mission_planner.model.report import Report
 from uav_mission_planner.simulation.conditions import TICK, Conditions
 from uav_mission_planner.simulation.traffic import RECEIVER
-from uav_mission_planner.simulation.world import World
+from uav_mission_planner.simulation.world import LONGEST_STRIDE, SHORT_STRIDE, World
 
 _ROUND_TRIP = 0.02  # s, for one MAVLink request and its reply
 _TRIPS_A_STEP = 5
@@ -57,9 +59,8 @@ class Simulation:
         self.world = World(mission, script, seed, conditions)
         self.executive = Executive(mission, method=method, seed=seed)
         self.executive.log = None
-        self.radios = [
-            Connection(Radio(self.world, vehicle.id), [vehicle]) for vehicle in mission.vehicles
-        ]
+        self._links = {each.id: Radio(self.world, each.id) for each in mission.vehicles}
+        self.radios = [Connection(self._links[each.id], [each]) for each in mission.vehicles]
         self.radios.append(Connection(Radio(self.world, RECEIVER), []))
         self.bridge = Bridge(
             self.radios, system_ids(mission, one_link=True), mission=mission, seed=seed
@@ -72,21 +73,29 @@ class Simulation:
 
     def run(self) -> Report:
         while not (self.world.finished or self.world.overdue):
-            self.step()
+            self.step(may_coast=True)
         return self.world.report()
 
-    def step(self) -> None:
-        world, executive = self.world, self.executive
-        statuses, talking = [], self.bridge.busy
+    def step(self, *, may_coast: bool = False) -> None:
+        """With `may_coast`, a vehicle that flies as the planner expects is heard less often.
+
+        That is for a flight in which nobody interferes between the steps.
+        """
+        world, executive, bridge = self.world, self.executive, self.bridge
+        statuses, talking = [], bridge.busy
         for trip in range(1, _TRIPS_A_STEP if talking else 0):
-            statuses += self.bridge.tick(world.now + trip * _ROUND_TRIP)
-        updates = world.advance(_TRIPS_A_STEP * _ROUND_TRIP if talking else world.next_step())
-        statuses += self.bridge.tick(world.now)
+            idle = {link for name, link in self._links.items() if not bridge.is_busy_with(name)}
+            statuses += bridge.tick(world.now + trip * _ROUND_TRIP, resting=idle)
+        coasting = may_coast and world.is_predictable and not executive.replanner.is_due
+        dt = _TRIPS_A_STEP * _ROUND_TRIP if talking else world.next_step(coasting=coasting)
+        dt, unheard = self._coast(dt) if coasting else (dt, set[str]())
+        updates = world.advance(dt, unheard)
+        statuses += bridge.tick(world.now, resting={self._links[name] for name in unheard})
         if not (updates or statuses) and world.now - self._reported_at < TICK - 1e-6:
             return
         self._reported_at = world.now
         executive.set_time(world.now)
-        for telemetry in self.bridge.telemetry():
+        for telemetry in bridge.telemetry(name for name in self._links if name not in unheard):
             executive.take_telemetry(telemetry)
         executive.take_traffic(self.bridge.traffic.take())
         for status in statuses:
@@ -113,6 +122,20 @@ class Simulation:
             self.executive.take_command(command)
         except RefusedError as refusal:
             self._on_notice(Notice(Level.WARNING, self.world.mission_time, str(refusal)))
+
+    def _coast(self, dt: float) -> tuple[float, set[str]]:
+        """The step, and who is not heard after it. No gap may look like an outage."""
+        fleet = self.executive.fleet
+        now = fleet.now + self.world.now - self._reported_at
+        ages = {uav.id: now - uav.measured_at for uav in fleet}
+        dt = min(dt, max(SHORT_STRIDE, LONGEST_STRIDE - max(ages.values())))
+        return dt, {
+            name
+            for name in self.world.steady_through(dt)
+            if ages[name] + dt + SHORT_STRIDE <= LONGEST_STRIDE
+            and fleet[name].silent_for + 2 * LONGEST_TICK < SILENT_AFTER
+            and not (fleet[name].uploads.pending or self.bridge.is_busy_with(name))
+        }
 
     def _decide(self) -> None:
         if (request := self.executive.decide()) is None:

@@ -62,6 +62,11 @@ class Navigator:
         """How long it will hang where it is, if it is left in its mission."""
         return (self._hold_left or 0.0) if self._airframe.at_rest else 0.0
 
+    @property
+    def steady_for(self) -> float:
+        """The same, or how long it will cruise on as it does."""
+        return (self.still_for or self._airframe.cruises_for) if self._flown else 0.0
+
     def jump(self, index: int) -> None:
         self.index, self._flown = index, None
 

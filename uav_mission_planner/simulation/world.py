@@ -3,7 +3,7 @@
 import math
 import random
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from uav_mission_planner.airspace.admission import admitted
@@ -24,7 +24,8 @@ from uav_mission_planner.simulation.referees import Referee
 from uav_mission_planner.simulation.traffic import RECEIVER
 from uav_mission_planner.simulation.truth import Truth
 
-_LONGEST_STRIDE = 10.0  # s; a longer gap in a vehicle's telemetry would cost it its go
+LONGEST_STRIDE = 10.0  # s; a longer gap in a vehicle's telemetry would cost it its go
+SHORT_STRIDE = 2.5  # s; no estimator takes such a gap for an outage
 _CALM_AFTER = 8.0  # s of ticks after anything has happened, for the other side to react
 _BATTERY_SPREAD = 0.02
 _PILOT_HOVERS_FOR = 20.0  # s, and then lands where it is
@@ -50,6 +51,7 @@ class World:
             for station in mission.stations
             for allocation in self._allocations.values()
         ]
+        self._is_level = len({each.alt for each in self._ground}) == 1
         self.autopilots = self._build_fleet(mission, self._chance, random.Random(f"weather {seed}"))
         self._lost: set[str] = set()
         self.charging = Charging(mission)
@@ -59,8 +61,12 @@ class World:
         """Without it, someone else has to give the go and change the batteries."""
         self._status: FleetStatus | None = None
         self._started_at: float | None = None
-        self._calm_at = _CALM_AFTER
+        self._calm_at, self._logged_at = _CALM_AFTER, -math.inf
+        self._settled_at = dict.fromkeys(self.autopilots, 0.0)
+        """When the other side will have reacted to each vehicle's last change or command."""
         self._cut_until: dict[str, float] = {}
+        self._is_as_declared = conditions.are_exact
+        """Until the first fault, which the planner has to find out from telemetry."""
         self._to_reboot: set[str] = set()
         self._pilot_lands_at: dict[str, float] = {}
         self._latest_end = _latest_end(mission, script, self.truth.referee)
@@ -75,7 +81,7 @@ class World:
 
     @property
     def finished(self) -> bool:
-        settled = self.now >= self._calm_at and not self._script
+        settled = self.now >= max(self._calm_at, *self._settled_at.values()) and not self._script
         return settled and self._status is not None and self._status.finished and self._all_down()
 
     @property
@@ -84,23 +90,57 @@ class World:
             self.mission_time > self._latest_end if self.started else self.now > _GIVES_UP_ON_START
         )
 
-    def next_step(self) -> float:
-        """A tick, or a longer stride while nothing can happen."""
+    @property
+    def is_predictable(self) -> bool:
+        """Whether telemetry can tell the planner nothing that it does not expect."""
+        return self._is_as_declared and self._quiet_for() > 2 * self.tick
+
+    def next_step(self, *, coasting: bool = False) -> float:
+        """A tick, or a longer stride while nothing can happen but that those `coasting` fly on."""
+        if self._status is None or self._status.busy:
+            return self.tick
+        present, quiet = self.present().values(), self._quiet_for() - self.tick
+        lasts = min(
+            (each.steady_for if coasting else each.still_for for each in present), default=quiet
+        )
+        lasts = lasts - self.tick if self.now >= max(self._settled_at.values()) else 0.0
+        shortest = SHORT_STRIDE if coasting else self.tick
+        return max(self.tick, min(quiet, max(shortest, lasts), LONGEST_STRIDE))
+
+    def steady_through(self, dt: float) -> set[str]:
+        """Those that will go on as they are, standing, hovering or cruising."""
+        return {
+            name
+            for name, each in self.autopilots.items()
+            if self.now >= self._settled_at[name] and each.steady_for > dt + self.tick
+        }
+
+    def _quiet_for(self) -> float:
+        """How long neither the planner, the crew nor the script is going to begin anything."""
         status = self._status
-        if status is None or status.busy or self.now < self._calm_at:
-            return self.tick
+        if status is None or self.now < self._calm_at:
+            return 0.0
         if not (self.started and self.crew_is_there and self.truth.sky.is_empty):
-            return self.tick
-        quiet = min(
+            return 0.0
+        return min(
             status.quiet_for - (self.mission_time - status.mission_time),
             self._crew.idle_for(self.now),
             self._script[0].at - self.mission_time if self._script else math.inf,
-            *(each.still_for for each in self.present().values()),
         )
-        return max(self.tick, min(quiet - self.tick, _LONGEST_STRIDE))
 
-    def advance(self, dt: float) -> list[events.Update]:
-        """Returns the updates that the planner is now to be told."""
+    def advance(self, dt: float, unheard: Collection[str] = ()) -> list[events.Update]:
+        """Returns the updates that the planner is now to be told. The `unheard` send nothing."""
+        # The truth is judged along straight lines, and against the ground only at their ends.
+        is_straight = dt <= self.tick or all(
+            (each.still_for if self.truth.mission.terrain else each.steady_for) >= dt
+            for each in self.present().values()
+        )
+        pieces = 1 if is_straight else math.ceil(dt / self.tick - 1e-6)
+        for left in reversed(range(pieces)):
+            self._move(dt / pieces, self.autopilots if left else unheard)
+        return self._follow_script()
+
+    def _move(self, dt: float, unheard: Collection[str]) -> None:
         self.now += dt
         self.charging.run(dt)
         for name, autopilot in self.present().items():
@@ -112,9 +152,9 @@ class World:
             before = (autopilot.armed, autopilot.navigator.index)
             was_flying = autopilot.navigator.flying
             # A vehicle that starts in the air has the charge that the mission says at the start.
-            autopilot.advance(dt, frozen=not self.started)
+            autopilot.advance(dt, frozen=not self.started, coasts=name in unheard)
             if before != (autopilot.armed, autopilot.navigator.index):
-                self._calm_at = max(self._calm_at, self.now + 2 * self.tick)
+                self._unsettle(name, 2 * self.tick)
             self._collect_shots(name)
             if autopilot.navigator.flying and self.started:
                 self.truth.note_aloft(name, autopilot.airframe.charge, self.mission_time, dt)
@@ -129,12 +169,15 @@ class World:
         if self.truth.mission.terrain:
             landings = {name: ours[name].navigator.landing_place for name in flying}
             self.truth.watch_ground(flying, landings, self.mission_time)
-        if self.started and self._status:
+        if self.started and self._status and self.now - self._logged_at >= self.tick - 1e-6:
+            self._logged_at = self.now
             self.truth.follow(
                 self.mission_time, self.present(), self._status, unreachable, self._pilot_lands_at
             )
         charges = (autopilot.airframe.charge for autopilot in ours.values())
         self.truth.min_charge = min([self.truth.min_charge, *charges])
+
+    def _follow_script(self) -> list[events.Update]:
         updates = []
         while self.started and self._script and self._script[0].at <= self.mission_time:
             self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
@@ -179,8 +222,9 @@ class World:
             self.truth.referee.hear(status)
         self.truth.swaps.update(self._crew.new_swaps)
         self._crew.new_swaps.clear()
-        if commands:
-            self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
+        for command in commands:
+            for name in {command.vehicle} & self.autopilots.keys() or self.autopilots:
+                self._unsettle(name, _CALM_AFTER)
         return commands
 
     def fit(self, name: str, payloads: Sequence[str]) -> None:
@@ -242,9 +286,12 @@ class World:
         """A station's pads are level with it, even those that lie nearer to another."""
         if (terrain := self.truth.mission.terrain) and not math.isnan(alt := terrain.ground(place)):
             return alt
+        if self._is_level:
+            return self._ground[0].alt
         return min(self._ground, key=lambda known: math.dist(known.xy, place)).alt
 
     def suffer(self, fault: events.Fault) -> None:
+        self._is_as_declared = False
         self._calm_at = max(self._calm_at, self.now + _CALM_AFTER)
         if isinstance(fault, events.SetWind):
             for each in self.autopilots.values():
@@ -277,6 +324,9 @@ class World:
                 if not autopilot.armed:
                     autopilot.arm()
                 self._pilot_lands_at[name] = self.now + _PILOT_HOVERS_FOR
+
+    def _unsettle(self, name: str, seconds: float) -> None:
+        self._settled_at[name] = max(self._settled_at[name], self.now + seconds)
 
     def _collect_shots(self, name: str) -> None:
         shots, zero = self.autopilots[name].camera.shots, self._started_at or 0.0
