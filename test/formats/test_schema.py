@@ -17,7 +17,7 @@ RELEASED = ROOT / "test" / "released" / "version_1"
 STORED = files("uav_mission_planner").joinpath("mission.schema.json").read_text()
 MISSIONS = [
     path
-    for folder in (ROOT / "uav_mission_planner" / "examples", RELEASED)
+    for folder in (ROOT / "uav_mission_planner" / "examples", ROOT / "examples", RELEASED)
     for path in sorted(folder.glob("*.yaml"))
     if "events" not in path.name
 ]

@@ -1,0 +1,3 @@
+- {at: 10 min, charger_fault: {station: base}}
+- {at: 20 min, set_chargers: {station: base, type: quad, count: 3}}
+- {at: 1 h, end_at: 1 h}

@@ -1,0 +1,4 @@
+- {at: 4 min, add_target: {id: red_jacket, x: 620, y: 820, priority: 8}}
+- {at: 6 min, wind: {speed: 3, from: 270}}
+- {at: 10 min, add_no_fly: {id: helicopter, x: 620, y: 820, radius: 300 m}}
+- {at: 14 min, end_at: 14 min}

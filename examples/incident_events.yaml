@@ -1,0 +1,4 @@
+- {at: 3 min, add_target: {id: spot_fire, x: 300, y: 450, priority: 8}}
+- {at: 5 min, drain: {vehicle: uav1, factor: 1.3}}
+- {at: 8 min, link_down: {vehicle: uav2, for: 1 min}}
+- {at: 12 min, recall: uav1}
