@@ -1,7 +1,7 @@
 """IDIH-Reserve as the paper gives it, in plain Python: the kernel's baseline and its witness.
 
 It weighs every pair of vehicle and point for every insertion. It reads the same tables of flight
-times as the kernel, and completes the paper in the same ways (docs/planning.md).
+times as the kernel, and completes the paper in the same ways (docs/reference/monitor.md).
 """
 
 import math

@@ -2,14 +2,21 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
 from uav_mission_planner.cli.main import build_parser, main
+from uav_mission_planner.formats.events_file import read_events
+from uav_mission_planner.formats.mission_file import read_mission
+from uav_mission_planner.planners.request import Effort
+from uav_mission_planner.planners.solve import solve
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -44,8 +51,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    listed = set(re.findall(r"\(docs/([\w-]+\.md)", prose(PAGES[0])))
-    assert listed == {page.name for page in PAGES[1:]}
+    listed = set(re.findall(r"\((docs/[\w/-]+\.md)", prose(PAGES[0])))
+    assert listed == {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}
 
 
 def test_every_command_is_well_formed():
@@ -55,14 +62,45 @@ def test_every_command_is_well_formed():
         assert build_parser().parse_args(arguments).run, arguments
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/first-mission.md", "docs/export.md"])
-def test_the_commands_that_need_no_ros_run_as_written(name, tmp_path, monkeypatch):
+def hurried(arguments):
+    """With less work: fewer fleets, or a short flight with all its events at once."""
+    if arguments[0] == "fleet-size":
+        return [*arguments, "--time-limit", "0.05", "--vehicles", "2", "--spares", "1"]
+    if arguments[0] != "simulate":
+        return arguments
+    given = build_parser().parse_args(arguments)
+    events = read_events(given.events, read_mission(given.mission)) if given.events else []
+    rows = yaml.safe_load(given.events.read_text()) if events else []
+    rows = [{**row, "at": 10} for row in rows if "end_at" not in row]
+    Path("hurried.yaml").write_text(yaml.safe_dump([*rows, {"at": 15, "end_at": 15}]))
+    return [*arguments, "--events", "hurried.yaml"]
+
+
+@pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)
+def test_the_commands_of_a_guide_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for folder in ("examples", "uav_mission_planner"):
-        Path(folder).symlink_to(ROOT / folder)
-    for events in blocks(ROOT / name, "yaml"):
-        Path("events.yaml").write_text(events)
-    runnable = [each for each in commands(ROOT / name) if each[0] not in ("fly", "demo", "replay")]
+    monkeypatch.setitem(solve.__kwdefaults__, "effort", Effort.QUICK)
+    Path("examples").symlink_to(ROOT / "examples")
+    for source, copy in re.findall(r"^cp (\S+) (\S+)$", "".join(blocks(page, "sh")), re.M):
+        shutil.copy(source, copy)
+    runnable = [each for each in commands(page) if each[0] != "fly"]
     assert runnable
     for arguments in runnable:
-        assert main(arguments) == 0, arguments
+        assert main(hurried(arguments)) == 0, arguments
+    said = capsys.readouterr().out
+    assert "separation losses: 0" in said
+    assert all(seen == of for seen, of in re.findall(r"Targets observed: (\d+) of (\d+)", said))
+
+
+def test_the_readme_shows_only_what_the_first_guide_runs():
+    def essence(page):
+        return {tuple(each[:2]) for each in commands(page)}
+
+    assert essence(PAGES[0]) <= essence(ROOT / "docs" / "guides" / "first-mission.md")
+
+
+@pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)
+def test_a_guide_quotes_its_mission_truly(page):
+    linked = re.findall(r"\]\(([^)]+\.yaml)\)", prose(page))
+    lines = {line for path in linked for line in (page.parent / path).read_text().splitlines()}
+    assert set("".join(blocks(page, "yaml")).splitlines()) <= lines

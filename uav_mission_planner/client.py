@@ -1,4 +1,4 @@
-"""Adds, changes and removes a planner's targets from your own ROS 2 node. See docs/python.md."""
+"""Changes a planner's targets from your own ROS 2 node. See docs/reference/python.md."""
 
 from uav_mission_planner.installation.ros import why_no_ros
 

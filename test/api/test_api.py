@@ -141,7 +141,7 @@ def test_the_example_that_simulates(capsys):
 
 
 def test_the_manual_runs_and_names_all_that_is_offered(tmp_path, monkeypatch, capsys):
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     saved(tmp_path, SURVEIL.read_text())
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})

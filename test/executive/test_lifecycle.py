@@ -61,7 +61,7 @@ def test_every_state_is_reached_and_survives_a_restart_without_a_go():
 
 
 def test_the_manual_draws_every_event():
-    manual = (PACKAGE.parent / "docs/architecture.md").read_text()
+    manual = (PACKAGE.parent / "docs/reference/architecture.md").read_text()
     drawn = {e for label in re.findall(r"--> \w+: (.*)", manual) for e in label.split(", ")}
     assert drawn == TRANSITIONS.keys()
 

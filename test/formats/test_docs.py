@@ -1,4 +1,4 @@
-"""docs/files.md keeps up with the readers."""
+"""docs/reference/files.md keeps up with the readers."""
 
 import re
 from pathlib import Path
@@ -10,7 +10,7 @@ from uav_mission_planner.formats.events_file import read_events
 from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.formats.validation import Row
 
-PAGE = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/reference/files.md").read_text(encoding="utf-8")
 
 
 def test_the_examples_are_valid(tmp_path):

@@ -1,4 +1,4 @@
-"""The real thing, as docs/install.md has it: `./run test -m install`. PYTHON picks the Python."""
+"""As docs/reference/install.md has it: `./run test -m install`. PYTHON picks the Python."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""Loads, plans, checks and simulates missions, as the commands do. See docs/python.md.
+"""Loads, plans, checks and simulates missions, as the commands do. See docs/reference/python.md.
 
 What `__all__` names keeps working in later releases. Nothing here needs ROS.
 """

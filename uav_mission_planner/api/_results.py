@@ -61,7 +61,7 @@ class _Stored:
     _inputs: tuple[Path, ...] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """All that its file holds, as docs/files.md describes it."""
+        """All that its file holds, as docs/reference/files.md describes it."""
         data: dict[str, Any] = json.loads(self._json)
         return data
 

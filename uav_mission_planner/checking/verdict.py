@@ -20,7 +20,7 @@ _FIRST_LEVEL = {
 @dataclass(frozen=True)
 class Violation:
     rule: str
-    """One of those in the table of docs/planning.md."""
+    """One of those in the table of docs/reference/planning.md."""
     text: str
 
 

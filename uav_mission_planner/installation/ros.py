@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _DISTRIBUTION = "uav-mission-planner"
-_USE_COLCON = "build the package with colcon (docs/install.md)"
+_USE_COLCON = "build the package with colcon (docs/reference/install.md)"
 
 
 class NoRosError(ImportError):

@@ -1,4 +1,4 @@
-"""The missions of the COPA paper and of Mufalli et al., completed as docs/scenarios.md says."""
+"""The missions of COPA and of Mufalli et al., completed as docs/reference/scenarios.md says."""
 
 import math
 import random

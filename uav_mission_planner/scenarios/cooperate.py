@@ -1,4 +1,4 @@
-"""Missions like that of Ramirez-Atencia et al., section 5, completed as docs/files.md says.
+"""Missions like that of Ramirez-Atencia et al., section 5: see docs/reference/scenarios.md.
 
 A schedule is drawn first, and the fuel, the duration and the dependencies are made to admit it.
 It takes no care of distance or of the number of vehicles, so it says little about the optimum.

@@ -125,7 +125,7 @@ def test_a_recorded_mission_is_whole_without_the_files(read, path):
 
 
 def test_the_manuals_example(read, path):
-    page = (Path(__file__).parents[3] / "docs" / "import.md").read_text("utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/import.md").read_text("utf-8")
     (table,), (rows,) = (re.findall(f"```{kind}\n(.*?)```", page, re.S) for kind in ("csv", "yaml"))
     for name, text in {"houses.csv": table, "field.poly": POLY, "site.plan": PLAN}.items():
         path.with_name(name).write_text(text, "utf-8")

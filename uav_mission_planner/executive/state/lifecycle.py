@@ -1,6 +1,6 @@
 """A vehicle's lifecycle: three state machines that run side by side, and the latch for a launch.
 
-docs/architecture.md draws them. Whether it is in the air is no state here: telemetry says so.
+docs/reference/architecture.md draws them. Being in the air is no state here: telemetry says so.
 """
 
 import math

@@ -1,1 +1,1 @@
-"""The methods of the COPA paper and of Mufalli et al., completed as docs/collect.md says."""
+"""The methods of COPA and of Mufalli et al., completed as docs/reference/collect.md says."""
