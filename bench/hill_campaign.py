@@ -56,8 +56,8 @@ def fly(model: str, severity: Severity, seed: int, *, show: bool = False) -> Hil
     world, tracks = simulation.world, {name: [] for name in mission.vehicle_by_id}
     advance = world.advance
 
-    def advance_and_track(dt: float):
-        updates = advance(dt)
+    def advance_and_track(*arguments):
+        updates = advance(*arguments)
         for name, each in world.present().items():
             tracks[name].append(
                 each.airframe.true_place if each.navigator.flying else _ON_THE_GROUND
