@@ -67,21 +67,23 @@ def test_whoever_is_frozen_slow_or_silent_the_paths_on_board_stay_apart_and_all_
     assert report.completed
 
 
-def cut_off(silent_for=0.0):
-    """Three vehicles on one layer, and a zone across the sector of `v0`."""
-    desk = Desk(crowd(3, ONE_LAYER), by_the_paper=True)
-    desk.say("start")
-    out_at(desk, "v0", 450)
-    fleet = desk.flight.executive.fleet
-    own = fleet["v0"].allocation
+def wall_across(own):
     arc = [cmath.rect(1, math.radians(turn)) for turn in range(0, 720, 3)]
     inside = [own.covers(((250 * at).real, (250 * at).imag)) for at in arc]
     first = next(n for n in range(3, 240) if inside[n] and not inside[n - 1])
     arc = arc[first - 3 : inside.index(False, first) + 3]
     outline = [*(240 * at for at in arc), *(260 * at for at in reversed(arc))]
+    return events.AddNoFly(Zone("wall", tuple((at.real, at.imag) for at in outline)))
+
+
+def cut_off(silent_for=0.0):
+    """Three vehicles on one layer, and a zone across the sector of `v0`."""
+    desk = Desk(crowd(3, ONE_LAYER), by_the_paper=True)
+    desk.say("start")
+    out_at(desk, "v0", 450)
     for name in ("v1", "v2") if silent_for else ():
         desk.flight.world.suffer(events.LinkDown(name, silent_for))
-    assert desk.tell(events.AddNoFly(Zone("wall", tuple((at.real, at.imag) for at in outline))))
+    assert desk.tell(wall_across(desk.flight.executive.fleet["v0"].allocation))
     return desk
 
 
@@ -107,7 +109,7 @@ def test_from_a_closed_station_a_vehicle_diverts_to_one_where_it_has_no_pad():
     assert "carry it to its pad at west" in desk.status("v0").detail
 
 
-def on_one_line():
+def one_line():
     """`low` goes out and back along the line that `high` flies too."""
     eyes = {"low": {"vis": Sensor(range=1.0)}, "high": {"ir": Sensor(range=1.0)}}
     fleet = [Vehicle(name, QUAD, "base", sensors=own) for name, own in eyes.items()]
@@ -115,8 +117,11 @@ def on_one_line():
         Target("far", 0, -1500, dwell=60, max_visits=1, affinities={"vis": 1.0}),
         Target("near", 0, -700, dwell=300, max_visits=1, affinities={"ir": 1.0}),
     ]
-    mission = mission_of("surveil", [station("base")], fleet, targets, duration=600.0)
-    desk = Desk(mission, by_the_paper=True)
+    return mission_of("surveil", [station("base")], fleet, targets, duration=600.0)
+
+
+def on_one_line():
+    desk = Desk(one_line(), by_the_paper=True)
     desk.say("start")
     desk.run_until(lambda: math.dist(place_of(desk, "high").xy, (0, -700)) < 3)
     return desk

@@ -1,6 +1,7 @@
 """The planner is killed at any step, and starts again from its journal. In virtual time."""
 
 import json
+import math
 import random
 from dataclasses import replace
 
@@ -8,8 +9,10 @@ import pytest
 from builders import small_collect, small_monitor, small_surveil
 from cooperate_flights import A, B, mission_of
 from executive.test_chargers import with_chargers
+from executive.test_giving_way import ONE_LAYER, crowd, one_line, wall_across
 from graph import HAS_ROS, NEEDS_ROS
 
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target
 
@@ -122,3 +125,38 @@ def test_a_finding_outlives_the_planner_that_made_it():
     flight.run(until=lambda: flight.world.mission_time > 90)
     finding = flight.core.executive.report().findings[0]
     assert (finding.code, finding.at) == ("taken_over", pytest.approx(61, abs=2))
+
+
+def test_a_borrowed_way_home_is_still_kept_free_after_a_restart():
+    mission = crowd(3, ONE_LAYER)
+    flight = Flight(mission, [events.Event(60, wall_across(allocate(mission)["v0"]))])
+    flight.run(until=lambda: flight.core and flight.core.executive.fleet.claims)
+    before = flight.core.executive.fleet.claims
+    flight.world.suffer(events.LinkDown("v0", 60))
+    flight.kill()
+    flight.run(until=lambda: flight.core)
+    assert flight.core.executive.fleet.claims == before
+    truth = flight.run()
+    assert (truth.stranded_vehicles, truth.separation_losses, truth.no_fly_breaches) == ([], 0, 0)
+
+
+def test_others_go_round_a_vehicle_without_a_sortie_that_is_not_heard_after_a_restart():
+    flight, nearest = Flight(one_line()), [math.inf]
+    low, high = (flight.world.autopilots[name] for name in ("low", "high"))
+    flight.run(until=lambda: low.airframe.y < -1400)
+    high.change_mode("manual")
+    high.airframe.x, high.airframe.y, high.airframe.z = low.airframe.x, -700.0, low.airframe.z
+    noted_at = flight.world.now + 6
+    flight.run(until=lambda: flight.world.now > noted_at)
+    flight.world.suffer(events.LinkDown("high", 400))
+    flight.kill()
+    flight.run(until=lambda: flight.core)
+    (claim,) = flight.core.executive.fleet.claims
+    assert math.dist(claim.place, high.airframe.place.xy) < 3
+
+    def has_landed():
+        nearest.append(math.dist(low.airframe.place, high.airframe.place))
+        return not low.armed
+
+    flight.run(until=has_landed)
+    assert min(nearest) > 14

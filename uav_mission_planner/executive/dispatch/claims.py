@@ -62,7 +62,9 @@ class ClaimWatch:
             return self._for_a_pilot(_round_a_pilot(uav, held))
         if not uav.commandable:
             # Without a sortie it hovers on where it was last heard.
-            return None if uav.legs else before
+            return (
+                None if uav.legs else before or (self._to_rejoin(uav, ()) if uav.silent else None)
+            )
         if not (legs := uav.latest_legs()):
             return self._to_rejoin(uav, held)
         is_cut_off = legs[-1].action == WaypointAction.LAND and legs[-1].station is None

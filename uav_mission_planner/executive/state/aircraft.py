@@ -30,6 +30,7 @@ SILENT_AFTER = 5.0  # s
 BOOTS_WITHIN = 120.0  # s
 _LEAST_ENDURANCE = 1.0  # s, whatever its fixed payloads cost
 _AT_STATION = 15.0  # m beyond the pads
+_PLACE_KEPT_WITHIN = 2.0  # m
 _PICTURES_AHEAD = 4  # that a camera may report before the vehicle is heard to pass them
 _SWAP_JUMP = 0.15  # of a battery
 _KEPT = (
@@ -392,7 +393,8 @@ class Aircraft:
     def signature(self) -> tuple[object, ...]:
         """Changes whenever the checkpoint is worth keeping again."""
         uploads = (self.uploads.last_revision, self.uploads.order)
-        parts = (self.state.signature(), self.camera.signature(), len(self.legs), uploads)
+        sortie = (len(self.legs), uploads, self._cell_without_a_sortie())
+        parts = (self.state.signature(), self.camera.signature(), sortie)
         return (*parts, self.gauge.signature(), self.geofence.signature(), _kept_of(self))
 
     def checkpoint(self) -> dict[str, Any]:
@@ -400,6 +402,7 @@ class Aircraft:
         return {
             **{name: getattr(self, name) for name in (*_KEPT, "measured_at", "station", "charge")},
             "place": self.place,
+            "on_sortie": self.on_sortie,
             "state": self.state.checkpoint(),
             "camera": self.camera.checkpoint(),
             "drain": self.gauge.factor,
@@ -428,7 +431,14 @@ class Aircraft:
         self.uploads = Uploads(saved["last_revision"], max((*ids, *self._passed), default=0) + 1)
         self.uploads.legs.update(offered)
         silent_for = math.nextafter(SILENT_AFTER, math.inf)
-        self.telemetry = Telemetry(self.id, silent_for, airborne=bool(self.legs))
+        airborne = saved.get("on_sortie", bool(self.legs))
+        self.telemetry = Telemetry(self.id, silent_for, airborne=airborne)
+
+    def _cell_without_a_sortie(self) -> tuple[float, ...] | None:
+        """No legs say where such a vehicle is, so others can keep clear of it only by its place."""
+        if self.legs or not self.on_sortie or math.isnan(self.place.x):
+            return None
+        return tuple(each // _PLACE_KEPT_WITHIN for each in self.place)
 
     def _advance(self, before: Telemetry, now: float, heard_at: float | None) -> Evidence:
         told, state = self.telemetry, self.state
