@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.deconfliction.corridor_ways import Ways
-from uav_mission_planner.airspace.deconfliction.corridors import clearance, half_width
+from uav_mission_planner.airspace.deconfliction.reservation import clearance, half_width
 from uav_mission_planner.airspace.travel import Travel
 
 crowd = st.lists(st.tuples(*[st.integers(5, 20).map(lambda n: 9.0 * n)] * 2), max_size=6)

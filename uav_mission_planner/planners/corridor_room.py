@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.deconfliction import corridors
+from uav_mission_planner.airspace.deconfliction.reservation import (
+    clearance,
+    half_width,
+    heights_meet,
+)
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.planners.request import Request
 from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
@@ -34,9 +39,9 @@ def has_room_for_corridor(
     lines[is_upright] = shapely.points(pieces[is_upright, 0, :2])
     changes_height = is_upright & (pieces[:, 0, 2] != pieces[:, 1, 2])
     tree = shapely.STRtree(shapely.points(places[:, :2]))
-    piece, place = tree.query(lines, "dwithin", corridors.clearance(mission))
+    piece, place = tree.query(lines, "dwithin", clearance(mission))
     # A route that already goes round a corridor must not cost that corridor its place in a re-plan.
-    half, centres = corridors.half_width(mission) - _GRAZING, places[place, :2]
+    half, centres = half_width(mission) - _GRAZING, places[place, :2]
     crosses = shapely.intersects(
         lines[piece], shapely.box(*(centres - half).T, *(centres + half).T)
     )
@@ -49,9 +54,9 @@ def has_room_for_corridor(
         if changes_height[n]:
             heights = (pieces[n, :, 2].min(), pieces[n, :, 2].max())
         for v, uav in enumerate(uavs):
-            own = corridors.Corridor.to(uav.id, uav.travel.allocation, at)
+            own = corridors.corridor_to(uav.id, uav.travel.allocation, at)
             if owner != uav.id and own.leaves_its_layer:
-                has_room[v, p] &= not corridors.heights_meet(mission, own.low, own.high, *heights)
+                has_room[v, p] &= not heights_meet(mission, *own.span, *heights)
     return has_room
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from uav_mission_planner.airspace.deconfliction import corridors
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor, LayeredLeg
+from uav_mission_planner.airspace.deconfliction.corridors import LayeredLeg
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.situation import Situation, VehicleState
@@ -112,7 +113,7 @@ class SortieVehicle:
         )
         return min(ways, default=(math.inf, ""))
 
-    def avoiding(self, in_the_way: list[Corridor]) -> "SortieVehicle":
+    def avoiding(self, in_the_way: list[Reservation]) -> "SortieVehicle":
         if not in_the_way:
             return self
         mission, vehicle = self.travel.mission, self.travel.vehicle
@@ -136,7 +137,7 @@ def uavs_in(request: Request) -> list[SortieVehicle]:
     return uavs
 
 
-def _held_corridors(request: Request, uav: SortieVehicle) -> list[Corridor]:
+def _held_corridors(request: Request, uav: SortieVehicle) -> list[Reservation]:
     """Those that are claimed, and those that a vehicle has still to come back from."""
     situation, allocations = request.situation, request.allocations
     paths = list(situation.reservations.items())

@@ -13,7 +13,7 @@ import shapely
 from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import NO_WAY, STRAIGHT, Counts, Floats
-from uav_mission_planner.airspace.deconfliction.corridors import clearance, half_width
+from uav_mission_planner.airspace.deconfliction.reservation import clearance, half_width
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.airspace.visibility import Views, VisibilityGraph
 from uav_mission_planner.model.mission import XY, Point

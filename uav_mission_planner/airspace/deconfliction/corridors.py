@@ -1,53 +1,29 @@
 """Lets a vehicle leave its layer to work at another height, still without any timing.
 
-It goes straight up or down over the place and back. That corridor is its own while the plan stands:
-whoever has a layer that the corridor comes near flies round it, as round a pad.
+It goes straight up or down over the place and back. That corridor is a reservation while the
+plan stands: whoever has a layer that it comes near flies round it, as round a pad.
 """
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
 
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
 from uav_mission_planner.airspace.deconfliction.pads import Pad
-from uav_mission_planner.airspace.routing import MARGIN
+from uav_mission_planner.airspace.deconfliction.reservation import (
+    Reservation,
+    clearance,
+    half_width,
+    heights_meet,
+)
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
-from uav_mission_planner.model.mission import XY, Mission, Point, Zone
+from uav_mission_planner.model.mission import XY, Mission, Point
 
-_ROUNDING = 1e-4  # m; neighbouring layers are exactly one gap apart
-_SLACK = 1.0  # m between the corner of a corridor's margin and what must stay outside it
-
-
-class Corridor(NamedTuple):
-    vehicle: str
-    place: XY
-    low: float
-    high: float
-
-    @classmethod
-    def to(cls, vehicle: str, allocation: Allocation, place: Point) -> "Corridor":
-        layer = allocation.joining(place).alt
-        return cls(vehicle, place.xy, min(layer, place.alt), max(layer, place.alt))
-
-    @property
-    def leaves_its_layer(self) -> bool:
-        return self.high - self.low >= dynamics.SAME_PLACE
-
-    def is_in_the_way_of(self, mission: Mission, vehicle: str, allocation: Allocation) -> bool:
-        return vehicle != self.vehicle and bool(
-            heights_meet(mission, self.low, self.high, *allocation.heights_near(self.place))
-        )
-
-    def clashes_with(self, mission: Mission, other: "Corridor") -> bool:
-        return (
-            other.vehicle != self.vehicle
-            and math.dist(self.place, other.place) < clearance(mission)
-            and bool(heights_meet(mission, self.low, self.high, other.low, other.high))
-        )
+CHANGES_HEIGHT = "changes height"
 
 
 class LayeredLeg(NamedTuple):
@@ -65,32 +41,30 @@ def flies_in_layers(mission: Mission, allocations: Mapping[str, Allocation]) -> 
     )
 
 
-def clearance(mission: Mission) -> float:
-    """How far a corridor stays from the places that another vehicle needs."""
-    return math.sqrt(2) * half_width(mission) + _SLACK
+def corridor_to(vehicle: str, allocation: Allocation, place: Point) -> Reservation:
+    low, high = sorted((allocation.joining(place).alt, place.alt))
+    return Reservation(vehicle, CHANGES_HEIGHT, (place.xy,), (low, high), allocation=allocation)
 
 
-def half_width(mission: Mission) -> float:
-    """Of the square round a corridor that the routes of others stay out of."""
-    return mission.safety.horizontal_separation + MARGIN
-
-
-def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_high: Any) -> Any:
-    """Whether two spans of height are less than a layer apart. Takes arrays too."""
-    gap = mission.layer_gap - _ROUNDING
-    return (low < other_high + gap) & (other_low < high + gap)
+def clash(mission: Mission, one: Reservation, other: Reservation) -> bool:
+    """Each of two corridors needs room for routes round it, which is more than not to meet."""
+    return (
+        one.vehicle != other.vehicle
+        and math.dist(one.place, other.place) < clearance(mission)
+        and bool(heights_meet(mission, *one.span, *other.span))
+    )
 
 
 def corridors_along(
     vehicle: str, allocation: Allocation, path: Iterable[Point]
-) -> Iterator[Corridor]:
-    corridors = (Corridor.to(vehicle, allocation, place) for place in dict.fromkeys(path))
+) -> Iterator[Reservation]:
+    corridors = (corridor_to(vehicle, allocation, place) for place in dict.fromkeys(path))
     return (corridor for corridor in corridors if corridor.leaves_its_layer)
 
 
 def away_from_pads(
-    mission: Mission, allocation: Allocation, corridors: Iterable[Corridor]
-) -> list[Corridor]:
+    mission: Mission, allocation: Allocation, corridors: Iterable[Reservation]
+) -> list[Reservation]:
     """No plan puts a corridor by another's pad, so a vehicle that is there has gone astray.
 
     That is dealt with in flight, and must not take the pad from its owner.
@@ -100,25 +74,21 @@ def away_from_pads(
 
 
 def allocation_clear_of(
-    mission: Mission, vehicle: str, allocation: Allocation, corridors: Iterable[Corridor]
+    mission: Mission, vehicle: str, allocation: Allocation, corridors: Iterable[Reservation]
 ) -> Allocation:
     """A `Travel` with this allocation flies round those of the corridors that are in its way."""
-    half_side = mission.safety.horizontal_separation
-    zones = tuple(
-        Zone(f"where {each.vehicle} changes height", Pad(each.place, 0.0).square(half_side))
-        for each in corridors
-        if each.is_in_the_way_of(mission, vehicle, allocation)
-    )
+    ahead = (each for each in corridors if each.is_in_the_way_of(mission, vehicle, allocation))
+    zones = tuple(zone for each in ahead for zone in each.zones(mission))
     return replace(allocation, keep_out=allocation.keep_out + zones)
 
 
 def travel_clear_of(
-    travel: Travel, corridors: Sequence[Corridor], start: Point, end: Point
+    travel: Travel, corridors: Sequence[Reservation], start: Point, end: Point
 ) -> Travel:
     """For one leg. Only the corridors that it would meet become obstacles, which is far quicker."""
     mission, name, half = travel.mission, travel.vehicle.id, half_width(travel.mission)
     ahead = [each for each in corridors if each.is_in_the_way_of(mission, name, travel.allocation)]
-    clear, met = travel, list[Corridor]()
+    clear, met = travel, list[Reservation]()
     while ahead and start.xy != end.xy and (via := clear.corners_between(start, end)) is not None:
         line = shapely.LineString([start.xy, *via, end.xy])
         more = [c for c in ahead if line.intersects(shapely.Polygon(Pad(c.place, 0).square(half)))]

@@ -12,11 +12,14 @@ import shapely
 from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.deconfliction import corridors
 from uav_mission_planner.airspace.deconfliction.allocation import Allocation
+from uav_mission_planner.airspace.routing import MARGIN
+from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.mission import XY, Mission, Zone
 
 _GRAZING = 0.5  # m; a route may run along the very edge of a keep-out's margin
+_ROUNDING = 1e-4  # m; neighbouring layers are exactly one gap apart
+_SLACK = 1.0  # m between the corner of a column's margin and what must stay outside it
 _IN_LINE = 0.1  # m
 _STEEPEST = 1.0  # rise over run of a layer, beside a place where its height is known
 
@@ -42,6 +45,20 @@ class Reservation:
         return shapely.LineString(self.path).simplify(_IN_LINE)
 
     @property
+    def place(self) -> XY:
+        """Of a column."""
+        return self.path[0]
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest that the vehicle is over `place`."""
+        return self.heights or self.allocation.heights_near(self.place)
+
+    @property
+    def leaves_its_layer(self) -> bool:
+        return self.heights is not None and self.heights[1] - self.heights[0] >= dynamics.SAME_PLACE
+
+    @property
     def name(self) -> str:
         return f"where {self.vehicle} {self.purpose}"
 
@@ -57,7 +74,10 @@ class Reservation:
         slope = _STEEPEST * self.radius * bool(mission.terrain and mission.terrain.is_model)
         low, high = self.heights[0] - slope, self.heights[1] + slope
         layers = map(allocation.heights_near, self.path)
-        return any(corridors.heights_meet(mission, low, high, *each) for each in layers)
+        return any(heights_meet(mission, low, high, *each) for each in layers)
+
+    def is_in_the_way_of(self, mission: Mission, vehicle: str, allocation: Allocation) -> bool:
+        return vehicle != self.vehicle and self.reaches(mission, allocation)
 
     def meets(self, mission: Mission, other: "Reservation") -> bool:
         """Whether two vehicles could come too close in them, at any timing."""
@@ -65,7 +85,7 @@ class Reservation:
         if self.vehicle == other.vehicle or self.shape.distance(other.shape) >= room:
             return False
         if self.heights and other.heights:
-            return bool(corridors.heights_meet(mission, *self.heights, *other.heights))
+            return bool(heights_meet(mission, *self.heights, *other.heights))
         upright, level = (other, self) if other.heights else (self, other)
         return upright.reaches(mission, level.allocation)
 
@@ -81,7 +101,7 @@ class Reservation:
     def zones(self, mission: Mission) -> tuple[Zone, ...]:
         """What others keep out of: a rectangle round each straight piece."""
         half = mission.safety.horizontal_separation + self.radius
-        corners = [complex(*each) for each in self.shape.coords]
+        corners = [complex(*each) for each in (self.shape.coords if self.path[1:] else self.path)]
         zones = []
         for start, end in list(pairwise(corners)) or [(corners[0], corners[0])]:
             along = half * ((end - start) / abs(end - start) if end != start else 1)
@@ -91,8 +111,24 @@ class Reservation:
         return tuple(zones)
 
 
+def clearance(mission: Mission) -> float:
+    """How far a column stays from the places that another vehicle needs."""
+    return math.sqrt(2) * half_width(mission) + _SLACK
+
+
+def half_width(mission: Mission) -> float:
+    """Of the square round a column that the routes of others stay out of."""
+    return mission.safety.horizontal_separation + MARGIN
+
+
+def heights_meet(mission: Mission, low: Any, high: Any, other_low: Any, other_high: Any) -> Any:
+    """Whether two spans of height are less than a layer apart. Takes arrays too."""
+    gap = mission.layer_gap - _ROUNDING
+    return (low < other_high + gap) & (other_low < high + gap)
+
+
 def _room(mission: Mission) -> float:
-    return corridors.half_width(mission) - _GRAZING
+    return half_width(mission) - _GRAZING
 
 
 def beyond(claims: Iterable[Reservation], known: Sequence[Reservation]) -> list[Reservation]:
@@ -136,6 +172,6 @@ def are_clear_below(
     for other in others:
         if other.heights or other.allocation.layer <= allocation.layer:
             # Beside a column, the whole square that others keep out of has to fit.
-            room = corridors.clearance(mission) if other.heights else _room(mission)
+            room = clearance(mission) if other.heights else _room(mission)
             is_clear &= ~shapely.dwithin(points, other.shape, room + math.sqrt(2) * other.radius)
     return is_clear

@@ -32,7 +32,7 @@ class LandingAway:
         live: LiveSortie,
         fleet: FleetState,
         travel: Travel,
-        in_the_way: Sequence[corridors.Corridor],
+        in_the_way: Sequence[Reservation],
     ) -> None:
         self._live, self._fleet, self._uav = live, fleet, live.uav
         self._travel, self._corridors = travel, in_the_way

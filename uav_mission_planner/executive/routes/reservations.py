@@ -9,17 +9,16 @@ from itertools import groupby
 from weakref import WeakKeyDictionary
 
 from uav_mission_planner.airspace.deconfliction import corridors
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor
 from uav_mission_planner.airspace.deconfliction.reservation import Reservation, pad_columns
 from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.executive.state.fleet import FleetState
+from uav_mission_planner.executive.state.readiness import ON_PAD
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model.fleet import WaypointAction
 from uav_mission_planner.model.mission import XY, Mission, Point
 
-_OVER_PAD, _ON_PAD = 1.0, 5.0  # m, of a planned place and of a measured one
+_OVER_PAD = 1.0  # m, for a planned place
 _LEVEL = 1.0  # m
-_CHANGES_HEIGHT = "changes height"
 _CLAIMS = WeakKeyDictionary[Aircraft, tuple[object, list[Reservation]]]()
 
 
@@ -42,9 +41,9 @@ def asked_for(uav: Aircraft, fleet: FleetState) -> tuple[Point, ...]:
     return tuple(map(uav.allocation.on_layer, places))
 
 
-def corridors_to_avoid(fleet: FleetState, asking: Aircraft) -> list[Corridor]:
+def corridors_to_avoid(fleet: FleetState, asking: Aircraft) -> list[Reservation]:
     """Those that others have reserved, and those of sorties that they have yet to begin."""
-    found: list[Corridor] = []
+    found: list[Reservation] = []
     for uav in fleet if fleet.deconfliction.has_corridors else ():
         if uav is not asking:
             stops = [step.place for step in uav.queue if step.place]
@@ -95,10 +94,7 @@ def held_by_others(fleet: FleetState, asking: Aircraft) -> list[Reservation]:
         held += pad_columns(uav.id, uav.allocation)
         if not uav.on_sortie and math.isfinite(uav.place.x):
             held.append(_reservation(uav, "stands", [uav.place.xy], (-math.inf, uav.place.alt)))
-    return held + [
-        _reservation(fleet[each.vehicle], _CHANGES_HEIGHT, [each.place], (each.low, each.high))
-        for each in corridors_to_avoid(fleet, asking)
-    ]
+    return held + corridors_to_avoid(fleet, asking)
 
 
 def reservations_along(uav: Aircraft, legs: Sequence[Leg]) -> list[Reservation]:
@@ -154,7 +150,7 @@ def meeting(
 
 
 def is_over_its_pad(uav: Aircraft, place: XY) -> bool:
-    return any(math.dist(place, pad) <= _ON_PAD for pad in uav.allocation.pads.values())
+    return any(math.dist(place, pad) <= ON_PAD for pad in uav.allocation.pads.values())
 
 
 def _sorties(uav: Aircraft) -> list[Sequence[Leg]]:
@@ -176,7 +172,7 @@ def _leaves_its_allocation(uav: Aircraft, leg: Leg) -> bool:
 
 def _column(uav: Aircraft, leg: Leg) -> Reservation:
     low, high = sorted((leg.origin.alt, leg.place.alt))
-    purpose = "lands" if leg.action == WaypointAction.LAND else _CHANGES_HEIGHT
+    purpose = "lands" if leg.action == WaypointAction.LAND else corridors.CHANGES_HEIGHT
     return _reservation(uav, purpose, [leg.place.xy], (low, high))
 
 

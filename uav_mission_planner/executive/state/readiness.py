@@ -18,7 +18,7 @@ _RADIUS_MARGIN = 10.0  # m, for position errors and corners
 _CEILING_MARGIN = 3.0  # m
 _ROUNDED_TO = 10  # m
 _REMEMBERED = WeakKeyDictionary[Aircraft, tuple[object, tuple[Check, ...]]]()
-_ON_PAD = 5.0  # m
+ON_PAD = 5.0  # m, for a measured place
 
 
 def all_checks(uav: Aircraft) -> tuple[Check, ...]:
@@ -177,7 +177,7 @@ def _misplacement(uav: Aircraft) -> str | None:
     if stands_in_a_zone(uav):
         return f"its pad is {uav.travel.airspace.obstruction(pad)}"
     east, north = pad[0] - uav.place.x, pad[1] - uav.place.y
-    if math.hypot(east, north) > _ON_PAD and not uav.travel.mission.idealised:
+    if math.hypot(east, north) > ON_PAD and not uav.travel.mission.idealised:
         return f"off its pad: move it {round(east):+d} m east, {round(north):+d} m north"
     return None
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor, clearance
+from uav_mission_planner.airspace.deconfliction.corridors import clash, corridor_to
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, clearance
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.solution import (
     Route,
@@ -51,12 +52,12 @@ def settle(instance: Instance, chosen: Sequence[Route]) -> list[Sortie]:
             return sorties
 
 
-def _corridor(instance: Instance, v: int, stop: Stop) -> Corridor:
+def _corridor(instance: Instance, v: int, stop: Stop) -> Reservation:
     uav = instance.uavs[v]
-    return Corridor.to(uav.id, uav.travel.allocation, instance.point(v, stop.place))
+    return corridor_to(uav.id, uav.travel.allocation, instance.point(v, stop.place))
 
 
-def _corridors(instance: Instance, routes: Sequence[Route]) -> list[Corridor]:
+def _corridors(instance: Instance, routes: Sequence[Route]) -> list[Reservation]:
     corridors = (
         _corridor(instance, v, stop) for v, route in enumerate(routes) for stop in route.stops
     )
@@ -66,7 +67,7 @@ def _corridors(instance: Instance, routes: Sequence[Route]) -> list[Corridor]:
 def _without_clashes(instance: Instance, routes: Sequence[Route]) -> list[Route]:
     """The more valuable stop keeps its place."""
     mission, size = instance.mission, clearance(instance.mission)
-    grid: dict[tuple[float, float], list[Corridor]] = defaultdict(list)
+    grid: dict[tuple[float, float], list[Reservation]] = defaultdict(list)
     kept: list[dict[int, Stop]] = [{} for _ in routes]
     stops = [(v, n, stop) for v, route in enumerate(routes) for n, stop in enumerate(route.stops)]
     for v, n, stop in sorted(stops, key=lambda each: -stop_value(instance, each[0], each[2])):
@@ -74,7 +75,7 @@ def _without_clashes(instance: Instance, routes: Sequence[Route]) -> list[Route]
             corridor = _corridor(instance, v, option)
             x, y = corridor.place[0] // size, corridor.place[1] // size
             cells = product((x - 1, x, x + 1), (y - 1, y, y + 1))
-            if not any(corridor.clashes_with(mission, c) for at in cells for c in grid.get(at, ())):
+            if not any(clash(mission, corridor, c) for at in cells for c in grid.get(at, ())):
                 grid[x, y].append(corridor)
                 kept[v][n] = option
                 break
@@ -91,7 +92,9 @@ def _alternatives(instance: Instance, v: int, stop: Stop) -> list[Stop]:
     return [Stop(p, stop.units) for p in sorted(usable, key=lambda p: -places.value[v, p])]
 
 
-def _fly(instance: Instance, v: int, route: Route, corridors: Sequence[Corridor]) -> Sortie | None:
+def _fly(
+    instance: Instance, v: int, route: Route, corridors: Sequence[Reservation]
+) -> Sortie | None:
     """Sensors that no stop uses stay on the ground."""
     used = {s for stop in route.stops for s, count in enumerate(stop.units) if count}
     route = route._replace(fitting=tuple(s for s in route.fitting if s in used))
@@ -102,7 +105,7 @@ def _fly(instance: Instance, v: int, route: Route, corridors: Sequence[Corridor]
     return None if times is None else Sortie(route, routing, times)
 
 
-def _cut(instance: Instance, v: int, route: Route, corridors: Sequence[Corridor]) -> Route:
+def _cut(instance: Instance, v: int, route: Route, corridors: Sequence[Reservation]) -> Route:
     """The cheapest cut that is enough; or else the cheapest whole stop, and more will follow."""
     cuts = sorted(_cuts(instance, v, route), key=lambda cut: cut[0])
     for _, shorter in cuts[:_CUTS_TRIED]:
@@ -126,7 +129,7 @@ def _cuts(instance: Instance, v: int, route: Route) -> Iterator[tuple[float, Rou
 
 
 def _clear_way_home(
-    instance: Instance, v: int, routes: list[Route], corridors: Sequence[Corridor]
+    instance: Instance, v: int, routes: list[Route], corridors: Sequence[Reservation]
 ) -> None:
     """A vehicle that cannot even get home goes before the least of the stops in its way."""
     uav = instance.uavs[v]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import shapely
 
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor, LayeredLeg
+from uav_mission_planner.airspace.deconfliction.corridors import LayeredLeg
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation
 from uav_mission_planner.airspace.routing import MARGIN
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.plan import Step, VehiclePlan
@@ -22,11 +23,11 @@ class Routing(NamedTuple):
     times: Sequence[float]
     """Of the legs, with the take-off and the landing."""
     station: str
-    flown_round: Sequence[Corridor] = ()
+    flown_round: Sequence[Reservation] = ()
 
 
 def chart(
-    uav: SortieVehicle, places: Sequence[Point], corridors: Sequence[Corridor] = ()
+    uav: SortieVehicle, places: Sequence[Point], corridors: Sequence[Reservation] = ()
 ) -> Routing:
     """Only the corridors that a leg would meet become obstacles, to keep the airspace simple."""
     if uav.may_stay and not places:
@@ -35,7 +36,10 @@ def chart(
     ahead = [each for each in corridors if each.is_in_the_way_of(mission, uav.id, allocation)]
     half = mission.safety.horizontal_separation + MARGIN
     squares = shapely.STRtree(
-        [shapely.box(x - half, y - half, x + half, y + half) for _, (x, y), _, _ in ahead]
+        [
+            shapely.box(x - half, y - half, x + half, y + half)
+            for x, y in (each.place for each in ahead)
+        ]
     )
     met: set[int] = set()
     while True:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.deconfliction.corridors import clearance
+from uav_mission_planner.airspace.deconfliction.reservation import clearance
 from uav_mission_planner.model.cooperation import Dependency
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.tasks import ALWAYS

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.planners.cooperate.instance import Clash
@@ -22,12 +22,12 @@ class Fleet(NamedTuple):
     clashes: list[Clash]
     barred: dict[int, str]
     """As in `Access`."""
-    corridors: list[Corridor]
+    corridors: list[Reservation]
     """That the legs go round."""
 
 
 def secure_ways_home(
-    request: Request, tasks: Sequence[Target], later: Sequence[Corridor] = ()
+    request: Request, tasks: Sequence[Target], later: Sequence[Reservation] = ()
 ) -> Fleet:
     """Raises InfeasibleError if a vehicle cannot get home. Further sorties may use the `later`."""
     uavs = uavs_in(request)

@@ -8,11 +8,8 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from uav_mission_planner.airspace.deconfliction.corridor_ways import Ways, WaysOverTerrain
-from uav_mission_planner.airspace.deconfliction.corridors import (
-    Corridor,
-    LayeredLeg,
-    travel_clear_of,
-)
+from uav_mission_planner.airspace.deconfliction.corridors import LayeredLeg, travel_clear_of
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.cooperation import Level, ProfileName
@@ -53,7 +50,7 @@ def fuel_left(uav: SortieVehicle) -> float:
     return usable - uav.hovered * burn_of(uav)
 
 
-def way_home(uav: SortieVehicle, corridors: Sequence[Corridor] = ()) -> WayHome:
+def way_home(uav: SortieVehicle, corridors: Sequence[Reservation] = ()) -> WayHome:
     """To the nearest station that it may end at; infinite if there is none."""
     travel, at = uav.travel, uav.state.station
     best = WayHome(LayeredLeg(math.inf, (), None), "", math.inf, math.inf)
@@ -76,7 +73,7 @@ class Legs:
         self,
         uav: SortieVehicle,
         stops: Sequence[Stop],
-        corridors: Sequence[Corridor],
+        corridors: Sequence[Reservation],
         home: WayHome | None,
     ) -> None:
         self.uav, self.stops, self.home = uav, stops, home
@@ -111,7 +108,7 @@ class Legs:
         name = levels.flown_as(mission, _PROFILES[profile])
         return LayeredLeg(float(time[start, end]), via, layer), name
 
-    def _fill(self, corridors: Sequence[Corridor]) -> None:
+    def _fill(self, corridors: Sequence[Reservation]) -> None:
         uav, count = self.uav, len(self.stops)
         travel, mission = uav.travel, uav.travel.mission
         bases = [uav.start, *map(uav.over, self.stations)]

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice, permutations, product
 from typing import Any
 
-from uav_mission_planner.airspace.deconfliction.corridors import clearance
+from uav_mission_planner.airspace.deconfliction.reservation import clearance
 from uav_mission_planner.airspace.deconfliction.working_heights import working_heights
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Sensor, Target, Vehicle

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor, clearance
+from uav_mission_planner.airspace.deconfliction.corridors import clash, corridor_to
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, clearance
 from uav_mission_planner.airspace.deconfliction.working_heights import working_heights
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model.cooperation import ProfileName
@@ -108,8 +109,8 @@ def _obstacle(uav: SortieVehicle, place: Point, is_free: bool, has_room: bool) -
     return None
 
 
-def corridor_of(uav: SortieVehicle, stop: Stop) -> Corridor:
-    return Corridor.to(uav.id, uav.travel.allocation, stop.place)
+def corridor_of(uav: SortieVehicle, stop: Stop) -> Reservation:
+    return corridor_to(uav.id, uav.travel.allocation, stop.place)
 
 
 def near_pairs(tasks: Sequence[Target], distance: float) -> list[tuple[int, int]]:
@@ -123,12 +124,12 @@ def find_clashes(
     if not any(each.in_layers for each in uavs):
         return
     mission = uavs[0].travel.mission
-    at: list[list[list[tuple[int, Corridor]]]] = [[[] for _ in uavs] for _ in tasks]
+    at: list[list[list[tuple[int, Reservation]]]] = [[[] for _ in uavs] for _ in tasks]
     for v, uav in enumerate(uavs):
         for s, stop in enumerate(stops[v]):
             at[stop.task][v].append((s, corridor_of(uav, stop)))
     for i, j in near_pairs(tasks, clearance(mission)):
         for v, w in permutations(range(len(uavs)), 2):
             for (s, corridor), (r, other) in product(at[i][v], at[j][w]):
-                if corridor.clashes_with(mission, other):
+                if clash(mission, corridor, other):
                     yield Clash(v, s, w, r)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uav_mission_planner.airspace.deconfliction.corridors import Corridor
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation
 from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.planners.cooperate import levels
@@ -59,7 +59,7 @@ class Question:
 
 
 class TaskSet:
-    def __init__(self, request: Request, later: Sequence[Corridor] = ()) -> None:
+    def __init__(self, request: Request, later: Sequence[Reservation] = ()) -> None:
         self.request, self.mission = request, request.mission
         self.visits = {visit.target: visit for visit in request.situation.visits}
         self.tasks = [each for each in self.mission.targets if each.id not in self.visits]

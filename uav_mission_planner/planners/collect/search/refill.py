@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from uav_mission_planner.airspace.deconfliction.corridors import clearance
+from uav_mission_planner.airspace.deconfliction.reservation import clearance
 from uav_mission_planner.planners.budget import Budget
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.instance import Instance
