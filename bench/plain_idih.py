@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uav_mission_planner.airspace.matrix_kernel import all_times_from
+from uav_mission_planner.airspace.matrix_kernel import legs_between
 from uav_mission_planner.planners.monitor.insertion_kernel import (
     REVISIT_PAUSE,
     SAME_MOMENT,
@@ -76,9 +76,8 @@ class PlainIdihReserve:
             if visit.target in self.index:
                 self.note_visit(None, self.index[visit.target], visit.start, visit.end)
         matrix, classes = tables.matrix, range(len(tables.matrix.classes))
-        legs = np.array(
-            [[all_times_from(matrix, m, p) for p in range(len(matrix.x))] for m in classes]
-        )
+        points = range(len(matrix.x))
+        legs = np.array([[legs_between(matrix, m, p, points)[:2] for p in points] for m in classes])
         self.length_between, self.time_between = legs[:, :, 0].tolist(), legs[:, :, 1].tolist()
         rules = rules_of(instance)
         self.fleet = [self.uav(instance, rules, v) for v in range(len(tables.battery))]

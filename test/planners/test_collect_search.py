@@ -148,7 +148,7 @@ def test_routes_of_different_solutions_are_packed_within_the_stock():
 
 
 def test_time_that_settling_frees_is_used_again(monkeypatch):
-    monkeypatch.setattr(legs, "_MOST_BYTES_FOR_DETOURS", 0)
+    monkeypatch.setattr(legs, "_MOST_PAIRS_WITH_DETOURS", 0)
     wall = Zone("wall", ((10, -1), (60, -1), (60, 1), (10, 1)))
     targets = task("n", 35, 8, value=9), task("s", 35, -8, value=3), task("by", 35, 24, value=2)
     mission = stroll(*targets, no_fly=(wall,))

@@ -5,4 +5,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int16]
-STRAIGHT, NO_WAY, UNKNOWN = -1, -2, -3  # what stands in for the last corner of a way
+STRAIGHT, NO_WAY = -1, -2  # what stands in for the last corner of a way
+
+SIGHT = np.dtype([("corner", np.uint64), ("away", np.float64)])
+"""A corner at which a way from some place may bend."""
+SITE = np.dtype([("room", np.float64), ("first", np.uint32), ("end", np.uint32)])
+"""A place: how far off the nearest wall is (-inf outside free space), and its range of SIGHTs."""

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -37,10 +37,7 @@ class FreeSpace:
         self._zones, self._fence, self._margin, self._keep_out = zones, fence, margin, keep_out
         self._sector = sector
         with _GEOS:
-            free = _shared_space(zones, fence, margin)
-            if sector:
-                free = free.intersection(_within(sector, margin))
-            self._without_keep_out = free
+            free = self._without_keep_out = _shared_in(zones, fence, margin, sector)
             if keep_out:
                 free = free.difference(_united(keep_out, margin))
             self._free = free.simplify(_IN_LINE)
@@ -144,9 +141,7 @@ class FreeSpace:
     @cached_property
     def _forbidden(self) -> Any:
         shapes = [_grown(z, 0.0, _TRUE_CIRCLE_SIDES) for z in (*self._zones, *self._keep_out)]
-        for outline in filter(None, (self._fence, self._sector)):
-            inside = shapely.Polygon(outline)
-            shapes.append(inside.buffer(_WORLD).difference(inside.buffer(_FENCE_LINE)))
+        shapes += map(_outside, filter(None, (self._fence, self._sector)))
         return np.array(shapes, dtype=object)
 
 
@@ -155,6 +150,20 @@ def _shared_space(zones: Zones, fence: Fence, margin: float) -> Any:
     return _within(fence, margin).difference(_united(zones, margin))
 
 
+@lru_cache(maxsize=256)
+def _outside(outline: tuple[XY, ...]) -> Any:
+    inside = shapely.Polygon(outline)
+    return inside.buffer(_WORLD).difference(inside.buffer(_FENCE_LINE))
+
+
+@lru_cache(maxsize=256)
+def _shared_in(zones: Zones, fence: Fence, margin: float, sector: Fence) -> Any:
+    """The vehicles of several layers may have one sector."""
+    free = _shared_space(zones, fence, margin)
+    return free.intersection(_within(sector, margin)) if sector else free
+
+
+@lru_cache(maxsize=256)
 def _within(fence: Fence, margin: float) -> Any:
     outer = shapely.Polygon(fence) if fence else shapely.box(-_WORLD, -_WORLD, _WORLD, _WORLD)
     return outer.buffer(-margin, join_style="mitre", mitre_limit=2)
@@ -181,13 +190,12 @@ def _grown(zone: Zone, margin: float, sides: int) -> Any:
 
 def _rings(region: Any) -> list[Floats]:
     """Each runs with the region on its left."""
-    found = []
-    for part in shapely.get_parts(region):
-        rings = shapely.get_rings(part)
-        for index, (ring, is_ccw) in enumerate(zip(rings, shapely.is_ccw(rings), strict=True)):
-            points = shapely.get_coordinates(ring)
-            found.append(points if is_ccw == (index == 0) else points[::-1])
-    return found
+    rings, part = shapely.get_rings(shapely.get_parts(region), return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    ends = np.searchsorted(ring, np.arange(len(rings) + 1)).tolist()
+    is_outer = np.diff(part, prepend=-1) != 0
+    senses = np.where(shapely.is_ccw(rings) == is_outer, 1, -1).tolist()
+    return [points[a:b][::sense] for (a, b), sense in zip(pairwise(ends), senses, strict=True)]
 
 
 def _exits(region: Any, place: XY, obstacles: Any, clearances: Any) -> Iterator[XY]:

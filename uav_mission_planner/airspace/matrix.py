@@ -1,7 +1,7 @@
 """The legs between any two of many places, for kernels.
 
-Only which corner each way ends with is stored, 2 bytes a pair, and nothing at all under an open
-sky. `matrix_kernel` works out the rest as it is asked.
+A search asks for few of the pairs, so over flat ground none is stored. `matrix_kernel` works out
+each leg as it is asked, from what its two places see, and remembers the latest ways round zones.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.arrays import Counts, Floats
+from uav_mission_planner.airspace.arrays import SIGHT, SITE, Floats
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
-from uav_mission_planner.airspace.visibility import Views
+from uav_mission_planner.airspace.visibility import Survey
 from uav_mission_planner.vehicle.performance import Kinematics
 
 OPEN_SKY, OVER_TERRAIN = -1, -2
+_MOST_WAYS_REMEMBERED = 1 << 19  # 4 MB
 NO_ZONES = Airspace((), None, 0.0)
 _VEHICLE_CLASS = np.dtype([*((name, np.float64) for name in Kinematics._fields), ("sky", np.int64)])
 
@@ -28,27 +29,37 @@ class TravelMatrix(NamedTuple):
     x: Floats  # [p]
     y: Floats  # [p]
     classes: NDArray[Any]  # [m]; a `Kinematics`, and its `sky`, OPEN_SKY or OVER_TERRAIN
+    sites: NDArray[Any]  # [sky, p]; SITE
+    sights: NDArray[Any]  # SIGHT
+    walls: Floats  # [sky, w]; these two as `visibility_kernel` has them
+    boxes: Floats  # [sky, b]
     corners: Floats  # [sky, c], x and y
-    last: Counts  # [sky, p, q]
-    first: Counts  # [sky, p, c]; the first corner on the way that ends with c
-    between: Floats  # [m, c, d]; length, the wind's delay and the number of corners
+    between: Floats  # [m, c, d]; length, the wind's delay, the number of corners, and the cost
+    ways: NDArray[np.int64]  # the only array that changes; see `matrix_kernel`
     times: Floats  # [m, p, q], over terrain, where no formula gives them
-
-
-def bytes_for_matrix(airspaces: Sequence[Airspace], places: int) -> int:
-    return sum(not each.is_open_sky for each in airspaces) * places**2 * 2
 
 
 def matrix_among(
     places: Floats,
     classes: Sequence[tuple[Airspace, Kinematics]],
-    views: Mapping[Airspace, Views],
-    threads: int = 1,
+    surveys: Mapping[Airspace, Survey],
 ) -> TravelMatrix:
-    """`views` are those of the places, made with `only_free`."""
-    skies = [each for each in views if not each.is_open_sky]
-    count = max((len(each.graph.corners) for each in skies), default=0)
-    matrix = TravelMatrix(
+    """`surveys` are those of the places, from views that were made with `only_free`."""
+    skies = [each for each in surveys if not each.is_open_sky]
+    corners = _stacked([sky.graph.corners for sky in skies], 2)
+    sites, before = np.empty((len(skies), len(places)), SITE), 0
+    for own, sky in zip(sites, skies, strict=True):
+        own[:] = surveys[sky].sites
+        own["first"] += before
+        own["end"] += before
+        before += len(surveys[sky].sights)
+    between = np.zeros((len(classes), corners.shape[1], corners.shape[1], 4))
+    for sums, (sky, kinematics) in zip(between, classes, strict=True):
+        count = len(sky.graph.corners)
+        sums[:count, :count, :3] = sky.graph.between_corners(kinematics)
+        sums[:count, :count, 3] = sky.graph.arrays[3]
+    pairs = min(len(skies) * len(places) ** 2, max(_MOST_WAYS_REMEMBERED - 1, len(places)))
+    return TravelMatrix(
         places[:, 0].copy(),
         places[:, 1].copy(),
         np.array(
@@ -58,25 +69,23 @@ def matrix_among(
             ],
             dtype=_VEHICLE_CLASS,
         ),
-        np.zeros((len(skies), count, 2)),
-        np.empty((len(skies), len(places), len(places)), dtype=np.int16),
-        np.zeros((len(skies), len(places), count), dtype=np.int16),
-        np.zeros((len(classes), count, count, 3)),
+        sites,
+        np.concatenate([np.empty(0, SIGHT), *(surveys[sky].sights for sky in skies)]),
+        _stacked([sky.graph.arrays[0] for sky in skies], 4),
+        _stacked([sky.graph.arrays[1] for sky in skies], 6),
+        corners,
+        between,
+        np.zeros(1 << pairs.bit_length(), dtype=np.int64),
         np.zeros((0, 0, 0)),
     )
 
-    def fill(index: int, sky: Airspace) -> None:
-        own = len(sky.graph.corners)
-        matrix.corners[index, :own] = sky.graph.corners
-        matrix.last[index] = sky.graph.last_corners(views[sky], views[sky])
-        matrix.first[index, :, :own] = views[sky].first
 
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(fill, range(len(skies)), skies))
-    for index, (sky, kinematics) in enumerate(classes):
-        own = len(sky.graph.corners)
-        matrix.between[index, :own, :own] = sky.graph.between_corners(kinematics)
-    return matrix
+def _stacked(tables: Sequence[Floats], columns: int) -> Floats:
+    """Filled up with zeros, which as a box hold no wall."""
+    stack = np.zeros((len(tables), max(map(len, tables), default=0), columns))
+    for own, table in zip(stack, tables, strict=True):
+        own[: len(table)] = table
+    return stack
 
 
 def bytes_over_terrain(vehicles: int, places: int) -> int:

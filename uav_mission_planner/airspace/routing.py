@@ -147,9 +147,12 @@ class Airspace:
         """For `graph.table`. With `only_free`, a place outside free space gets no routes."""
         given = _as_array(places)
         free = given.copy()
-        for index in np.flatnonzero(~self.are_free(given)):
-            barred = only_free or self._space.is_empty
-            free[index] = np.nan if barred else _way_out(self._space, tuple(given[index].tolist()))
+        outside = np.flatnonzero(~self.are_free(given))
+        if only_free or self._space.is_empty:
+            free[outside] = np.nan
+        else:
+            for index in outside:
+                free[index] = _way_out(self._space, tuple(given[index].tolist()))
         return self.graph.views(given, free)
 
     def table(self, starts: Sequence[XY], ends: Sequence[XY]) -> tuple[Floats, Counts]:
@@ -172,6 +175,7 @@ def warm_up() -> None:
     airspace, ends = Airspace([Zone("any", ((0, 0),), 1)], None, MARGIN), [(-9.0, 0.0), (9.0, 0.0)]
     airspace.route(*ends)
     airspace.table(ends, ends)
+    airspace.graph.survey(airspace.views(ends))
 
 
 @lru_cache(maxsize=_AIRSPACES_REMEMBERED)

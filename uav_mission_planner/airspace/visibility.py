@@ -1,20 +1,19 @@
 """Shortest paths between free places, over the corners that jut into free space."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_mission_planner.airspace.arrays import UNKNOWN, Counts, Floats
+from uav_mission_planner.airspace.arrays import Counts, Floats
 from uav_mission_planner.model.mission import XY
 from uav_mission_planner.vehicle.performance import Kinematics
 
 _WALLS_IN_A_BOX = 12
 _BOX_SLACK = 1e-3  # m, for rounding
-_TABLES_REMEMBERED = 32
-_MOST_PLACES_REMEMBERED = 1500  # 4.5 MB a table
 
 
 class Views(NamedTuple):
@@ -27,6 +26,13 @@ class Views(NamedTuple):
     away: Floats  # [p, in_sight]
     reach: Floats  # [p, c]; the cost over other corners
     first: Counts  # [p, c]; the first corner on that way
+
+
+class Survey(NamedTuple):
+    """The little of `Views` from which the way between any two of the places can be found."""
+
+    sites: NDArray[Any]  # [p]; SITE
+    sights: NDArray[Any]  # SIGHT
 
 
 class Table(NamedTuple):
@@ -51,7 +57,7 @@ class VisibilityGraph:
         self._kernel = visibility_kernel
         self._rings = (edges, walls)
         self._walls, self._boxes = _boxed(walls)
-        self._corners = np.concatenate([np.zeros((0, 6)), *map(_reflex_corners, edges)])
+        self._corners = _reflex_corners(edges)
 
     @cached_property
     def _links(self) -> tuple[Floats, Counts, Counts]:
@@ -91,6 +97,9 @@ class VisibilityGraph:
         found = self._kernel.look(self._walls, self._boxes, self._corners, self._links[0], free)
         return Views(given, free, *found)
 
+    def survey(self, views: Views) -> Survey:
+        return Survey(*self._kernel.survey(self._walls, views))
+
     def views_through(self, given: Floats, free: Floats, ignored: NDArray[np.bool_]) -> Views:
         """[p, obstacle]: which of those added by `with_obstacles` a place sees through."""
         rows = []
@@ -120,46 +129,32 @@ class VisibilityGraph:
         return table
 
     def last_corners(self, a: Views, b: Views) -> Counts:
-        """Remembered among one set of places, as a re-plan keeps nearly all of its targets."""
-        kernel, shape = self._kernel, (len(a.free), len(b.free))
-        if a is not b or not len(self._walls) or len(a.free) > _MOST_PLACES_REMEMBERED:
-            fresh = np.full(shape, UNKNOWN, dtype=np.int16)
-            kernel.choose_ways(self._walls, self._boxes, a, b, a is b, fresh)
-            return fresh
-        memory, keys = _memory_of(self), a.free.view("V16").ravel().tolist()
-        rows, known = memory[0]
-        index = np.array([rows.get(key, -1) for key in keys], np.int64)
-        last: Counts = kernel.carry_over(known, index)
-        kernel.choose_ways(self._walls, self._boxes, a, b, True, last)
-        memory[0] = ({key: row for row, key in enumerate(keys)}, last)
+        last: Counts = self._kernel.choose_ways(self._walls, self._boxes, a, b, a is b)
         return last
 
 
-@lru_cache(maxsize=_TABLES_REMEMBERED)
-def _memory_of(graph: VisibilityGraph) -> list[Any]:
-    """One slot, which is replaced whole: the rows by place, and the table of last corners."""
-    return [({}, np.zeros((0, 0), dtype=np.int16))]
-
-
 def _boxed(rings: Sequence[Floats]) -> tuple[Floats, Floats]:
-    walls: list[Floats] = [np.zeros((0, 4))]
-    boxes, count = [], 0
-    for ring in rings:
-        for top in range(0, len(ring) - 1, _WALLS_IN_A_BOX):
-            run = ring[top : top + _WALLS_IN_A_BOX + 1]
-            low, high = run.min(axis=0), run.max(axis=0)
-            walls.append(np.hstack([run[:-1], run[1:]]))
-            half = (high - low) / 2 + _BOX_SLACK
-            boxes.append([*(low + high) / 2, *half, count, count + len(run) - 1])
-            count += len(run) - 1
-    return np.concatenate(walls), np.array(boxes, dtype=float).reshape(-1, 6)
+    walls = np.concatenate([np.zeros((0, 4)), *(np.hstack([r[:-1], r[1:]]) for r in rings)])
+    ends = np.cumsum([0, *(len(ring) - 1 for ring in rings)]).tolist()
+    firsts = [top for first, end in pairwise(ends) for top in range(first, end, _WALLS_IN_A_BOX)]
+    if not firsts:
+        return walls, np.zeros((0, 6))
+    low = np.minimum.reduceat(np.minimum(walls[:, :2], walls[:, 2:]), firsts)
+    high = np.maximum.reduceat(np.maximum(walls[:, :2], walls[:, 2:]), firsts)
+    half = (high - low) / 2 + _BOX_SLACK
+    return walls, np.column_stack([(low + high) / 2, half, firsts, [*firsts[1:], len(walls)]])
 
 
-def _reflex_corners(ring: Floats) -> Floats:
+def _reflex_corners(rings: Sequence[Floats]) -> Floats:
     """The only places where a shortest path can bend, each with the normals of its edges."""
-    on = ring[1:] - ring[:-1]
+    if not rings:
+        return np.zeros((0, 6))
+    places = np.concatenate([ring[:-1] for ring in rings])
+    on = np.concatenate([ring[1:] for ring in rings]) - places
     on = on[:, ::-1] * (-1, 1) / np.hypot(*on.T)[:, None]
-    back = np.concatenate([on[-1:], on[:-1]])
+    ends, previous = np.cumsum([0, *(len(ring) - 1 for ring in rings)]), np.arange(len(on)) - 1
+    previous[ends[:-1]] = ends[1:] - 1
+    back = on[previous]
     is_reflex = back[:, 0] * on[:, 1] - back[:, 1] * on[:, 0] < -1e-9
-    corners: Floats = np.hstack([ring[:-1], back, on])[is_reflex]
+    corners: Floats = np.hstack([places, back, on])[is_reflex]
     return corners

@@ -5,18 +5,18 @@ half height, first wall, last wall + 1) for each run of them. `corners` has a ro
 its place, and the unit normals of its two edges, which point into free space.
 """
 
-import heapq
 import math
 from typing import Any
 
 import numpy as np
 
-from uav_mission_planner.airspace.arrays import NO_WAY, STRAIGHT, UNKNOWN, Counts, Floats
+from uav_mission_planner.airspace.arrays import NO_WAY, SIGHT, SITE, STRAIGHT, Counts, Floats
 from uav_mission_planner.airspace.compiling import compiled, inlined
 from uav_mission_planner.airspace.sight_kernel import sees, sees_each
 
 _CORNER_COST = 1.0  # m; of two routes about as long, the one with fewer corners wins
 _ON_EDGE = 0.01  # m
+_FEW_LEGS = 16  # below which it does not pay to test them together
 
 
 @compiled
@@ -43,35 +43,68 @@ def length_of(east: float, north: float) -> float:
     return math.sqrt(east * east + north * north)
 
 
+@inlined
+def _is_before(cost: Floats, c: Any, d: Any) -> bool:
+    return bool((cost[c] < cost[d]) | ((cost[c] == cost[d]) & (c < d)))
+
+
+@inlined
+def _rise(heap: Any, slots: Any, cost: Floats, slot: int, c: Any) -> None:
+    """Puts `c` at `slot` of a binary heap, or above it."""
+    while slot and _is_before(cost, c, heap[(slot - 1) >> 1]):
+        heap[slot] = heap[(slot - 1) >> 1]
+        slots[heap[slot]] = slot
+        slot = (slot - 1) >> 1
+    heap[slot], slots[c] = c, slot
+
+
+@inlined
+def _drop_first(heap: Any, slots: Any, cost: Floats, size: int) -> None:
+    """`size` is what is then left."""
+    slot = 0
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        child += _is_before(cost, heap[child + 1], heap[child]) & (child + 1 < size)
+        heap[slot] = heap[child]
+        slots[heap[slot]] = slot
+        slot = child
+    if size:
+        _rise(heap, slots, cost, slot, heap[size])
+
+
 @compiled
 def connect(walls: Floats, boxes: Floats, corners: Floats) -> tuple[Floats, Counts, Counts]:
     """From each corner: the cost to the others, their predecessors, and them by rising cost."""
     count = len(corners)
-    neighbours, degree = np.empty((count, count), np.int16), np.zeros(count, np.int64)
+    neighbours, degree = np.empty((count, count), np.uint16), np.zeros(count, np.int64)
+    steps = np.empty((count, count))
     for c in range(count):
         for d in range(c):
             cx, cy, dx, dy = corners[c, 0], corners[c, 1], corners[d, 0], corners[d, 1]
             tangent = _is_tangent(corners, c, dx, dy) and _is_tangent(corners, d, cx, cy)
             if tangent and sees(walls, boxes, cx, cy, dx, dy):
                 neighbours[c, degree[c]], neighbours[d, degree[d]] = d, c
+                steps[c, degree[c]] = steps[d, degree[d]] = length_of(dx - cx, dy - cy)
                 degree[c] += 1
                 degree[d] += 1
     cost = np.full((count, count), np.inf)
     before, order = np.full((count, count), -1, np.int16), np.full((count, count), -1, np.int16)
+    heap, slots = np.zeros(count + 1, np.uint16), np.zeros(count, np.int64)
     for source in range(count):
-        cost[source, source], settled, heap = 0.0, 0, [(0.0, source)]
-        while heap:
-            so_far, c = heapq.heappop(heap)
-            if so_far > cost[source, c]:
-                continue
-            order[source, settled] = c
+        own, settled, size = cost[source], 0, 1
+        own[source], heap[0] = 0.0, source
+        while size:
+            nearest, size = heap[0], size - 1
+            _drop_first(heap, slots, own, size)
+            order[source, settled], so_far = nearest, own[nearest]
             settled += 1
-            for n in range(degree[c]):
-                d = int(np.int64(neighbours[c, n]))
-                step = length_of(corners[d, 0] - corners[c, 0], corners[d, 1] - corners[c, 1])
-                if so_far + step + _CORNER_COST < cost[source, d]:
-                    cost[source, d], before[source, d] = so_far + step + _CORNER_COST, c
-                    heapq.heappush(heap, (cost[source, d], d))
+            for n in range(degree[nearest]):
+                other, total = neighbours[nearest, n], so_far + steps[nearest, n] + _CORNER_COST
+                if total < own[other]:
+                    if own[other] == np.inf:
+                        slots[other], size = size, size + 1
+                    own[other], before[source, other] = total, nearest
+                    _rise(heap, slots, own, slots[other], other)
     return cost, before, order
 
 
@@ -81,18 +114,39 @@ def look(walls: Floats, boxes: Floats, corners: Floats, cost: Floats, places: Fl
     shape = (len(places), len(corners))
     count, seen, away = np.zeros(len(places), np.int64), np.empty(shape, np.int16), np.empty(shape)
     reach, first = np.full(shape, np.inf), np.zeros(shape, np.int16)
+    free, filled = np.empty(len(places), np.uint64), 0
     for p in range(len(places)):
-        x, y = places[p, 0], places[p, 1]
-        for c in range(0 if math.isnan(x) else len(corners)):
-            cx, cy = corners[c, 0], corners[c, 1]
-            if _is_tangent(corners, c, x, y) and sees(walls, boxes, x, y, cx, cy):
-                distance = length_of(cx - x, cy - y)
-                seen[p, count[p]], away[p, count[p]] = c, distance
-                count[p] += 1
-                for d in range(len(corners)):
-                    through = distance + cost[c, d]
-                    first[p, d] = c if through < reach[p, d] else first[p, d]
-                    reach[p, d] = min(through, reach[p, d])
+        free[filled] = p
+        filled += not math.isnan(places[p, 0])
+    tangent = np.empty(filled + 1, np.uint64)
+    for c in range(len(corners)):
+        cx, cy, tries = corners[c, 0], corners[c, 1], 0
+        for n in range(filled):
+            tangent[tries] = free[n]
+            tries += _is_tangent(corners, c, places[free[n], 0], places[free[n], 1])
+        tried, tries = tries, 0
+        if tried >= _FEW_LEGS:
+            is_clear = sees_each(walls, boxes, cx, cy, places, tangent[:tried])
+            for n in range(tried):
+                tangent[tries] = tangent[n]
+                tries += is_clear[n]
+        else:
+            for n in range(tried):
+                tangent[tries] = tangent[n]
+                tries += sees(walls, boxes, cx, cy, places[tangent[n], 0], places[tangent[n], 1])
+        for n in range(tries):
+            own = tangent[n]
+            seen[own, count[own]] = c
+            away[own, count[own]] = length_of(cx - places[own, 0], cy - places[own, 1])
+            count[own] += 1
+    for p in range(len(places)):
+        for n in range(count[p]):
+            corner, distance = seen[p, n], away[p, n]
+            for d in range(len(corners)):
+                through, least = distance + cost[np.uint16(corner), d], reach[p, d]
+                entry = first[p, d]
+                first[p, d] = corner if through < least else entry
+                reach[p, d] = through if through < least else least
     return count, seen, away, reach, first
 
 
@@ -136,40 +190,53 @@ def way(
 
 
 @compiled
-def choose_ways(walls: Floats, boxes: Floats, a: Any, b: Any, mirrored: bool, last: Counts) -> None:
-    """Fills in what is UNKNOWN of the last corner from each of the views `a` to each of `b`."""
+def choose_ways(walls: Floats, boxes: Floats, a: Any, b: Any, mirrored: bool) -> Counts:
+    """The last corner from each of the views `a` to each of `b`."""
     starts, ends, reach, count, seen, away = a.free, b.free, a.reach, b.in_sight, b.seen, b.away
-    unknown, untried = np.empty(len(ends), np.uint64), np.empty(len(ends), np.uint64)
+    last = np.full((len(starts), len(ends)), NO_WAY, np.int16)
+    free = np.flatnonzero(~np.isnan(ends[:, 0])).astype(np.uint64)
     for p in range(len(starts)):
-        x, y, unknowns, tries = starts[p, 0], starts[p, 1], 0, 0
-        for q in range(len(ends)):
-            unknown[unknowns] = q
-            unknowns += last[p, q] == UNKNOWN
-        for n in range(unknowns):
-            if math.isnan(x + ends[unknown[n], 0]):
-                last[p, unknown[n]] = NO_WAY
-            elif not (mirrored and unknown[n] < p):
-                untried[tries] = unknown[n]
-                tries += 1
-        is_clear = sees_each(walls, boxes, x, y, ends, untried[:tries])
-        for n in range(tries):
-            last[p, untried[n]] = STRAIGHT if is_clear[n] else UNKNOWN
-            if mirrored:
-                last[untried[n], p] = last[p, untried[n]]
-        for n in range(unknowns):
-            if last[p, unknown[n]] == UNKNOWN:
-                last[p, unknown[n]] = _last_corner(reach, p, count, seen, away, unknown[n])
+        x, y = starts[p, 0], starts[p, 1]
+        if math.isnan(x):
+            continue
+        if len(free) < _FEW_LEGS:
+            for q in free:
+                if sees(walls, boxes, x, y, ends[q, 0], ends[q, 1]):
+                    last[p, q] = STRAIGHT
+        else:
+            untried = free[free >= p] if mirrored else free
+            for q in untried[sees_each(walls, boxes, x, y, ends, untried)]:
+                last[p, q] = STRAIGHT
+                if mirrored:
+                    last[q, p] = STRAIGHT
+        for q in free:
+            if last[p, q] != STRAIGHT:
+                last[p, q] = _last_corner(reach, p, count, seen, away, q)
+    return last
 
 
 @compiled
-def carry_over(known: Counts, index: Any) -> Counts:
-    """The table for places that had the rows `index` in `known`, or -1 if they are new."""
-    last = np.full((len(index), len(index)), UNKNOWN, np.int16)
-    for p in range(len(index)):
-        for q in range(len(index) if index[p] >= 0 else 0):
-            if index[q] >= 0:
-                last[p, q] = known[index[p], index[q]]
-    return last
+def survey(walls: Floats, views: Any) -> tuple[Any, Any]:
+    """A SITE for each of the places, and their SIGHTs."""
+    x, y = views.free[:, 0].copy(), views.free[:, 1].copy()
+    squares = np.full(len(x), np.inf)
+    for w in range(len(walls)):
+        px, py = walls[w, 0], walls[w, 1]
+        dx, dy = walls[w, 2] - px, walls[w, 3] - py
+        scale = 1 / max(dx * dx + dy * dy, 1e-18)
+        for p in range(len(x)):
+            share = min(1.0, max(0.0, ((x[p] - px) * dx + (y[p] - py) * dy) * scale))
+            east, north = px + share * dx - x[p], py + share * dy - y[p]
+            squares[p] = min(squares[p], east * east + north * north)
+    sites, sights, filled = np.empty(len(x), SITE), np.empty(views.in_sight.sum(), SIGHT), 0
+    for p in range(len(x)):
+        sites[p].room = -np.inf if math.isnan(x[p]) else math.sqrt(squares[p]) - _ON_EDGE
+        sites[p].first = filled
+        for n in range(views.in_sight[p]):
+            sights[filled].corner, sights[filled].away = views.seen[p, n], views.away[p, n]
+            filled += 1
+        sites[p].end = filled
+    return sites, sights
 
 
 @inlined
@@ -240,6 +307,10 @@ def measure(
     heads[2:, :2] = corners[:, :2]
     easts, norths, delays = np.empty(corridors), np.empty(corridors), np.empty(corridors)
     for p in range(len(last)):
+        if math.isnan(a.free[p, 0]):
+            for q in range(corridors):
+                lengths[p, q], times[p, q], turns[p, q] = np.inf, np.inf, 0
+            continue
         length, time, turn = lengths[p], times[p], turns[p]
         x, y, given_x, given_y = a.free[p, 0], a.free[p, 1], a.given[p, 0], a.given[p, 1]
         out = length_of(x - given_x, y - given_y)
@@ -254,7 +325,11 @@ def measure(
             out_delay,
             out_turn,
         )
-        for c in range(len(corners)):
+        for n in range(min(corridors, len(corners))):
+            # With few ends, only the corners that their ways end with are needed.
+            c = np.int64(last[p, n]) if corridors < len(corners) else n
+            if c < 0:
+                continue
             f = first[p, c]
             east, north = corners[f, 0] - x, corners[f, 1] - y
             piece = length_of(east, north)

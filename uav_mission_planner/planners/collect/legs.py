@@ -7,22 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.matrix import (
-    NO_ZONES,
-    bytes_for_matrix,
-    matrix_among,
-    matrix_over_terrain,
-)
+from uav_mission_planner.airspace.matrix import NO_ZONES, matrix_among, matrix_over_terrain
 from uav_mission_planner.planners.collect.leg_kernel import VERTICAL, Legs, add_heights, leg_times
 from uav_mission_planner.planners.sortie_vehicle import SortieVehicle
 
-_MOST_BYTES_FOR_DETOURS = 40e6  # about a second's work
+_MOST_PAIRS_WITH_DETOURS = 20e6  # in all airspaces; each that is asked for has to be found
 _PLACES_AT_ONCE = 4000  # what each sees of every corner is held meanwhile
 _MOST_PLACES_OVER_TERRAIN = 2000  # a few seconds' work
 
 
 def build_legs(uavs: Sequence[SortieVehicle], places: Floats) -> tuple[Legs, bool]:
-    """Also whether the legs between two places count their detours, which takes a table.
+    """Also whether the legs between two places count their detours.
 
     `places` has x, y and alt. The legs from the start and to the end always count them.
     """
@@ -30,8 +25,9 @@ def build_legs(uavs: Sequence[SortieVehicle], places: Floats) -> tuple[Legs, boo
     if uavs and uavs[0].travel.mission.terrain:
         return _over_terrain(uavs, ground, alt)
     skies = list(dict.fromkeys(each.travel.airspace for each in uavs))
-    is_exact = bytes_for_matrix(skies, len(places)) <= _MOST_BYTES_FOR_DETOURS
-    views = {s: s.views(ground, only_free=True) for s in skies if is_exact and not s.is_open_sky}
+    zoned = [sky for sky in skies if not sky.is_open_sky]
+    is_exact = len(zoned) * len(places) ** 2 <= _MOST_PAIRS_WITH_DETOURS
+    surveys = {s: s.graph.survey(s.views(ground, only_free=True)) for s in zoned if is_exact}
     own = [
         (each.travel.airspace if is_exact else NO_ZONES, each.travel.kinematics(stops=True))
         for each in uavs
@@ -56,7 +52,7 @@ def build_legs(uavs: Sequence[SortieVehicle], places: Floats) -> tuple[Legs, boo
             part = slice(first, first + _PLACES_AT_ONCE)
             out[v, part], back[v, part] = _ends(uav, vertical, v, ground[part], alt[part])
     vehicle_class = np.array([classes.index(each) for each in own], dtype=np.int64)
-    matrix = matrix_among(ground, classes, views)
+    matrix = matrix_among(ground, classes, surveys)
     return Legs(matrix, vehicle_class, vertical, alt, out, back, _direct(uavs)), is_exact
 
 

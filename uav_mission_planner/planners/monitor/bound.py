@@ -40,9 +40,9 @@ class _Open(NamedTuple):
     """For each second of a stay, since its pictures cannot follow each other at once."""
 
 
-def with_bound(plan: Plan, mission: Mission, situation: Situation) -> Plan:
+def with_bound(plan: Plan, bound: float) -> Plan:
     assert plan.objective is not None
-    value, bound = plan.objective.value, staleness_bound(mission, situation)
+    value = plan.objective.value
     if math.isclose(value, bound, rel_tol=_ROUNDING, abs_tol=_ROUNDING):
         return replace(plan, objective=replace(plan.objective, bound=value), status="optimal")
     return replace(plan, objective=replace(plan.objective, bound=bound))

@@ -2,7 +2,9 @@
 
 The paper weighs every pair of vehicle and point for each insertion. An insertion moves one vehicle
 and refreshes one point, so here each vehicle keeps its row of candidates and its best one, and
-works them out again only when they can have changed. The choice is the same.
+works them out again only when they can have changed. A row takes every leg as straight at first,
+which no way round a zone beats, and only a candidate that would win is measured. The choice is the
+same.
 """
 
 from typing import NamedTuple
@@ -10,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.compiling import compiled
-from uav_mission_planner.airspace.matrix_kernel import time_between, times_from
+from uav_mission_planner.airspace.compiling import compiled, whole
+from uav_mission_planner.airspace.matrix_kernel import least_times_from, leg_between, time_between
 from uav_mission_planner.planners.monitor.insertion_state import (
     NO_TIME,
     NONE,
@@ -33,6 +35,9 @@ class Candidates(NamedTuple):
     arrival: Floats  # [v, p]
     energy: Floats  # [v, p], after the visit
     station: Ints  # [v, p]
+    length: Floats  # [v, p], of the direct leg
+    time: Floats  # [v, p]
+    is_measured: Flags  # [v, p]; or else its leg is taken to be straight
     outdated: Flags  # [v]
 
 
@@ -86,6 +91,19 @@ def _reserve(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: i
 
 
 @compiled
+def _guess_legs(tables: Tables, rows: Candidates, v: int, node: int) -> None:
+    points, lengths, times = len(tables.matrix.x), rows.length[v], rows.time[v]
+    if node < points:
+        is_exact = least_times_from(tables.matrix, tables.vehicle_class[v], node, lengths, times)
+    else:
+        is_exact = True
+        for p in range(points):
+            lengths[p] = tables.out_length[v, node - points, p]
+            times[p] = tables.out_time[v, node - points, p]
+    rows.is_measured[v] = is_exact
+
+
+@compiled
 def _fill_row(
     tables: Tables,
     rules: Rules,
@@ -94,21 +112,21 @@ def _fill_row(
     log: Log,
     rows: Candidates,
     v: int,
+    first: int,
+    end: int,
 ) -> None:
-    """NeedBatChange, ComputeStation and the vehicle's own terms of g, for every point."""
+    """NeedBatChange, ComputeStation and the vehicle's own terms of g, for a range of points."""
     points, node, clock = len(tables.matrix.x), fleet.node[v], fleet.clock[v]
-    if node < points:
-        times, lengths = np.empty(points), np.empty(points)
-        times_from(tables.matrix, tables.vehicle_class[v], node, lengths, times)
-    else:
-        times, lengths = tables.out_time[v, node - points], tables.out_length[v, node - points]
+    times, lengths, chosen = rows.time[v], rows.length[v], range(np.uint64(first), np.uint64(end))
     on_ground = points <= node < points + spares.free.shape[1]
     held = np.flatnonzero(spares.reserved[v])
     will_swap = spares.may_swap[v] and len(held) > 0
-    way_back = np.full(points, np.inf) if will_swap else tables.exit_time[v, :points].copy()
+    way_back, exit_time = np.empty(points), tables.exit_time[v]
+    for p in chosen:
+        way_back[p] = np.inf if will_swap else exit_time[p]
     for s in held:
         to_spare = tables.home_time[v, s]
-        for p in range(points):
+        for p in chosen:
             way_back[p] = min(way_back[p], to_spare[p])
     if fleet.energy[v] >= tables.battery[v]:
         held = held[held != node - points]  # a full battery is not swapped for another
@@ -121,17 +139,17 @@ def _fill_row(
         rows.energy[v],
         rows.station[v],
     )
-    servable, is_plain = rules.servable[v], np.zeros(points, np.bool_)
+    servable, is_plain = rules.servable[v], np.empty(points, np.bool_)
     # Most points can simply be flown to. This loop has no branches, so it is vectorised.
-    for p in range(0 if one_spot else points):
+    for p in chosen:
         arrival = clock + wait + times[p]
         energy = charge - (times[p] if on_ground else arrival - clock) - service
-        is_plain[p] = (energy >= way_back[p]) & (times[p] >= NO_TIME) & (p != last_point)
+        is_plain[p] = (energy >= way_back[p]) & (times[p] >= NO_TIME) & (not one_spot)
         cost = rules.distance_weight * lengths[p] + rules.arrival_weight * arrival
         costs[p] = cost if servable[p] & (arrival <= rules.horizon) else np.inf
         arrivals[p], energies[p], stations[p] = arrival, energy, NONE
-    for p in range(points):
-        if is_plain[p]:
+    for p in range(first, end):
+        if is_plain[p] and p != last_point:
             continue
         costs[p] = np.inf
         is_loop = p == last_point or (
@@ -185,10 +203,35 @@ def _best_in_row(
         g = cost[p] + weight[p] * (last_visit[p] - oldest)
         if g < least - TIE:
             start = rows.arrival[v, p]
-            is_last = start >= log.busy_until[p] + SAME_MOMENT
-            if is_last or not _collides(log, v, p, start, start + service):
+            may_do = start >= log.busy_until[p] + SAME_MOMENT or not rows.is_measured[v, p]
+            if may_do or not _collides(log, v, p, start, start + service):
                 best, least = p, g
     return best, least
+
+
+@compiled
+def _best_measured(
+    tables: Tables,
+    rules: Rules,
+    fleet: Vehicles,
+    spares: Spares,
+    log: Log,
+    rows: Candidates,
+    v: int,
+    oldest: float,
+) -> tuple[int, float]:
+    while True:
+        p, g = _best_in_row(rules, log, rows, v, tables.service_time[v], oldest)
+        if p == NONE or rows.is_measured[v, p]:
+            return p, g
+        length, time, is_straight = leg_between(
+            tables.matrix, tables.vehicle_class[v], fleet.node[v], p
+        )
+        rows.length[v, p], rows.time[v, p], rows.is_measured[v, p] = length, time, True
+        if not is_straight:
+            _fill_row(tables, rules, fleet, spares, log, rows, v, p, p + 1)
+        elif rows.arrival[v, p] >= log.busy_until[p] + SAME_MOMENT:
+            return p, g
 
 
 @compiled
@@ -261,6 +304,9 @@ def insert_visits(
         np.empty(shape),
         np.empty(shape),
         np.empty(shape, np.int64),
+        np.empty(shape),
+        np.empty(shape),
+        np.empty(shape, np.bool_),
         np.ones(count, np.bool_),
     )
     best, least = np.full(count, NONE), np.full(count, np.inf)
@@ -277,9 +323,12 @@ def insert_visits(
             rescan = rows.outdated[v] or rules.has_one_spot[v] or best[v] == p or oldest != before
             while rescan:
                 if rows.outdated[v] or rules.has_one_spot[v]:
-                    _fill_row(tables, rules, fleet, spares, log, rows, v)
+                    _guess_legs(tables, rows, v, fleet.node[v])
+                    _fill_row(tables, rules, fleet, spares, log, rows, v, whole(0), points)
                 service = tables.service_time[v]
-                best[v], least[v] = _best_in_row(rules, log, rows, v, service, oldest)
+                best[v], least[v] = _best_measured(
+                    tables, rules, fleet, spares, log, rows, v, oldest
+                )
                 stuck = best[v] == NONE
                 if stuck and rows.cost[v].min() < np.inf:
                     fleet.wait[v] += max(SHORTEST_WAIT, service)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.matrix_kernel import all_times_from
+from uav_mission_planner.airspace.matrix_kernel import legs_between
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.monitor.reach import start_base
 from uav_mission_planner.planners.monitor.sorties import Instance
-from uav_mission_planner.planners.monitor.tables import Flags, Ints
+from uav_mission_planner.planners.monitor.tables import Flags, Ints, Tables
 from uav_mission_planner.planners.request import MAX_VISITS
 
 NONE = -1
@@ -93,13 +93,7 @@ def rules_of(instance: Instance) -> Rules:
     mission, tables, servable = instance.request.mission, instance.tables, instance.reach.servable
     weights = weights_for(mission)
     priority = np.array([point.priority for point in instance.points], dtype=float)
-    has_one_spot = [
-        (
-            all_times_from(tables.matrix, tables.vehicle_class[v], int(row.argmax()))[1][row]
-            < NO_TIME
-        ).all()
-        for v, row in enumerate(servable)
-    ]
+    has_one_spot = [_is_one_spot(tables, v, np.flatnonzero(row)) for v, row in enumerate(servable)]
     type_of = [list(mission.types).index(i.vehicle.type.name) for i in instance.fleet.itineraries]
     return Rules(
         weights.distance,
@@ -110,6 +104,14 @@ def rules_of(instance: Instance) -> Rules:
         np.asarray(servable.any(axis=0)),
         np.array(has_one_spot, dtype=bool),
         np.array(type_of, dtype=np.int64),
+    )
+
+
+def _is_one_spot(tables: Tables, v: int, points: Ints) -> bool:
+    """The last of the points is tried first, as that nearly always settles it."""
+    return all(
+        (legs_between(tables.matrix, tables.vehicle_class[v], points[:1], own).time < NO_TIME).all()
+        for own in (points[-1:], points)
     )
 
 

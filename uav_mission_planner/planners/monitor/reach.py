@@ -37,10 +37,8 @@ class Reach:
         self.servable: Flags = self._needed <= self._available
         """By vehicle and point."""
 
-    def obstacle(self, point: int, target: Target) -> str | None:
-        """Why no vehicle can serve the point, if none can."""
-        if self.servable[:, point].any():
-            return None
+    def obstacle(self, point: int, target: Target) -> str:
+        """Why no vehicle can serve the point."""
         travels = [itinerary.travel for itinerary in self._itineraries]
         high_enough = [travel for travel in travels if travel.can_picture(target)]
         if not high_enough:

@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from uav_mission_planner.airspace.arrays import STRAIGHT
-from uav_mission_planner.airspace.matrix import OPEN_SKY, OVER_TERRAIN
+import numpy as np
+
+from uav_mission_planner.airspace.matrix import OPEN_SKY
+from uav_mission_planner.airspace.matrix_kernel import legs_between
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.plan import Objective, Plan, Unserved
 from uav_mission_planner.planners.homing import Fleet, secure_ways_home
-from uav_mission_planner.planners.monitor.bound import with_all_charge, with_bound
+from uav_mission_planner.planners.monitor.bound import staleness_bound, with_all_charge, with_bound
 from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.staleness import staleness, visit_times
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
@@ -22,6 +24,7 @@ from uav_mission_planner.planners.roster.tidying import bring_home, tidied
 
 NO_SWAP = NO_POINT = -1
 NEXT_SLOT = -2
+_LONG_PLAN = 50_000  # steps times targets
 
 
 @dataclass(frozen=True)
@@ -43,15 +46,24 @@ class Routes(NamedTuple):
     """If there is one, NEXT_SLOT stands in place of each swap."""
 
 
+def is_hurried(request: Request) -> bool:
+    """Aircraft wait for a long plan to be mended, and not for what only compares it with others."""
+    steps = sum(map(len, request.situation.intended.values()))
+    return request.effort is Effort.QUICK and steps * len(request.mission.targets) > _LONG_PLAN
+
+
 def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
     mission, fleet = request.mission, secure_ways_home(request)
     is_free = Airspace.of(mission).are_free([target.xy for target in mission.targets]).tolist()
     points = [target for target, free in zip(mission.targets, is_free, strict=True) if free]
+    # Before the search, which may use up the time.
+    with_spares = with_all_charge(mission, request.situation)
+    bound = None if is_hurried(request) else staleness_bound(mission, with_spares)
     after_urgent = serve_urgent(request, fleet)
     instance, before, routes = None, [each.copy() for each in fleet.itineraries], Routes([], {})
     if points and fleet.itineraries:
         request.control.end_if_abandoned()
-        # After a new zone the tables are most of what aircraft wait for, and they free the GIL.
+        # Over terrain the tables are most of what aircraft wait for, and they free the GIL.
         threads = 2 if request.effort is Effort.QUICK else request.threads
         tables = build_tables(mission, fleet.itineraries, points, threads)
         request.control.end_if_abandoned()
@@ -66,11 +78,12 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     airspace = Airspace.of(mission)
     steps = (step for each in fleet.itineraries for step in each.steps)
     seen = visit_times(request.situation, ((s.target, s.start) for s in steps if s.target))
-    otherwise = _why_passed_over(request, fleet)
+    is_wanted = np.ravel(instance.reach.servable.any(axis=0)).tolist() if instance else []
+    outbid = fleet.with_absences(_why_passed_over(request, fleet))
     reasons = {
-        target.id: fleet.with_absences(
-            (instance and instance.reach.obstacle(p, target)) or otherwise
-        )
+        target.id: fleet.with_absences(instance.reach.obstacle(p, target))
+        if instance and not is_wanted[p]
+        else outbid
         for p, target in enumerate(points)
         if target.id not in seen
     }
@@ -81,7 +94,7 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     )
     value = staleness(mission.targets, seen, horizon_with(request, fleet))
     plan = Plan(mission.kind, vehicles, Objective("staleness", value), unserved)
-    return with_bound(plan, mission, with_all_charge(mission, request.situation))
+    return plan if bound is None else with_bound(plan, bound)
 
 
 def staleness_of(instance: Instance, routes: Routes) -> float:
@@ -119,10 +132,10 @@ def _write_visits(instance: Instance, routes: Routes) -> None:
     mission, tables = instance.request.mission, instance.tables
     itineraries = instance.fleet.itineraries
     skies = tables.matrix.classes["sky"][tables.vehicle_class].tolist()
-    previous: list[int | None] = [None] * len(itineraries)
     slots = {name: iter(own) for name, own in (routes.roster or {}).items()}
-    for v, point, station, arrival in routes.visits:
-        itinerary, target, before = itineraries[v], instance.points[point], previous[v]
+    straight = _are_straight(tables, routes)
+    for (v, point, station, arrival), is_straight in zip(routes.visits, straight, strict=True):
+        itinerary, target = itineraries[v], instance.points[point]
         if station == NEXT_SLOT:
             if slot := next(slots[itinerary.vehicle.id], None):
                 itinerary.begin(slot)
@@ -134,17 +147,27 @@ def _write_visits(instance: Instance, routes: Routes) -> None:
             flight = float(tables.out_time[v, start_base(mission, itinerary), point])
             itinerary.wait_until(arrival - flight)
             itinerary.take_off()
-            before = None
+            is_straight = False
         place = itinerary.travel.on_layer(target.xy)
-        is_straight = skies[v] == OPEN_SKY or (
-            skies[v] != OVER_TERRAIN
-            and before is not None
-            and tables.matrix.last[skies[v], before, point] == STRAIGHT
-        )
+        is_straight = is_straight or skies[v] == OPEN_SKY
         via = () if is_straight else itinerary.travel.corners_between(itinerary.place, place)
         end = arrival + itinerary.vehicle.type.service_time
         itinerary.observe(target.id, place, arrival, end, via or ())
-        previous[v] = point
+
+
+def _are_straight(tables: Tables, routes: Routes) -> list[bool]:
+    """For each row, whether its point is in sight from the same vehicle's point before."""
+    previous, legs = dict[int, int](), []
+    for row, (v, point, _, _) in enumerate(routes.visits):
+        if point != NO_POINT:
+            if v in previous:
+                legs.append((row, v, previous[v], point))
+            previous[v] = point
+    rows, vehicles, starts, ends = np.array(legs, dtype=np.int64).reshape(-1, 4).T
+    straight = np.zeros(len(routes.visits), dtype=bool)
+    classes = tables.vehicle_class[vehicles]
+    straight[rows] = legs_between(tables.matrix, classes, starts, ends).is_straight
+    return list(straight.tolist())
 
 
 def _why_passed_over(request: Request, fleet: Fleet) -> str:

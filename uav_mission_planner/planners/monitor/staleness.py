@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
 
 from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.situation import Situation
@@ -23,7 +22,9 @@ def visit_times(
 def staleness(targets: Sequence[Target], seen: Mapping[str, list[float]], horizon: float) -> float:
     total = 0.0
     for target in targets:
-        counted = sorted(time for time in seen.get(target.id, ()) if time <= horizon)
-        times = (-target.last_seen, *counted, horizon)
-        total += target.priority**2 * sum((b - a) ** 2 for a, b in pairwise(times))
+        last, squares = -target.last_seen, 0.0
+        for time in sorted(seen.get(target.id, ())):
+            if time <= horizon:
+                last, squares = time, squares + (time - last) ** 2
+        total += target.priority**2 * (squares + (horizon - last) ** 2)
     return total

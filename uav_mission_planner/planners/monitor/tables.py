@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.airspace.matrix import (
     TravelMatrix,
-    bytes_for_matrix,
     bytes_over_terrain,
     matrix_among,
     matrix_over_terrain,
@@ -62,8 +61,11 @@ def build_tables(
 ) -> Tables:
     places = np.array([target.xy for target in targets], dtype=float)
     travels = [itinerary.travel for itinerary in itineraries]
-    among = _over_terrain if mission.terrain else _over_flat_ground
-    matrix, vehicle_class, legs = among(itineraries, places, threads)
+    matrix, vehicle_class, legs = (
+        _over_terrain(itineraries, places, threads)
+        if mission.terrain
+        else _over_flat_ground(itineraries, places)
+    )
     per_vehicle = [_with_the_ground(*each, targets) for each in zip(travels, legs, strict=True)]
     out_length, out_time, home_length, home_time = map(np.array, zip(*per_vehicle, strict=True))
     stations = [station.id for station in mission.stations]
@@ -99,18 +101,21 @@ def _require_room(needed: int, points: int) -> None:
 
 
 def _over_flat_ground(
-    itineraries: Sequence[Itinerary], places: Floats, threads: int
+    itineraries: Sequence[Itinerary], places: Floats
 ) -> tuple[TravelMatrix, list[int], list[_LegsAtBases]]:
     travels = [itinerary.travel for itinerary in itineraries]
-    airspaces = list(dict.fromkeys(travel.airspace for travel in travels))
-    _require_room(bytes_for_matrix(airspaces, len(places)), len(places))
-    views = {each: each.views(places, only_free=True) for each in airspaces}
     classes: dict[tuple[Airspace, Kinematics], int] = {}
     vehicle_class = [
         classes.setdefault((t.airspace, _picture_kinematics(t)), len(classes)) for t in travels
     ]
-    legs = [_level_legs(each, views[each.travel.airspace]) for each in itineraries]
-    return matrix_among(places, list(classes), views, threads), vehicle_class, legs
+    surveys, legs = {}, dict[Itinerary, _LegsAtBases]()
+    # One airspace after another, as views are large and fresh memory is slow.
+    for airspace in dict.fromkeys(travel.airspace for travel in travels):
+        views = airspace.views(places, only_free=True)
+        surveys[airspace] = airspace.graph.survey(views)
+        legs |= {i: _level_legs(i, views) for i in itineraries if i.travel.airspace is airspace}
+    matrix = matrix_among(places, list(classes), surveys)
+    return matrix, vehicle_class, [legs[each] for each in itineraries]
 
 
 def _level_legs(itinerary: Itinerary, points: Views) -> _LegsAtBases:
@@ -120,8 +125,7 @@ def _level_legs(itinerary: Itinerary, points: Views) -> _LegsAtBases:
     out_length, out_time, _ = graph.table(bases, points, _picture_kinematics(travel))
     out_time[-1] = np.maximum(out_time[-1], to_layer)
     from_points = graph.table(points, bases, travel.kinematics(stops=True))
-    # A copy, so that this small table does not displace the remembered one of the points.
-    from_bases = graph.table(bases, Views(*bases), travel.kinematics(stops=True))
+    from_bases = graph.table(bases, bases, travel.kinematics(stops=True))
     home_length = np.concatenate([from_points.length, from_bases.length])[:, :-1]
     home_time = np.concatenate([from_points.time, from_bases.time])[:, :-1]
     home_time[-1] = np.maximum(home_time[-1], to_layer)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.matrix_kernel import all_times_from
+from uav_mission_planner.airspace.matrix_kernel import legs_between
 from uav_mission_planner.planners.monitor.search.annealing import Found
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
 
@@ -78,7 +78,7 @@ def _diverted(
     sorties, route = schedule.sorties, routes[s]
     sortie, first = sorties[s], sorties["size"][:s].sum()
     times = found.times[first : first + len(route)]
-    way = all_times_from(problem.legs.matrix, int(sortie["vehicle_class"]), p)[1][route]
+    way = legs_between(problem.legs.matrix, sortie["vehicle_class"], p, route).time
     way += sortie["service"]
     can_wait = landing <= sortie["start"] + sortie["battery"]
     before = route[(times + way <= time) & can_wait]

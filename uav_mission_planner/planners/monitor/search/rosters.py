@@ -3,11 +3,10 @@
 import math
 import random
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from uav_mission_planner.airspace.matrix_kernel import all_times_from
+from uav_mission_planner.airspace.matrix_kernel import legs_between
 from uav_mission_planner.model.plan import Step
 from uav_mission_planner.planners.monitor.search.frames import first_away, is_flyable, schedule_of
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule
@@ -92,8 +91,8 @@ class Rosters:
             tables.out_time[v, origin - count, points[0]] + len(points) * tables.service_time[v]
         )
         length += tables.home_time[v, origin - count, points[-1]]
-        for a, b in pairwise(points):
-            length += all_times_from(tables.matrix, tables.vehicle_class[v], a)[1][b]
+        legs = legs_between(tables.matrix, tables.vehicle_class[v], points[:-1], points[1:])
+        length += legs.time.sum()
         return (float(length), points) if length <= tables.battery[v] else (tables.battery[v], [])
 
     def _frame(
