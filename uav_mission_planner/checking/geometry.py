@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,8 @@ class Boundaries:
             for zone in zones
         ]
         self._fence = shapely.Polygon(fence).buffer(TOLERANCE) if fence else None
-        self._bounds = shapely.bounds([shape for _, shape in self._zones])
+        self._bounds = shapely.bounds([shape for _, shape in self._zones]).reshape(-1, 4)
+        self._bounds += np.outer([zone.radius for zone in zones], (-1, -1, 1, 1))
         shapely.prepare([self._fence, *(shape for _, shape in self._zones)])
 
     @classmethod
@@ -51,18 +52,16 @@ class Boundaries:
         """The same for many straight pieces at once, each with its index."""
         if not pieces or (not self._zones and self._fence is None):
             return
-        ends = np.array([(*a, *b) for a, b in pieces], dtype=float).reshape(-1, 2, 2)
-        lines = shapely.linestrings(ends)
-        is_point = (ends[:, 0] == ends[:, 1]).all(axis=1)
-        lines[is_point] = shapely.points(ends[is_point, 0])
-        low, high = ends.min(axis=1), ends.max(axis=1)
-        for (zone, shape), bounds in zip(self._zones, self._bounds, strict=True):
-            is_near = (low <= bounds[2:] + zone.radius) & (high >= bounds[:2] - zone.radius)
-            near = np.flatnonzero(is_near.all(axis=1))
-            for index in near[_enters(zone, shape, lines[near])].tolist() if len(near) else ():
+        numbers = chain.from_iterable(chain.from_iterable(pieces))
+        ends = np.fromiter(numbers, float, 4 * len(pieces)).reshape(-1, 1, 2, 2)
+        low, high = ends.min(axis=2), ends.max(axis=2)
+        is_near = ((low <= self._bounds[:, 2:]) & (high >= self._bounds[:, :2])).all(axis=2)
+        for z in np.flatnonzero(is_near.any(axis=0)).tolist():
+            (zone, shape), near = self._zones[z], np.flatnonzero(is_near[:, z])
+            for index in near[_enters(zone, shape, _lines(ends[near, 0]))].tolist():
                 yield index, _entering(zone)
         if self._fence is not None:
-            for index in np.flatnonzero(~shapely.covers(self._fence, lines)).tolist():
+            for index in np.flatnonzero(~shapely.covers(self._fence, _lines(ends[:, 0]))).tolist():
                 yield index, _LEAVING
 
     def bars_ground(self, place: XY, radius: float) -> bool:
@@ -72,6 +71,13 @@ class Boundaries:
             shape.distance(centre) <= zone.radius + radius + _PAD_RADIUS
             for zone, shape in self._zones
         )
+
+
+def _lines(ends: Any) -> Any:
+    lines = shapely.linestrings(ends)
+    if (is_point := (ends[:, 0] == ends[:, 1]).all(axis=1)).any():
+        lines[is_point] = shapely.points(ends[is_point, 0])
+    return lines
 
 
 def _enters(zone: Zone, shape: Any, lines: Any) -> Any:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
+from operator import attrgetter
 
 from uav_mission_planner.checking import earnings
 from uav_mission_planner.checking.verdict import Usage
@@ -11,6 +11,8 @@ from uav_mission_planner.model.cooperation import Level
 from uav_mission_planner.model.mission import Mission, Target
 from uav_mission_planner.model.plan import Objective
 from uav_mission_planner.model.situation import Situation, Visit
+
+_start = attrgetter("start")
 
 
 def horizon(mission: Mission, situation: Situation, swaps: Mapping[str, int]) -> float:
@@ -44,16 +46,17 @@ def score(
     total = 0.0
     for target in mission.targets:
         until = min(end, ended_early.get(target.id, end))
-        counted = sorted(
-            (v for v in by_target[target.id] if v.start <= until), key=lambda v: v.start
-        )
+        counted = [visit for visit in by_target.get(target.id, ()) if visit.start <= until]
+        counted.sort(key=_start)
         total += _SCORES[mission.kind](mission, target, counted, until)
     return Objective(mission.policy.objective, total)
 
 
 def _staleness(mission: Mission, target: Target, visits: Sequence[Visit], until: float) -> float:
-    times = [-target.last_seen, *(visit.start for visit in visits), until]
-    return sum((target.priority * (b - a)) ** 2 for a, b in pairwise(times))
+    last, total = -target.last_seen, 0.0
+    for visit in visits:
+        last, total = visit.start, total + (target.priority * (visit.start - last)) ** 2
+    return total + (target.priority * (until - last)) ** 2
 
 
 def _watched(mission: Mission, target: Target, visits: Sequence[Visit], until: float) -> float:

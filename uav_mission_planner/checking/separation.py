@@ -1,7 +1,7 @@
 """Do two vehicles ever come too close? Exact, for flights made of straight pieces."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,11 +43,12 @@ def first_losses(safety: Safety, tracks: Mapping[str, Sequence[Piece]]) -> list[
     names = [name for name, track in tracks.items() if track]
     if len(names) < 2:
         return []
-    pieces = np.array([piece for name in names for piece in tracks[name]], dtype=float)
     counts = [len(tracks[name]) for name in names]
+    numbers = chain.from_iterable(piece for name in names for piece in tracks[name])
+    pieces = np.fromiter(numbers, float).reshape(sum(counts), -1)
     owner = np.repeat(np.arange(len(names)), counts)
     vertical = safety.vertical_separation - TOLERANCE
-    a, b = _contemporaries(pieces, counts, vertical)
+    a, b = _neighbours(pieces, counts, safety.horizontal_separation, vertical)
     climbs = pieces[:, 4] != pieces[:, 7]
     excused = ((pieces[a, 8] > 0) & climbs[b]) | ((pieces[b, 8] > 0) & climbs[a])
     a, b = a[~excused], b[~excused]
@@ -62,21 +63,31 @@ def first_losses(safety: Safety, tracks: Mapping[str, Sequence[Piece]]) -> list[
     return list(losses.values())
 
 
-def _contemporaries(pieces: Floats, counts: Sequence[int], vertical: float) -> tuple[Rows, Rows]:
-    """Pairs of pieces that overlap in time, of those that reach the other vehicle's heights."""
-    start, end = pieces[:, 0], pieces[:, 1]
-    low, high = np.minimum(pieces[:, 4], pieces[:, 7]), np.maximum(pieces[:, 4], pieces[:, 7])
-    own = np.split(np.arange(len(pieces)), np.cumsum(counts)[:-1])
-    near = [
-        (low < high[rows].max() + vertical) & (high > low[rows].min() - vertical) for rows in own
-    ]
+def _neighbours(
+    pieces: Floats, counts: Sequence[int], horizontal: float, vertical: float
+) -> tuple[Rows, Rows]:
+    """Pairs of two vehicles' pieces that overlap in time, and whose boxes come too close."""
+    start, end = pieces[:, 0].copy(), pieces[:, 1].copy()
+    low = np.minimum(pieces[:, 2:5], pieces[:, 5:8]).T.copy()
+    high = (
+        np.maximum(pieces[:, 2:5], pieces[:, 5:8]) + np.array([horizontal, horizontal, vertical])
+    ).T.copy()
     firsts, seconds = [], []
-    for v, w in combinations(range(len(own)), 2):
-        mine, theirs = own[v][near[w][own[v]]], own[w][near[v][own[w]]]
-        since = end[theirs].searchsorted(start[mine], "right")
-        many = start[theirs].searchsorted(end[mine], "left") - since
-        firsts.append(mine.repeat(many))
-        seconds.append(theirs[(since - many.cumsum() + many).repeat(many) + np.arange(many.sum())])
+    for first, last in pairwise(accumulate(counts, initial=0)):
+        own = slice(first, last)
+        is_near = (low[:, last:] < high[:, own].max(axis=1, keepdims=True)) & (
+            high[:, last:] > low[:, own].min(axis=1, keepdims=True)
+        )
+        theirs = last + np.flatnonzero(is_near.all(axis=0))
+        since = end[own].searchsorted(start[theirs], "right")
+        many = start[own].searchsorted(end[theirs], "left") - since
+        mine = first + (since - many.cumsum() + many).repeat(many) + np.arange(many.sum())
+        theirs = theirs.repeat(many)
+        for least, most in zip(low[::-1], high[::-1], strict=True):
+            overlap = (least[mine] < most[theirs]) & (least[theirs] < most[mine])
+            mine, theirs = mine[overlap], theirs[overlap]
+        firsts.append(mine)
+        seconds.append(theirs)
     return np.concatenate(firsts), np.concatenate(seconds)
 
 

@@ -41,12 +41,14 @@ class Kinematics(NamedTuple):
         return self.end_loss * self.speed / self.acceleration + self.settle_time
 
     def slowed(self, factor: float) -> "Kinematics":
+        if factor == 1:
+            return self
         return self._replace(speed=factor * self.speed, top_airspeed=factor * self.top_airspeed)
 
     def in_the_worst_of(self, wind: complex, within: float) -> "Kinematics":
         """On any heading, the worst wind `within` m/s of one takes that off its airspeed."""
         top_airspeed = max(0.0, self.top_airspeed - within)
-        return self._replace(top_airspeed=top_airspeed, wind_east=wind.real, wind_north=wind.imag)
+        return Kinematics(self.speed, top_airspeed, wind.real, wind.imag, *self[4:])
 
     def least_times(self, lengths: NDArray[np.float64]) -> NDArray[np.float64]:
         """No leg that gets so far is quicker, whatever its corners and the wind."""

@@ -1,8 +1,9 @@
 """Why a target gets no surveil."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import chain
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from itertools import chain, compress
 
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Target
@@ -11,6 +12,8 @@ from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.planners.homing import Fleet
 from uav_mission_planner.planners.request import Request
 from uav_mission_planner.planners.surveil.watcher import stand_off
+
+_MANY_TARGETS = 20
 
 
 def unserved_targets(
@@ -22,17 +25,44 @@ def unserved_targets(
         request.why_work_stopped(len(visits) - len(request.situation.visits))
         or "time, sensor energy or batteries ran out before a vehicle was mapped to it"
     )
+    left = [target for target in mission.targets if target.id not in seen]
+    plainly_in_reach = cache(partial(_plainly_in_reach, request.situation, left))
+    obstacles = (_obstacle(request.situation, travels, t, plainly_in_reach) for t in left)
     return tuple(
-        Unserved(
-            target.id,
-            fleet.with_absences(_obstacle(request.situation, travels, target) or otherwise),
-        )
-        for target in mission.targets
-        if target.id not in seen
+        Unserved(target.id, fleet.with_absences(obstacle or otherwise))
+        for target, obstacle in zip(left, obstacles, strict=True)
     )
 
 
-def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> str | None:
+def _plainly_in_reach(situation: Situation, targets: Sequence[Target], travel: Travel) -> set[str]:
+    """Those that a spare takes it right over and back, which spares most of many a closer look."""
+    stocked = [s for s in _stocked(situation, travel) if travel.can_take_off_from(s)]
+    if len(targets) < _MANY_TARGETS or not stocked or travel.terrain_routes:
+        return set()
+    airspace, kinematics = travel.airspace, travel.kinematics(stops=True)
+    places = airspace.views([target.xy for target in targets], only_free=True)
+    pads = airspace.views([travel.above_pad(station).xy for station in stocked])
+    flights = airspace.graph.table(places, pads, kinematics).time
+    flights += airspace.graph.table(pads, places, kinematics).time.T
+    flights += [travel.takeoff_time(each) + travel.landing_time(each) for each in stocked]
+    fits = flights.min(axis=1) < travel.energy.flight_time(1.0)
+    return {target.id for target in compress(targets, fits.tolist())}
+
+
+def _stocked(situation: Situation, travel: Travel) -> list[str]:
+    return [
+        station.id
+        for station in travel.mission.stations
+        if station.open and situation.stock.get((station.id, travel.type.name), 0) > 0
+    ]
+
+
+def _obstacle(
+    situation: Situation,
+    travels: list[Travel],
+    target: Target,
+    plainly_in_reach: Callable[[Travel], set[str]],
+) -> str | None:
     if not travels:
         return None
     if target.max_visits == 0 or target.priority <= 0:
@@ -47,6 +77,8 @@ def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> st
         if sensor.drain_per_hour and situation.vehicles[travel.vehicle.id].sensor_energy <= 0:
             continue
         powered = True
+        if target.id in plainly_in_reach(travel):
+            return None
         for flight, battery in _sorties(situation, travel, target, name):
             if flight < battery:
                 return None
@@ -66,11 +98,7 @@ def _sorties(
 ) -> Iterator[tuple[float, float]]:
     """The flight there and on to each station, and its battery: as it is, and after each swap."""
     state, stations = situation.vehicles[travel.vehicle.id], travel.mission.stations
-    swapped = (
-        (station.id, 1.0)
-        for station in stations
-        if station.open and situation.stock.get((station.id, travel.type.name), 0) > 0
-    )
+    swapped = ((station, 1.0) for station in _stocked(situation, travel))
     for station, charge in chain([(state.station, state.charge)], swapped):
         origin = state.place if station is None else travel.above_pad(station)
         place = stand_off(travel, origin, target, sensor)
