@@ -157,13 +157,12 @@ def test_a_method_that_cannot_improve_is_not_asked_to(monkeypatch):
     assert len(asked) == 1
 
 
-def test_a_plan_that_a_stalled_computer_left_empty_does_not_end_the_mission():
+def test_a_computer_that_stalls_through_the_time_limit_still_launches_the_fleet():
     desk = Desk()
     executive = desk.flight.executive
     desk.say("start")
-    empty = replace(executive.decide(), time_limit=0.0).solve()
-    executive.take_outcome(replace(empty, plan=replace(empty.plan, solve_time=9.0)))
-    assert not executive.status().finished
+    late = replace(executive.decide(), time_limit=0.0).solve()
+    executive.take_outcome(late)
+    assert late.plan.has_visits
     desk.run(40)
-    assert desk.told("ran out of time")
     assert any(each.armed for each in desk.autopilots.values())

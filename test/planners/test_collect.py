@@ -242,7 +242,7 @@ def test_no_corridor_is_put_in_the_way_of_a_vehicle_that_the_wind_sends_home():
 
 
 def test_detours_that_no_table_holds_are_cut_to_fit(monkeypatch):
-    monkeypatch.setattr(legs, "_MOST_BYTES_FOR_DETOURS", 0)
+    monkeypatch.setattr(legs, "_MOST_PAIRS_WITH_DETOURS", 0)
     wall = Zone("wall", ((10, -1), (60, -1), (60, 1), (10, 1)))
     mission = stroll(task("n", 35, 5, value=2), task("s", 35, -5, value=1), no_fly=(wall,))
     assert flown(mission, [0, 1]).objective.value == 2

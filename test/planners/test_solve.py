@@ -56,14 +56,13 @@ def test_the_defaults_come_first_and_other_names_are_refused():
 
 
 @both_kinds
-@pytest.mark.parametrize(
-    ("now", "limit", "reason"), [(10, 0.0, "time limit"), (1000, None, "duration is over")]
-)
-def test_with_no_time_left_everyone_just_lands(build, now, limit, reason):
+def test_once_the_duration_is_over_everyone_just_lands(build):
     mission = build()
-    plan = quick_plan(mission, situation_of(mission, now, a=ALOFT), time_limit=limit)
+    plan = quick_plan(mission, situation_of(mission, 1000, a=ALOFT))
     assert actions(plan) == [["land"], []]
-    assert [reason in each.reason for each in plan.unserved] == [True] * len(mission.targets)
+    assert ["duration is over" in each.reason for each in plan.unserved] == [True] * len(
+        mission.targets
+    )
 
 
 @both_kinds

@@ -31,7 +31,8 @@ class Budget:
         """All that a lane has; an estimate, if it is timed."""
         self.visits = 0
         """Of the plan so far, which takes time to write down and check."""
-        self._seconds, self._done, self._lock = math.inf, 0.0, threading.Lock()
+        self.done = 0.0
+        self._seconds, self._lock = math.inf, threading.Lock()
 
     @classmethod
     def of(cls, request: Request, work: float, rate: float) -> "Budget":
@@ -40,30 +41,32 @@ class Budget:
 
     def begin(self) -> None:
         if self.is_timed:
-            self._seconds = max(1e-9, self._time_left(self.visits))
+            self._seconds = max(1e-9, self.seconds_left)
             self.work = self._seconds * self._rate
 
     @property
     def spent(self) -> float:
         """As a share."""
-        if (left := self._time_left(self.visits)) <= 0:
+        if (left := self.seconds_left) <= 0:
             return 1.0
         return (
-            max(0.0, 1 - left / self._seconds)
-            if self.is_timed
-            else min(1.0, self._done / self.work)
+            max(0.0, 1 - left / self._seconds) if self.is_timed else min(1.0, self.done / self.work)
         )
 
     @property
+    def seconds_left(self) -> float:
+        return self._time_left(self.visits)
+
+    @property
     def is_cut_off(self) -> bool:
-        return self._time_left(self.visits) <= 0
+        return self.seconds_left <= 0
 
     def charge(self, work: float) -> None:
         with self._lock:
-            self._done += work
+            self.done += work
 
     def grants(self, work: float) -> bool:
         """Charges a piece of work that cannot be broken off, if there is the time for it."""
-        if has_time := self._time_left(self.visits) * self._rate >= 2 * work:
+        if has_time := self.seconds_left * self._rate >= 2 * work:
             self.charge(work)
         return has_time

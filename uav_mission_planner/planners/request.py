@@ -55,7 +55,8 @@ class Request:
     allocations: Mapping[str, Allocation]
     seed: int = 0
     deadline: float = math.inf
-    """On the clock of `time.perf_counter`."""
+    """On the clock of `time.perf_counter`. Like a stop, it ends only the search for a better plan:
+    every method finishes its first, greedy one, as a part of that is of no use."""
     effort: Effort = Effort.FULL
     threads: int = 1
     control: Control = field(default_factory=Control)
@@ -69,11 +70,6 @@ class Request:
         """Beyond what it takes to write down and check a plan of so many visits."""
         return self.control.time_until(self.deadline - visits * _TIME_TO_FINISH_A_VISIT)
 
-    def most_visits(self) -> int:
-        """That a plan may hold, and that there is still time to write down and check."""
-        affordable = max(0.0, self.deadline - time.perf_counter()) / _TIME_TO_FINISH_A_VISIT
-        return int(min(MAX_VISITS, affordable))
-
     def out_of_time(self, visits: int) -> bool:
         return self.time_left(visits) <= 0
 
@@ -84,10 +80,6 @@ class Request:
             return "no vehicle is free to take work"
         if duration is not None and self.situation.now >= duration:
             return "the mission's duration is over"
-        if self.control.stopped:
-            return "the planning was stopped before it had a visit"
-        if self.out_of_time(visits):
-            return "the time limit ended the planning before it had a visit"
         if visits >= MAX_VISITS:
             return f"the plan reached its greatest length, {MAX_VISITS:,} visits"
         return None

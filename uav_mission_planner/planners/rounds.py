@@ -30,7 +30,7 @@ def plan_in_rounds(request: Request, method: Callable[[Request], Plan]) -> Plan:
     first = last = method(request.with_share_of_time(_SHARE_OF_A_ROUND))
     steps = {each.id: list(each.steps) for each in first.vehicles}
     ground = _Ground(mission)
-    while last.unserved and last.has_visits and not request.out_of_time(0):
+    while last.unserved and last.has_visits:
         states = {name: _after(swap, mission) for name, swap in ground.offer(steps).items()}
         if not states:
             break

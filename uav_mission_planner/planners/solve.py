@@ -29,6 +29,7 @@ from uav_mission_planner.planners.rounds import has_rounds, plan_in_rounds
 
 _SCORE_TOLERANCE = 1e-6
 _VIOLATIONS_SHOWN = 3
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def method_names(kind: str) -> tuple[str, ...]:
@@ -68,6 +69,8 @@ def warm_up(
     # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
     gc.collect()
     gc.freeze()
+    # Nor need it walk a long plan's tuples again and again, as they form no cycles.
+    gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_BETWEEN_COLLECTIONS))
 
 
 def solve(
@@ -84,9 +87,9 @@ def solve(
 ) -> Plan:
     """A checked plan from `situation` on; by default, from the mission's start.
 
-    After `time_limit` seconds no more work is added, and everyone is still brought home.
-    Raises InfeasibleError if a vehicle cannot be, and ValueError for an unknown method
-    or, as NotCoveredError, for one that does not cover the mission.
+    After `time_limit` seconds the plan is improved no further, but a first one is always finished.
+    Raises InfeasibleError if a vehicle cannot be brought home, and ValueError for an unknown
+    method or, as NotCoveredError, for one that does not cover the mission.
     """
     name = _chosen_method(mission.kind, method)
     require_cover(mission, name)

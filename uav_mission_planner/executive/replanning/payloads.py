@@ -54,10 +54,9 @@ class PayloadChoice:
     def take(self, outcome: Outcome) -> None:
         fleet, plan = self._fleet, outcome.plan
         self.is_choosing = self._has_asked = False
-        if plan is None or outcome.came_to_nothing:
-            problem = outcome.problem or "planning ran out of time"
+        if plan is None:
             self._outbox.tell(
-                f"the payloads could not be chosen: {problem}; try replan", Level.ERROR
+                f"the payloads could not be chosen: {outcome.problem}; try replan", Level.ERROR
             )
         else:
             self._outbox.outputs.plans.append(PlanChange(0, "before the go", plan))

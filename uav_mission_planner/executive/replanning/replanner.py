@@ -37,7 +37,6 @@ from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.request import Control, Effort
 from uav_mission_planner.planners.solve import can_improve
 
-_MOST_TRIES_IN_VAIN = 3
 _RETRY_AFTER = 60.0  # s
 
 
@@ -73,7 +72,7 @@ class Replanner:
         self._trigger = Trigger(fleet, replans, policy, can_improve=improves)
         self._pending: Pending | None = None
         self._announcer = Announcer(fleet, outbox)
-        self._tries_to_improve = self._tries_in_vain = 0
+        self._tries_to_improve = 0
         self._dropped_the_last, self._last_failure = False, ""
         self._just_planned_for: Mission | None = None
         self._moves_on_at = math.inf
@@ -202,13 +201,6 @@ class Replanner:
         self._announcer.tell_of_gaps(plan.missed_gaps)
         self._hand_out(pending, plan)
         self._uplink.give_way_to(beyond(fleet.claims, pending.claims))
-        self._tries_in_vain = self._tries_in_vain + 1 if outcome.came_to_nothing else 0
-        if self._tries_in_vain:
-            self._outbox.tell(
-                "planning ran out of time before it had any work to give", Level.ERROR
-            )
-        if 0 < self._tries_in_vain < _MOST_TRIES_IN_VAIN:
-            self._replans.ask("the last plan ran out of time")
         return True
 
     def _disturbs_nobody(self, taken: Snapshot) -> bool:

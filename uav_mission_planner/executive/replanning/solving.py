@@ -31,12 +31,6 @@ class Outcome:
         """By the clock, so that it cannot be repeated. No method has to own up to that."""
         return self.plan is not None and self.plan.solve_time >= _CLEAR_OF_THE_LIMIT
 
-    @property
-    def came_to_nothing(self) -> bool:
-        """For lack of time, as when the computer stalled, and not because all is done."""
-        plan = self.plan
-        return plan is not None and not plan.has_visits and plan.solve_time >= _TIME_LIMIT
-
 
 @dataclass(frozen=True)
 class SolveRequest:

@@ -66,7 +66,8 @@ def _route(
     left = np.flatnonzero(places.allowed[v] & (gain > 0) & is_open[places.task])
     budget, stops = budget_with(instance, v, fitting), list[Stop]()
     time = departure = fleet.ready[v]
-    while len(left) and not instance.request.out_of_time(len(stops)):
+    while len(left):
+        instance.request.control.end_if_abandoned()
         t, leg = places.task[left], times_between(legs, v, stops[-1].place if stops else BASE, left)
         start = np.maximum(time + leg, tasks.opens[t])
         end = start + stay[t]

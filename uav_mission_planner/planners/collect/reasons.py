@@ -48,7 +48,6 @@ def explain(
     figures = _best_attempts(instance, routes)
     order = np.lexsort((figures["needed"] - figures["budget"], -figures["hurdle"], task))
     best = order[instance.tasks.first_place[:-1]].tolist()
-    # A method that has planned anything may well use all of its time.
     stopped = None if served else instance.request.why_work_stopped(0)
     unserved = []
     for t, target in left:

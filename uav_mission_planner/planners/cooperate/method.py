@@ -33,7 +33,7 @@ def _in_several_sorties(request: Request) -> Plan:
             return several
         return _unproven(once)
     question = task_set.ask(task_set.tasks)
-    found = task_set.answer(question, Effort.BACKGROUND, any_will_do=True)
+    found = task_set.answer(question, Effort.BACKGROUND, any_will_do=True, share=None)
     if found.schedule is None and several.unserved:
         names = listed([each.target for each in several.unserved], 5)
         raise UndecidedError(
@@ -68,7 +68,9 @@ def _in_one_sortie(request: Request) -> Plan:
 def first_answer(task_set: TaskSet) -> Answer:
     """Any schedule with every task. Raises ConflictError or UndecidedError for want of one."""
     request, question = task_set.request, task_set.ask(task_set.tasks)
-    answer = task_set.answer(question, Effort.BACKGROUND, task_set.intended(), any_will_do=True)
+    answer = task_set.answer(
+        question, Effort.BACKGROUND, task_set.intended(), any_will_do=True, share=None
+    )
     if answer.schedule is not None:
         return answer
     # A proof among a few tasks takes moments, where one among all may never come.

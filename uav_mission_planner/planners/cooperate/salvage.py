@@ -17,15 +17,16 @@ from uav_mission_planner.planners.request import Effort
 _EXCHANGES = {Effort.QUICK: 12, Effort.BACKGROUND: 60, Effort.FULL: 300}
 """How many smaller sets of tasks to drop are tried, once one that is enough is known."""
 _SETS_LOOKED_AT = 5000
-_TRIES_IN_OVERTIME = 16
-"""Each is only a repair of the routes. A vehicle sent home for want of time is lost to work."""
 
 
 def replan(task_set: TaskSet) -> Plan:
     salvage = _Salvage(task_set)
     # Dropping a task that could be done is worse than keeping the aircraft waiting for a moment.
-    effort = Effort.FULL if task_set.request.effort is Effort.FULL else Effort.BACKGROUND
-    if salvage.tries(salvage.possible, effort):
+    if task_set.request.effort is Effort.FULL and not task_set.request.out_of_time(0):
+        has_all = salvage.tries(salvage.possible, Effort.FULL)
+    else:
+        has_all = salvage.tries(salvage.possible, Effort.BACKGROUND, share=None)
+    if has_all:
         return write_plan(task_set, salvage.best(), list(salvage.unserved()))
     salvage.add_what_fits()
     salvage.drop_fewer()
@@ -46,11 +47,12 @@ class _Salvage:
         self._question = task_set.ask(())
         self._answer = task_set.answer(self._question, Effort.QUICK)
         self._hint: Sequence[Route] = task_set.intended()
-        self._overtime = 0
         self._failed: dict[frozenset[str], bool] = {}
         """With whether that is proven."""
 
-    def tries(self, names: frozenset[str], effort: Effort = Effort.QUICK) -> bool:
+    def tries(
+        self, names: frozenset[str], effort: Effort = Effort.QUICK, share: float | None = 0.4
+    ) -> bool:
         """Keeps just these tasks if it can."""
         task_set = self._task_set
         if names == self._kept:
@@ -61,11 +63,7 @@ class _Salvage:
         for question in _exact_then_lenient(
             task_set.ask(tasks), task_set.ask(tasks, is_lenient=True)
         ):
-            self._overtime += task_set.request.out_of_time(0)
-            if self._overtime > _TRIES_IN_OVERTIME:
-                proven = False
-                break
-            answer = task_set.answer(question, effort, self._hint, any_will_do=True, share=0.4)
+            answer = task_set.answer(question, effort, self._hint, any_will_do=True, share=share)
             if answer.schedule is not None:
                 self._kept, self._question, self._answer = names, question, answer
                 self._hint = _merged(answer.schedule, self._hint)
@@ -103,7 +101,10 @@ class _Salvage:
             if _closure(dropped, self._needs) & self.possible == set(dropped)
         )
         untried = (each for each in options if not any(map(each.issuperset, self._impossible())))
-        any(map(self.tries, islice(untried, _EXCHANGES[self._task_set.request.effort])))
+        request = self._task_set.request
+        for option in islice(untried, _EXCHANGES[request.effort]):
+            if request.out_of_time(0) or self.tries(option):
+                return
 
     def _impossible(self) -> list[frozenset[str]]:
         return [names for names, is_proven in self._failed.items() if is_proven]

@@ -132,16 +132,17 @@ class TaskSet:
         hint: Sequence[Route] = (),
         *,
         any_will_do: bool = False,
-        share: float = 1.0,
+        share: float | None = 1.0,
     ) -> Answer:
-        """In that `share` of the time that is left."""
+        """In that `share` of the time that is left; with None, the effort alone ends it."""
         if not question.tasks:
             idle = tuple(Route((), (0,)) for _ in self._uavs)
             cost = _idle_cost(question.instance)
             return Answer(Schedule(idle, {}, cost), cost, True)
         request = self.request
         left = request.deadline - time.perf_counter()
-        left = min(left * share, left - _TIME_TO_WRITE_A_STEP * len(question.tasks))
+        to_write = _TIME_TO_WRITE_A_STEP * len(question.tasks)
+        left = math.inf if share is None else min(left * share, left - to_write)
         outcome = solve(
             question.instance,
             seed=request.seed,

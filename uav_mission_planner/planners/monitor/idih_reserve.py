@@ -23,16 +23,15 @@ def plan(request: Request) -> Plan:
 
 
 def find_routes(instance: Instance, until: float = math.inf) -> Routes:
-    """`until` is a deadline of its own, on the clock of `time.perf_counter`."""
+    """As a rival that can be done without, it ends at `until`, by `time.perf_counter`."""
     tables, rules = instance.tables, insertion_state.rules_of(instance)
     fleet, spares = insertion_state.vehicles_of(instance), insertion_state.spares_of(instance)
     log = insertion_state.log_of(instance)
     first = int(log.rows[0])
     kernel.make_first_reservations(tables, rules, fleet, spares)
     more = True
-    while more and not instance.request.out_of_time(int(log.rows[0]) - first):
-        if log.rows[0] > first and time.perf_counter() > until:
-            break
+    while more and time.perf_counter() < until:
+        instance.request.control.end_if_abandoned()
         more = kernel.insert_visits(
             tables, rules, fleet, spares, log, _INSERTIONS_BETWEEN_LOOKS_AT_THE_CLOCK
         )

@@ -71,7 +71,8 @@ class Day:
             now = self.event_after(now)
 
     def may_grow(self) -> bool:
-        return len(self.visits) < MAX_VISITS and not self._request.out_of_time(len(self.visits))
+        self._request.control.end_if_abandoned()
+        return len(self.visits) < MAX_VISITS
 
     def as_plan(self, bound: float | None) -> Plan:
         mission, visits = self._mission, (*self._request.situation.visits, *self.visits)

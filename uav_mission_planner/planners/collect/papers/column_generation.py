@@ -37,10 +37,11 @@ def solve(instance: Instance) -> Solution:
     if not benefits.plain.size:
         return benefits.solution([])
     starts = [heuristic_1.columns(benefits, time_limit)]
-    if not lacking_in_local_search(instance.mission):
+    if not (lacking_in_local_search(instance.mission) or time_limit.is_spent()):
         starts.append(local_search.columns(benefits, time_limit.stage(_SHARE_FOR_A_HEURISTIC)))
     stage = time_limit.stage(_SHARE_FOR_A_HEURISTIC)
-    starts.append(heuristic_2.columns(benefits, stage, uses_the_time=False))
+    if not stage.is_spent():
+        starts.append(heuristic_2.columns(benefits, stage, uses_the_time=False))
     best = [each for each in max(starts, key=benefits.value) if each.targets]
     pool = dict.fromkeys(each for start in starts for each in start if each.targets)
 

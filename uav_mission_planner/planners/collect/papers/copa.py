@@ -55,7 +55,7 @@ def solve(instance: Instance, weights: Weights = TUNED) -> Solution:
     pool: dict[Composite, None] = {}
     best, best_value, idle_rounds = list[Composite](), 0.0, 0
     for number, owners in enumerate(itertools.islice(builder.allocations(), rounds)):
-        paths = builder.paths_for(owners, generating if number else time_limit)
+        paths = builder.paths_for(owners, generating if number else time_limit, is_first=not number)
         found = [Composite(twins[v], places) for v, places in enumerate(paths) if places]
         idle_rounds = idle_rounds + 1 if all(each in pool for each in found) else 0
         pool.update(dict.fromkeys(found))
@@ -162,10 +162,12 @@ class Builder:
             owners = np.where(is_able, owners, (owners + 1) % len(self._can_do))
         return owners
 
-    def paths_for(self, owners: Indices, time_limit: TimeLimit) -> list[tuple[int, ...]]:
+    def paths_for(
+        self, owners: Indices, time_limit: TimeLimit, *, is_first: bool = False
+    ) -> list[tuple[int, ...]]:
         clear(self._paths, slice(None))
         is_open = owners == np.arange(len(self._can_do))[:, None]
-        while self._extend(is_open, time_limit):
+        while self._extend(is_open, time_limit.waived() if is_first else time_limit):
             while self._improve(time_limit, relocates=False):
                 pass
             self._improve(time_limit, relocates=True)

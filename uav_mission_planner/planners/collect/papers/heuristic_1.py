@@ -14,4 +14,6 @@ def solve(instance: Instance) -> Solution:
 
 def columns(benefits: Benefits, time_limit: TimeLimit) -> list[Column]:
     fittings = select_sensors(benefits)
-    return best_of_runs(benefits, fittings, 1, lambda ratio: ratio.argmax(axis=1), time_limit)
+    return best_of_runs(
+        benefits, fittings, 1, lambda ratio: ratio.argmax(axis=1), time_limit.waived()
+    )

@@ -28,9 +28,9 @@ def columns(benefits: Benefits, time_limit: TimeLimit, *, uses_the_time: bool) -
     fittings, most = select_sensors(benefits), time_limit.work(_QUICK_RUNS, _USUAL_RUNS)
     at_once = min(most, math.ceil(_TARGETS_AT_ONCE / max(1, len(benefits.by_sensor))))
     best, best_value, done = list[Column](), 0.0, 0
-    while (uses_the_time or done < most) and not time_limit.is_spent():
-        runs = at_once if done else 1  # so that a short limit still sees a whole run
-        found, done = best_of_runs(benefits, fittings, runs, pick, time_limit), done + runs
+    while not done or ((uses_the_time or done < most) and not time_limit.is_spent()):
+        runs, limit = (at_once, time_limit) if done else (1, time_limit.waived())
+        found, done = best_of_runs(benefits, fittings, runs, pick, limit), done + runs
         if (value := benefits.value(found)) > best_value:
             best, best_value = found, value
         if not value:

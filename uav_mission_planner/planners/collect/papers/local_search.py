@@ -9,6 +9,7 @@ from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.access import Mask
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import Indices
+from uav_mission_planner.planners.collect.papers import heuristic_1
 from uav_mission_planner.planners.collect.papers import mufalli_kernel as kernel
 from uav_mission_planner.planners.collect.papers.benefits import Benefits, Column, Fitting
 from uav_mission_planner.planners.collect.papers.path_kernel import ROUNDING
@@ -49,6 +50,9 @@ def columns(benefits: Benefits, time_limit: TimeLimit) -> list[Column]:
         time_limit.report(best_value)
         if iteration - improved_at >= time_limit.work(_QUICK_PATIENCE, _USUAL_PATIENCE):
             break
+        if time_limit.is_spent() and iteration < _QUICK_PATIENCE:
+            # Its first sensors are drawn at random, so it may be far behind a greedy plan yet.
+            return max(best, heuristic_1.columns(benefits, time_limit), key=benefits.value)
         if time_limit.is_spent():
             break
     return best

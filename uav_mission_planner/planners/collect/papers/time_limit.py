@@ -21,6 +21,7 @@ class TimeLimit:
     began: float
     is_timed: bool
     """It was given a time limit to use up."""
+    is_waived: bool = False
 
     @classmethod
     def of(cls, instance: Instance) -> "TimeLimit":
@@ -36,11 +37,15 @@ class TimeLimit:
         deadline = time.perf_counter() + share * self.seconds_left()
         return replace(self, request=replace(self.request, deadline=deadline))
 
+    def waived(self) -> "TimeLimit":
+        """For the first plan, which is always finished."""
+        return replace(self, is_waived=True)
+
     def seconds_left(self) -> float:
         return max(0.0, self.request.time_left(0))
 
     def is_spent(self) -> bool:
-        return self.request.out_of_time(0)
+        return self.request.out_of_time(0) and not self.is_waived
 
     def work(self, quick: int, usual: int) -> int:
         """Re-plans get the smaller amount."""

@@ -36,22 +36,24 @@ class Annealer:
         useful = np.flatnonzero((problem.most > BARRED).any(axis=1))
         self._by_worth = useful[np.argsort(-problem.tasks["worth"][useful], kind="stable")]
 
-    def filled(self, sketch: Routes) -> Routes:
+    def filled(self, sketch: Routes, *, is_first: bool = False) -> Routes:
         """Made sound, with every task that then fits, the most valuable first."""
         for first in range(0, len(self._by_worth), _TASKS_AT_ONCE):
-            is_over = self._budget.is_cut_off
+            is_over = self._budget.is_cut_off and not is_first
             offered = _NOTHING if is_over else self._by_worth[first : first + _TASKS_AT_ONCE]
             self._call(sketch, sketch, self._tuner.tuning(sketch, POLISH, 0.0), offered, 0)
             if is_over:
                 break
         return sketch
 
-    def improved(self, start: Routes, cooling: Cooling, work: float) -> Routes:
+    def improved(
+        self, start: Routes, cooling: Cooling, work: float, *, is_first: bool = False
+    ) -> Routes:
         """The best that a whole run meets."""
         kept, best = start.copy(), start.copy()
         slices = max(_FEWEST_SLICES, round(work / WORK_A_SLICE))
         for n in range(slices):
-            if self._budget.is_cut_off:
+            if self._budget.is_cut_off and not is_first:
                 break
             self.advance(kept, best, cooling, (n + 0.5) / slices, work / slices)
             self._on_slice()

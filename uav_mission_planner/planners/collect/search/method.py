@@ -27,9 +27,7 @@ def solve(instance: Instance) -> Solution:
     request, idle = instance.request, [Route()] * len(instance.uavs)
     if not instance.places.allowed.any():
         return Solution(idle, 0.0)
-    per_pair, most = _WORK[request.effort]
-    work = min(per_pair * (len(instance.tasks.dwell) + 1) ** 2, most)
-    budget = Budget.of(request, work, _WORK_A_SECOND)
+    budget = Budget.of(request, _work(instance, request.effort), _WORK_A_SECOND)
     budget.begin()
     problem = problem_of(instance, budget.work)
     bound = upper_bound(instance, problem.tasks)
@@ -37,11 +35,16 @@ def solve(instance: Instance) -> Solution:
         return Solution(idle, bound)
     refills = may_be_cut(instance) and request.effort is not Effort.QUICK
     search = Search(instance, problem, budget, bound, partial(_reserve, instance, refills))
-    routes = written_out(search.run(intended_routes(instance)))
+    routes = written_out(search.run(intended_routes(instance), _work(instance, Effort.QUICK)))
     if not refills:
         return Solution(routes, bound)
     budget.visits = _reserve(instance, False, sum(len(route.stops) for route in routes))
     return Solution(refilled(instance, routes, budget, bound), bound)
+
+
+def _work(instance: Instance, effort: Effort) -> float:
+    per_pair, most = _WORK[effort]
+    return min(per_pair * (len(instance.tasks.dwell) + 1) ** 2, most)
 
 
 def _reserve(instance: Instance, refills: bool, stops: int) -> int:

@@ -52,12 +52,16 @@ class Search:
         ]
         self._best = self._empty
 
-    def run(self, intended: Sequence[Route] | None) -> Routes:
-        """No worse than what is left of the routes `intended`."""
+    def run(self, intended: Sequence[Route] | None, least_work: float) -> Routes:
+        """No worse than what is left of the routes `intended`.
+
+        The `least_work` is done however late it is, as it may double what the first routes earn.
+        """
         budget, problem = self._budget, self._problem
-        self._best = self._start(self._annealers[0], intended)
+        self._best = self._start(self._annealers[0], intended, is_first=True)
         self._note(self._best)
         budget.begin()
+        enough, cooling = budget.done + least_work / 2, tuning.RESUME if intended else tuning.ALONE
         # A task with several locations takes longer to place.
         places = (problem.tasks["last"] - problem.tasks["first"])[problem.most.max(axis=1) > BARRED]
         shortest = max(_SHORTEST_RUN, _RUN_A_TASK * places.sum())
@@ -67,15 +71,19 @@ class Search:
             if runs >= _FEWEST_RUNS:
                 self._evolve(runs, shortest, intended is not None)
             else:
-                self._anneal(tuning.RESUME if intended else tuning.ALONE, 1 - _POLISH)
+                self._anneal(cooling, 1 - _POLISH)
             self._anneal(tuning.POLISH, 1.0)
+        if budget.is_cut_off and budget.done < enough:
+            self._note(self._annealers[0].improved(self._best, cooling, least_work, is_first=True))
         return self._best
 
-    def _start(self, annealer: Annealer, routes: Sequence[Route] | None = None) -> Routes:
+    def _start(
+        self, annealer: Annealer, routes: Sequence[Route] | None = None, *, is_first: bool = False
+    ) -> Routes:
         drawn = sketch(
             self._instance, self._empty, routes or fitted_only(self._instance, annealer.rng)
         )
-        return annealer.filled(drawn)
+        return annealer.filled(drawn, is_first=is_first)
 
     def _anneal(self, cooling: tuning.Cooling, until: float) -> None:
         """From the best. After each slice, every thread goes on from the one that got furthest."""

@@ -40,6 +40,7 @@ _TRIES = {  # for each visit, and at most
 }
 _FEWEST_TRIES_A_VISIT, _MOST_TRIES = 1e4, 6e7  # at full effort, in a long plan
 _FEW_POINTS, _MORE_FOR_FEW_POINTS = 10, 2.5
+_FINISHING_A_POINT = 0.6  # of the time for a visit
 _PARTS_UNTIMED = 4
 _VISITS_IN_A_PART = 2  # to each point, beyond which parts are cut in time
 _SORTIES_A_PART = 5  # at least; visits cannot move between parts
@@ -57,8 +58,13 @@ class DividedBudget(Budget):
             tries *= _MORE_FOR_FEW_POINTS if points <= _FEW_POINTS else 1
             tries = max(tries, min(_FEWEST_TRIES_A_VISIT * visits, _MOST_TRIES))
         is_timed = request.effort.is_timed(request.deadline)
+
+        def time_left(planned: int) -> float:
+            """A point takes time to score and to account for, even if it gets no visit."""
+            return request.time_left(planned + round(_FINISHING_A_POINT * points))
+
         super().__init__(
-            request.time_left, tries, _TRIES_A_SECOND, is_timed=is_timed, threads=request.threads
+            time_left, tries, _TRIES_A_SECOND, is_timed=is_timed, threads=request.threads
         )
         self.visits, self._most_parts = (
             visits,

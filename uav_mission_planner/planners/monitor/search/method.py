@@ -1,5 +1,6 @@
 """From a request to a plan: the search, with IDIH-Reserve's routes as those to beat."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import cache
@@ -18,6 +19,7 @@ from uav_mission_planner.planners.monitor.sorties import (
     NO_SWAP,
     Instance,
     Routes,
+    is_hurried,
     plan_with,
     staleness_of,
 )
@@ -37,15 +39,18 @@ def find_routes(instance: Instance) -> Routes:
     is_idle = is_over or not instance.reach.servable.any()
     if request.mission.is_rostered:
         return Routes([], {}) if is_idle else _on_a_roster(instance)
-    if is_idle or request.out_of_time(0):
+    if is_idle:
         return idih_reserve.find_routes(instance)
     problem = problem_of(instance)
     search = Search(instance, problem, _barred_staleness(instance))
-    allowed = _SHARE_FOR_THE_PAPER * request.time_left(search.visits)
-    papers = idih_reserve.find_routes(instance, time.perf_counter() + allowed)
-    to_beat = staleness_of(instance, papers)
+    papers, to_beat = None, math.inf
+    if not is_hurried(request) and (allowed := _SHARE_FOR_THE_PAPER * search.seconds_left) > 0:
+        papers = idih_reserve.find_routes(instance, time.perf_counter() + allowed)
+        to_beat = staleness_of(instance, papers)
     found = search.run(lambda share, best: request.control.on_progress(share, min(best, to_beat)))
     ours = routes_of(problem, found.schedule, found.times)
+    if papers is None:
+        return ours if len(found.times) <= MAX_VISITS else idih_reserve.find_routes(instance)
     # The paper knows of no `max_gap`.
     is_better = np.isfinite(problem.max_gap).any() or staleness_of(instance, ours) < to_beat
     return ours if is_better and len(found.times) <= MAX_VISITS else papers

@@ -17,6 +17,7 @@ from uav_mission_planner.planners.monitor.search.rosters import Rosters
 from uav_mission_planner.planners.monitor.search.tour_kernel import shorten
 from uav_mission_planner.planners.monitor.sorties import Instance
 from uav_mission_planner.planners.monitor.tables import Ints
+from uav_mission_planner.planners.request import MAX_VISITS
 from uav_mission_planner.planners.roster import paces
 
 _NEIGHBOURS = 8
@@ -212,8 +213,7 @@ class Starts:
         return self._followed(problem, frame, style)
 
     def _followed(self, problem: Problem, frame: Schedule, style: Style) -> Schedule:
-        most = self._instance.request.most_visits()
-        owners, points = follow(problem, frame, self._tour.points, style, most)
+        owners, points = follow(problem, frame, self._tour.points, style, MAX_VISITS)
         frame.sorties["size"] = np.bincount(owners, minlength=len(frame.sorties))
         return frame._replace(visits=points[np.argsort(owners, kind="stable")])
 

@@ -61,8 +61,8 @@ class Search:
         self._on_progress: Callable[[float, float], None] = lambda share, staleness: None
 
     @property
-    def visits(self) -> int:
-        return len(self._best.times)
+    def seconds_left(self) -> float:
+        return self._budget.seconds_left
 
     @property
     def roster(self) -> Roster | None:

@@ -54,6 +54,7 @@ _LIMITS = {
 }
 _FEW_OPTIONS = 20  # below which the work falls with their square
 _SET_UP_OF_A_COLUMN = 1.5e-6  # s that must be left, for pricing and drafting to be worth starting
+_WORTH_AN_OVERRUN = 0.1  # s of that, as a draft may earn twice what mapping event by event does
 _REDRAFTS = 3
 _FEW_VISITS = 40
 _UNBEATABLE_SHARE = 0.95  # of the bound
@@ -63,7 +64,8 @@ _TRUSTED_SHARE = 0.9  # of a draft's value, which must be left when it is flown 
 def plan(request: Request) -> Plan:
     mission, situation, day = request.mission, request.situation, Day(request)
     earned = value_earned(mission, situation.visits)
-    if request.time_left(0) <= _SET_UP_OF_A_COLUMN * np.count_nonzero(day.valuation.value):
+    set_up = _SET_UP_OF_A_COLUMN * np.count_nonzero(day.valuation.value)
+    if max(request.time_left(0), _WORTH_AN_OVERRUN) <= set_up:
         best_values = day.valuation.value.max(axis=(0, 2), initial=0.0)
         bound = earned + float(surveils_that_fit(mission, situation) @ best_values)
         day.map_with(mappers.metaheuristic)
@@ -147,8 +149,7 @@ def _fly(request: Request, day: Day, sketch: Sketch, draft: Draft) -> list[int]:
     for index, (v, t, s), (swap_at, lands_first) in zip(
         chosen.tolist(), options, ways, strict=True
     ):
-        # Once stopped, the draft is the best plan so far, and is flown to its end.
-        if not (day.may_grow() or request.control.stopped):
+        if not day.may_grow():
             break
         if lands_first:
             day.send_home(v)

@@ -81,7 +81,7 @@ class Search:
         self._work = 0
 
     def first_draft(self) -> Draft:
-        return self._match_all_day(self._policy)
+        return self._match_all_day(self._policy, may_be_cut=False)
 
     def first_event(self) -> Draft:
         return self._play(next(self._hold_events(self._policy, 0)))
@@ -108,7 +108,7 @@ class Search:
         while share_done(matched) + work_of_a_day / work < for_matching:
             factors = np.exp(self._random.normal(0, 0.5, len(policy)))
             varied = Policy(*(factors * policy).tolist())
-            if (draft := self._match_all_day(varied)).score > matched.score:
+            if (draft := self._match_all_day(varied, may_be_cut=True)).score > matched.score:
                 matched, policy = draft, varied
         best = draft = max(self._play(hint), matched, key=_score)
         if for_matching == 1:
@@ -129,11 +129,9 @@ class Search:
         flown = flown[np.argsort(watches["start"][flown], kind="stable")]
         return Draft(score, genes[flown], watches[flown])
 
-    def _match_all_day(self, policy: Policy) -> Draft:
-        request = self._request
+    def _match_all_day(self, policy: Policy, *, may_be_cut: bool) -> Draft:
         for genes in self._hold_events(policy, _PIECE):
-            # A solve that is stopped still owes a plan for the whole day.
-            if request.out_of_time(3 * len(genes)) and not request.control.stopped:
+            if self._request.out_of_time(3 * len(genes)) and may_be_cut:
                 break
         return self._play(genes)
 
