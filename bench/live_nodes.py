@@ -12,14 +12,13 @@ from dataclasses import replace
 from pathlib import Path
 
 import rclpy
-from replan_speed import realistic, somewhere, zone_clear_of
+from replan_speed import FLEETS, next_update, realistic
 from rosgraph_msgs.msg import Clock
 from stopwatch import print_table
 
-from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.formats.mission_writer import mission_to_yaml
 from uav_mission_planner.model import events
-from uav_mission_planner.model.mission import Mission, Target
+from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.nodes import conversions, graph, isolation, topics
 from uav_mission_planner.nodes.processes import NodeProcesses
 
@@ -77,14 +76,15 @@ def flown(mission: Mission, **settings: object) -> Iterator[Probe]:
             rclpy.shutdown()
 
 
-def latency(kind: str, count: int) -> list[object]:
+def latency(kind: str, count: int, vehicles: int = 10) -> list[object]:
     """Until the first assignment that follows from an update, or its plan if it needs none.
 
     Five updates are zones, and the others urgent targets. None waits for the last one's upload.
     """
-    draw = random.Random(100)
-    mission = realistic(kind, draw, 10, 500, SIDE)
-    with flown(mission, speed=4.0) as probe:
+    draw, (targets, side) = random.Random(100), FLEETS[vehicles]
+    mission = realistic(kind, draw, vehicles, targets, side)
+    # The simulator and the bridge share this computer, and a large fleet keeps them busy enough.
+    with flown(mission, speed=4.0 if vehicles <= 10 else 1.0) as probe:
         assigned: list[float] = []
         plans: list[tuple[float, bytes]] = []
         probe.on(topics.ASSIGNMENTS, lambda _: assigned.append(time.monotonic()), raw=True)
@@ -93,11 +93,11 @@ def latency(kind: str, count: int) -> list[object]:
             topic.type: probe.node.create_publisher(topic.type, topic.name, topic.qos)
             for topic in (topics.TARGET_UPDATES, topics.MISSION_UPDATES)
         }
-        probe.wait_until_flying(0.8)
+        probe.wait_until_flying(0.8 if vehicles <= 10 else 0.3)
         delays = []
         for number in range(count):
             probe.spin_until(lambda: False, draw.uniform(0.4, 1.0))
-            update = _update(mission, number, draw)
+            update = next_update(mission, number, draw, side)
             mission = events.updated(mission, update)
             message = conversions.update_message(update, mission)
             assigned.clear()
@@ -112,15 +112,8 @@ def latency(kind: str, count: int) -> list[object]:
             )
             delays.append(1000 * (answered_at - sent_at))
     cuts = statistics.quantiles(delays, n=100, method="inclusive")
-    return [kind, count, *(f"{each:.0f}" for each in (cuts[49], cuts[89], cuts[98], max(delays)))]
-
-
-def _update(mission: Mission, number: int, draw: random.Random) -> events.Update:
-    if number % 10 == 9 and len(mission.no_fly) < 8:
-        return events.AddNoFly(zone_clear_of(mission.stations, f"new{number}", draw, SIDE))
-    while not Airspace.of(mission).is_free(place := somewhere(draw, SIDE)):
-        continue
-    return events.AddTarget(Target(f"new{number}", *place, priority=5.0))
+    cells = (f"{each:.0f}" for each in (cuts[49], cuts[89], cuts[98], max(delays)))
+    return [kind, vehicles, targets, count, *cells]
 
 
 def throughput(vehicles: int, seconds: float) -> None:
@@ -177,14 +170,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["latency", "throughput"])
     parser.add_argument("--updates", type=int, default=100)
-    parser.add_argument("--vehicles", type=int, default=100)
+    parser.add_argument("--vehicles", type=int, help="for latency 10 or 50; else 100 by default")
     parser.add_argument("--seconds", type=float, default=90)
     arguments = parser.parse_args()
     if arguments.part == "throughput":
-        throughput(arguments.vehicles, arguments.seconds)
+        throughput(arguments.vehicles or 100, arguments.seconds)
     else:
-        rows = (latency(kind, arguments.updates) for kind in ("monitor", "surveil"))
-        print_table(["kind", "updates", "median, ms", "p90", "p99", "worst"], rows)
+        vehicles = arguments.vehicles or 10
+        if vehicles not in FLEETS:
+            parser.error("latency is measured with 10 or 50 vehicles")
+        rows = (latency(kind, arguments.updates, vehicles) for kind in ("monitor", "surveil"))
+        heading = ["kind", "vehicles", "targets", "updates", "median, ms", "p90", "p99", "worst"]
+        print_table(heading, rows)
 
 
 if __name__ == "__main__":

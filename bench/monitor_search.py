@@ -220,12 +220,33 @@ def show_ten_times():
     print_table(["", "method", "limit, s", "took, s", "peak memory, MB", "staleness, %"], rows)
 
 
+def thousands(seed, limit, side=1500.0):
+    """5,000 targets and 12 aircraft, with zones, wind and separation. Staleness, and seconds.
+
+    With no `limit`, the plan is IDIH-Reserve's.
+    """
+    mission = realistic("monitor", random.Random(seed), 12, 5000, side)
+    plan = solve(mission, method=None if limit else PAPER, time_limit=limit, seed=seed)
+    return plan.objective.value, plan.solve_time
+
+
+def show_thousands(limits=(1.0, 3.0)):
+    rows = []
+    for n, side in enumerate((1500.0, 1500.0, 3000.0, 3000.0, 6000.0, 6000.0)):
+        *ours, (theirs, took) = (thousands(FIRST_SEED + n, each, side) for each in (*limits, None))
+        cells = (f"{below(value, theirs):.1f} ({seconds:.2f} s)" for value, seconds in ours)
+        rows.append([FIRST_SEED + n, f"{side / 1000:g}", f"{took:.2f} s", *cells])
+    print("5,000 targets, 12 aircraft: staleness in % below IDIH-Reserve's, and the time taken.\n")
+    print_table(["seed", "side, km", f"`{PAPER}`", *(f"{each:g} s" for each in limits)], rows)
+
+
 PARTS = {
     "staleness": show_staleness,
     "optima": show_optima,
     "patrols": show_patrols,
     "threads": show_threads,
     "large": show_ten_times,
+    "thousands": show_thousands,
 }
 
 if __name__ == "__main__":

@@ -1,13 +1,15 @@
-"""Re-planning in mid-flight: the time of a solve after each kind of update, and of one leg."""
+"""Re-planning in mid-flight: the time to answer an update, of its solve, and of one leg."""
 
 import random
+import time
 from dataclasses import replace
 from functools import partial
-from statistics import median
+from statistics import median, quantiles
 
-from stopwatch import print_table, timed, use_one_core
+from stopwatch import print_table, run_parts, timed
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
+from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import (
@@ -24,12 +26,14 @@ from uav_mission_planner.model.mission import (
 from uav_mission_planner.model.situation import Situation, VehicleState, Visit
 from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.planners.solve import solve, warm_up
+from uav_mission_planner.simulation.loop import Simulation
 
 KINDS = ("monitor", "surveil")
 TYPES = (
     VehicleType("quad", speed=10, endurance=1200, swap_time=60, service_time=2),
     VehicleType("hexa", speed=8, endurance=1500, swap_time=90, service_time=2),
 )
+FLEETS = {10: (500, 1500.0), 50: (2000, 3000.0)}  # by vehicles: targets, and the area's side in m
 SEEDS = range(4)
 REPEATS = 4
 NOW = 120.0  # s; early, so that nearly the whole mission is planned again
@@ -152,6 +156,47 @@ def show_replans():
     print_table(["kind", "vehicles", "targets", *times], rows)
 
 
+def next_update(mission, number, draw, side):
+    """Every tenth is a zone, up to eight in all, and the others are urgent targets."""
+    if number % 10 == 9 and len(mission.no_fly) < 8:
+        return events.AddNoFly(zone_clear_of(mission.stations, f"new{number}", draw, side))
+    while not Airspace.of(mission).is_free(place := somewhere(draw, side)):
+        continue
+    return events.AddTarget(Target(f"new{number}", *place, priority=5.0))
+
+
+def answer_times(kind, vehicles, count=50, seed=100):
+    """CPU seconds from each update to the assignments of its plan, in a simulated flight.
+
+    These are the updates of `live_nodes.py latency`, without ROS and the telemetry meanwhile.
+    """
+    draw, (targets, side) = random.Random(seed), FLEETS[vehicles]
+    flight, times = Simulation(realistic(kind, draw, vehicles, targets, side)), []
+    executive, until = flight.executive, 90.0
+    for number in range(count):
+        while flight.world.now < until or executive.status().planning:
+            flight.step()
+        update, began = next_update(executive.mission, number, draw, side), time.process_time()
+        executive.take_update(update)
+        if request := executive.decide():
+            executive.take_outcome(request.solve())
+            times.append(time.process_time() - began)
+        until = flight.world.now + draw.uniform(1.6, 4.0)
+    return times
+
+
+def show_answers():
+    rows = []
+    for vehicles, (targets, _) in FLEETS.items():
+        for kind in KINDS:
+            times = answer_times(kind, vehicles)
+            cuts = quantiles(times, n=100, method="inclusive")
+            cells = (f"{each * 1e3:.0f}" for each in (cuts[49], cuts[89], cuts[98], max(times)))
+            rows.append([f"`{kind}`", vehicles, targets, len(times), *cells])
+    print("CPU time from an update to its assignments, in ms.\n")
+    print_table(["kind", "vehicles", "targets", "updates", "median", "p90", "p99", "worst"], rows)
+
+
 def show_calls():
     draw = random.Random(0)
     mission = realistic("monitor", draw, 10, 0, 1500.0)
@@ -170,7 +215,5 @@ def show_calls():
 
 
 if __name__ == "__main__":
-    use_one_core()
-    warm_up()
-    show_replans()
-    show_calls()
+    parts = {"answers": show_answers, "solves": show_replans, "calls": show_calls}
+    run_parts(__doc__, parts, warm_up)
