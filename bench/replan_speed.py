@@ -174,7 +174,7 @@ def answer_times(kind, vehicles, count=50, seed=100):
     flight, times = Simulation(realistic(kind, draw, vehicles, targets, side)), []
     executive, until = flight.executive, 90.0
     for number in range(count):
-        while flight.world.now < until or executive.status().planning:
+        while flight.world.now < until:
             flight.step()
         update, began = next_update(executive.mission, number, draw, side), time.process_time()
         executive.take_update(update)

@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -18,6 +19,7 @@ from builders import (
 )
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from large_fleets import large_mission
 from numba import njit
 from scipy.optimize import linear_sum_assignment, linprog
 
@@ -266,3 +268,14 @@ def test_when_stopped_it_gives_the_best_plan_so_far():
     assert 0 < told[0][0] < told[-1][0] < 0.1
     assert objective.value >= told[-1][1] - 1e-6
     assert objective.value > 0.95 * objective.bound
+
+
+def test_where_layers_are_shared_no_vehicle_is_offered_what_lies_beyond_its_sector():
+    mission = large_mission(1, 20, 2, kind="surveil", half=1000.0)
+    day = Day(Request(mission, Situation.at_start(mission), allocate(mission)))
+    assert 0 < day.in_range.mean() < 1
+    for watcher, in_range in zip(day.watchers, day.in_range[:, :, 0], strict=True):
+        travel = watcher.itinerary.travel
+        reach = travel.vehicle.sensors["vis"].range
+        for target in compress(mission.targets, ~in_range):
+            assert travel.nearest_within(target.xy, reach, target.xy) is None

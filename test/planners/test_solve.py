@@ -21,7 +21,7 @@ from builders import (
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.checking.checker import check
-from uav_mission_planner.model.mission import Point, Vehicle, Wind, Zone
+from uav_mission_planner.model.mission import Point, Target, Vehicle, Wind, Zone
 from uav_mission_planner.model.plan import Objective, VehiclePlan
 from uav_mission_planner.planners.errors import InfeasibleError, PlannerError
 from uav_mission_planner.planners.methods import METHODS
@@ -159,3 +159,13 @@ def test_a_target_over_a_higher_vehicles_pad_is_watched_from_outside():
     situation = situation_of(mission, a={**ALOFT, "place": Point(*pad, 30)}, b={"ready_at": 900})
     watch = steps_of(quick_plan(mission, situation), "observe", "a")[0]
     assert math.dist(watch.place.xy, pad) == pytest.approx(15)
+
+
+def test_many_unserved_surveils_get_the_reasons_that_few_would(monkeypatch):
+    far, blind = Target("far", 20_000, 0), Target("blind", 0, 90, affinities={"ir": 1.0})
+    near = (Target(f"t{n}", 10.0 * n, 100, dwell=300) for n in range(30))
+    mission = small_surveil(targets=(far, blind, Target("idle", 9, 90, max_visits=0), *near))
+    at_once = quick_plan(mission).unserved
+    monkeypatch.setattr("uav_mission_planner.planners.surveil.reasons._MANY_TARGETS", 1000)
+    assert at_once == quick_plan(mission).unserved
+    assert len({each.reason for each in at_once}) == 4

@@ -91,6 +91,8 @@ class FreeSpace:
 
     def nearest_within(self, centre: XY, radius: float, start: XY) -> XY | None:
         with _GEOS:
+            if not self._free.distance(shapely.Point(centre)) <= radius:
+                return None  # which is found far sooner so
             region = self._free.intersection(shapely.Point(centre).buffer(min(radius, _WORLD)))
             return None if region.is_empty else _nearest(region, start)
 

@@ -93,6 +93,23 @@ def holds(sector: Sector, place: XY, margin: float = MARGIN + _SLACK / 2) -> boo
     return bool(shapely.intersects_xy(_inset(sector, margin), *place))
 
 
+def least_distances(sector: Sector, places: Floats) -> Floats:
+    """None of `places` is nearer to the sector than this: how far it lies beyond any one side."""
+    sides = _sides(sector)
+    distances: Floats = (sides[:, :2] @ places.T + sides[:, 2:]).max(axis=0)
+    return distances
+
+
+@lru_cache(maxsize=256)
+def _sides(sector: Sector) -> Floats:
+    """Of its convex hull: each one's outward normal, and its offset."""
+    ring = shapely.MultiPoint(sector).convex_hull.exterior
+    corners = shapely.get_coordinates(ring)[:: 1 if ring.is_ccw else -1]
+    along = np.diff(corners, axis=0)
+    normals = along[:, ::-1] * (1, -1) / np.hypot(*along.T)[:, None]
+    return np.column_stack([normals, -(normals * corners[:-1]).sum(axis=1)])
+
+
 @lru_cache(maxsize=256)
 def _inset(sector: Sector, margin: float) -> Any:
     return shapely.Polygon(sector).buffer(-margin)

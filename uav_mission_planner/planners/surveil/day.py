@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from uav_mission_planner.airspace.deconfliction.sectors import least_distances
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
 from uav_mission_planner.model.situation import Visit
 from uav_mission_planner.planners.homing import secure_ways_home
@@ -50,6 +51,14 @@ class Day:
         # What it cannot fly now it cannot fly later either, until it has moved.
         self._possible = np.zeros(self.valuation.value.shape, dtype=bool)
         self._places = np.array([target.xy for target in mission.targets], dtype=float)
+        self.in_range = np.ones_like(self._possible)
+        """By vehicle, target and sensor: false if its sector lies too far from the target."""
+        for v, itinerary in enumerate(fleet.itineraries):
+            if sector := itinerary.travel.allocation.sector:
+                own = itinerary.vehicle.sensors
+                ranges = [own[s].range if s in own else 0.0 for s in self.valuation.sensors]
+                away = least_distances(sector, self._places.reshape(-1, 2))
+                self.in_range[v] = away[:, None] <= ranges
         self._refusals = [0] * len(vehicles)
         self._free_at, self._waits_until, self._energy_share = np.zeros((3, len(vehicles)))
         for v in range(len(vehicles)):
@@ -202,6 +211,6 @@ class Day:
         energy, at_first = watcher.sensor_energy, watcher.itinerary.vehicle.sensor_energy
         self._free_at[v], self._waits_until[v] = watcher.itinerary.time, watcher.waits_until
         self._energy_share[v] = energy / at_first if 0 < at_first < math.inf else energy
-        self._possible[v], self._refusals[v] = self.valuation.value[v] > 0, 0
+        self._possible[v], self._refusals[v] = (self.valuation.value[v] > 0) & self.in_range[v], 0
         if energy <= _EMPTY:
             self._possible[v] &= self.valuation.drain[v] == 0

@@ -1,9 +1,8 @@
 """Why a target gets no surveil."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
-from itertools import chain, compress
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.model.mission import Target
@@ -26,19 +25,24 @@ def unserved_targets(
         or "time, sensor energy or batteries ran out before a vehicle was mapped to it"
     )
     left = [target for target in mission.targets if target.id not in seen]
-    plainly_in_reach = cache(partial(_plainly_in_reach, request.situation, left))
-    obstacles = (_obstacle(request.situation, travels, t, plainly_in_reach) for t in left)
+    doubtful = left
+    for travel in travels:
+        if len(doubtful) >= _MANY_TARGETS:
+            doubtful = _not_plainly_in_reach(request.situation, travel, doubtful)
+    obstacles = {target.id: _obstacle(request.situation, travels, target) for target in doubtful}
     return tuple(
-        Unserved(target.id, fleet.with_absences(obstacle or otherwise))
-        for target, obstacle in zip(left, obstacles, strict=True)
+        Unserved(target.id, fleet.with_absences(obstacles.get(target.id) or otherwise))
+        for target in left
     )
 
 
-def _plainly_in_reach(situation: Situation, targets: Sequence[Target], travel: Travel) -> set[str]:
-    """Those that a spare takes it right over and back, which spares most of many a closer look."""
+def _not_plainly_in_reach(
+    situation: Situation, travel: Travel, targets: list[Target]
+) -> list[Target]:
+    """Without those that it could watch from right above, after a swap: all at once, for speed."""
     stocked = [s for s in _stocked(situation, travel) if travel.can_take_off_from(s)]
-    if len(targets) < _MANY_TARGETS or not stocked or travel.terrain_routes:
-        return set()
+    if not stocked or travel.terrain_routes:
+        return targets
     airspace, kinematics = travel.airspace, travel.kinematics(stops=True)
     places = airspace.views([target.xy for target in targets], only_free=True)
     pads = airspace.views([travel.above_pad(station).xy for station in stocked])
@@ -46,7 +50,21 @@ def _plainly_in_reach(situation: Situation, targets: Sequence[Target], travel: T
     flights += airspace.graph.table(pads, places, kinematics).time.T
     flights += [travel.takeoff_time(each) + travel.landing_time(each) for each in stocked]
     fits = flights.min(axis=1) < travel.energy.flight_time(1.0)
-    return {target.id for target in compress(targets, fits.tolist())}
+    has_energy = situation.vehicles[travel.vehicle.id].sensor_energy > 0
+    sensors = [
+        name
+        for name, sensor in travel.vehicle.sensors.items()
+        if sensor.quality > 0 and (has_energy or not sensor.drain_per_hour)
+    ]
+    return [
+        target
+        for target, is_near in zip(targets, fits.tolist(), strict=True)
+        if not (is_near and _wants_a_visit(target) and any(target.affinity(s) > 0 for s in sensors))
+    ]
+
+
+def _wants_a_visit(target: Target) -> bool:
+    return target.max_visits != 0 and target.priority > 0
 
 
 def _stocked(situation: Situation, travel: Travel) -> list[str]:
@@ -57,15 +75,10 @@ def _stocked(situation: Situation, travel: Travel) -> list[str]:
     ]
 
 
-def _obstacle(
-    situation: Situation,
-    travels: list[Travel],
-    target: Target,
-    plainly_in_reach: Callable[[Travel], set[str]],
-) -> str | None:
+def _obstacle(situation: Situation, travels: list[Travel], target: Target) -> str | None:
     if not travels:
         return None
-    if target.max_visits == 0 or target.priority <= 0:
+    if not _wants_a_visit(target):
         return "it asks for no visit: its max_visits or its priority is 0"
     fits = powered = False
     shortfall, needed, available = math.inf, math.inf, 0.0
@@ -77,8 +90,6 @@ def _obstacle(
         if sensor.drain_per_hour and situation.vehicles[travel.vehicle.id].sensor_energy <= 0:
             continue
         powered = True
-        if target.id in plainly_in_reach(travel):
-            return None
         for flight, battery in _sorties(situation, travel, target, name):
             if flight < battery:
                 return None

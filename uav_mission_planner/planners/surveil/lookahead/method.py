@@ -70,17 +70,22 @@ def plan(request: Request) -> Plan:
         bound = earned + float(surveils_that_fit(mission, situation) @ best_values)
         day.map_with(mappers.metaheuristic)
         return day.as_plan(bound)
-    lp = _relaxation(request, day)
+    # The bound is for any plan, and so knows of no sectors.
+    anywhere = _relaxation(request, day)
+    lp = anywhere.among(day.in_range)
     if not len(lp.value):
-        return day.as_plan(earned)
+        return day.as_plan(earned + anywhere.bound(np.zeros(len(lp.capacity))))
     prices = _prices(request, lp)
-    bound, sketch = earned + lp.bound(prices), sketch_of(mission, situation.now, day, lp, prices)
+    bound, sketch = (
+        earned + anywhere.bound(prices),
+        sketch_of(mission, situation.now, day, lp, prices),
+    )
     return _best_day(request, day, sketch, bound).as_plan(bound)
 
 
 def hold_first_event(request: Request, day: Day) -> None:
     """Prices the day and maps the vehicles that are free first, which is all they wait for."""
-    mission, lp = request.mission, _relaxation(request, day)
+    mission, lp = request.mission, _relaxation(request, day).among(day.in_range)
     sketch = sketch_of(mission, request.situation.now, day, lp, _prices(request, lp))
     _fly(request, day, sketch, Search(request, sketch, state_of(mission, day)).first_event())
 

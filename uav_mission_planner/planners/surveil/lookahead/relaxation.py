@@ -38,6 +38,20 @@ class Relaxation(NamedTuple):
     surveils: Floats
     """By target."""
 
+    def among(self, allowed: NDArray[np.bool_]) -> "Relaxation":
+        """With the columns that are `allowed`, by vehicle, target and sensor."""
+        if allowed.all():
+            return self
+        kept = np.flatnonzero(allowed[self.vehicle, self.target, self.sensor])
+        return self._replace(
+            vehicle=self.vehicle[kept],
+            target=self.target[kept],
+            sensor=self.sensor[kept],
+            value=self.value[kept],
+            resource=self.resource.take(kept, axis=1),
+            share=self.share.take(kept, axis=1),
+        )
+
     def net_values(self, prices: Floats) -> Floats:
         """By column, after paying `prices` for its resources."""
         return np.asarray(self.value - (prices[self.resource] * self.share).sum(axis=0))
