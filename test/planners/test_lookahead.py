@@ -30,6 +30,7 @@ from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.planners.surveil.day import Day
 from uav_mission_planner.planners.surveil.lookahead import matching_kernel
+from uav_mission_planner.planners.surveil.lookahead import method as lookahead_method
 from uav_mission_planner.planners.surveil.lookahead.capacities import surveils_that_fit
 from uav_mission_planner.planners.surveil.lookahead.relaxation import relax
 from uav_mission_planner.scenarios.surveil import generate
@@ -250,6 +251,7 @@ def test_it_keeps_what_was_intended_unless_it_finds_better():
 
 def test_with_no_time_to_price_the_day_it_maps_as_the_metaheuristic_does(monkeypatch):
     monkeypatch.setattr(Request, "time_left", lambda *_: 1e-9)
+    monkeypatch.setattr(lookahead_method, "_WORTH_AN_OVERRUN", 0.0)
     plan = solve(small_surveil())
     assert plan.vehicles == solve(small_surveil(), method="metaheuristic").vehicles
     assert 0 < plan.objective.value <= plan.objective.bound + 1e-9

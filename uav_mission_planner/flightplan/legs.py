@@ -89,6 +89,12 @@ class Leg:
         speed = self.speed if self.speed and self.origin.xy != self.place.xy else travel.type.speed
         return travel.energy.rate_under_way(speed, rise, share)
 
+    def but(self, **changes: Any) -> "Leg":
+        """`dataclasses.replace`, in far less time: a plan copies every leg in the air."""
+        twin = object.__new__(Leg)
+        vars(twin).update(vars(self), **changes)
+        return twin
+
     def ungated(self) -> "Leg":
         return replace(self, is_gate=False, withheld=()) if self.is_gate else self
 

@@ -82,9 +82,7 @@ def least_possible(
 
 def _after(live: LiveSortie, legs: list[Leg]) -> Commitment:
     uav = live.uav
-    timed = tuple(
-        replace(leg, due=end) for leg, (_, end) in zip(legs, uav.forecast(legs), strict=True)
-    )
+    timed = tuple(leg.but(due=end) for leg, (_, end) in zip(legs, uav.forecast(legs), strict=True))
     visits = tuple(visit for leg in timed if (visit := uav.visit(leg, leg.due)))
     place, ready_at = live.end_of(legs)
     state = VehicleState(

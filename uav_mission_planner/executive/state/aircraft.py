@@ -358,12 +358,12 @@ class Aircraft:
 
     def keep_sortie(self, legs: Sequence[Leg]) -> None:
         """A new plan has the `legs` that are on board already, and its own times for them."""
-        self.legs = [replace(new, id=old.id) for old, new in zip(self.legs, legs, strict=True)]
+        self.legs = [new.but(id=old.id) for old, new in zip(self.legs, legs, strict=True)]
 
     def note_clear_of_zones(self) -> None:
         revision = self.travel.mission.airspace_revision
         if any(leg.airspace_revision != revision for leg in self.legs):
-            self.legs[:] = [replace(leg, airspace_revision=revision) for leg in self.legs]
+            self.legs[:] = [leg.but(airspace_revision=revision) for leg in self.legs]
 
     def age(self, watched: float) -> None:
         self._watched = watched
