@@ -19,7 +19,7 @@ from typing import Any
 
 from dashboard_browser import chromium
 from dashboard_flight import Pictured
-from replan_speed import realistic
+from realistic_missions import realistic
 from stopwatch import print_table
 
 from uav_mission_planner.dashboard.address import Address

@@ -12,7 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import rclpy
-from replan_speed import FLEETS, next_update, realistic
+from realistic_missions import FLEETS, next_update, realistic
 from rosgraph_msgs.msg import Clock
 from stopwatch import print_table
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from exact_monitor import solve_exactly
 from matplotlib.figure import Figure
-from replan_speed import realistic
+from realistic_missions import realistic, thousands
 from stopwatch import all_cores, peak_memory, print_table, use_one_core
 
 from uav_mission_planner.model.mission import (
@@ -218,16 +218,6 @@ def show_ten_times():
             rows.append([name, f"`{method}`", f"{limit:g}" if limit else "none", *figures])
     print("Each solve in a process of its own.\n")
     print_table(["", "method", "limit, s", "took, s", "peak memory, MB", "staleness, %"], rows)
-
-
-def thousands(seed, limit, side=1500.0):
-    """5,000 targets and 12 aircraft, with zones, wind and separation. Staleness, and seconds.
-
-    With no `limit`, the plan is IDIH-Reserve's.
-    """
-    mission = realistic("monitor", random.Random(seed), 12, 5000, side)
-    plan = solve(mission, method=None if limit else PAPER, time_limit=limit, seed=seed)
-    return plan.objective.value, plan.solve_time
 
 
 def show_thousands(limits=(1.0, 3.0)):

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from faulty_missions import FAULTS, Severity, faults_for, mission_for
 from live_nodes import Probe, flown
-from replan_speed import realistic
+from realistic_missions import realistic
 from stopwatch import print_table
 
 from uav_mission_planner.formats.mission_writer import mission_to_yaml

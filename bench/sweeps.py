@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from faulty_missions import mission_for
 from matplotlib.figure import Figure
-from replan_speed import realistic
+from realistic_missions import realistic
 from stopwatch import print_table, timed, use_one_core
 
 from uav_mission_planner.planners.request import Effort

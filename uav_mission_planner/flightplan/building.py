@@ -49,9 +49,7 @@ def legs_for(
             new = _LEGS_TO_A_STEP[mission.kind](step, sight, travel, place, time)
         for leg in new:
             legs.append(
-                replace(
-                    leg, id=next(ids), origin=place, airspace_revision=mission.airspace_revision
-                )
+                leg.but(id=next(ids), origin=place, airspace_revision=mission.airspace_revision)
             )
             place = leg.place
         time = step.end
@@ -84,7 +82,7 @@ def _along_the_layer(
     *corners, arrival = way
     yield from corners
     if picture:
-        yield replace(arrival, action=WaypointAction.PICTURE, hold=lasts, sight=sight, due=step.end)
+        yield arrival.but(action=WaypointAction.PICTURE, hold=lasts, sight=sight, due=step.end)
         return
     if corners or place != step.place:
         yield arrival
