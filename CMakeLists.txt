@@ -8,10 +8,21 @@ find_package(ament_cmake_python REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
+if(INTERFACES_ONLY)
+  # Python needs only the C type support, and that for C++ takes most of the time to compile.
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]+_cpp:")
+endif()
+
 file(GLOB interfaces RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
 
-if(NOT INTERFACES_ONLY)
+if(INTERFACES_ONLY)
+  # Each of these files is mostly the same headers.
+  foreach(target IN ITEMS rosidl_typesupport_fastrtps_c rosidl_generator_py)
+    set_target_properties(
+      ${PROJECT_NAME}__${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
+else()
   # ament_python_install_package clashes with rosidl_generate_interfaces in a package that has both.
   ament_get_python_install_dir(python_dir)
   install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir} PATTERN __pycache__ EXCLUDE)
