@@ -88,9 +88,9 @@ def make_environment() -> None:
 
 def install_locked(name: str, doing: str) -> Path:
     lock = ROOT / "requirements" / f"{name}.txt"
-    stage(
-        name, doing, [lock], lambda: call(PYTHON, "-m", "pip", "install", "--no-deps", "-r", lock)
-    )
+    # Few of these packages' modules are ever imported, and Python compiles those as it goes.
+    install = ("install", "--no-deps", "--no-compile", "-r", lock)
+    stage(name, doing, [lock], lambda: call(PYTHON, "-m", "pip", *install))
     return lock
 
 
@@ -115,6 +115,12 @@ def compile_kernels() -> None:
     for cached in (ROOT / PACKAGE).rglob("*.nb[ic]"):
         cached.unlink()
     imports = f"import {PACKAGE}.cli.main, {PACKAGE}.planners.solve as s"
+    halves = (
+        "s.warm_up_method('monitor'); s.warm_up_method('surveil')",
+        "s.warm_up('collect', over_terrain=True); s.warm_up('cooperate')",
+    )
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda half: call(PYTHON, "-c", f"{imports}; {half}"), halves))
     call(PYTHON, "-c", f"{imports}; s.warm_up(over_terrain=True)")
 
 
@@ -146,7 +152,7 @@ def set_up(*, linting: bool, finished: Callable[[], None]) -> int:
     project = [ROOT / "pyproject.toml", ROOT / "setup.py"]
     stage("package", "installing uav-mission", project, install_package)
     kernels = [core, *kernel_sources()]
-    # The kernels keep one core busy for as long as all the rest takes on another.
+    # The kernels take longer than all the rest, which need not wait for them.
     with ThreadPoolExecutor(1) as pool:
         compiling = pool.submit(
             stage, "kernels", "compiling the search kernels", kernels, compile_kernels

@@ -5,6 +5,7 @@ import math
 from pathlib import Path
 
 from uav_mission_planner.cli import options, simulate, terminal
+from uav_mission_planner.cli.first_run import compiling_beside
 from uav_mission_planner.dashboard.address import OFF, Address, tile_origin
 from uav_mission_planner.formats.errors import InputError
 from uav_mission_planner.installation import ros
@@ -15,7 +16,7 @@ _FLAT = (
     "The mission has no `terrain`, so the ground is taken as flat: heights are above the origin, "
     "and no hill is avoided."
 )
-_DEMO_SPEED = 15.0
+_DEMO_KIND, _DEMO_SPEED = "monitor", 15.0
 
 
 def register(commands: options.Commands) -> None:
@@ -86,7 +87,9 @@ def _speed(text: str) -> float:
 
 
 def run_demo(arguments: argparse.Namespace) -> int:
-    if arguments.record is None and (reason := ros.why_no_ros()):
+    with compiling_beside(_DEMO_KIND, arguments.method):
+        reason = ros.why_no_ros()
+    if arguments.record is None and reason:
         terminal.complain(f"The demo runs through `simulate`, without ROS 2: {reason}")
         return simulate.run(argparse.Namespace(**vars(arguments), rough=False))
     arguments.speed = arguments.speed or _DEMO_SPEED
@@ -107,7 +110,8 @@ def run_fly(arguments: argparse.Namespace) -> int:
         from uav_mission_planner.nodes.flyable import require_flyable
 
         require_flyable(mission, arguments.mission, mission.vehicles)
-    require_ros("fly")
+    with compiling_beside(mission.kind, arguments.method):
+        require_ros("fly")
     if not (mission.terrain or mission.idealised):
         terminal.complain(_FLAT)
     if arguments.sim and not is_clone():

@@ -58,12 +58,9 @@ def warm_up(
     With a `kind`, only those of its method, and of the default, which may have to stand in.
     """
     routing.warm_up()
-    every = (each for methods in METHODS.values() for each in methods.values())
-    for each in (
-        [METHODS[kind][_chosen_method(kind, name)] for name in (method, None)] if kind else every
-    ):
-        if each.warm_up:
-            each.warm_up()
+    every = ((each, name) for each, methods in METHODS.items() for name in methods)
+    for pair in [(kind, method), (kind, None)] if kind else every:
+        warm_up_method(*pair)
     if over_terrain:
         terrain_routes.warm_up()
     # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
@@ -71,6 +68,12 @@ def warm_up(
     gc.freeze()
     # Nor need it walk a long plan's tuples again and again, as they form no cycles.
     gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_BETWEEN_COLLECTIONS))
+
+
+def warm_up_method(kind: str, method: str | None = None) -> None:
+    """Only the kernels of that method, so that another process can compile the rest meanwhile."""
+    if own := METHODS[kind][_chosen_method(kind, method)].warm_up:
+        own()
 
 
 def solve(
@@ -94,8 +97,7 @@ def solve(
     name = _chosen_method(mission.kind, method)
     require_cover(mission, name)
     chosen = METHODS[mission.kind][name]
-    if chosen.warm_up:
-        chosen.warm_up()
+    warm_up_method(mission.kind, name)
     if mission.no_fly or mission.fence or (mission.keeps_apart and len(mission.vehicles) > 1):
         routing.warm_up()
     if mission.terrain:
