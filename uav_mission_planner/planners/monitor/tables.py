@@ -120,7 +120,13 @@ def _over_flat_ground(
 
 def _level_legs(itinerary: Itinerary, points: Views) -> _LegsAtBases:
     travel, graph = itinerary.travel, itinerary.travel.airspace.graph
-    bases = travel.airspace.views([base.xy for base in _bases(itinerary)])
+    *pads, start = _bases(itinerary)
+    # The way out from a station that it cannot use, as beyond its sector, is slow to find.
+    usable = (
+        pad if travel.can_take_off_from(station) or travel.can_land_at(station) else start
+        for station, pad in zip(travel.mission.station_by_id, pads, strict=True)
+    )
+    bases = travel.airspace.views([base.xy for base in (*usable, start)])
     to_layer = travel.performance.height_change_time(travel.layer - itinerary.place.alt)
     out_length, out_time, _ = graph.table(bases, points, _picture_kinematics(travel))
     out_time[-1] = np.maximum(out_time[-1], to_layer)
