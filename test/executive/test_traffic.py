@@ -133,6 +133,7 @@ def test_a_vehicle_lands_in_the_field_if_only_that_avoids_a_near_collision():
     report = desk.all_down()
     assert (met(desk).near_collisions, report.stranded_vehicles) == (0, ["a"])
     assert desk.told("will land at 47.")
+    assert not desk.told("after all")
 
 
 def test_a_vehicle_lands_for_a_helicopter_that_manoeuvres_before_that_turns_its_way():

@@ -212,6 +212,8 @@ class Guard:
             gain = homing.landing_charge(legs) - as_it_is
             comes_short = (legs[-1].station is None, uav.legs[-1].station is None)
             if comes_short == (False, True):
+                if uav.state.gives_way_to:
+                    return  # the way to the station may be the aircraft's way too
                 gain = homing.landing_charge(legs) - 2 * _WORTH_DIVERTING
             has_work = any(leg.sight or leg.hold > _LOOKAHEAD for leg in uav.legs[len(kept) :])
             has_work |= kept != uav.legs[: len(kept)] and bool(kept and kept[-1].hold)

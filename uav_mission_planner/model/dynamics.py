@@ -1,4 +1,4 @@
-"""The figures of the travel model (docs/planning.md), fitted to PX4 and ArduCopter in SITL.
+"""The travel model's figures (docs/reference/planning.md), fitted to PX4 and ArduCopter in SITL.
 
 Only the figures are shared: the planners and the checker each do their own arithmetic with them.
 """

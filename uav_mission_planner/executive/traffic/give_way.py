@@ -176,8 +176,9 @@ class GiveWay:
 
     def _may_resume(self, uav: Aircraft, diversion: _Diversion, forecast: Forecast | None) -> bool:
         """Its next plan is not known yet, so the work that it has left stands in for that."""
+        lands_short = len(uav.legs) > 1 and uav.legs[-1].station is None
         lands_anyway = len(uav.legs) <= 1 or not self._has_left_work(uav)
-        if (diversion.wait is None and lands_anyway) or self._is_to_land(uav):
+        if not lands_short and ((diversion.wait is None and lands_anyway) or self._is_to_land(uav)):
             return False
         if forecast is None:
             return True
