@@ -288,3 +288,15 @@ def test_a_vehicle_that_is_held_is_not_sent_on_a_borrowed_way():
     assert math.dist(held_at, place_of(desk, "v0")) < 2
     desk.say("resume", "v0")
     assert flown_apart(desk, lambda: desk.told("v0 landed at base")).stranded_vehicles == []
+
+
+def test_the_operator_is_told_of_a_helicopter_that_a_waiting_vehicle_cannot_avoid():
+    desk, high = handed_back_below_the_other()
+    desk.flight.world.suffer(events.LinkDown("low", 100))
+    high.airframe.z = 20.0
+    desk.run(6)
+    desk.say("resume", "high")
+    desk.run(5)
+    desk.flight.world.suffer(events.Traffic("medic", ((0, -3000, -700, 50), (90, 1500, -700, 50))))
+    desk.run(10)
+    assert desk.told("high is in the way of MEDIC")[0].level == Level.ERROR

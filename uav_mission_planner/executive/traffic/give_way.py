@@ -109,7 +109,7 @@ class GiveWay:
         if diversion and uav.uploads.pending:
             return
         if forecast and (threat := self._threat(uav, ACTS_WITHIN)):
-            if not uav.commandable:
+            if not uav.commandable or self._is_off_its_layer(uav):
                 text = (
                     f"{uav.id} is in the way of {threat.track.name}, and takes no orders from here"
                 )
@@ -158,9 +158,12 @@ class GiveWay:
         """A descent is the quickest way to safety, and is never broken off."""
         is_landing = bool(uav.legs) and uav.legs[0].action == WaypointAction.LAND
         is_time = self._fleet.clock.watched >= self._chooses_at[uav.id]
-        is_off_its_layer = not uav.legs and self._fleet.why_waiting(uav)
-        if is_time and (uav.telemetry.paused or not is_landing) and not is_off_its_layer:
+        if is_time and (uav.telemetry.paused or not is_landing) and not self._is_off_its_layer(uav):
             self._to_choose[uav.id] = urgency
+
+    def _is_off_its_layer(self, uav: Aircraft) -> bool:
+        """Any way from there would cross a vehicle that has yet to give way."""
+        return not uav.legs and bool(self._fleet.why_waiting(uav))
 
     def _is_to_land(self, uav: Aircraft) -> bool:
         """As soon as its way is clear."""
