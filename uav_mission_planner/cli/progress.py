@@ -113,6 +113,9 @@ def show_report(text: str) -> int:
         say(f"  least height above the ground: {clearance:.0f} m")
     if (contacts := report.get("ground_contacts")) is not None:
         say(f"  ground contacts: {contacts}")
+    for name, met in report.get("traffic", {}).items():
+        nearest = f"{met['distance']:.0f} m from {met['vehicle']} at {clock(met['at'])}"
+        say(f"  traffic: {name} passed {nearest}")
     sys.stdout.flush()
     return 0 if report["completed"] and not (report["stranded"] or contacts) else FAILED
 

@@ -45,7 +45,7 @@ class Findings:
         for name, notice in self._of_targets.items():
             last = max(report.visits.get(name, ()), default=None)
             if name in mission.target_by_id and (last is None or last < notice.mission_time):
-                when = "never seen" if last is None else f"not seen after {last / 60:.1f} min"
+                when = "never seen" if last is None else f"last seen at {last / 60:.1f} min"
                 text = f"{name} was {when}" if notice.targets[1:] else notice.text
                 yield Finding(notice.finding, notice.mission_time, text)
 

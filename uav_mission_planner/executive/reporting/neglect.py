@@ -63,7 +63,7 @@ class NeglectWatch:
         if not self._is_in_reach(target):
             return self._why_out_of_reach(target)
         if self._policy.is_too_long_unseen(last_seen) and not fleet.plan.is_rolling:
-            return "the vehicles and batteries that are left do not stretch to it"
+            return "the flight time that is left goes to other targets"
         return None
 
     def _why_out_of_reach(self, target: Target) -> str:
