@@ -1,6 +1,7 @@
 """What has been released keeps working. `surface.txt` may gain lines, and must never lose one."""
 
 import argparse
+import ast
 import dataclasses
 import inspect
 import itertools
@@ -77,7 +78,21 @@ def ros_lines():
     for node, given in yaml.safe_load((ROOT / "config/params.yaml").read_text()).items():
         for name in given["ros__parameters"].keys() - SET_BY_US:
             yield f"ros parameter {node.removeprefix('/**/')} {name}"
-    yield from (f"ros {path.name}" for path in sorted(ROOT.glob("launch/*.py")))
+    for path in sorted(ROOT.glob("launch/*.py")):
+        yield f"ros {path.name}"
+        yield from (f"ros {path.name} {name}:=" for name in launch_arguments(path))
+
+
+def launch_arguments(path):
+    """Read from the source, since the ROS 2 wheels have no `launch` to import it with."""
+    shared = ast.parse((ROOT / "uav_mission_planner/nodes/launching.py").read_text()).body
+    values = {each.targets[0].id: each.value for each in shared if isinstance(each, ast.Assign)}
+    yield from ast.literal_eval(values["_ALWAYS"])
+    for node in ast.walk(ast.parse(path.read_text()).body[-1]):
+        if isinstance(node, ast.Constant):
+            yield node.value
+        elif isinstance(node, ast.Attribute) and node.attr in values:
+            yield from ast.literal_eval(values[node.attr])
 
 
 def offered(part):
