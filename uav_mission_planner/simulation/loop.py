@@ -86,6 +86,8 @@ class Simulation:
         for trip in range(1, _TRIPS_A_STEP if talking else 0):
             idle = {link for name, link in self._links.items() if not bridge.is_busy_with(name)}
             statuses += bridge.tick(world.now + trip * _ROUND_TRIP, resting=idle)
+        # In the other kinds, windows and partners hang on single seconds.
+        may_coast &= executive.mission.policy.revisits
         coasting = may_coast and world.is_predictable and not executive.replanner.is_due
         dt = _TRIPS_A_STEP * _ROUND_TRIP if talking else world.next_step(coasting=coasting)
         dt, unheard = self._coast(dt) if coasting else (dt, set[str]())
