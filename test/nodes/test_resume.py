@@ -14,6 +14,7 @@ from graph import HAS_ROS, NEEDS_ROS
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model import events
+from uav_mission_planner.model.fleet import Telemetry
 from uav_mission_planner.model.mission import Target
 
 pytestmark = NEEDS_ROS
@@ -151,6 +152,8 @@ def test_others_go_round_a_vehicle_without_a_sortie_that_is_not_heard_after_a_re
     flight.world.suffer(events.LinkDown("high", 400))
     flight.kill()
     flight.run(until=lambda: flight.core)
+    flight.core.executive.take_telemetry(Telemetry("high"))  # as from a bridge that is new too
+    flight.step(DECIDE)
     (claim,) = flight.core.executive.fleet.claims
     assert math.dist(claim.place, high.airframe.place.xy) < 3
 

@@ -372,6 +372,8 @@ class Aircraft:
     def track(self, told: Telemetry, now: float, watched: float) -> Evidence:
         """Returns the observations that this shows to be finished or missed, and a new battery."""
         before, charge, was_silent = self.telemetry, self.charge, self.silent
+        if told.silent_for > SILENT_AFTER and before.airborne:
+            told = told._replace(airborne=True)  # a restarted bridge has never heard it
         self.telemetry, self._heard_at = told, watched
         self.uploads.note_revision(told.last_revision)
         self.age(watched)
