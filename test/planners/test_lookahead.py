@@ -30,7 +30,6 @@ from uav_mission_planner.planners.request import Control, Effort, Request
 from uav_mission_planner.planners.solve import solve
 from uav_mission_planner.planners.surveil.day import Day
 from uav_mission_planner.planners.surveil.lookahead import matching_kernel
-from uav_mission_planner.planners.surveil.lookahead import method as lookahead_method
 from uav_mission_planner.planners.surveil.lookahead.capacities import surveils_that_fit
 from uav_mission_planner.planners.surveil.lookahead.relaxation import relax
 from uav_mission_planner.scenarios.surveil import generate
@@ -247,14 +246,6 @@ def test_it_keeps_what_was_intended_unless_it_finds_better():
     warm = replace(Situation.at_start(mission), intended={v.id: v.steps for v in good.vehicles})
     cold = value_of(mission, effort=Effort.QUICK)
     assert cold < good.objective.value <= value_of(mission, warm, effort=Effort.QUICK) + 1e-9
-
-
-def test_with_no_time_to_price_the_day_it_maps_as_the_metaheuristic_does(monkeypatch):
-    monkeypatch.setattr(Request, "time_left", lambda *_: 1e-9)
-    monkeypatch.setattr(lookahead_method, "_WORTH_AN_OVERRUN", 0.0)
-    plan = solve(small_surveil())
-    assert plan.vehicles == solve(small_surveil(), method="metaheuristic").vehicles
-    assert 0 < plan.objective.value <= plan.objective.bound + 1e-9
 
 
 def test_when_stopped_it_gives_the_best_plan_so_far():

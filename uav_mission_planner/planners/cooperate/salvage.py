@@ -17,6 +17,8 @@ from uav_mission_planner.planners.request import Effort
 _EXCHANGES = {Effort.QUICK: 12, Effort.BACKGROUND: 60, Effort.FULL: 300}
 """How many smaller sets of tasks to drop are tried, once one that is enough is known."""
 _SETS_LOOKED_AT = 5000
+_TRIES_IN_OVERTIME = 16
+"""Once it has some tasks. The next re-plan, which may be urgent, waits for this one."""
 
 
 def replan(task_set: TaskSet) -> Plan:
@@ -82,7 +84,9 @@ class _Salvage:
         loose = _closure(self.possible - flown, self._needs)
         names = [task.id for task in task_set.tasks if task.id in self.possible]
         groups = [[n for n in names if n in loose], [n for n in names if n not in loose]]
-        while groups:
+        overtime = 0
+        while groups and not (self._kept and overtime >= _TRIES_IN_OVERTIME):
+            overtime += task_set.request.out_of_time(0)
             group = [name for name in groups.pop() if name not in lost]
             if self.tries(self._kept | _closure(group, self._needed)):
                 continue

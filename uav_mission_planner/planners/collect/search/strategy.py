@@ -75,6 +75,8 @@ class Search:
             self._anneal(tuning.POLISH, 1.0)
         if budget.is_cut_off and budget.done < enough:
             self._note(self._annealers[0].improved(self._best, cooling, least_work, is_first=True))
+        # They refer back to this search, so their arrays would wait for the garbage collector.
+        self._annealers.clear()
         return self._best
 
     def _start(

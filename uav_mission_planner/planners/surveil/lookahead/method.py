@@ -24,7 +24,6 @@ from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.request import Effort, Request
 from uav_mission_planner.planners.surveil import mappers
 from uav_mission_planner.planners.surveil.day import Day
-from uav_mission_planner.planners.surveil.lookahead.capacities import surveils_that_fit
 from uav_mission_planner.planners.surveil.lookahead.pricing import exact_prices, rough_prices
 from uav_mission_planner.planners.surveil.lookahead.relaxation import Relaxation, relax
 from uav_mission_planner.planners.surveil.lookahead.search import Draft, Search
@@ -53,8 +52,6 @@ _LIMITS = {
     Effort.FULL: Limits(120_000_000, 100_000, 100_000),
 }
 _FEW_OPTIONS = 20  # below which the work falls with their square
-_SET_UP_OF_A_COLUMN = 1.5e-6  # s that must be left, for pricing and drafting to be worth starting
-_WORTH_AN_OVERRUN = 0.1  # s of that, as a draft may earn twice what mapping event by event does
 _REDRAFTS = 3
 _FEW_VISITS = 40
 _UNBEATABLE_SHARE = 0.95  # of the bound
@@ -64,12 +61,6 @@ _TRUSTED_SHARE = 0.9  # of a draft's value, which must be left when it is flown 
 def plan(request: Request) -> Plan:
     mission, situation, day = request.mission, request.situation, Day(request)
     earned = value_earned(mission, situation.visits)
-    set_up = _SET_UP_OF_A_COLUMN * np.count_nonzero(day.valuation.value)
-    if max(request.time_left(0), _WORTH_AN_OVERRUN) <= set_up:
-        best_values = day.valuation.value.max(axis=(0, 2), initial=0.0)
-        bound = earned + float(surveils_that_fit(mission, situation) @ best_values)
-        day.map_with(mappers.metaheuristic)
-        return day.as_plan(bound)
     # The bound is for any plan, and so knows of no sectors.
     anywhere = _relaxation(request, day)
     lp = anywhere.among(day.in_range)
