@@ -22,7 +22,8 @@ def compiling_beside(kind: str, method: str | None) -> Iterator[None]:
         return
     command = [sys.executable, "-c", _COMPILE, kind, *filter(None, [method])]
     quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as compiler:
+    # Python looks for the package in the working directory first, which may be a clone.
+    with subprocess.Popen(command, cwd=folder, stdin=quiet, stdout=quiet, stderr=quiet) as compiler:
         try:
             yield
             if compiler.poll() is None:
