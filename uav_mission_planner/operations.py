@@ -3,6 +3,7 @@
 Where a function takes an `option`, that is how the caller's user names it.
 """
 
+import math
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING
 from uav_mission_planner.formats.errors import InputError, quoted, suggestion
 from uav_mission_planner.formats.quantities import TIME, Quantity, WholeNumber
 from uav_mission_planner.model.kinds import KINDS
+from uav_mission_planner.model.operator import listed
 from uav_mission_planner.planners.errors import NotCoveredError
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ THREADS = WholeNumber(1, 1024)
 TIME_LIMIT = Quantity(TIME, 0.001, 1e7)
 
 _FASTEST_CHARGE = 0.2  # of the endurance; no charger is five times as strong as the motors
+_MOST_NAMED = 5
 _IGNORED = ("time", "fuel", "flight profiles", "dependencies")
 """What each level after the first adds."""
 
@@ -104,6 +107,10 @@ def doubts(mission: "Mission") -> list[str]:
         for name, each in mission.types.items()
         if each.charge_time and each.charge_time < _FASTEST_CHARGE * each.endurance
     ]
+    if (terrain := mission.terrain) and terrain.is_model:
+        unknown = [each.id for each in mission.targets if math.isnan(terrain.ground(each.xy))]
+        text = f"the elevation model has no ground within reach at {listed(unknown, _MOST_NAMED)}"
+        found += [text] if unknown else []
     if not mission.targets:
         found.append("the mission has no targets or areas, so there is nothing to fly to yet")
     return found + _sensors_that_nobody_carries(mission) + level_doubts(mission)

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 from formats.samples import MONITOR, PLAN, edited, saved
@@ -76,3 +77,10 @@ def test_a_plan_without_places_passes_with_a_note_on_separation(check):
     status, out, _ = check(MONITOR, json.dumps(plan))
     assert status == 0
     assert "Note: separation is not checked for uav1, uav2" in out
+
+
+def test_a_target_beyond_the_elevation_model_is_named(check):
+    hills = Path(__file__).parents[2] / "examples" / "hills"
+    text = (hills / "search.yaml").read_text().replace("file: ", f"file: {hills}/")
+    status, _, err = check(edited(text, "x: -550, y: 350", "x: -550, y: 6000"))
+    assert (status, "has no ground within reach at hut\n" in err) == (0, True)

@@ -62,6 +62,7 @@ def test_vehicles_wait_out_of_a_helicopters_way_and_then_work_on():
     desk.run(2)
     assert desk.told("traffic: MEDIC (5.2 km south of base")
     desk.run(60)
+    assert " km east of base" in desk.told("a gives way to MEDIC, and waits")[0].text
     assert {desk.status(name).detail for name in "ab"} == {"gives way to MEDIC"}
     desk.run(200)
     report = desk.flight.world.report()

@@ -21,7 +21,7 @@ _NO_FLEET = (
 def show_missed(missed: Sequence[MissedGap]) -> None:
     for name, longest, most in missed[:_MOST_SHOWN]:
         limit = f"{most:g} s" if most < 60 else f"{most / 60:.3g} min"
-        text = f"it goes unseen for {longest / 60:.1f} min, and may for {limit}"
+        text = f"it goes unseen for {longest / 60:.1f} min, and the limit is {limit}"
         say(f"The max_gap of {name} is not kept: {text}.")
     if more := missed[_MOST_SHOWN:]:
         say(f"Nor is that of {counted(len(more), 'more target')}.")

@@ -115,7 +115,9 @@ def show_report(text: str) -> int:
         say(f"  ground contacts: {contacts}")
     for name, met in report.get("traffic", {}).items():
         nearest = f"{met['distance']:.0f} m from {met['vehicle']} at {clock(met['at'])}"
-        say(f"  traffic: {name} passed {nearest}")
+        verdicts = {None: "", 0: "; all stayed well clear"}
+        verdict = verdicts.get(met["well_clear_losses"], "; NOT all stayed well clear")
+        say(f"  traffic: {name} passed {nearest}{verdict}")
     sys.stdout.flush()
     return 0 if report["completed"] and not (report["stranded"] or contacts) else FAILED
 

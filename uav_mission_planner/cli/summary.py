@@ -1,5 +1,6 @@
 """A mission and a plan, told in a few lines."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -91,7 +92,10 @@ def _show_sorties(mission: Mission, plan: Plan) -> None:
             say(f"Fit to {vehicle.id} at {clock(step.start)}: {fitting}")
     say(describe_coverage(mission, plan))
     if mission.policy.revisits and plan.has_visits:
-        say(f"Longest gaps: {describe_gaps(_longest_gaps(mission, plan))}")
+        gaps = _longest_gaps(mission, plan)
+        say(f"Longest gaps: {describe_gaps(gaps)}")
+        if limited := {t.id: gaps[t.id] for t in mission.targets if t.max_gap < math.inf}:
+            say(f"Longest gaps of the targets with a max_gap: {describe_gaps(limited)}")
     _show_unserved(plan)
     if plan.unserved and not mission.policy.revisits:
         _show_unused_spares(mission, plan)

@@ -274,11 +274,9 @@ class GiveWay:
             self._uplink.send(uav, order, legs)
         uav.state.give_way_to(aircraft)
         self._diversions[uav.id] = _Diversion(uav.uploads.last_revision, wait, work)
-        how = (
-            f"lands at {legs[-1].station or 'no station'}"
-            if wait is None
-            else "waits out of its way"
-        )
+        how = f"lands at {legs[-1].station or 'no station'}"
+        for refuge in (complex(*leg.place.xy) for leg in legs if leg.id == wait):
+            how = f"waits {self._lookout.whereabouts(refuge)}"
         self._tell(uav, f"{uav.id} gives way to {aircraft}, and {how}", Level.WARNING)
 
     def _release(self, uav: Aircraft) -> None:

@@ -10,7 +10,7 @@ from uav_mission_planner.executive.state.fleet import FleetState
 from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.executive.traffic.forecast import Forecast
 from uav_mission_planner.executive.traffic.tracks import STALE_AFTER, Track, Tracker
-from uav_mission_planner.model.mission import Point, Zone
+from uav_mission_planner.model.mission import Point, Station, Zone
 from uav_mission_planner.model.operator import Level, listed
 from uav_mission_planner.model.report import Encounter
 from uav_mission_planner.model.traffic import MOST_AIRCRAFT, TrafficReport
@@ -159,14 +159,20 @@ class Lookout:
             text = "is no longer heard, and no longer avoided; look out for it"
             self._outbox.tell(f"traffic: {listed(names, _MOST_NAMED)} {text}", Level.WARNING)
 
-    def _in_words(self, track: Track) -> str:
-        stations = self._fleet.mission.stations
-        station = min(stations, key=lambda each: abs(track.place - complex(*each.place.xy)))
-        away, bearing = cmath.polar(track.place - complex(*station.place.xy))
+    def whereabouts(self, place: complex) -> str:
+        station = self._nearest_station(place)
+        away, bearing = cmath.polar(place - complex(*station.place.xy))
         side = _COMPASS.split()[round(bearing / (math.pi / 4)) % 8]
-        above = track.altitude - self.datum - station.place.alt
+        return f"{away / 1000:.1f} km {side} of {station.id}"
+
+    def _nearest_station(self, place: complex) -> Station:
+        stations = self._fleet.mission.stations
+        return min(stations, key=lambda each: abs(place - complex(*each.place.xy)))
+
+    def _in_words(self, track: Track) -> str:
+        above = track.altitude - self.datum - self._nearest_station(track.place).place.alt
         height = "height unknown" if math.isnan(above) else f"about {round(above, -1) + 0:.0f} m up"
-        return f"{track.name} ({away / 1000:.1f} km {side} of {station.id}, {height})"
+        return f"{track.name} ({self.whereabouts(track.place)}, {height})"
 
     def _note_encounters(self, places: dict[str, Point]) -> None:
         fleet, rules, now = self._fleet, self._rules, self._fleet.clock.elapsed
