@@ -11,7 +11,7 @@ BENCH = Path(__file__).parent
 _IDLE_BELOW = 0.5  # of load
 SECTIONS = {
     "commands": ["speed.py {baseline}"],
-    "updates": ["live_nodes.py latency", "live_nodes.py latency --vehicles 50 --updates 50"],
+    "updates": ["live_nodes.py latency", "live_nodes.py latency --vehicles 50 --updates 30"],
     "monitor": [
         *(f"monitor_search.py {part}" for part in ("staleness", "thousands", "optima", "patrols")),
         "idih_speed.py",
