@@ -242,13 +242,18 @@ def test_the_operator_is_told_when_a_pilot_is_near_the_path_of_a_silent_vehicle(
     assert desk.told("high is near the path of low, which cannot be told")[0].level == Level.ERROR
 
 
-def test_a_vehicle_that_falls_silent_as_it_waits_keeps_its_claim():
+def waiting_for_a_silent_one(height, silent_for):
     desk, high = handed_back_below_the_other()
-    desk.flight.world.suffer(events.LinkDown("low", 25))
-    high.airframe.z = 30.0
+    desk.flight.world.suffer(events.LinkDown("low", silent_for))
+    high.airframe.z = height
     desk.run(6)
     desk.say("resume", "high")
     desk.run(5)
+    return desk
+
+
+def test_a_vehicle_that_falls_silent_as_it_waits_keeps_its_claim():
+    desk = waiting_for_a_silent_one(height=30.0, silent_for=25)
     desk.flight.world.suffer(events.LinkDown("high", 400))
     assert nearest_for(desk, 220, "low", "high") > 14
 
@@ -291,12 +296,7 @@ def test_a_vehicle_that_is_held_is_not_sent_on_a_borrowed_way():
 
 
 def test_the_operator_is_told_of_a_helicopter_that_a_waiting_vehicle_cannot_avoid():
-    desk, high = handed_back_below_the_other()
-    desk.flight.world.suffer(events.LinkDown("low", 100))
-    high.airframe.z = 20.0
-    desk.run(6)
-    desk.say("resume", "high")
-    desk.run(5)
+    desk = waiting_for_a_silent_one(height=20.0, silent_for=100)
     desk.flight.world.suffer(events.Traffic("medic", ((0, -3000, -700, 50), (90, 1500, -700, 50))))
     desk.run(10)
     assert desk.told("high is in the way of MEDIC")[0].level == Level.ERROR

@@ -61,10 +61,10 @@ class ClaimWatch:
         if uav.telemetry.taken_over:
             return self._for_a_pilot(_round_a_pilot(uav, held))
         if not uav.commandable:
+            if uav.legs:
+                return None
             # Without a sortie it hovers on where it was last heard.
-            return (
-                None if uav.legs else before or (self._to_rejoin(uav, ()) if uav.silent else None)
-            )
+            return self._to_rejoin(uav, ()) if uav.silent and before is None else before
         if not (legs := uav.latest_legs()):
             return self._to_rejoin(uav, held)
         is_cut_off = legs[-1].action == WaypointAction.LAND and legs[-1].station is None

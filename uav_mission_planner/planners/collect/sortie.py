@@ -7,8 +7,7 @@ from typing import NamedTuple
 import shapely
 
 from uav_mission_planner.airspace.deconfliction.corridors import LayeredLeg
-from uav_mission_planner.airspace.deconfliction.reservation import Reservation
-from uav_mission_planner.airspace.routing import MARGIN
+from uav_mission_planner.airspace.deconfliction.reservation import Reservation, half_width
 from uav_mission_planner.model.mission import Point
 from uav_mission_planner.model.plan import Step, VehiclePlan
 from uav_mission_planner.planners.collect.instance import Instance
@@ -34,7 +33,7 @@ def chart(
         return Routing((), [0.0], "")
     mission, allocation = uav.travel.mission, uav.travel.allocation
     ahead = [each for each in corridors if each.is_in_the_way_of(mission, uav.id, allocation)]
-    half = mission.safety.horizontal_separation + MARGIN
+    half = half_width(mission)
     squares = shapely.STRtree(
         [
             shapely.box(x - half, y - half, x + half, y + half)
