@@ -66,7 +66,7 @@ class Simulation:
             self.radios, system_ids(mission, one_link=True), mission=mission, seed=seed
         )
         self.solve_time: float | None = 0.0
-        """How long a solve takes in virtual time; with None, as long as it really does."""
+        """How long a solve takes in virtual time; with None, the CPU time that it really takes."""
         self._solving: tuple[float, SolveRequest, Outcome | None] | None = None
         self._on_notice = on_notice
         self._reported_at = -TICK
@@ -145,5 +145,5 @@ class Simulation:
         if self.solve_time is not None:
             self._solving = (self.world.now + self.solve_time, request, None)
             return
-        began, outcome = time.perf_counter(), request.solve()
-        self._solving = (self.world.now + time.perf_counter() - began, request, outcome)
+        began, outcome = time.process_time(), request.solve()
+        self._solving = (self.world.now + time.process_time() - began, request, outcome)
