@@ -1,8 +1,11 @@
 """What a re-plan changes, and what it leaves alone."""
 
+import random
+
 import pytest
 from builders import QUAD, small_monitor, small_surveil, station
 from desk import Desk
+from realistic_missions import realistic
 
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target, Vehicle, Zone
@@ -56,3 +59,45 @@ def test_an_idle_vehicle_says_why():
     assert status.activity == Activity.PARKED
     assert "no spare is free at base" in status.detail
     assert desk.told("t1, t2 are unserved")
+
+
+def large_fleet(kind):
+    """Eight vehicles at work, with sorties to come, and the plans that are made from then on."""
+    desk = Desk(realistic(kind, random.Random(1), 8, 250, 1200.0)).airborne()
+    desk.run(120)
+    return desk, desk.flight.executive.replanner
+
+
+@pytest.mark.parametrize("kind", ["monitor", "surveil"])
+def test_a_large_fleet_answers_with_one_vehicle_and_the_others_catch_up(kind):
+    desk, replanner = large_fleet(kind)
+    before, told = desk.uploads(), len(desk.notices)
+    desk.tell(events.AddTarget(Target("person", 600, 600, priority=9)))
+    desk.run_until(lambda: replanner.deferred, within=2)
+    deferred = set(replanner.deferred)
+    assert 4 <= len(deferred) < 8
+    desk.run(1.5)
+    changed = {name for name, revision in desk.uploads().items() if revision != before[name]}
+    assert not changed & deferred
+    assert not [each for each in desk.notices[told:] if "unserved" in each.text]
+    desk.run_until(lambda: not replanner.deferred, within=10)
+    assert not desk.told("catches up")
+    desk.run(150)
+    assert desk.flight.world.report().visits["person"]
+
+
+def test_a_sortie_that_was_queued_before_a_change_is_not_launched():
+    desk, replanner = large_fleet("monitor")
+    fleet = desk.flight.executive.fleet
+    desk.run_until(lambda: any(uav.queue and not uav.on_sortie for uav in fleet), within=1500)
+    waiting = next(uav for uav in fleet if uav.queue and not uav.on_sortie)
+    # Each update puts off the plan of the whole fleet again.
+    for number in range(400):
+        was_deferred = waiting.id in replanner.deferred
+        desk.tell(events.AddTarget(Target(f"new{number}", 10.0 * number, 30.0)))
+        desk.run(1)
+        if waiting.on_sortie:
+            break
+    assert replanner.deferred
+    assert waiting.on_sortie
+    assert not was_deferred

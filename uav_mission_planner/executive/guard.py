@@ -12,7 +12,6 @@ from uav_mission_planner.executive.state.outbox import Outbox, ReplanQueue
 from uav_mission_planner.flightplan.legs import Leg
 from uav_mission_planner.model import dynamics
 from uav_mission_planner.model.fleet import Order, WaypointAction
-from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.model.operator import Level
 
 _RETRY_AFTER = 1.0  # s
@@ -27,10 +26,10 @@ _RUNS_ON_FOR = 20.0  # s at most; whatever the operator has seen may not wait an
 
 @dataclass
 class _Finding:
-    """It is safe until its charge is down to `holds_until`, or the mission or sortie changes."""
+    """It is safe until its charge is down to `holds_until`, or the setting or sortie changes."""
 
     holds_until: float = math.inf
-    mission: Mission | None = None
+    setting: tuple[object, ...] = ()
     revision: int = 0
 
 
@@ -170,7 +169,8 @@ class Guard:
         """That much of the reserve may be used."""
         fleet, finding = self._fleet, self._findings[uav.id]
         unchanged = (
-            finding.mission is fleet.mission and finding.revision == uav.uploads.last_revision
+            finding.setting == fleet.mission.setting
+            and finding.revision == uav.uploads.last_revision
         )
         if unchanged and uav.charge > finding.holds_until:
             return
@@ -187,7 +187,7 @@ class Guard:
         # The spare charge shrinks at most a few times as fast as the charge does.
         step = _LOOKS_AGAIN_WITHIN if spare < 0 else min(_LOOKS_AGAIN_WITHIN, spare / 4)
         self._findings[uav.id] = _Finding(
-            uav.charge - step, fleet.mission, uav.uploads.last_revision
+            uav.charge - step, fleet.mission.setting, uav.uploads.last_revision
         )
 
     def _spare_by_sortie(self, uav: Aircraft) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -318,6 +318,11 @@ class Mission:
     def planned_from(self, now: float) -> "Mission":
         """A plan for a mission without an end covers one shift."""
         return replace(self, duration=now + SHIFT) if self.is_endless else self
+
+    @cached_property
+    def setting(self) -> tuple[object, ...]:
+        """All but its targets, on which no way home depends."""
+        return tuple(getattr(self, each.name) for each in fields(self) if each.name != "targets")
 
     @cached_property
     def is_rostered(self) -> bool:

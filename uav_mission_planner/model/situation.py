@@ -69,6 +69,8 @@ class Situation:
     """In a rostered mission, these stand in for `stock`."""
     goes_on_for: float = 0.0
     """After the `duration` that is planned, on a rolling horizon. The batteries have to last."""
+    deferred: frozenset[str] = frozenset()
+    """Vehicles that a later plan will include. Until then, no target's absence is explained."""
 
     @property
     def has_begun(self) -> bool:

@@ -13,6 +13,7 @@ from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import AbandonedError
 
 MAX_VISITS = 100_000
+NOT_YET = "it waits for the plan of the whole fleet"
 _TIME_TO_FINISH_A_VISIT = 35e-6  # s
 
 

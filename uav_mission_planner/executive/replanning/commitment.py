@@ -127,8 +127,12 @@ def visits_as_planned(fleet: FleetState) -> list[Visit]:
     visits = fleet.visits_so_far()
     for uav in fleet:
         visits += promised_by(uav)
-        visits += _visits_in(uav.id, _queue_as_due(uav, fleet.now))
+        visits += queued_visits(uav, fleet)
     return visits
+
+
+def queued_visits(uav: Aircraft, fleet: FleetState) -> Iterator[Visit]:
+    return _visits_in(uav.id, _queue_as_due(uav, fleet.now))
 
 
 def gain(mission: Mission, situation: Situation, present: list[Visit], plan: Plan) -> float:

@@ -16,6 +16,11 @@ from uav_mission_planner.executive.dispatch.uplink import Uplink
 from uav_mission_planner.executive.policies.policy import Policy
 from uav_mission_planner.executive.replanning.announcer import Announcer
 from uav_mission_planner.executive.replanning.commitment import Commitment, gain, visits_as_planned
+from uav_mission_planner.executive.replanning.deferring import (
+    CATCH_UP,
+    CATCH_UP_AFTER,
+    with_the_deferred,
+)
 from uav_mission_planner.executive.replanning.horizon import horizon_at
 from uav_mission_planner.executive.replanning.payloads import payloads_in_words
 from uav_mission_planner.executive.replanning.snapshot import Snapshot, snapshot
@@ -78,6 +83,8 @@ class Replanner:
         self._moves_on_at = math.inf
         self.revision = self.improvements = 0
         self.planned_for: set[str] = set()
+        self.deferred: set[str] = set()
+        """Those of them whose queues are older than the last change."""
 
     @property
     def is_due(self) -> bool:
@@ -104,6 +111,8 @@ class Replanner:
         if self._fleet.now > self._moves_on_at and not self.is_due:
             self._replans.ask("the horizon moves on")
             self._moves_on_at = self._fleet.now + _RETRY_AFTER
+        if self.deferred and not self.is_due and self._trigger.since_asked >= CATCH_UP_AFTER:
+            self._replans.ask(CATCH_UP)
         self._trigger.note_demand(is_due=self.is_due)
         fleet, asked, self._just_planned_for = self._fleet, self._replans.request, None
         if self._pending or (purpose := self._trigger.due()) is None:
@@ -113,7 +122,8 @@ class Replanner:
         freed = fleet.by_id if purpose is Purpose.SECOND_LOOK else asked.freed
         fleet.forget_served_urgencies()
         fleet.plan_to(planned_charge(fleet, self._policy.stand_off))
-        taken, seed = self._snapshot(freed), self._seed
+        may_defer = self.planned_for if purpose is Purpose.ANSWER else ()
+        taken, seed = self._snapshot(freed, may_defer), self._seed
         if purpose is Purpose.IMPROVEMENT:
             if not self._disturbs_nobody(taken):
                 return None
@@ -138,11 +148,11 @@ class Replanner:
             control=control,
         )
 
-    def _snapshot(self, freed: Collection[str]) -> Snapshot:
+    def _snapshot(self, freed: Collection[str], may_defer: Collection[str]) -> Snapshot:
         """A way down that claims airspace is sent first, so that the plan keeps out of it."""
         fleet = self._fleet
         while True:
-            taken = snapshot(fleet, self._uplink, self._policy, freed)
+            taken = snapshot(fleet, self._uplink, self._policy, freed, may_defer)
             for name, bound in taken.commitments.items() if fleet.mission.keeps_apart else ():
                 uav, legs = fleet[name], list(bound.legs)
                 is_new = bound.must_land and legs != uav.legs
@@ -167,7 +177,7 @@ class Replanner:
             if purpose.is_optional:
                 self._trigger.note_improvement(paid=False)
             else:
-                self.planned_for = set(taken.commitments)
+                self.planned_for, self.deferred = set(taken.commitments), set()
             return purpose.is_optional
         # Such a plan is safe, and a target that keeps moving must not keep the fleet from one.
         misses_a_target = not self._dropped_the_last and self._misses_a_target(pending, plan)
@@ -179,9 +189,9 @@ class Replanner:
             self._announcer.pass_over(plan)
             return True
         self.revision += 1
-        if purpose is Purpose.IMPROVEMENT:
-            self.improvements += 1
-        else:
+        is_news = purpose is not Purpose.IMPROVEMENT and reasons != [CATCH_UP]
+        self.improvements += not is_news
+        if purpose is not Purpose.IMPROVEMENT:
             self._trigger.note_change()
             in_doubt = pending.effort is Effort.QUICK and any(u.may_yet_fit for u in plan.unserved)
             may_gain = pending.asked.opportunity and bool(taken.kept)
@@ -189,19 +199,23 @@ class Replanner:
         if outcome.problem:
             self._outbox.tell(outcome.problem, Level.WARNING)
         self._just_planned_for = fleet.mission
-        self._announcer.announce(
-            self.revision, plan, reasons, quietly=purpose is Purpose.IMPROVEMENT
-        )
+        deferred = taken.situation.deferred
+        whole = with_the_deferred(plan, fleet, deferred) if deferred else plan
+        self._announcer.announce(self.revision, whole, reasons, quietly=not is_news)
+        if not deferred:
+            self._tell_what_it_lacks(plan)
+        self._hand_out(pending, plan)
+        self._uplink.give_way_to(beyond(fleet.claims, pending.claims))
+        return True
+
+    def _tell_what_it_lacks(self, plan: Plan) -> None:
         # In a last sortie, only the second look can give new work to a vehicle in the air.
         unserved = self._announcer.given_up(plan)
-        if self._trigger.owes_second_look and fleet.is_last_sortie and unserved:
+        if self._trigger.owes_second_look and self._fleet.is_last_sortie and unserved:
             self._announcer.put_off(unserved)
         else:
             self._announcer.tell_of(unserved, quietly=not self._policy.tells_of_unserved(plan))
         self._announcer.tell_of_gaps(plan.missed_gaps)
-        self._hand_out(pending, plan)
-        self._uplink.give_way_to(beyond(fleet.claims, pending.claims))
-        return True
 
     def _disturbs_nobody(self, taken: Snapshot) -> bool:
         """Whether a plan from here would leave each sortie as it is, and drop nobody's work."""
@@ -212,7 +226,7 @@ class Replanner:
 
     def _reasons_to_take(self, pending: Pending, plan: Plan) -> list[str]:
         if not pending.purpose.is_optional:
-            return list(pending.asked.reasons)
+            return [each for each in pending.asked.reasons if each != CATCH_UP] or [CATCH_UP]
         taken, uploads = pending.snapshot, pending.purpose is Purpose.SECOND_LOOK
         mission = self._policy.scored_in(taken.mission, pending.mission_then)
         share = partial(gain, mission, taken.situation, pending.to_beat, plan)
@@ -224,10 +238,11 @@ class Replanner:
     def _hand_out(self, pending: Pending, plan: Plan) -> None:
         fleet, bound = self._fleet, pending.snapshot.commitments
         steps = {vehicle.id: vehicle.steps for vehicle in plan.vehicles}
-        self.planned_for = set()
+        self.planned_for, self.deferred = set(), set()
         situation, targets = pending.snapshot.situation, pending.snapshot.mission.target_by_id
         planned = (step.target for own in steps.values() for step in own if step.target)
         expected = frozenset((*(visit.target for visit in situation.visits), *planned))
+        expected |= fleet.plan.expected if situation.deferred else frozenset()
         later = {name: _from_the_swap(own) for name, own in steps.items() if fleet.is_last_sortie}
         steps = {name: own[: len(own) - len(later.get(name, ()))] for name, own in steps.items()}
         record = PlanRecord(targets, situation.now, expected, situation.goes_on_for > 0, later)
@@ -243,7 +258,10 @@ class Replanner:
             )
             if name in steps and name not in situation.fittings:
                 untouched &= self._refit(uav, plan)
-            if name in bound and untouched and not fleet.hindrance(uav):
+            if name in situation.deferred and untouched and not fleet.hindrance(uav):
+                self.planned_for.add(name)
+                self.deferred.add(name)
+            elif name in bound and untouched and not fleet.hindrance(uav):
                 self.planned_for.add(name)
                 self._assign(uav, bound[name], steps.get(name, ()))
             else:

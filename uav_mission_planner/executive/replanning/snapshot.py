@@ -13,8 +13,10 @@ from uav_mission_planner.executive.replanning.commitment import (
     least_possible,
     on_the_ground,
     promised_by,
+    queued_visits,
     whole_sortie,
 )
+from uav_mission_planner.executive.replanning.deferring import worth_deferring
 from uav_mission_planner.executive.replanning.horizon import horizon_at
 from uav_mission_planner.executive.routes.live_sortie import LiveSortie
 from uav_mission_planner.executive.routes.parts import flies_a_part
@@ -38,7 +40,13 @@ class Snapshot:
     """Those whose sorties are kept only because nothing was wrong with them."""
 
 
-def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collection[str]) -> Snapshot:
+def snapshot(
+    fleet: FleetState,
+    uplink: Uplink,
+    policy: Policy,
+    freed: Collection[str],
+    may_defer: Collection[str] = (),
+) -> Snapshot:
     bound: dict[str, Commitment] = {}
     kept, visits, reserved = set(), fleet.visits_so_far(), list[Place]()
     prefix_of, freed = policy.prefix_rule(), policy.freed(freed)
@@ -63,8 +71,14 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         else:
             bound[name] = soonest_free(uav)
     urgent = _free_for_urgent_targets(fleet, policy, cache(soonest_free), bound, kept)
+    unaffected = (name for name in bound if name in kept or not fleet[name].on_sortie)
+    deferred = worth_deferring(fleet, {*unaffected} & {*may_defer} - {*freed, *urgent.values()})
     for name, uav in fleet.by_id.items():
-        if name in bound:
+        if name in deferred:
+            visits += bound.pop(name).visits
+            visits += (v for v in queued_visits(uav, fleet) if v.target not in urgent)
+            stations = [uav.state.swap_at, *(s.station for s in uav.queue if s.action == "swap")]
+        elif name in bound:
             visits += bound[name].visits
             stations = [uav.state.swap_at] if bound[name].keeps_swap else []
         else:
@@ -84,7 +98,7 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         states,
         fleet.batteries.unreserved(reserved),
         tuple(policy.credited(visits, mission)),
-        urgent,
+        tuple(urgent),
         {name: _intended(fleet[name], bound[name], fleet) for name in states},
         {uav.id: uav.fitting for uav in fleet if not (uav.may_be_refitted and uav.id in states)},
         frozenset(uav.id for uav in fleet if uav.has_flown or uav.on_sortie),
@@ -94,6 +108,7 @@ def snapshot(fleet: FleetState, uplink: Uplink, policy: Policy, freed: Collectio
         },
         is_after_the_go=True,
         sorties_done={uav.id: uav.sorties_done for uav in fleet},
+        deferred=deferred,
     )
     if mission.is_rostered:
         situation = _with_the_books(situation, fleet, mission)
@@ -149,10 +164,13 @@ def _free_for_urgent_targets(
     cut_short: Callable[[Aircraft], Commitment],
     bound: dict[str, Commitment],
     kept: set[str],
-) -> tuple[str, ...]:
-    """Cuts short the sortie of whoever could be at each soonest. Returns those still waiting."""
+) -> dict[str, str | None]:
+    """Cuts short the sortie of whoever could be at each soonest.
+
+    Returns the targets that still wait, the highest priority first, each with that vehicle.
+    """
     if not fleet.urgent:
-        return ()
+        return {}
     promised = {
         name: {v.target for v in (bound[name].visits if name in bound else promised_by(uav))}
         for name, uav in fleet.by_id.items()
@@ -162,22 +180,21 @@ def _free_for_urgent_targets(
     def soonest_free(name: str) -> Commitment:
         return cut_short(fleet[name]) if name in kept else bound[name]
 
-    waiting = []
+    waiting = {}
     for name, since in fleet.urgent.items():
         target = fleet.mission.target_by_id[name]
         if since < fleet.plan.made_at and any(name in own for own in (awaited, *promised.values())):
             continue
-        waiting.append(name)
         nearest = sorted(bound, key=lambda v: math.dist(fleet[v].place.xy, target.xy))
         arrivals = {
             v: arrival(fleet, policy, fleet[v], soonest_free(v).state, target) for v in nearest
         }
-        soonest = min(arrivals, key=lambda v: arrivals[v], default=None)
+        waiting[name] = soonest = min(arrivals, key=lambda v: arrivals[v], default=None)
         if soonest is not None and soonest in kept and math.isfinite(arrivals[soonest]):
             bound[soonest] = soonest_free(soonest)
             promised[soonest] = {visit.target for visit in bound[soonest].visits}
             kept.remove(soonest)
-    return tuple(sorted(waiting, key=lambda name: -fleet.mission.target_by_id[name].priority))
+    return dict(sorted(waiting.items(), key=lambda w: -fleet.mission.target_by_id[w[0]].priority))
 
 
 def arrival(

@@ -66,6 +66,8 @@ class Supervisor:
             self._replans.ask(f"{uav.id} needs a fuller battery")
         elif not self.is_due(uav):
             return
+        elif uav.id in self._replanner.deferred:
+            self._ask_for_plan(uav, f"{uav.id} is free for work")
         elif not uav.state.permit.is_granted:
             uav.state.permit.note_wanted(watched)
         elif (objection := self._policy.objection_to_launch(uav)) is None:

@@ -41,6 +41,10 @@ class Trigger:
     def is_swamped(self) -> bool:
         return self._fleet.clock.watched - self._due_since > _SWAMPED_AFTER
 
+    @property
+    def since_asked(self) -> float:
+        return self._fleet.clock.watched - self._asked_at
+
     def overtakes(self, running: Purpose) -> bool:
         """An answer is never given up, or a steady stream of updates would get no plan."""
         asked = self._replans.request
@@ -50,7 +54,7 @@ class Trigger:
 
     def due(self) -> Purpose | None:
         fleet, asked = self._fleet, self._replans.request
-        watched, since_last = fleet.clock.watched, fleet.clock.watched - self._asked_at
+        watched, since_last = fleet.clock.watched, self.since_asked
         owed = any(uav.uploads.pending and not uav.silent for uav in fleet)
         waited = watched - asked.since if owed else math.inf
         waits = waited < self._policy.answers_awaited_for

@@ -18,7 +18,7 @@ from uav_mission_planner.planners.monitor.reach import Reach, start_base
 from uav_mission_planner.planners.monitor.staleness import staleness, visit_times
 from uav_mission_planner.planners.monitor.tables import Tables, build_tables
 from uav_mission_planner.planners.monitor.urgent import serve_urgent
-from uav_mission_planner.planners.request import Effort, Request
+from uav_mission_planner.planners.request import NOT_YET, Effort, Request
 from uav_mission_planner.planners.roster.slots import Roster
 from uav_mission_planner.planners.roster.tidying import bring_home, tidied
 
@@ -48,8 +48,10 @@ class Routes(NamedTuple):
 
 def is_hurried(request: Request) -> bool:
     """Aircraft wait for a long plan to be mended, and not for what only compares it with others."""
-    steps = sum(map(len, request.situation.intended.values()))
-    return request.effort is Effort.QUICK and steps * len(request.mission.targets) > _LONG_PLAN
+    situation = request.situation
+    steps = sum(map(len, situation.intended.values()))
+    is_long = bool(situation.deferred) or steps * len(request.mission.targets) > _LONG_PLAN
+    return request.effort is Effort.QUICK and is_long
 
 
 def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Plan:
@@ -75,26 +77,33 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
         fleet.itineraries = tidied(request, before, fleet.itineraries)
     vehicles = fleet.finish(mission)
 
-    airspace = Airspace.of(mission)
     steps = (step for each in fleet.itineraries for step in each.steps)
     seen = visit_times(request.situation, ((s.target, s.start) for s in steps if s.target))
-    is_wanted = np.ravel(instance.reach.servable.any(axis=0)).tolist() if instance else []
-    outbid = fleet.with_absences(_why_passed_over(request, fleet))
-    reasons = {
-        target.id: fleet.with_absences(instance.reach.obstacle(p, target))
-        if instance and not is_wanted[p]
-        else outbid
-        for p, target in enumerate(points)
-        if target.id not in seen
-    }
-    unserved = tuple(
-        Unserved(target.id, reasons.get(target.id) or str(airspace.obstruction(target.xy)))
-        for target in mission.targets
-        if target.id not in seen
-    )
+    left = [target for target in mission.targets if target.id not in seen]
     value = staleness(mission.targets, seen, horizon_with(request, fleet))
+    unserved = _explained(request, fleet, instance, left)
     plan = Plan(mission.kind, vehicles, Objective("staleness", value), unserved)
     return plan if bound is None else with_bound(plan, bound)
+
+
+def _explained(
+    request: Request, fleet: Fleet, instance: Instance | None, left: Sequence[Target]
+) -> tuple[Unserved, ...]:
+    if request.situation.deferred:
+        return tuple(Unserved(target.id, NOT_YET) for target in left)
+    airspace = Airspace.of(request.mission)
+    is_free = airspace.are_free([target.xy for target in left]).tolist()
+    points = enumerate(instance.points) if instance else ()
+    is_wanted = np.ravel(instance.reach.servable.any(axis=0)).tolist() if instance else []
+    out_of_reach = {target.id: p for p, target in points if not is_wanted[p]}
+    outbid = fleet.with_absences(_why_passed_over(request, fleet))
+
+    def reason(target: Target, is_free: bool) -> str:
+        if instance and target.id in out_of_reach:
+            return fleet.with_absences(instance.reach.obstacle(out_of_reach[target.id], target))
+        return outbid if is_free else str(airspace.obstruction(target.xy))
+
+    return tuple(Unserved(t.id, reason(t, free)) for t, free in zip(left, is_free, strict=True))
 
 
 def staleness_of(instance: Instance, routes: Routes) -> float:

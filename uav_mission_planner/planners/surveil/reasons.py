@@ -9,7 +9,7 @@ from uav_mission_planner.model.mission import Target
 from uav_mission_planner.model.plan import Unserved
 from uav_mission_planner.model.situation import Situation, Visit
 from uav_mission_planner.planners.homing import Fleet
-from uav_mission_planner.planners.request import Request
+from uav_mission_planner.planners.request import NOT_YET, Request
 from uav_mission_planner.planners.surveil.watcher import stand_off
 
 _MANY_TARGETS = 20
@@ -25,6 +25,8 @@ def unserved_targets(
         or "time, sensor energy or batteries ran out before a vehicle was mapped to it"
     )
     left = [target for target in mission.targets if target.id not in seen]
+    if request.situation.deferred:
+        return tuple(Unserved(target.id, NOT_YET) for target in left)
     doubtful = left
     for travel in travels:
         if len(doubtful) >= _MANY_TARGETS:
