@@ -107,7 +107,7 @@ def doubts(mission: "Mission") -> list[str]:
         for name, each in mission.types.items()
         if each.charge_time and each.charge_time < _FASTEST_CHARGE * each.endurance
     ]
-    if (terrain := mission.terrain) and terrain.is_model:
+    if terrain := mission.elevation_model:
         unknown = [each.id for each in mission.targets if math.isnan(terrain.ground(each.xy))]
         text = f"the elevation model has no ground within reach at {listed(unknown, _MOST_NAMED)}"
         found += [text] if unknown else []

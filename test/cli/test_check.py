@@ -84,3 +84,8 @@ def test_a_target_beyond_the_elevation_model_is_named(check):
     text = (hills / "search.yaml").read_text().replace("file: ", f"file: {hills}/")
     status, _, err = check(edited(text, "x: -550, y: 350", "x: -550, y: 6000"))
     assert (status, "has no ground within reach at hut\n" in err) == (0, True)
+
+
+def test_the_part_of_the_elevation_model_that_was_read_is_given(capsys):
+    assert main(["check", str(Path(__file__).parents[2] / "examples/hills/search.yaml")]) == 0
+    assert "Ground: x " in capsys.readouterr().out

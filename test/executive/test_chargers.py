@@ -94,6 +94,14 @@ def test_a_gap_that_grows_much_worse_is_told_again():
     assert all(later >= 1.4 * earlier for earlier, later in pairwise(gaps))
 
 
+def test_the_warning_of_a_gap_is_withdrawn_when_the_plan_keeps_it():
+    mission = with_chargers(spares=0, chargers=0, duration=1300.0)
+    _, _, told = fly(mission, [Event(30, events.AddBatteries("base", "quad", 20))])
+    warning, withdrawal = (text for text in told if "max_gap" in text)
+    assert "cannot be kept" in warning
+    assert withdrawal == "the plan now keeps the max_gap of dam"
+
+
 def test_visits_that_are_forgotten_still_count_in_the_report(monkeypatch):
     monkeypatch.setattr(history, "MOST_VISITS", 8)
     flight, truth, _ = fly(with_chargers(duration=700.0))

@@ -16,6 +16,7 @@ from uav_mission_planner.formats.report_file import report_to_json
 from uav_mission_planner.formats.report_reader import read_plan_or_report
 from uav_mission_planner.model import events
 from uav_mission_planner.model.mission import Target, Zone
+from uav_mission_planner.model.report import Encounter
 from uav_mission_planner.simulation.loop import Simulation
 
 
@@ -79,6 +80,14 @@ def test_a_flight_shows_what_the_events_did(plot):
     status, texts = plot(mission, planned("surveil")[1], report=report_to_json(report))
     assert status == 0
     for text in ("as simulated", "person", "helicopter", "from 0:00:30", "removed", "no link"):
+        assert text in texts
+
+
+def test_a_flight_shows_where_traffic_came_closest(plot):
+    mission, report, _ = flight()
+    report = replace(report, traffic={"HB-ZRS": Encounter("a", 50.0, 420.0, 10.0, 1, 0)})
+    _, texts = plot(mission, planned("surveil")[1], report=report_to_json(report))
+    for text in ("HB-ZRS", "420 m away at 0:00:50", "losses of well clear: 1"):
         assert text in texts
 
 

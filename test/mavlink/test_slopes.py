@@ -7,10 +7,10 @@ from uav_mission_planner.mavlink import layout
 from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.mavlink.flavours import ARDUCOPTER, PX4
 from uav_mission_planner.mavlink.items import Installation
-from uav_mission_planner.mavlink.slopes import Entry, Rates
+from uav_mission_planner.mavlink.slopes import ClimbRates, Entry
 from uav_mission_planner.model.fleet import Place
 
-OVER_TERRAIN = Installation(PX4, rates=Rates(2.5, 1.5))
+OVER_TERRAIN = Installation(PX4, rates=ClimbRates(2.5, 1.5))
 
 
 def at(number, x, height, action=FLY, hold=0):

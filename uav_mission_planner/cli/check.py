@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     plan = None if arguments.plan is None else read_plan(arguments.plan, mission)
     mission = operations.at_level(mission, arguments.level, plan)
     say(summary.describe_mission(mission))
+    summary.show_ground(mission)
     summary.warn_about(mission)
     if plan is None:
         say("The mission is valid.")

@@ -59,7 +59,7 @@ def register(commands: options.Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     import yaml
 
-    from uav_mission_planner.cli.summary import describe_mission
+    from uav_mission_planner.cli.summary import describe_mission, show_ground
     from uav_mission_planner.formats.document import Spot, load_document
     from uav_mission_planner.formats.field.starter import make_starter
     from uav_mission_planner.formats.field.starter_text import starter_yaml
@@ -90,6 +90,7 @@ def run(arguments: argparse.Namespace) -> int:
             say(f"{path}: elevation model")
         _warn([*(warning for file in files for warning in file.warnings), *starter.warnings])
         say(describe_mission(mission))
+        show_ground(mission)
         if backup:
             say(f"The earlier {output} is kept as {backup}.")
         if not is_standard_output(output):

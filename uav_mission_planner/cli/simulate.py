@@ -59,13 +59,20 @@ def run(arguments: argparse.Namespace) -> int:
     mission, script = read_inputs(arguments)
     from uav_mission_planner.cli import progress, summary
     from uav_mission_planner.formats.report_file import report_to_json
+    from uav_mission_planner.model.operator import Level, Notice
     from uav_mission_planner.simulation.conditions import ROUGH, Conditions
     from uav_mission_planner.simulation.loop import Simulation
 
     with talking_beside(arguments.report):
         terminal.say(summary.describe_mission(mission))
-        tell = progress.Progress(redraws=False).tell
-        flight = Simulation(
+        shown = progress.Progress(redraws=False)
+
+        def tell(notice: Notice) -> None:
+            # The simulated crew has set every parameter, so its long preflights are no news.
+            if flight.world.started or notice.level > Level.INFO:
+                shown.tell(notice)
+
+        flight: Simulation = Simulation(
             mission,
             script,
             seed=arguments.seed,

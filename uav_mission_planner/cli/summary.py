@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from uav_mission_planner import operations
 from uav_mission_planner.checking.gaps import longest_gaps
 from uav_mission_planner.checking.verdict import Verdict
@@ -42,6 +44,20 @@ def describe_mission(mission: Mission) -> str:
     elif mission.is_endless:
         parts.append("without an end")
     return f"{mission.name or 'Mission'}: {', '.join(parts)}"
+
+
+def show_ground(mission: Mission) -> None:
+    """Which part of the elevation model was read, since nothing flies beyond it."""
+    if not ((terrain := mission.elevation_model) and mission.origin):
+        return
+    west, south, east, north = terrain.bounds
+    heights = terrain.picture() + mission.origin.alt
+    unknown = np.isnan(heights).mean()
+    say(
+        f"Ground: x {west:,.0f} to {east:,.0f} m, y {south:,.0f} to {north:,.0f} m, in cells of "
+        f"{terrain.cell:.3g} m; {np.nanmin(heights):,.0f} to {np.nanmax(heights):,.0f} m high"
+        + (f"; {unknown:.0%} of it is unknown" if unknown >= 0.01 else "")
+    )
 
 
 def describe_objective(objective: Objective) -> str:

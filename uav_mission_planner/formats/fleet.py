@@ -164,7 +164,7 @@ def check_floor(mission: Mission, vehicle_type: VehicleType, at: Spot) -> None:
 def check_below_ceiling(mission: Mission, place: Point, vehicle: Vehicle, at: Spot) -> None:
     ceiling, height = mission.ceiling(vehicle.type), round(mission.above_ground(place), 6)
     if not mission.idealised and height > ceiling:
-        base = "ground" if mission.terrain and mission.terrain.is_model else "origin"
+        base = "ground" if mission.elevation_model else "origin"
         raise (at / "alt").error(
             f"{height:g} m is above the {ceiling:g} m that {quoted(vehicle.id)} may fly at; "
             f"alt is the height above the {base}, not above sea level"

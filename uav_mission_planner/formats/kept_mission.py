@@ -21,7 +21,7 @@ ENTRY = "mission_with_ground"
 
 def kept_entry(mission: Mission, path: Path) -> dict[str, Any]:
     """What to write in the journal's latest state: nothing, unless it has an elevation model."""
-    if mission.terrain is None or not mission.terrain.is_model:
+    if mission.elevation_model is None:
         return {}
     entry = {
         "text": mission_to_yaml(replace(mission, starts=None) if mission.starts_now else mission),

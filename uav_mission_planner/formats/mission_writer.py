@@ -42,7 +42,7 @@ _TARGET_FIELDS = {
 def mission_to_yaml(mission: Mission, pack: Callable[[Terrain], str] = packed_heights) -> str:
     """One row a line. Areas have become targets by now, and every place is x and y."""
     wind = mission.wind
-    model = mission.terrain if mission.terrain and mission.terrain.is_model else None
+    model = mission.elevation_model
     settings = {
         "version": VERSION,
         "name": mission.name or None,

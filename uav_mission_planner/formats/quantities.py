@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from uav_mission_planner.formats.errors import quoted
+from uav_mission_planner.model.units import FOOT, NAUTICAL_MILE
 
-_FOOT = 0.3048
 _NUMBER_AND_UNIT = re.compile(
     r"([-+]?(?:[0-9]+(?:,[0-9]+|\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?) ?(.*)"
 )
@@ -58,18 +58,20 @@ class Dimension:
 
 TIME = Dimension("a time", {"s": 1, "min": 60, "h": 3600}, "90 or 20 min")
 LENGTH = Dimension(
-    "a length", {"m": 1, "km": 1000, "ft": _FOOT, "mi": 1609.344, "nmi": 1852}, "40 or 120 ft"
+    "a length",
+    {"m": 1, "km": 1000, "ft": FOOT, "mi": 1609.344, "nmi": NAUTICAL_MILE},
+    "40 or 120 ft",
 )
 SPEED = Dimension(
     "a speed",
     {
         "m/s": 1,
         "km/h": 1 / 3.6,
-        "kn": 1852 / 3600,
-        "kt": 1852 / 3600,
+        "kn": NAUTICAL_MILE / 3600,
+        "kt": NAUTICAL_MILE / 3600,
         "mph": 0.44704,
-        "ft/s": _FOOT,
-        "ft/min": _FOOT / 60,
+        "ft/s": FOOT,
+        "ft/min": FOOT / 60,
     },
     "10 or 36 km/h",
 )

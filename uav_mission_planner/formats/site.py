@@ -20,6 +20,7 @@ from uav_mission_planner.formats.terrain_text import stored_terrain
 from uav_mission_planner.formats.text_file import log_warning
 from uav_mission_planner.model.mission import XY, Mission, Origin, Point, Station, Vehicle
 from uav_mission_planner.model.terrain import LEVEL_GROUND, Terrain
+from uav_mission_planner.model.units import FOOT
 
 if TYPE_CHECKING:
     from uav_mission_planner.formats.elevation.model import ElevationModel
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
 STEEPEST_STATION = math.tan(math.radians(25))
 _ORIGIN_TOLERANCE, _STATION_TOLERANCE = 60.0, 10.0  # m
 _LEVEL_WITHIN = 600.0  # m
-_FOOT = 0.3048  # m
 
 
 class Site:
@@ -134,9 +134,9 @@ class Site:
         alt, allowed = self.origin.alt, _ORIGIN_TOLERANCE + (not is_above_sea_level) * GEOID
         if abs(alt - ground) <= allowed:
             return
-        if abs(alt - ground * _FOOT) <= _ORIGIN_TOLERANCE:
+        if abs(alt - ground * FOOT) <= _ORIGIN_TOLERANCE:
             cause = "the model's heights look like feet, so add `unit: ft` to `terrain`"
-        elif abs(alt * _FOOT - ground) <= _ORIGIN_TOLERANCE:
+        elif abs(alt * FOOT - ground) <= _ORIGIN_TOLERANCE:
             cause = "this looks like feet, so add `ft` to it, or check the model's `unit`"
         else:
             cause = "check the model's `datum`, whether it is in feet, and that the tile is right"

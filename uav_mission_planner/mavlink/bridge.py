@@ -225,7 +225,7 @@ def _needs(mission: Mission | None, vehicle: Vehicle, own_system: int) -> Needs:
         has_boundaries=bool(mission.no_fly or mission.fence),
         takes_pictures=mission.policy.takes_pictures,
         sensors=mission.policy.cameras(len(vehicle.sensors)),
-        follows_terrain=bool(mission.terrain and mission.terrain.is_model),
+        follows_terrain=bool(mission.elevation_model),
         listens_for_traffic=mission.traffic.give_way and not mission.traffic.link,
     )
 

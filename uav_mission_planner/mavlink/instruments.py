@@ -12,7 +12,7 @@ from uav_mission_planner.mavlink.items import Installation
 from uav_mission_planner.mavlink.parameters import Parameters
 from uav_mission_planner.mavlink.preflight import Preflight
 from uav_mission_planner.mavlink.readings import Readings
-from uav_mission_planner.mavlink.slopes import Rates
+from uav_mission_planner.mavlink.slopes import ClimbRates
 from uav_mission_planner.mavlink.streams import Streams
 from uav_mission_planner.model.fleet import NO_FIX, Check, CheckResult, Limit, Telemetry
 from uav_mission_planner.model.mission import Vehicle
@@ -46,7 +46,9 @@ class Instruments:
         # Arming moves the home back to the pad, and a launch may come before a position says so.
         rise = self.readings.home.rise if self.readings.armed else 0.0
         type_, parameters = self._vehicle.type, self._parameters
-        rates = Rates(type_.climb_rate, type_.sink_rate) if self._needs.follows_terrain else None
+        rates = (
+            ClimbRates(type_.climb_rate, type_.sink_rate) if self._needs.follows_terrain else None
+        )
         return Installation(parameters.flavour, cameras.fitted(parameters), rise, rates)
 
     @property

@@ -27,7 +27,7 @@ class Installation(NamedTuple):
     """The numbers of ArduPilot's cameras. To it, stream 0 is the first alone, and not all."""
     home_rise: float = 0.0
     """How far its home now is above the one that the waypoints' heights are measured from."""
-    rates: slopes.Rates | None = None
+    rates: slopes.ClimbRates | None = None
     """Given over terrain, where it has to keep to the height of each leg all along it."""
 
 

@@ -17,7 +17,7 @@ _NEAREST = 3.0  # m; it takes two waypoints within its acceptance radius for one
 _SLIGHT_RISE = 1.0  # m
 
 
-class Rates(NamedTuple):
+class ClimbRates(NamedTuple):
     climb: float
     sink: float
 
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
 
 def places_to_pass(
-    waypoints: Sequence[Waypoint], speed: float, rates: Rates, entry: Entry | None
+    waypoints: Sequence[Waypoint], speed: float, rates: ClimbRates, entry: Entry | None
 ) -> dict[int, Place]:
     """By the id of the waypoint that each is on the way to."""
     first, found = waypoints[0], {}
@@ -54,7 +54,7 @@ def places_to_pass(
 
 
 def _braking_place(
-    origin: Place | Waypoint, corner: Waypoint, goal: Waypoint, speed: float, rates: Rates
+    origin: Place | Waypoint, corner: Waypoint, goal: Waypoint, speed: float, rates: ClimbRates
 ) -> Place | None:
     """PX4 slows for a turn but not for a slope, and would run far into one at its cruising speed.
 

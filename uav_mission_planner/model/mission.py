@@ -319,6 +319,11 @@ class Mission:
         """A plan for a mission without an end covers one shift."""
         return replace(self, duration=now + SHIFT) if self.is_endless else self
 
+    @property
+    def elevation_model(self) -> Terrain | None:
+        """The terrain, unless it is only a guess from the heights of the stations."""
+        return self.terrain if self.terrain and self.terrain.is_model else None
+
     @cached_property
     def setting(self) -> tuple[object, ...]:
         """All but its targets, on which no way home depends."""

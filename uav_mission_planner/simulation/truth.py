@@ -148,7 +148,7 @@ class Truth:
             pictures=referee.pictures,
             traffic=dict(self.sky.encounters),
         )
-        if mission.terrain and mission.terrain.is_model:
+        if mission.elevation_model:
             clearance, contacts = self._ground.min_clearance, self._ground.contacts
             report = replace(report, min_clearance=clearance, ground_contacts=contacts)
         findings = copy.deepcopy(self._findings)

@@ -49,6 +49,13 @@ def ed269(name="Z", restriction="PROHIBITED", lon=7.02, volume=None, **more):
     return {**own, "geometry": volumes, **more}
 
 
+def test_a_file_with_no_zone_in_reach_gets_a_warning(load, caplog):
+    assert load(ed269()).no_fly
+    assert not caplog.text
+    assert not load(ed269(lon=12)).no_fly
+    assert "none of its zones is within reach" in caplog.text
+
+
 def holds(zone, hours):
     return bool(zone.period.spans(SATURDAY + timedelta(hours=hours), 0, 0))
 

@@ -150,7 +150,7 @@ def crowding(mission: Mission, allocations: Mapping[str, Allocation]) -> list[st
             and _is_astray(mission, allocation, start)
         ):
             layer = allocation.on_layer(start.xy)
-            has_model = mission.terrain and mission.terrain.is_model
+            has_model = mission.elevation_model
             height = round(mission.above_ground(layer), 1) if has_model else layer.alt
             text = (
                 f"is not kept apart from the others on its first leg; start it at its layer, "

@@ -33,9 +33,7 @@ def no_layer_left(gap: float) -> str:
 def lowest_layer(mission: Mission, vehicle: Vehicle) -> float:
     if mission.idealised:
         return vehicle.type.floor
-    braking = (
-        _lost_in_braking(vehicle.type) if mission.terrain and mission.terrain.is_model else 0.0
-    )
+    braking = _lost_in_braking(vehicle.type) if mission.elevation_model else 0.0
     lowest = max(
         vehicle.type.floor + _inset(mission) + braking, mission.highest_station + STATION_CLEARANCE
     )

@@ -71,7 +71,7 @@ class Reservation:
         """Whether it comes near the height of that layer."""
         if self.heights is None:
             return abs(self.allocation.layer - allocation.layer) < mission.layer_gap / 2
-        slope = _STEEPEST * self.radius * bool(mission.terrain and mission.terrain.is_model)
+        slope = _STEEPEST * self.radius * bool(mission.elevation_model)
         low, high = self.heights[0] - slope, self.heights[1] + slope
         layers = map(allocation.heights_near, self.path)
         return any(heights_meet(mission, low, high, *each) for each in layers)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from uav_mission_planner.executive.state.fleet import FleetState
@@ -29,6 +29,7 @@ class Announcer:
         self._fleet, self._outbox = fleet, outbox
         self._told: set[str] = set()
         self._gaps: dict[str, _ToldGap] = {}
+        self._missed: Collection[str] = ()
         self._news: list[Unserved] = []
         self._untold: Sequence[Unserved] = ()
         self._quiet_until, self._quiet_for = -math.inf, _QUIET_FOR[0]
@@ -72,10 +73,11 @@ class Announcer:
         longest = {
             e.target: e.longest_gap for e in over if e.longest_gap > targets[e.target].max_gap
         }
+        self._missed = longest.keys()
         self._gaps = {
             name: told
             for name, told in self._gaps.items()
-            if (name in longest or watched < told.at + _QUIET_FOR[1])
+            if name in targets
             and longest.get(name, 0.0) < _MUCH_WORSE * max(told.length, _SHORT_GAP)
         }
         if news := [name for name in longest if name not in self._gaps]:
@@ -84,7 +86,16 @@ class Announcer:
             text = f"the max_gap of {listed(news, _MOST_NAMED)} cannot be kept"
             self._outbox.tell(f"{text}: the plan leaves up to {worst:.1f} min", Level.WARNING)
 
+    def _withdraw_gaps(self) -> None:
+        """Not at once, since the next plan may miss them again."""
+        long_ago = self._fleet.clock.watched - _QUIET_FOR[1]
+        told = self._gaps.items()
+        if kept := [name for name, gap in told if name not in self._missed and gap.at <= long_ago]:
+            self._gaps = {name: gap for name, gap in told if name not in kept}
+            self._outbox.tell(f"the plan now keeps the max_gap of {listed(kept, _MOST_NAMED)}")
+
     def catch_up(self, *, at_once: bool = False) -> None:
+        self._withdraw_gaps()
         watched = self._fleet.clock.watched
         if not self._news or (watched < self._quiet_until and not at_once):
             return

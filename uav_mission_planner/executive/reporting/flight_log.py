@@ -100,7 +100,7 @@ class FlightLog:
                 "silent": uav.silent,
                 "taken_over": uav.telemetry.taken_over,
             }
-            if fleet.mission.terrain and fleet.mission.terrain.is_model and _is_under_way(uav):
+            if fleet.mission.elevation_model and _is_under_way(uav):
                 self.min_clearance = min(self.min_clearance, fleet.mission.above_ground(uav.place))
             self.note(uav.id, fleet.now, None if uav.silent else (uav.place, uav.charge), doing)
 

@@ -175,7 +175,7 @@ class DashboardTables:
         is_placed, leg = math.isfinite(uav.place.x), uav.legs[0] if uav.legs else None
         aloft = uav.on_sortie and is_placed and not uav.silent
         mission = self._fleet.mission
-        has_ground = is_placed and mission.terrain and mission.terrain.is_model
+        has_ground = is_placed and mission.elevation_model
         there = leg and leg.action == WaypointAction.WATCH and uav.telemetry.held_for > 0
         return {
             "activity": told.activity.value,

@@ -44,7 +44,7 @@ def _judge(uav: Aircraft) -> Iterator[Check]:
         yield _fence("fence ceiling", limit, _highest(uav), _CEILING_MARGIN)
     if limit := told.limit(LimitKind.RETURN_HEIGHT):
         yield _return_height(limit, uav.layer_over_home, mission)
-    if mission.terrain and mission.terrain.is_model:
+    if mission.elevation_model:
         yield return_over_terrain(uav, told.limit(LimitKind.RETURN_HEIGHT))
     yield _room_for_sorties(told.limit(LimitKind.SORTIE_ITEMS))
     if needed := sum(len(zone.outline) for zone in mission.no_fly) + len(mission.fence or ()):

@@ -10,9 +10,9 @@ from uav_mission_planner.executive.state.aircraft import Aircraft
 from uav_mission_planner.model.fleet import Check, CheckResult, Limit
 from uav_mission_planner.model.mission import XY, Point
 from uav_mission_planner.model.terrain import UNIT, UNKNOWN_HIGH, Terrain
+from uav_mission_planner.model.units import FOOT
 
 _AGREES_WITHIN, _IS_WRONG_BEYOND = 20.0, 60.0  # m; a model is good to 10, and a fix to about 10
-_FOOT = 0.3048  # m
 _RETURN_CLEARS_BY = 10.0  # m
 _MOST_TARGETS = 200  # that a return is tried from
 
@@ -20,19 +20,19 @@ _MOST_TARGETS = 200  # that a return is tried from
 def height_checks(uav: Aircraft) -> tuple[Check, ...]:
     """Its own height on the pad against the model's, which shows a wrong datum, unit or tile."""
     mission, name = uav.travel.mission, "height against the elevation model"
-    if not (mission.terrain and mission.terrain.is_model and mission.origin) or uav.on_sortie:
+    if not (mission.elevation_model and mission.origin) or uav.on_sortie:
         return ()
-    ground = mission.origin.alt + mission.terrain.ground(uav.place.xy)
+    ground = mission.origin.alt + mission.elevation_model.ground(uav.place.xy)
     if math.isnan(off := uav.telemetry.altitude_amsl - ground):
         return (Check(name, CheckResult.UNKNOWN, "is not known yet"),)
-    if not mission.terrain.is_above_sea_level and abs(off) <= 2 * _IS_WRONG_BEYOND:
+    if not mission.elevation_model.is_above_sea_level and abs(off) <= 2 * _IS_WRONG_BEYOND:
         detail = "cannot be told, as the model is above the ellipsoid and no geoid is installed"
         return (Check(name, CheckResult.UNKNOWN, detail),)
     if abs(off) <= _AGREES_WITHIN:
         return (Check(name, CheckResult.PASSED, f"agrees within {_AGREES_WITHIN:g} m"),)
     # Rounded, so that a wandering fix does not have it told again and again.
     detail = f"is about {abs(round(off, -1)):.0f} m {'higher' if off > 0 else 'lower'}"
-    if abs(uav.telemetry.altitude_amsl - ground * _FOOT) <= _AGREES_WITHIN:
+    if abs(uav.telemetry.altitude_amsl - ground * FOOT) <= _AGREES_WITHIN:
         return (
             Check(
                 name,

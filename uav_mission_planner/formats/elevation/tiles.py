@@ -22,15 +22,15 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 
 from uav_mission_planner.formats.errors import InputError, quoted
 from uav_mission_planner.formats.terrain_files import TIFF_MARKS, driver_of, first_bytes
+from uav_mission_planner.model.units import FOOT
 
 Pixels = NDArray[np.float32]
 """[row, column] as in the file, in metres, with NaN where there is no height."""
 
 LOWEST_LAND, HIGHEST_LAND = -500.0, 9000.0  # m
-_FOOT = 0.3048  # m
 _UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1.0),
-    **dict.fromkeys(("ft", "foot", "feet", "international foot"), _FOOT),
+    **dict.fromkeys(("ft", "foot", "feet", "international foot"), FOOT),
     **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), 1200 / 3937),
     **dict.fromkeys(("cm", "centimetre", "centimeter"), 0.01),
     **dict.fromkeys(("dm", "decimetre", "decimeter"), 0.1),
@@ -207,7 +207,7 @@ def _metres_in_a_unit(dataset: Any, crs: pyproj.CRS, path: Path) -> float:
         text = f"has values in {quoted(stated)}; if those are heights, {remedy}"
         raise InputError.about(path, text)
     if crs.is_projected and math.isclose(
-        crs.axis_info[0].unit_conversion_factor, _FOOT, rel_tol=0.001
+        crs.axis_info[0].unit_conversion_factor, FOOT, rel_tol=0.001
     ):
         text = "has its places in feet, and does not say whether its heights are in feet too"
         raise InputError.about(path, f"{text}; {remedy}")

@@ -156,7 +156,7 @@ def _take_offs(sorties: Sequence[Sortie]) -> Iterator[str]:
         )
         for each in sorted(sorties, key=lambda each: each.start)
     )
-    yield _table(("", "Time", "Vehicle", "From", "File", "Down by", "At", "Charge left"), rows)
+    yield _table(("", "Time", "Vehicle", "From", "Sortie", "Down by", "At", "Charge left"), rows)
 
 
 def _station(
@@ -225,11 +225,13 @@ def _booked_swaps(mission: Mission, plan: Plan, station: Station) -> Iterator[st
     jobs = []
     for vehicle in plan.vehicles:
         old = on_board[vehicle.id]
+        has_charger = station.chargers.get(mission.vehicle_by_id[vehicle.id].type.name)
+        charging = ", and put it to the chargers" if has_charger else ""
         for step in (each for each in vehicle.steps if each.action == "swap"):
             new = step.battery or "the fullest"
             if step.station == station.id:
                 unloads_at = step.start if step.unloads_at is None else step.unloads_at
-                jobs.append((unloads_at, 0, f"Take {old} out of {vehicle.id}", ""))
+                jobs.append((unloads_at, 0, f"Take {old} out of {vehicle.id}{charging}", ""))
                 fit = f", and fit {', '.join(step.sensors) or 'nothing'}" * bool(mission.payloads)
                 job = f"Put {new} in {vehicle.id}{fit}"
                 jobs.append((step.start, 1, job, f"{step.charge or 1:.0%}"))

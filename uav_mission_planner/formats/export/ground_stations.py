@@ -10,7 +10,7 @@ from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.mavlink.flavours import ARDUCOPTER, BY_AUTOPILOT, PX4, Flavour
 from uav_mission_planner.mavlink.items import HOME_SLOT, Installation, Item, coordinates
 from uav_mission_planner.mavlink.safety_net import rally_points
-from uav_mission_planner.mavlink.slopes import Rates
+from uav_mission_planner.mavlink.slopes import ClimbRates
 from uav_mission_planner.model.fleet import Boundary
 
 _FLAVOURS = {"px4": PX4, "ardupilot": ARDUCOPTER}
@@ -69,7 +69,7 @@ def _items(upload: Upload, flavour: Flavour) -> list[Item]:
     """Files hold degrees, and QGroundControl takes a height as relative in that frame alone."""
     type_, steps = upload.sortie.vehicle.type, upload.sortie.steps
     follows_terrain = any(step.via_alts is not None for step in steps)
-    rates = Rates(type_.climb_rate, type_.sink_rate) if follows_terrain else None
+    rates = ClimbRates(type_.climb_rate, type_.sink_rate) if follows_terrain else None
     installation = Installation(flavour, rates=rates)
     store = layout.fresh(upload.assignment.waypoints, upload.assignment.speed, installation)
     frames = {mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT: mav.MAV_FRAME_GLOBAL_RELATIVE_ALT}

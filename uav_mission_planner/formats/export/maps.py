@@ -105,7 +105,7 @@ def kml_text(mission: Mission, features: Iterable[Feature]) -> str:
         style = routes[str(feature.facts["vehicle"])] if feature.role == "route" else feature.role
         _add(mark, "styleUrl", f"#{style}")
         _add_data(mark, {"role": feature.role, "id": feature.id, **feature.facts})
-        _add_geometry(mark, feature, frame, bool(mission.terrain and mission.terrain.is_model))
+        _add_geometry(mark, feature, frame, bool(mission.elevation_model))
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 

@@ -22,7 +22,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 def csv_text(mission: Mission, plan: Plan, sorties: Sequence[Sortie]) -> str:
     rows = rows_of(ground_features(mission, plan))
     rows += sorted(_steps(mission, plan, sorties), key=lambda row: float(row[1]["start"]))
-    if (terrain := mission.terrain) is None or not terrain.is_model:
+    if (terrain := mission.elevation_model) is None:
         return rows_text(mission, rows, _COLUMNS)
     for place, facts in rows:
         facts["ground"] = "" if math.isnan(ground := terrain.ground(place)) else round(ground, 1)

@@ -13,6 +13,7 @@ from uav_mission_planner.formats.field.geometries import shapes
 from uav_mission_planner.formats.field.json_values import mapping, rows, too_deep
 from uav_mission_planner.formats.moments import parse_date, parse_time_of_day
 from uav_mission_planner.model.periods import ALL_THE_TIME, DAYS, Hours, Period
+from uav_mission_planner.model.units import FOOT
 
 _ACCESS: dict[str, Access] = {
     "PROHIBITED": "prohibited",
@@ -23,7 +24,7 @@ _ACCESS: dict[str, Access] = {
     "NO_RESTRICTION": "advisory",
 }
 _DATUMS: dict[str, Datum] = {"AGL": "ground", "AMSL": "sea", "WGS84": "ellipsoid"}
-_UNITS = {"M": 1.0, "FT": 0.3048}
+_UNITS = {"M": 1.0, "FT": FOOT}
 _MOST_PERIODS = 20  # of one zone; with more, it is taken to hold all the time
 
 Data = dict[str, Any]

@@ -80,6 +80,10 @@ class Limits:
             with problems.gathering():
                 self._add_zone(self._sized(feature), (most_corners or self._usual_corners)(feature))
         problems.raise_if_any()
+        # The wrong country's file would otherwise pass for open airspace.
+        for source in sorted({f.at.source for f in features} - {f.at.source for f in near}):
+            text = "none of its zones is within reach; check that it is the file for this area"
+            self._warn(Complaint(source, None, "", text))
         if self._elevation is None and self._relief is None:
             unknown = Counter(f.at.source for f in near if f.rules and f.rules.needs_elevation)
             for source, count in unknown.items():

@@ -15,9 +15,9 @@ from uav_mission_planner.formats.field.coordinates import number
 from uav_mission_planner.formats.field.features import Feature, FieldFile, Place
 from uav_mission_planner.formats.moments import parse_date
 from uav_mission_planner.model.periods import ALL_THE_TIME, Period
+from uav_mission_planner.model.units import FOOT, NAUTICAL_MILE
 
 _WGS84 = Geod(ellps="WGS84")
-_NAUTICAL_MILE, _FOOT = 1852.0, 0.3048
 _ARC_ERROR = 2.0  # m; an arc is drawn within this, and the zone then grows by as much
 _LONG_EDGE = 2000.0  # m; along a longer one, the shortest way bends from a straight line on a map
 _ANGLE = r"([0-9]+(?:\.[0-9]+)?)(?:[: ]+([0-9]+(?:\.[0-9]+)?))?(?:[: ]+([0-9]+(?:\.[0-9]+)?))?"
@@ -179,10 +179,10 @@ def _level(text: str) -> Level | None:
     if text.startswith("UNL"):
         return Level(math.inf)
     if flight_level := re.fullmatch(r"FL *([0-9]+)", text):
-        return Level(100 * _FOOT * float(flight_level[1]), "pressure")
+        return Level(100 * FOOT * float(flight_level[1]), "pressure")
     if (match := _LEVEL.fullmatch(text)) is None:
         return None
-    metres = float(match[1]) * (1.0 if match[2] == "M" else _FOOT)
+    metres = float(match[1]) * (1.0 if match[2] == "M" else FOOT)
     return Level(metres, "sea" if match[3] in (None, "AMSL", "MSL", "ALT") else "ground")
 
 
@@ -222,4 +222,4 @@ def _miles(text: str, at: Spot) -> float:
     miles = number(text.upper().removesuffix("NM").strip(), at)
     if not 0 < miles < 1000:
         raise at.error(f"{quoted(text)} is no radius or width; give it in nautical miles")
-    return miles * _NAUTICAL_MILE
+    return miles * NAUTICAL_MILE

@@ -47,9 +47,12 @@ def draw_relief(axes: Any, terrain: Terrain) -> dict[str, Any]:
     if len(known) and np.ptp(known) >= 1:
         levels = MaxNLocator(_CONTOURS, steps=[1, 2, 5, 10]).tick_values(known.min(), known.max())
         grid = {"extent": (west, east, south, north), "origin": "upper", "zorder": 0}
-        drawn.append(axes.contour(relief.heights, levels, **grid, **_CONTOUR))
+        drawn.append(contours := axes.contour(relief.heights, levels, **grid, **_CONTOUR))
+        named = [each for each in levels if round(each / (levels[1] - levels[0])) % 2 == 0]
+        for label in axes.clabel(contours, named, fmt="%g", fontsize=7, inline=False, zorder=1):
+            label.set(clip_on=True, alpha=1, in_layout=False)
         line = axes.plot([], [], color=_CONTOUR["colors"], lw=0.6)[0]
-        key[f"contours, every {levels[1] - levels[0]:g} m"] = line
+        key[f"contours, every {levels[1] - levels[0]:g} m\nabove the origin"] = line
     key["unknown ground"] = Patch(**_UNKNOWN)
     for each in drawn:
         each.sticky_edges.x.clear()

@@ -31,6 +31,7 @@ _TARGET_LOOKS: dict[str, dict[str, Any]] = {
 }
 _PAD: Any = {"marker": "^", "ms": 5, "ls": "", "zorder": 5}
 _RING: Any = {"marker": "D", "color": "black", "mfc": "none", "ms": 9, "ls": "", "zorder": 4}
+_TRAFFIC: Any = {"marker": "P", "color": DANGER, "mec": "white", "ms": 10, "ls": "", "zorder": 6}
 _SIDES = (
     (6, 4, "left", "bottom"),
     (6, -4, "left", "top"),
@@ -67,6 +68,8 @@ def draw_map(axes: Any, mission: Mission, story: Story) -> dict[str, Any]:
         key["last known place"] = axes.plot(
             *np.array(lost).T, "*", color=DANGER, ms=12, zorder=6.5
         )[0]
+    if met := [name.place for name in _encounters(story)]:
+        key["where traffic came closest"] = axes.plot(*np.array(met).T, **_TRAFFIC)[0]
     stations = np.array([station.place.xy for station in mission.stations]).T
     key["station"] = axes.plot(*stations, "s", color="black", mfc="none", ms=10, mew=1.8, zorder=6)[
         0
@@ -90,8 +93,8 @@ def draw_map(axes: Any, mission: Mission, story: Story) -> dict[str, Any]:
         key["fence"] = axes.add_patch(
             Polygon(mission.fence, fill=False, ec="0.25", lw=1.5, ls=(0, (7, 3)))
         )
-    if mission.terrain and mission.terrain.is_model:
-        key |= draw_relief(axes, mission.terrain)
+    if mission.elevation_model:
+        key |= draw_relief(axes, mission.elevation_model)
     _frame(axes, work)
     return key
 
@@ -140,6 +143,7 @@ def _names(mission: Mission, story: Story) -> Iterator[_Name]:
     flown = story.flown
     for station in mission.stations:
         yield _Name(fitted(station.id, _LONGEST_NAME), station.place.xy, is_bold=True)
+    yield from _encounters(story)
     for at, zone in flown.added_no_fly:
         yield _zone_name(zone, at, flown)
     for name, placed in flown.placed_targets.items():
@@ -151,6 +155,14 @@ def _names(mission: Mission, story: Story) -> Iterator[_Name]:
         names = [name for name in names if not _AREA_POINT.fullmatch(name)]
     for name in names if len(names) <= _MOST_NAMES else ():
         yield _Name(fitted(name, _LONGEST_NAME), story.targets[name])
+
+
+def _encounters(story: Story) -> Iterator[_Name]:
+    """At the vehicle's place, for a report has no tracks of other aircraft."""
+    for name, met in sorted(story.traffic.items(), key=lambda each: each[1].distance):
+        if (trace := story.flown.traces.get(met.vehicle)) and trace.track:
+            how_near = f"{met.distance:,.0f} m away at {mission_time(met.at)}"
+            yield _Name(f"{fitted(name, _LONGEST_NAME)}\n{how_near}", place_at(trace, met.at))
 
 
 def _zone_name(zone: Zone, added_at: float | None, flown: Flown) -> _Name:

@@ -4,13 +4,14 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from uav_mission_planner.checking.verdict import Verdict
 from uav_mission_planner.formats.sorties import mission_time, sorties_of
 from uav_mission_planner.model.mission import XY, Mission
 from uav_mission_planner.model.plan import Objective, Plan, VehiclePlan
-from uav_mission_planner.model.report import Doing, Flown, Report, Trace
+from uav_mission_planner.model.report import Doing, Encounter, Flown, Report, Trace
 from uav_mission_planner.model.thinning import Sample, Span
 
 _NOTABLE_ERROR = _OVERHEAD = 5.0  # m
@@ -35,6 +36,7 @@ class Story(NamedTuple):
     headline: str
     remarks: Sequence[str]
     alarms: Sequence[str]
+    traffic: Mapping[str, Encounter] = MappingProxyType({})
 
 
 def of_plan(mission: Mission, plan: Plan, verdict: Verdict) -> Story:
@@ -83,13 +85,15 @@ def of_flight(mission: Mission, report: Report) -> Story:
         "ground contacts": report.ground_contacts,
         "separation losses": report.separation_losses,
         "no-fly breaches": report.no_fly_breaches,
+        "losses of well clear": sum(e.well_clear_losses or 0 for e in report.traffic.values()),
         "dependencies broken": sum(each.outcome == "broken" for each in report.dependencies),
     }
     alarms = [] if report.completed else [f"broken off at {mission_time(report.mission_time)}"]
     alarms += [f"{name}: {count:,}" for name, count in faults.items() if count]
     headline = "as simulated" if report.source == "simulator" else "as flown, from telemetry"
     tasks = list(_flown_tasks(report, flown, targets))
-    return Story(flown, targets, observed, tasks, report.mission_time, headline, remarks, alarms)
+    end = report.mission_time
+    return Story(flown, targets, observed, tasks, end, headline, remarks, alarms, report.traffic)
 
 
 def place_at(trace: Trace, time: float) -> XY:
