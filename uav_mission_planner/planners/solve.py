@@ -57,6 +57,8 @@ def warm_up(
 
     With a `kind`, only those of its method, and of the default, which may have to stand in.
     """
+    # Neither the compiler's objects nor a long plan's tuples need be walked again and again.
+    gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_BETWEEN_COLLECTIONS))
     routing.warm_up()
     every = ((each, name) for each, methods in METHODS.items() for name in methods)
     for pair in [(kind, method), (kind, None)] if kind else every:
@@ -66,8 +68,6 @@ def warm_up(
     # Else the collector walks all of Numba's objects now and then, which stalls a solve for 0.1 s.
     gc.collect()
     gc.freeze()
-    # Nor need it walk a long plan's tuples again and again, as they form no cycles.
-    gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_BETWEEN_COLLECTIONS))
 
 
 def warm_up_method(kind: str, method: str | None = None) -> None:

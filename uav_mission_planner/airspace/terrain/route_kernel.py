@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline
+from uav_mission_planner.airspace.compiling import compiled, inner, inner_inline, nested
 from uav_mission_planner.airspace.sight_kernel import sees
 from uav_mission_planner.airspace.terrain.profile_kernel import sample, scratch_for, straight_time
 from uav_mission_planner.airspace.visibility_kernel import is_inside, length_of, way
@@ -58,7 +58,7 @@ def lattice(grids: Any, spacing: float, columns: int, rows: int) -> Floats:
     return nodes
 
 
-@compiled
+@nested
 def _round_zones(world: Any, a: Any, b: Any, heights: Floats, path: Any) -> float:
     """The time by the shortest way round the zones. Its corners and `b` are added to `path`."""
     total = 0.0
@@ -85,7 +85,7 @@ def _round_zones(world: Any, a: Any, b: Any, heights: Floats, path: Any) -> floa
     return float(total + straight_time(world.grids, world.rates, a, b, heights))
 
 
-@compiled
+@nested
 def _links(world: Any, place: Any, is_outward: bool, heights: Floats) -> Any:
     """Nodes near `place`, and the times to or from them. It looks further if they are too few."""
     nodes, times, count = np.zeros(_LINKS, np.int64), np.full(_LINKS, math.inf), 0
@@ -157,7 +157,7 @@ def _relax(
     return found
 
 
-@compiled
+@nested
 def _search(
     world: Any,
     links: Any,
@@ -195,7 +195,7 @@ def _search(
     return time, before
 
 
-@compiled
+@nested
 def _straightened(world: Any, path: Any, heights: Floats) -> Any:
     """The quickest way that keeps some of the corners of `path`, less its start; and its time."""
     time, before = np.full(len(path), math.inf), np.zeros(len(path), np.int64)
@@ -222,11 +222,12 @@ def route(world: Any, a: Any, b: Any) -> Any:
     limit = _round_zones(world, a, b, heights, direct)
     if limit <= _least_time(world.rates, a, b) + 2 * world.rates.waypoint_loss:
         return direct, limit
-    nodes, times = _links(world, b, False, heights)
+    forward = np.bool_(True)  # for a constant, each callee would be compiled once more
+    nodes, times = _links(world, b, not forward, heights)
     wanted, sight = np.zeros(len(world.nodes), np.bool_), np.zeros(world.edges.shape, np.int8)
     wanted[nodes[times < math.inf]] = True
-    links = _links(world, a, True, heights)
-    time, before = _search(world, links, True, b, limit, wanted, sight, heights)
+    links = _links(world, a, forward, heights)
+    time, before = _search(world, links, forward, b, limit, wanted, sight, heights)
     best = np.argmin(time[nodes] + times)
     if not time[nodes[best]] + times[best] < limit:
         return direct, limit
@@ -241,7 +242,7 @@ def route(world: Any, a: Any, b: Any) -> Any:
     return _straightened(world, path, heights)
 
 
-@compiled
+@nested
 def _hubs(world: Any, nodes: Any, times: Floats) -> Floats:
     """The `times` of those links that lead to a hub; or the quickest, if none does."""
     is_hub = (nodes % world.columns % _HUB_EVERY == 0) & (nodes // world.columns % _HUB_EVERY == 0)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_mission_planner.airspace.arrays import Floats
-from uav_mission_planner.airspace.compiling import compiled, whole
+from uav_mission_planner.airspace.compiling import compiled, inner, nested, whole
 from uav_mission_planner.airspace.matrix_kernel import least_times_from, leg_between, time_between
 from uav_mission_planner.planners.monitor.insertion_state import (
     NO_TIME,
@@ -41,7 +41,15 @@ class Candidates(NamedTuple):
     outdated: Flags  # [v]
 
 
-@compiled
+@inner
+def _count(flags: Flags) -> int:
+    count = 0
+    for flag in flags:
+        count += flag
+    return count
+
+
+@inner
 def _can_reach(tables: Tables, fleet: Vehicles, v: int, s: int) -> bool:
     node = fleet.node[v]
     stands_there = node == len(tables.matrix.x) + s
@@ -51,7 +59,7 @@ def _can_reach(tables: Tables, fleet: Vehicles, v: int, s: int) -> bool:
     )
 
 
-@compiled
+@inner
 def _release(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: int) -> None:
     """Cancels its reservations, but for one if it cannot reach its `end` without."""
     node, kept = fleet.node[v], NONE
@@ -67,7 +75,7 @@ def _release(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: i
             spares.free[rules.type_of[v], s] += 1
 
 
-@compiled
+@inner
 def _reserve(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: int) -> int:
     """ReserveBatteries. Returns the vehicle from which it took one over, if any."""
     type_, reserved = rules.type_of[v], spares.reserved
@@ -75,11 +83,11 @@ def _reserve(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: i
         if spares.free[type_, s] > 0 and not reserved[v, s] and _can_reach(tables, fleet, v, s):
             spares.free[type_, s] -= 1
             reserved[v, s] = True
-    if reserved[v].any():
+    if _count(reserved[v]):
         return NONE
     giver, station, best = NONE, NONE, (np.inf, 0)
     for other in range(len(reserved)):
-        held = reserved[other].sum()
+        held = _count(reserved[other])
         if rules.type_of[other] == type_ and held > 1:
             for s in range(reserved.shape[1]):
                 offer = (tables.home_length[v, s, fleet.node[v]], -held)
@@ -90,7 +98,7 @@ def _reserve(tables: Tables, rules: Rules, fleet: Vehicles, spares: Spares, v: i
     return giver
 
 
-@compiled
+@nested
 def _guess_legs(tables: Tables, rows: Candidates, v: int, node: int) -> None:
     points, lengths, times = len(tables.matrix.x), rows.length[v], rows.time[v]
     if node < points:
@@ -103,7 +111,7 @@ def _guess_legs(tables: Tables, rows: Candidates, v: int, node: int) -> None:
     rows.is_measured[v] = is_exact
 
 
-@compiled
+@nested
 def _fill_row(
     tables: Tables,
     rules: Rules,
@@ -181,7 +189,7 @@ def _fill_row(
             rows.arrival[v, p], rows.energy[v, p], rows.station[v, p] = arrival, energy, station
 
 
-@compiled
+@inner
 def _collides(log: Log, v: int, p: int, start: float, end: float) -> bool:
     for other in range(len(log.newest)):
         row = NONE if other == v else log.newest[other, p]
@@ -193,7 +201,7 @@ def _collides(log: Log, v: int, p: int, start: float, end: float) -> bool:
     return False
 
 
-@compiled
+@inner
 def _best_in_row(
     rules: Rules, log: Log, rows: Candidates, v: int, service: float, oldest: float
 ) -> tuple[int, float]:
@@ -209,7 +217,7 @@ def _best_in_row(
     return best, least
 
 
-@compiled
+@nested
 def _best_measured(
     tables: Tables,
     rules: Rules,
@@ -234,7 +242,7 @@ def _best_measured(
             return p, g
 
 
-@compiled
+@inner
 def _append(tables: Tables, fleet: Vehicles, log: Log, rows: Candidates, v: int, p: int) -> None:
     row, node, start = log.rows[0], fleet.node[v], rows.arrival[v, p]
     end = start + tables.service_time[v]
@@ -253,7 +261,7 @@ def _append(tables: Tables, fleet: Vehicles, log: Log, rows: Candidates, v: int,
     fleet.energy[v], fleet.wait[v] = rows.energy[v, p], 0.0
 
 
-@compiled
+@inner
 def _update_reservations(
     tables: Tables,
     rules: Rules,
@@ -318,7 +326,7 @@ def insert_visits(
         if stalest == p:
             stalest = int(np.where(rules.wanted, log.last_visit, np.inf).argmin())
             oldest = log.last_visit[stalest]
-        chosen, lowest = NONE, np.inf
+        chosen, lowest = whole(NONE), np.inf
         for v in range(count):
             rescan = rows.outdated[v] or rules.has_one_spot[v] or best[v] == p or oldest != before
             while rescan:
@@ -332,7 +340,7 @@ def insert_visits(
                 stuck = best[v] == NONE
                 if stuck and rows.cost[v].min() < np.inf:
                     fleet.wait[v] += max(SHORTEST_WAIT, service)
-                elif stuck and spares.may_swap[v] and spares.reserved[v].any():
+                elif stuck and spares.may_swap[v] and _count(spares.reserved[v]):
                     # Its spares lead nowhere, so it gives them up and flies out this battery.
                     spares.may_swap[v] = False
                     _release(tables, rules, fleet, spares, v)
