@@ -12,6 +12,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import uav_mission_planner
+from uav_mission_planner.installation.collector import collect_seldom
 
 settings.register_profile(
     "repeatable",
@@ -21,6 +22,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("repeatable")
+collect_seldom()
 
 CLONE_NEWNET = 0x40000000
 HAS_AUTOPILOTS = bool(os.environ.get("PX4_SITL") or os.environ.get("ARDUPILOT_SITL"))

@@ -24,6 +24,7 @@ from uav_mission_planner.cli import (
 )
 from uav_mission_planner.cli.terminal import BAD_INPUT, FAILED, INTERRUPTED, PIPE_CLOSED
 from uav_mission_planner.formats.errors import InputError, printable
+from uav_mission_planner.installation.collector import collect_seldom
 from uav_mission_planner.planners.errors import (
     InfeasibleError,
     NotCoveredError,
@@ -69,6 +70,7 @@ class _ShowVersion(argparse.Action):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -20,6 +20,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from uav_mission_planner.formats.errors import InputError, printable
 from uav_mission_planner.formats.kept_mission import resumed_mission
+from uav_mission_planner.installation.collector import collect_seldom
 from uav_mission_planner.mavlink.links import LinkError
 from uav_mission_planner.model.events import RefusedError
 from uav_mission_planner.model.operator import Level, Notice
@@ -157,6 +158,7 @@ class MissionNode(Node):
 
 def run(make_node: Callable[[], MissionNode]) -> None:
     """The whole life of a node's process."""
+    collect_seldom()
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, frame: signals.append(number))

@@ -17,6 +17,7 @@ from uav_mission_planner.airspace.terrain import routes as terrain_routes
 from uav_mission_planner.airspace.travel import Travel
 from uav_mission_planner.checking.checker import check
 from uav_mission_planner.checking.verdict import Verdict
+from uav_mission_planner.installation.collector import collect_seldom
 from uav_mission_planner.model.mission import Mission, Point
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.model.situation import Situation
@@ -29,7 +30,6 @@ from uav_mission_planner.planners.rounds import has_rounds, plan_in_rounds
 
 _SCORE_TOLERANCE = 1e-6
 _VIOLATIONS_SHOWN = 3
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def method_names(kind: str) -> tuple[str, ...]:
@@ -57,8 +57,7 @@ def warm_up(
 
     With a `kind`, only those of its method, and of the default, which may have to stand in.
     """
-    # Neither the compiler's objects nor a long plan's tuples need be walked again and again.
-    gc.set_threshold(max(gc.get_threshold()[0], _OBJECTS_BETWEEN_COLLECTIONS))
+    collect_seldom()
     routing.warm_up()
     every = ((each, name) for each, methods in METHODS.items() for name in methods)
     for pair in [(kind, method), (kind, None)] if kind else every:

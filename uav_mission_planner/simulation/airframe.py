@@ -75,7 +75,10 @@ class Airframe:
         self._acceleration: XY = (0.0, 0.0)
         self._heading = 0.0
         self.cruises_for = 0.0
-        """How long it will go on level, straight and at one speed, if it is steered as it was."""
+        """How long it will cruise or descend at one velocity, if it is steered as it was.
+
+        A climb does not count, for the planner learns the wind from its telemetry.
+        """
         self.cruise_speed = type_.speed
         self.speed_factor = 1.0
         """The share of the commanded speed that it really makes."""
@@ -191,15 +194,17 @@ class Airframe:
 
     def descend(self, ground: float, home: float, dt: float) -> bool:
         """True once it is down."""
-        rate = self.type_.sink_rate
+        rate, changes_at = self.type_.sink_rate, max(ground, home + _SLOW_BELOW)
         # Without a rangefinder, it knows only its height above home.
         if self.z - home <= _SLOW_BELOW:
-            rate = min(rate, self._habits.final_descent_rate)
+            rate, changes_at = min(rate, self._habits.final_descent_rate), ground
         if self.ideal or self.z - rate * dt <= ground:
             self.z, self.vx, self.vy, self.vz = ground, 0.0, 0.0, 0.0
             self.touchdown_speed = rate
             return True
         self._move(*self._accelerated(0.0, 0.0, dt), -rate, dt)
+        if self.vx == self.vy == 0:
+            self.cruises_for = max(0.0, (self.z - changes_at) / rate - _LEVEL_WITHIN)
         return False
 
     def consume(self, dt: float, *, flying: bool) -> None:

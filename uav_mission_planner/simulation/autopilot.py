@@ -104,7 +104,7 @@ class Autopilot(streams.AutopilotState):
 
     @property
     def steady_for(self) -> float:
-        """The same, where a straight and level cruise counts as nothing."""
+        """The same, where a straight cruise or descent counts as nothing."""
         return self._undisturbed_for(self.navigator.steady_for)
 
     def _undisturbed_for(self, in_its_mission: float) -> float:

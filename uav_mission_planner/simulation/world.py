@@ -108,7 +108,7 @@ class World:
         return max(self.tick, min(quiet, max(shortest, lasts), LONGEST_STRIDE))
 
     def steady_through(self, dt: float) -> set[str]:
-        """Those that will go on as they are, standing, hovering or cruising."""
+        """Those that will go on as they are, standing, hovering, cruising or descending."""
         return {
             name
             for name, each in self.autopilots.items()
