@@ -195,8 +195,7 @@ def papers(seeds: range, processes: int, ours: Sequence[Flight] = ()) -> None:
 
 
 def fly_in_the_field(seed: int, **options) -> Flight:
-    flight = fly(seed, kind=KINDS[seed % len(KINDS)], field=True, **options)
-    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
+    return fly(seed, kind=KINDS[seed % len(KINDS)], field=True, **options)
 
 
 def by_stations_covered(flights: Iterable[Flight]) -> list[tuple[str, list[Flight]]]:
@@ -208,49 +207,18 @@ def by_stations_covered(flights: Iterable[Flight]) -> list[tuple[str, list[Fligh
     return [(name, own) for name, own in groups.items() if own]
 
 
-def field(seeds: range, processes: int) -> None:
-    flights = in_parallel(fly_in_the_field, seeds, processes)
-    by_kind = [(kind, [each for each in flights if each.kind == kind]) for kind in KINDS]
-    print_safety("", [*by_kind, *by_stations_covered(flights)])
-    print_cooperation(by_kind[-1:])
-    print_mishaps("in the field", flights)
-
-
 def fly_among_zones(seed: int, **options) -> Flight:
     """One in five is of the field campaign, and the others are small."""
     kind, field = KINDS[seed % len(KINDS)], seed % 5 == 0
-    flight = fly(seed, kind=kind, field=field, zones_move=True, **options)
-    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
-
-
-def zones(seeds: range, processes: int) -> None:
-    flights = in_parallel(fly_among_zones, seeds, processes)
-    print_safety("", by_stations_covered(flights))
-    print_mishaps("among zones", flights)
+    return fly(seed, kind=kind, field=field, zones_move=True, **options)
 
 
 def fly_with_chargers(seed: int, **options) -> Flight:
-    flight = fly(seed, charges=True, **options)
-    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
-
-
-def chargers(seeds: range, processes: int) -> None:
-    flights = in_parallel(fly_with_chargers, seeds, processes)
-    print_safety("", by_stations_covered(flights))
-    print_mishaps("with chargers", flights)
+    return fly(seed, charges=True, **options)
 
 
 def fly_again(seed: int, **options) -> Flight:
-    flight = fly(seed, kind=KINDS[2 + seed % 2], again=True, **options)
-    return flight._replace(report=replace(flight.report, flown=None, pictures=()))
-
-
-def sorties(seeds: range, processes: int) -> None:
-    flights = in_parallel(fly_again, seeds, processes)
-    by_kind = [(kind, [each for each in flights if each.kind == kind]) for kind in KINDS[2:]]
-    print_safety("", [*by_kind, *by_stations_covered(flights)])
-    print_cooperation(by_kind[-1:])
-    print_mishaps("with further sorties", flights)
+    return fly(seed, kind=KINDS[2 + seed % 2], again=True, **options)
 
 
 def seen_in_still_air(seed: int) -> list[tuple[float, bool]]:
@@ -364,16 +332,13 @@ def envelope(seeds: range, processes: int) -> None:
 
 
 def main() -> None:
-    parts = {"field": field, "still-air": still_air, "zones": zones, "chargers": chargers}
-    stories = {"show-field": fly_in_the_field, "show-zones": fly_among_zones}
-    stories |= {"show-chargers": fly_with_chargers, "show-sorties": fly_again}
-    parts |= {"sorties": sorties}
-    parts |= {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
+    parts = {"campaign": campaign, "papers": papers, "calm": calm, "envelope": envelope}
+    parts |= {"still-air": still_air}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "part",
-        choices=[*parts, "show", *stories],
-        help="`campaign` includes `papers`; each `show` tells the first seed's story",
+        choices=[*parts, "show"],
+        help="`campaign` includes `papers`; `show` tells the first seed's story",
     )
     parser.add_argument("--missions", type=int, default=1000)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
@@ -391,8 +356,6 @@ def main() -> None:
     warm_up(kind)
     if arguments.part == "show":
         print(in_brief(fly(arguments.first_seed, kind=kind, show=True).report))
-    elif arguments.part in stories:
-        print(in_brief(stories[arguments.part](arguments.first_seed, show=True).report))
     else:
         seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
         parts[arguments.part](seeds, arguments.processes)

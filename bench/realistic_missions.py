@@ -1,7 +1,6 @@
-"""Missions with zones, wind and separation, and two timings that run on older commits too."""
+"""Missions with zones, wind and separation, and the updates that they get."""
 
 import random
-import time
 
 from uav_mission_planner.airspace.routing import Airspace
 from uav_mission_planner.model import events
@@ -17,7 +16,6 @@ from uav_mission_planner.model.mission import (
     Zone,
 )
 from uav_mission_planner.planners.solve import solve
-from uav_mission_planner.simulation.loop import Simulation
 
 TYPES = (
     VehicleType("quad", speed=10, endurance=1200, swap_time=60, service_time=2),
@@ -76,26 +74,6 @@ def next_update(mission, number, draw, side):
     while not Airspace.of(mission).is_free(place := somewhere(draw, side)):
         continue
     return events.AddTarget(Target(f"new{number}", *place, priority=5.0))
-
-
-def answer_times(kind, vehicles, count=50, seed=100):
-    """CPU seconds from each update to the assignments of its plan, in a simulated flight.
-
-    These are the updates of `live_nodes.py latency`, without ROS and the telemetry meanwhile.
-    """
-    draw, (targets, side) = random.Random(seed), FLEETS[vehicles]
-    flight, times = Simulation(realistic(kind, draw, vehicles, targets, side)), []
-    executive, until = flight.executive, 90.0
-    for number in range(count):
-        while flight.world.now < until:
-            flight.step()
-        update, began = next_update(executive.mission, number, draw, side), time.process_time()
-        executive.take_update(update)
-        if request := executive.decide():
-            executive.take_outcome(request.solve())
-            times.append(time.process_time() - began)
-        until = flight.world.now + draw.uniform(1.6, 4.0)
-    return times
 
 
 def thousands(seed, limit, side=1500.0):

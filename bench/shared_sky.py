@@ -8,14 +8,13 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from campaign import KINDS, by_stations_covered, in_parallel
-from campaign_tables import Flight, note_errors, print_mishaps, print_safety
+from campaign import KINDS, in_parallel
+from campaign_tables import Flight, note_errors
 from faulty_missions import Severity, faults_for
 from large_fleets import crowded_mission, large_mission, over_davos, silent_or_slow
 from paths_apart import conflicts
 from stopwatch import print_table
 
-from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.model.events import Event, PilotTakeover
 from uav_mission_planner.model.mission import Mission
 from uav_mission_planner.planners.request import Effort
@@ -39,8 +38,6 @@ _LOOKS_EVERY = 2.0  # s
 
 class Judged(NamedTuple):
     flight: Flight
-    vehicles: int
-    grounded: int
     flew: int
     conflicts: set[tuple[str, str]]
     """The pairs whose paths on board came too close at any look."""
@@ -69,9 +66,8 @@ def fly(
                 print(f"{world.mission_time:7.1f}  PATHS MEET: {sorted(new)}") if show else None
         flew.update(name for name, each in world.autopilots.items() if each.navigator.flying)
     report = replace(world.report(), flown=None, pictures=())
-    grounded = sum(each.grounded for each in allocate(mission).values())
     judged = Flight(seed, mission.kind, report, errors)
-    return Judged(judged, len(mission.vehicles), grounded, len(flew), found)
+    return Judged(judged, len(flew), found)
 
 
 def fly_crowded(seed: int, *, show: bool = False) -> Judged:
@@ -130,35 +126,17 @@ def flights(seeds: range, processes: int) -> None:
     print_table(["", "seed", "flew", *counted, "objective, over the free plan's", "CPU"], rows)
 
 
-def print_campaign(judged: Sequence[Judged]) -> None:
-    flown = [each.flight for each in judged]
-    by_kind = [(kind, [each for each in flown if each.kind == kind]) for kind in KINDS]
-    print_safety("", [*by_kind, *by_stations_covered(flown)])
-    print(f"{sum(j.grounded for j in judged)} of {sum(j.vehicles for j in judged)} were grounded.")
-    for each in (each for each in judged if each.conflicts):
-        print(f"seed {each.flight.seed}: the paths of {sorted(each.conflicts)} met")
-    print_mishaps("crowded", flown)
-
-
-def campaign(seeds: range, processes: int) -> None:
-    print_campaign(in_parallel(fly_crowded, seeds, processes))
-
-
 def main() -> None:
-    parts = {"plans": plans, "flights": flights, "campaign": campaign}
+    parts = {"plans": plans, "flights": flights}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=[*parts, "show"], help="`show` tells a campaign's story")
+    parser.add_argument("part", choices=parts)
     parser.add_argument("--missions", type=int, default=1)
     parser.add_argument("--first-seed", type=int, default=FIRST_REPORTED_SEED)
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
     warm_up(over_terrain=True)
-    if arguments.part == "show":
-        judged = fly_crowded(arguments.first_seed, show=True)
-        print_safety("", [("", [judged.flight])])
-    else:
-        seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
-        parts[arguments.part](seeds, arguments.processes)
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
+    parts[arguments.part](seeds, arguments.processes)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ class Aircraft:
 
         self.legs: list[Leg] = []
         """What is left of the sortie on board. The first is being flown."""
-        self.revision, self.landed_at, self.adopted_at = 0, 0.0, 0.0
+        self.revision, self.landed_at = 0, 0.0
         self.queue: list[Step] = []
         """What the plan has for it after that."""
         self.booking: Step | None = None
@@ -449,7 +449,7 @@ class Aircraft:
             self.legs = [
                 leg for leg in self.uploads.take_legs(told.revision) if not self.has_passed(leg)
             ]
-            self.revision, self.adopted_at = told.revision, now
+            self.revision = told.revision
             state.fire("set off")
         surplus, visits = self._surplus_since(before, flying_until), []
         if not self.has_flown:
