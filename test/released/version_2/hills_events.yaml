@@ -1,0 +1,4 @@
+- {at: 20, add_no_fly: {id: crane, x: -200, y: 300, radius: 40, ceiling: 80 m, until: 15 min}}
+- {at: 30, set_chargers: {station: car_park, type: quad, count: 2}}
+- {at: 40, charger_fault: {station: car_park, factor: 0.5}}
+- {at: 50, traffic: {id: medic, track: [[0, -4000, 3000, 600], [160, 4000, 3000, 600]]}}
