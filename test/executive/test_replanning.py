@@ -91,13 +91,29 @@ def test_a_sortie_that_was_queued_before_a_change_is_not_launched():
     fleet = desk.flight.executive.fleet
     desk.run_until(lambda: any(uav.queue and not uav.on_sortie for uav in fleet), within=1500)
     waiting = next(uav for uav in fleet if uav.queue and not uav.on_sortie)
-    # Each update puts off the plan of the whole fleet again.
+    was_deferred = []
     for number in range(400):
-        was_deferred = waiting.id in replanner.deferred
+        was_deferred.append(waiting.id in replanner.deferred)
         desk.tell(events.AddTarget(Target(f"new{number}", 10.0 * number, 30.0)))
         desk.run(1)
         if waiting.on_sortie:
             break
-    assert replanner.deferred
     assert waiting.on_sortie
-    assert not was_deferred
+    assert any(was_deferred)
+    assert not was_deferred[-1]
+
+
+def test_a_stream_of_updates_does_not_keep_a_large_fleet_from_a_warning():
+    desk, _ = large_fleet("surveil")
+    desk.tell(events.AddTarget(Target("far", 60_000, 0, priority=9)))
+    for number in range(30):
+        desk.tell(events.AddTarget(Target(f"new{number}", 10.0 * number, 30.0, priority=9)))
+        desk.run(1)
+    assert [each for each in desk.told("unserved") if "far" in each.targets]
+
+
+def test_a_new_target_is_not_passed_over_by_a_plan_for_a_part_of_the_fleet():
+    desk, replanner = large_fleet("monitor")
+    desk.tell(events.AddTarget(Target("shed", 600, 600)))
+    desk.run_until(lambda: replanner.deferred, within=2)
+    assert "shed" in desk.flight.executive.fleet.plan.expected

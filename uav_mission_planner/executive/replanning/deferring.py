@@ -14,6 +14,7 @@ from uav_mission_planner.model.plan import Plan, VehiclePlan
 
 CATCH_UP = "the rest of the fleet catches up"
 CATCH_UP_AFTER = 2.0  # s, so that a burst of changes is answered first
+CATCH_UP_WITHIN = 15.0  # s, after which even an answer is for the whole fleet
 _FREE_OF_PLANS_FOR = 60.0  # s, at least
 _WORTH_TWO_PLANS = 2000  # vehicles times targets
 
@@ -37,5 +38,7 @@ def _needs_a_plan_at(uav: Aircraft) -> float:
 def with_the_deferred(plan: Plan, fleet: FleetState, deferred: Collection[str]) -> Plan:
     """For those who follow the published plans, from which no vehicle should vanish."""
     own = {each.id: each for each in plan.vehicles}
-    own |= {name: VehiclePlan(name, tuple(fleet[name].queue)) for name in deferred}
+    wanted = {None, *fleet.mission.target_by_id}
+    for name in deferred:
+        own[name] = VehiclePlan(name, tuple(s for s in fleet[name].queue if s.target in wanted))
     return replace(plan, vehicles=tuple(own[name] for name in fleet.by_id if name in own))

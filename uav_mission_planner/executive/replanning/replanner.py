@@ -19,6 +19,7 @@ from uav_mission_planner.executive.replanning.commitment import Commitment, gain
 from uav_mission_planner.executive.replanning.deferring import (
     CATCH_UP,
     CATCH_UP_AFTER,
+    CATCH_UP_WITHIN,
     with_the_deferred,
 )
 from uav_mission_planner.executive.replanning.horizon import horizon_at
@@ -80,7 +81,7 @@ class Replanner:
         self._tries_to_improve = 0
         self._dropped_the_last, self._last_failure = False, ""
         self._just_planned_for: Mission | None = None
-        self._moves_on_at = math.inf
+        self._moves_on_at = self._deferring_since = math.inf
         self.revision = self.improvements = 0
         self.planned_for: set[str] = set()
         self.deferred: set[str] = set()
@@ -122,7 +123,8 @@ class Replanner:
         freed = fleet.by_id if purpose is Purpose.SECOND_LOOK else asked.freed
         fleet.forget_served_urgencies()
         fleet.plan_to(planned_charge(fleet, self._policy.stand_off))
-        may_defer = self.planned_for if purpose is Purpose.ANSWER else ()
+        is_overdue = fleet.clock.watched > self._deferring_since + CATCH_UP_WITHIN
+        may_defer = self.planned_for if purpose is Purpose.ANSWER and not is_overdue else ()
         taken, seed = self._snapshot(freed, may_defer), self._seed
         if purpose is Purpose.IMPROVEMENT:
             if not self._disturbs_nobody(taken):
@@ -202,7 +204,10 @@ class Replanner:
         deferred = taken.situation.deferred
         whole = with_the_deferred(plan, fleet, deferred) if deferred else plan
         self._announcer.announce(self.revision, whole, reasons, quietly=not is_news)
-        if not deferred:
+        if deferred:
+            self._deferring_since = min(self._deferring_since, fleet.clock.watched)
+        else:
+            self._deferring_since = math.inf
             self._tell_what_it_lacks(plan)
         self._hand_out(pending, plan)
         self._uplink.give_way_to(beyond(fleet.claims, pending.claims))
@@ -242,7 +247,8 @@ class Replanner:
         situation, targets = pending.snapshot.situation, pending.snapshot.mission.target_by_id
         planned = (step.target for own in steps.values() for step in own if step.target)
         expected = frozenset((*(visit.target for visit in situation.visits), *planned))
-        expected |= fleet.plan.expected if situation.deferred else frozenset()
+        # Only a plan of the whole fleet can give a target up.
+        expected = frozenset(targets) if situation.deferred else expected
         later = {name: _from_the_swap(own) for name, own in steps.items() if fleet.is_last_sortie}
         steps = {name: own[: len(own) - len(later.get(name, ()))] for name, own in steps.items()}
         record = PlanRecord(targets, situation.now, expected, situation.goes_on_for > 0, later)
