@@ -89,8 +89,13 @@ def test_a_large_fleet_answers_with_one_vehicle_and_the_others_catch_up(kind):
 def test_a_sortie_that_was_queued_before_a_change_is_not_launched():
     desk, replanner = large_fleet("monitor")
     fleet = desk.flight.executive.fleet
-    desk.run_until(lambda: any(uav.queue and not uav.on_sortie for uav in fleet), within=1500)
-    waiting = next(uav for uav in fleet if uav.queue and not uav.on_sortie)
+
+    def swapping():
+        landed = (uav for uav in fleet if uav.queue and not uav.on_sortie)
+        return next((uav for uav in landed if uav.queue[0].start > fleet.now + 70), None)
+
+    desk.run_until(swapping, within=1500)
+    waiting = swapping()
     was_deferred = []
     for number in range(400):
         was_deferred.append(waiting.id in replanner.deferred)
