@@ -8,7 +8,7 @@ from numba.core.dispatcher import Dispatcher
 
 from uav_mission_planner.formats.mission_file import read_mission
 from uav_mission_planner.planners.request import Effort
-from uav_mission_planner.planners.solve import solve, warm_up
+from uav_mission_planner.planners.solve import solve, warm_up, warm_up_beside
 from uav_mission_planner.scenarios.monitor import generate
 
 
@@ -35,6 +35,7 @@ def loaded_late():
         wrong |= {each for each in before if any(f".{other}." in each[0] for other in kinds)}
         for mission in (each for each in missions if each.kind == kind):
             solve(mission, effort=Effort.BACKGROUND)
+        warm_up_beside(kind)
         wrong |= loaded_kernels() - before
     return sorted(name for _, name, _ in wrong)
 

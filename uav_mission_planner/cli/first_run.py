@@ -30,9 +30,9 @@ def compiling_beside(kind: str, method: str | None) -> Iterator[None]:
         try:
             yield
             if compiler.poll() is None:
-                from uav_mission_planner.airspace import routing
+                from uav_mission_planner.planners.solve import warm_up_beside
 
-                routing.warm_up()
+                warm_up_beside(kind, method)
             compiler.wait()
         finally:
             compiler.kill()

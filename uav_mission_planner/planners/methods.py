@@ -15,9 +15,10 @@ from uav_mission_planner.planners.surveil.event import Mapper
 
 
 def _on_demand(module: str, *, improves: bool = False, run_by: str | None = None) -> Method:
-    """`module` is slow to import, and other methods are spared. It may have `warm_up`.
+    """`module` is slow to import, and other methods are spared.
 
-    It has `plan`, or else `solve`, which the `plan_with` of the module `run_by` takes.
+    It has `plan`, or else `solve`, which the `plan_with` of the module `run_by` takes. It may have
+    `warm_up` and `warm_up_last`.
     """
 
     def load(name: str) -> ModuleType:
@@ -28,12 +29,13 @@ def _on_demand(module: str, *, improves: bool = False, run_by: str | None = None
         made: Plan = run(request)
         return made
 
-    def warm_up() -> None:
+    def call_if_there(function: str) -> None:
         for name in filter(None, (run_by, module)):
-            if own := getattr(load(name), "warm_up", None):
+            if own := getattr(load(name), function, None):
                 own()
 
-    return Method(plan, warm_up, improves)
+    first, last = (partial(call_if_there, each) for each in ("warm_up", "warm_up_last"))
+    return Method(plan, first, improves, warm_up_last=last)
 
 
 _collecting = partial(_on_demand, run_by="collect.planning")

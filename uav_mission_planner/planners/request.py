@@ -100,3 +100,5 @@ class Method:
     """As in its paper, it flies each battery as soon as it can."""
     lacks: Callable[[Mission], str | None] = lambda mission: None
     """Names a feature of the mission that it cannot plan, if there is one."""
+    warm_up_last: Callable[[], None] | None = None
+    """The end of `warm_up`, which a second process can do while the first does the rest."""

@@ -75,6 +75,13 @@ def warm_up_method(kind: str, method: str | None = None) -> None:
         own()
 
 
+def warm_up_beside(kind: str, method: str | None = None) -> None:
+    """What is best compiled while another process is at `warm_up_method`."""
+    routing.warm_up()
+    if last := METHODS[kind][_chosen_method(kind, method)].warm_up_last:
+        last()
+
+
 def solve(
     mission: Mission,
     situation: Situation | None = None,

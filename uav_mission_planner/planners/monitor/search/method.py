@@ -12,6 +12,8 @@ from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.plan import Plan
 from uav_mission_planner.planners.monitor import idih_reserve
 from uav_mission_planner.planners.monitor.search.problem import Problem, Schedule, problem_of
+from uav_mission_planner.planners.monitor.search.shuffle_kernel import shuffle
+from uav_mission_planner.planners.monitor.search.starts import Starts
 from uav_mission_planner.planners.monitor.search.strategy import Search
 from uav_mission_planner.planners.monitor.sorties import (
     NEXT_SLOT,
@@ -83,6 +85,17 @@ def _barred_staleness(instance: Instance) -> Callable[[float], float]:
 def warm_up() -> None:
     """Compiles the kernels, or loads them."""
     plan(idih_reserve.small_request())
+
+
+def warm_up_last() -> None:
+    """The kernels that a search calls after its annealing."""
+
+    def without_annealing(instance: Instance) -> Routes:
+        papers, problem = idih_reserve.find_routes(instance), problem_of(instance)
+        shuffle(problem, Starts(instance, problem, 0).greedy(), 1, 1.0, 1)
+        return papers
+
+    plan_with(without_annealing, idih_reserve.small_request())
 
 
 def routes_of(problem: Problem, schedule: Schedule, times: Floats) -> Routes:
