@@ -277,7 +277,7 @@ class Uplink:
 
 def _of_a_landing_away(uav: Aircraft, place: str, waits: float) -> tuple[str, Level]:
     """Another vehicle that is over its pad will most likely be gone before it has to land."""
-    pads, minutes = uav.allocation.pads.values(), f"{waits / 60:.0f} min"
+    pads, minutes = uav.allocation.pads.values(), f"{max(1.0, waits / 60):.0f} min"
     over_a_pad = (zone.id for zone in uav.claimed for pad in pads if covers_pad(zone, pad))
     if waits > _WAITS_IT_OUT and (where := next(over_a_pad, None)):
         text = f"{uav.id} waits, as its pad is {where}; after {minutes} it would land at {place}"
