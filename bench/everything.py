@@ -7,11 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCH = Path(__file__).parent
+BENCH = Path(__file__).resolve().parent
 _IDLE_BELOW = 0.5  # of load
 SECTIONS = {
     "commands": ["speed.py {baseline}"],
-    "updates": ["live_nodes.py latency", "live_nodes.py latency --vehicles 50 --updates 30"],
+    "updates": [
+        "baseline live_nodes.py latency",
+        "live_nodes.py latency",
+        "live_nodes.py latency --vehicles 50",
+    ],
     "monitor": [
         *(f"monitor_search.py {part}" for part in ("staleness", "thousands", "optima", "patrols")),
         "idih_speed.py",
@@ -38,10 +42,13 @@ def main() -> int:
     print(f"{commit.decode().strip()}, Python {platform.python_version()}, {os.cpu_count()} cores")
     failures = 0
     for command in (each for name in options.only for each in SECTIONS[name]):
-        script, *words = command.split()
+        tree = options.baseline.resolve() if command.startswith("baseline ") else BENCH.parent
+        script, *words = command.removeprefix("baseline ").split()
         arguments = [each for word in words for each in given.get(word, [word])]
-        print(f"\n## {script}", *arguments, end="\n\n", flush=True)
-        failures += subprocess.call([sys.executable, BENCH / script, *arguments]) != 0
+        print(f"\n## {command}", end="\n\n", flush=True)
+        own = {**os.environ, "PYTHONPATH": str(tree)}
+        call = [sys.executable, tree / "bench" / script, *arguments]
+        failures += subprocess.call(call, env=own) != 0
     return min(1, failures)
 
 

@@ -150,9 +150,9 @@ class Channel:
                 if not _acknowledges(reply := self.replies.popleft(), request):
                     continue
                 passing = reply.result == mav.MAV_RESULT_TEMPORARILY_REJECTED
-                if not passing or self.now >= patient_until:
+                # PX4 may accept a change of mode and then reject it, while it checks a new mission.
+                if accepted := not passing or self.now >= patient_until:
                     _raise_if_refused(reply, what)
-                    accepted = True
             if self.now >= deadline:
                 raise NoAnswerError(f"nothing happened when asked {what}")
             if self.now >= resend_at and not accepted and may_send():
