@@ -5,11 +5,12 @@ import os
 import random
 import resource
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import yaml
@@ -17,6 +18,7 @@ from stopwatch import print_table
 
 ROOT = Path(__file__).parents[1]
 _MAIN = "import sys; from uav_mission_planner.cli.main import main; sys.exit(main(sys.argv[1:]))"
+_RUNS = 3
 _QUAD = {"quad": {"speed": 14, "endurance": "30 min", "swap_time": "3 min"}}
 _FLOOD = (
     *((2000, 500, 5), (3500, 1500, 8), (-2200, 1000, 3), (1500, 2500, 3)),
@@ -52,6 +54,11 @@ def fifty() -> dict:
     return monitoring("30 min", 50, corners, [(*at, chance.choice((1, 1, 2, 5))) for at in places])
 
 
+def medians(run: Callable[[], Sequence[float]]) -> list[float]:
+    """Each run measures all that is compared, so that a drift in the machine's speed hits all."""
+    return [statistics.median(each) for each in zip(*(run() for _ in range(_RUNS)), strict=True)]
+
+
 def cpu_of(tree: Path, command: str, mission: dict, *flags: str) -> float:
     with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
         yaml.safe_dump(mission, file)
@@ -74,7 +81,9 @@ def simulate(baseline: Path) -> None:
         cpu_of(tree, "plan", flood, "--time-limit", "1")  # which compiles the kernels
     rows = []
     for name, missions in cases.items():
-        old, new = map(cpu_of, (baseline, ROOT), ["simulate"] * 2, missions)
+        old, new = medians(
+            lambda both=missions: [*map(cpu_of, (baseline, ROOT), ["simulate"] * 2, both)]
+        )
         rows.append([name, f"{old:.1f} s", f"{new:.1f} s", f"{old / new:.1f}"])
     print_table(["`simulate`, CPU", "baseline", "this tree", "times as fast"], rows)
 
@@ -107,13 +116,15 @@ def to_first_take_off(tree: Path, *flags: str) -> tuple[float, float]:
 
 def first_take_off(baseline: Path) -> None:
     """Of what each tree has committed."""
-    runs = {
-        "baseline": to_first_take_off(baseline),
-        "this tree": to_first_take_off(ROOT),
-        "this tree, `pip install --no-compile`": to_first_take_off(ROOT, "--no-compile"),
+    ways = {
+        "baseline": [baseline],
+        "this tree": [ROOT],
+        "this tree, `pip install --no-compile`": [ROOT, "--no-compile"],
     }
+    times = medians(lambda: [each for way in ways.values() for each in to_first_take_off(*way)])
     rows = (
-        [name, *(f"{each:.0f} s" for each in (*times, sum(times)))] for name, times in runs.items()
+        [name, *(f"{each:.0f} s" for each in (pip, demo, pip + demo))]
+        for name, pip, demo in zip(ways, times[::2], times[1::2], strict=True)
     )
     print_table(["", "pip", "the demo, to its first take-off", "in all"], rows)
 
@@ -124,6 +135,8 @@ def main() -> None:
     parser.add_argument("baseline", type=Path, help="a clone, at the commit to compare with")
     parser.add_argument("--only", choices=parts)
     options = parser.parse_args()
+    # Else each command would compile all of its libraries again, as no user's does.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     for name in [options.only] if options.only else parts:
         parts[name](options.baseline)
 
