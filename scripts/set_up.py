@@ -114,7 +114,7 @@ def compile_kernels() -> None:
     # Numba would keep a kernel whose own file is unchanged, though what it calls is not.
     for cached in (ROOT / PACKAGE).rglob("*.nb[ic]"):
         cached.unlink()
-    imports = f"import gc, {PACKAGE}.cli.main, {PACKAGE}.planners.solve as s; gc.disable()"
+    imports = f"import {PACKAGE}.cli.main, {PACKAGE}.planners.solve as s"
     halves = (
         "s.warm_up_method('monitor'); s.warm_up_method('surveil')",
         "s.warm_up('collect', over_terrain=True); s.warm_up('cooperate')",

@@ -8,10 +8,7 @@ from collections.abc import Iterator
 from uav_mission_planner.installation.folders import PACKAGE, is_clone
 from uav_mission_planner.installation.kernels import kernel_cache
 
-_COMPILE = (
-    f"import gc, sys, {PACKAGE.name}.planners.solve as s;"
-    "gc.disable(); s.warm_up_method(*sys.argv[1:])"
-)
+_COMPILE = f"import sys, {PACKAGE.name}.planners.solve as s; s.warm_up_method(*sys.argv[1:])"
 
 
 @contextlib.contextmanager

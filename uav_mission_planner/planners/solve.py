@@ -71,6 +71,7 @@ def warm_up(
 
 def warm_up_method(kind: str, method: str | None = None) -> None:
     """Only the kernels of that method, so that another process can compile the rest meanwhile."""
+    collect_seldom()
     if own := METHODS[kind][_chosen_method(kind, method)].warm_up:
         own()
 

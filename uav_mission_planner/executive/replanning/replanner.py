@@ -264,10 +264,11 @@ class Replanner:
             )
             if name in steps and name not in situation.fittings:
                 untouched &= self._refit(uav, plan)
-            if name in situation.deferred and untouched and not fleet.hindrance(uav):
+            is_as_planned = untouched and not fleet.hindrance(uav)
+            if is_as_planned and name in situation.deferred:
                 self.planned_for.add(name)
                 self.deferred.add(name)
-            elif name in bound and untouched and not fleet.hindrance(uav):
+            elif is_as_planned and name in bound:
                 self.planned_for.add(name)
                 self._assign(uav, bound[name], steps.get(name, ()))
             else:

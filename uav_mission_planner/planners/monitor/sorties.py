@@ -81,29 +81,31 @@ def plan_with(find_routes: Callable[[Instance], Routes], request: Request) -> Pl
     seen = visit_times(request.situation, ((s.target, s.start) for s in steps if s.target))
     left = [target for target in mission.targets if target.id not in seen]
     value = staleness(mission.targets, seen, horizon_with(request, fleet))
-    unserved = _explained(request, fleet, instance, left)
+    unserved = _explained(request, fleet, instance, points, left)
     plan = Plan(mission.kind, vehicles, Objective("staleness", value), unserved)
     return plan if bound is None else with_bound(plan, bound)
 
 
 def _explained(
-    request: Request, fleet: Fleet, instance: Instance | None, left: Sequence[Target]
+    request: Request,
+    fleet: Fleet,
+    instance: Instance | None,
+    points: Sequence[Target],
+    left: Sequence[Target],
 ) -> tuple[Unserved, ...]:
     if request.situation.deferred:
         return tuple(Unserved(target.id, NOT_YET) for target in left)
-    airspace = Airspace.of(request.mission)
-    is_free = airspace.are_free([target.xy for target in left]).tolist()
-    points = enumerate(instance.points) if instance else ()
+    airspace, free = Airspace.of(request.mission), {target.id for target in points}
     is_wanted = np.ravel(instance.reach.servable.any(axis=0)).tolist() if instance else []
-    out_of_reach = {target.id: p for p, target in points if not is_wanted[p]}
+    out_of_reach = {points[p].id: p for p, wanted in enumerate(is_wanted) if not wanted}
     outbid = fleet.with_absences(_why_passed_over(request, fleet))
 
-    def reason(target: Target, is_free: bool) -> str:
+    def reason(target: Target) -> str:
         if instance and target.id in out_of_reach:
             return fleet.with_absences(instance.reach.obstacle(out_of_reach[target.id], target))
-        return outbid if is_free else str(airspace.obstruction(target.xy))
+        return outbid if target.id in free else str(airspace.obstruction(target.xy))
 
-    return tuple(Unserved(t.id, reason(t, free)) for t, free in zip(left, is_free, strict=True))
+    return tuple(Unserved(target.id, reason(target)) for target in left)
 
 
 def staleness_of(instance: Instance, routes: Routes) -> float:
