@@ -7,13 +7,17 @@ from datetime import datetime, timedelta, timezone
 import pytest
 from builders import mission_of, station
 
+from uav_mission_planner.airspace.deconfliction.allocation import allocate
 from uav_mission_planner.airspace.zones import distance_to
 from uav_mission_planner.executive.executive import Executive
+from uav_mission_planner.executive.replanning.solving import SolveRequest
 from uav_mission_planner.mavlink.codec import mav
 from uav_mission_planner.model.events import AddNoFly, Event, LinkDown, RemoveNoFly
-from uav_mission_planner.model.mission import Sensor, Target, Vehicle, VehicleType, Zone
+from uav_mission_planner.model.mission import Point, Sensor, Target, Vehicle, VehicleType, Zone
 from uav_mission_planner.model.operator import Command
 from uav_mission_planner.model.periods import Period
+from uav_mission_planner.model.situation import Situation, VehicleState
+from uav_mission_planner.planners.request import Effort
 from uav_mission_planner.simulation.loop import Simulation
 
 QUAD = VehicleType("quad", speed=12, endurance=1200, swap_time=60)
@@ -130,6 +134,16 @@ def test_a_fleet_lands_beside_a_zone_that_outlasts_its_charge():
     assert report.min_charge > 0.2
     assert sum("It waits there for up to" in text for text in told) == len(downs)
     assert any("no further visit: every station is closed, or in a no-fly" in t for t in told)
+
+
+def test_a_plan_that_fails_for_want_of_a_station_names_the_zones():
+    mission = valley(OVER_BASE)
+    aloft = VehicleState(0.0, None, Point(600, 500, 30), 0.9, math.inf)
+    situation = replace(Situation.at_start(mission), vehicles={"u1": aloft})
+    request = SolveRequest(mission, situation, allocate(valley()), None, 0, Effort.QUICK)
+    assert request.solve().problem.startswith(
+        "u1 cannot land: every station is closed, is in a no-fly zone"
+    )
 
 
 def test_a_fleet_diverts_if_it_can():

@@ -103,7 +103,8 @@ def why_stranded(itinerary: Itinerary) -> str:
     if itinerary.travel.allocation.grounded:
         return f"{vehicle.id} is in the air, though {itinerary.travel.allocation.why_grounded}"
     if not finals:
-        return f"{vehicle.id} cannot land: every station is closed, or has no free pad for it"
+        why = "every station is closed, is in a no-fly zone, or has no free pad for it"
+        return f"{vehicle.id} cannot land: {why}"
     nearest = min(finals, key=itinerary.time_to)
     goal = f"its end '{nearest}'" if nearest == vehicle.end else "a station"
     needed = itinerary.time_to(nearest)

@@ -62,6 +62,8 @@ class SolveRequest:
             outcome = replace(self, method=None).solve()
             why = f"the default method has taken over, as {error}"
             return replace(outcome, problem=outcome.problem or why)
+        except InfeasibleError as error:
+            return Outcome(self.mission, None, str(error))
         except Exception as error:
             return Outcome(self.mission, None, f"{type(error).__name__}: {error}")
 
