@@ -1,4 +1,5 @@
 import math
+import random
 from dataclasses import replace
 
 import pytest
@@ -17,7 +18,7 @@ from hypothesis import strategies as st
 from monitor_search import mean_revisit_delay
 
 from uav_mission_planner.airspace.deconfliction.allocation import allocate
-from uav_mission_planner.model.mission import Target, Vehicle
+from uav_mission_planner.model.mission import Target, Vehicle, VehicleType
 from uav_mission_planner.model.situation import Situation
 from uav_mission_planner.planners.errors import AbandonedError, InfeasibleError
 from uav_mission_planner.planners.request import Control, Effort
@@ -139,3 +140,16 @@ def test_no_battery_is_swapped_in_that_is_not_flown():
     for vehicle in plan.vehicles:
         actions = " ".join(step.action for step in vehicle.steps)
         assert actions.count("swap") == actions.count("swap takeoff") > 0
+
+
+def test_the_sorties_of_a_whole_day_are_not_squeezed_empty():
+    """With starts that wander freely, it has 132 swaps and is 1.84 times the bound."""
+    draw, quad = random.Random(1), VehicleType("quad", speed=12, endurance=1200, swap_time=120)
+    places = [(draw.uniform(-2000, 2000), draw.uniform(-2000, 2000)) for _ in range(8)]
+    targets = [Target(f"t{n}", *xy, priority=1 + n % 3) for n, xy in enumerate(places)]
+    vehicles = [Vehicle(name, quad, "base") for name in "ab"]
+    plan = solve(
+        mission_of("monitor", [station("base", quad=200)], vehicles, targets, duration=86400.0)
+    )
+    assert len(steps_of(plan, "swap")) > 140
+    assert plan.objective.value < 1.7 * plan.objective.bound

@@ -36,6 +36,7 @@ _THRESHOLDS = -np.log(
 _STAGES = 40  # of a call, at most; each has its own temperature
 _HOPE = 0.5  # of a usual visit's worth; what better timing may make up for in a longer route
 _PRICE_STEP = 0.1
+_SORTIES_AT_FULL_HEAT = 30
 _FROZEN_FROM = 0.985
 _MOST_FINE = 200.0
 _WORK_AN_ATTEMPT, _WORK_A_STOP = 4.0, 0.06  # in tries; what it takes to reckon a change exactly
@@ -131,6 +132,9 @@ def _try_frame(
     if moves_starts:
         seconds = table.horizon - table.sorties[s].earliest
         seconds *= math.exp(-1 - distance / 128) * (1 if is_later else -1) * is_shifted
+        # In a long chain, starts wander until sorties are squeezed empty, and those never recover.
+        if not table.sorties[s].roster:
+            limit *= min(1.0, _SORTIES_AT_FULL_HEAT / len(table.sorties)) ** 2
         try_starts(legs, table, terms, s, whole(1 if is_single else 2 + more), seconds, limit)
     else:
         station = len(table.points) + (bits >> 12 & 0xFFFF) % spares.shape[1]
