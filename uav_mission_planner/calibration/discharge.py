@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_mission_planner.calibration.record import Record, Values
 from uav_mission_planner.vehicle import cells
@@ -37,7 +38,7 @@ class Discharge(NamedTuple):
     @classmethod
     def of(cls, record: Record, rows: slice, *, by_current: bool) -> "Discharge":
         flight = record[rows]
-        load = np.ones(len(flight.time))
+        load: NDArray[np.float64] = np.ones(len(flight.time))
         if by_current:
             known = flight.current > 0
             load = np.interp(flight.time, flight.time[known], flight.current[known])
@@ -57,7 +58,7 @@ class Discharge(NamedTuple):
         return cls(flight, before[best : best + 1], after, load, np.cumsum(load * flight.steps))
 
     @property
-    def is_settled(self) -> np.ndarray:
+    def is_settled(self) -> NDArray[np.bool_]:
         time = self.flight.time
         return np.asarray((time > time[0] + _SETTLES_IN) & (self.flight.voltage > 0))
 
@@ -142,7 +143,7 @@ def fit_curve(
         weights = 1 / np.sqrt(1 + ((excess - terms @ fitted) / _USUAL_RESIDUAL) ** 2)
     # A voltage that rises with the current is noise, and its mean belongs to the curve.
     sag = max(0.0, fitted[-1])
-    curve = cells.voltages_at(_KNOTS) + fitted[:-1] + sag - fitted[-1]
+    curve = cells.voltages_at(_KNOTS.astype(float)) + fitted[:-1] + sag - fitted[-1]
     steps = _LEAST_RISE * np.arange(len(curve))
     curve = np.maximum.accumulate(curve - steps) + steps
     return tuple((curve * volts_a_cell).tolist()), float(sag * volts_a_cell / currents.mean())

@@ -79,7 +79,7 @@ class Kinematics(NamedTuple):
         """The same along many, each as east + i north."""
         wind = complex(self.wind_east, self.wind_north) * headings.conj()
         most = wind.real + np.sqrt(np.maximum(0.0, self.top_airspeed**2 - wind.imag**2))
-        return np.clip(most, self.headway * self.speed, self.speed)
+        return np.asarray(np.clip(most, self.headway * self.speed, self.speed))
 
 
 class Performance:

@@ -70,7 +70,8 @@ class Airflow:
         self.airspeed = math.nan
         """At the time of `wind`."""
         self._samples: list[_Sample] = []
-        self._evidence, self._chances = np.zeros(len(_PRIOR)), _normalised(_PRIOR)
+        self._evidence: NDArray[np.float64] = np.zeros(len(_PRIOR))
+        self._chances = _normalised(_PRIOR)
         self._before: _Stretch | None = None
         self._stretch: _Stretch | None = None
         self._quick = self._slow = np.zeros(len(_PRIOR), complex)
@@ -180,7 +181,8 @@ class Airflow:
         if not has_turned or abs(faster - slower) < _SAME_STRETCH:
             return np.zeros(len(_PRIOR))
         variance = gust**2 * sum(1 / (1 + each.count / _QUICK) for each in (before, after))
-        return -6 * np.log1p(np.square(np.abs(before.winds - after.winds)) / (12 * variance))
+        apart = np.square(np.abs(before.winds - after.winds))
+        return np.asarray(-6 * np.log1p(apart / (12 * variance)))
 
 
 def _normalised(logs: NDArray[np.float64]) -> NDArray[np.float64]:

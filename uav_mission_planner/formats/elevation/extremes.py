@@ -5,8 +5,10 @@ centre of a pixel or on the cell's edge, along which it is a parabola from one p
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.formats.elevation.tiles import Pixels
@@ -62,7 +64,7 @@ def _along_edges(
     return top, bottom
 
 
-def _pieces(size: tuple[int, ...], to_pixels: Floats, rows: int) -> tuple[np.ndarray, ...]:
+def _pieces(size: tuple[int, ...], to_pixels: Floats, rows: int) -> tuple[NDArray[Any], ...]:
     """Cuts the lines between the rows of cells wherever they meet a new cell or new pixels."""
     lines = np.arange(1, rows)[:, None]
     axes = [(a if abs(a) > _TINY else _TINY, b * lines + c) for a, b, c in to_pixels]

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.calibration.fit import Calibration
 from uav_mission_planner.calibration.motion import measured_energy
 from uav_mission_planner.formats.plots.canvas import look_of, rendered
@@ -43,7 +44,7 @@ def _gauge(axes: Axes, fitted: Calibration) -> None:
         axes.plot((0, 100), (0, 100), "k", label="a true gauge")
 
 
-def _against_charge(axes: Axes, fitted: Calibration, values: list[np.ndarray]) -> None:
+def _against_charge(axes: Axes, fitted: Calibration, values: list[Floats]) -> None:
     rows = zip(fitted.flights, fitted.first_charges, values, strict=True)
     for number, (each, first, own) in enumerate(rows):
         charges = 100 * (first - each.drawn / fitted.capacity)

@@ -45,7 +45,8 @@ def draw_relief(axes: Any, terrain: Terrain) -> dict[str, Any]:
     axes.add_artist(beyond)
     drawn = [axes.imshow(COLOURS[relief.shades], extent=relief.edges, zorder=-1)]
     if len(known) and np.ptp(known) >= 1:
-        levels = MaxNLocator(_CONTOURS, steps=[1, 2, 5, 10]).tick_values(known.min(), known.max())
+        lowest, highest = float(known.min()), float(known.max())
+        levels = MaxNLocator(_CONTOURS, steps=[1, 2, 5, 10]).tick_values(lowest, highest)
         grid = {"extent": (west, east, south, north), "origin": "upper", "zorder": 0}
         drawn.append(contours := axes.contour(relief.heights, levels, **grid, **_CONTOUR))
         named = [each for each in levels if round(each / (levels[1] - levels[0])) % 2 == 0]

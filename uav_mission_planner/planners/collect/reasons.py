@@ -2,8 +2,10 @@
 
 from collections.abc import Collection, Sequence
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.model.plan import Unserved
@@ -62,7 +64,7 @@ def explain(
     return tuple(unserved)
 
 
-def _best_attempts(instance: Instance, routes: Sequence[Route]) -> np.ndarray:
+def _best_attempts(instance: Instance, routes: Sequence[Route]) -> NDArray[Any]:
     """[p]: how far a vehicle gets that flies there for nothing else, for one unit or the value."""
     fleet, sensors, tasks, places = (
         instance.fleet,
@@ -95,7 +97,7 @@ def _best_attempts(instance: Instance, routes: Sequence[Route]) -> np.ndarray:
 
 def _attempt(
     instance: Instance,
-    best: np.ndarray,
+    best: NDArray[Any],
     v: int,
     s: int,
     pays: Mask,

@@ -94,7 +94,7 @@ class TaskSet:
             own = [
                 s for s, t in enumerate(task.tolist()) if t >= 0 and (t, name) not in rules.not_by
             ]
-            among = np.ix_([*own, BASE], [*own, BASE])
+            among: Any = np.ix_([*own, BASE], [*own, BASE])
             uavs.append(
                 replace(
                     whole,

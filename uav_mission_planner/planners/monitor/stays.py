@@ -135,9 +135,8 @@ class _Squadron:
         loss = (1 + kinematics.end_loss) * np.sqrt(
             short / kinematics.acceleration
         ) - short / kinematics.speed
-        return (np.minimum(loss, kinematics.end_loss * braking) + kinematics.settle_time) * (
-            lengths > 0
-        )
+        lost = np.minimum(loss, kinematics.end_loss * braking) + kinematics.settle_time
+        return np.asarray(lost * (lengths > 0))
 
 
 def price_stays(mission: Mission, situation: Situation, horizon: float) -> Stays:

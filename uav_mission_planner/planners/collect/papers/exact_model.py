@@ -5,9 +5,10 @@ out on that leg, which is 0 if it does not. Carrying the time along the legs nee
 gives a far tighter relaxation than the papers' arrival times do.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.instance import Instance
@@ -37,10 +38,10 @@ def useful_places(instance: Instance, v: int) -> Indices:
     return np.flatnonzero(is_useful & (fleet.budget[v] >= 0))
 
 
-def usable_sensors(instance: Instance, v: int) -> np.ndarray:
+def usable_sensors(instance: Instance, v: int) -> NDArray[Any]:
     fleet, sensors = instance.fleet, instance.sensors
     fits = (sensors.mass <= fleet.load[v] + MASS_SLACK) & (sensors.cost <= fleet.budget[v])
-    usable: np.ndarray = fleet.aboard[v] | (fits & (sensors.stock > 0) & (fleet.slots[v] > 0))
+    usable: NDArray[Any] = fleet.aboard[v] | (fits & (sensors.stock > 0) & (fleet.slots[v] > 0))
     return usable
 
 

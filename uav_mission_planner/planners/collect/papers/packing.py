@@ -31,7 +31,8 @@ def choose(
     so it starts on those that the relaxation prices highest, and takes in more for as long as any
     that is left out could be part of a better choice.
     """
-    gaps, room = np.zeros(len(routes)), np.inf
+    gaps: Floats = np.zeros(len(routes))
+    room = np.inf
     if not routes or time_limit.is_spent():
         return best
     if len(routes) > _FIRST_CORE:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uav_mission_planner.airspace.arrays import Floats
 from uav_mission_planner.planners.collect.instance import Instance
 from uav_mission_planner.planners.collect.leg_kernel import BASE
 from uav_mission_planner.planners.collect.legs import dense_table
@@ -14,7 +15,7 @@ _MOST_LEGS_STORED = 500_000  # a few hundredths of a second
 def empty_paths(instance: Instance) -> Paths:
     fleet, tasks, t = instance.fleet, instance.tasks, instance.places.task
     vehicles, length = len(fleet.ready), len(tasks.dwell) + 3
-    table = np.empty((0, 0, 0))
+    table: Floats = np.empty((0, 0, 0))
     if 0 < vehicles * len(t) ** 2 <= _MOST_LEGS_STORED:
         table = np.stack([dense_table(instance.legs, v) for v in range(vehicles)])
     visits = np.column_stack([tasks.dwell[t], tasks.opens[t], (tasks.closes - tasks.dwell)[t]])

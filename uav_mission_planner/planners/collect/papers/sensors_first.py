@@ -67,7 +67,7 @@ def best_of_runs(
         ratio = np.where(fits, gain / (leg + tasks.dwell + _INSTANT), 0.0)
         if not len(row := np.flatnonzero(ratio.any(axis=1))):
             continue
-        t, run = pick(ratio[row]), run[row]
+        t, run = pick(ratio[row]), run[row].ravel()
         here[v, run], free[v, run], busy[v, run] = t, end[row, t], unbroken[row, t]
         leaves_by[v, run], is_open[run, t] = departure[row, t], tasks.may_split[t]
         remaining[run, t] *= ~carried

@@ -135,7 +135,6 @@ class RoutePool:
                 return np.flatnonzero(is_fixed)
             is_fixed[routes[in_part.argmax()]] = True
             loss = np.where(shares > 0, -np.inf, relaxed.lower.marginals[: len(routes)])
-            routes = routes[
-                np.argsort(loss, kind="stable")[: _SHORTLIST + np.count_nonzero(shares)]
-            ]
+            shortlist = np.argsort(loss, kind="stable")[: _SHORTLIST + np.count_nonzero(shares)]
+            routes = routes[shortlist].ravel()
         return None

@@ -26,7 +26,8 @@ class Priced(NamedTuple):
 
 class Ascent:
     def __init__(self, prices: Floats, momentum: float) -> None:
-        self.prices, self._best, self._way = prices, -math.inf, np.zeros(len(prices))
+        self.prices, self._best = prices, -math.inf
+        self._way: Floats = np.zeros(len(prices))
         self._momentum, self._step, self._stalls = momentum, 1.0, 0
 
     @property

@@ -29,7 +29,8 @@ def rough_prices(lp: Relaxation, time_left: Callable[[], float]) -> Floats:
     used = np.bincount(lp.resource.ravel(), lp.share.ravel(), rows)
     prices = np.minimum(columns / np.where(used > 0, used, np.inf), worth) / 3
     best, lowest = np.zeros(rows), worth
-    demand, drift, steps = np.zeros(rows), np.zeros(rows), np.full(rows, _LONGEST_STEP)
+    demand, steps = np.zeros(rows), np.full(rows, _LONGEST_STEP)
+    drift: Floats = np.zeros(rows)
     scratch = np.zeros(len(lp.value)), np.zeros((2, len(lp.surveils)))
     rounds = int(np.clip(time_left() / (_TIME_OF_A_COLUMN * len(lp.value)), 1, _ROUNDS))
     for blur in (lp.value.mean() * np.geomspace(_FIRST_BLUR, _LAST_BLUR, rounds)).tolist():

@@ -77,7 +77,7 @@ def sketch_of(mission: Mission, now: float, day: Day, lp: Relaxation, prices: Fl
     losses = target_prices[lp.target] - net
     ranges = (sensor.range for each in mission.vehicles for sensor in each.sensors.values())
     flies = not mission.idealised or any(map(math.isfinite, ranges))
-    kept = np.arange(len(losses))
+    kept: NDArray[np.intp] = np.arange(len(losses))
     # The prices know nothing of distances, and so can rule options out only where nobody flies.
     if not flies and len(losses) > (most := _OPTIONS_EACH * (count + len(mission.targets))):
         kept = np.flatnonzero(losses <= np.partition(losses, most)[most])
