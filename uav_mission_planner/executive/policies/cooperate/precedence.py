@@ -43,7 +43,7 @@ def simultaneous(order: tuple[Ordering, ...]) -> tuple[tuple[Instant, ...], ...]
         graph[index[early], index[late]] = 1
     labels = connected_components(graph, connection="strong")[1] if instants else []
     group = dict(zip(instants, map(int, labels), strict=True))
-    sorter = TopologicalSorter[int](dict.fromkeys(group.values(), ()))
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(group.values(), ()))
     for early, late in order:
         if group[early] != group[late]:
             sorter.add(group[late], group[early])
