@@ -92,6 +92,8 @@ def test_the_demo_is_flown_from_its_page_and_outlives_it(tmp_path):
         demo = Demo(ros, process, tmp_path / "out")
         address, token = demo.says(r"Dashboard: (http://127\.0\.0\.1:\d+/#(\S+))\n").groups()
         demo.says("warning: the dashboard cannot listen on .*in use")
+        # The simulator's report knows nothing of an update that came before it was listening.
+        ros.wait_for(lambda: ros.node.count_subscribers("mission/updates") > 1)
         page.goto(address)
         sees(page, "#name", "Flooded village")
 
