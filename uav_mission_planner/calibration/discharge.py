@@ -17,7 +17,7 @@ _LEAST_FALL = 0.05  # of a battery, by a gauge
 _LEAST_VOLTAGE_FALL = 0.03  # V a cell, in flight
 _SHARES_USED = np.linspace(0.05, 1.0, 96)
 _OUTLIER = 1.12  # times the median
-_KNOTS = np.linspace(0, 1, 21)
+_KNOTS: Values = np.linspace(0, 1, 21, dtype=np.float64)
 _STIFFNESS = 0.1  # with which the curve keeps the shape of a lithium-polymer cell's
 _USUAL_RESIDUAL = 0.02  # V a cell
 _LEAST_RISE = 0.004  # V a cell from knot to knot
@@ -38,7 +38,7 @@ class Discharge(NamedTuple):
     @classmethod
     def of(cls, record: Record, rows: slice, *, by_current: bool) -> "Discharge":
         flight = record[rows]
-        load: NDArray[np.float64] = np.ones(len(flight.time))
+        load: Values = np.ones(len(flight.time))
         if by_current:
             known = flight.current > 0
             load = np.interp(flight.time, flight.time[known], flight.current[known])
@@ -143,7 +143,7 @@ def fit_curve(
         weights = 1 / np.sqrt(1 + ((excess - terms @ fitted) / _USUAL_RESIDUAL) ** 2)
     # A voltage that rises with the current is noise, and its mean belongs to the curve.
     sag = max(0.0, fitted[-1])
-    curve = cells.voltages_at(_KNOTS.astype(float)) + fitted[:-1] + sag - fitted[-1]
+    curve = cells.voltages_at(_KNOTS) + fitted[:-1] + sag - fitted[-1]
     steps = _LEAST_RISE * np.arange(len(curve))
     curve = np.maximum.accumulate(curve - steps) + steps
     return tuple((curve * volts_a_cell).tolist()), float(sag * volts_a_cell / currents.mean())
